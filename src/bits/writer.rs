@@ -1,0 +1,93 @@
+//! Appending bits to a byte vector.
+
+/// A code word of at most 15 bits, with its first bit lowest.
+#[derive(Clone, Copy, Default, Debug, PartialEq, Eq)]
+pub(crate) struct Word {
+    pub(crate) bits: u16,
+    pub(crate) len: u8,
+}
+
+/// Appends bits to a byte vector. Call [`finish`](Self::finish) to write the last of them.
+pub(crate) struct BitWriter<'a> {
+    out: &'a mut Vec<u8>,
+    pending: u64,
+    /// Less than 32 between calls.
+    pending_len: u32,
+}
+
+impl<'a> BitWriter<'a> {
+    pub(crate) fn new(out: &'a mut Vec<u8>) -> Self {
+        Self { out, pending: 0, pending_len: 0 }
+    }
+
+    /// Appends `value`, which fits in `len` (at most 32) bits, lowest bit first.
+    #[inline]
+    pub(crate) fn write(&mut self, value: u32, len: u32) {
+        debug_assert!(u64::from(value) >> len == 0);
+        self.pending |= u64::from(value) << self.pending_len;
+        self.pending_len += len;
+        if self.pending_len >= 32 {
+            self.out.extend_from_slice(&(self.pending as u32).to_le_bytes());
+            self.pending >>= 32;
+            self.pending_len -= 32;
+        }
+    }
+
+    #[inline]
+    pub(crate) fn write_word(&mut self, word: Word) {
+        self.write(word.bits.into(), word.len.into());
+    }
+
+    /// Appends the code word of each byte.
+    pub(crate) fn write_words(&mut self, bytes: &[u8], words: &[Word; 256]) {
+        // Three words and the bits of an unfinished byte fit one 64-bit store.
+        const BATCH: usize = 3;
+        const _: () = assert!(BATCH * 15 + 7 < 64);
+        self.flush_whole_bytes();
+        let (batches, tail) = bytes.as_chunks::<BATCH>();
+        let mut at = self.out.len();
+        self.out.resize(at + 2 * bytes.len() + 8, 0);
+        let (out, mut pending, mut len) = (&mut self.out[..], self.pending, self.pending_len);
+        for batch in batches {
+            for &byte in batch {
+                let word = &words[usize::from(byte)];
+                pending |= u64::from(word.bits) << len;
+                len += u32::from(word.len);
+            }
+            out[at..at + 8].copy_from_slice(&pending.to_le_bytes());
+            at += len as usize / 8;
+            pending >>= len & !7;
+            len %= 8;
+        }
+        self.out.truncate(at);
+        (self.pending, self.pending_len) = (pending, len);
+        for &byte in tail {
+            self.write_word(words[usize::from(byte)]);
+        }
+    }
+
+    /// Pads with zeros to a whole byte, then appends `bytes`.
+    pub(crate) fn write_aligned(&mut self, bytes: &[u8]) {
+        self.pending_len = self.pending_len.next_multiple_of(8);
+        self.flush_whole_bytes();
+        self.out.extend_from_slice(bytes);
+    }
+
+    /// The length of the output in bits, with what it held before.
+    pub(crate) fn bit_len(&self) -> usize {
+        8 * self.out.len() + self.pending_len as usize
+    }
+
+    /// Pads with zeros to a whole byte.
+    pub(crate) fn finish(mut self) {
+        self.write_aligned(&[]);
+    }
+
+    fn flush_whole_bytes(&mut self) {
+        while self.pending_len >= 8 {
+            self.out.push(self.pending as u8);
+            self.pending >>= 8;
+            self.pending_len -= 8;
+        }
+    }
+}

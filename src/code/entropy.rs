@@ -1,0 +1,117 @@
+//! Guessing the size of coded data from its counts, with no tree.
+//!
+//! All in integers, so that every CPU makes the same choices and writes the same file.
+
+use super::counts::Counts;
+
+/// Sizes here are in units of one bit divided by this.
+pub(crate) const BIT: u64 = 1 << FRACTION_BITS;
+
+const FRACTION_BITS: u32 = 12;
+const TABLE_BITS: u32 = 12;
+
+/// The base-2 logarithm of each small number, in units of [`BIT`].
+static LOG2: [u16; 1 << TABLE_BITS] = {
+    let mut table = [0; 1 << TABLE_BITS];
+    let mut number = 1u64;
+    while number < table.len() as u64 {
+        // Squaring a number doubles its logarithm, which brings out the next binary digit.
+        let mut log = number.ilog2();
+        let mut mantissa = number << (30 - log);
+        let mut digits = 0;
+        while digits <= FRACTION_BITS {
+            mantissa = (mantissa * mantissa) >> 30;
+            let digit = (mantissa >> 31) as u32;
+            mantissa >>= digit;
+            log = log << 1 | digit;
+            digits += 1;
+        }
+        table[number as usize] = log.div_ceil(2) as u16;
+        number += 1;
+    }
+    table
+};
+
+/// `count * log2(count)`.
+#[inline]
+fn weighted_log(count: u32) -> u64 {
+    let log = match LOG2.get(count as usize) {
+        Some(&log) => u64::from(log),
+        None => {
+            let shift = count.ilog2() + 1 - TABLE_BITS;
+            u64::from(LOG2[(count >> shift) as usize]) + u64::from(shift) * BIT
+        }
+    };
+    u64::from(count) * log
+}
+
+/// What the counts of some bytes say about them.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Entropy {
+    /// How many bytes were counted.
+    pub(crate) total: u64,
+    /// How many different values they have.
+    pub(crate) symbols: u64,
+    /// The size of all of them in an ideal code, in units of [`BIT`].
+    pub(crate) size: u64,
+}
+
+impl Entropy {
+    pub(crate) fn of(counts: &[u32]) -> Self {
+        let total: u32 = counts.iter().sum();
+        let symbols: u32 = counts.iter().map(|&count| u32::from(count > 0)).sum();
+        let known: u64 = counts.iter().map(|&count| weighted_log(count)).sum();
+        let size = weighted_log(total).saturating_sub(known);
+        Self { total: total.into(), symbols: symbols.into(), size }
+    }
+
+    /// The size of one byte of the data that these counts are a sample of, in units of [`BIT`].
+    ///
+    /// A sample looks more orderly than its source, by about 3/4 of a bit for each symbol (the
+    /// Miller-Madow correction).
+    pub(crate) fn per_byte_of_source(self) -> u64 {
+        let bias = self.symbols.saturating_sub(1) * BIT * 3 / 4;
+        ((self.size + bias) / self.total.max(1)).min(8 * BIT)
+    }
+}
+
+/// The size of the counted bytes in a Huffman code, in units of [`BIT`]. That is their entropy,
+/// except that a very common byte still takes a whole bit.
+pub(crate) fn huffman_size(counts: &Counts, entropy: Entropy) -> u64 {
+    let most = counts.iter().copied().max().unwrap_or(0);
+    entropy.size + flag_size(most, entropy.total as u32) - flag_entropy(most, entropy.total as u32)
+}
+
+/// What a Huffman code spends on telling its commonest byte, `most` of `total`, from the others.
+pub(crate) fn flag_size(most: u32, total: u32) -> u64 {
+    // From two fifths up, a byte always gets a code of one bit.
+    let one_bit = most < total && u64::from(most) * 5 >= u64::from(total) * 2;
+    let entropy = flag_entropy(most, total);
+    if one_bit { entropy.max(u64::from(total) * BIT) } else { entropy }
+}
+
+fn flag_entropy(most: u32, total: u32) -> u64 {
+    weighted_log(total).saturating_sub(weighted_log(most) + weighted_log(total - most))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn logarithms_are_close_to_the_real_ones() {
+        for count in (1..5000).chain((5000..1 << 20).step_by(997)) {
+            let log = weighted_log(count) as f64 / f64::from(count) / BIT as f64;
+            assert!((log - f64::from(count).log2()).abs() < 0.001, "{count}");
+        }
+    }
+
+    #[test]
+    fn a_very_common_byte_costs_a_bit() {
+        let mut counts = [0; 256];
+        (counts[7], counts[9]) = (990, 10);
+        let entropy = Entropy::of(&counts);
+        assert_eq!(entropy.size / BIT, 80);
+        assert_eq!(huffman_size(&counts, entropy) / BIT, 1000);
+    }
+}

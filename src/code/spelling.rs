@@ -1,0 +1,223 @@
+//! The serialized tree. It has two spellings, told apart by the first bit:
+//!
+//! - Pre-order: 0 for an inner node, 1 and eight bits for a leaf. Shorter for few symbols.
+//! - Packed: which bytes occur, as runs, and then their code lengths, Huffman-coded themselves.
+
+use super::canonical;
+use super::lengths::{Leaf, Lengths, MAX_LENGTH, PerLength};
+use super::tree::Symbol;
+use crate::bits::{BitReader, BitWriter, Word};
+use crate::error::Fault;
+
+const PRE_ORDER: u32 = 0;
+const PACKED: u32 = 1;
+
+/// Bits in a field that holds a code length.
+const LENGTH_BITS: u32 = 4;
+/// Bits in a field that holds the length of the code of a code length.
+const INNER_LENGTH_BITS: u32 = 3;
+
+/// Writes the shorter spelling of a tree of two or more bytes.
+pub(crate) fn write(lengths: &Lengths, writer: &mut BitWriter) {
+    let packed = Packed::new(lengths);
+    let pre_order_bits = 10 * lengths.leaves().len() - 1;
+    if pre_order_bits <= packed.bit_len() {
+        writer.write(PRE_ORDER, 1);
+        write_pre_order(lengths, writer);
+    } else {
+        writer.write(PACKED, 1);
+        packed.write(writer);
+    }
+}
+
+/// Reads a tree of two or more bytes.
+pub(crate) fn read(reader: &mut BitReader) -> Result<Lengths, Fault> {
+    let leaves = match reader.read(1) {
+        PRE_ORDER => read_pre_order(reader)?,
+        _ => read_packed(reader)?,
+    };
+    if leaves.len() < 2 {
+        return Err(Fault::Invalid("a tree has fewer than two leaves"));
+    }
+    Lengths::from_leaves(leaves)
+}
+
+/// After a leaf at the end of `path`, the path to the next node in pre-order, and its depth.
+/// Depth 0 means that the tree is complete.
+fn next_branch(path: u32, depth: u8) -> (u32, u8) {
+    let finished = path.trailing_ones();
+    (path >> finished | 1, depth - finished as u8)
+}
+
+fn write_pre_order(lengths: &Lengths, writer: &mut BitWriter) {
+    let mut symbols = lengths.by_length().into_iter();
+    let (mut path, mut depth) = (0, 0);
+    for (length, &count) in (0..).zip(lengths.per_length()) {
+        for symbol in symbols.by_ref().take(count.into()) {
+            writer.write(0, (length - depth).into());
+            writer.write(1 | u32::from(symbol) << 1, 9);
+            (path, depth) = next_branch(path << (length - depth), length);
+        }
+    }
+}
+
+fn read_pre_order(reader: &mut BitReader) -> Result<Vec<Leaf>, Fault> {
+    let mut leaves: Vec<Leaf> = Vec::new();
+    let mut seen = [false; 256];
+    let (mut path, mut depth) = (0, 0);
+    while leaves.is_empty() || depth > 0 {
+        while reader.read(1) == 0 {
+            if depth == MAX_LENGTH {
+                return Err(Fault::Invalid("a tree is too deep"));
+            }
+            (path, depth) = (path << 1, depth + 1);
+        }
+        let symbol = reader.read(8) as Symbol;
+        if std::mem::replace(&mut seen[usize::from(symbol)], true) {
+            return Err(Fault::Invalid("a tree holds a byte twice"));
+        }
+        leaves.push(Leaf { symbol, length: depth });
+        (path, depth) = next_branch(path, depth);
+    }
+    leaves.sort_unstable_by_key(|leaf| leaf.symbol);
+    Ok(leaves)
+}
+
+/// The packed spelling, worked out far enough to know its size.
+struct Packed<'a> {
+    lengths: &'a Lengths,
+    /// Runs of absent and present bytes in turn. The first may be empty, so it is one too large.
+    runs: Vec<u32>,
+    /// The code in which the lengths are written.
+    inner: Lengths,
+    inner_counts: PerLength<u32>,
+}
+
+impl<'a> Packed<'a> {
+    fn new(lengths: &'a Lengths) -> Self {
+        let mut runs = Vec::with_capacity(2 * lengths.leaves().len() + 1);
+        let mut end = 0;
+        for run in lengths.leaves().chunk_by(|a, b| a.symbol + 1 == b.symbol) {
+            let start = u32::from(run[0].symbol) + 1;
+            runs.extend([start - end, run.len() as u32]);
+            end = start + run.len() as u32;
+        }
+        runs.extend(Some(257 - end).filter(|&absent| absent > 0));
+        let inner_counts = lengths.per_length().map(u32::from);
+        let inner = Lengths::from_counts(&inner_counts, (1 << INNER_LENGTH_BITS) - 1);
+        Self { lengths, runs, inner, inner_counts }
+    }
+
+    /// The lengths whose own code length is written: none if all are the same.
+    fn described_lengths(&self) -> impl Iterator<Item = u8> {
+        let (shortest, longest) = self.lengths.range();
+        (shortest..=longest).filter(move |_| shortest < longest)
+    }
+
+    fn bit_len(&self) -> usize {
+        let runs: u32 = self.runs.iter().map(|run| 2 * run.ilog2() + 1).sum();
+        let inner = INNER_LENGTH_BITS * self.described_lengths().count() as u32;
+        (runs + 2 * LENGTH_BITS + inner) as usize + self.inner.cost(&self.inner_counts)
+    }
+
+    fn write(&self, writer: &mut BitWriter) {
+        for &run in &self.runs {
+            // Elias gamma: as many zeros as the number has bits after its top one, a 1, those bits.
+            let extra = run.ilog2();
+            writer.write((run ^ 1 << extra) << (extra + 1) | 1 << extra, 2 * extra + 1);
+        }
+        let (shortest, longest) = self.lengths.range();
+        writer.write(shortest.into(), LENGTH_BITS);
+        writer.write(longest.into(), LENGTH_BITS);
+        let words: PerLength<Word> = canonical::words(&self.inner);
+        for length in self.described_lengths() {
+            writer.write(words[usize::from(length)].len.into(), INNER_LENGTH_BITS);
+        }
+        for leaf in self.lengths.leaves() {
+            writer.write_word(words[usize::from(leaf.length)]);
+        }
+    }
+}
+
+fn read_packed(reader: &mut BitReader) -> Result<Vec<Leaf>, Fault> {
+    let mut leaves = read_runs(reader)?;
+    let (shortest, longest) = (reader.read(LENGTH_BITS) as u8, reader.read(LENGTH_BITS) as u8);
+    let mut lengths = [shortest; 256];
+    if shortest != longest {
+        let mut inner = Vec::with_capacity(MAX_LENGTH.into());
+        for symbol in shortest.into()..=longest.into() {
+            let length = reader.read(INNER_LENGTH_BITS) as u8;
+            inner.extend((length > 0).then_some(Leaf { symbol, length }));
+        }
+        let inner = Lengths::from_leaves(inner)?;
+        canonical::Reader::new(&inner).read(reader, &mut lengths[..leaves.len()]);
+    }
+    for (leaf, &length) in leaves.iter_mut().zip(&lengths) {
+        leaf.length = length;
+    }
+    Ok(leaves)
+}
+
+/// The bytes that occur, with no lengths yet.
+fn read_runs(reader: &mut BitReader) -> Result<Vec<Leaf>, Fault> {
+    let mut leaves = Vec::with_capacity(256);
+    // Counted from 1, which makes up for the first run.
+    let (mut end, mut present) = (0, false);
+    while end < 257 {
+        let bits = reader.peek();
+        // Nine extra bits make a run too long, whatever they are.
+        let extra = bits.trailing_zeros().min(9);
+        let run = (1 << extra | bits >> (extra + 1) & ((1 << extra) - 1)) as Symbol;
+        reader.skip(2 * extra + 1);
+        if end + run > 257 {
+            return Err(Fault::Invalid("a tree lists bytes past 255"));
+        }
+        if present {
+            leaves.extend((end - 1..end - 1 + run).map(|symbol| Leaf { symbol, length: 0 }));
+        }
+        (end, present) = (end + run, !present);
+    }
+    Ok(leaves)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::test_data::Random;
+
+    /// Returns the spelling that was used.
+    fn round_trip(counts: &[u32]) -> u32 {
+        let lengths = Lengths::from_counts(counts, MAX_LENGTH);
+        let mut bytes = Vec::new();
+        let mut writer = BitWriter::new(&mut bytes);
+        write(&lengths, &mut writer);
+        let shorter = Packed::new(&lengths).bit_len().min(10 * lengths.leaves().len() - 1);
+        assert_eq!(writer.bit_len(), 1 + shorter);
+        writer.finish();
+        let mut reader = BitReader::new(&bytes);
+        assert_eq!(read(&mut reader), Ok(lengths));
+        assert_eq!(reader.finish(), Ok(&[][..]));
+        u32::from(bytes[0] & 1)
+    }
+
+    #[test]
+    fn few_symbols_are_spelled_in_pre_order_and_many_packed() {
+        assert_eq!(round_trip(&crate::code::counts::count(b"ABRACADABRA\n")), PRE_ORDER);
+        assert_eq!(round_trip(&[1; 256]), PACKED);
+    }
+
+    #[test]
+    fn random_trees_come_back() {
+        let mut random = Random::new(1);
+        for _ in 0..3000 {
+            let mut counts = [0; 256];
+            let (symbols, skew) = (2 << random.below(10), 1 + random.below(22));
+            for _ in 0..symbols {
+                counts[random.below(256)] = 1 << random.below(skew);
+            }
+            if counts.iter().filter(|&&count| count > 0).count() >= 2 {
+                round_trip(&counts);
+            }
+        }
+    }
+}

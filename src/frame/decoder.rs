@@ -1,0 +1,141 @@
+//! Restoring through [`Read`].
+
+use std::fmt;
+use std::io::{self, BufRead, BufReader, Read};
+
+use super::reader::FrameReader;
+use crate::{Error, Options};
+
+/// Reads compressed bytes from `R`, and yields the restored ones, on the calling thread.
+///
+/// It reads `R` to its end, through any number of frames. Its errors wrap an [`Error`], which
+/// [`io::Error::downcast`] gives back. After one, every read fails.
+///
+/// ```
+/// use std::io::Read;
+///
+/// let packed = huff::compress(b"hello, world");
+/// let mut text = String::new();
+/// huff::Decoder::new(&packed[..]).read_to_string(&mut text)?;
+/// assert_eq!(text, "hello, world");
+/// # Ok::<(), std::io::Error>(())
+/// ```
+pub struct Decoder<R: Read> {
+    frames: FrameReader<BufReader<R>>,
+    body: Vec<u8>,
+    /// The current block, of which the first `consumed` bytes are gone.
+    restored: Vec<u8>,
+    consumed: usize,
+    failure: Option<io::ErrorKind>,
+}
+
+impl<R: Read> Decoder<R> {
+    /// A decoder with no cap on the restored size.
+    pub fn new(input: R) -> Self {
+        Self::with_options(input, &Options::default())
+    }
+
+    /// A decoder that keeps to [`Options::max_size`].
+    pub fn with_options(input: R, options: &Options) -> Self {
+        let frames = FrameReader::new(BufReader::new(input), options.max_size);
+        Self { frames, body: Vec::new(), restored: Vec::new(), consumed: 0, failure: None }
+    }
+
+    /// The reader underneath.
+    pub fn get_ref(&self) -> &R {
+        self.frames.input.get_ref()
+    }
+
+    /// The reader underneath. Reading from it makes the decoder fail.
+    pub fn get_mut(&mut self) -> &mut R {
+        self.frames.input.get_mut()
+    }
+
+    /// Gives the reader back. The decoder may have read ahead in it.
+    pub fn into_inner(self) -> R {
+        self.frames.input.into_inner()
+    }
+
+    /// Passes over `count` restored bytes without decoding the blocks that lie wholly among them.
+    /// Returns how many it passed, which is fewer only at the end of the data.
+    ///
+    /// # Errors
+    ///
+    /// The same as for a read.
+    pub fn skip(&mut self, count: u64) -> io::Result<u64> {
+        let mut left = count;
+        loop {
+            let here = left.min((self.restored.len() - self.consumed) as u64);
+            self.consumed += here as usize;
+            left -= here;
+            if left == 0 || !self.advance(&mut left)? {
+                return Ok(count - left);
+            }
+        }
+    }
+
+    /// Moves to the next block, and decodes it unless it fits in `to_skip`, which it then reduces.
+    /// Returns `false` at the end.
+    fn advance(&mut self, to_skip: &mut u64) -> io::Result<bool> {
+        if let Some(kind) = self.failure {
+            return Err(io::Error::new(kind, "the decoder has failed before"));
+        }
+        self.try_advance(to_skip).map_err(io::Error::from).inspect_err(|error| {
+            self.failure = Some(error.kind());
+            self.restored.clear();
+            self.consumed = 0;
+        })
+    }
+
+    fn try_advance(&mut self, to_skip: &mut u64) -> Result<bool, Error> {
+        let Some(block) = self.frames.next_block()? else {
+            return Ok(false);
+        };
+        self.frames.read_body(block, &mut self.body)?;
+        if let Some(left) = to_skip.checked_sub(block.size() as u64) {
+            *to_skip = left;
+        } else {
+            block.restore_to_vec(&self.body, &mut self.restored)?;
+            self.consumed = 0;
+        }
+        Ok(true)
+    }
+}
+
+impl<R: Read> BufRead for Decoder<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.consumed == self.restored.len() {
+            self.advance(&mut 0)?;
+        }
+        Ok(&self.restored[self.consumed..])
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.consumed = self.restored.len().min(self.consumed.saturating_add(count));
+    }
+}
+
+impl<R: Read> Read for Decoder<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        read_buffered(self, out)
+    }
+}
+
+/// [`Read::read`] in terms of [`BufRead`].
+pub(super) fn read_buffered(source: &mut impl BufRead, out: &mut [u8]) -> io::Result<usize> {
+    if out.is_empty() {
+        return Ok(0);
+    }
+    let count = source.fill_buf()?.read(out)?;
+    source.consume(count);
+    Ok(count)
+}
+
+impl<R: Read> fmt::Debug for Decoder<R> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Decoder")
+            .field("offset", &self.frames.offset())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,127 @@
+//! Compressing through [`Write`].
+
+use std::fmt;
+use std::io::{self, Write};
+
+use super::record::MAX_BLOCK;
+use super::writer::FrameWriter;
+use crate::Options;
+
+/// With several threads, each gets this many blocks at a time, to make up for starting it.
+const BLOCKS_PER_THREAD: usize = 8;
+
+/// Compresses what is written to it, and writes that to `W`.
+///
+/// Call [`finish`](Self::finish) at the end. Dropping an encoder writes nothing, so output that was
+/// abandoned reads as cut short and not as complete.
+///
+/// ```
+/// use std::io::Write;
+///
+/// let mut encoder = huff::Encoder::new(Vec::new());
+/// encoder.write_all(b"hello, ")?;
+/// encoder.write_all(b"world")?;
+/// assert_eq!(encoder.finish()?, huff::compress(b"hello, world"));
+/// # Ok::<(), std::io::Error>(())
+/// ```
+#[must_use = "an encoder must be finished"]
+pub struct Encoder<W: Write> {
+    output: W,
+    options: Options,
+    frame: FrameWriter,
+    /// Waits here until there are `batch` bytes.
+    input: Vec<u8>,
+    batch: usize,
+    /// Compressed bytes, of which `output` has taken the first `sent`.
+    pending: Vec<u8>,
+    sent: usize,
+}
+
+impl<W: Write> Encoder<W> {
+    /// An encoder with the default [`Options`].
+    pub fn new(output: W) -> Self {
+        Self::with_options(output, &Options::default())
+    }
+
+    /// An encoder with these options.
+    pub fn with_options(output: W, options: &Options) -> Self {
+        let threads = options.thread_count();
+        Self {
+            output,
+            options: options.clone().threads(threads),
+            frame: FrameWriter::new(),
+            input: Vec::new(),
+            batch: MAX_BLOCK * if threads > 1 { threads * BLOCKS_PER_THREAD } else { 1 },
+            pending: Vec::new(),
+            sent: 0,
+        }
+    }
+
+    /// The writer underneath.
+    pub fn get_ref(&self) -> &W {
+        &self.output
+    }
+
+    /// The writer underneath. Writing to it damages the frame.
+    pub fn get_mut(&mut self) -> &mut W {
+        &mut self.output
+    }
+
+    /// Writes the rest of the frame, flushes, and gives the writer back.
+    ///
+    /// # Errors
+    ///
+    /// Those of the writer.
+    pub fn finish(mut self) -> io::Result<W> {
+        self.send_input()?;
+        self.output.write_all(&self.frame.finish().0)?;
+        self.output.flush()?;
+        Ok(self.output)
+    }
+
+    /// After an error, calling this again goes on where it stopped.
+    fn send_input(&mut self) -> io::Result<()> {
+        self.frame.write_slice(&self.input, &mut self.pending, &self.options);
+        self.input.clear();
+        self.send_pending()
+    }
+
+    fn send_pending(&mut self) -> io::Result<()> {
+        while self.sent < self.pending.len() {
+            match self.output.write(&self.pending[self.sent..]) {
+                Ok(0) => return Err(io::ErrorKind::WriteZero.into()),
+                Ok(count) => self.sent += count,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error),
+            }
+        }
+        self.pending.clear();
+        self.sent = 0;
+        Ok(())
+    }
+}
+
+impl<W: Write> Write for Encoder<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.input.len() == self.batch {
+            self.send_input()?;
+        }
+        self.send_pending()?;
+        let taken = bytes.len().min(self.batch - self.input.len());
+        self.input.extend_from_slice(&bytes[..taken]);
+        Ok(taken)
+    }
+
+    /// Ends the current block, so that a reader can restore all that was written so far. Each
+    /// flush costs some 20 bytes and a tree.
+    fn flush(&mut self) -> io::Result<()> {
+        self.send_input()?;
+        self.output.flush()
+    }
+}
+
+impl<W: Write> fmt::Debug for Encoder<W> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Encoder").field("options", &self.options).finish_non_exhaustive()
+    }
+}

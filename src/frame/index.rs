@@ -1,0 +1,193 @@
+//! Finding every block of a file from its end, through the index records, without reading any.
+
+use std::io::{BufReader, Read, Seek, SeekFrom};
+
+use super::block::Block;
+use super::ledger::{INDEX_ENTRIES, IndexRecord, Ledger, after_block};
+use super::reader::FrameReader;
+use super::record::{
+    BlockHeader, Entry, FRAME_HEADER, MAX_BLOCK_HEADER, MAX_MARKER, Marker, NO_BLOCK, Place, tag,
+};
+use crate::Error;
+use crate::bits::varint;
+use crate::error::Fault;
+
+/// The blocks of one index record, or the one block of a frame that has no index.
+pub(super) struct Group {
+    /// Where its frame starts in the file.
+    frame_offset: u64,
+    start: Place,
+    /// How many restored bytes of the whole file come before it.
+    pub(super) position: u64,
+    pub(super) entries: Vec<Entry>,
+}
+
+/// Where one block is.
+#[derive(Clone, Copy)]
+pub(super) struct Location {
+    frame_offset: u64,
+    place: Place,
+    /// How many restored bytes of the whole file come before it.
+    pub(super) position: u64,
+    entry: Entry,
+}
+
+impl Group {
+    pub(super) fn locations(&self) -> impl Iterator<Item = Location> {
+        self.entries.iter().scan(self.start, |next, &entry| {
+            let place = std::mem::replace(next, after_block(*next, entry));
+            let position = self.position + place.position - self.start.position;
+            Some(Location { frame_offset: self.frame_offset, place, position, entry })
+        })
+    }
+
+    /// Whether an index record, with its checksum, lists these blocks.
+    pub(super) fn is_indexed(&self) -> bool {
+        self.entries.len() > 1 || self.start != Place::FIRST
+    }
+}
+
+/// Compressed data that can be read at any offset, and what its index says.
+pub(super) struct Index<R> {
+    pub(super) input: R,
+    /// Where the compressed data starts in `input`.
+    base: u64,
+    pub(super) compressed_size: u64,
+    pub(super) original_size: u64,
+    pub(super) frames: u64,
+    pub(super) groups: Vec<Group>,
+    /// The bytes that were read last.
+    buffer: Vec<u8>,
+}
+
+impl<R: Read + Seek> Index<R> {
+    /// Reads and checks the index of the data from the current position of `input` to its end.
+    pub(super) fn read(mut input: R) -> Result<Self, Error> {
+        let base = input.stream_position().map_err(Error::Read)?;
+        let compressed_size =
+            input.seek(SeekFrom::End(0)).map_err(Error::Read)?.saturating_sub(base);
+        let (groups, buffer) = (Vec::new(), Vec::new());
+        let mut index =
+            Self { input, base, compressed_size, original_size: 0, frames: 0, groups, buffer };
+        if let Err(error) = index.read_frames() {
+            return Err(index.diagnose().err().unwrap_or(error));
+        }
+        index.groups.reverse();
+        for group in &mut index.groups {
+            group.position = index.original_size;
+            index.original_size += group.entries.iter().map(|entry| entry.size as u64).sum::<u64>();
+        }
+        Ok(index)
+    }
+
+    /// Replaces the contents of `out` with the block at `location`, after checking that its header
+    /// says what the index does.
+    pub(super) fn restore(&mut self, location: Location, out: &mut Vec<u8>) -> Result<(), Error> {
+        let Location { frame_offset, place, entry, .. } = location;
+        let offset = frame_offset + place.offset;
+        let record = self.read_at(offset, after_block(place, entry).offset - place.offset)?;
+        let mut marker = Vec::new();
+        Ledger::starting_at(place).write_block_marker(&mut marker);
+        let mismatch = || Fault::Invalid("the block does not match the index").at(offset);
+        let mut body = record.strip_prefix(&marker[..]).ok_or_else(mismatch)?;
+        let header = BlockHeader::read(&mut body).ok().filter(|header| header.entry == entry);
+        let header = header.ok_or_else(mismatch)?;
+        Block { header, position: place.position, offset }.restore_to_vec(body, out)
+    }
+
+    /// From the end, all trouble looks alike. Reading from the front names it properly.
+    fn diagnose(&mut self) -> Result<(), Error> {
+        self.input.seek(SeekFrom::Start(self.base)).map_err(Error::Read)?;
+        let mut reader = FrameReader::new(BufReader::new(&mut self.input), u64::MAX);
+        while let Some(block) = reader.next_block()? {
+            reader.read_body(block, &mut self.buffer)?;
+        }
+        Ok(())
+    }
+
+    fn read_frames(&mut self) -> Result<(), Error> {
+        let mut end = self.end_without_padding()?;
+        while end > 0 || self.frames == 0 {
+            end = self.read_frame(end)?;
+            self.frames += 1;
+        }
+        Ok(())
+    }
+
+    fn end_without_padding(&mut self) -> Result<u64, Error> {
+        let (mut end, mut step) = (self.compressed_size, 64);
+        while end > 0 {
+            let tail = self.read_before(end, step)?;
+            if let Some(zeros) = tail.iter().rev().position(|&byte| byte != 0) {
+                return Ok(end - zeros as u64);
+            }
+            end -= tail.len() as u64;
+            step = (2 * step).min(1 << 16);
+        }
+        Ok(0)
+    }
+
+    /// Adds the groups of the frame that ends at `end`, last first. Returns where it starts.
+    fn read_frame(&mut self, end: u64) -> Result<u64, Error> {
+        let broken = || Fault::Invalid("the frame that ends here does not hold together").at(end);
+        let marker = end_marker(self.read_before(end, MAX_MARKER as u64)?).ok_or_else(broken)?;
+        let frame_offset =
+            (end - marker.len() as u64).checked_sub(marker.place.offset).ok_or_else(broken)?;
+        let head_len = marker.place.offset.min((FRAME_HEADER.len() + MAX_BLOCK_HEADER) as u64);
+        let mut head =
+            self.read_at(frame_offset, head_len)?.strip_prefix(&FRAME_HEADER).ok_or_else(broken)?;
+        if head == [NO_BLOCK] && marker.place.position == 0 {
+            return Ok(frame_offset);
+        }
+        let first = Entry::read(&mut head).map_err(|_| broken())?;
+        let add =
+            |start: Place, entries: Vec<Entry>| Group { frame_offset, start, position: 0, entries };
+        if after_block(Place::FIRST, first) == marker.place {
+            self.groups.push(add(Place::FIRST, vec![first]));
+            return Ok(frame_offset);
+        }
+
+        let mut next = marker.place;
+        loop {
+            let record = self.read_index_record(frame_offset + next.offset)?;
+            // Only the last record may list fewer blocks than fit.
+            let is_complete = next == marker.place || record.entries.len() == INDEX_ENTRIES;
+            let reaches_front = record.group_start == Place::FIRST;
+            if record.next != next || !is_complete || reaches_front && record.entries[0] != first {
+                return Err(broken());
+            }
+            next = record.group_start;
+            self.groups.push(add(next, record.entries));
+            if reaches_front {
+                return Ok(frame_offset);
+            }
+        }
+    }
+
+    fn read_index_record(&mut self, end: u64) -> Result<IndexRecord, Error> {
+        let len = self.read_before(end, 2)?.try_into().map_or(0, u16::from_le_bytes);
+        let record = self.read_before(end, len.into())?;
+        let found = IndexRecord::read(record).ok().filter(|found| found.len == record.len());
+        found.ok_or(Fault::Invalid("the index fails its checks").at(end - record.len() as u64))
+    }
+
+    /// Up to `len` bytes that end at `end`.
+    fn read_before(&mut self, end: u64, len: u64) -> Result<&[u8], Error> {
+        self.read_at(end.saturating_sub(len), len.min(end))
+    }
+
+    fn read_at(&mut self, offset: u64, len: u64) -> Result<&[u8], Error> {
+        self.buffer.resize(len as usize, 0);
+        self.input.seek(SeekFrom::Start(self.base + offset)).map_err(Error::Read)?;
+        self.input.read_exact(&mut self.buffer).map_err(Error::Read)?;
+        Ok(&self.buffer)
+    }
+}
+
+/// The end mark with which `tail` ends. Varints can be read backwards, because only the last byte
+/// of each lacks the top bit, as the tag does.
+fn end_marker(tail: &[u8]) -> Option<Marker> {
+    let tag_at = (0..tail.len()).rev().filter(|&at| tail[at] & varint::MORE == 0).nth(2)?;
+    let mut bytes = &tail[tag_at..];
+    Marker::read(&mut bytes).ok().filter(|marker| marker.tag == tag::END && bytes.is_empty())
+}

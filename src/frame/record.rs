@@ -1,0 +1,148 @@
+//! The small fixed parts of a frame, as bytes.
+
+use crate::bits::varint;
+use crate::error::Fault;
+use crate::plane::take;
+
+pub(super) const MAGIC: [u8; 4] = *b"\x89HUF";
+pub(super) const VERSION: u8 = 1;
+
+/// The magic number and the version.
+pub(super) const FRAME_HEADER: [u8; 5] = [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], VERSION];
+
+/// What an empty frame has in place of its first block: a size of 0.
+pub(super) const NO_BLOCK: u8 = 0;
+
+/// The most bytes that a block restores. The encoder takes its input in chunks of this size.
+pub(super) const MAX_BLOCK: usize = 256 * 1024;
+
+/// The most bytes that a [`Marker`] takes.
+pub(super) const MAX_MARKER: usize = 1 + 2 * varint::MAX_LEN;
+
+/// The most bytes that a [`BlockHeader`] takes.
+pub(super) const MAX_BLOCK_HEADER: usize = 3 + 3 + 1 + CHECKSUM_LEN;
+
+pub(super) const CHECKSUM_LEN: usize = 4;
+
+/// The first byte of a [`Marker`]: what follows it.
+pub(super) mod tag {
+    pub(in crate::frame) const BLOCK: u8 = b'B';
+    pub(in crate::frame) const INDEX: u8 = b'I';
+    pub(in crate::frame) const END: u8 = b'E';
+}
+
+/// A place in a frame, counted from its start.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Place {
+    /// In restored bytes.
+    pub(super) position: u64,
+    /// In bytes of the frame.
+    pub(super) offset: u64,
+}
+
+impl Place {
+    /// Where the first block is.
+    pub(super) const FIRST: Self = Self { position: 0, offset: FRAME_HEADER.len() as u64 };
+
+    pub(super) fn write(self, out: &mut Vec<u8>) {
+        varint::write(out, self.position);
+        varint::write(out, self.offset);
+    }
+
+    pub(super) fn read(input: &mut &[u8]) -> Result<Self, Fault> {
+        let place = Self { position: varint::read(input)?, offset: varint::read(input)? };
+        // This leaves room to add to them without a thought for overflow.
+        if place.position.max(place.offset) >> 63 != 0 {
+            return Err(Fault::Invalid("a position is too large"));
+        }
+        Ok(place)
+    }
+}
+
+/// The start of everything in a frame after its first block. As it says where it belongs, it
+/// shows a moved, dropped or repeated block, and lets a reader find its way again after damage.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Marker {
+    pub(super) tag: u8,
+    pub(super) place: Place,
+}
+
+impl Marker {
+    pub(super) fn write(self, out: &mut Vec<u8>) {
+        out.push(self.tag);
+        self.place.write(out);
+    }
+
+    pub(super) fn read(input: &mut &[u8]) -> Result<Self, Fault> {
+        Ok(Self { tag: take(input, 1)?[0], place: Place::read(input)? })
+    }
+
+    pub(super) fn len(self) -> usize {
+        1 + varint::len(self.place.position) + varint::len(self.place.offset)
+    }
+}
+
+/// What both the header of a block and the index say about it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Entry {
+    /// How many bytes it restores.
+    pub(super) size: usize,
+    /// How many bytes its body takes.
+    pub(super) body_len: usize,
+    pub(super) model: u8,
+}
+
+impl Entry {
+    /// The body is written as what it saves on a stored one, which is one byte longer than the
+    /// data. So incompressible data pays least, and no body can be much larger than its data.
+    fn saving(self) -> u64 {
+        (self.size + 1 - self.body_len) as u64
+    }
+
+    pub(super) fn write(self, out: &mut Vec<u8>) {
+        varint::write(out, self.size as u64);
+        varint::write(out, self.saving());
+        out.push(self.model);
+    }
+
+    pub(super) fn read(input: &mut &[u8]) -> Result<Self, Fault> {
+        let (size, saving) = (varint::read(input)?, varint::read(input)?);
+        if size > MAX_BLOCK as u64 || saving >= size {
+            return Err(Fault::Invalid("a block's sizes are out of range"));
+        }
+        Ok(Self {
+            size: size as usize,
+            body_len: (size + 1 - saving) as usize,
+            model: take(input, 1)?[0],
+        })
+    }
+
+    /// How many bytes the block takes after its marker.
+    pub(super) fn block_len(self) -> usize {
+        varint::len(self.size as u64)
+            + varint::len(self.saving())
+            + 1
+            + CHECKSUM_LEN
+            + self.body_len
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct BlockHeader {
+    pub(super) entry: Entry,
+    pub(super) checksum: u32,
+}
+
+impl BlockHeader {
+    pub(super) fn write(self, out: &mut Vec<u8>) {
+        self.entry.write(out);
+        out.extend_from_slice(&self.checksum.to_le_bytes());
+    }
+
+    pub(super) fn read(input: &mut &[u8]) -> Result<Self, Fault> {
+        let entry = Entry::read(input)?;
+        let (checksum, rest) = input.split_first_chunk().ok_or(Fault::SHORT)?;
+        *input = rest;
+        Ok(Self { entry, checksum: u32::from_le_bytes(*checksum) })
+    }
+}

@@ -1,0 +1,217 @@
+//! Saving what can be saved of a damaged input.
+
+use std::io::{self, Read, Write};
+use std::ops::Range;
+
+use super::block::Block;
+use super::record::{FRAME_HEADER, MAGIC, MAX_BLOCK, Place};
+use super::salvage::{Kind, Lookahead, REACH, Record};
+use crate::{Error, Options};
+
+/// No block takes fewer bytes, so a damaged stretch cannot have held more data than this allows.
+const MIN_BLOCK_LEN: u64 = 9;
+
+/// How much more may be taken as lost, over the whole input, for blocks that were cut out of it.
+const CUT_OUT_ALLOWANCE: u64 = 64 << 20;
+
+/// What [`recover`] found.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Recovery {
+    /// The number of bytes written, with the zeros.
+    pub size: u64,
+    /// Whether anything was wrong, even if it cost no data.
+    pub is_damaged: bool,
+    /// The ranges of the output that hold zeros in place of lost data, in order.
+    pub lost: Vec<Range<u64>>,
+    /// The positions in the output at which an unknown amount may be missing, because the end of a
+    /// frame is gone. Whatever follows one may have belonged further on.
+    pub open_ends: Vec<u64>,
+}
+
+/// Writes every intact block of `input` to its right place in `output`, with zeros for the lost
+/// ones, and flushes. Of the `options`, only [`Options::max_size`] applies.
+///
+/// ```
+/// let mut packed = huff::compress(&b"ABRACADABRA".repeat(50_000));
+/// packed[1000] ^= 0xff;
+/// let mut restored = Vec::new();
+/// let recovery = huff::recover(&packed[..], &mut restored, &huff::Options::default())?;
+/// assert_eq!(recovery.lost, [0..262_144]);
+/// assert!(restored.len() == 550_000 && restored.ends_with(b"ABRACADABRA"));
+/// # Ok::<(), huff::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// Damage is not an error. [`Error::NotHuff`] or [`Error::Newer`] if nothing in the input can be
+/// read, [`Error::TooLarge`], [`Error::Read`] or [`Error::Write`].
+pub fn recover(input: impl Read, output: impl Write, options: &Options) -> Result<Recovery, Error> {
+    let mut rescue = Rescue {
+        input: Lookahead::new(input),
+        output,
+        max_size: options.max_size,
+        at: 0,
+        expected: Record::START,
+        restored: Vec::new(),
+        report: Recovery::default(),
+    };
+    let header = rescue.input.get(0, FRAME_HEADER.len())?.to_vec();
+    while rescue.step()? {}
+    if rescue.at == 0 {
+        return Err(match header.strip_prefix(&MAGIC) {
+            Some(&[value]) if value > FRAME_HEADER[MAGIC.len()] => {
+                Error::Newer { what: "format version", value }
+            }
+            _ if FRAME_HEADER.starts_with(&header) => {
+                Error::Truncated { offset: header.len() as u64 }
+            }
+            _ => Error::NotHuff,
+        });
+    }
+    rescue.output.flush().map_err(Error::Write)?;
+    Ok(rescue.report)
+}
+
+struct Rescue<R, W> {
+    input: Lookahead<R>,
+    output: W,
+    max_size: u64,
+    /// Where the last good record ends in the input, and where in its frame the next belongs.
+    at: u64,
+    expected: Place,
+    restored: Vec<u8>,
+    report: Recovery,
+}
+
+impl<R: Read, W: Write> Rescue<R, W> {
+    /// Deals with the next good record. Returns `false` if there is none.
+    fn step(&mut self) -> Result<bool, Error> {
+        let (at, expected) = (self.at, self.expected);
+        self.input.forget_before(at);
+        let next = self.input.record(at, expected == Place::FIRST, |place| place == expected)?;
+        if self.accept(next, 0)? {
+            return Ok(true);
+        }
+        let was_damaged = std::mem::replace(&mut self.report.is_damaged, true);
+        if expected == Record::START {
+            // Only the frame's header may be damaged.
+            let first = self.input.record(at + Place::FIRST.offset, true, |_| true)?;
+            if self.accept(first, 0)? {
+                return Ok(true);
+            }
+        }
+        // Records that are exactly where they say are the surest, so they go first.
+        for offset in at..at + REACH {
+            if self.input.byte(offset)?.is_none() {
+                break;
+            } else if self.accept_in_place(offset)? {
+                return Ok(true);
+            }
+        }
+        let (mut offset, mut only_zeros) = (at, true);
+        while let Some(byte) = self.input.byte(offset)? {
+            self.input.forget_before(offset);
+            only_zeros &= byte == 0;
+            if self.accept_in_place(offset)? {
+                return Ok(true);
+            }
+            if let Some(record) = self.input.record(offset, false, |_| true)? {
+                match self.input.broken_chain(record)? {
+                    Some(last) => offset = last.at,
+                    None if self.accept_moved(record)? => return Ok(true),
+                    None => {}
+                }
+            }
+            offset += 1;
+        }
+        if only_zeros && expected == Record::START {
+            self.report.is_damaged = was_damaged;
+        } else {
+            self.report.open_ends.push(self.report.size);
+        }
+        Ok(false)
+    }
+
+    /// Takes the record at `offset` if it is of this frame, and no bytes were put in or cut out.
+    fn accept_in_place(&mut self, offset: u64) -> Result<bool, Error> {
+        let (expected, skipped) = (self.expected, offset - self.at);
+        let most_lost = (skipped / MIN_BLOCK_LEN).saturating_mul(MAX_BLOCK as u64);
+        let lost = |place: Place| {
+            place.position.checked_sub(expected.position).filter(|&lost| lost <= most_lost)
+        };
+        let in_place =
+            |place: Place| place.offset == expected.offset + skipped && lost(place).is_some();
+        match self.input.record(offset, false, in_place)? {
+            // An end mark has no checksum, and a few random bytes can look like one.
+            Some(record) if matches!(record.kind, Kind::End) && !self.ends_frame(record)? => {
+                Ok(false)
+            }
+            Some(record) => self.accept(Some(record), record.place.position - expected.position),
+            None => Ok(false),
+        }
+    }
+
+    fn ends_frame(&mut self, record: Record) -> Result<bool, Error> {
+        let after = self.input.get(record.end(), MAGIC.len())?;
+        Ok(MAGIC.starts_with(after) || after.iter().all(|&byte| byte == 0))
+    }
+
+    /// Takes a record that starts an unbroken chain, but is not where this frame would have it.
+    fn accept_moved(&mut self, record: Record) -> Result<bool, Error> {
+        let is_later_frame =
+            record.at.checked_sub(record.place.offset).is_some_and(|start| start >= self.at);
+        let known = if is_later_frame { Record::START } else { self.expected };
+        let most_size = (record.at / MIN_BLOCK_LEN)
+            .saturating_mul(MAX_BLOCK as u64)
+            .saturating_add(CUT_OUT_ALLOWANCE);
+        let size = self.report.size;
+        let lost = record.place.position.checked_sub(known.position);
+        let Some(lost) =
+            lost.filter(|&lost| size + lost <= most_size && record.place.offset >= known.offset)
+        else {
+            return Ok(false);
+        };
+        // Nothing but its place vouches for an end mark.
+        if is_later_frame && matches!(record.kind, Kind::End) || !self.accept(Some(record), lost)? {
+            return Ok(false);
+        }
+        if is_later_frame {
+            self.report.open_ends.push(size);
+        }
+        Ok(true)
+    }
+
+    /// Unless `record` is a bad block, writes `lost` zeros and then its data, and moves past it.
+    fn accept(&mut self, record: Option<Record>, lost: u64) -> Result<bool, Error> {
+        let Some(record) = record else {
+            return Ok(false);
+        };
+        let mut data: &[u8] = &[];
+        if let Kind::Block(header) = record.kind {
+            let block = Block { header, position: record.place.position, offset: record.at };
+            let body = self.input.get(record.end() - block.body_len() as u64, block.body_len())?;
+            if body.len() < block.body_len()
+                || block.restore_to_vec(body, &mut self.restored).is_err()
+            {
+                return Ok(false);
+            }
+            data = &self.restored;
+        }
+        let size = self.report.size;
+        self.report.size += lost + data.len() as u64;
+        if self.report.size > self.max_size {
+            return Err(Error::TooLarge { limit: self.max_size });
+        }
+        if lost > 0 {
+            io::copy(&mut io::repeat(0).take(lost), &mut self.output).map_err(Error::Write)?;
+            match self.report.lost.last_mut() {
+                Some(last) if last.end == size => last.end += lost,
+                _ => self.report.lost.push(size..size + lost),
+            }
+        }
+        self.output.write_all(data).map_err(Error::Write)?;
+        (self.at, self.expected) = (record.end(), record.next());
+        Ok(true)
+    }
+}

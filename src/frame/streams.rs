@@ -1,0 +1,92 @@
+//! Compressing and restoring from a reader to a writer, on any number of threads.
+
+use std::io::{BufReader, Read, Write};
+
+use super::block::{Block, Packed};
+use super::reader::FrameReader;
+use super::record::MAX_BLOCK;
+use super::writer::FrameWriter;
+use crate::pipeline::{self, Chunks};
+use crate::{Error, Options};
+
+#[derive(Default)]
+struct CompressJob {
+    chunk: Vec<u8>,
+    position: u64,
+    packed: Packed,
+}
+
+/// Compresses all of `input` to `output` as one frame, and flushes. Returns the number of bytes
+/// written. Memory depends on the number of threads, and not on the input.
+///
+/// ```
+/// let (options, text) = (huff::Options::default().threads(2), [b'a'; 1_000_000]);
+/// let (mut packed, mut restored) = (Vec::new(), Vec::new());
+/// huff::compress_stream(&text[..], &mut packed, &options)?;
+/// huff::decompress_stream(&packed[..], &mut restored, &options)?;
+/// assert_eq!(restored, text);
+/// # Ok::<(), huff::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::Read`] or [`Error::Write`].
+pub fn compress_stream(
+    input: impl Read + Send,
+    mut output: impl Write + Send,
+    options: &Options,
+) -> Result<u64, Error> {
+    let mut chunks = Chunks::new(input, MAX_BLOCK);
+    let mut writer = FrameWriter::new();
+    let mut position = 0;
+    pipeline::run(
+        options,
+        |job: &mut CompressJob| {
+            chunks.read(&mut job.chunk)?;
+            job.position = position;
+            position += job.chunk.len() as u64;
+            Ok(!job.chunk.is_empty())
+        },
+        |job| {
+            job.packed.pack(&job.chunk, job.position, options);
+            Ok(())
+        },
+        |job| writer.write(&job.packed, &mut output),
+    )?;
+    let (end, written) = writer.finish();
+    output.write_all(&end).and_then(|()| output.flush()).map_err(Error::Write)?;
+    Ok(written)
+}
+
+#[derive(Default)]
+struct RestoreJob {
+    block: Option<Block>,
+    body: Vec<u8>,
+    restored: Vec<u8>,
+}
+
+/// Restores all the frames of `input` to `output`, and flushes. Returns the number of bytes
+/// written. Memory depends on the number of threads, and not on the input.
+///
+/// # Errors
+///
+/// Any [`Error`]. The blocks before the first bad one have been written, and nothing else.
+pub fn decompress_stream(
+    input: impl Read + Send,
+    mut output: impl Write + Send,
+    options: &Options,
+) -> Result<u64, Error> {
+    let mut reader = FrameReader::new(BufReader::new(input), options.max_size);
+    pipeline::run(
+        options,
+        |job: &mut RestoreJob| {
+            job.block = reader.next_block()?;
+            job.block
+                .map_or(Ok(false), |block| reader.read_body(block, &mut job.body).map(|()| true))
+        },
+        |job| job.block.map_or(Ok(()), |block| block.restore_to_vec(&job.body, &mut job.restored)),
+        |job| output.write_all(&job.restored).map_err(Error::Write),
+    )?;
+    output.flush().map_err(Error::Write)?;
+    Ok(reader.restored())
+}

@@ -1,0 +1,296 @@
+//! The steps for x86-64 CPUs with AVX2: Intel since Haswell, AMD since Excavator.
+#![allow(unsafe_code)]
+
+use std::arch::x86_64::*;
+
+use super::ByteSet;
+use super::shuffle::{self, Shuffle, bytes, row_at, row_at_mut};
+use super::steps::{Step, Steps};
+
+/// Proof that the CPU has AVX2, BMI1, BMI2 and POPCNT: only `detect` makes one.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Avx2(());
+
+impl Avx2 {
+    pub(super) fn detect() -> Option<Self> {
+        let supported = is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("popcnt");
+        supported.then_some(Self(()))
+    }
+
+    /// The same 16 bytes in both halves of a register.
+    #[inline(always)]
+    fn twice(self, row: &[u8; 16]) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_broadcastsi128_si256(self.load_row(row)) }
+    }
+
+    /// The top bit of each byte.
+    #[inline(always)]
+    fn mask(self, low: __m256i, high: __m256i) -> u64 {
+        // SAFETY: `self` proves AVX2.
+        let (low, high) = unsafe { (_mm256_movemask_epi8(low), _mm256_movemask_epi8(high)) };
+        u64::from(low as u32) | u64::from(high as u32) << 32
+    }
+
+    /// Looks up indices below 128 in `rows`, and gives zero for the others. Row `r` answers every
+    /// index from `16 * r` up, so `table` stores each row XORed with the one before.
+    #[inline(always)]
+    fn look_up_rows(self, rows: &[__m256i], mut indices: __m256i) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let mut found = _mm256_setzero_si256();
+            for &row in rows {
+                found = _mm256_xor_si256(found, _mm256_shuffle_epi8(row, indices));
+                indices = _mm256_subs_epi8(indices, _mm256_set1_epi8(16));
+            }
+            found
+        }
+    }
+}
+
+/// The 16-bit lanes that hold every second field, from field `FIRST`: which two bytes to fetch, and
+/// the factor that shifts the field up to bit 8.
+const fn field_lanes<const BITS: usize, const FIRST: usize>() -> ([u8; 16], [u8; 16]) {
+    (
+        bytes!(16, |at| (at / 2 * 2 + FIRST) * BITS / 8 + at % 2),
+        bytes!(16, |at| 256usize >> ((at / 2 * 2 + FIRST) * BITS % 8) >> (at % 2 * 8)),
+    )
+}
+
+impl Steps for Avx2 {
+    type Vector = [__m256i; 2];
+    type Table = [__m256i; 16];
+
+    #[inline(always)]
+    fn name(self) -> &'static str {
+        "avx2"
+    }
+
+    #[inline(always)]
+    fn enter<R>(self, work: impl FnOnce() -> R) -> R {
+        #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+        fn with_features<R>(work: impl FnOnce() -> R) -> R {
+            work()
+        }
+        // SAFETY: `self` proves these features.
+        unsafe { with_features(work) }
+    }
+
+    #[inline(always)]
+    fn load(self, bytes: &Step) -> Self::Vector {
+        // SAFETY: `self` proves AVX2, and each pointer is to 32 bytes.
+        unsafe {
+            [
+                _mm256_loadu_si256(bytes.as_ptr().cast()),
+                _mm256_loadu_si256(bytes[32..].as_ptr().cast()),
+            ]
+        }
+    }
+
+    #[inline(always)]
+    fn store(self, [low, high]: Self::Vector, out: &mut Step) {
+        // SAFETY: `self` proves AVX2, and each pointer is to 32 bytes.
+        unsafe {
+            _mm256_storeu_si256(out.as_mut_ptr().cast(), low);
+            _mm256_storeu_si256(out[32..].as_mut_ptr().cast(), high);
+        }
+    }
+
+    #[inline(always)]
+    fn at_least(self, [low, high]: Self::Vector, threshold: u8) -> u64 {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let threshold = _mm256_set1_epi8(threshold as i8);
+            self.mask(
+                _mm256_cmpeq_epi8(_mm256_max_epu8(low, threshold), low),
+                _mm256_cmpeq_epi8(_mm256_max_epu8(high, threshold), high),
+            )
+        }
+    }
+
+    #[inline(always)]
+    fn differs(self, [low, high]: Self::Vector, byte: u8) -> u64 {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let byte = _mm256_set1_epi8(byte as i8);
+            !self.mask(_mm256_cmpeq_epi8(low, byte), _mm256_cmpeq_epi8(high, byte))
+        }
+    }
+
+    #[inline(always)]
+    fn outside(self, mut vector: Self::Vector, set: &ByteSet) -> u64 {
+        for half in &mut vector {
+            // SAFETY: `self` proves AVX2.
+            *half = unsafe {
+                let flipped = _mm256_xor_si256(*half, _mm256_set1_epi8(i8::MIN));
+                let entries = _mm256_or_si256(
+                    _mm256_shuffle_epi8(self.twice(&set.0[0]), *half),
+                    _mm256_shuffle_epi8(self.twice(&set.0[1]), flipped),
+                );
+                let high = _mm256_and_si256(_mm256_srli_epi16::<4>(*half), _mm256_set1_epi8(15));
+                let bits = _mm256_shuffle_epi8(self.twice(&ByteSet::BITS), high);
+                _mm256_cmpeq_epi8(_mm256_and_si256(entries, bits), _mm256_setzero_si256())
+            };
+        }
+        self.mask(vector[0], vector[1])
+    }
+
+    #[inline(always)]
+    fn partition(self, [low, high]: Self::Vector, mask: u64, zeros: &mut Step, ones: &mut Step) {
+        // SAFETY: `self` proves AVX2.
+        let rows = unsafe {
+            [
+                _mm256_castsi256_si128(low),
+                _mm256_extracti128_si256::<1>(low),
+                _mm256_castsi256_si128(high),
+                _mm256_extracti128_si256::<1>(high),
+            ]
+        };
+        shuffle::partition(self, rows, mask, zeros, ones);
+    }
+
+    #[inline(always)]
+    fn merge(self, mask: u64, zeros: &Step, ones: &Step, out: &mut Step) {
+        shuffle::merge(self, mask, zeros, ones, out);
+    }
+
+    #[inline(always)]
+    fn table<const BITS: usize>(self, entries: &[u8; 256]) -> Self::Table {
+        let mut rows = [self.twice(row_at(entries, 0)); 16];
+        for index in 1..(1 << BITS) / 16 {
+            rows[index] = self.twice(row_at(entries, 16 * index));
+            if index != 8 {
+                let before = self.twice(row_at(entries, 16 * (index - 1)));
+                // SAFETY: `self` proves AVX2.
+                rows[index] = unsafe { _mm256_xor_si256(rows[index], before) };
+            }
+        }
+        rows
+    }
+
+    #[inline(always)]
+    fn look_up<const BITS: usize>(
+        self,
+        rows: &Self::Table,
+        mut vector: Self::Vector,
+    ) -> Self::Vector {
+        for half in &mut vector {
+            // SAFETY: `self` proves AVX2.
+            *half = unsafe {
+                if BITS == 8 {
+                    let flipped = _mm256_xor_si256(*half, _mm256_set1_epi8(i8::MIN));
+                    let low = self.look_up_rows(&rows[..8], *half);
+                    _mm256_or_si256(low, self.look_up_rows(&rows[8..], flipped))
+                } else {
+                    let indices = _mm256_and_si256(*half, _mm256_set1_epi8(low_bits(BITS)));
+                    self.look_up_rows(&rows[..(1usize << BITS).div_ceil(16)], indices)
+                }
+            };
+        }
+        vector
+    }
+
+    #[inline(always)]
+    fn pack<const BITS: usize>(self, vector: Self::Vector, out: &mut Step) {
+        let compact = self.twice(&const { shuffle::compact_indices::<BITS>() });
+        for (index, half) in vector.into_iter().enumerate() {
+            // SAFETY: `self` proves AVX2.
+            let (low, high) = unsafe {
+                // Join neighbours three times: 2, 4 and then 8 fields in a lane.
+                let fields = _mm256_and_si256(half, _mm256_set1_epi8(low_bits(BITS)));
+                let twos = _mm256_maddubs_epi16(_mm256_set1_epi16(1 | 256 << BITS), fields);
+                let fours = _mm256_madd_epi16(twos, _mm256_set1_epi32(1 | 65536 << (2 * BITS)));
+                let eights = _mm256_or_si256(
+                    _mm256_and_si256(fours, _mm256_set1_epi64x(u32::MAX.into())),
+                    _mm256_sllv_epi64(
+                        _mm256_srli_epi64::<32>(fours),
+                        _mm256_set1_epi64x(4 * BITS as i64),
+                    ),
+                );
+                let packed = _mm256_shuffle_epi8(eights, compact);
+                (_mm256_castsi256_si128(packed), _mm256_extracti128_si256::<1>(packed))
+            };
+            self.store_row(low, row_at_mut(out, 4 * BITS * index));
+            self.store_row(high, row_at_mut(out, 4 * BITS * index + 2 * BITS));
+        }
+    }
+
+    #[inline(always)]
+    fn unpack<const BITS: usize>(self, packed: &Step) -> Self::Vector {
+        let (even_bytes, even_factors) = const { field_lanes::<BITS, 0>() };
+        let (odd_bytes, odd_factors) = const { field_lanes::<BITS, 1>() };
+        let mut vector = self.load(packed);
+        for (index, half) in vector.iter_mut().enumerate() {
+            let low = self.load_row(row_at(packed, 4 * BITS * index));
+            let high = self.load_row(row_at(packed, 4 * BITS * index + 2 * BITS));
+            // SAFETY: `self` proves AVX2.
+            *half = unsafe {
+                let source = _mm256_set_m128i(high, low);
+                let even = _mm256_shuffle_epi8(source, self.twice(&even_bytes));
+                let odd = _mm256_shuffle_epi8(source, self.twice(&odd_bytes));
+                let even = _mm256_mullo_epi16(even, self.twice(&even_factors));
+                let odd = _mm256_mullo_epi16(odd, self.twice(&odd_factors));
+                let odd = _mm256_and_si256(odd, _mm256_set1_epi16(!0xff));
+                _mm256_or_si256(_mm256_srli_epi16::<8>(even), odd)
+            };
+        }
+        vector
+    }
+
+    #[inline(always)]
+    fn running_sum<const WIDTH: usize>(self, bytes: &mut [u8], stride: usize) {
+        shuffle::running_sum::<Self, WIDTH>(self, bytes, stride);
+    }
+}
+
+/// A byte whose low `bits` bits are set, as the intrinsics take it.
+pub(super) const fn low_bits(bits: usize) -> i8 {
+    ((1usize << bits) - 1) as i8
+}
+
+impl Shuffle for Avx2 {
+    type Row = __m128i;
+
+    #[inline(always)]
+    fn load_row(self, bytes: &[u8; 16]) -> __m128i {
+        // SAFETY: the pointer is to 16 bytes.
+        unsafe { _mm_loadu_si128(bytes.as_ptr().cast()) }
+    }
+
+    #[inline(always)]
+    fn store_row(self, row: __m128i, out: &mut [u8; 16]) {
+        // SAFETY: the pointer is to 16 bytes.
+        unsafe { _mm_storeu_si128(out.as_mut_ptr().cast(), row) }
+    }
+
+    #[inline(always)]
+    fn shuffle(self, row: __m128i, indices: __m128i) -> __m128i {
+        // SAFETY: `self` proves AVX2, which includes SSSE3.
+        unsafe { _mm_shuffle_epi8(row, indices) }
+    }
+
+    #[inline(always)]
+    fn pick(self, zeros: __m128i, ones: __m128i, indices: __m128i) -> __m128i {
+        // SAFETY: every x86-64 CPU has SSE2.
+        unsafe {
+            let complements = _mm_xor_si128(indices, _mm_set1_epi8(-1));
+            _mm_or_si128(self.shuffle(ones, indices), self.shuffle(zeros, complements))
+        }
+    }
+
+    #[inline(always)]
+    fn add<const WIDTH: usize>(self, a: __m128i, b: __m128i) -> __m128i {
+        // SAFETY: every x86-64 CPU has SSE2.
+        unsafe {
+            match WIDTH {
+                1 => _mm_add_epi8(a, b),
+                2 => _mm_add_epi16(a, b),
+                4 => _mm_add_epi32(a, b),
+                _ => _mm_add_epi64(a, b),
+            }
+        }
+    }
+}

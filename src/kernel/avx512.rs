@@ -1,0 +1,187 @@
+//! The steps for x86-64 CPUs with AVX-512 VBMI2: Intel since Ice Lake, AMD since Zen 4.
+//!
+//! Here a step is one register, and a partition or a merge is two instructions.
+#![allow(unsafe_code)]
+
+use std::arch::x86_64::*;
+
+use super::ByteSet;
+use super::avx2::{Avx2, low_bits};
+use super::shuffle::{Shuffle, bytes};
+use super::steps::{Step, Steps};
+
+/// Proof that the CPU has all that [`Avx2`] proves, and AVX-512 F, BW, VL, VBMI, VBMI2 and
+/// VPOPCNTDQ: only `detect` makes one.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Avx512(Avx2);
+
+impl Avx512 {
+    pub(super) fn detect() -> Option<Self> {
+        let supported = is_x86_feature_detected!("avx512f")
+            && is_x86_feature_detected!("avx512bw")
+            && is_x86_feature_detected!("avx512vl")
+            && is_x86_feature_detected!("avx512vbmi")
+            && is_x86_feature_detected!("avx512vbmi2")
+            && is_x86_feature_detected!("avx512vpopcntdq");
+        Avx2::detect().filter(|_| supported).map(Self)
+    }
+
+    /// The same 16 bytes in each quarter of a register.
+    #[inline(always)]
+    fn four_times(self, row: &[u8; 16]) -> __m512i {
+        // SAFETY: `self` proves AVX-512.
+        unsafe { _mm512_broadcast_i32x4(self.0.load_row(row)) }
+    }
+}
+
+impl Steps for Avx512 {
+    type Vector = __m512i;
+    type Table = [__m512i; 4];
+
+    #[inline(always)]
+    fn name(self) -> &'static str {
+        "avx512"
+    }
+
+    #[inline(always)]
+    fn enter<R>(self, work: impl FnOnce() -> R) -> R {
+        #[target_feature(enable = "avx2,bmi1,bmi2,popcnt,avx512f,avx512bw,avx512vl")]
+        #[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512vpopcntdq")]
+        fn with_features<R>(work: impl FnOnce() -> R) -> R {
+            work()
+        }
+        // SAFETY: `self` proves these features.
+        unsafe { with_features(work) }
+    }
+
+    #[inline(always)]
+    fn load(self, bytes: &Step) -> __m512i {
+        // SAFETY: `self` proves AVX-512, and the pointer is to 64 bytes.
+        unsafe { _mm512_loadu_si512(bytes.as_ptr().cast()) }
+    }
+
+    #[inline(always)]
+    fn store(self, vector: __m512i, out: &mut Step) {
+        // SAFETY: `self` proves AVX-512, and the pointer is to 64 bytes.
+        unsafe { _mm512_storeu_si512(out.as_mut_ptr().cast(), vector) }
+    }
+
+    #[inline(always)]
+    fn at_least(self, vector: __m512i, threshold: u8) -> u64 {
+        // SAFETY: `self` proves AVX-512.
+        unsafe { _mm512_cmpge_epu8_mask(vector, _mm512_set1_epi8(threshold as i8)) }
+    }
+
+    #[inline(always)]
+    fn differs(self, vector: __m512i, byte: u8) -> u64 {
+        // SAFETY: `self` proves AVX-512.
+        unsafe { _mm512_cmpneq_epi8_mask(vector, _mm512_set1_epi8(byte as i8)) }
+    }
+
+    #[inline(always)]
+    fn outside(self, vector: __m512i, set: &ByteSet) -> u64 {
+        // SAFETY: `self` proves AVX-512.
+        unsafe {
+            let flipped = _mm512_xor_si512(vector, _mm512_set1_epi8(i8::MIN));
+            let entries = _mm512_or_si512(
+                _mm512_shuffle_epi8(self.four_times(&set.0[0]), vector),
+                _mm512_shuffle_epi8(self.four_times(&set.0[1]), flipped),
+            );
+            let high = _mm512_srli_epi16::<4>(vector);
+            let bits = _mm512_permutexvar_epi8(high, self.four_times(&ByteSet::BITS));
+            _mm512_testn_epi8_mask(entries, bits)
+        }
+    }
+
+    #[inline(always)]
+    fn partition(self, vector: __m512i, mask: u64, zeros: &mut Step, ones: &mut Step) {
+        // SAFETY: `self` proves AVX-512 VBMI2.
+        unsafe {
+            // The forms that zero the rest wait for their destination's old value on Zen 4.
+            self.store(_mm512_mask_compress_epi8(vector, !mask, vector), zeros);
+            self.store(_mm512_mask_compress_epi8(vector, mask, vector), ones);
+        }
+    }
+
+    #[inline(always)]
+    fn merge(self, mask: u64, zeros: &Step, ones: &Step, out: &mut Step) {
+        let (zeros, ones) = (self.load(zeros), self.load(ones));
+        // SAFETY: `self` proves AVX-512 VBMI2.
+        unsafe {
+            let spread = _mm512_mask_expand_epi8(zeros, !mask, zeros);
+            self.store(_mm512_mask_expand_epi8(spread, mask, ones), out);
+        }
+    }
+
+    #[inline(always)]
+    fn table<const BITS: usize>(self, entries: &[u8; 256]) -> Self::Table {
+        let quarters = entries.as_chunks().0;
+        let mut table = [
+            self.load(&quarters[0]),
+            self.load(&quarters[1]),
+            self.load(&quarters[2]),
+            self.load(&quarters[3]),
+        ];
+        // A look-up reads six index bits, so a shorter table is repeated.
+        let repeat = self.load(&const { bytes!(64, |at| at % (1 << BITS)) });
+        // SAFETY: `self` proves AVX-512 VBMI.
+        table[0] = unsafe { _mm512_permutexvar_epi8(repeat, table[0]) };
+        table
+    }
+
+    #[inline(always)]
+    fn look_up<const BITS: usize>(self, table: &Self::Table, vector: __m512i) -> __m512i {
+        // SAFETY: `self` proves AVX-512 VBMI.
+        unsafe {
+            match BITS {
+                ..=6 => _mm512_permutexvar_epi8(vector, table[0]),
+                7 => _mm512_permutex2var_epi8(table[0], vector, table[1]),
+                _ => _mm512_mask_blend_epi8(
+                    _mm512_movepi8_mask(vector),
+                    _mm512_permutex2var_epi8(table[0], vector, table[1]),
+                    _mm512_permutex2var_epi8(table[2], vector, table[3]),
+                ),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn pack<const BITS: usize>(self, vector: __m512i, out: &mut Step) {
+        let compact = self.load(&const { bytes!(64, |at| at / BITS % 8 * 8 + at % BITS) });
+        // SAFETY: `self` proves AVX-512 VBMI.
+        unsafe {
+            if BITS == 1 {
+                let mask = _mm512_test_epi8_mask(vector, _mm512_set1_epi8(1));
+                out[..8].copy_from_slice(&mask.to_le_bytes());
+                return;
+            }
+            // Join neighbours three times: 2, 4 and then 8 fields in a lane.
+            let fields = _mm512_and_si512(vector, _mm512_set1_epi8(low_bits(BITS)));
+            let twos = _mm512_maddubs_epi16(_mm512_set1_epi16(1 | 256 << BITS), fields);
+            let fours = _mm512_madd_epi16(twos, _mm512_set1_epi32(1 | 65536 << (2 * BITS)));
+            let eights = _mm512_or_si512(
+                _mm512_and_si512(fours, _mm512_set1_epi64((1 << (4 * BITS)) - 1)),
+                _mm512_srlv_epi64(
+                    _mm512_and_si512(fours, _mm512_set1_epi64(-1 << 32)),
+                    _mm512_set1_epi64(32 - 4 * BITS as i64),
+                ),
+            );
+            self.store(_mm512_permutexvar_epi8(compact, eights), out);
+        }
+    }
+
+    #[inline(always)]
+    fn unpack<const BITS: usize>(self, packed: &Step) -> __m512i {
+        let spread = self.load(&const { bytes!(64, |at| at / 8 * BITS + at % 8) });
+        let shifts = self.load(&const { bytes!(64, |at| at % 8 * BITS) });
+        // SAFETY: `self` proves AVX-512 VBMI.
+        unsafe {
+            _mm512_multishift_epi64_epi8(shifts, _mm512_permutexvar_epi8(spread, self.load(packed)))
+        }
+    }
+
+    #[inline(always)]
+    fn running_sum<const WIDTH: usize>(self, bytes: &mut [u8], stride: usize) {
+        self.0.running_sum::<WIDTH>(bytes, stride);
+    }
+}

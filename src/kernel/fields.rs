@@ -1,0 +1,98 @@
+//! Table look-ups and fixed-width bit fields: the work of a flat group of leaves.
+
+use super::Kernel;
+use super::steps::{STEP, Steps, padded, step_at, step_at_mut, store_clipped};
+
+/// Calls `$function` with the run-time `$bits` as its constant parameter.
+macro_rules! with_bits {
+    ($kernel:expr, $bits:expr, [$($n:literal)*], $function:ident $arguments:tt) => {
+        match $bits {
+            $($n => with_bits!(@call $kernel, $n, $function $arguments),)*
+            other => unreachable!("no kernel for {other}-bit fields"),
+        }
+    };
+    (@call $kernel:expr, $n:literal, $function:ident($($argument:expr),*)) => {
+        dispatch!($kernel, cpu => $function::<_, $n>(cpu, $($argument),*))
+    };
+}
+
+impl Kernel {
+    /// Writes the entry of `table` that the low `bits` (4 to 8) bits of each byte select.
+    /// `out` must hold `bytes.len() + STEP`.
+    pub(crate) fn translate(self, bytes: &[u8], table: &[u8; 256], bits: u8, out: &mut [u8]) {
+        with_bits!(self, bits, [4 5 6 7 8], translate(bytes, table, out));
+    }
+
+    /// Appends the low `bits` (1 to 7) bits of the first `count` values, padded with zeros to a
+    /// whole byte. `values` must hold `count + STEP`.
+    pub(crate) fn pack(self, values: &[u8], count: usize, bits: u8, out: &mut Vec<u8>) {
+        let start = out.len();
+        let total_bits = count * usize::from(bits);
+        out.resize(start + total_bits / 8 + STEP, 0);
+        let values = &values[..count.next_multiple_of(STEP)];
+        let packed = &mut out[start..];
+        with_bits!(self, bits, [1 2 3 4 5 6 7], pack(values, packed));
+        out[start + total_bits / 8] &= (1 << (total_bits % 8)) - 1;
+        out.truncate(start + total_bits.div_ceil(8));
+    }
+
+    /// Fills `out[..count]` with the entries of `table` that the fields of `bits` (1 to 7) bits
+    /// in `packed` select. Up to a step of `out` past `count` is overwritten.
+    pub(crate) fn unpack(
+        self,
+        packed: &[u8],
+        count: usize,
+        bits: u8,
+        table: &[u8; 256],
+        out: &mut [u8],
+    ) {
+        with_bits!(self, bits, [1 2 3 4 5 6 7], unpack(packed, count, table, out));
+    }
+}
+
+#[inline(always)]
+fn translate<S: Steps, const BITS: usize>(cpu: S, bytes: &[u8], table: &[u8; 256], out: &mut [u8]) {
+    let table = cpu.table::<BITS>(table);
+    let (steps, tail) = bytes.as_chunks::<STEP>();
+    for (step, out) in steps.iter().zip(out.as_chunks_mut().0) {
+        cpu.store(cpu.look_up::<BITS>(&table, cpu.load(step)), out);
+    }
+    if !tail.is_empty() {
+        let last = cpu.look_up::<BITS>(&table, cpu.load(&padded(tail, 0)));
+        cpu.store(last, step_at_mut(out, steps.len() * STEP));
+    }
+}
+
+#[inline(always)]
+fn pack<S: Steps, const BITS: usize>(cpu: S, values: &[u8], out: &mut [u8]) {
+    for (index, step) in values.as_chunks().0.iter().enumerate() {
+        cpu.pack::<BITS>(cpu.load(step), step_at_mut(out, index * 8 * BITS));
+    }
+}
+
+#[inline(always)]
+fn unpack<S: Steps, const BITS: usize>(
+    cpu: S,
+    packed: &[u8],
+    count: usize,
+    table: &[u8; 256],
+    out: &mut [u8],
+) {
+    let table = cpu.table::<BITS>(table);
+    let steps = count.div_ceil(STEP);
+    let mut done = 0;
+    for out in out.as_chunks_mut().0.iter_mut().take(steps) {
+        let Some(fields) = step_at(packed, done * 8 * BITS) else {
+            break;
+        };
+        cpu.store(cpu.look_up::<BITS>(&table, cpu.unpack::<BITS>(fields)), out);
+        done += 1;
+    }
+    // The same, for the steps that lie too near the end of a buffer.
+    for index in done..steps {
+        let fields = cpu.unpack::<BITS>(&padded(packed, index * 8 * BITS));
+        let mut step = [0; STEP];
+        cpu.store(cpu.look_up::<BITS>(&table, fields), &mut step);
+        store_clipped(&step, out, index * STEP);
+    }
+}

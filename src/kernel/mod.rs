@@ -1,0 +1,100 @@
+//! The loops that touch every byte, compiled once for each kind of CPU.
+//!
+//! A CPU implements [`Steps`]: a few operations on 64 bytes, none of which takes a pointer or a
+//! length. The loops over whole buffers are written once, in safe Rust, on top of those steps.
+//! So all of the codec's `unsafe` is in the per-CPU files, and none of it depends on the input.
+
+/// Runs `$body` with `$cpu` bound to the kernel's [`Steps`], compiled for that CPU.
+macro_rules! dispatch {
+    ($kernel:expr, $cpu:ident => $body:expr) => {
+        dispatch!(@each $kernel, $cpu, $body,
+            Portable: all(),
+            Avx2: target_arch = "x86_64",
+            Avx512: target_arch = "x86_64",
+            Neon: all(target_arch = "aarch64", target_endian = "little"),
+        )
+    };
+    (@each $kernel:expr, $cpu:ident, $body:expr, $($name:ident: $target:meta,)*) => {
+        match $kernel {
+            $(#[cfg($target)]
+            Kernel::$name($cpu) => $cpu.enter(#[inline(always)] move || $body),)*
+        }
+    };
+}
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod elements;
+mod fields;
+mod forks;
+#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+mod neon;
+mod portable;
+mod scan;
+#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
+mod shuffle;
+mod steps;
+#[cfg(test)]
+mod tests;
+
+use std::sync::OnceLock;
+
+pub(crate) use elements::{Elements, Transform};
+pub(crate) use forks::Side;
+pub(crate) use scan::{ByteSet, ROUGHNESS_WINDOW};
+pub(crate) use steps::STEP;
+use steps::Steps;
+
+/// One implementation of the hot loops. A value exists only if this CPU can run it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Kernel {
+    Portable(portable::Portable),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(avx2::Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(avx512::Avx512),
+    #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+    Neon(neon::Neon),
+}
+
+impl Kernel {
+    /// Every kernel that this CPU can run, slowest first.
+    pub(crate) fn available() -> impl Iterator<Item = Self> {
+        [
+            Some(Self::Portable(portable::Portable)),
+            #[cfg(target_arch = "x86_64")]
+            avx2::Avx2::detect().map(Self::Avx2),
+            #[cfg(target_arch = "x86_64")]
+            avx512::Avx512::detect().map(Self::Avx512),
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            neon::Neon::detect().map(Self::Neon),
+        ]
+        .into_iter()
+        .flatten()
+    }
+
+    /// The kernel that `HUFF_KERNEL` names if this CPU can run it, or else the fastest.
+    pub(crate) fn chosen() -> Self {
+        static CHOSEN: OnceLock<Kernel> = OnceLock::new();
+        *CHOSEN.get_or_init(|| {
+            let wanted = std::env::var("HUFF_KERNEL").unwrap_or_default();
+            Self::available()
+                .reduce(|slower, faster| if slower.name() == wanted { slower } else { faster })
+                .unwrap_or(Self::Portable(portable::Portable))
+        })
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        dispatch!(self, cpu => cpu.name())
+    }
+}
+
+/// The first `len` bytes of a work buffer, which grows if it must and is never cleared.
+pub(crate) fn room(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
+    if buffer.len() < len {
+        buffer.resize(len, 0);
+    }
+    &mut buffer[..len]
+}

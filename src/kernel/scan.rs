@@ -1,0 +1,100 @@
+//! Read-only passes that tell the encoder about its input.
+
+use super::Kernel;
+use super::steps::{STEP, Steps};
+
+/// Bytes in each window that [`Kernel::roughness`] compares.
+pub(crate) const ROUGHNESS_WINDOW: usize = 128;
+
+type Window = [u8; ROUGHNESS_WINDOW];
+
+/// A set of byte values, laid out for 16-byte shuffles: the top bit of a byte picks the half, its
+/// low four bits the entry, and the three bits between them the bit.
+#[derive(Clone, Default, Debug, PartialEq, Eq)]
+pub(crate) struct ByteSet(pub(super) [[u8; 16]; 2]);
+
+impl ByteSet {
+    /// The bit of an entry that belongs to each value of a byte's high four bits.
+    pub(super) const BITS: [u8; 16] = [1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128];
+
+    /// The bytes whose count is not zero.
+    pub(crate) fn counted(counts: &[u32; 256]) -> Self {
+        let mut set = Self::default();
+        for (high, row) in counts.as_chunks::<16>().0.iter().enumerate() {
+            for (entry, &count) in set.0[high / 8].iter_mut().zip(row) {
+                *entry |= if count == 0 { 0 } else { Self::BITS[high] };
+            }
+        }
+        set
+    }
+
+    #[inline(always)]
+    pub(super) fn contains(&self, byte: u8) -> bool {
+        let byte = usize::from(byte);
+        self.0[byte / 128][byte % 16] & Self::BITS[byte / 16] != 0
+    }
+
+    #[inline(always)]
+    fn insert(&mut self, byte: u8) {
+        let byte = usize::from(byte);
+        self.0[byte / 128][byte % 16] |= Self::BITS[byte / 16];
+    }
+}
+
+impl Kernel {
+    /// Calls `found` once for each value in `bytes` that `known` lacks.
+    pub(crate) fn find_missing(self, bytes: &[u8], known: ByteSet, found: &mut dyn FnMut(u8)) {
+        dispatch!(self, cpu => find_missing(cpu, bytes, known, found));
+    }
+
+    /// About how many bits it takes to write the differences within each pair of windows, summed
+    /// for each position modulo 8. Takes at most 8 pairs.
+    ///
+    /// The top bit of each byte is ignored: in a float it is the sign, which is noise.
+    pub(crate) fn roughness(self, pairs: &[(&Window, &Window)]) -> [u32; 8] {
+        dispatch!(self, _cpu => roughness(pairs))
+    }
+}
+
+#[inline(always)]
+fn find_missing<S: Steps>(cpu: S, bytes: &[u8], mut known: ByteSet, found: &mut dyn FnMut(u8)) {
+    let (mut steps, tail) = bytes.as_chunks::<STEP>();
+    loop {
+        let mut clean = 0;
+        while clean < steps.len() && cpu.outside(cpu.load(&steps[clean]), &known) == 0 {
+            clean += 1;
+        }
+        let suspects = steps.get(clean).map_or(tail, |step| step);
+        for &byte in suspects {
+            if !known.contains(byte) {
+                known.insert(byte);
+                found(byte);
+            }
+        }
+        match steps.get(clean + 1..) {
+            Some(rest) => steps = rest,
+            None => return,
+        }
+    }
+}
+
+#[inline(always)]
+fn roughness(pairs: &[(&Window, &Window)]) -> [u32; 8] {
+    // A byte costs at most 6, so a `u8` holds the sum over 8 pairs.
+    let mut sums = [0u8; ROUGHNESS_WINDOW];
+    for (first, second) in pairs {
+        for ((sum, &a), &b) in sums.iter_mut().zip(*first).zip(*second) {
+            let distance = (a.wrapping_sub(b) & 127).min(b.wrapping_sub(a) & 127) as i8;
+            for limit in [0, 1, 3, 7, 15, 31] {
+                *sum = sum.wrapping_add(u8::from(distance > limit));
+            }
+        }
+    }
+    let mut phases = [0u16; 8];
+    for row in sums.as_chunks::<8>().0 {
+        for (phase, &sum) in phases.iter_mut().zip(row) {
+            *phase += u16::from(sum);
+        }
+    }
+    phases.map(u32::from)
+}

@@ -1,0 +1,195 @@
+//! The steps that AVX2 and NEON both build from a 16-byte shuffle and small tables.
+
+use super::steps::{Step, padded};
+
+type Row = [u8; 16];
+
+/// An index that makes [`Shuffle::shuffle`] write a zero.
+const NOTHING: u8 = 0x80;
+
+/// Operations on 16 bytes.
+pub(super) trait Shuffle: Copy {
+    type Row: Copy;
+
+    fn load_row(self, bytes: &Row) -> Self::Row;
+
+    fn store_row(self, row: Self::Row, out: &mut Row);
+
+    /// Picks `row[index]` for each index below 16, and zero for each index of 128 or more.
+    fn shuffle(self, row: Self::Row, indices: Self::Row) -> Self::Row;
+
+    /// Picks `ones[index]` for each index below 16, and `zeros[!index]` for each of 240 or more.
+    fn pick(self, zeros: Self::Row, ones: Self::Row, indices: Self::Row) -> Self::Row;
+
+    /// Adds little-endian elements of `WIDTH` bytes, wrapping.
+    fn add<const WIDTH: usize>(self, a: Self::Row, b: Self::Row) -> Self::Row;
+}
+
+/// Builds a `[u8; $len]` at compile time from an expression of each index.
+macro_rules! bytes {
+    ($len:expr, |$index:ident| $value:expr) => {{
+        let mut bytes = [0u8; $len];
+        let mut $index = 0usize;
+        while $index < $len {
+            bytes[$index] = $value as u8;
+            $index += 1;
+        }
+        bytes
+    }};
+}
+pub(super) use bytes;
+
+/// Two tables with a row for each mask byte. A row of `low` plus a row of `high` makes the shuffle
+/// for a 16-bit mask, which would otherwise need a table of a megabyte.
+#[repr(align(64))]
+struct Tables {
+    low: [u8; 256 * 16],
+    high: [u8; 257 * 16],
+}
+
+/// How many of the first `bits` bits of `mask` are 1.
+const fn ones_in(mask: usize, bits: usize) -> usize {
+    (mask & ((1 << bits) - 1)).count_ones() as usize
+}
+
+/// The index, as [`Shuffle::pick`] takes it, of the byte that belongs at `bit`.
+const fn merge_index(mask: usize, bit: usize) -> usize {
+    let ones = ones_in(mask, bit);
+    if mask >> bit & 1 == 1 { ones } else { !(bit - ones) }
+}
+
+/// Each 1 in the low byte moves a later pick from the ones up by one and a later pick from the
+/// zeros down by one. As zeros are written as complements, both mean adding the same number.
+static MERGE: Tables = Tables {
+    low: bytes!(256 * 16, |at| match at % 16 {
+        bit @ 0..8 => merge_index(at / 16, bit),
+        _ => ones_in(at / 16, 8),
+    }),
+    high: bytes!(257 * 16, |at| match at % 16 {
+        0..8 => 0,
+        bit => merge_index((at / 16 % 256) << 8, bit),
+    }),
+};
+
+/// Which of eight bytes lands at `place` in a row of `len`, when those with a 0 bit fill it from
+/// the front and those with a 1 bit from the back. Zero where none does.
+const fn partition_index(mask: usize, place: usize, len: usize) -> usize {
+    let mut bit = 0;
+    while bit < 8 {
+        let ones = ones_in(mask, bit);
+        let lands = if mask >> bit & 1 == 1 { len - 1 - ones } else { bit - ones };
+        if lands == place {
+            return bit;
+        }
+        bit += 1;
+    }
+    0
+}
+
+/// The low byte's picks go to the two ends of the row and leave a gap of eight. The high byte's
+/// picks lie between zeros in their table, so an unaligned load slides them into that gap.
+static PARTITION: Tables = Tables {
+    low: bytes!(256 * 16, |at| partition_index(at / 16, at % 16, 16)),
+    high: bytes!(257 * 16, |at| match at % 16 {
+        0..8 => 0,
+        place => 8 + partition_index(at / 16, place - 8, 8),
+    }),
+};
+
+/// The shuffle that moves the low `BITS` bytes of both halves of a row to its front.
+pub(super) const fn compact_indices<const BITS: usize>() -> Row {
+    bytes!(16, |at| at / BITS % 2 * 8 + at % BITS)
+}
+
+#[inline(always)]
+pub(super) fn row_at(bytes: &[u8], at: usize) -> &Row {
+    bytes[at..at + 16].try_into().expect("the range is one row long")
+}
+
+#[inline(always)]
+pub(super) fn row_at_mut(bytes: &mut [u8], at: usize) -> &mut Row {
+    (&mut bytes[at..at + 16]).try_into().expect("the range is one row long")
+}
+
+/// The two mask bytes of row `index`, and how many zeros and ones come before them.
+#[inline(always)]
+fn row_of_mask(mask: u64, index: usize) -> (usize, usize, usize, usize) {
+    let ones_before = (mask & ((1 << (16 * index)) - 1)).count_ones() as usize;
+    let [low, high] = ((mask >> (16 * index)) as u16).to_le_bytes();
+    (low.into(), high.into(), 16 * index - ones_before, ones_before)
+}
+
+#[inline(always)]
+pub(super) fn merge<S: Shuffle>(cpu: S, mask: u64, zeros: &Step, ones: &Step, out: &mut Step) {
+    for index in 0..4 {
+        let (low, high, zeros_at, ones_at) = row_of_mask(mask, index);
+        let indices = cpu.add::<1>(
+            cpu.load_row(row_at(&MERGE.low, 16 * low)),
+            cpu.load_row(row_at(&MERGE.high, 16 * high)),
+        );
+        let zeros = cpu.load_row(row_at(zeros, zeros_at));
+        let ones = cpu.load_row(row_at(ones, ones_at));
+        cpu.store_row(cpu.pick(zeros, ones, indices), row_at_mut(out, 16 * index));
+    }
+}
+
+#[inline(always)]
+pub(super) fn partition<S: Shuffle>(
+    cpu: S,
+    rows: [S::Row; 4],
+    mask: u64,
+    zeros: &mut Step,
+    ones: &mut Step,
+) {
+    let reverse = cpu.load_row(&const { bytes!(16, |at| 15 - at) });
+    for (index, row) in rows.into_iter().enumerate() {
+        let (low, high, zeros_at, ones_at) = row_of_mask(mask, index);
+        let indices = cpu.add::<1>(
+            cpu.load_row(row_at(&PARTITION.low, 16 * low)),
+            cpu.load_row(row_at(&PARTITION.high, 16 * high + low.count_ones() as usize)),
+        );
+        let sorted = cpu.shuffle(row, indices);
+        cpu.store_row(sorted, row_at_mut(zeros, zeros_at));
+        cpu.store_row(cpu.shuffle(sorted, reverse), row_at_mut(ones, ones_at));
+    }
+}
+
+#[inline(always)]
+pub(super) fn running_sum<S: Shuffle, const WIDTH: usize>(cpu: S, bytes: &mut [u8], stride: usize) {
+    match stride {
+        1 => sum_rows::<S, WIDTH, 4>(cpu, bytes, stride),
+        2..4 => sum_rows::<S, WIDTH, 3>(cpu, bytes, stride),
+        4..8 => sum_rows::<S, WIDTH, 2>(cpu, bytes, stride),
+        _ => sum_rows::<S, WIDTH, 1>(cpu, bytes, stride),
+    }
+}
+
+/// Sums within a row by adding it to itself at `ROUNDS` doubling distances, then adds the last
+/// element of each channel in the row before.
+#[inline(always)]
+fn sum_rows<S: Shuffle, const WIDTH: usize, const ROUNDS: usize>(
+    cpu: S,
+    bytes: &mut [u8],
+    stride: usize,
+) {
+    let carry = cpu.load_row(&bytes!(16, |at| 16 - stride + at % stride));
+    let mut shifts = [carry; ROUNDS];
+    for (round, shift) in shifts.iter_mut().enumerate() {
+        let source = |at: usize| at.checked_sub(stride << round).unwrap_or(NOTHING.into());
+        *shift = cpu.load_row(&bytes!(16, |at| source(at)));
+    }
+    let (rows, tail) = bytes.as_chunks_mut::<16>();
+    let mut last = [padded(tail, 0)];
+    let mut previous = cpu.load_row(&[0; 16]);
+    for part in [rows, &mut last] {
+        for row in part {
+            let mut sums = cpu.load_row(row);
+            for shift in shifts {
+                sums = cpu.add::<WIDTH>(sums, cpu.shuffle(sums, shift));
+            }
+            previous = cpu.add::<WIDTH>(sums, cpu.shuffle(previous, carry));
+            cpu.store_row(previous, row);
+        }
+    }
+    tail.copy_from_slice(&last[0][..tail.len()]);
+}

@@ -1,0 +1,96 @@
+//! What a CPU must provide, and the helpers that feed it whole steps.
+
+/// Bytes in one step: one for each bit of a `u64` mask.
+pub(crate) const STEP: usize = 64;
+
+pub(super) type Step = [u8; STEP];
+
+/// Operations on 64 bytes. Bit `i` of a mask belongs to byte `i`.
+///
+/// Every method but `enter` must be `#[inline(always)]`, so that it is compiled inside `enter`.
+pub(super) trait Steps: Copy {
+    /// 64 bytes in registers.
+    type Vector: Copy;
+    /// A look-up table, arranged as this CPU likes it.
+    type Table;
+
+    fn name(self) -> &'static str;
+
+    /// Runs `work` in a function that is compiled with this CPU's instructions.
+    fn enter<R>(self, work: impl FnOnce() -> R) -> R;
+
+    fn load(self, bytes: &Step) -> Self::Vector;
+
+    fn store(self, vector: Self::Vector, out: &mut Step);
+
+    fn at_least(self, vector: Self::Vector, threshold: u8) -> u64;
+
+    fn differs(self, vector: Self::Vector, byte: u8) -> u64;
+
+    /// Marks the bytes that are not in `set`.
+    fn outside(self, vector: Self::Vector, set: &super::ByteSet) -> u64;
+
+    /// Moves each byte to the front of `zeros` or `ones`, by its mask bit, keeping the order.
+    /// The rest of both is left with any content.
+    fn partition(self, vector: Self::Vector, mask: u64, zeros: &mut Step, ones: &mut Step);
+
+    /// The inverse of `partition`.
+    fn merge(self, mask: u64, zeros: &Step, ones: &Step, out: &mut Step);
+
+    /// Prepares the first `2^BITS` entries for `look_up`.
+    fn table<const BITS: usize>(self, entries: &[u8; 256]) -> Self::Table;
+
+    /// Replaces each byte with the entry that its low `BITS` bits select.
+    fn look_up<const BITS: usize>(self, table: &Self::Table, vector: Self::Vector) -> Self::Vector;
+
+    /// Writes the low `BITS` (1 to 7) bits of each byte back to back, lowest bit first.
+    /// The rest of `out` is left with any content.
+    fn pack<const BITS: usize>(self, vector: Self::Vector, out: &mut Step);
+
+    /// The inverse of `pack`. The bits above the low `BITS` of each byte may hold anything.
+    fn unpack<const BITS: usize>(self, packed: &Step) -> Self::Vector;
+
+    /// Adds to each little-endian element of `WIDTH` bytes the finished element `stride` bytes
+    /// (at most 16) before it. This is the one step that takes a whole buffer: it carries state.
+    fn running_sum<const WIDTH: usize>(self, bytes: &mut [u8], stride: usize);
+}
+
+/// The step at `at`, if `bytes` holds all of it.
+#[inline(always)]
+pub(super) fn step_at(bytes: &[u8], at: usize) -> Option<&Step> {
+    bytes.get(at..at.wrapping_add(STEP))?.try_into().ok()
+}
+
+/// The step at `at`, which the caller has made room for.
+#[inline(always)]
+pub(super) fn step_at_mut(bytes: &mut [u8], at: usize) -> &mut Step {
+    let step = &mut bytes[at..at + STEP];
+    step.try_into().expect("the range is one step long")
+}
+
+/// The `N` bytes at `at`, with zeros for those past the end.
+#[inline(always)]
+pub(super) fn padded<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
+    let rest = bytes.get(at..).unwrap_or_default();
+    rest.first_chunk().copied().unwrap_or_else(|| {
+        let mut copy = [0; N];
+        copy[..rest.len()].copy_from_slice(rest);
+        copy
+    })
+}
+
+/// Copies as much of `step` as fits to `out[at..]`.
+#[inline(always)]
+pub(super) fn store_clipped(step: &Step, out: &mut [u8], at: usize) {
+    let rest = &mut out[at..];
+    match rest.first_chunk_mut() {
+        Some(whole) => *whole = *step,
+        None => rest.copy_from_slice(&step[..rest.len()]),
+    }
+}
+
+/// A mask of the first `count` (less than 64) bits.
+#[inline(always)]
+pub(super) fn first_bits(count: usize) -> u64 {
+    (1 << count) - 1
+}

@@ -1,0 +1,59 @@
+//! A very fast Huffman compressor, for data whose bytes are skewed but whose strings rarely
+//! repeat: model weights, scans, audio and genomes.
+//!
+//! ```
+//! let text = b"ABRACADABRA".repeat(100);
+//! let packed = huff::compress(&text);
+//! assert!(packed.len() < text.len() / 3);
+//! assert_eq!(huff::decompress(&packed)?, text);
+//! # Ok::<(), huff::Error>(())
+//! ```
+//!
+//! | To work with | Use |
+//! |---|---|
+//! | slices | [`compress`], [`decompress`], [`compress_into`], [`decompress_into`] |
+//! | a reader and a writer, on many threads | [`compress_stream`], [`decompress_stream`] |
+//! | [`Write`](std::io::Write) and [`Read`](std::io::Read) adapters | [`Encoder`], [`Decoder`] |
+//! | part of a file | [`SeekDecoder`], [`Decoder::skip`] |
+//! | sizes and models | [`Summary`] |
+//! | a damaged file | [`recover`] |
+//! | people who have only gzip | [`compress_gzip`] |
+//! | the steps of the algorithm | [`code`] |
+//!
+//! The same input and options give the same bytes on any CPU and any number of threads. Every
+//! block has a checksum, and none of its bytes is handed out before that passes.
+
+mod bits;
+pub mod code;
+mod error;
+mod frame;
+mod gzip;
+mod kernel;
+mod model;
+mod options;
+mod pipeline;
+mod plane;
+#[cfg(test)]
+#[path = "../tests/common/data.rs"]
+mod test_data;
+
+pub use error::Error;
+pub use frame::decoder::Decoder;
+pub use frame::encoder::Encoder;
+pub use frame::recover::{Recovery, recover};
+pub use frame::seek::SeekDecoder;
+pub use frame::slices::{compress, compress_into, decompress, decompress_into};
+pub use frame::streams::{compress_stream, decompress_stream};
+pub use frame::summary::Summary;
+pub use gzip::compress_gzip;
+pub use model::Model;
+pub use options::Options;
+
+/// The name of the kernel that this process uses: `portable`, `avx2`, `avx512` or `neon` in this
+/// version.
+///
+/// It is the fastest that the CPU can run, unless the environment variable `HUFF_KERNEL` names
+/// another that it can run. All kernels write the same bytes.
+pub fn kernel_name() -> &'static str {
+    kernel::Kernel::chosen().name()
+}

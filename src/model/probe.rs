@@ -1,0 +1,128 @@
+//! A quick look for the period of an array of numbers.
+//!
+//! In such an array a byte resembles the one a whole element (or sample frame, or pixel) before it
+//! more than it resembles an unrelated byte. This takes about a microsecond to see, and spares text
+//! from having any model tried on it.
+
+use crate::kernel::{Kernel, ROUGHNESS_WINDOW};
+use crate::plane::window_starts;
+
+/// The periods to look for, in bytes.
+const STRIDES: [usize; 8] = [1, 2, 3, 4, 6, 8, 12, 16];
+
+/// Bytes before each window, for the differences to reach back into.
+pub(super) const HISTORY: usize = 16;
+
+/// A window with its history. Every stride divides the length and the start of each.
+pub(super) const SPAN: usize = HISTORY + ROUGHNESS_WINDOW;
+const ALIGNMENT: usize = 48;
+const _: () = assert!(SPAN.is_multiple_of(ALIGNMENT));
+
+const WINDOWS: usize = 8;
+
+/// Up to `count` spans from all over `bytes`.
+pub(super) fn spans(bytes: &[u8], count: usize, round: usize) -> impl Iterator<Item = &[u8]> {
+    let count = count.min(bytes.len() / SPAN);
+    let starts = (count > 0).then(|| window_starts(bytes.len(), SPAN, count, round));
+    starts.into_iter().flatten().map(move |start| &bytes[start - start % ALIGNMENT..][..SPAN])
+}
+
+/// What a probe found.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Pattern {
+    /// The period in bytes.
+    pub(super) stride: usize,
+    /// Whether neighbours are more alike than distant elements, so that differences may help.
+    pub(super) is_smooth: bool,
+    /// How much the bytes at each position modulo 8 differ from one period to the next.
+    roughness: [u32; 8],
+}
+
+impl Pattern {
+    /// Where elements of `width` bytes would start, if they are in this byte order. High bytes
+    /// change least, so roughness jumps at the boundary: up for little-endian, down for big.
+    pub(super) fn offset(&self, width: usize, big_endian: bool) -> u8 {
+        let lane = |at: usize| -> i64 {
+            self.roughness.iter().skip(at % width).step_by(width).map(|&sum| i64::from(sum)).sum()
+        };
+        let rise = |at: usize| lane(at) - lane(at + width - 1);
+        let boundary = (0..width).min_by_key(|&at| if big_endian { rise(at) } else { -rise(at) });
+        boundary.unwrap_or(0) as u8
+    }
+
+    /// Whether the same layouts are worth trying on both.
+    pub(super) fn is_like(&self, other: &Self) -> bool {
+        let width = 1 << self.stride.trailing_zeros().min(3);
+        let same_offset =
+            |big_endian| self.offset(width, big_endian) == other.offset(width, big_endian);
+        (self.stride, self.is_smooth) == (other.stride, other.is_smooth)
+            && (same_offset(false) || same_offset(true))
+    }
+}
+
+/// A few windows of a block.
+pub(super) struct Probe {
+    kernel: Kernel,
+    spans: [[u8; SPAN]; WINDOWS],
+}
+
+impl Probe {
+    /// The windows of a short block are used more than once, or are all zeros.
+    pub(super) fn new(kernel: Kernel, bytes: &[u8]) -> Self {
+        let mut probe = Self { kernel, spans: [[0; SPAN]; WINDOWS] };
+        let mut found = 0;
+        for (copy, span) in probe.spans.iter_mut().zip(spans(bytes, WINDOWS, 0)) {
+            copy.copy_from_slice(span);
+            found += 1;
+        }
+        for index in found..WINDOWS {
+            probe.spans[index] = probe.spans[index % found.max(1)];
+        }
+        probe
+    }
+
+    /// The pattern, if the windows have one that is clear enough to try models on.
+    pub(super) fn pattern(&self) -> Option<Pattern> {
+        let near = STRIDES.map(|stride| total(self.roughness(stride, 0)));
+        let least = near.into_iter().min().unwrap_or(0);
+        let unrelated = total(self.roughness(1, WINDOWS / 2));
+        // Indented or tabular text has faint patterns that no model gains from.
+        let least_gain = if self.is_text() { unrelated / 3 } else { unrelated / 12 };
+        if least + least_gain >= unrelated {
+            return None;
+        }
+        // A multiple of the period does as well as the period, give or take the noise.
+        let tolerance = (unrelated - least) / 8;
+        let (stride, near) =
+            STRIDES.into_iter().zip(near).find(|&(_, sum)| sum <= least + tolerance)?;
+        let distant = total(self.roughness(0, WINDOWS / 2));
+        Some(Pattern { is_smooth: near + distant / 20 < distant, ..self.assuming(stride) })
+    }
+
+    /// The pattern that the windows have if their period is `stride` and they are smooth.
+    pub(super) fn assuming(&self, stride: usize) -> Pattern {
+        Pattern { stride, is_smooth: true, roughness: self.roughness(stride, 0) }
+    }
+
+    /// Compares each window with the bytes `back` before the window `skip` further on.
+    fn roughness(&self, back: usize, skip: usize) -> [u32; 8] {
+        let window = |index: usize, back: usize| {
+            let span = &self.spans[index % WINDOWS];
+            span[HISTORY - back..].first_chunk().expect("a window follows the history")
+        };
+        let pairs: [_; WINDOWS] =
+            std::array::from_fn(|index| (window(index, 0), window(index + skip, back)));
+        self.kernel.roughness(&pairs)
+    }
+
+    fn is_text(&self) -> bool {
+        let bytes = self.spans.as_flattened();
+        let is_odd = |byte: u8| (byte >= 127) | (byte < b' ') & !(b'\t'..=b'\r').contains(&byte);
+        let odd = bytes.iter().fold(0u16, |sum, &byte| sum + u16::from(is_odd(byte)));
+        usize::from(odd) < bytes.len() / 64
+    }
+}
+
+fn total(roughness: [u32; 8]) -> u32 {
+    roughness.iter().sum()
+}

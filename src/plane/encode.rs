@@ -1,0 +1,222 @@
+//! Cutting a plane into pieces, choosing the kind of each, and writing them.
+
+use super::cuts::{self, Overhead};
+use super::sample::Sample;
+use super::{Header, Kind, MAX_SPARSE_DEPTH, ordered, serial, sparse};
+use crate::bits::BitWriter;
+use crate::code::counts::{Counts, commonest};
+use crate::code::entropy::BIT;
+use crate::code::lengths::{Lengths, MAX_LENGTH};
+use crate::code::spelling;
+use crate::kernel::{Kernel, STEP, room};
+
+/// The usual length of a piece: short enough to follow the data, long enough to hide the time
+/// that its tree takes.
+const PIECE: usize = 128 * 1024;
+
+/// Shorter pieces are serial, which is as quick for them and wastes no bits on padding.
+const MIN_ORDERED: usize = 512;
+
+/// The same limit under [`Plan::best`], in blocks so small that their speed cannot matter much.
+const MIN_ORDERED_IN_SMALL_BLOCK: usize = 8 * 1024;
+
+/// A piece that would shrink by less than one part in this many is stored, unless size is all.
+const LEAST_SAVING: u64 = 96;
+
+/// When to write sparse pieces.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sparse {
+    Never,
+    WhereSmaller,
+    /// For the pieces of the plane itself. Those inside them are `WhereSmaller`.
+    Always,
+}
+
+/// How hard to try.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Plan {
+    /// Count every byte, look for the best cuts, and try the kinds in full.
+    pub(crate) best: bool,
+    /// With `best`, give up decoding speed for the last few bytes.
+    pub(crate) small_block: bool,
+    pub(crate) sparse: Sparse,
+}
+
+/// Writes planes, and keeps its work buffers from one to the next.
+pub(crate) struct Encoder {
+    kernel: Kernel,
+    stack: Vec<u8>,
+    /// For each depth of sparse piece: the bitmap and the other bytes.
+    sifted: [(Vec<u8>, Vec<u8>); MAX_SPARSE_DEPTH],
+}
+
+/// A piece to write.
+#[derive(Clone, Copy)]
+struct Piece<'a> {
+    bytes: &'a [u8],
+    is_last: bool,
+    /// How many sparse pieces it lies in.
+    depth: usize,
+    plan: Plan,
+}
+
+impl Piece<'_> {
+    fn write_header(self, kind: Kind, out: &mut Vec<u8>) {
+        Header { kind, len: self.bytes.len() }.write(self.is_last, out);
+    }
+
+    fn write_stored(self, out: &mut Vec<u8>) {
+        self.write_header(Kind::Stored, out);
+        out.extend_from_slice(self.bytes);
+    }
+}
+
+/// Appends a plane of one or more bytes as they are, which takes one byte more.
+pub(crate) fn write_stored(bytes: &[u8], out: &mut Vec<u8>) {
+    Header { kind: Kind::Stored, len: bytes.len() }.write(true, out);
+    out.extend_from_slice(bytes);
+}
+
+impl Encoder {
+    pub(crate) fn new(kernel: Kernel) -> Self {
+        Self { kernel, stack: Vec::new(), sifted: Default::default() }
+    }
+
+    /// Appends a plane. Returns whether any of its pieces is sparse.
+    pub(crate) fn encode(&mut self, bytes: &[u8], plan: Plan, out: &mut Vec<u8>) -> bool {
+        self.plane(bytes, 0, plan, out)
+    }
+
+    fn plane(&mut self, bytes: &[u8], depth: usize, plan: Plan, out: &mut Vec<u8>) -> bool {
+        let whole = Piece { bytes, is_last: true, depth, plan };
+        let part = |range: std::ops::Range<usize>| Piece {
+            is_last: range.end == bytes.len(),
+            bytes: &bytes[range],
+            ..whole
+        };
+        let mut any_sparse = false;
+        if plan.best {
+            for stretch in find_cuts(bytes, plan) {
+                let sample = Sample::from_counts(stretch.counts, true);
+                any_sparse |= self.best_piece(part(stretch.range), sample, out);
+            }
+        } else {
+            let len =
+                bytes.len().div_ceil(bytes.len().div_ceil(PIECE).max(1)).next_multiple_of(STEP);
+            for start in (0..bytes.len()).step_by(len.max(1)) {
+                any_sparse |= self.quick_piece(part(start..bytes.len().min(start + len)), out);
+            }
+        }
+        any_sparse
+    }
+
+    /// Chooses the kind from a sample. Returns whether it is sparse.
+    fn quick_piece(&mut self, piece: Piece, out: &mut Vec<u8>) -> bool {
+        let sample = Sample::first_look(piece.bytes);
+        if write_run(piece, &sample, out) {
+            return false;
+        }
+        let common = sparse_candidate(piece, &sample, 4).filter(|&common| {
+            piece.plan.sparse == Sparse::Always || sparse::looks_worthwhile(piece.bytes, common)
+        });
+        if let Some(common) = common {
+            self.sparse_piece(piece, common, out);
+        } else if sample.entropy.per_byte_of_source() > 8 * BIT - 8 * BIT / LEAST_SAVING {
+            piece.write_stored(out);
+        } else {
+            self.coded_piece(piece, &sample.complete(self.kernel, piece.bytes), out);
+        }
+        common.is_some()
+    }
+
+    /// Writes the piece both with and without the sparse kind, and keeps the smaller.
+    fn best_piece(&mut self, piece: Piece, sample: Sample, out: &mut Vec<u8>) -> bool {
+        if write_run(piece, &sample, out) {
+            return false;
+        }
+        let start = out.len();
+        self.coded_piece(piece, &sample.counts, out);
+        let Some(common) = sparse_candidate(piece, &sample, 16) else {
+            return false;
+        };
+        let middle = out.len();
+        self.sparse_piece(piece, common, out);
+        let toll = if piece.plan.small_block { 0 } else { piece.bytes.len() / SPARSE_TOLL };
+        let is_sparse =
+            piece.plan.sparse == Sparse::Always || out.len() - middle + toll < middle - start;
+        out.drain(if is_sparse { start..middle } else { middle..out.len() });
+        is_sparse
+    }
+
+    fn sparse_piece(&mut self, piece: Piece, common: u8, out: &mut Vec<u8>) {
+        let (mut bitmap, mut others) = std::mem::take(&mut self.sifted[piece.depth]);
+        bitmap.clear();
+        let space = room(&mut others, piece.bytes.len() + STEP);
+        let others_len = self.kernel.sift(piece.bytes, common, space, &mut bitmap);
+        piece.write_header(Kind::Sparse, out);
+        out.push(common);
+        let plan = Plan { sparse: Sparse::WhereSmaller, ..piece.plan };
+        self.plane(&bitmap, piece.depth + 1, plan, out);
+        self.plane(&others[..others_len], piece.depth + 1, plan, out);
+        self.sifted[piece.depth] = (bitmap, others);
+    }
+
+    /// Builds the tree, writes it, and writes the payload. Stores the piece if that is no smaller.
+    fn coded_piece(&mut self, piece: Piece, counts: &Counts, out: &mut Vec<u8>) {
+        let lengths = Lengths::from_counts(counts, MAX_LENGTH);
+        let small = piece.plan.best && piece.plan.small_block;
+        let is_serial =
+            piece.bytes.len() < if small { MIN_ORDERED_IN_SMALL_BLOCK } else { MIN_ORDERED };
+        let start = out.len();
+        piece.write_header(if is_serial { Kind::Serial } else { Kind::Ordered }, out);
+        let stored_end = out.len() + piece.bytes.len();
+
+        let mut writer = BitWriter::new(out);
+        spelling::write(&lengths, &mut writer);
+        if is_serial {
+            serial::encode(piece.bytes, &lengths, &mut writer);
+            writer.finish();
+        } else {
+            writer.finish();
+            ordered::encode(self.kernel, piece.bytes, &lengths, &mut self.stack, out);
+        }
+        let toll = if piece.plan.best && !small { piece.bytes.len() / CODING_TOLL } else { 0 };
+        if out.len() + toll >= stored_end {
+            out.truncate(start);
+            piece.write_stored(out);
+        }
+    }
+}
+
+/// Under [`Plan::best`], a sparse piece and a coded piece must save one part in this many of
+/// their input, as each is slower to decode than what it replaces.
+const SPARSE_TOLL: usize = 256;
+const CODING_TOLL: usize = 256;
+
+fn find_cuts(bytes: &[u8], plan: Plan) -> Vec<cuts::Stretch> {
+    // In a large block the overhead also stands for the time that a tree takes to read.
+    let (cell, fixed) = if plan.small_block { (512, 100) } else { (4096, 1000) };
+    cuts::find(bytes, cell.max(bytes.len() / 64), Overhead { fixed, per_symbol: 4 })
+}
+
+/// Writes the piece as a run, if it is one.
+fn write_run(piece: Piece, sample: &Sample, out: &mut Vec<u8>) -> bool {
+    let is_run =
+        sample.entropy.symbols == 1 && piece.bytes[1..] == piece.bytes[..piece.bytes.len() - 1];
+    if is_run {
+        piece.write_header(Kind::Run, out);
+        out.push(piece.bytes[0]);
+    }
+    is_run
+}
+
+/// The byte to take out, if the plan allows it and it makes up one part in `share`.
+fn sparse_candidate(piece: Piece, sample: &Sample, share: u64) -> Option<u8> {
+    match piece.plan.sparse {
+        Sparse::Always => Some(commonest(&sample.counts).0),
+        Sparse::WhereSmaller if piece.depth < MAX_SPARSE_DEPTH => {
+            sparse::candidate(piece.bytes.len(), sample, share)
+        }
+        _ => None,
+    }
+}

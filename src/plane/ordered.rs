@@ -1,0 +1,177 @@
+//! The fast payload: the same bits as the serial one, sorted by the tree node that they belong to.
+//!
+//! Each fork stores one bit for every byte that passes through it. Encoding a fork is a stable
+//! partition, and decoding it is a merge of its two sides, so both work on whole vectors. The
+//! layout follows the idea of Marcin Żukowski's PivCo-Huffman.
+
+use super::shape::{Node, Shape};
+use super::{check_padding, take};
+use crate::code::lengths::Lengths;
+use crate::error::Fault;
+use crate::kernel::{Kernel, STEP, Side, room};
+
+/// The bytes of a piece go down the tree this many at a time, to stay near the first-level cache.
+pub(super) const RUN: usize = 32 * 1024;
+
+/// Appends the payload of `bytes`, each of which has a length.
+pub(super) fn encode(
+    kernel: Kernel,
+    bytes: &[u8],
+    lengths: &Lengths,
+    stack: &mut Vec<u8>,
+    out: &mut Vec<u8>,
+) {
+    let shape = Shape::new(lengths);
+    let index_bits = bits_that_tell_apart(lengths);
+    let ranks = rank_table(&shape, index_bits);
+    let mut walk = Partitioner { kernel, nodes: &shape.nodes, stack, out };
+    for run in bytes.chunks(RUN) {
+        kernel.translate(run, &ranks, index_bits, room(walk.stack, run.len() + STEP));
+        walk.visit(0, 0, run.len());
+    }
+}
+
+/// The fewest low bits in which all the bytes differ. A smaller table is quicker to look up.
+fn bits_that_tell_apart(lengths: &Lengths) -> u8 {
+    let distinct = |&bits: &u8| {
+        let mut seen = [false; 128];
+        let mut slots = lengths.leaves().iter().map(|leaf| usize::from(leaf.symbol) % (1 << bits));
+        lengths.leaves().len() <= 1 << bits
+            && !slots.any(|slot| std::mem::replace(&mut seen[slot], true))
+    };
+    (4..8).find(distinct).unwrap_or(8)
+}
+
+/// The rank of each byte, by its low `index_bits` bits. Ranks are rotated within each group so
+/// that their low bits are the field to write, which forks cannot tell.
+fn rank_table(shape: &Shape, index_bits: u8) -> [u8; 256] {
+    let mut ranks = [0; 256];
+    let index_mask = u8::MAX >> (8 - index_bits);
+    for node in &shape.nodes {
+        if let Node::Group { first, bits } = *node {
+            let field_mask = (1u8 << bits) - 1;
+            for (field, &byte) in (0..=field_mask).zip(shape.bytes_from(first)) {
+                ranks[usize::from(byte & index_mask)] =
+                    first + (field.wrapping_sub(first) & field_mask);
+            }
+        }
+    }
+    ranks
+}
+
+struct Partitioner<'a> {
+    kernel: Kernel,
+    nodes: &'a [Node],
+    /// The ranks at the current node lie on top of those that wait at the 1 sides above it.
+    stack: &'a mut Vec<u8>,
+    out: &'a mut Vec<u8>,
+}
+
+impl Partitioner<'_> {
+    /// Writes the subtree at `node` for the ranks in `stack[start..start + count]`.
+    fn visit(&mut self, node: usize, start: usize, count: usize) {
+        if count == 0 {
+            return;
+        }
+        match self.nodes[node] {
+            Node::Group { bits: 0, .. } => {}
+            Node::Group { bits, .. } => {
+                self.kernel.pack(&self.stack[start..], count, bits, self.out)
+            }
+            Node::Fork { threshold, ones } => {
+                let size = count.next_multiple_of(STEP) + STEP;
+                let (ranks, zeros) = room(self.stack, start + 2 * size)[start..].split_at_mut(size);
+                let is_leaf = matches!(self.nodes[node + 1], Node::Group { bits: 0, .. });
+                let zeros = (!is_leaf).then_some(zeros);
+                let ones_count = self.kernel.partition(ranks, count, threshold, zeros, self.out);
+                self.visit(node + 1, start + size, count - ones_count);
+                self.visit(ones.into(), start, ones_count);
+            }
+        }
+    }
+}
+
+/// Fills `out` from the payload at the front of `input`.
+pub(super) fn decode(
+    kernel: Kernel,
+    input: &mut &[u8],
+    lengths: &Lengths,
+    scratch: &mut Vec<u8>,
+    out: &mut [u8],
+) -> Result<(), Fault> {
+    let shape = Shape::new(lengths);
+    let size = out.len().min(RUN).next_multiple_of(STEP) + SPARE;
+    let (near, far) = room(scratch, 2 * size).split_at_mut(size);
+    let mut walk = Merger { kernel, shape: &shape, input };
+    for run in out.chunks_mut(RUN) {
+        walk.visit(0, run.len(), run, near, Some(far))?;
+    }
+    Ok(())
+}
+
+/// Room for each level of the tree to round its 0 side up to a whole step, and for one step more.
+const SPARE: usize = (crate::code::lengths::MAX_LENGTH as usize + 2) * STEP;
+
+struct Merger<'a, 'input> {
+    kernel: Kernel,
+    shape: &'a Shape,
+    input: &'a mut &'input [u8],
+}
+
+impl Merger<'_, '_> {
+    /// Fills `out[..count]` from the subtree at `node`. The children write to `below`, and their
+    /// children back to `out`, and so on in turn. The root passes `spare` to take the place of
+    /// `out` there, as its `out` has no room past `count`.
+    fn visit(
+        &mut self,
+        node: usize,
+        count: usize,
+        out: &mut [u8],
+        below: &mut [u8],
+        spare: Option<&mut [u8]>,
+    ) -> Result<(), Fault> {
+        // The kernels get all that is left of the input, which keeps them on their fast path.
+        let ahead = *self.input;
+        match self.shape.nodes[node] {
+            Node::Group { first, bits } => {
+                let total_bits = count * usize::from(bits);
+                check_padding(take(self.input, total_bits.div_ceil(8))?, total_bits)?;
+                self.kernel.unpack(ahead, count, bits, self.shape.bytes_from(first), out);
+            }
+            Node::Fork { ones, .. } => {
+                let bitmap = take(self.input, count.div_ceil(8))?;
+                check_padding(bitmap, count)?;
+                let ones_count = self.kernel.count_ones(bitmap);
+                let zeros_count = count - ones_count;
+                let ones_start = zeros_count.next_multiple_of(STEP);
+                let spare = spare.unwrap_or(out);
+                let zero = self.side(node + 1, zeros_count, below, spare)?;
+                let one = self.side(
+                    ones.into(),
+                    ones_count,
+                    &mut below[ones_start..],
+                    &mut spare[ones_start..],
+                )?;
+                let zeros = zero.map_or(Side::Bytes(below), Side::Repeat);
+                let ones = one.map_or(Side::Bytes(&below[ones_start..]), Side::Repeat);
+                self.kernel.merge(ahead, count, zeros, ones, out);
+            }
+        }
+        Ok(())
+    }
+
+    /// Decodes one side of a fork to `out`, or if it is a single leaf, returns its byte instead.
+    fn side(
+        &mut self,
+        node: usize,
+        count: usize,
+        out: &mut [u8],
+        below: &mut [u8],
+    ) -> Result<Option<u8>, Fault> {
+        match self.shape.nodes[node] {
+            Node::Group { first, bits: 0 } => Ok(Some(self.shape.bytes_from(first)[0])),
+            _ if count == 0 => Ok(Some(0)),
+            _ => self.visit(node, count, out, below, None).map(|()| None),
+        }
+    }
+}

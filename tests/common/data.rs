@@ -1,0 +1,144 @@
+//! Seeded data of the kinds that huff is for. Shared by the tests and the benchmarks.
+//!
+//! Only integers are used, so the bytes are the same on every CPU.
+#![allow(dead_code)]
+
+/// A SplitMix64 generator.
+pub struct Random(u64);
+
+impl Random {
+    pub fn new(seed: u64) -> Self {
+        Self(seed)
+    }
+
+    pub fn word(&mut self) -> u64 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        mixed ^ mixed >> 31
+    }
+
+    pub fn below(&mut self, limit: usize) -> usize {
+        (self.word() % limit as u64) as usize
+    }
+
+    /// Roughly normal, with mean 0 and a deviation of about `spread`.
+    pub fn normal(&mut self, spread: i64) -> i64 {
+        let word = self.word();
+        let sum: i64 = (0..4).map(|part| i64::from((word >> (16 * part)) as i16)).sum();
+        sum * spread / 37_837
+    }
+
+    pub fn shuffle(&mut self, bytes: &mut [u8]) {
+        for index in 1..bytes.len() {
+            bytes.swap(index, self.below(index + 1));
+        }
+    }
+}
+
+fn generate<const N: usize>(
+    len: usize,
+    seed: u64,
+    mut next: impl FnMut(&mut Random) -> [u8; N],
+) -> Vec<u8> {
+    let mut random = Random::new(seed);
+    std::iter::repeat_with(|| next(&mut random)).flatten().take(len).collect()
+}
+
+/// Bytes that no code can shorten.
+pub fn noise(len: usize, seed: u64) -> Vec<u8> {
+    generate(len, seed, |random| random.word().to_le_bytes())
+}
+
+/// Letters, the earlier in a list the commoner.
+pub fn text(len: usize, seed: u64) -> Vec<u8> {
+    const LETTERS: &[u8] =
+        b" etaoinshrdlcumwfgyp\nb,.vkTIA'-SHWMxBjqz;CEOLDN!?PRFGY:J0123456789KUVQXZ()";
+    generate(len, seed, |random| {
+        let place = 6 * random.word().trailing_zeros() as usize + random.below(6);
+        [LETTERS[place % LETTERS.len()]]
+    })
+}
+
+/// Up to `symbols` byte values from all over the range, more unevenly for a larger `skew`.
+pub fn skewed(len: usize, symbols: usize, skew: usize, seed: u64) -> Vec<u8> {
+    generate(len, seed, |random| {
+        let place = (0..skew).fold(random.below(symbols), |place, _| random.below(place + 1));
+        [(place as u64 * 167 + seed % 256) as u8]
+    })
+}
+
+/// Zeros, but for about one byte in `rarity`.
+pub fn mostly_zeros(len: usize, rarity: usize, seed: u64) -> Vec<u8> {
+    generate(len, seed, |random| {
+        [if random.below(rarity) == 0 { 1 + random.below(20) as u8 } else { 0 }]
+    })
+}
+
+fn weight(random: &mut Random) -> f64 {
+    // Both operations are exact or correctly rounded.
+    (random.normal(1 << 40) ^ random.below(1 << 26) as i64) as f64 / 3e13
+}
+
+/// Little-endian float32 weights.
+pub fn float32(len: usize, seed: u64) -> Vec<u8> {
+    generate(len, seed, |random| (weight(random) as f32).to_le_bytes())
+}
+
+/// Little-endian float64 weights.
+pub fn float64(len: usize, seed: u64) -> Vec<u8> {
+    generate(len, seed, |random| weight(random).to_le_bytes())
+}
+
+/// Little-endian bfloat16 weights.
+pub fn bfloat16(len: usize, seed: u64) -> Vec<u8> {
+    generate(len, seed, |random| (((weight(random) as f32).to_bits() >> 16) as u16).to_le_bytes())
+}
+
+/// Interleaved signals of little-endian `width`-byte samples, each of which wanders by
+/// about `step` from one sample to the next.
+pub fn signal(len: usize, width: usize, channels: usize, step: i64, seed: u64) -> Vec<u8> {
+    let mut random = Random::new(seed);
+    let mut levels: Vec<i64> = (0..channels).map(|_| random.word() as i64).collect();
+    let mut bytes = Vec::with_capacity(len + 8);
+    for channel in (0..channels).cycle().take(len.div_ceil(width)) {
+        levels[channel] = levels[channel].wrapping_add(random.normal(step));
+        bytes.extend_from_slice(&levels[channel].to_le_bytes()[..width]);
+    }
+    bytes.truncate(len);
+    bytes
+}
+
+/// 1, 1, 2, 3, 5, ...: the counts that give the deepest tree.
+pub fn fibonacci_counts(symbols: usize) -> impl Iterator<Item = u32> {
+    std::iter::successors(Some((1, 1)), |&(a, b)| Some((b, a + b))).map(|(a, _)| a).take(symbols)
+}
+
+/// Bytes with those counts, shuffled.
+pub fn fibonacci(symbols: usize) -> Vec<u8> {
+    let runs = (0..).zip(fibonacci_counts(symbols)).map(|(byte, count)| vec![byte; count as usize]);
+    let mut bytes: Vec<u8> = runs.flatten().collect();
+    Random::new(0).shuffle(&mut bytes);
+    bytes
+}
+
+/// `bytes` with each element of `width` bytes in the other byte order.
+pub fn swapped(bytes: &[u8], width: usize) -> Vec<u8> {
+    bytes.chunks(width).flat_map(|element| element.iter().rev().copied()).collect()
+}
+
+/// The inputs that Huffman coders get wrong, with a name for each.
+pub fn edge_cases() -> Vec<(&'static str, Vec<u8>)> {
+    vec![
+        ("empty", Vec::new()),
+        ("one byte", vec![b'a']),
+        ("one repeated byte", vec![0xff; 300_000]),
+        ("two symbols", skewed(70_000, 2, 0, 1)),
+        ("all 256 values once", (0..=255).collect()),
+        ("all 256 values, skewed", [skewed(600_000, 256, 2, 2), (0..=255).collect()].concat()),
+        ("noise", noise(600_000, 3)),
+        ("Fibonacci counts in one piece", fibonacci(18)),
+        ("Fibonacci counts", fibonacci(27)),
+        ("one stray byte", [vec![0; 200_000], vec![1], vec![0; 77]].concat()),
+    ]
+}
