@@ -25,12 +25,13 @@ fn with_coder<C, R>(
         .unwrap_or_else(|_| work(&mut new(Kernel::chosen())))
 }
 
-/// Covers the position too, so that a block is valid in one place only.
-fn checksum(bytes: &[u8], position: u64, model: u8) -> u32 {
-    let mut hasher = crc32fast::Hasher::new();
-    hasher.update(bytes);
-    hasher.update(&position.to_le_bytes());
-    hasher.update(&[model]);
+/// A block's checksum, from the CRC of its `bytes`. It covers the position too, so that a block is
+/// valid in one place only.
+fn checksum(bytes_crc: u32, position: u64, model: u8) -> u32 {
+    let mut hasher = crc32fast::Hasher::new_with_initial(bytes_crc);
+    let mut suffix = [model; 9];
+    suffix[..8].copy_from_slice(&position.to_le_bytes());
+    hasher.update(&suffix);
     hasher.finalize()
 }
 
@@ -44,13 +45,17 @@ pub(super) struct Packed {
 impl Packed {
     /// Replaces the blocks with those of `chunk`, which starts at `position` in its frame.
     pub(super) fn pack(&mut self, mut chunk: &[u8], mut position: u64, options: &Options) {
+        // Going first, this pass pulls the chunk into the cache for the scattered samples.
+        let whole_crc = crc32fast::hash(chunk);
         with_coder(&ENCODER, model::Encoder::new, |encoder| {
             encoder.encode(chunk, options.model, options.best, &mut self.bodies);
         });
         self.headers.clear();
         for body in &self.bodies.blocks {
             let entry = Entry { size: body.size, body_len: body.len, model: body.model as u8 };
-            let checksum = checksum(&chunk[..body.size], position, entry.model);
+            let is_whole = self.bodies.blocks.len() == 1;
+            let crc = if is_whole { whole_crc } else { crc32fast::hash(&chunk[..body.size]) };
+            let checksum = checksum(crc, position, entry.model);
             self.headers.push(BlockHeader { entry, checksum });
             chunk = &chunk[body.size..];
             position += body.size as u64;
@@ -90,7 +95,9 @@ impl Block {
     /// Fills `out`, which has the block's size. On an error it is left holding zeros.
     pub(super) fn restore(self, body: &[u8], out: &mut [u8]) -> Result<(), Error> {
         let model = self.header.entry.model;
-        let matches = |bytes: &[u8]| checksum(bytes, self.position, model) == self.header.checksum;
+        let matches = |bytes: &[u8]| {
+            checksum(crc32fast::hash(bytes), self.position, model) == self.header.checksum
+        };
         let decoded = Model::from_number(model).and_then(|model| {
             with_coder(&DECODER, model::Decoder::new, |decoder| decoder.decode(model, body, out))
         });

@@ -1,7 +1,8 @@
 //! Table look-ups and fixed-width bit fields: the work of a flat group of leaves.
 
 use super::Kernel;
-use super::steps::{STEP, Steps, padded, step_at, step_at_mut, store_clipped};
+use super::memory::{Prefetch, Windows, WindowsMut};
+use super::steps::{STEP, Steps, padded, store_clipped};
 
 /// Calls `$function` with the run-time `$bits` as its constant parameter.
 macro_rules! with_bits {
@@ -45,8 +46,9 @@ impl Kernel {
         bits: u8,
         table: &[u8; 256],
         out: &mut [u8],
+        prefetch: Prefetch,
     ) {
-        with_bits!(self, bits, [1 2 3 4 5 6 7], unpack(packed, count, table, out));
+        with_bits!(self, bits, [1 2 3 4 5 6 7], unpack(packed, count, table, out, prefetch));
     }
 }
 
@@ -59,14 +61,15 @@ fn translate<S: Steps, const BITS: usize>(cpu: S, bytes: &[u8], table: &[u8; 256
     }
     if !tail.is_empty() {
         let last = cpu.look_up::<BITS>(&table, cpu.load(&padded(tail, 0)));
-        cpu.store(last, step_at_mut(out, steps.len() * STEP));
+        cpu.store(last, WindowsMut::new(out).at(steps.len() * STEP));
     }
 }
 
 #[inline(always)]
 fn pack<S: Steps, const BITS: usize>(cpu: S, values: &[u8], out: &mut [u8]) {
+    let mut out = WindowsMut::new(out);
     for (index, step) in values.as_chunks().0.iter().enumerate() {
-        cpu.pack::<BITS>(cpu.load(step), step_at_mut(out, index * 8 * BITS));
+        cpu.pack::<BITS>(cpu.load(step), out.at(index * 8 * BITS));
     }
 }
 
@@ -77,15 +80,17 @@ fn unpack<S: Steps, const BITS: usize>(
     count: usize,
     table: &[u8; 256],
     out: &mut [u8],
+    prefetch: Prefetch,
 ) {
     let table = cpu.table::<BITS>(table);
     let steps = count.div_ceil(STEP);
     let mut done = 0;
     for out in out.as_chunks_mut().0.iter_mut().take(steps) {
-        let Some(fields) = step_at(packed, done * 8 * BITS) else {
+        let Some(fields) = Windows::new(packed).get(done * 8 * BITS) else {
             break;
         };
         cpu.store(cpu.look_up::<BITS>(&table, cpu.unpack::<BITS>(fields)), out);
+        prefetch.step(done);
         done += 1;
     }
     // The same, for the steps that lie too near the end of a buffer.

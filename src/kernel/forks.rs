@@ -1,7 +1,8 @@
 //! Splitting bytes in two by a bitmap, and merging them back: the work of one tree node.
 
 use super::Kernel;
-use super::steps::{STEP, Step, Steps, first_bits, padded, step_at, step_at_mut, store_clipped};
+use super::memory::{Prefetch, Windows, WindowsMut};
+use super::steps::{STEP, Step, Steps, first_bits, padded, store_clipped};
 
 /// One input of a merge.
 #[derive(Clone, Copy)]
@@ -56,23 +57,22 @@ impl Kernel {
         self,
         bitmap: &[u8],
         count: usize,
-        zeros: Side,
-        ones: Side,
+        sides: [Side; 2],
         out: &mut [u8],
+        prefetch: Prefetch,
     ) {
-        match (zeros, ones) {
-            (Side::Bytes(zeros), Side::Bytes(ones)) => {
-                dispatch!(self, cpu => merge(cpu, bitmap, count, zeros, ones, out))
+        macro_rules! merge {
+            ($zeros:expr, $ones:expr) => {
+                dispatch!(self, cpu => merge(cpu, bitmap, count, $zeros, $ones, out, prefetch))
+            };
+        }
+        match sides {
+            [Side::Bytes(zeros), Side::Bytes(ones)] => {
+                merge!(Windows::new(zeros), Windows::new(ones))
             }
-            (Side::Repeat(zero), Side::Bytes(ones)) => {
-                dispatch!(self, cpu => merge(cpu, bitmap, count, &[zero; STEP], ones, out))
-            }
-            (Side::Bytes(zeros), Side::Repeat(one)) => {
-                dispatch!(self, cpu => merge(cpu, bitmap, count, zeros, &[one; STEP], out))
-            }
-            (Side::Repeat(zero), Side::Repeat(one)) => {
-                dispatch!(self, cpu => merge(cpu, bitmap, count, &[zero; STEP], &[one; STEP], out))
-            }
+            [Side::Repeat(zero), Side::Bytes(ones)] => merge!(&[zero; STEP], Windows::new(ones)),
+            [Side::Bytes(zeros), Side::Repeat(one)] => merge!(Windows::new(zeros), &[one; STEP]),
+            [Side::Repeat(zero), Side::Repeat(one)] => merge!(&[zero; STEP], &[one; STEP]),
         }
     }
 
@@ -104,21 +104,27 @@ fn partition<S: Steps, const KEEP_ZEROS: bool>(
     zeros: &mut [u8],
     masks: &mut [[u8; 8]],
 ) -> usize {
-    let (mut at, mut ones) = (0, 0);
+    let (mut ranks, mut zeros) = (WindowsMut::new(ranks), WindowsMut::new(zeros));
     let mut discarded = [0; STEP];
-    for slot in masks {
-        let vector = cpu.load(step_at_mut(ranks, at));
-        let mut mask = cpu.at_least(vector, threshold);
-        if at + STEP > count {
-            mask &= first_bits(count - at);
-        }
-        *slot = mask.to_le_bytes();
-        let zeros = if KEEP_ZEROS { step_at_mut(zeros, at - ones) } else { &mut discarded };
-        // Writing in place is sound because `ones <= at`: it never reaches an unread step.
-        cpu.partition(vector, mask, zeros, step_at_mut(ranks, ones));
-        ones += mask.count_ones() as usize;
+    let (mut at, mut ones) = (0, 0);
+    // The last mask is apart from the others, so that the loop need not ask which bits count.
+    let (whole, last) = masks.split_at_mut(count / STEP);
+    macro_rules! step {
+        ($slot:expr, $valid:expr) => {{
+            let vector = cpu.load(ranks.at(at));
+            let mask = cpu.at_least(vector, threshold) & $valid;
+            $slot = mask.to_le_bytes();
+            let zeros = if KEEP_ZEROS { zeros.at(at - ones) } else { &mut discarded };
+            // Writing in place works because `ones <= at`: it never reaches an unread step.
+            cpu.partition(vector, mask, zeros, ranks.at(ones));
+            ones += mask.count_ones() as usize;
+        }};
+    }
+    for slot in whole {
+        step!(*slot, u64::MAX);
         at += STEP;
     }
+    step!(last[0], first_bits(count % STEP));
     ones
 }
 
@@ -133,12 +139,12 @@ fn sift<S: Steps>(
     let (steps, tail) = bytes.as_chunks::<STEP>();
     let mut last = [common; STEP];
     last[..tail.len()].copy_from_slice(tail);
-    let mut kept = 0;
+    let (mut others, mut kept) = (WindowsMut::new(others), 0);
     for (step, slot) in steps.iter().chain([&last]).zip(masks) {
         let vector = cpu.load(step);
         let mask = cpu.differs(vector, common);
         *slot = mask.to_le_bytes();
-        cpu.partition(vector, mask, &mut [0; STEP], step_at_mut(others, kept));
+        cpu.partition(vector, mask, &mut [0; STEP], others.at(kept));
         kept += mask.count_ones() as usize;
     }
     kept
@@ -150,15 +156,15 @@ trait Source: Copy {
     fn padded(&self, at: usize) -> Step;
 }
 
-impl Source for &[u8] {
+impl Source for Windows<'_> {
     #[inline(always)]
     fn whole(&self, at: usize) -> Option<&Step> {
-        step_at(self, at)
+        self.get(at)
     }
 
     #[inline(always)]
     fn padded(&self, at: usize) -> Step {
-        padded(self, at)
+        padded(self.bytes(), at)
     }
 }
 
@@ -182,15 +188,17 @@ fn merge<S: Steps>(
     zeros: impl Source,
     ones: impl Source,
     out: &mut [u8],
+    prefetch: Prefetch,
 ) {
     let (mut zeros_at, mut ones_at) = (0, 0);
-    let masks = bitmap.as_chunks::<8>().0.iter().take(count.div_ceil(STEP));
-    for (mask, out) in masks.zip(out.as_chunks_mut().0) {
-        let (Some(zeros), Some(ones)) = (zeros.whole(zeros_at), ones.whole(ones_at)) else {
-            break;
-        };
+    let masks = bitmap.as_chunks::<8>().0;
+    let masks = &masks[..masks.len().min(count.div_ceil(STEP))];
+    for (index, (mask, out)) in masks.iter().zip(out.as_chunks_mut().0).enumerate() {
+        let Some(zeros) = zeros.whole(zeros_at) else { break };
+        let Some(ones) = ones.whole(ones_at) else { break };
         let mask = u64::from_le_bytes(*mask);
         cpu.merge(mask, zeros, ones, out);
+        prefetch.step(index);
         let taken = mask.count_ones() as usize;
         ones_at += taken;
         zeros_at += STEP - taken;

@@ -29,6 +29,7 @@ mod avx512;
 mod elements;
 mod fields;
 mod forks;
+mod memory;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
 mod portable;
@@ -43,6 +44,7 @@ use std::sync::OnceLock;
 
 pub(crate) use elements::{Elements, Transform};
 pub(crate) use forks::Side;
+pub(crate) use memory::{Prefetch, room};
 pub(crate) use scan::{ByteSet, ROUGHNESS_WINDOW};
 pub(crate) use steps::STEP;
 use steps::Steps;
@@ -89,12 +91,4 @@ impl Kernel {
     pub(crate) fn name(self) -> &'static str {
         dispatch!(self, cpu => cpu.name())
     }
-}
-
-/// The first `len` bytes of a work buffer, which grows if it must and is never cleared.
-pub(crate) fn room(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
-    if buffer.len() < len {
-        buffer.resize(len, 0);
-    }
-    &mut buffer[..len]
 }

@@ -55,19 +55,6 @@ pub(super) trait Steps: Copy {
     fn running_sum<const WIDTH: usize>(self, bytes: &mut [u8], stride: usize);
 }
 
-/// The step at `at`, if `bytes` holds all of it.
-#[inline(always)]
-pub(super) fn step_at(bytes: &[u8], at: usize) -> Option<&Step> {
-    bytes.get(at..at.wrapping_add(STEP))?.try_into().ok()
-}
-
-/// The step at `at`, which the caller has made room for.
-#[inline(always)]
-pub(super) fn step_at_mut(bytes: &mut [u8], at: usize) -> &mut Step {
-    let step = &mut bytes[at..at + STEP];
-    step.try_into().expect("the range is one step long")
-}
-
 /// The `N` bytes at `at`, with zeros for those past the end.
 #[inline(always)]
 pub(super) fn padded<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {

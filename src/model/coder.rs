@@ -5,7 +5,7 @@ use super::choose::{self, Chooser};
 use super::layout::Layout;
 use super::probe::Probe;
 use crate::error::Fault;
-use crate::kernel::{Kernel, STEP, room};
+use crate::kernel::{Kernel, Prefetch, STEP, room};
 use crate::plane::{self, Plan, Sparse, take};
 
 /// Under this length, choosing a model would take longer than coding the bytes.
@@ -186,6 +186,7 @@ impl Decoder {
         mut body: &[u8],
         out: &mut [u8],
     ) -> Result<(), Fault> {
+        self.plane_decoder.prefetch = Prefetch::new(body, out);
         match model.spec().family {
             None => self.plane_decoder.decode(&mut body, out)?,
             Some(_) => self.decode_elements(model, &mut body, out)?,

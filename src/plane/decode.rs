@@ -5,11 +5,12 @@ use crate::bits::BitReader;
 use crate::code::lengths::Lengths;
 use crate::code::spelling;
 use crate::error::Fault;
-use crate::kernel::{Kernel, STEP, Side, room};
+use crate::kernel::{Kernel, Prefetch, STEP, Side, room};
 
 /// Reads planes, and keeps its work buffers from one to the next.
 pub(crate) struct Decoder {
     kernel: Kernel,
+    pub(crate) prefetch: Prefetch,
     levels: Vec<u8>,
     /// For each depth of sparse piece: the bitmap, followed by the other bytes.
     sifted: [Vec<u8>; MAX_SPARSE_DEPTH],
@@ -17,7 +18,12 @@ pub(crate) struct Decoder {
 
 impl Decoder {
     pub(crate) fn new(kernel: Kernel) -> Self {
-        Self { kernel, levels: Vec::new(), sifted: Default::default() }
+        Self {
+            kernel,
+            prefetch: Prefetch::default(),
+            levels: Vec::new(),
+            sifted: Default::default(),
+        }
     }
 
     /// Fills `out` from the plane at the front of `input`.
@@ -53,7 +59,14 @@ impl Decoder {
                 Kind::Ordered => {
                     let (lengths, reader) = read_tree(input, piece.len())?;
                     *input = reader.finish()?;
-                    ordered::decode(self.kernel, input, &lengths, &mut self.levels, piece)?;
+                    ordered::decode(
+                        self.kernel,
+                        input,
+                        &lengths,
+                        &mut self.levels,
+                        &mut self.prefetch,
+                        piece,
+                    )?;
                 }
                 Kind::Sparse => {
                     let too_deep = Fault::Invalid("sparse pieces lie too deep in one another");
@@ -82,7 +95,8 @@ impl Decoder {
         self.plane(input, depth + 1, bitmap)?;
         check_padding(bitmap, out.len())?;
         self.plane(input, depth + 1, &mut others[..self.kernel.count_ones(bitmap)])?;
-        self.kernel.merge(bitmap, out.len(), Side::Repeat(common), Side::Bytes(others), out);
+        let sides = [Side::Repeat(common), Side::Bytes(others)];
+        self.kernel.merge(bitmap, out.len(), sides, out, self.prefetch.take(out.len()));
         Ok(())
     }
 }

@@ -157,7 +157,7 @@ impl Encoder {
         out.push(common);
         let plan = Plan { sparse: Sparse::WhereSmaller, ..piece.plan };
         self.plane(&bitmap, piece.depth + 1, plan, out);
-        self.plane(&others[..others_len], piece.depth + 1, plan, out);
+        self.plane(&space[..others_len], piece.depth + 1, plan, out);
         self.sifted[piece.depth] = (bitmap, others);
     }
 

@@ -8,10 +8,10 @@ use super::shape::{Node, Shape};
 use super::{check_padding, take};
 use crate::code::lengths::Lengths;
 use crate::error::Fault;
-use crate::kernel::{Kernel, STEP, Side, room};
+use crate::kernel::{Kernel, Prefetch, STEP, Side, room};
 
-/// The bytes of a piece go down the tree this many at a time, to stay near the first-level cache.
-pub(super) const RUN: usize = 32 * 1024;
+/// The bytes of a piece go down the tree this many at a time, to stay in the second-level cache.
+pub(super) const RUN: usize = 64 * 1024;
 
 /// Appends the payload of `bytes`, each of which has a length.
 pub(super) fn encode(
@@ -76,7 +76,8 @@ impl Partitioner<'_> {
         match self.nodes[node] {
             Node::Group { bits: 0, .. } => {}
             Node::Group { bits, .. } => {
-                self.kernel.pack(&self.stack[start..], count, bits, self.out)
+                let ranks = &room(self.stack, start + count + STEP)[start..];
+                self.kernel.pack(ranks, count, bits, self.out);
             }
             Node::Fork { threshold, ones } => {
                 let size = count.next_multiple_of(STEP) + STEP;
@@ -97,12 +98,13 @@ pub(super) fn decode(
     input: &mut &[u8],
     lengths: &Lengths,
     scratch: &mut Vec<u8>,
+    prefetch: &mut Prefetch,
     out: &mut [u8],
 ) -> Result<(), Fault> {
     let shape = Shape::new(lengths);
     let size = out.len().min(RUN).next_multiple_of(STEP) + SPARE;
     let (near, far) = room(scratch, 2 * size).split_at_mut(size);
-    let mut walk = Merger { kernel, shape: &shape, input };
+    let mut walk = Merger { kernel, shape: &shape, input, prefetch };
     for run in out.chunks_mut(RUN) {
         walk.visit(0, run.len(), run, near, Some(far))?;
     }
@@ -116,6 +118,7 @@ struct Merger<'a, 'input> {
     kernel: Kernel,
     shape: &'a Shape,
     input: &'a mut &'input [u8],
+    prefetch: &'a mut Prefetch,
 }
 
 impl Merger<'_, '_> {
@@ -136,7 +139,14 @@ impl Merger<'_, '_> {
             Node::Group { first, bits } => {
                 let total_bits = count * usize::from(bits);
                 check_padding(take(self.input, total_bits.div_ceil(8))?, total_bits)?;
-                self.kernel.unpack(ahead, count, bits, self.shape.bytes_from(first), out);
+                self.kernel.unpack(
+                    ahead,
+                    count,
+                    bits,
+                    self.shape.bytes_from(first),
+                    out,
+                    self.prefetch.take(count),
+                );
             }
             Node::Fork { ones, .. } => {
                 let bitmap = take(self.input, count.div_ceil(8))?;
@@ -154,7 +164,7 @@ impl Merger<'_, '_> {
                 )?;
                 let zeros = zero.map_or(Side::Bytes(below), Side::Repeat);
                 let ones = one.map_or(Side::Bytes(&below[ones_start..]), Side::Repeat);
-                self.kernel.merge(ahead, count, zeros, ones, out);
+                self.kernel.merge(ahead, count, [zeros, ones], out, self.prefetch.take(count));
             }
         }
         Ok(())

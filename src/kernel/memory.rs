@@ -1,0 +1,115 @@
+//! Work buffers, cheap checked access to them, and cache hints.
+#![allow(unsafe_code)]
+
+use super::steps::{STEP, Step};
+
+/// `len` bytes of a work buffer, starting on a cache line. The buffer grows if it must and is never
+/// cleared, so the bytes are those of the last call.
+pub(crate) fn room(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
+    let skip = |buffer: &Vec<u8>| buffer.as_ptr().addr().wrapping_neg() % STEP;
+    if buffer.len() < len + STEP {
+        let (old_skip, old_len) = (skip(buffer), buffer.len().saturating_sub(STEP));
+        buffer.resize(len + STEP, 0);
+        let new_skip = skip(buffer);
+        buffer.copy_within(old_skip..old_skip + old_len, new_skip);
+    }
+    let skip = skip(buffer);
+    &mut buffer[skip..skip + len]
+}
+
+/// The steps that start at any byte of a buffer. Indexing a slice takes two comparisons and an
+/// addition; this takes one comparison, which counts in loops of a dozen instructions.
+#[derive(Clone, Copy)]
+pub(super) struct Windows<'a> {
+    bytes: &'a [u8],
+    /// How many steps fit: `bytes.len() - STEP + 1`, or 0.
+    starts: usize,
+}
+
+impl<'a> Windows<'a> {
+    #[inline(always)]
+    pub(super) fn new(bytes: &'a [u8]) -> Self {
+        Self { bytes, starts: bytes.len().saturating_sub(STEP - 1) }
+    }
+
+    #[inline(always)]
+    pub(super) fn bytes(self) -> &'a [u8] {
+        self.bytes
+    }
+
+    #[inline(always)]
+    pub(super) fn get(self, at: usize) -> Option<&'a Step> {
+        // SAFETY: `at < starts` means `at + STEP <= bytes.len()`, and a `Step` has no alignment.
+        (at < self.starts).then(|| unsafe { &*self.bytes.as_ptr().add(at).cast() })
+    }
+}
+
+/// [`Windows`] to write to.
+pub(super) struct WindowsMut<'a> {
+    bytes: &'a mut [u8],
+    starts: usize,
+}
+
+impl<'a> WindowsMut<'a> {
+    #[inline(always)]
+    pub(super) fn new(bytes: &'a mut [u8]) -> Self {
+        Self { starts: Windows::new(bytes).starts, bytes }
+    }
+
+    /// The step at `at`, which the caller has made room for.
+    #[inline(always)]
+    pub(super) fn at(&mut self, at: usize) -> &mut Step {
+        assert!(at < self.starts, "no room for a step");
+        // SAFETY: `at < starts` means `at + STEP <= bytes.len()`, and a `Step` has no alignment.
+        unsafe { &mut *self.bytes.as_mut_ptr().add(at).cast() }
+    }
+}
+
+/// Fetches a block's input and output into the cache, a little at each step of a kernel.
+///
+/// Decoding works in cached buffers most of the time, and touches these two only in bursts, which
+/// would otherwise wait for memory. The addresses are only hints: nothing is read through them.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Prefetch {
+    input: usize,
+    output: usize,
+    steps_left: usize,
+}
+
+impl Prefetch {
+    /// Bytes for each step: about what memory can deliver in that time.
+    const INPUT_PACE: usize = 16;
+    const OUTPUT_PACE: usize = 32;
+
+    pub(crate) fn new(input: &[u8], output: &[u8]) -> Self {
+        let steps_left = (input.len() / Self::INPUT_PACE).max(output.len() / Self::OUTPUT_PACE);
+        Self { input: input.as_ptr().addr(), output: output.as_ptr().addr(), steps_left }
+    }
+
+    /// The share of a kernel call that handles `count` bytes.
+    pub(crate) fn take(&mut self, count: usize) -> Self {
+        let (share, steps) = (*self, self.steps_left.min(count / STEP));
+        self.input += steps * Self::INPUT_PACE;
+        self.output += steps * Self::OUTPUT_PACE;
+        self.steps_left -= steps;
+        share
+    }
+
+    #[inline(always)]
+    pub(super) fn step(self, index: usize) {
+        fetch(self.input.wrapping_add(index * Self::INPUT_PACE));
+        fetch(self.output.wrapping_add(index * Self::OUTPUT_PACE));
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn fetch(address: usize) {
+    use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+    // SAFETY: every x86-64 CPU has SSE, and a prefetch of any address has no effect but on speed.
+    unsafe { _mm_prefetch::<_MM_HINT_T1>(std::ptr::without_provenance(address)) }
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+#[inline(always)]
+fn fetch(_address: usize) {}
