@@ -1,0 +1,244 @@
+//! The command line, as clap sees it.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Parser, ValueEnum, ValueHint};
+use huff::Model;
+
+const EXAMPLES: &str = "\
+Examples:
+  huff weights.bin                  write weights.bin.huf
+  huff -d weights.bin.huf           write weights.bin
+  huff -c -i in.txt -o out.huf      choose the names
+  tar -I huff -cf scans.huf scans   be a filter
+  huff --explain in.txt             show the counts, tree, codes and bits";
+
+/// The examples come first, so that they are on the first screen of even a small terminal.
+const TEMPLATE: &str = "{about}\n{usage-heading} {usage}{after-help}\n\n{options}";
+
+#[derive(Parser, Debug)]
+#[command(
+    name = "huff",
+    version,
+    about = "A fast Huffman compressor for weights, scans, audio and genomes",
+    after_help = EXAMPLES,
+    help_template = TEMPLATE,
+    args_override_self = true
+)]
+pub struct Args {
+    /// Files to work on; with none, or -, stdin
+    #[arg(value_name = "FILE", value_hint = ValueHint::AnyPath)]
+    pub files: Vec<PathBuf>,
+
+    /// Compress (the default); with no -o, to stdout
+    #[arg(short, long)]
+    pub compress: bool,
+
+    /// Restore a huff, gzip or text file; -dc: to stdout
+    #[arg(short, long)]
+    pub decompress: bool,
+
+    /// Read FILE
+    #[arg(short, long, value_name = "FILE", allow_hyphen_values = true)]
+    pub input: Vec<PathBuf>,
+
+    /// Write FILE, replacing it on success
+    #[arg(short, long, value_name = "FILE", allow_hyphen_values = true)]
+    pub output: Option<PathBuf>,
+
+    /// Replace an existing FILE.huf, or FILE with -d
+    #[arg(short, long)]
+    pub force: bool,
+
+    /// Walk folders
+    #[arg(short, long)]
+    pub recursive: bool,
+
+    /// Verify, and write nothing
+    #[arg(short, long, conflicts_with_all = ["list", "debug", "output", "output_dir"])]
+    pub test: bool,
+
+    /// List sizes, blocks and models
+    #[arg(short, long, conflicts_with_all = ["debug", "output", "output_dir"])]
+    pub list: bool,
+
+    /// Remove each source once its output is on disk
+    #[arg(long, overrides_with = "keep")]
+    pub rm: bool,
+
+    /// Keep the sources (the default)
+    #[arg(short, long)]
+    pub keep: bool,
+
+    /// Write to DIR, mirroring the folders walked
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, conflicts_with = "output")]
+    pub output_dir: Option<PathBuf>,
+
+    /// Use up to N threads (default: one for each core)
+    #[arg(short = 'T', long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=256))]
+    pub threads: Option<u16>,
+
+    /// Compress a little further, much more slowly
+    #[arg(long)]
+    pub best: bool,
+
+    /// Force plain, sparse, lanes2|4|8 or delta1|2|4|8
+    #[arg(long, value_name = "NAME", value_parser = model_parser(), hide_possible_values = true)]
+    pub model: Option<Model>,
+
+    /// Write huff (the default), gzip or text
+    #[arg(long, value_name = "NAME", hide_possible_values = true)]
+    pub format: Option<Format>,
+
+    /// With -d: restore this part only, as in 1G:64K
+    #[arg(long, value_name = "START:LEN", value_parser = parse_range, requires = "decompress")]
+    #[arg(conflicts_with_all = ["test", "list", "recover"])]
+    pub range: Option<ByteRange>,
+
+    /// With -d: keep what is intact of a damaged file
+    #[arg(long, requires = "decompress", conflicts_with_all = ["test", "list"])]
+    pub recover: bool,
+
+    /// Show the code, as text, json or svg
+    #[arg(long, value_name = "AS", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "text", hide_possible_values = true)]
+    #[arg(conflicts_with_all = ["decompress", "test", "list", "debug", "output_dir", "format", "model", "best"])]
+    pub explain: Option<View>,
+
+    #[arg(
+        long,
+        help = "Print numbers 0-255. With -d: the restored bytes.\n\
+        With -c: the code bits in groups of eight; a last,\n\
+        short group is read as the number it spells"
+    )]
+    pub debug: bool,
+
+    /// Give the report or the listing as JSON lines
+    #[arg(long)]
+    pub json: bool,
+
+    /// Print errors only
+    #[arg(short, long, overrides_with = "verbose")]
+    pub quiet: bool,
+
+    /// Always report; on stderr if stdout carries data
+    #[arg(short, long)]
+    pub verbose: bool,
+
+    /// Print completions for bash, zsh, fish and others
+    #[arg(long, value_name = "SHELL", exclusive = true, hide_possible_values = true)]
+    pub completions: Option<clap_complete::Shell>,
+
+    /// Print the man page
+    #[arg(long, exclusive = true)]
+    pub man: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Huff,
+    Gzip,
+    Text,
+}
+
+impl Format {
+    /// What is added to the name of a file.
+    pub fn suffix(self) -> &'static str {
+        match self {
+            Self::Huff => ".huf",
+            Self::Gzip => ".gz",
+            Self::Text => ".huf.txt",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum View {
+    Text,
+    Json,
+    Svg,
+}
+
+/// A part of the restored bytes. With no length, it goes to their end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ByteRange {
+    pub start: u64,
+    pub length: Option<u64>,
+}
+
+impl Args {
+    /// Exits on wrong usage, and after printing the help or the version.
+    pub fn from_command_line() -> Self {
+        Self::parse_from(with_double_dashes(std::env::args_os()))
+    }
+}
+
+/// Turns `-compress` and `-decompress` into long options, except where they are file names.
+fn with_double_dashes(words: impl Iterator<Item = OsString>) -> impl Iterator<Item = OsString> {
+    let (mut only_names_follow, mut name_follows) = (false, false);
+    words.map(move |word| {
+        let text = word.to_str().unwrap_or_default();
+        if std::mem::take(&mut name_follows) || only_names_follow {
+            return word;
+        }
+        only_names_follow = text == "--";
+        name_follows = matches!(text, "-i" | "-o" | "--input" | "--output");
+        if matches!(text, "-compress" | "-decompress") { format!("-{text}").into() } else { word }
+    })
+}
+
+fn model_parser() -> impl TypedValueParser<Value = Model> {
+    let by_name =
+        |name: String| Model::all().find(|model| model.name() == name).ok_or("no such model");
+    PossibleValuesParser::new(Model::all().map(Model::name)).try_map(by_name)
+}
+
+fn parse_range(text: &str) -> Result<ByteRange, String> {
+    let (start, length) = text.split_once(':').ok_or("write it as START:LENGTH, as in 1G:64K")?;
+    let start = parse_size(start)?;
+    let length = (!length.is_empty()).then(|| parse_size(length)).transpose()?;
+    start.checked_add(length.unwrap_or(0)).ok_or("it ends past 2^64")?;
+    Ok(ByteRange { start, length })
+}
+
+fn parse_size(text: &str) -> Result<u64, String> {
+    let unit = text.trim_start_matches(|digit: char| digit.is_ascii_digit());
+    let power = ["", "K", "M", "G", "T"].iter().position(|known| known.eq_ignore_ascii_case(unit));
+    let number = text[..text.len() - unit.len()].parse::<u64>().ok();
+    let size = number.zip(power).and_then(|(number, power)| number.checked_mul(1 << (10 * power)));
+    size.ok_or_else(|| format!("{text:?} is not a number of bytes, such as 500, 64K, 10M or 2G"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ranges_take_binary_suffixes() {
+        assert_eq!(parse_range("1G:64k"), Ok(ByteRange { start: 1 << 30, length: Some(65536) }));
+        assert_eq!(parse_range("5:"), Ok(ByteRange { start: 5, length: None }));
+        for wrong in [
+            "",
+            "5",
+            ":5",
+            "-1:5",
+            "1.5K:1",
+            "1:2:3",
+            "1X:1",
+            "99999999T:1",
+            "18446744073709551615:1",
+        ] {
+            assert!(parse_range(wrong).is_err(), "{wrong}");
+        }
+    }
+
+    #[test]
+    fn only_options_gain_a_dash() {
+        let words =
+            ["huff", "-compress", "-o", "-compress", "--", "-decompress"].map(OsString::from);
+        let expected = ["huff", "--compress", "-o", "-compress", "--", "-decompress"];
+        assert!(with_double_dashes(words.into_iter()).eq(expected));
+    }
+}

@@ -1,0 +1,135 @@
+//! An open input.
+
+use std::fs::{self, File, Metadata};
+use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, ensure};
+
+use super::{Source, shown};
+use crate::cli::escape;
+use crate::cli::platform::{self, FileId, Heritage};
+use crate::cli::progress::Progress;
+
+/// A file, a pipe or stdin, which is read to its end whatever its size claims to be.
+pub struct Input<'a> {
+    file: File,
+    /// `None` for stdin.
+    path: Option<PathBuf>,
+    /// As it was on opening.
+    metadata: Metadata,
+    progress: &'a Progress,
+    /// Bytes that were looked at, and are still to be read.
+    peeked: Vec<u8>,
+    bytes_read: u64,
+}
+
+/// What became of a request to remove an input.
+pub enum Removal {
+    Done,
+    /// It is a link, a pipe, a device or stdin.
+    NotAFile,
+}
+
+impl<'a> Input<'a> {
+    pub fn open(source: &Source, progress: &'a Progress) -> Result<Self> {
+        let (file, path) = match source {
+            Source::Stdin => (platform::stdin(), None),
+            Source::Named(path) => (File::open(path), Some(path.clone())),
+            Source::Found { path, .. } => (platform::open_found(path), Some(path.clone())),
+        };
+        let name = || path.as_deref().map_or("stdin".into(), shown);
+        let opened = file.and_then(|file| Ok((file.metadata()?, file)));
+        let (metadata, file) = opened.with_context(|| format!("{}: cannot open", name()))?;
+        ensure!(!metadata.is_dir(), "{}: is a folder; use -r to walk it", name());
+        Ok(Self { file, path, metadata, progress, peeked: Vec::new(), bytes_read: 0 })
+    }
+
+    /// For messages.
+    pub fn name(&self) -> String {
+        self.path.as_deref().map_or("stdin".into(), shown)
+    }
+
+    /// For JSON. `None` for stdin.
+    pub fn path_text(&self) -> Option<String> {
+        self.path.as_deref().map(escape::path_text)
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        !self.metadata.is_file() && self.file.is_terminal()
+    }
+
+    /// Whether it can be read again. Files such as those in `/proc` claim a size of 0, and cannot.
+    pub fn can_seek(&self) -> bool {
+        self.metadata.is_file() && self.metadata.len() > 0
+    }
+
+    /// The number of bytes read, counting from the last seek.
+    pub fn bytes_read(&self) -> u64 {
+        self.bytes_read
+    }
+
+    /// The first `len` bytes, or all if there are fewer. They are still there to be read.
+    pub fn peek(&mut self, len: u64) -> io::Result<&[u8]> {
+        (&self.file).take(len).read_to_end(&mut self.peeked)?;
+        Ok(&self.peeked)
+    }
+
+    /// Whether this is a file that was written to after it was opened.
+    pub fn has_changed(&self) -> bool {
+        self.metadata.is_file()
+            && self.file.metadata().is_ok_and(|now| platform::has_changed(&self.metadata, &now))
+    }
+
+    /// Removes the file, if it is still exactly what was read.
+    pub fn remove(self) -> Result<Removal> {
+        let failed = || format!("{}: cannot remove", self.name());
+        let Some(path) = &self.path else {
+            return Ok(Removal::NotAFile);
+        };
+        let now = fs::symlink_metadata(path).with_context(failed)?;
+        if !now.is_file() {
+            return Ok(Removal::NotAFile);
+        }
+        let is_what_was_read = FileId::of(&now, Some(path)) == self.id()
+            && !platform::has_changed(&self.metadata, &now)
+            && self.bytes_read == now.len();
+        ensure!(is_what_was_read, "{}: not removed, as it changed while it was read", self.name());
+        fs::remove_file(path).with_context(failed).map(|()| Removal::Done)
+    }
+
+    pub(super) fn id(&self) -> Option<FileId> {
+        FileId::of(&self.metadata, self.path.as_deref())
+    }
+
+    pub(super) fn heritage(&self) -> Heritage {
+        let source = self.metadata.is_file().then(|| self.metadata.clone());
+        Heritage { source, source_is_named: self.path.is_some(), replaced: None }
+    }
+}
+
+impl Read for Input<'_> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let count = if self.peeked.is_empty() {
+            self.file.read(out)?
+        } else {
+            let count = self.peeked.as_slice().read(out)?;
+            self.peeked.drain(..count);
+            count
+        };
+        self.bytes_read += count as u64;
+        self.progress.advance(count as u64);
+        Ok(count)
+    }
+}
+
+impl Seek for Input<'_> {
+    fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
+        let unread = std::mem::take(&mut self.peeked).len() as i64;
+        self.bytes_read = 0;
+        self.file.seek(match target {
+            SeekFrom::Current(step) => SeekFrom::Current(step - unread),
+            other => other,
+        })
+    }
+}

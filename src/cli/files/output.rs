@@ -1,0 +1,127 @@
+//! An open output.
+
+use std::fs::File;
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+
+use super::shown;
+use super::staged::Staged;
+use crate::cli::escape;
+use crate::cli::platform::{self, FileId};
+
+/// Where bytes go. Unless it is committed, a file that was to be replaced stays as it was.
+pub struct Output {
+    /// `None` if the bytes are thrown away.
+    writer: Option<BufWriter<File>>,
+    /// `None` if they are written in place: to stdout, a pipe or a device.
+    staged: Option<Staged>,
+    /// `None` for stdout.
+    path: Option<PathBuf>,
+    bytes_written: u64,
+    has_failed: bool,
+}
+
+impl Output {
+    pub(super) fn nowhere() -> Self {
+        Self { writer: None, staged: None, path: None, bytes_written: 0, has_failed: false }
+    }
+
+    pub(super) fn in_place(file: File, path: Option<&Path>) -> Self {
+        Self {
+            writer: Some(BufWriter::new(file)),
+            path: path.map(Path::to_owned),
+            ..Self::nowhere()
+        }
+    }
+
+    pub(super) fn staged(file: File, staged: Staged, path: &Path) -> Self {
+        Self { staged: Some(staged), ..Self::in_place(file, Some(path)) }
+    }
+
+    /// For messages.
+    pub fn name(&self) -> String {
+        self.path.as_deref().map_or("stdout".into(), shown)
+    }
+
+    /// For JSON. `None` for stdout, or for no output.
+    pub fn path_text(&self) -> Option<String> {
+        self.path.as_deref().map(escape::path_text)
+    }
+
+    /// Whether the bytes will end up in a regular file of their own.
+    pub fn is_file(&self) -> bool {
+        self.staged.is_some()
+    }
+
+    fn file_in_place(&self) -> Option<&File> {
+        self.writer.as_ref().filter(|_| !self.is_file()).map(BufWriter::get_ref)
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        self.file_in_place().is_some_and(File::is_terminal)
+    }
+
+    /// Whether the bytes go to stdout, under any name.
+    pub fn is_stdout(&self) -> bool {
+        let id = |file: &File| file.metadata().ok().map(|metadata| FileId::of(&metadata, None));
+        self.file_in_place().is_some_and(|file| {
+            let is_same = |stdout: File| match (id(file).flatten(), id(&stdout).flatten()) {
+                (Some(ours), Some(theirs)) => ours == theirs,
+                // Terminals and sockets have no identity to go by.
+                _ => self
+                    .path
+                    .as_deref()
+                    .is_some_and(|path| path.ends_with("stdout") || path.ends_with("fd/1")),
+            };
+            self.path.is_none() || platform::stdout().is_ok_and(is_same)
+        })
+    }
+
+    pub fn bytes_written(&self) -> u64 {
+        self.bytes_written
+    }
+
+    /// Whether a write has failed, so that an error is the output's and not the input's.
+    pub fn has_failed(&self) -> bool {
+        self.has_failed
+    }
+
+    /// Flushes and closes. Gives a staged file its name, and then returns its identity.
+    pub(super) fn commit(self, durable: bool) -> Result<Option<FileId>> {
+        let name = self.name();
+        let Some(writer) = self.writer else {
+            return Ok(None);
+        };
+        let committed =
+            writer.into_inner().map_err(io::IntoInnerError::into_error).and_then(|file| match self
+                .staged
+            {
+                Some(staged) => staged.commit(file, durable),
+                None => platform::close(file).map(|()| None),
+            });
+        committed.with_context(|| format!("{name}: cannot write"))
+    }
+
+    fn attempt<T>(
+        &mut self,
+        nothing: T,
+        action: impl FnOnce(&mut BufWriter<File>) -> io::Result<T>,
+    ) -> io::Result<T> {
+        let outcome = self.writer.as_mut().map_or(Ok(nothing), action);
+        outcome.inspect_err(|error| self.has_failed |= error.kind() != io::ErrorKind::Interrupted)
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let count = self.attempt(bytes.len(), |writer| writer.write(bytes))?;
+        self.bytes_written += count as u64;
+        Ok(count)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.attempt((), Write::flush)
+    }
+}

@@ -1,0 +1,67 @@
+//! The command: from arguments to an exit code.
+
+mod args;
+mod escape;
+mod files;
+mod job;
+mod platform;
+mod progress;
+mod report;
+mod restore;
+mod settings;
+mod text;
+mod views;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::CommandFactory;
+
+use args::Args;
+use files::Batch;
+use progress::Progress;
+use report::Reporter;
+use settings::Settings;
+
+/// Returns 0 for success and 1 for any failure. Wrong usage exits with 2 on the way.
+pub fn main() -> ExitCode {
+    platform::handle_signals();
+    let args = Args::from_command_line();
+    if let Some(printed) = print_manual(&args) {
+        return match printed {
+            Ok(()) => ExitCode::SUCCESS,
+            Err(error) => {
+                report::complain(format_args!("stdout: cannot write: {error}"));
+                ExitCode::FAILURE
+            }
+        };
+    }
+    let settings = Settings::new(args).unwrap_or_else(|problem| {
+        Args::command().error(clap::error::ErrorKind::ArgumentConflict, problem).exit()
+    });
+    let (mut batch, sources) = Batch::plan(&settings);
+    let progress = Progress::new(&settings, batch.total_size());
+    let mut reporter = Reporter::new(&settings, &progress);
+    if let Some(warning) = settings.warning {
+        reporter.warn(warning);
+    }
+    for source in sources {
+        let done =
+            source.and_then(|source| job::run(&source, &settings, &mut batch, &mut reporter));
+        done.unwrap_or_else(|error| reporter.fail(format_args!("{error:#}")));
+    }
+    if reporter.has_failed() { ExitCode::FAILURE } else { ExitCode::SUCCESS }
+}
+
+/// Prints the completions or the man page, if one was asked for.
+fn print_manual(args: &Args) -> Option<io::Result<()>> {
+    let mut page = Vec::new();
+    if let Some(shell) = args.completions {
+        clap_complete::generate(shell, &mut Args::command(), "huff", &mut page);
+    } else if args.man {
+        clap_mangen::Man::new(Args::command()).render(&mut page).expect("a vector takes any write");
+    } else {
+        return None;
+    }
+    Some(io::stdout().write_all(&page).and_then(|()| io::stdout().flush()))
+}

@@ -1,0 +1,24 @@
+//! All that differs between operating systems. Both halves offer the same items.
+
+#[cfg(unix)]
+pub use unix::*;
+#[cfg(windows)]
+pub use windows::*;
+
+#[cfg(unix)]
+mod unix;
+#[cfg(windows)]
+mod windows;
+
+use std::fs::Metadata;
+
+/// The files whose owners and permissions decide those of a new file.
+#[derive(Clone, Default)]
+pub struct Heritage {
+    /// The regular file that the data came from.
+    pub source: Option<Metadata>,
+    /// Whether the source was named. One that came as stdin can only narrow the usual permissions.
+    pub source_is_named: bool,
+    /// The regular file that is being replaced.
+    pub replaced: Option<Metadata>,
+}

@@ -1,0 +1,175 @@
+//! Linux, macOS and the BSDs.
+#![allow(unsafe_code)]
+
+use std::ffi::{CString, c_char, c_int};
+use std::fs::{self, File, Metadata, OpenOptions, Permissions};
+use std::io;
+use std::os::fd::{AsFd, FromRawFd, IntoRawFd};
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+use std::path::Path;
+use std::ptr::null_mut;
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicBool, AtomicPtr};
+
+use super::Heritage;
+
+/// Tells files apart, whatever names they go by.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct FileId(u64, u64);
+
+impl FileId {
+    /// `None` for terminals, sockets and the like, which can be input and output at once.
+    pub fn of(metadata: &Metadata, _path: Option<&Path>) -> Option<Self> {
+        let kind = metadata.file_type();
+        (!kind.is_char_device() && !kind.is_socket()).then(|| Self(metadata.dev(), metadata.ino()))
+    }
+}
+
+/// Whether a file may have been written to between two looks at it.
+pub fn has_changed(before: &Metadata, after: &Metadata) -> bool {
+    let stamp = |file: &Metadata| {
+        (file.len(), file.mtime(), file.mtime_nsec(), file.ctime(), file.ctime_nsec())
+    };
+    stamp(before) != stamp(after)
+}
+
+/// Unbuffered, and able to seek where the file behind it can.
+pub fn stdin() -> io::Result<File> {
+    io::stdin().as_fd().try_clone_to_owned().map(File::from)
+}
+
+pub fn stdout() -> io::Result<File> {
+    io::stdout().as_fd().try_clone_to_owned().map(File::from)
+}
+
+/// Opens a file that was found in a folder. If a link or a FIFO has since taken its place, this
+/// neither follows it nor waits for it.
+pub fn open_found(path: &Path) -> io::Result<File> {
+    OpenOptions::new().read(true).custom_flags(libc::O_NOFOLLOW | libc::O_NONBLOCK).open(path)
+}
+
+/// Creates a file that only its owner can read.
+pub fn create_private(path: &Path) -> io::Result<File> {
+    OpenOptions::new().write(true).create_new(true).mode(0o600).open(path)
+}
+
+/// If `path` leads to an open descriptor, as `/dev/stdout` and `/dev/fd/3` do, a copy of that
+/// descriptor. Opening the path anew would lose its position and its append mode.
+pub fn open_descriptor(path: &Path) -> Option<io::Result<File>> {
+    const MOST_LINKS: usize = 40;
+    let descriptors = fs::canonicalize("/dev/fd").ok()?;
+    let mut path = std::path::absolute(path).ok()?;
+    for _ in 0..MOST_LINKS {
+        let folder = fs::canonicalize(path.parent()?).ok()?;
+        if folder == descriptors {
+            let number: c_int = path.file_name()?.to_str()?.parse().ok()?;
+            // SAFETY: duplicating a descriptor touches no memory, and fails if it is not open.
+            let copy = checked(unsafe { libc::fcntl(number, libc::F_DUPFD_CLOEXEC, 0) });
+            // SAFETY: the copy is open, and nothing else owns it.
+            return Some(copy.map(|copy| unsafe { File::from_raw_fd(copy) }));
+        }
+        path = folder.join(fs::read_link(&path).ok()?);
+    }
+    None
+}
+
+/// Gives `file`, whose metadata is `own`, the owner and permissions that its heritage calls for.
+pub fn inherit_access(file: &File, own: &Metadata, heritage: &Heritage) -> io::Result<()> {
+    let named_source = heritage.source.as_ref().filter(|_| heritage.source_is_named);
+    let mut own_group = own.gid();
+    let owner = heritage.replaced.as_ref().or(named_source);
+    if let Some(owner) = owner.filter(|owner| (owner.uid(), owner.gid()) != (own.uid(), own.gid()))
+    {
+        // Most users may not do this. The permissions below allow for that.
+        let _ = fchown(file, Some(owner.uid()), Some(owner.gid()))
+            .or_else(|_| fchown(file, None, Some(owner.gid())));
+        own_group = file.metadata()?.gid();
+    }
+    // Under another group, the members of ours were "others".
+    let allowed_by = |other: &Metadata| {
+        let group = if other.gid() == own_group { 0o070 } else { (other.mode() & 0o007) << 3 };
+        other.mode() & (0o707 | group)
+    };
+    let mut mode = if named_source.is_some() { 0o777 } else { 0o666 & !umask() };
+    mode &= heritage.source.as_ref().map_or(0o777, allowed_by)
+        | if named_source.is_some() { 0 } else { 0o600 };
+    mode &= heritage.replaced.as_ref().map_or(0o777, allowed_by) | 0o300;
+    // Some file systems have no permissions, and then there are none to get wrong.
+    file.set_permissions(Permissions::from_mode(mode)).or_else(|error| match error.raw_os_error() {
+        Some(libc::EPERM | libc::ENOTSUP | libc::ENOSYS) => Ok(()),
+        _ => Err(error),
+    })
+}
+
+fn umask() -> u32 {
+    // SAFETY: these calls touch no memory. Meanwhile the mask is the strictest there is.
+    let mask = unsafe {
+        let mask = libc::umask(0o777);
+        libc::umask(mask);
+        mask
+    };
+    // It is narrower than `u32` on macOS.
+    #[allow(clippy::useless_conversion)]
+    mask.into()
+}
+
+/// Makes the names in `folder` survive a crash.
+pub fn sync_folder(folder: &Path) -> io::Result<()> {
+    File::open(folder)?.sync_all()
+}
+
+/// Closes `file`. Network file systems may report a failed write only now.
+pub fn close(file: File) -> io::Result<()> {
+    // SAFETY: the descriptor is open, and `into_raw_fd` gave up the only claim to it.
+    checked(unsafe { libc::close(file.into_raw_fd()) }).map(drop)
+}
+
+fn checked(result: c_int) -> io::Result<c_int> {
+    if result < 0 { Err(io::Error::last_os_error()) } else { Ok(result) }
+}
+
+/// The path of the temporary file, from `CString::into_raw`, or null.
+static TEMPORARY: AtomicPtr<c_char> = AtomicPtr::new(null_mut());
+static IS_DYING: AtomicBool = AtomicBool::new(false);
+
+/// Sets the file to remove if a signal ends the process.
+pub fn remove_on_signal(path: Option<&Path>) {
+    let path = path.and_then(|path| CString::new(path.as_os_str().as_bytes()).ok());
+    let old = TEMPORARY.swap(path.map_or(null_mut(), CString::into_raw), SeqCst);
+    if !old.is_null() && !IS_DYING.load(SeqCst) {
+        // SAFETY: it came from `into_raw`. A handler sets `IS_DYING` before it reads the pointer,
+        // so none has read this one, and after the swap none can.
+        drop(unsafe { CString::from_raw(old) });
+    }
+}
+
+/// Makes the usual signals remove the temporary file before they end the process.
+pub fn handle_signals() {
+    extern "C" fn clean_up_and_die(signal: c_int) {
+        IS_DYING.store(true, SeqCst);
+        let path = TEMPORARY.load(SeqCst);
+        // SAFETY: `remove_on_signal` keeps the path alive, and these calls are async-signal-safe.
+        unsafe {
+            if !path.is_null() {
+                libc::unlink(path);
+            }
+            libc::signal(signal, libc::SIG_DFL);
+            libc::raise(signal);
+        }
+    }
+    let handler = clean_up_and_die as extern "C" fn(c_int) as libc::sighandler_t;
+    // SAFETY: the handler has the right type, and is async-signal-safe.
+    unsafe {
+        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGQUIT, libc::SIGXCPU] {
+            // What the caller ignores, as nohup does, stays ignored.
+            if libc::signal(signal, handler) == libc::SIG_IGN {
+                libc::signal(signal, libc::SIG_IGN);
+            }
+        }
+        // A closed pipe ends every thread at once and quietly. Rust would ignore it.
+        libc::signal(libc::SIGPIPE, handler);
+        // Passing `ulimit -f` then fails like any other write, with a message.
+        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
+    }
+}

@@ -1,0 +1,83 @@
+//! Windows.
+
+use std::fs::{self, File, Metadata};
+use std::io;
+use std::os::windows::io::AsHandle;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use super::Heritage;
+
+/// Tells files apart by their full paths. Two hard links pass for two files, which loses nothing,
+/// as an output replaces the name and not the contents.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct FileId(PathBuf);
+
+impl FileId {
+    pub fn of(_metadata: &Metadata, path: Option<&Path>) -> Option<Self> {
+        fs::canonicalize(path?).ok().map(Self)
+    }
+}
+
+pub fn has_changed(before: &Metadata, after: &Metadata) -> bool {
+    (before.len(), before.modified().ok()) != (after.len(), after.modified().ok())
+}
+
+pub fn stdin() -> io::Result<File> {
+    io::stdin().as_handle().try_clone_to_owned().map(File::from)
+}
+
+pub fn stdout() -> io::Result<File> {
+    io::stdout().as_handle().try_clone_to_owned().map(File::from)
+}
+
+pub fn open_found(path: &Path) -> io::Result<File> {
+    File::open(path)
+}
+
+/// A new file takes the access rules of its folder.
+pub fn create_private(path: &Path) -> io::Result<File> {
+    File::create_new(path)
+}
+
+/// Devices and pipes, such as `NUL`, have full paths of their own kind.
+pub fn open_descriptor(path: &Path) -> Option<io::Result<File>> {
+    let is_device =
+        std::path::absolute(path).ok()?.as_os_str().as_encoded_bytes().starts_with(br"\\.\");
+    is_device.then(|| File::options().write(true).open(path))
+}
+
+/// Only the read-only flag can be carried over.
+pub fn inherit_access(file: &File, own: &Metadata, heritage: &Heritage) -> io::Result<()> {
+    let mut permissions = own.permissions();
+    let source = heritage.source.as_ref().filter(|_| heritage.source_is_named);
+    let is_read_only = |file: &Metadata| file.permissions().readonly();
+    permissions.set_readonly(source.or(heritage.replaced.as_ref()).is_some_and(is_read_only));
+    file.set_permissions(permissions)
+}
+
+/// Windows has no such call: it journals names by itself.
+pub fn sync_folder(_folder: &Path) -> io::Result<()> {
+    Ok(())
+}
+
+pub fn close(file: File) -> io::Result<()> {
+    drop(file);
+    Ok(())
+}
+
+static TEMPORARY: Mutex<Option<PathBuf>> = Mutex::new(None);
+
+pub fn remove_on_signal(path: Option<&Path>) {
+    *TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner) = path.map(Path::to_owned);
+}
+
+pub fn handle_signals() {
+    // Without the handler, Ctrl-C leaves a temporary file behind, which is no reason not to run.
+    let _ = ctrlc::set_handler(|| {
+        if let Some(path) = &*TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner) {
+            let _ = fs::remove_file(path);
+        }
+        std::process::exit(130);
+    });
+}

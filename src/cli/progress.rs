@@ -1,0 +1,84 @@
+//! A progress bar, on a terminal only, and only for work that lasts.
+
+use std::io::{self, IsTerminal};
+use std::sync::OnceLock;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::args::Format;
+use super::settings::{Action, Extent, Settings};
+
+const DELAY: Duration = Duration::from_millis(500);
+
+const WITH_TOTAL: &str =
+    "{wide_bar} {percent:>3}%  {bytes} of {total_bytes}  {bytes_per_sec}  {eta} left";
+const WITHOUT_TOTAL: &str = "{bytes}  {bytes_per_sec}  {elapsed}";
+
+/// Counts the bytes read from all the inputs of a run.
+pub struct Progress {
+    is_wanted: AtomicBool,
+    start: Instant,
+    total: Option<u64>,
+    done: AtomicU64,
+    bar: OnceLock<ProgressBar>,
+}
+
+impl Progress {
+    pub fn new(settings: &Settings, total: Option<u64>) -> Self {
+        let total = match settings.action {
+            Action::List | Action::Restore(Extent::Range(_)) => None,
+            // These read their input twice.
+            Action::CodeBits | Action::Compress(Format::Text) => {
+                total.map(|total| total.saturating_mul(2))
+            }
+            _ => total,
+        };
+        let is_wanted = AtomicBool::new(!settings.quiet && io::stderr().is_terminal());
+        Self {
+            is_wanted,
+            start: Instant::now(),
+            total,
+            done: AtomicU64::new(0),
+            bar: OnceLock::new(),
+        }
+    }
+
+    /// Gives up the bar, because the terminal is in use for data.
+    pub fn cancel(&self) {
+        self.is_wanted.store(false, Relaxed);
+        self.bar.get().inspect(|bar| bar.finish_and_clear());
+    }
+
+    pub fn advance(&self, bytes: u64) {
+        if !self.is_wanted.load(Relaxed) {
+            return;
+        }
+        let done = self.done.fetch_add(bytes, Relaxed) + bytes;
+        if self.start.elapsed() >= DELAY {
+            self.bar.get_or_init(|| self.new_bar(done)).set_position(done);
+        }
+    }
+
+    /// Runs `print` with the bar out of the way.
+    pub fn around<T>(&self, print: impl FnOnce() -> T) -> T {
+        match self.bar.get() {
+            Some(bar) => bar.suspend(print),
+            None => print(),
+        }
+    }
+
+    fn new_bar(&self, done: u64) -> ProgressBar {
+        let (bar, template) = match self.total {
+            Some(total) => (ProgressBar::new(total), WITH_TOTAL),
+            None => (ProgressBar::no_length(), WITHOUT_TOTAL),
+        };
+        let style = ProgressStyle::with_template(template).expect("the templates are valid");
+        let bar = bar.with_style(style).with_position(done).with_elapsed(self.start.elapsed());
+        // Otherwise all the bytes so far would count as having come this instant.
+        bar.reset_eta();
+        bar.with_finish(ProgressFinish::AndClear)
+    }
+}

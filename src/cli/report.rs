@@ -1,0 +1,219 @@
+//! Reports, listings, warnings and errors.
+
+use std::collections::BTreeMap;
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use super::escape;
+use super::progress::Progress;
+use super::settings::{Action, Extent, Settings};
+
+/// Prints one line on stderr. If that fails, there is nowhere left to say so.
+pub fn complain(message: impl Display) {
+    let _ = io::stderr().write_all(format!("huff: {message}\n").as_bytes());
+}
+
+/// The two sizes of some data, and what follows from them. The ratios of empty data are `None`.
+#[derive(Serialize)]
+pub struct Sizes {
+    original_size: u64,
+    compressed_size: u64,
+    percent: Option<f64>,
+    ratio: Option<f64>,
+    bits_per_byte: Option<f64>,
+}
+
+impl Sizes {
+    pub fn new(original_size: u64, compressed_size: u64) -> Self {
+        let share = (original_size > 0).then(|| compressed_size as f64 / original_size as f64);
+        Self {
+            original_size,
+            compressed_size,
+            percent: share.map(|share| 100.0 * share),
+            ratio: share.map(|_| original_size as f64 / compressed_size as f64),
+            bits_per_byte: share.map(|share| 8.0 * share),
+        }
+    }
+
+    fn ratios(&self) -> String {
+        match (self.percent, self.ratio, self.bits_per_byte) {
+            (Some(percent), Some(ratio), Some(bits)) => {
+                format!("{percent:.2}%, ratio {ratio:.2}, {bits:.2} bits per byte")
+            }
+            _ => "empty, so no ratio".into(),
+        }
+    }
+}
+
+/// How many bits the codes of an input take, and how many it took itself.
+#[derive(Clone, Copy, Serialize)]
+pub struct Bits {
+    pub code_bits: u64,
+    pub input_bits: u64,
+}
+
+impl Display for Bits {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "{} of {} bits", self.code_bits, self.input_bits)?;
+        match self.input_bits {
+            0 => Ok(()),
+            total => write!(formatter, ", {:.1}%", 100.0 * self.code_bits as f64 / total as f64),
+        }
+    }
+}
+
+/// What `--recover` could not save.
+#[derive(Serialize)]
+pub struct Losses {
+    pub damaged: bool,
+    pub lost: Vec<LostRange>,
+    pub open_ends: Vec<u64>,
+}
+
+#[derive(Serialize)]
+pub struct LostRange {
+    pub start: u64,
+    pub length: u64,
+}
+
+/// What was done with one input. With `--json`, the names of these fields are a promise.
+#[derive(Serialize)]
+pub struct Report {
+    /// `None` for stdin.
+    pub input: Option<String>,
+    /// `None` for stdout, or for no output.
+    pub output: Option<String>,
+    #[serde(flatten)]
+    pub sizes: Sizes,
+    #[serde(flatten)]
+    pub bits: Option<Bits>,
+    #[serde(flatten)]
+    pub losses: Option<Losses>,
+}
+
+#[derive(Serialize)]
+struct Listing {
+    input: Option<String>,
+    #[serde(flatten)]
+    sizes: Sizes,
+    frames: u64,
+    blocks: u64,
+    models: BTreeMap<&'static str, u64>,
+}
+
+/// Prints what the settings ask for, and remembers whether anything failed.
+pub struct Reporter<'a> {
+    settings: &'a Settings,
+    pub progress: &'a Progress,
+    has_listed: bool,
+    has_failed: bool,
+}
+
+impl<'a> Reporter<'a> {
+    pub fn new(settings: &'a Settings, progress: &'a Progress) -> Self {
+        Self { settings, progress, has_listed: false, has_failed: false }
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.has_failed
+    }
+
+    pub fn fail(&mut self, message: impl Display) {
+        self.has_failed = true;
+        self.progress.around(|| complain(message));
+    }
+
+    pub fn warn(&self, message: impl Display) {
+        if !self.settings.quiet {
+            self.progress.around(|| complain(message));
+        }
+    }
+
+    /// `stdout_is_busy` says that it carries data.
+    pub fn report(&mut self, report: &Report, stdout_is_busy: bool) {
+        let Settings { action, json, quiet, verbose, .. } = *self.settings;
+        let is_compressing = matches!(action, Action::Compress(_));
+        let is_usual = is_compressing && !stdout_is_busy && !quiet;
+        let has_sizes =
+            is_compressing || matches!(action, Action::Restore(Extent::Whole | Extent::Recover));
+        if !has_sizes || !(json || verbose || is_usual) {
+            return;
+        }
+        let line = if json {
+            escape::json(report)
+        } else {
+            let sizes = &report.sizes;
+            let (from, to) = match is_compressing {
+                true => (sizes.original_size, sizes.compressed_size),
+                false => (sizes.compressed_size, sizes.original_size),
+            };
+            let bits =
+                report.bits.map(|bits| format!("; the codes take {bits}")).unwrap_or_default();
+            format!("{}: {from} -> {to} bytes ({}){bits}", name_of(&report.input), sizes.ratios())
+        };
+        if stdout_is_busy {
+            let _ = self.progress.around(|| io::stderr().write_all((line + "\n").as_bytes()));
+        } else {
+            self.print(&line);
+        }
+    }
+
+    pub fn list(&mut self, input: Option<String>, summary: &huff::Summary) {
+        let listing = Listing {
+            input,
+            sizes: Sizes::new(summary.original_size, summary.compressed_size),
+            frames: summary.frames,
+            blocks: summary.blocks,
+            models: summary.models.iter().map(|(model, &blocks)| (model.name(), blocks)).collect(),
+        };
+        if self.settings.json {
+            return self.print(&escape::json(&listing));
+        }
+        let row = |[compressed, original, percent, ratio, blocks, models, name]: [&dyn Display;
+                       7]| {
+            format!(
+                "{compressed:>13} {original:>13} {percent:>7} {ratio:>6} {blocks:>6}  {models:<12}  {name}"
+            )
+        };
+        if !std::mem::replace(&mut self.has_listed, true) {
+            self.print(&row([
+                &"compressed",
+                &"original",
+                &"percent",
+                &"ratio",
+                &"blocks",
+                &"models",
+                &"name",
+            ]));
+        }
+        let Listing { sizes, blocks, models, input, .. } = listing;
+        let [percent, ratio] = [sizes.percent, sizes.ratio]
+            .map(|value| value.map_or("-".into(), |value| format!("{value:.2}")));
+        let models: Vec<String> =
+            models.iter().map(|(name, blocks)| format!("{name}:{blocks}")).collect();
+        let models = if models.is_empty() { "-".into() } else { models.join(",") };
+        self.print(&row([
+            &sizes.compressed_size,
+            &sizes.original_size,
+            &percent,
+            &ratio,
+            &blocks,
+            &models,
+            &name_of(&input),
+        ]));
+    }
+
+    fn print(&mut self, line: &str) {
+        if let Err(error) =
+            self.progress.around(|| io::stdout().write_all(format!("{line}\n").as_bytes()))
+        {
+            self.fail(format_args!("stdout: cannot write: {error}"));
+        }
+    }
+}
+
+fn name_of(input: &Option<String>) -> String {
+    input.as_deref().map_or("stdin".into(), escape::for_terminal)
+}

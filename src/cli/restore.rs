@@ -1,0 +1,156 @@
+//! Telling what kind of file an input is, and restoring it.
+
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+
+use anyhow::{Result, anyhow, bail, ensure};
+use flate2::bufread::GzDecoder;
+
+use super::args::ByteRange;
+use super::files::Input;
+use super::report::{Losses, LostRange};
+use super::settings::Extent;
+use super::text;
+
+const HUFF_MAGIC: &[u8] = b"\x89HUF";
+const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
+
+/// The files of other tools: how they start, what they are, and the command that opens them.
+const OTHER_FORMATS: [(&[u8], &str, &str); 9] = [
+    (b"\x28\xb5\x2f\xfd", "a zstd", "zstd -d"),
+    (b"\x50\x2a\x4d\x18", "a zstd", "zstd -d"),
+    (b"\xfd7zXZ\0", "an xz", "xz -d"),
+    (b"BZh", "a bzip2", "bzip2 -d"),
+    (b"PK\x03\x04", "a zip", "unzip"),
+    (b"PK\x05\x06", "a zip", "unzip"),
+    (b"\x04\x22\x4d\x18", "an lz4", "lz4 -d"),
+    (b"7z\xbc\xaf\x27\x1c", "a 7-Zip", "7z x"),
+    (b"\x1f\x9d", "a compress", "uncompress"),
+];
+
+const LONGEST_MAGIC: u64 = 6;
+
+enum Kind {
+    Huff,
+    Gzip,
+    /// The text format, or nothing that huff knows.
+    Other,
+}
+
+fn kind_of(input: &mut Input) -> Result<Kind> {
+    let start = input.peek(LONGEST_MAGIC)?;
+    if let Some((_, name, command)) =
+        OTHER_FORMATS.iter().find(|(magic, ..)| start.starts_with(magic))
+    {
+        bail!("not a huff file but {name} file; try `{command}`");
+    }
+    Ok(match start {
+        _ if start.starts_with(HUFF_MAGIC) || HUFF_MAGIC.starts_with(start) => Kind::Huff,
+        _ if start.starts_with(GZIP_MAGIC) => Kind::Gzip,
+        _ => Kind::Other,
+    })
+}
+
+/// Returns the losses, if it was asked to recover.
+pub fn run(
+    extent: Extent,
+    input: &mut Input,
+    output: &mut (dyn Write + Send),
+    options: &huff::Options,
+) -> Result<Option<Losses>> {
+    match (extent, kind_of(input)?) {
+        (Extent::Whole, Kind::Huff) => _ = huff::decompress_stream(input, output, options)?,
+        (Extent::Whole, Kind::Gzip) => gunzip(input, output)?,
+        (Extent::Whole, Kind::Other) => text::read(input, output)?,
+        (_, Kind::Gzip) => {
+            bail!("not a huff file but a gzip file, which can only be restored whole")
+        }
+        (Extent::Range(range), _) => restore_range(range, input, output)?,
+        (Extent::Recover, _) => {
+            let recovery = huff::recover(input, output, options)?;
+            let lost = recovery
+                .lost
+                .iter()
+                .map(|range| LostRange { start: range.start, length: range.end - range.start });
+            return Ok(Some(Losses {
+                damaged: recovery.is_damaged,
+                lost: lost.collect(),
+                open_ends: recovery.open_ends,
+            }));
+        }
+    }
+    Ok(None)
+}
+
+pub fn summary(input: &mut Input) -> Result<huff::Summary> {
+    ensure!(
+        !matches!(kind_of(input)?, Kind::Gzip),
+        "not a huff file but a gzip file; try `gzip -l`"
+    );
+    Ok(if input.can_seek() {
+        huff::Summary::from_index(input)?
+    } else {
+        huff::Summary::from_stream(input)?
+    })
+}
+
+fn restore_range(range: ByteRange, input: &mut Input, output: &mut dyn Write) -> Result<()> {
+    let end = range.start + range.length.unwrap_or(0);
+    let check_reach = |size: u64| {
+        ensure!(
+            end <= size,
+            "the range reaches past the end: it needs {end} bytes, and the data has {size}"
+        );
+        Ok(())
+    };
+    let length = range.length.unwrap_or(u64::MAX);
+    if input.can_seek() {
+        let mut decoder = huff::SeekDecoder::new(input)?;
+        check_reach(decoder.size())?;
+        decoder.seek(SeekFrom::Start(range.start))?;
+        copy(&mut decoder.take(length), output).map(drop)
+    } else {
+        let mut decoder = huff::Decoder::new(input);
+        let skipped = decoder.skip(range.start)?;
+        check_reach(skipped + copy(&mut decoder.take(length), output)?)
+    }
+}
+
+/// Like `io::copy`, but straight from the reader's own buffer.
+fn copy(reader: &mut impl BufRead, output: &mut dyn Write) -> Result<u64> {
+    let mut total = 0;
+    loop {
+        let bytes = reader.fill_buf()?;
+        let len = bytes.len();
+        if len == 0 {
+            return Ok(total);
+        }
+        output.write_all(bytes)?;
+        reader.consume(len);
+        total += len as u64;
+    }
+}
+
+/// Restores every member of a gzip file, with huff's own rule for what may follow the last.
+fn gunzip(input: &mut Input, output: &mut dyn Write) -> Result<()> {
+    const BUFFER: usize = 128 * 1024;
+    let offset = |reader: &BufReader<&mut Input>| {
+        reader.get_ref().bytes_read() - reader.buffer().len() as u64
+    };
+    let mut reader = BufReader::with_capacity(BUFFER, input);
+    while reader.fill_buf()?.first() == GZIP_MAGIC.first() {
+        let copied =
+            copy(&mut BufReader::with_capacity(BUFFER, GzDecoder::new(&mut reader)), output);
+        copied.map_err(|error| match error.downcast_ref::<io::Error>() {
+            Some(cause) if cause.raw_os_error().is_some() => error,
+            Some(cause) if cause.kind() == io::ErrorKind::UnexpectedEof => {
+                anyhow!("cut short: the gzip data ends at offset {}", offset(&reader))
+            }
+            _ => anyhow!("damaged at or before offset {}: {error}", offset(&reader)),
+        })?;
+    }
+    let end = offset(&reader);
+    for (offset, byte) in (end..).zip(reader.bytes()) {
+        ensure!(byte? == 0, "trailing bytes at offset {offset} are not gzip data");
+    }
+    Ok(())
+}

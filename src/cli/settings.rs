@@ -1,0 +1,148 @@
+//! What the arguments mean, once they are put together.
+
+use std::path::PathBuf;
+
+use super::args::{Args, ByteRange, Format, View};
+
+/// What to do with each input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Action {
+    Compress(Format),
+    Restore(Extent),
+    List,
+    Explain(View),
+    /// Write the code bits, eight to a byte.
+    CodeBits,
+}
+
+/// How much of an input to restore.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Extent {
+    Whole,
+    Range(ByteRange),
+    /// All that is intact.
+    Recover,
+}
+
+/// Where the output for each input goes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Destination {
+    Nowhere,
+    Stdout,
+    /// The file that `-o` names.
+    Named(PathBuf),
+    /// A file named after the input: beside it, or in this folder. For stdin, stdout.
+    Derived(Option<PathBuf>),
+}
+
+pub struct Settings {
+    pub action: Action,
+    /// `-` is stdin.
+    pub inputs: Vec<PathBuf>,
+    pub destination: Destination,
+    /// Whether to print the output as decimal numbers.
+    pub as_numbers: bool,
+    pub options: huff::Options,
+    /// The suffix of compressed files: added to names, and looked for in folders.
+    pub suffix: &'static str,
+    pub recursive: bool,
+    pub force: bool,
+    pub remove_sources: bool,
+    pub json: bool,
+    pub quiet: bool,
+    pub verbose: bool,
+    /// Says which argument has no effect.
+    pub warning: Option<&'static str>,
+}
+
+impl Settings {
+    /// The error says what is wrong with the usage.
+    pub fn new(args: Args) -> Result<Self, &'static str> {
+        let action = action(&args);
+        let destination = destination(&args, action);
+        let mut inputs = [args.input, args.files].concat();
+        if inputs.is_empty() {
+            inputs.push("-".into());
+        }
+
+        let is_many = inputs.len() > 1 || args.recursive;
+        let is_derived = matches!(destination, Destination::Derived(_));
+        let is_partial = matches!(action, Action::Restore(Extent::Range(_) | Extent::Recover));
+        match action {
+            _ if is_many && matches!(destination, Destination::Named(_)) => {
+                return Err("-o takes one input; for several, use --output-dir");
+            }
+            Action::Explain(_) if is_many => return Err("--explain takes one input"),
+            Action::Compress(Format::Text) if is_many && !is_derived => {
+                return Err("--format text takes one input for each output");
+            }
+            Action::Compress(Format::Gzip | Format::Text) | Action::CodeBits
+                if args.best || args.model.is_some() =>
+            {
+                return Err("--best and --model apply to the huff format only");
+            }
+            _ if args.output_dir.is_some()
+                && inputs.iter().any(|input| input.as_os_str() == "-") =>
+            {
+                return Err("--output-dir needs files to take the names from; for stdin, use -o");
+            }
+            _ => {}
+        }
+
+        let writes_files = is_derived || matches!(destination, Destination::Named(_));
+        let is_whole_copy = writes_files && !is_partial && !matches!(action, Action::Explain(_));
+        let warning = if args.debug && (args.output.is_some() || args.output_dir.is_some()) {
+            Some("--debug prints to stdout and writes no file")
+        } else {
+            (args.rm && !is_whole_copy)
+                .then_some("--rm removes a source only after writing all of it to a file")
+        };
+        let options =
+            huff::Options::default().threads(args.threads.map_or(0, usize::from)).best(args.best);
+        Ok(Self {
+            action,
+            inputs,
+            destination,
+            as_numbers: args.debug,
+            options: args.model.into_iter().fold(options, huff::Options::model),
+            suffix: args.format.unwrap_or(Format::Huff).suffix(),
+            recursive: args.recursive,
+            force: args.force,
+            remove_sources: args.rm && is_whole_copy,
+            json: args.json,
+            quiet: args.quiet,
+            verbose: args.verbose,
+            warning,
+        })
+    }
+
+    pub fn reads_compressed(&self) -> bool {
+        matches!(self.action, Action::Restore(_) | Action::List)
+    }
+}
+
+fn action(args: &Args) -> Action {
+    match args {
+        Args { explain: Some(View::Text), json: true, .. } => Action::Explain(View::Json),
+        Args { explain: Some(view), .. } => Action::Explain(*view),
+        Args { list: true, .. } => Action::List,
+        Args { range: Some(range), .. } => Action::Restore(Extent::Range(*range)),
+        Args { recover: true, .. } => Action::Restore(Extent::Recover),
+        Args { test: true, .. } | Args { decompress: true, .. } => Action::Restore(Extent::Whole),
+        Args { debug: true, .. } => Action::CodeBits,
+        _ => Action::Compress(args.format.unwrap_or(Format::Huff)),
+    }
+}
+
+fn destination(args: &Args, action: Action) -> Destination {
+    // A part or a view of a file must never turn up under that file's name.
+    let is_excerpt = matches!(action, Action::Explain(_) | Action::Restore(Extent::Range(_)));
+    match (&args.output, &args.output_dir) {
+        _ if args.test || args.list => Destination::Nowhere,
+        _ if args.debug => Destination::Stdout,
+        (Some(path), _) if path.as_os_str() == "-" => Destination::Stdout,
+        (Some(path), _) => Destination::Named(path.clone()),
+        (None, None) if args.compress || is_excerpt => Destination::Stdout,
+        (None, folder) => Destination::Derived(folder.clone()),
+    }
+}
