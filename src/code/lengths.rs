@@ -5,6 +5,8 @@
 
 use std::cmp::Reverse;
 
+use super::bundles;
+use super::counts::Counts;
 use super::tree::{MAX_SYMBOLS, Symbol, Tree};
 use crate::error::Fault;
 
@@ -31,27 +33,27 @@ pub(crate) struct Lengths {
 impl Lengths {
     /// Huffman's lengths for the symbols whose count is not zero, with none above `limit`.
     pub(crate) fn from_counts(counts: &[u32], limit: u8) -> Self {
-        let mut leaves = vec![Leaf::default(); counts.len()];
-        let mut used = 0;
-        for (symbol, &count) in counts.iter().enumerate() {
-            leaves[used].symbol = symbol as Symbol;
-            used += usize::from(count > 0);
-        }
-        leaves.truncate(used);
+        let mut leaves = leaves_of(counts);
+        let weight = |leaf: &Leaf| (leaf.symbol, counts[usize::from(leaf.symbol)].into());
+        let tree = Tree::build(leaves.iter().map(weight));
+        leaves.iter_mut().zip(tree.depths()).for_each(|(leaf, depth)| leaf.length = depth);
+        Self::limited(leaves, counts, limit)
+    }
 
-        let count_of = |leaf: &Leaf| u64::from(counts[usize::from(leaf.symbol)]);
-        let tree = Tree::build(leaves.iter().map(|leaf| (leaf.symbol, count_of(leaf))));
-        let mut per_length = PerLength::default();
-        let mut too_deep = false;
-        for (leaf, depth) in leaves.iter_mut().zip(tree.depths()) {
-            leaf.length = depth.min(limit);
-            per_length[usize::from(leaf.length)] += 1;
-            too_deep |= depth > limit;
-        }
+    /// Nearly the same lengths for up to 256 symbols, in a fraction of the time if there are many.
+    pub(crate) fn quickly_from_counts(counts: &Counts) -> Self {
+        let mut leaves = leaves_of(counts);
+        bundles::set_depths(&mut leaves, counts);
+        Self::limited(leaves, counts, MAX_LENGTH)
+    }
+
+    fn limited(mut leaves: Vec<Leaf>, counts: &[u32], limit: u8) -> Self {
+        let too_deep = leaves.iter().fold(false, |found, leaf| found | (leaf.length > limit));
+        let mut per_length = tally(&leaves, limit);
         if too_deep {
             make_room(&mut per_length, limit);
             let mut by_count: Vec<_> = leaves.iter_mut().collect();
-            by_count.sort_by_key(|leaf| Reverse(count_of(leaf)));
+            by_count.sort_by_key(|leaf| Reverse(counts[usize::from(leaf.symbol)]));
             let lengths = (0..=limit).flat_map(|length| {
                 std::iter::repeat_n(length, per_length[usize::from(length)].into())
             });
@@ -62,10 +64,7 @@ impl Lengths {
 
     /// Checks that `leaves`, in ascending order of symbol and none too long, fill a tree exactly.
     pub(crate) fn from_leaves(leaves: Vec<Leaf>) -> Result<Self, Fault> {
-        let mut per_length = PerLength::default();
-        for leaf in &leaves {
-            per_length[usize::from(leaf.length)] += 1;
-        }
+        let per_length = tally(&leaves, MAX_LENGTH);
         if space_used(&per_length, MAX_LENGTH) != 1 << MAX_LENGTH {
             return Err(Fault::Invalid("the code lengths do not make a tree"));
         }
@@ -109,6 +108,25 @@ impl Lengths {
             |leaf: &Leaf| counts[usize::from(leaf.symbol)] as usize * usize::from(leaf.length);
         self.leaves.iter().map(bits).sum()
     }
+}
+
+/// The symbols whose count is not zero, with no lengths yet.
+fn leaves_of(counts: &[u32]) -> Vec<Leaf> {
+    let (mut leaves, mut used) = ([Leaf::default(); MAX_SYMBOLS], 0);
+    for (symbol, &count) in counts.iter().enumerate() {
+        leaves[used].symbol = symbol as Symbol;
+        used += usize::from(count > 0);
+    }
+    leaves[..used].to_vec()
+}
+
+/// How many leaves have each length, counting those above `limit` at it.
+fn tally(leaves: &[Leaf], limit: u8) -> PerLength<u16> {
+    let mut per_length = PerLength::default();
+    for leaf in leaves {
+        per_length[usize::from(leaf.length.min(limit))] += 1;
+    }
+    per_length
 }
 
 /// How many of the `2^limit` longest codes the leaves cover (the Kraft sum).

@@ -26,6 +26,7 @@
 //! # Ok::<(), CodeError>(())
 //! ```
 
+mod bundles;
 pub(crate) mod canonical;
 pub(crate) mod counts;
 pub(crate) mod entropy;

@@ -20,6 +20,9 @@ const MIN_ORDERED: usize = 512;
 /// The same limit under [`Plan::best`], in blocks so small that their speed cannot matter much.
 const MIN_ORDERED_IN_SMALL_BLOCK: usize = 8 * 1024;
 
+/// In a shorter piece, the second tree of a sparse one would double the time.
+const MIN_QUICK_SPARSE: usize = 8 * 1024;
+
 /// A piece that would shrink by less than one part in this many is stored, unless size is all.
 const LEAST_SAVING: u64 = 96;
 
@@ -117,7 +120,9 @@ impl Encoder {
             return false;
         }
         let common = sparse_candidate(piece, &sample, 4).filter(|&common| {
-            piece.plan.sparse == Sparse::Always || sparse::looks_worthwhile(piece.bytes, common)
+            let is_long = piece.depth > 0 || piece.bytes.len() >= MIN_QUICK_SPARSE;
+            piece.plan.sparse == Sparse::Always
+                || is_long && sparse::looks_worthwhile(piece.bytes, common)
         });
         if let Some(common) = common {
             self.sparse_piece(piece, common, out);
@@ -163,7 +168,10 @@ impl Encoder {
 
     /// Builds the tree, writes it, and writes the payload. Stores the piece if that is no smaller.
     fn coded_piece(&mut self, piece: Piece, counts: &Counts, out: &mut Vec<u8>) {
-        let lengths = Lengths::from_counts(counts, MAX_LENGTH);
+        let lengths = match piece.plan.best {
+            true => Lengths::from_counts(counts, MAX_LENGTH),
+            false => Lengths::quickly_from_counts(counts),
+        };
         let small = piece.plan.best && piece.plan.small_block;
         let is_serial =
             piece.bytes.len() < if small { MIN_ORDERED_IN_SMALL_BLOCK } else { MIN_ORDERED };

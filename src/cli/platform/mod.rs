@@ -5,6 +5,8 @@ pub use unix::*;
 #[cfg(windows)]
 pub use windows::*;
 
+#[cfg(all(target_os = "linux", target_env = "gnu", not(target_feature = "crt-static")))]
+mod linux_start;
 #[cfg(unix)]
 mod unix;
 #[cfg(windows)]
