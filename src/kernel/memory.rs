@@ -70,35 +70,43 @@ impl<'a> WindowsMut<'a> {
 /// Decoding works in cached buffers most of the time, and touches these two only in bursts, which
 /// would otherwise wait for memory. The addresses are only hints: nothing is read through them.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Prefetch {
-    input: usize,
-    output: usize,
-    steps_left: usize,
+pub(crate) struct Prefetch([Stream; 2]);
+
+#[derive(Clone, Copy, Default)]
+struct Stream {
+    address: usize,
+    end: usize,
+    /// Bytes for each step.
+    pace: usize,
 }
 
 impl Prefetch {
-    /// Bytes for each step: about what memory can deliver in that time.
-    const INPUT_PACE: usize = 16;
-    const OUTPUT_PACE: usize = 32;
-
     pub(crate) fn new(input: &[u8], output: &[u8]) -> Self {
-        let steps_left = (input.len() / Self::INPUT_PACE).max(output.len() / Self::OUTPUT_PACE);
-        Self { input: input.as_ptr().addr(), output: output.as_ptr().addr(), steps_left }
+        // Together, about what memory can deliver in the time of a step.
+        Self([(input, 16), (output, 32)].map(|(bytes, pace)| {
+            let address = bytes.as_ptr().addr();
+            Stream { address, end: address + bytes.len(), pace }
+        }))
     }
 
-    /// The share of a kernel call that handles `count` bytes.
+    /// The share of a kernel call that handles `count` bytes. It stops short of the ends, as what
+    /// lies past them may be in use on another core.
     pub(crate) fn take(&mut self, count: usize) -> Self {
-        let (share, steps) = (*self, self.steps_left.min(count / STEP));
-        self.input += steps * Self::INPUT_PACE;
-        self.output += steps * Self::OUTPUT_PACE;
-        self.steps_left -= steps;
+        let (mut share, steps) = (*self, count / STEP);
+        for (stream, share) in self.0.iter_mut().zip(&mut share.0) {
+            while share.pace * steps > stream.end - stream.address {
+                share.pace /= 2;
+            }
+            stream.address += share.pace * steps;
+        }
         share
     }
 
     #[inline(always)]
     pub(super) fn step(self, index: usize) {
-        fetch(self.input.wrapping_add(index * Self::INPUT_PACE));
-        fetch(self.output.wrapping_add(index * Self::OUTPUT_PACE));
+        for stream in self.0 {
+            fetch(stream.address.wrapping_add(index.wrapping_mul(stream.pace)));
+        }
     }
 }
 
