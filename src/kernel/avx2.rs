@@ -27,6 +27,12 @@ impl Avx2 {
         unsafe { _mm256_broadcastsi128_si256(self.load_row(row)) }
     }
 
+    #[inline(always)]
+    fn pair(self, low: &[u8; 16], high: &[u8; 16]) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_set_m128i(self.load_row(high), self.load_row(low)) }
+    }
+
     /// The top bit of each byte.
     #[inline(always)]
     fn mask(self, low: __m256i, high: __m256i) -> u64 {
@@ -121,21 +127,22 @@ impl Steps for Avx2 {
     }
 
     #[inline(always)]
-    fn outside(self, mut vector: Self::Vector, set: &ByteSet) -> u64 {
+    fn any_outside(self, mut vector: Self::Vector, set: &ByteSet) -> bool {
         for half in &mut vector {
             // SAFETY: `self` proves AVX2.
             *half = unsafe {
                 let flipped = _mm256_xor_si256(*half, _mm256_set1_epi8(i8::MIN));
                 let entries = _mm256_or_si256(
-                    _mm256_shuffle_epi8(self.twice(&set.0[0]), *half),
-                    _mm256_shuffle_epi8(self.twice(&set.0[1]), flipped),
+                    _mm256_shuffle_epi8(self.twice(&set.halves[0]), *half),
+                    _mm256_shuffle_epi8(self.twice(&set.halves[1]), flipped),
                 );
                 let high = _mm256_and_si256(_mm256_srli_epi16::<4>(*half), _mm256_set1_epi8(15));
                 let bits = _mm256_shuffle_epi8(self.twice(&ByteSet::BITS), high);
                 _mm256_cmpeq_epi8(_mm256_and_si256(entries, bits), _mm256_setzero_si256())
             };
         }
-        self.mask(vector[0], vector[1])
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_movemask_epi8(_mm256_or_si256(vector[0], vector[1])) != 0 }
     }
 
     #[inline(always)]
@@ -154,7 +161,22 @@ impl Steps for Avx2 {
 
     #[inline(always)]
     fn merge(self, mask: u64, zeros: &Step, ones: &Step, out: &mut Step) {
-        shuffle::merge(self, mask, zeros, ones, out);
+        let mut vector = self.load(zeros);
+        for (index, half) in vector.iter_mut().enumerate() {
+            let first = shuffle::merge_rows(mask, 2 * index, zeros, ones);
+            let second = shuffle::merge_rows(mask, 2 * index + 1, zeros, ones);
+            // SAFETY: `self` proves AVX2.
+            *half = unsafe {
+                let indices =
+                    _mm256_add_epi8(self.pair(first[0], second[0]), self.pair(first[1], second[1]));
+                let complements = _mm256_xor_si256(indices, _mm256_set1_epi8(-1));
+                _mm256_or_si256(
+                    _mm256_shuffle_epi8(self.pair(first[2], second[2]), complements),
+                    _mm256_shuffle_epi8(self.pair(first[3], second[3]), indices),
+                )
+            };
+        }
+        self.store(vector, out);
     }
 
     #[inline(always)]
@@ -224,11 +246,10 @@ impl Steps for Avx2 {
         let (odd_bytes, odd_factors) = const { field_lanes::<BITS, 1>() };
         let mut vector = self.load(packed);
         for (index, half) in vector.iter_mut().enumerate() {
-            let low = self.load_row(row_at(packed, 4 * BITS * index));
-            let high = self.load_row(row_at(packed, 4 * BITS * index + 2 * BITS));
+            let start = 4 * BITS * index;
+            let source = self.pair(row_at(packed, start), row_at(packed, start + 2 * BITS));
             // SAFETY: `self` proves AVX2.
             *half = unsafe {
-                let source = _mm256_set_m128i(high, low);
                 let even = _mm256_shuffle_epi8(source, self.twice(&even_bytes));
                 let odd = _mm256_shuffle_epi8(source, self.twice(&odd_bytes));
                 let even = _mm256_mullo_epi16(even, self.twice(&even_factors));
@@ -270,15 +291,6 @@ impl Shuffle for Avx2 {
     fn shuffle(self, row: __m128i, indices: __m128i) -> __m128i {
         // SAFETY: `self` proves AVX2, which includes SSSE3.
         unsafe { _mm_shuffle_epi8(row, indices) }
-    }
-
-    #[inline(always)]
-    fn pick(self, zeros: __m128i, ones: __m128i, indices: __m128i) -> __m128i {
-        // SAFETY: every x86-64 CPU has SSE2.
-        unsafe {
-            let complements = _mm_xor_si128(indices, _mm_set1_epi8(-1));
-            _mm_or_si128(self.shuffle(ones, indices), self.shuffle(zeros, complements))
-        }
     }
 
     #[inline(always)]

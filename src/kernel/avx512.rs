@@ -79,17 +79,17 @@ impl Steps for Avx512 {
     }
 
     #[inline(always)]
-    fn outside(self, vector: __m512i, set: &ByteSet) -> u64 {
+    fn any_outside(self, vector: __m512i, set: &ByteSet) -> bool {
         // SAFETY: `self` proves AVX-512.
         unsafe {
             let flipped = _mm512_xor_si512(vector, _mm512_set1_epi8(i8::MIN));
             let entries = _mm512_or_si512(
-                _mm512_shuffle_epi8(self.four_times(&set.0[0]), vector),
-                _mm512_shuffle_epi8(self.four_times(&set.0[1]), flipped),
+                _mm512_shuffle_epi8(self.four_times(&set.halves[0]), vector),
+                _mm512_shuffle_epi8(self.four_times(&set.halves[1]), flipped),
             );
             let high = _mm512_srli_epi16::<4>(vector);
             let bits = _mm512_permutexvar_epi8(high, self.four_times(&ByteSet::BITS));
-            _mm512_testn_epi8_mask(entries, bits)
+            _mm512_testn_epi8_mask(entries, bits) != 0
         }
     }
 

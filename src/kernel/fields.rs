@@ -80,7 +80,7 @@ fn unpack<S: Steps, const BITS: usize>(
     count: usize,
     table: &[u8; 256],
     out: &mut [u8],
-    prefetch: Prefetch,
+    mut prefetch: Prefetch,
 ) {
     let table = cpu.table::<BITS>(table);
     let steps = count.div_ceil(STEP);
@@ -90,7 +90,7 @@ fn unpack<S: Steps, const BITS: usize>(
             break;
         };
         cpu.store(cpu.look_up::<BITS>(&table, cpu.unpack::<BITS>(fields)), out);
-        prefetch.step(done);
+        prefetch.step();
         done += 1;
     }
     // The same, for the steps that lie too near the end of a buffer.

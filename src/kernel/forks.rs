@@ -188,17 +188,17 @@ fn merge<S: Steps>(
     zeros: impl Source,
     ones: impl Source,
     out: &mut [u8],
-    prefetch: Prefetch,
+    mut prefetch: Prefetch,
 ) {
     let (mut zeros_at, mut ones_at) = (0, 0);
     let masks = bitmap.as_chunks::<8>().0;
     let masks = &masks[..masks.len().min(count.div_ceil(STEP))];
-    for (index, (mask, out)) in masks.iter().zip(out.as_chunks_mut().0).enumerate() {
+    for (mask, out) in masks.iter().zip(out.as_chunks_mut().0) {
         let Some(zeros) = zeros.whole(zeros_at) else { break };
         let Some(ones) = ones.whole(ones_at) else { break };
         let mask = u64::from_le_bytes(*mask);
         cpu.merge(mask, zeros, ones, out);
-        prefetch.step(index);
+        prefetch.step();
         let taken = mask.count_ones() as usize;
         ones_at += taken;
         zeros_at += STEP - taken;

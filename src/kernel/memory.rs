@@ -103,9 +103,10 @@ impl Prefetch {
     }
 
     #[inline(always)]
-    pub(super) fn step(self, index: usize) {
-        for stream in self.0 {
-            fetch(stream.address.wrapping_add(index.wrapping_mul(stream.pace)));
+    pub(super) fn step(&mut self) {
+        for stream in &mut self.0 {
+            fetch(stream.address);
+            stream.address = stream.address.wrapping_add(stream.pace);
         }
     }
 }

@@ -74,8 +74,8 @@ impl Steps for Neon {
     }
 
     #[inline(always)]
-    fn outside(self, mut vector: Self::Vector, set: &ByteSet) -> u64 {
-        let halves = uint8x16x2_t(self.load_row(&set.0[0]), self.load_row(&set.0[1]));
+    fn any_outside(self, mut vector: Self::Vector, set: &ByteSet) -> bool {
+        let halves = uint8x16x2_t(self.load_row(&set.halves[0]), self.load_row(&set.halves[1]));
         let bits = self.load_row(&ByteSet::BITS);
         for row in &mut vector {
             // SAFETY: `self` proves NEON.
@@ -84,7 +84,7 @@ impl Steps for Neon {
                 vtstq_u8(entries, vqtbl1q_u8(bits, vshrq_n_u8::<4>(*row)))
             };
         }
-        !self.mask(vector)
+        self.mask(vector) != u64::MAX
     }
 
     #[inline(always)]
@@ -94,7 +94,16 @@ impl Steps for Neon {
 
     #[inline(always)]
     fn merge(self, mask: u64, zeros: &Step, ones: &Step, out: &mut Step) {
-        shuffle::merge(self, mask, zeros, ones, out);
+        for (index, out) in out.as_chunks_mut().0.iter_mut().enumerate() {
+            let [low, high, zeros, ones] =
+                shuffle::merge_rows(mask, index, zeros, ones).map(|row| self.load_row(row));
+            // SAFETY: `self` proves NEON.
+            let merged = unsafe {
+                let indices = vaddq_u8(low, high);
+                vqtbx1q_u8(vqtbl1q_u8(ones, indices), zeros, vmvnq_u8(indices))
+            };
+            self.store_row(merged, out);
+        }
     }
 
     #[inline(always)]
@@ -198,12 +207,6 @@ impl Shuffle for Neon {
     fn shuffle(self, row: uint8x16_t, indices: uint8x16_t) -> uint8x16_t {
         // SAFETY: `self` proves NEON.
         unsafe { vqtbl1q_u8(row, indices) }
-    }
-
-    #[inline(always)]
-    fn pick(self, zeros: uint8x16_t, ones: uint8x16_t, indices: uint8x16_t) -> uint8x16_t {
-        // SAFETY: `self` proves NEON.
-        unsafe { vqtbx1q_u8(vqtbl1q_u8(ones, indices), zeros, vmvnq_u8(indices)) }
     }
 
     #[inline(always)]

@@ -6,23 +6,49 @@ use super::steps::{STEP, Step, Steps, padded};
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Portable;
 
-/// For each mask byte, where each of 8 merged bytes comes from, in 8 zeros followed by 8 ones.
-static MERGE_SOURCES: [[u8; 8]; 256] = {
-    let mut table = [[0; 8]; 256];
+/// How to spread the first bytes of a word over the places that one side of a mask byte owns, for
+/// the zeros and for the ones. A byte that must move `d` places does so in hops of 4, 2 and 1, one
+/// for each bit of `d`, and all bytes hop at once.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Spread {
+    /// The bytes that a hop of each of [`HOPS`] lands on.
+    landings: [[u64; 2]; 3],
+    owned: [u64; 2],
+}
+
+/// In bits.
+const HOPS: [usize; 3] = [32, 16, 8];
+
+static SPREADS: [Spread; 256] = {
+    let mut table = [Spread { landings: [[0; 2]; 3], owned: [0; 2] }; 256];
     let mut mask = 0;
     while mask < 256 {
-        let mut next = [0, 8];
-        let mut bit = 0;
-        while bit < 8 {
-            let side = mask >> bit & 1;
-            table[mask][bit] = next[side];
-            next[side] += 1;
-            bit += 1;
+        let mut taken = [0; 2];
+        let mut place = 0;
+        while place < 8 {
+            let side = mask >> place & 1;
+            let (mut at, mut hop) = (8 * taken[side], 0);
+            while hop < HOPS.len() {
+                if at + HOPS[hop] <= 8 * place {
+                    at += HOPS[hop];
+                    table[mask].landings[hop][side] |= 0xff << at;
+                }
+                hop += 1;
+            }
+            table[mask].owned[side] |= 0xff << at;
+            taken[side] += 1;
+            place += 1;
         }
         mask += 1;
     }
     table
 };
+
+#[inline(always)]
+fn word_at(bytes: &[u8], at: usize) -> u64 {
+    u64::from_le_bytes(bytes[at..at + 8].try_into().expect("the range is eight bytes long"))
+}
 
 /// The number of 1 bits in each byte, for CPUs that have no instruction for it.
 static ONES: [u8; 256] = {
@@ -35,19 +61,21 @@ static ONES: [u8; 256] = {
     table
 };
 
+/// The top bit, and the other bits, of each byte of a word.
+const TOPS: u64 = u64::from_le_bytes([0x80; 8]);
+const RESTS: u64 = !TOPS;
+
+/// Collects the top bit of each byte of `test(word, byte repeated)`, for each word of `bytes`.
 #[inline(always)]
-fn mask_of(bytes: Step, test: impl Fn(u8) -> bool) -> u64 {
-    // The multiplication gathers the low bit of each of eight bytes into the top byte.
-    const GATHER: u64 = 0x0102_0408_1020_4080;
-    let mut flags = bytes;
-    for flag in &mut flags {
-        *flag = u8::from(test(*flag));
+fn mask_of(bytes: &Step, byte: u8, test: impl Fn(u64, u64) -> u64) -> u64 {
+    // Multiplying by this gathers the top bits in the top byte.
+    const GATHER: u64 = 0x0002_0408_1020_4081;
+    let mut mask = 0;
+    for at in (0..STEP).step_by(8) {
+        let tops = test(word_at(bytes, at), u64::from_le_bytes([byte; 8])) & TOPS;
+        mask |= tops.wrapping_mul(GATHER) >> 56 << at;
     }
-    let mut mask = [0; 8];
-    for (byte, eight) in mask.iter_mut().zip(flags.as_chunks().0) {
-        *byte = (u64::from_le_bytes(*eight).wrapping_mul(GATHER) >> 56) as u8;
-    }
-    u64::from_le_bytes(mask)
+    mask
 }
 
 impl Steps for Portable {
@@ -76,42 +104,50 @@ impl Steps for Portable {
 
     #[inline(always)]
     fn at_least(self, vector: Step, threshold: u8) -> u64 {
-        mask_of(vector, |byte| byte >= threshold)
+        // The top bits decide, or where they are the same, whether the other bits borrow.
+        mask_of(&vector, threshold, |a, b| a & !b | !(a ^ b) & ((a | TOPS) - (b & RESTS)))
     }
 
     #[inline(always)]
     fn differs(self, vector: Step, byte: u8) -> u64 {
-        mask_of(vector, |other| other != byte)
+        mask_of(&vector, byte, |a, b| (((a ^ b) & RESTS) + RESTS) | (a ^ b))
     }
 
     #[inline(always)]
-    fn outside(self, vector: Step, set: &ByteSet) -> u64 {
-        mask_of(vector, |byte| !set.contains(byte))
+    fn any_outside(self, vector: Step, set: &ByteSet) -> bool {
+        !vector.iter().fold(true, |all, &byte| all & set.contains[usize::from(byte)])
     }
 
     #[inline(always)]
     fn partition(self, vector: Step, mask: u64, zeros: &mut Step, ones: &mut Step) {
         let mut ones_at = 0;
-        for (at, byte) in vector.into_iter().enumerate() {
-            // Write to both sides and advance one: no branch to mispredict.
-            zeros[(at - ones_at) % STEP] = byte;
-            ones[ones_at % STEP] = byte;
-            ones_at += (mask >> at & 1) as usize;
+        for index in 0..8 {
+            let bits = usize::from((mask >> (8 * index)) as u8);
+            let mut sides = [word_at(&vector, 8 * index); 2];
+            for hop in (0..HOPS.len()).rev() {
+                for (side, landing) in sides.iter_mut().zip(&SPREADS[bits].landings[hop]) {
+                    *side ^= ((*side << HOPS[hop] ^ *side) & landing) >> HOPS[hop];
+                }
+            }
+            zeros[8 * index - ones_at..][..8].copy_from_slice(&sides[0].to_le_bytes());
+            ones[ones_at..][..8].copy_from_slice(&sides[1].to_le_bytes());
+            ones_at += usize::from(ONES[bits]);
         }
     }
 
     #[inline(always)]
     fn merge(self, mask: u64, zeros: &Step, ones: &Step, out: &mut Step) {
         let mut ones_at = 0;
-        // Sized so that any byte is a valid index.
-        let mut window = [0; 256];
         for (index, out) in out.as_chunks_mut::<8>().0.iter_mut().enumerate() {
             let bits = usize::from((mask >> (8 * index)) as u8);
-            window[..8].copy_from_slice(&zeros[8 * index - ones_at..][..8]);
-            window[8..16].copy_from_slice(&ones[ones_at..][..8]);
-            for (byte, &source) in out.iter_mut().zip(&MERGE_SOURCES[bits]) {
-                *byte = window[usize::from(source)];
+            let spread = &SPREADS[bits];
+            let mut sides = [word_at(zeros, 8 * index - ones_at), word_at(ones, ones_at)];
+            for (hop, landings) in HOPS.into_iter().zip(&spread.landings) {
+                for (side, landing) in sides.iter_mut().zip(landings) {
+                    *side ^= (*side << hop ^ *side) & landing;
+                }
             }
+            *out = (sides[0] & spread.owned[0] | sides[1] & spread.owned[1]).to_le_bytes();
             ones_at += usize::from(ONES[bits]);
         }
     }

@@ -8,10 +8,14 @@ pub(crate) const ROUGHNESS_WINDOW: usize = 128;
 
 type Window = [u8; ROUGHNESS_WINDOW];
 
-/// A set of byte values, laid out for 16-byte shuffles: the top bit of a byte picks the half, its
-/// low four bits the entry, and the three bits between them the bit.
-#[derive(Clone, Default, Debug, PartialEq, Eq)]
-pub(crate) struct ByteSet(pub(super) [[u8; 16]; 2]);
+/// A set of byte values, in two forms.
+#[derive(Clone)]
+pub(crate) struct ByteSet {
+    pub(super) contains: [bool; 256],
+    /// For 16-byte shuffles: the top bit of a byte picks the half, its low four bits the entry,
+    /// and the three bits between them the bit.
+    pub(super) halves: [[u8; 16]; 2],
+}
 
 impl ByteSet {
     /// The bit of an entry that belongs to each value of a byte's high four bits.
@@ -19,9 +23,9 @@ impl ByteSet {
 
     /// The bytes whose count is not zero.
     pub(crate) fn counted(counts: &[u32; 256]) -> Self {
-        let mut set = Self::default();
+        let mut set = Self { contains: counts.map(|count| count > 0), halves: [[0; 16]; 2] };
         for (high, row) in counts.as_chunks::<16>().0.iter().enumerate() {
-            for (entry, &count) in set.0[high / 8].iter_mut().zip(row) {
+            for (entry, &count) in set.halves[high / 8].iter_mut().zip(row) {
                 *entry |= if count == 0 { 0 } else { Self::BITS[high] };
             }
         }
@@ -29,15 +33,10 @@ impl ByteSet {
     }
 
     #[inline(always)]
-    pub(super) fn contains(&self, byte: u8) -> bool {
-        let byte = usize::from(byte);
-        self.0[byte / 128][byte % 16] & Self::BITS[byte / 16] != 0
-    }
-
-    #[inline(always)]
     fn insert(&mut self, byte: u8) {
         let byte = usize::from(byte);
-        self.0[byte / 128][byte % 16] |= Self::BITS[byte / 16];
+        self.contains[byte] = true;
+        self.halves[byte / 128][byte % 16] |= Self::BITS[byte / 16];
     }
 }
 
@@ -61,12 +60,12 @@ fn find_missing<S: Steps>(cpu: S, bytes: &[u8], mut known: ByteSet, found: &mut 
     let (mut steps, tail) = bytes.as_chunks::<STEP>();
     loop {
         let mut clean = 0;
-        while clean < steps.len() && cpu.outside(cpu.load(&steps[clean]), &known) == 0 {
+        while clean < steps.len() && !cpu.any_outside(cpu.load(&steps[clean]), &known) {
             clean += 1;
         }
         let suspects = steps.get(clean).map_or(tail, |step| step);
         for &byte in suspects {
-            if !known.contains(byte) {
+            if !known.contains[usize::from(byte)] {
                 known.insert(byte);
                 found(byte);
             }

@@ -18,9 +18,6 @@ pub(super) trait Shuffle: Copy {
     /// Picks `row[index]` for each index below 16, and zero for each index of 128 or more.
     fn shuffle(self, row: Self::Row, indices: Self::Row) -> Self::Row;
 
-    /// Picks `ones[index]` for each index below 16, and `zeros[!index]` for each of 240 or more.
-    fn pick(self, zeros: Self::Row, ones: Self::Row, indices: Self::Row) -> Self::Row;
-
     /// Adds little-endian elements of `WIDTH` bytes, wrapping.
     fn add<const WIDTH: usize>(self, a: Self::Row, b: Self::Row) -> Self::Row;
 }
@@ -52,7 +49,7 @@ const fn ones_in(mask: usize, bits: usize) -> usize {
     (mask & ((1 << bits) - 1)).count_ones() as usize
 }
 
-/// The index, as [`Shuffle::pick`] takes it, of the byte that belongs at `bit`.
+/// The index, as [`merge_rows`] gives it, of the byte that belongs at `bit`.
 const fn merge_index(mask: usize, bit: usize) -> usize {
     let ones = ones_in(mask, bit);
     if mask >> bit & 1 == 1 { ones } else { !(bit - ones) }
@@ -119,18 +116,22 @@ fn row_of_mask(mask: u64, index: usize) -> (usize, usize, usize, usize) {
     (low.into(), high.into(), 16 * index - ones_before, ones_before)
 }
 
+/// For row `index` of a merge: its two table rows, whose sum picks `ones[i]` for each index `i`
+/// below 16 and `zeros[!i]` for the others, and then those `zeros` and `ones`.
 #[inline(always)]
-pub(super) fn merge<S: Shuffle>(cpu: S, mask: u64, zeros: &Step, ones: &Step, out: &mut Step) {
-    for index in 0..4 {
-        let (low, high, zeros_at, ones_at) = row_of_mask(mask, index);
-        let indices = cpu.add::<1>(
-            cpu.load_row(row_at(&MERGE.low, 16 * low)),
-            cpu.load_row(row_at(&MERGE.high, 16 * high)),
-        );
-        let zeros = cpu.load_row(row_at(zeros, zeros_at));
-        let ones = cpu.load_row(row_at(ones, ones_at));
-        cpu.store_row(cpu.pick(zeros, ones, indices), row_at_mut(out, 16 * index));
-    }
+pub(super) fn merge_rows<'a>(
+    mask: u64,
+    index: usize,
+    zeros: &'a Step,
+    ones: &'a Step,
+) -> [&'a Row; 4] {
+    let (low, high, zeros_at, ones_at) = row_of_mask(mask, index);
+    [
+        row_at(&MERGE.low, 16 * low),
+        row_at(&MERGE.high, 16 * high),
+        row_at(zeros, zeros_at),
+        row_at(ones, ones_at),
+    ]
 }
 
 #[inline(always)]

@@ -27,8 +27,8 @@ pub(super) trait Steps: Copy {
 
     fn differs(self, vector: Self::Vector, byte: u8) -> u64;
 
-    /// Marks the bytes that are not in `set`.
-    fn outside(self, vector: Self::Vector, set: &super::ByteSet) -> u64;
+    /// Whether any byte is not in `set`.
+    fn any_outside(self, vector: Self::Vector, set: &super::ByteSet) -> bool;
 
     /// Moves each byte to the front of `zeros` or `ones`, by its mask bit, keeping the order.
     /// The rest of both is left with any content.

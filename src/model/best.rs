@@ -2,9 +2,10 @@
 //! in two where its parts prefer different ones.
 
 use super::Model;
-use super::coder::{Bodies, Encoder};
+use super::coder::{Bodies, Body, Encoder};
 use super::layout::Layout;
 use super::probe::Probe;
+use crate::plane::Plan;
 
 /// The model can change at multiples of this.
 const CELL: usize = 16 * 1024;
@@ -16,18 +17,30 @@ const WINDOWS: usize = 96;
 /// second block of a frame, the index itself. So a cut that gains this much gains in the file.
 const BLOCK_OVERHEAD: usize = 96;
 
-impl Bodies {
-    fn cost(&self) -> usize {
-        self.bytes.len() + BLOCK_OVERHEAD * self.blocks.len()
-    }
+/// What a plane must save, in bytes, for the time that its tree takes to read.
+const PLANE_TOLL: usize = 384;
+
+fn cost(bodies: &Bodies, plan: Plan) -> usize {
+    let toll = if plan.is_small_input { 0 } else { PLANE_TOLL };
+    bodies
+        .blocks
+        .iter()
+        .map(|body: &Body| body.len + BLOCK_OVERHEAD + toll * body.model.spec().width)
+        .sum()
 }
 
 impl Encoder {
     /// Replaces `bodies`, which hold `bytes`, if a longer search finds smaller ones.
-    pub(super) fn improve(&mut self, bytes: &[u8], forced: Option<Model>, bodies: &mut Bodies) {
-        let models = Model::all()
-            .filter(|&model| forced.map_or(model != Model::Sparse, |only| only == model));
-        let mut ranked = self.chooser.rank(bytes, models, WINDOWS);
+    pub(super) fn improve(
+        &mut self,
+        bytes: &[u8],
+        forced: Option<Model>,
+        plan: Plan,
+        bodies: &mut Bodies,
+    ) {
+        let is_allowed =
+            |&model: &Model| forced.map_or(model != Model::Sparse, |only| only == model);
+        let mut ranked = self.chooser.rank(bytes, Model::all().filter(is_allowed), WINDOWS);
         ranked.sort_by_key(|&(size, _)| size);
         let least = ranked.first().map_or(0, |&(size, _)| size);
         let close = ranked.iter().take(3).filter(|&&(size, _)| size <= least + least / 8);
@@ -39,47 +52,43 @@ impl Encoder {
                 favourites.push(self.chooser.choose(cell, Probe::new(self.kernel, cell).pattern()));
             }
         }
-        let found = self.search(bytes, &layouts, &favourites, forced);
+        let found = self.search(bytes, &layouts, &favourites, plan);
         // A smaller body can take a longer number to describe, in its header and in the index.
-        let most_cost = if found.blocks.len() == 1 { found.bytes.len() + 4 } else { found.cost() };
-        if most_cost <= bodies.bytes.len() {
+        let overhead =
+            if found.blocks.len() == 1 { 4 } else { BLOCK_OVERHEAD * found.blocks.len() };
+        if found.bytes.len() + overhead <= bodies.bytes.len() {
             *bodies = found;
         }
     }
 
-    /// The smallest bodies for `bytes`, from `layouts` and the `favourites` of its cells.
+    /// The cheapest bodies for `bytes`, from `layouts` and the `favourites` of its cells.
     fn search(
         &mut self,
         bytes: &[u8],
         layouts: &[Layout],
         favourites: &[Layout],
-        forced: Option<Model>,
+        plan: Plan,
     ) -> Bodies {
-        let mut tried = Vec::new();
-        let mut best: Option<(Layout, Bodies)> = None;
-        let share = |layout: &Layout| favourites.iter().filter(|&other| other == layout).count();
-        let popular = favourites.iter().filter(|layout| 4 * share(layout) >= favourites.len());
-        for &layout in layouts.iter().chain(popular) {
-            if !tried.contains(&layout) {
-                tried.push(layout);
-                let mut bodies = Bodies::default();
-                self.block(bytes, layout, self.plan(bytes, true, forced), &mut bodies);
-                if best.as_ref().is_none_or(|(_, best)| bodies.cost() < best.cost()) {
-                    best = Some((layout, bodies));
-                }
-            }
-        }
-        let (layout, whole) = best.expect("there is always a layout to try");
-        if favourites.len() < 2 || favourites.iter().all(|&favourite| favourite == layout) {
-            return whole;
-        }
+        let votes = |layout: &Layout| favourites.iter().filter(|&other| other == layout).count();
+        let popular = favourites.iter().filter(|layout| 4 * votes(layout) >= favourites.len());
+        let mut candidates: Vec<Layout> = layouts.iter().chain(popular).copied().collect();
+        candidates.sort();
+        candidates.dedup();
+        let coded = candidates.into_iter().map(|layout| {
+            let mut bodies = Bodies::default();
+            self.block(bytes, layout, plan, &mut bodies);
+            (layout, bodies)
+        });
+        let (layout, whole) =
+            coded.min_by_key(|(_, bodies)| cost(bodies, plan)).expect("there is always a layout");
+
         // Cut at the change of favourite that is nearest to the middle.
         let changes = (1..favourites.len()).filter(|&at| favourites[at - 1] != favourites[at]);
         let Some(cut) = changes.min_by_key(|&at| (2 * at).abs_diff(favourites.len())) else {
             return whole;
         };
-        let mut halves = self.search(&bytes[..cut * CELL], &[layout], &favourites[..cut], forced);
-        halves.append(&self.search(&bytes[cut * CELL..], &[layout], &favourites[cut..], forced));
-        if halves.cost() < whole.cost() { halves } else { whole }
+        let mut parts = self.search(&bytes[..cut * CELL], &[layout], &favourites[..cut], plan);
+        parts.append(&self.search(&bytes[cut * CELL..], &[layout], &favourites[cut..], plan));
+        if cost(&parts, plan) < cost(&whole, plan) { parts } else { whole }
     }
 }

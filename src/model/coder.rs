@@ -72,7 +72,12 @@ impl Encoder {
         bodies.blocks.clear();
         bodies.bytes.clear();
         bodies.bytes.reserve(bytes.len() + 4 * STEP);
-        let plan = self.plan(bytes, false, forced);
+        let sparse = match forced {
+            Some(Model::Plain) => Sparse::Never,
+            Some(Model::Sparse) => Sparse::Always,
+            _ => Sparse::WhereSmaller,
+        };
+        let plan = Plan { best: false, is_small_input: bytes.len() < SMALL_INPUT, sparse };
         let (first, second) = self.choose(bytes, forced);
         if first == second {
             self.block(bytes, first, plan, bodies);
@@ -82,7 +87,7 @@ impl Encoder {
             self.block(back, second, plan, bodies);
         }
         if best {
-            self.improve(bytes, forced, bodies);
+            self.improve(bytes, forced, Plan { best, ..plan }, bodies);
         }
     }
 
@@ -112,15 +117,6 @@ impl Encoder {
             }
         };
         (layout, layout)
-    }
-
-    pub(super) fn plan(&self, bytes: &[u8], best: bool, forced: Option<Model>) -> Plan {
-        let sparse = match forced {
-            Some(Model::Plain) => Sparse::Never,
-            Some(Model::Sparse) => Sparse::Always,
-            _ => Sparse::WhereSmaller,
-        };
-        Plan { best, small_block: bytes.len() < SMALL_INPUT, sparse }
     }
 
     /// Appends one block. Stores it if the layout would make it larger.

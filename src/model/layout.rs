@@ -7,7 +7,7 @@ use crate::kernel::Elements;
 /// How many values the parameter of a model can have.
 pub(super) const PARAMETERS: u8 = 16;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Layout {
     pub(super) model: Model,
     /// How many bytes come before the first whole element.

@@ -18,13 +18,20 @@ const PIECE: usize = 128 * 1024;
 const MIN_ORDERED: usize = 512;
 
 /// The same limit under [`Plan::best`], in blocks so small that their speed cannot matter much.
-const MIN_ORDERED_IN_SMALL_BLOCK: usize = 8 * 1024;
+const MIN_ORDERED_IN_SMALL_INPUT: usize = 8 * 1024;
 
 /// In a shorter piece, the second tree of a sparse one would double the time.
 const MIN_QUICK_SPARSE: usize = 8 * 1024;
 
 /// A piece that would shrink by less than one part in this many is stored, unless size is all.
 const LEAST_SAVING: u64 = 96;
+
+/// Under [`Plan::best`], a sparse piece and a coded piece must save one part in this many of
+/// their input, as each is slower to decode than what it replaces.
+const SPARSE_TOLL: usize = 48;
+const CODING_TOLL: usize = 192;
+/// A sparse piece must also save this many bytes for its extra trees.
+const SPARSE_TREES_TOLL: usize = 192;
 
 /// When to write sparse pieces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,7 +48,7 @@ pub(crate) struct Plan {
     /// Count every byte, look for the best cuts, and try the kinds in full.
     pub(crate) best: bool,
     /// With `best`, give up decoding speed for the last few bytes.
-    pub(crate) small_block: bool,
+    pub(crate) is_small_input: bool,
     pub(crate) sparse: Sparse,
 }
 
@@ -146,7 +153,11 @@ impl Encoder {
         };
         let middle = out.len();
         self.sparse_piece(piece, common, out);
-        let toll = if piece.plan.small_block { 0 } else { piece.bytes.len() / SPARSE_TOLL };
+        let toll = if piece.plan.is_small_input {
+            0
+        } else {
+            SPARSE_TREES_TOLL + piece.bytes.len() / SPARSE_TOLL
+        };
         let is_sparse =
             piece.plan.sparse == Sparse::Always || out.len() - middle + toll < middle - start;
         out.drain(if is_sparse { start..middle } else { middle..out.len() });
@@ -172,9 +183,9 @@ impl Encoder {
             true => Lengths::from_counts(counts, MAX_LENGTH),
             false => Lengths::quickly_from_counts(counts),
         };
-        let small = piece.plan.best && piece.plan.small_block;
+        let small = piece.plan.best && piece.plan.is_small_input;
         let is_serial =
-            piece.bytes.len() < if small { MIN_ORDERED_IN_SMALL_BLOCK } else { MIN_ORDERED };
+            piece.bytes.len() < if small { MIN_ORDERED_IN_SMALL_INPUT } else { MIN_ORDERED };
         let start = out.len();
         piece.write_header(if is_serial { Kind::Serial } else { Kind::Ordered }, out);
         let stored_end = out.len() + piece.bytes.len();
@@ -196,15 +207,13 @@ impl Encoder {
     }
 }
 
-/// Under [`Plan::best`], a sparse piece and a coded piece must save one part in this many of
-/// their input, as each is slower to decode than what it replaces.
-const SPARSE_TOLL: usize = 256;
-const CODING_TOLL: usize = 256;
-
 fn find_cuts(bytes: &[u8], plan: Plan) -> Vec<cuts::Stretch> {
-    // In a large block the overhead also stands for the time that a tree takes to read.
-    let (cell, fixed) = if plan.small_block { (512, 100) } else { (4096, 1000) };
-    cuts::find(bytes, cell.max(bytes.len() / 64), Overhead { fixed, per_symbol: 4 })
+    let (cell, overhead) = match plan.is_small_input {
+        true => (512, Overhead { fixed: 100, per_symbol: 4 }),
+        // Most of this stands for the time that a tree takes to read and to walk.
+        false => (4096, Overhead { fixed: 1000, per_symbol: 20 }),
+    };
+    cuts::find(bytes, cell.max(bytes.len() / 64), overhead)
 }
 
 /// Writes the piece as a run, if it is one.
