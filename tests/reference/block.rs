@@ -1,0 +1,186 @@
+//! Blocks, and the models that join their planes into bytes.
+
+use super::input::{Input, crc32};
+use super::{Decoded, Features, Rejection, must, note, plane};
+
+const MAX_SIZE: u64 = 262_144;
+
+#[derive(Clone, Copy)]
+enum Model {
+    OnePlane,
+    Lanes { width: usize },
+    Delta { width: usize },
+}
+
+/// The models by number. Every later number is spare.
+const MODELS: [(&str, Model); 9] = [
+    ("model plain", Model::OnePlane),
+    ("model sparse", Model::OnePlane),
+    ("model lanes2", Model::Lanes { width: 2 }),
+    ("model lanes4", Model::Lanes { width: 4 }),
+    ("model lanes8", Model::Lanes { width: 8 }),
+    ("model delta1", Model::Delta { width: 1 }),
+    ("model delta2", Model::Delta { width: 2 }),
+    ("model delta4", Model::Delta { width: 4 }),
+    ("model delta8", Model::Delta { width: 8 }),
+];
+
+/// The fields that start a block, and that the index repeats.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Header {
+    /// How many bytes the block restores to.
+    pub size: usize,
+    saving: usize,
+    model: u8,
+}
+
+impl Header {
+    /// Reads the fields. Their limits bound everything that is allocated for a block.
+    pub fn read(input: &mut Input) -> Result<Self, Rejection> {
+        let size = input.varint()?;
+        must((1..=MAX_SIZE).contains(&size), "a block's size is not 1 to 262,144")?;
+        let saving = input.varint()?;
+        must(saving < size, "a block's saving is not less than its size")?;
+        Ok(Self { size: size as usize, saving: saving as usize, model: input.byte()? })
+    }
+}
+
+/// Reads the block at `position` in its frame, and adds its restored bytes to `decoded`.
+pub fn read(input: &mut Input, position: u64, decoded: &mut Decoded) -> Result<Header, Rejection> {
+    let header = Header::read(input)?;
+    let checksum = input.u32()?;
+    let body = input.bytes(header.size + 1 - header.saving)?;
+    let verify = |bytes: &[u8]| {
+        let covered = [bytes, &position.to_le_bytes(), &[header.model]].concat();
+        must(crc32(&covered) == checksum, "a block has the wrong checksum")
+    };
+    match restore(body, header, &mut decoded.features) {
+        Ok(bytes) => {
+            verify(&bytes)?;
+            decoded.bytes.extend(bytes);
+            Ok(header)
+        }
+        // Damage can look like a spare value. A checksum over the body tells the two apart.
+        Err(Rejection::Newer) => {
+            verify(body)?;
+            Err(Rejection::Newer)
+        }
+        Err(rejection) => Err(rejection),
+    }
+}
+
+/// Restores a body. Any spare value gives `Newer`, which the caller has yet to confirm.
+fn restore(body: &[u8], header: Header, features: &mut Features) -> Result<Vec<u8>, Rejection> {
+    let &(name, model) = MODELS.get(usize::from(header.model)).ok_or(Rejection::Newer)?;
+    features.insert(name);
+    let mut input = Input::new(body, Rejection::Damaged("a body ends too early"));
+    let bytes = match model {
+        Model::OnePlane => plane::read(&mut input, header.size, 0, features)?,
+        Model::Lanes { width } => lanes(&mut input, header.size, width, features)?,
+        Model::Delta { width } => delta(&mut input, header.size, width, features)?,
+    };
+    must(input.offset() == body.len(), "a body has bytes left over")?;
+    Ok(bytes)
+}
+
+fn lanes(
+    input: &mut Input,
+    size: usize,
+    width: usize,
+    features: &mut Features,
+) -> Result<Vec<u8>, Rejection> {
+    let settings = Settings::read(input, width)?;
+    must(settings.parameter <= 1, "a lanes parameter is not 0 or 1")?;
+    let mut elements = Elements::read(input, size, settings, features)?;
+    if settings.parameter == 1 {
+        features.insert("rotated");
+        for number in &mut elements.numbers {
+            *number = (*number >> 1) | ((*number & 1) << (8 * width - 1));
+        }
+    }
+    Ok(elements.into_bytes(settings))
+}
+
+fn delta(
+    input: &mut Input,
+    size: usize,
+    width: usize,
+    features: &mut Features,
+) -> Result<Vec<u8>, Rejection> {
+    let settings = Settings::read(input, width)?;
+    let channels = settings.parameter + 1;
+    must(channels * width <= 16, "channels * width is above 16")?;
+    note(features, "channels", channels > 1);
+    let mut elements = Elements::read(input, size, settings, features)?;
+    let numbers = &mut elements.numbers;
+    for i in 0..numbers.len() {
+        let before = if i < channels { 0 } else { numbers[i - channels] };
+        let v = numbers[i];
+        // For an odd `v`, `(v + 1) / 2` is `v / 2 + 1`, which cannot overflow.
+        let d = if v.is_multiple_of(2) { v / 2 } else { (v / 2 + 1).wrapping_neg() };
+        numbers[i] = before.wrapping_add(d);
+    }
+    Ok(elements.into_bytes(settings))
+}
+
+/// The settings byte of a lanes or delta body, with the width of its model.
+#[derive(Clone, Copy)]
+struct Settings {
+    width: usize,
+    start: usize,
+    is_big_endian: bool,
+    parameter: usize,
+}
+
+impl Settings {
+    fn read(input: &mut Input, width: usize) -> Result<Self, Rejection> {
+        let start = input.field(3)?;
+        must(start < width, "start is not less than the width")?;
+        Ok(Self { width, start, is_big_endian: input.bit()?, parameter: input.field(4)? })
+    }
+}
+
+/// A block as the lanes and delta models see it.
+struct Elements<'a> {
+    head: &'a [u8],
+    /// The document's `v` as read, which the model turns into `x` in place.
+    numbers: Vec<u64>,
+    tail: &'a [u8],
+}
+
+impl<'a> Elements<'a> {
+    fn read(
+        input: &mut Input<'a>,
+        size: usize,
+        settings: Settings,
+        features: &mut Features,
+    ) -> Result<Self, Rejection> {
+        let head = input.bytes(settings.start.min(size))?;
+        let count = (size - head.len()) / settings.width;
+        let tail = input.bytes((size - head.len()) % settings.width)?;
+        note(features, "big-endian", settings.is_big_endian);
+        note(features, "head", !head.is_empty());
+        note(features, "tail", !tail.is_empty());
+        let mut numbers = vec![0; count];
+        for k in 0..settings.width {
+            for (number, byte) in numbers.iter_mut().zip(plane::read(input, count, 0, features)?) {
+                *number |= u64::from(byte) << (8 * k);
+            }
+        }
+        Ok(Self { head, numbers, tail })
+    }
+
+    fn into_bytes(self, settings: Settings) -> Vec<u8> {
+        let mut bytes = self.head.to_vec();
+        for number in self.numbers {
+            // To keep only `width` bytes is to take the number modulo `2^(8 * width)`.
+            let element = &mut number.to_le_bytes()[..settings.width];
+            if settings.is_big_endian {
+                element.reverse();
+            }
+            bytes.extend_from_slice(element);
+        }
+        bytes.extend_from_slice(self.tail);
+        bytes
+    }
+}

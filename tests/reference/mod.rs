@@ -1,0 +1,166 @@
+//! A slow, plain decoder for the huff format, written from `docs/format.md` alone.
+//!
+//! It shares no code with the library, so where the two agree, the document describes the format
+//! in full. This file reads frames, markers and the index. The layers below have a file each.
+
+mod block;
+mod input;
+mod plane;
+mod tree;
+
+use std::collections::BTreeSet;
+
+use block::Header;
+use input::{Input, crc32};
+
+const MAGIC: &[u8] = b"\x89HUF";
+const VERSION: u8 = 1;
+const BLOCK_TAG: u8 = b'B';
+const INDEX_TAG: u8 = b'I';
+const END_TAG: u8 = b'E';
+const BLOCKS_PER_INDEX_RECORD: usize = 4096;
+
+/// What a valid file holds.
+#[derive(Debug, Default)]
+pub struct Decoded {
+    /// The contents of its frames, joined.
+    pub bytes: Vec<u8>,
+    /// The parts of the format that it used, such as "model lanes2", "kind run" or "tree packed".
+    /// A test can tell from these whether its inputs cover the format.
+    pub features: BTreeSet<&'static str>,
+}
+
+/// Why a file is not valid. The first fault from the start of the file decides.
+#[derive(Debug, PartialEq, Eq, Clone, Copy)]
+pub enum Rejection {
+    /// The first bytes differ from the magic number.
+    NotHuff,
+    /// The input ends inside a frame, or is empty.
+    CutShort,
+    /// The version is above 1, or an intact block uses a spare value.
+    Newer,
+    /// After a frame comes something that is neither the magic number nor zeros to the end.
+    TrailingBytes,
+    /// Any other rule is broken. The text says which.
+    Damaged(&'static str),
+}
+
+type Features = BTreeSet<&'static str>;
+
+/// Restores a whole file, or says why a reader must reject it.
+pub fn decode(file: &[u8]) -> Result<Decoded, Rejection> {
+    if !starts_like_a_frame(file) {
+        return Err(Rejection::NotHuff);
+    }
+    let mut decoded = Decoded::default();
+    let mut rest = frame(file, &mut decoded)?;
+    while rest.iter().any(|&byte| byte != 0) {
+        if !starts_like_a_frame(rest) {
+            return Err(Rejection::TrailingBytes);
+        }
+        decoded.features.insert("several frames");
+        rest = frame(rest, &mut decoded)?;
+    }
+    note(&mut decoded.features, "zero padding", !rest.is_empty());
+    Ok(decoded)
+}
+
+/// A part of the magic number counts too: that is a frame cut short, not some other kind of data.
+fn starts_like_a_frame(bytes: &[u8]) -> bool {
+    bytes.starts_with(MAGIC) || MAGIC.starts_with(bytes)
+}
+
+/// Adds the frame at the start of `bytes` to `decoded`, and returns what follows it.
+fn frame<'a>(bytes: &'a [u8], decoded: &mut Decoded) -> Result<&'a [u8], Rejection> {
+    // Each frame gets an input of its own, because offsets count from its magic number.
+    let mut input = Input::new(bytes, Rejection::CutShort);
+    input.bytes(MAGIC.len())?;
+    match input.byte()? {
+        VERSION => {}
+        0 => return Err(Rejection::Damaged("the version is 0")),
+        _ => return Err(Rejection::Newer),
+    }
+    // No block has the size 0, so this byte cannot be the start of one.
+    let position = if input.peek()? == 0 {
+        input.byte()?;
+        decoded.features.insert("empty frame");
+        0
+    } else {
+        blocks(&mut input, decoded)?
+    };
+    marker(&mut input, END_TAG, position)?;
+    Ok(&bytes[input.offset()..])
+}
+
+/// A block as the index must describe it.
+struct Entry {
+    position: u64,
+    offset: u64,
+    header: Header,
+}
+
+/// Reads a frame's blocks and index records, and returns how many bytes they restore to.
+fn blocks(input: &mut Input, decoded: &mut Decoded) -> Result<u64, Rejection> {
+    let mut position = 0;
+    let mut unlisted: Vec<Entry> = Vec::new();
+    loop {
+        let is_first = position == 0;
+        let offset = input.offset() as u64;
+        if !is_first {
+            marker(input, BLOCK_TAG, position)?;
+            decoded.features.insert("several blocks");
+        }
+        let header = block::read(input, position, decoded)?;
+        unlisted.push(Entry { position, offset, header });
+        position += header.size as u64;
+
+        let is_full = unlisted.len() == BLOCKS_PER_INDEX_RECORD;
+        if !is_full && input.peek()? == BLOCK_TAG {
+            continue;
+        }
+        // A block that is both the first and the last needs no index to be found.
+        if !is_first {
+            index_record(input, position, &unlisted)?;
+            note(&mut decoded.features, "several index records", unlisted[0].position > 0);
+            unlisted.clear();
+        }
+        // A record that is not full stands after the last block, so only the end mark may follow.
+        if !is_full || input.peek()? != BLOCK_TAG {
+            return Ok(position);
+        }
+    }
+}
+
+/// Checks a marker. Fields that are right are also below 2^63, since the frame is in memory.
+fn marker(input: &mut Input, tag: u8, position: u64) -> Result<(), Rejection> {
+    let offset = input.offset() as u64;
+    must(input.byte()? == tag, "a marker has the wrong tag for its place")?;
+    must(input.varint()? == position, "a marker has the wrong position")?;
+    must(input.varint()? == offset, "a marker has the wrong offset")
+}
+
+/// Checks an index record against the blocks since the one before, of which there is at least one.
+fn index_record(input: &mut Input, position: u64, entries: &[Entry]) -> Result<(), Rejection> {
+    let start = input.offset();
+    marker(input, INDEX_TAG, position)?;
+    must(input.varint()? == entries[0].position, "an index record has the wrong first_position")?;
+    must(input.varint()? == entries[0].offset, "an index record has the wrong first_offset")?;
+    for entry in entries {
+        must(Header::read(input)? == entry.header, "an index entry differs from its block")?;
+    }
+    let checksum = crc32(input.since(start));
+    must(input.u32()? == checksum, "an index record has the wrong checksum")?;
+    let length = input.field(16)?;
+    must(length == input.offset() - start, "an index record has the wrong length")
+}
+
+/// Enforces a "must" of the document.
+fn must(holds: bool, fault: &'static str) -> Result<(), Rejection> {
+    if holds { Ok(()) } else { Err(Rejection::Damaged(fault)) }
+}
+
+fn note(features: &mut Features, name: &'static str, is_used: bool) {
+    if is_used {
+        features.insert(name);
+    }
+}
