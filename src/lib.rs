@@ -34,6 +34,9 @@ mod options;
 mod pipeline;
 mod plane;
 #[cfg(test)]
+#[path = "../tests/reference/mod.rs"]
+mod reference;
+#[cfg(test)]
 #[path = "../tests/common/data.rs"]
 mod test_data;
 

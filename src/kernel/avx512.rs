@@ -2,13 +2,23 @@
 //!
 //! Here a step is one register, and a partition or a merge is two instructions.
 #![allow(unsafe_code)]
+#![cfg_attr(all(test, huff_avx512_model), allow(unused_unsafe))]
 
-use std::arch::x86_64::*;
+#[cfg(all(test, huff_avx512_model))]
+#[path = "../../tests/common/avx512_model.rs"]
+mod intrinsics;
+#[cfg(not(all(test, huff_avx512_model)))]
+use std::arch::x86_64 as intrinsics;
+
+use intrinsics::*;
 
 use super::ByteSet;
 use super::avx2::{Avx2, low_bits};
 use super::shuffle::{Shuffle, bytes};
 use super::steps::{Step, Steps};
+
+/// Whether this is a test build in which plain Rust stands in for the instructions.
+const IS_MODELLED: bool = cfg!(all(test, huff_avx512_model));
 
 /// Proof that the CPU has all that [`Avx2`] proves, and AVX-512 F, BW, VL, VBMI, VBMI2 and
 /// VPOPCNTDQ: only `detect` makes one.
@@ -23,7 +33,7 @@ impl Avx512 {
             && is_x86_feature_detected!("avx512vbmi")
             && is_x86_feature_detected!("avx512vbmi2")
             && is_x86_feature_detected!("avx512vpopcntdq");
-        Avx2::detect().filter(|_| supported).map(Self)
+        Avx2::detect().filter(|_| supported || IS_MODELLED).map(Self)
     }
 
     /// The same 16 bytes in each quarter of a register.
@@ -50,7 +60,8 @@ impl Steps for Avx512 {
         fn with_features<R>(work: impl FnOnce() -> R) -> R {
             work()
         }
-        // SAFETY: `self` proves these features.
+        if IS_MODELLED { return self.0.enter(work); }
+// SAFETY: `self` proves these features.
         unsafe { with_features(work) }
     }
 

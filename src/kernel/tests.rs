@@ -1,1 +1,205 @@
+//! Every kernel that this CPU can run, against the plainest code that does the same.
 
+use super::*;
+use crate::test_data::{Random, noise, skewed};
+
+/// Each kernel with each length around the steps and tiles of its loops.
+fn cases() -> impl Iterator<Item = (Kernel, usize)> {
+    Kernel::available().flat_map(|kernel| (0..=200).chain([511, 512, 513, 1500]).map(move |len| (kernel, len)))
+}
+
+fn bytes_of(bits: impl Iterator<Item = bool>) -> Vec<u8> {
+    let bits: Vec<bool> = bits.collect();
+    bits.chunks(8).map(|byte| byte.iter().rfold(0, |value, &bit| value << 1 | u8::from(bit))).collect()
+}
+
+fn with_room(bytes: &[u8]) -> Vec<u8> {
+    [bytes, &[0xaa; STEP]].concat()
+}
+
+/// CI sets this, so that a kernel cannot go untested because its detection failed.
+#[test]
+fn the_expected_kernels_are_available() {
+    let names: Vec<_> = Kernel::available().map(Kernel::name).collect();
+    let expected = std::env::var("HUFF_EXPECT_KERNELS").unwrap_or("portable".into());
+    assert!(expected.split(' ').all(|name| names.contains(&name)), "{names:?} lacks some of {expected}");
+}
+
+#[test]
+fn partition_and_merge_undo_each_other() {
+    for (kernel, len) in cases() {
+        let bytes = noise(len, len as u64);
+        for threshold in [0, 1, 30, 128, 129, 250, 255] {
+            let (ones, zeros): (Vec<u8>, Vec<u8>) = bytes.iter().partition(|&&byte| byte >= threshold);
+            let (mut stayed, mut moved, mut bitmap) = (with_room(&bytes), with_room(&bytes), vec![7]);
+            let count = kernel.partition(&mut stayed, len, threshold, Some(&mut moved), &mut bitmap);
+            assert_eq!((&stayed[..count], &moved[..len - count]), (&ones[..], &zeros[..]), "{kernel:?} {len}");
+            assert_eq!(bitmap.remove(0), 7);
+            assert_eq!(bitmap, bytes_of(bytes.iter().map(|&byte| byte >= threshold)));
+            assert_eq!(kernel.count_ones(&bitmap), count);
+
+            let mut alone = with_room(&bytes);
+            assert_eq!(kernel.partition(&mut alone, len, threshold, None, &mut Vec::new()), count);
+            assert_eq!(alone[..count], ones);
+
+            // With no spare room, and with room for the fast path.
+            for (zeros, ones) in [(&zeros, &ones), (&moved, &stayed)] {
+                let mut merged = vec![0; len];
+                kernel.merge(&bitmap, len, [Side::Bytes(zeros), Side::Bytes(ones)], &mut merged, Prefetch::default());
+                assert_eq!(merged, bytes, "{kernel:?} {len}");
+            }
+        }
+    }
+}
+
+#[test]
+fn every_16_bit_mask_partitions_and_merges() {
+    let bitmap: Vec<u8> = (0..=u16::MAX).flat_map(u16::to_le_bytes).collect();
+    let bytes: Vec<u8> = (0..8 * bitmap.len()).map(|at| (bitmap[at / 8] >> (at % 8)) << 7 | (at % 127) as u8).collect();
+    let (ones, zeros): (Vec<u8>, Vec<u8>) = bytes.iter().partition(|&&byte| byte >= 128);
+    for kernel in Kernel::available() {
+        let (mut stayed, mut moved) = (with_room(&bytes), with_room(&bytes));
+        kernel.partition(&mut stayed, bytes.len(), 128, Some(&mut moved), &mut Vec::new());
+        assert!(stayed.starts_with(&ones) && moved.starts_with(&zeros), "{kernel:?}");
+        let mut merged = vec![0; bytes.len()];
+        kernel.merge(&bitmap, bytes.len(), [Side::Bytes(&zeros), Side::Bytes(&ones)], &mut merged, Prefetch::default());
+        assert!(merged == bytes, "{kernel:?}");
+    }
+}
+
+#[test]
+fn sifting_and_merging_with_a_repeated_byte() {
+    for (kernel, len) in cases() {
+        let bytes = skewed(len, 200, 6, 128);
+        let kept: Vec<u8> = bytes.iter().copied().filter(|&byte| byte != 128).collect();
+        let (mut others, mut bitmap) = (with_room(&bytes), Vec::new());
+        let count = kernel.sift(&bytes, 128, &mut others, &mut bitmap);
+        assert_eq!(others[..count], kept, "{kernel:?} {len}");
+        assert_eq!(bitmap, bytes_of(bytes.iter().map(|&byte| byte != 128)));
+
+        let merge = |bitmap: &[u8], sides: [Side; 2]| {
+            let mut merged = vec![0; len];
+            kernel.merge(bitmap, len, sides, &mut merged, Prefetch::default());
+            merged
+        };
+        let inverse: Vec<u8> = bitmap.iter().map(|byte| !byte).collect();
+        assert_eq!(merge(&bitmap, [Side::Repeat(128), Side::Bytes(&others)]), bytes);
+        assert_eq!(merge(&inverse, [Side::Bytes(&others), Side::Repeat(128)]), bytes);
+        let flags: Vec<u8> = bytes.iter().map(|&byte| u8::from(byte != 128)).collect();
+        assert_eq!(merge(&bitmap, [Side::Repeat(0), Side::Repeat(1)]), flags);
+    }
+}
+
+#[test]
+fn a_merge_whose_sides_run_out_yields_zeros() {
+    for kernel in Kernel::available() {
+        let mut merged = [1; 300];
+        kernel.merge(&[0x55; 38], 300, [Side::Bytes(&[]), Side::Bytes(&[9])], &mut merged, Prefetch::default());
+        assert_eq!((merged[0], &merged[1..]), (9, &[0; 299][..]));
+    }
+}
+
+#[test]
+fn look_ups_and_fields_of_every_width() {
+    let table: [u8; 256] = noise(256, 0).try_into().unwrap();
+    for (kernel, len) in cases() {
+        let values = noise(len, len as u64);
+        for bits in 1..=8 {
+            let looked_up: Vec<u8> = values.iter().map(|&value| table[usize::from(value) % (1 << bits)]).collect();
+            if bits >= 4 {
+                let mut translated = with_room(&values);
+                kernel.translate(&values, &table, bits, &mut translated);
+                assert_eq!(translated[..len], looked_up, "{kernel:?} {len} {bits}");
+            }
+            if bits <= 7 {
+                let mut packed = Vec::new();
+                kernel.pack(&with_room(&values), len, bits, &mut packed);
+                let expected = bytes_of(values.iter().flat_map(|value| (0..bits).map(move |bit| value >> bit & 1 == 1)));
+                assert_eq!(packed, expected, "{kernel:?} {len} {bits}");
+                let mut unpacked = vec![0; len];
+                kernel.unpack(&packed, len, bits, &table, &mut unpacked, Prefetch::default());
+                assert_eq!(unpacked, looked_up, "{kernel:?} {len} {bits}");
+            }
+        }
+    }
+}
+
+#[test]
+fn each_missing_byte_is_found_once() {
+    let mut random = Random::new(5);
+    for (kernel, len) in cases() {
+        let bytes = noise(len, random.word());
+        let counts: [u32; 256] = std::array::from_fn(|_| random.below(40) as u32);
+        let mut found = Vec::new();
+        kernel.find_missing(&bytes, ByteSet::counted(&counts), &mut |byte| found.push(byte));
+        found.sort_unstable();
+        let missing = (0..=255).filter(|&byte| counts[usize::from(byte)] == 0 && bytes.contains(&byte));
+        assert!(missing.eq(found), "{kernel:?} {len}");
+    }
+}
+
+#[test]
+fn roughness_is_the_bit_length_of_each_difference() {
+    let (first, second) = (noise(8 * ROUGHNESS_WINDOW, 1), noise(8 * ROUGHNESS_WINDOW, 2));
+    let mut expected = [0; 8];
+    for (at, (&a, &b)) in first.iter().zip(&second).enumerate() {
+        let difference = (a % 128).abs_diff(b % 128);
+        expected[at % 8] += (8 - difference.min(128 - difference).leading_zeros()).min(6);
+    }
+    let pairs: Vec<_> = first.as_chunks().0.iter().zip(second.as_chunks().0).collect();
+    for kernel in Kernel::available() {
+        assert_eq!(kernel.roughness(&pairs), expected, "{kernel:?}");
+    }
+}
+
+/// The planes of `bytes`, one after the other, worked out in 128-bit arithmetic.
+fn plain_split(elements: Elements, bytes: &[u8]) -> Vec<u8> {
+    let Elements { width, big_endian, transform } = elements;
+    let modulus = 1i128 << (8 * width);
+    let number = |element: &[u8]| {
+        let place = |at: usize| 8 * if big_endian { width - 1 - at } else { at };
+        element.iter().enumerate().map(|(at, &byte)| i128::from(byte) << place(at)).sum::<i128>()
+    };
+    let numbers: Vec<i128> = bytes.chunks(width).map(number).collect();
+    let transformed = |at: usize| match transform {
+        Transform::None => numbers[at],
+        Transform::Rotate => 2 * numbers[at] % modulus + 2 * numbers[at] / modulus,
+        Transform::Delta { stride } => {
+            let previous = at.checked_sub(stride / width).map_or(0, |earlier| numbers[earlier]);
+            let step = (numbers[at] - previous).rem_euclid(modulus);
+            if step < modulus / 2 { 2 * step } else { 2 * (modulus - step) - 1 }
+        }
+    };
+    let transformed = &transformed;
+    (0..width).flat_map(|plane| (0..numbers.len()).map(move |at| (transformed(at) >> (8 * plane)) as u8)).collect()
+}
+
+#[test]
+fn elements_split_and_join() {
+    for (kernel, count) in cases().filter(|&(_, count)| !(70..500).contains(&count)) {
+        for (width, big_endian) in [1, 2, 4, 8].into_iter().flat_map(|width| [(width, false), (width, true)]) {
+            let deltas = (width..=16).step_by(width).map(|stride| Transform::Delta { stride });
+            for transform in deltas.chain([Transform::None, Transform::Rotate]) {
+                let elements = Elements { width, big_endian, transform };
+                let bytes = noise(count * width, count as u64);
+                let (mut planes, mut joined) = (vec![0; bytes.len()], vec![0; bytes.len()]);
+                kernel.split(elements, &bytes, &mut planes, count);
+                assert_eq!(planes, plain_split(elements, &bytes), "{kernel:?} {elements:?} {count}");
+                let planes: Vec<&[u8]> = (0..width).map(|plane| &planes[plane * count..][..count]).collect();
+                kernel.join(elements, &planes, &mut joined);
+                assert_eq!(joined, bytes, "{kernel:?} {elements:?} {count}");
+            }
+        }
+    }
+}
+
+#[test]
+fn room_is_aligned_and_keeps_its_bytes_as_it_grows() {
+    let mut buffer = Vec::new();
+    for len in (0..12).map(|power| 3usize.pow(power)) {
+        let (expected, bytes) = (noise(len, 0), room(&mut buffer, len));
+        assert_eq!(bytes.as_ptr().addr() % STEP, 0);
+        assert_eq!(bytes[..len / 3], expected[..len / 3]);
+        bytes.copy_from_slice(&expected);
+    }
+}

@@ -33,7 +33,8 @@ pub(super) fn looks_worthwhile(bytes: &[u8], common: u8) -> bool {
     let others: u32 = (0u32..).zip(counts).map(|(marks, count)| marks.count_ones() * count).sum();
     let bitmap = Entropy::of(&counts);
     let len = bytes.len() as u64;
-    let inside_code = flag_size(total - others, total) * len / u64::from(total);
+    // The piece is not a run, so it has another byte even if the sample has none.
+let inside_code = flag_size(total - others.max(1), total) * len / u64::from(total);
     // A code for the bitmap takes at least a bit for each of its bytes, and a tree.
     let as_bitmap =
         bitmap.per_byte_of_source().max(BIT) * len / 8 + (8 * bitmap.symbols + 64) * BIT;

@@ -54,7 +54,7 @@ pub fn read(input: &mut Input, position: u64, decoded: &mut Decoded) -> Result<H
         let covered = [bytes, &position.to_le_bytes(), &[header.model]].concat();
         must(crc32(&covered) == checksum, "a block has the wrong checksum")
     };
-    match restore(body, header, &mut decoded.features) {
+    match restore(body, header.model, header.size, &mut decoded.features) {
         Ok(bytes) => {
             verify(&bytes)?;
             decoded.bytes.extend(bytes);
@@ -70,14 +70,14 @@ pub fn read(input: &mut Input, position: u64, decoded: &mut Decoded) -> Result<H
 }
 
 /// Restores a body. Any spare value gives `Newer`, which the caller has yet to confirm.
-fn restore(body: &[u8], header: Header, features: &mut Features) -> Result<Vec<u8>, Rejection> {
-    let &(name, model) = MODELS.get(usize::from(header.model)).ok_or(Rejection::Newer)?;
+pub fn restore(body: &[u8], model: u8, size: usize, features: &mut Features) -> Result<Vec<u8>, Rejection> {
+    let &(name, model) = MODELS.get(usize::from(model)).ok_or(Rejection::Newer)?;
     features.insert(name);
     let mut input = Input::new(body, Rejection::Damaged("a body ends too early"));
     let bytes = match model {
-        Model::OnePlane => plane::read(&mut input, header.size, 0, features)?,
-        Model::Lanes { width } => lanes(&mut input, header.size, width, features)?,
-        Model::Delta { width } => delta(&mut input, header.size, width, features)?,
+        Model::OnePlane => plane::read(&mut input, size, 0, features)?,
+        Model::Lanes { width } => lanes(&mut input, size, width, features)?,
+        Model::Delta { width } => delta(&mut input, size, width, features)?,
     };
     must(input.offset() == body.len(), "a body has bytes left over")?;
     Ok(bytes)

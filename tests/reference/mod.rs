@@ -2,6 +2,8 @@
 //!
 //! It shares no code with the library, so where the two agree, the document describes the format
 //! in full. This file reads frames, markers and the index. The layers below have a file each.
+// Each test program uses a part of this.
+#![allow(dead_code)]
 
 mod block;
 mod input;
@@ -63,6 +65,11 @@ pub fn decode(file: &[u8]) -> Result<Decoded, Rejection> {
     }
     note(&mut decoded.features, "zero padding", !rest.is_empty());
     Ok(decoded)
+}
+
+/// Restores one block's body to `size` bytes, for tests that must get behind the checksum.
+pub fn decode_body(model: u8, size: usize, body: &[u8]) -> Option<Vec<u8>> {
+    block::restore(body, model, size, &mut Features::new()).ok()
 }
 
 /// A part of the magic number counts too: that is a frame cut short, not some other kind of data.

@@ -1,0 +1,15 @@
+//! The real binary, as users and scripts meet it.
+#![cfg(feature = "cli")]
+
+mod basics;
+mod batches;
+#[path = "../common/mod.rs"]
+mod common;
+mod parts;
+#[cfg(target_os = "linux")]
+mod processes;
+#[cfg(unix)]
+mod safety;
+mod sandbox;
+mod text_format;
+mod views;

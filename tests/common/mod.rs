@@ -1,0 +1,93 @@
+//! What the integration tests share.
+#![allow(dead_code)]
+
+pub mod data;
+pub mod fields;
+
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use huff::{Error, Options};
+
+/// The most bytes that a block restores.
+pub const BLOCK: usize = 256 * 1024;
+
+pub fn compress_with(bytes: &[u8], options: &Options) -> Vec<u8> {
+    let mut packed = Vec::new();
+    huff::compress_into(bytes, &mut packed, options);
+    packed
+}
+
+/// What `decompress_stream` wrote, and how it ended.
+pub fn restore_on(threads: usize, packed: &[u8]) -> (Vec<u8>, Result<u64, Error>) {
+    let mut restored = Vec::new();
+    let outcome = huff::decompress_stream(packed, &mut restored, &Options::default().threads(threads));
+    (restored, outcome)
+}
+
+/// One frame with a block for each part. Returns it with the offset at which each block ends.
+pub fn frame_of<T: AsRef<[u8]>>(parts: &[T]) -> (Vec<u8>, Vec<usize>) {
+    let mut encoder = huff::Encoder::new(Vec::new());
+    let mut ends = Vec::new();
+    for part in parts {
+        encoder.write_all(part.as_ref()).unwrap();
+        encoder.flush().unwrap();
+        ends.push(encoder.get_ref().len());
+    }
+    (encoder.finish().unwrap(), ends)
+}
+
+pub fn repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// The files of a folder under `tests/golden` that end in `suffix`, by name.
+pub fn golden_files(folder: &str, suffix: &str) -> Vec<PathBuf> {
+    let entries = std::fs::read_dir(repository("tests/golden").join(folder)).unwrap();
+    let mut paths: Vec<PathBuf> = entries.map(|entry| entry.unwrap().path()).collect();
+    paths.retain(|path| path.to_str().unwrap().ends_with(suffix));
+    paths.sort();
+    assert!(!paths.is_empty());
+    paths
+}
+
+/// A reader or writer that moves one byte at a time, and is interrupted before each.
+pub struct Awkward<T> {
+    pub inner: T,
+    was_interrupted: bool,
+}
+
+impl<T> Awkward<T> {
+    pub fn new(inner: T) -> Self {
+        Self { inner, was_interrupted: false }
+    }
+
+    fn turn(&mut self, len: usize) -> io::Result<usize> {
+        self.was_interrupted ^= true;
+        if self.was_interrupted { Err(io::ErrorKind::Interrupted.into()) } else { Ok(len.min(1)) }
+    }
+}
+
+impl<T: Read> Read for Awkward<T> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let len = self.turn(out.len())?;
+        self.inner.read(&mut out[..len])
+    }
+}
+
+impl<T: Write> Write for Awkward<T> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let len = self.turn(bytes.len())?;
+        self.inner.write(&bytes[..len])
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.inner.flush()
+    }
+}
+
+impl<T: io::Seek> io::Seek for Awkward<T> {
+    fn seek(&mut self, target: io::SeekFrom) -> io::Result<u64> {
+        self.inner.seek(target)
+    }
+}

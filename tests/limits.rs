@@ -1,0 +1,114 @@
+//! What a file claims costs no memory. This test has a program to itself, for its allocator.
+#![allow(unsafe_code)]
+
+mod common;
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::io::{self, Cursor, Read};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::SeqCst;
+
+use common::fields::*;
+use common::{BLOCK, data};
+use huff::{Error, Options};
+
+const CAP: usize = 256 << 20;
+
+static IN_USE: AtomicUsize = AtomicUsize::new(0);
+static PEAK: AtomicUsize = AtomicUsize::new(0);
+
+/// Refuses to go over [`CAP`], and keeps the peak.
+struct Capped;
+
+// SAFETY: every call is passed on to the system's allocator, or fails.
+unsafe impl GlobalAlloc for Capped {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        if IN_USE.load(SeqCst) + layout.size() > CAP {
+            return std::ptr::null_mut();
+        }
+        PEAK.fetch_max(IN_USE.fetch_add(layout.size(), SeqCst) + layout.size(), SeqCst);
+        // SAFETY: the caller owes what this asks.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        IN_USE.fetch_sub(layout.size(), SeqCst);
+        // SAFETY: the caller owes what this asks.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Capped = Capped;
+
+/// The most bytes that `work` had allocated at once.
+fn peak_of(work: impl FnOnce()) -> usize {
+    let before = IN_USE.load(SeqCst);
+    PEAK.store(before, SeqCst);
+    work();
+    PEAK.load(SeqCst) - before
+}
+
+fn tiny_files_that_claim_huge_sizes_are_refused() {
+    let block = Block::stored(b"abc");
+    let lying_index = |position: usize| {
+        let mut frame = Frame::new().block(&block).block(&block);
+        frame.position = position;
+        frame.index().end()
+    };
+    let far_block = Frame { position: usize::MAX / 4, ..Frame::new().block(&block) }.block(&block).index().end();
+    let huge_total = Frame { position: usize::MAX / 4, ..Frame::new().block(&block) }.end();
+    let huge_block = [HEADER, &varint(1 << 40), &varint((1 << 40) - 1), &[0; 5], &[RUN, 0]].concat();
+    let far_start = [HEADER, &[0], &marker(b'E', 0, usize::MAX / 4)].concat();
+    for file in [lying_index(usize::MAX / 4), lying_index(1 << 31), far_block, huge_total, huge_block, far_start] {
+        let peak = peak_of(|| {
+            assert!(huff::decompress(&file).is_err());
+            assert!(huff::decompress_stream(&file[..], io::sink(), &Options::default().threads(4)).is_err());
+            assert!(huff::SeekDecoder::new(Cursor::new(&file)).is_err());
+            assert!(huff::Summary::from_index(Cursor::new(&file)).is_err());
+            let recovery = huff::recover(&file[..], io::sink(), &Options::default()).unwrap();
+            assert!(recovery.is_damaged && recovery.size <= 6);
+        });
+        assert!(peak < 1 << 20, "{peak}");
+    }
+}
+
+fn a_valid_file_that_does_not_fit_is_an_error_and_not_an_abort() {
+    let bomb = huff::compress(&vec![0; 4 * BLOCK]).repeat(1000);
+    assert!(matches!(huff::decompress(&bomb), Err(Error::OutOfMemory)));
+}
+
+fn streams_take_the_same_memory_at_any_length() {
+    let options = Options::default().threads(2);
+    let bytes = [data::text(BLOCK, 1), data::float32(BLOCK, 2), data::mostly_zeros(BLOCK, 9, 3)].concat();
+    let packed = huff::compress(&bytes);
+    fn repeated(bytes: &[u8], times: usize) -> Box<dyn Read + Send + '_> {
+        (0..times).fold(Box::new(io::empty()), |rest, _| Box::new(bytes.chain(rest)))
+    }
+    for times in [10, 400] {
+        let peak = peak_of(|| {
+            huff::compress_stream(repeated(&bytes, times), io::sink(), &options).unwrap();
+            huff::decompress_stream(repeated(&packed, times), io::sink(), &options).unwrap();
+            huff::recover(repeated(&packed, times), io::sink(), &options).unwrap();
+        });
+        assert!(peak < 12 << 20, "{peak}");
+    }
+}
+
+fn a_small_message_allocates_little() {
+    let (message, mut packed, mut restored) = (data::text(1024, 1), Vec::with_capacity(2048), [0; 1024]);
+    let peak = peak_of(|| {
+        huff::compress_into(&message, &mut packed, &Options::default());
+        huff::decompress_into(&packed, &mut restored).unwrap();
+    });
+    assert!(peak < 16 << 10, "{peak}");
+}
+
+/// One test, as the count of bytes in use is the whole program's.
+#[test]
+fn memory_is_bounded() {
+    a_small_message_allocates_little();
+    tiny_files_that_claim_huge_sizes_are_refused();
+    a_valid_file_that_does_not_fit_is_an_error_and_not_an_abort();
+    streams_take_the_same_memory_at_any_length();
+}
