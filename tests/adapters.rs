@@ -42,7 +42,9 @@ fn one_byte_at_a_time_with_interruptions() {
     assert!(output.inner == expected);
 
     assert!(read_all(Awkward::new(Decoder::new(Awkward::new(&expected[..])))).unwrap() == bytes);
-    assert!(read_all(SeekDecoder::new(Awkward::new(Cursor::new(&expected))).unwrap()).unwrap() == bytes);
+    assert!(
+        read_all(SeekDecoder::new(Awkward::new(Cursor::new(&expected))).unwrap()).unwrap() == bytes
+    );
     let (mut streamed, mut recovered) = (Awkward::new(Vec::new()), Awkward::new(Vec::new()));
     huff::decompress_stream(Awkward::new(&expected[..]), &mut streamed, &options).unwrap();
     huff::recover(Awkward::new(&expected[..]), &mut recovered, &options).unwrap();
@@ -69,14 +71,19 @@ fn an_encoder_goes_on_after_its_writer_has_failed() {
     impl Write for Blocking {
         fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
             self.1 ^= true;
-            if self.1 && bytes.len() > 100 { Err(ErrorKind::WouldBlock.into()) } else { self.0.write(&bytes[..bytes.len().min(9999)]) }
+            if self.1 && bytes.len() > 100 {
+                Err(ErrorKind::WouldBlock.into())
+            } else {
+                self.0.write(&bytes[..bytes.len().min(9999)])
+            }
         }
         fn flush(&mut self) -> io::Result<()> {
             Ok(())
         }
     }
     let bytes = data::text(3 * BLOCK, 1);
-    let (mut encoder, mut rest, mut failures) = (Encoder::new(Blocking(Vec::new(), false)), &bytes[..], 0);
+    let (mut encoder, mut rest, mut failures) =
+        (Encoder::new(Blocking(Vec::new(), false)), &bytes[..], 0);
     while !rest.is_empty() {
         encoder.write(rest).map_or_else(|_| failures += 1, |taken| rest = &rest[taken..]);
     }
@@ -97,11 +104,20 @@ fn failures_of_the_reader_and_the_writer_are_told_apart() {
     for options in [1, 3].map(|threads| Options::default().threads(threads)) {
         let small = || Cursor::new(vec![0; 4 * BLOCK].into_boxed_slice());
         let cut = packed[..5 * BLOCK].chain(Broken);
-        assert!(matches!(huff::compress_stream(bytes.chain(Broken), io::sink(), &options), Err(Error::Read(_))));
+        assert!(matches!(
+            huff::compress_stream(bytes.chain(Broken), io::sink(), &options),
+            Err(Error::Read(_))
+        ));
         assert!(matches!(huff::decompress_stream(cut, io::sink(), &options), Err(Error::Read(_))));
-        assert!(matches!(huff::compress_stream(&bytes[..], small(), &options), Err(Error::Write(_))));
+        assert!(matches!(
+            huff::compress_stream(&bytes[..], small(), &options),
+            Err(Error::Write(_))
+        ));
         assert!(matches!(huff::compress_gzip(&bytes[..], small(), &options), Err(Error::Write(_))));
-        assert!(matches!(huff::decompress_stream(&packed[..], small(), &options), Err(Error::Write(_))));
+        assert!(matches!(
+            huff::decompress_stream(&packed[..], small(), &options),
+            Err(Error::Write(_))
+        ));
     }
     assert_eq!(read_all(Decoder::new(Broken)).unwrap_err().kind(), ErrorKind::TimedOut);
 }
@@ -126,10 +142,16 @@ fn the_restored_size_can_be_capped() {
         let outcomes = [
             huff::decompress_stream(&packed[..], &mut restored, &options).map(drop),
             huff::recover(&packed[..], io::sink(), &options).map(drop),
-            read_all(Decoder::with_options(&packed[..], &options)).map(drop).map_err(|error| error.downcast().unwrap()),
+            read_all(Decoder::with_options(&packed[..], &options))
+                .map(drop)
+                .map_err(|error| error.downcast().unwrap()),
         ];
         assert!(restored.len() as u64 <= limit);
-        assert!(outcomes.iter().all(|outcome| if fits { outcome.is_ok() } else { matches!(outcome, Err(Error::TooLarge { .. })) }));
+        assert!(outcomes.iter().all(|outcome| if fits {
+            outcome.is_ok()
+        } else {
+            matches!(outcome, Err(Error::TooLarge { .. }))
+        }));
     }
 }
 
@@ -147,13 +169,20 @@ fn seeking_and_skipping_land_on_the_right_bytes() {
         seeker.seek(SeekFrom::Start(start as u64)).unwrap();
         assert!(read_all(seeker.by_ref().take(expected.len() as u64)).unwrap() == expected);
         let mut skipper = Decoder::new(&packed[..]);
-        assert_eq!(skipper.skip(start as u64 / 2).unwrap() + skipper.skip((start as u64).div_ceil(2)).unwrap(), start as u64);
+        assert_eq!(
+            skipper.skip(start as u64 / 2).unwrap()
+                + skipper.skip((start as u64).div_ceil(2)).unwrap(),
+            start as u64
+        );
         assert!(read_all(skipper.take(expected.len() as u64)).unwrap() == expected);
     }
     assert_eq!(Decoder::new(&packed[..]).skip(u64::MAX).unwrap(), bytes.len() as u64);
     assert_eq!(seeker.seek(SeekFrom::End(5)).unwrap(), bytes.len() as u64 + 5);
     assert_eq!(read_all(&mut seeker).unwrap(), []);
-    assert_eq!(seeker.seek(SeekFrom::Current(i64::MIN)).unwrap_err().kind(), ErrorKind::InvalidInput);
+    assert_eq!(
+        seeker.seek(SeekFrom::Current(i64::MIN)).unwrap_err().kind(),
+        ErrorKind::InvalidInput
+    );
 }
 
 #[test]
@@ -182,7 +211,10 @@ fn a_summary_is_the_same_from_the_index_and_from_the_stream() {
     let (packed, bytes) = many_frames();
     let summary = Summary::from_index(Cursor::new(&packed)).unwrap();
     assert_eq!(summary, Summary::from_stream(&packed[..]).unwrap());
-    assert_eq!((summary.original_size, summary.compressed_size), (bytes.len() as u64, packed.len() as u64));
+    assert_eq!(
+        (summary.original_size, summary.compressed_size),
+        (bytes.len() as u64, packed.len() as u64)
+    );
     assert_eq!((summary.frames, summary.blocks), (6, 5 + 4 * 4096 + 4));
     assert_eq!(summary.models[&Model::Lanes2], 3);
 }

@@ -20,9 +20,13 @@ fn the_two_classic_examples() {
         ("ACAGAATAGAGA", "A 0, C 110, G 10, T 111", "0110010001110100100"),
     ] {
         let table = table_of(&Weights::of(input.as_bytes()));
-        let found: Vec<String> = table.iter().map(|(byte, code)| format!("{} {code}", char::from(byte))).collect();
+        let found: Vec<String> =
+            table.iter().map(|(byte, code)| format!("{} {code}", char::from(byte))).collect();
         assert_eq!(found.join(", "), codes);
-        assert_eq!(input.bytes().map(|byte| table.code(byte).unwrap().to_string()).collect::<String>(), bits);
+        assert_eq!(
+            input.bytes().map(|byte| table.code(byte).unwrap().to_string()).collect::<String>(),
+            bits
+        );
     }
 }
 
@@ -40,7 +44,8 @@ fn no_symbol_and_one_symbol() {
 
 #[test]
 fn codes_have_no_length_limit() {
-    let fibonacci = std::iter::successors(Some((1u64, 1u64)), |&(a, b)| Some((b, a + b))).map(|(a, _)| a);
+    let fibonacci =
+        std::iter::successors(Some((1u64, 1u64)), |&(a, b)| Some((b, a + b))).map(|(a, _)| a);
     let table = table_of(&(0..75).zip(fibonacci).collect());
     assert_eq!(table.code(0).unwrap().bits().len(), 74);
     let message: Vec<u8> = (0..75).collect();
@@ -59,9 +64,11 @@ fn weights_that_would_overflow_are_refused() {
 fn the_tree_is_as_good_as_any() {
     let mut random = Random::new(1);
     for _ in 0..100 {
-        let weights = Weights::of(&data::skewed(2000, 2 + random.below(255), random.below(4), random.word()));
+        let weights =
+            Weights::of(&data::skewed(2000, 2 + random.below(255), random.below(4), random.word()));
         // The cost of an optimal code is the sum of all the joins, made in any valid order.
-        let (mut left, mut least): (Vec<u64>, u64) = (weights.iter().map(|(_, weight)| weight).collect(), 0);
+        let (mut left, mut least): (Vec<u64>, u64) =
+            (weights.iter().map(|(_, weight)| weight).collect(), 0);
         while left.len() > 1 {
             left.sort_by(|a, b| b.cmp(a));
             let joined = left.pop().unwrap() + left.pop().unwrap();
@@ -69,7 +76,10 @@ fn the_tree_is_as_good_as_any() {
             left.push(joined);
         }
         let table = table_of(&weights);
-        let cost: u64 = weights.iter().map(|(byte, weight)| weight * table.code(byte).unwrap().bits().len() as u64).sum();
+        let cost: u64 = weights
+            .iter()
+            .map(|(byte, weight)| weight * table.code(byte).unwrap().bits().len() as u64)
+            .sum();
         assert_eq!(cost, least);
         assert_eq!(CodeTable::from_bytes(&table.to_bytes()).unwrap(), table);
     }
@@ -88,7 +98,10 @@ fn a_table_takes_any_prefix_code_and_nothing_else() {
     assert_eq!(table.insert(b'c', code(&"1".repeat(256))), Err(CodeError::CodeLength(256)));
     assert_eq!(CodeTable::from_bytes(&table.to_bytes()).unwrap(), before);
     assert_eq!(table.decode(&[1, 0b11]), Err(CodeError::UnknownCode));
-    assert_eq!(table.encode(b"ab\n").unwrap_err().to_string(), r"the table has no code for byte 10 ('\n')");
+    assert_eq!(
+        table.encode(b"ab\n").unwrap_err().to_string(),
+        r"the table has no code for byte 10 ('\n')"
+    );
 }
 
 /// These bytes are a format, so they never change.
@@ -96,10 +109,17 @@ fn a_table_takes_any_prefix_code_and_nothing_else() {
 fn tables_and_messages_keep_their_bytes_and_must_be_whole() {
     use common::fields::{bits, leaf};
     let table = table_of(&Weights::of(b"ACAGAATAGAGA"));
-    let table_bytes = bits(&format!("0 {} 0 {} 0 {} {}", leaf(b'A'), leaf(b'G'), leaf(b'C'), leaf(b'T')));
+    let table_bytes =
+        bits(&format!("0 {} 0 {} 0 {} {}", leaf(b'A'), leaf(b'G'), leaf(b'C'), leaf(b'T')));
     let message = [vec![12], bits("0110010001110100100")].concat();
-    assert_eq!((table.to_bytes(), table.encode(b"ACAGAATAGAGA").unwrap()), (table_bytes.clone(), message.clone()));
-    assert_eq!(table_of(&Weights::of(b"z")).to_bytes(), bits(&format!("1 10{} 11", &leaf(b'z')[1..])));
+    assert_eq!(
+        (table.to_bytes(), table.encode(b"ACAGAATAGAGA").unwrap()),
+        (table_bytes.clone(), message.clone())
+    );
+    assert_eq!(
+        table_of(&Weights::of(b"z")).to_bytes(),
+        bits(&format!("1 10{} 11", &leaf(b'z')[1..]))
+    );
 
     for len in 0..table_bytes.len() {
         assert_eq!(CodeTable::from_bytes(&table_bytes[..len]), Err(CodeError::Malformed));

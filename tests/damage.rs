@@ -12,8 +12,11 @@ use huff::{Error, Options, SeekDecoder, Summary};
 /// The golden files that are small enough to try every bit of, and what they restore to.
 fn samples() -> Vec<(Vec<u8>, Vec<u8>)> {
     let files = golden_files("valid", ".huf").into_iter().map(|path| std::fs::read(path).unwrap());
-    let samples = files.map(|packed| (huff::decompress(&packed).unwrap(), packed)).map(|(bytes, packed)| (packed, bytes));
-    let samples: Vec<_> = samples.filter(|(packed, bytes)| packed.len() < 1200 && bytes.len() < 10_000).collect();
+    let samples = files
+        .map(|packed| (huff::decompress(&packed).unwrap(), packed))
+        .map(|(bytes, packed)| (packed, bytes));
+    let samples: Vec<_> =
+        samples.filter(|(packed, bytes)| packed.len() < 1200 && bytes.len() < 10_000).collect();
     assert!(samples.len() >= 20);
     samples
 }
@@ -29,14 +32,19 @@ fn by_seeking(packed: &[u8]) -> Option<Vec<u8>> {
 fn is_rejected(packed: &[u8], bytes: &[u8], threads: usize) -> bool {
     let outcome = huff::decompress(packed).ok();
     assert!(outcome.as_ref().is_none_or(|restored| restored == bytes));
-    assert!(reference::decode(packed).ok().map(|decoded| decoded.bytes) == outcome, "{packed:02x?}");
+    assert!(
+        reference::decode(packed).ok().map(|decoded| decoded.bytes) == outcome,
+        "{packed:02x?}"
+    );
     assert!(by_seeking(packed) == outcome, "{packed:02x?}");
     let (streamed, result) = restore_on(threads, packed);
     assert!(bytes.starts_with(&streamed) && result.is_ok() == outcome.is_some());
 
     let mut buffer = vec![0; bytes.len()];
     assert_eq!(huff::decompress_into(packed, &mut buffer).is_ok(), outcome.is_some());
-    assert!(buffer.starts_with(&streamed) && buffer[streamed.len()..].iter().all(|&byte| byte == 0));
+    assert!(
+        buffer.starts_with(&streamed) && buffer[streamed.len()..].iter().all(|&byte| byte == 0)
+    );
     outcome.is_none()
 }
 
@@ -50,8 +58,12 @@ fn every_proper_prefix_of_a_frame_is_cut_short() {
         for len in 0..packed.len() {
             let prefix = &packed[..len];
             assert!(is_rejected(prefix, &bytes, 1) && is_rejected(prefix, &bytes, 3));
-            for error in [huff::decompress(prefix).err(), Summary::from_index(Cursor::new(prefix)).err()] {
-                assert!(matches!(error, Some(Error::Truncated { offset, .. }) if offset == len as u64));
+            for error in
+                [huff::decompress(prefix).err(), Summary::from_index(Cursor::new(prefix)).err()]
+            {
+                assert!(
+                    matches!(error, Some(Error::Truncated { offset, .. }) if offset == len as u64)
+                );
             }
             assert!(is_rejected(&[prefix, &[0; 64]].concat(), &bytes, 1));
         }
@@ -69,7 +81,9 @@ fn every_flipped_bit_is_an_error_or_changes_nothing() {
             if summary.blocks > 1 {
                 is_rejected(&flipped, &bytes, 3);
             }
-            for listed in [Summary::from_index(Cursor::new(&flipped)), Summary::from_stream(&flipped[..])] {
+            for listed in
+                [Summary::from_index(Cursor::new(&flipped)), Summary::from_stream(&flipped[..])]
+            {
                 assert!(listed.is_err() || listed.is_ok_and(|listed| listed == summary));
             }
         }
@@ -78,14 +92,19 @@ fn every_flipped_bit_is_an_error_or_changes_nothing() {
 
 #[test]
 fn damage_to_a_large_block_is_never_blamed_on_a_newer_version() {
-    let bytes = [data::text(200_000, 1), data::mostly_zeros(200_000, 9, 2), data::bfloat16(200_000, 3)].concat();
+    let bytes =
+        [data::text(200_000, 1), data::mostly_zeros(200_000, 9, 2), data::bfloat16(200_000, 3)]
+            .concat();
     let packed = huff::compress(&bytes);
     let mut random = Random::new(1);
     for _ in 0..1000 {
         let (mut damaged, at) = (packed.clone(), 5 + random.below(packed.len() - 100));
         damaged[at] ^= 1 + random.below(255) as u8;
         let (restored, outcome) = restore_on(2, &damaged);
-        assert!(matches!(outcome, Err(Error::Damaged { offset, .. }) if offset <= at as u64), "{outcome:?}");
+        assert!(
+            matches!(outcome, Err(Error::Damaged { offset, .. }) if offset <= at as u64),
+            "{outcome:?}"
+        );
         assert!(bytes.starts_with(&restored));
     }
 }
@@ -113,12 +132,15 @@ fn swapped_dropped_and_repeated_blocks_are_errors() {
             // The same, leaving the markers where they are: only checksum and body move.
             let (mut swapped, len) = (packed.clone(), 4 + 1 + 200);
             let (front, back) = swapped.split_at_mut(ends[other]);
-            front[ends[other] - len..].swap_with_slice(&mut back[ends[index] - ends[other] - len..][..len]);
+            front[ends[other] - len..]
+                .swap_with_slice(&mut back[ends[index] - ends[other] - len..][..len]);
             variants.push(swapped);
         }
     }
     for variant in variants {
-        assert!(is_rejected(&variant, &parts.concat(), 1) && is_rejected(&variant, &parts.concat(), 3));
+        assert!(
+            is_rejected(&variant, &parts.concat(), 1) && is_rejected(&variant, &parts.concat(), 3)
+        );
     }
 }
 
@@ -134,9 +156,16 @@ fn every_reader_agrees_on_files_with_random_edits() {
         edited.splice(at..packed.len().min(at + random.below(3)), inserted);
 
         let outcome = huff::decompress(&edited).ok();
-        assert!(reference::decode(&edited).ok().map(|decoded| decoded.bytes) == outcome, "{edited:02x?}");
+        assert!(
+            reference::decode(&edited).ok().map(|decoded| decoded.bytes) == outcome,
+            "{edited:02x?}"
+        );
         assert!(by_seeking(&edited) == outcome, "{edited:02x?}");
         let recovery = huff::recover(&edited[..], std::io::sink(), &Options::default());
-        assert_eq!(recovery.is_ok_and(|found| !found.is_damaged), outcome.is_some(), "{edited:02x?}");
+        assert_eq!(
+            recovery.is_ok_and(|found| !found.is_damaged),
+            outcome.is_some(),
+            "{edited:02x?}"
+        );
     }
 }

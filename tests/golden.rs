@@ -17,7 +17,8 @@ use reference::Rejection;
 fn valid_files_restore_and_cover_the_format() {
     let mut seen = BTreeSet::new();
     for path in golden_files("valid", ".huf") {
-        let (packed, expected) = (fs::read(&path).unwrap(), fs::read(path.with_extension("")).unwrap());
+        let (packed, expected) =
+            (fs::read(&path).unwrap(), fs::read(path.with_extension("")).unwrap());
         assert!(huff::decompress(&packed).unwrap() == expected, "{path:?}");
         assert!(restore_on(3, &packed).0 == expected, "{path:?}");
         let mut sought = Vec::new();
@@ -29,7 +30,9 @@ fn valid_files_restore_and_cover_the_format() {
     let others = "kind stored,kind run,kind serial,kind tree-ordered,kind sparse,tree pre-order,tree packed,\
         big-endian,rotated,channels,head,tail,nested sparse,several pieces,several runs,several blocks,\
         several index records,several frames,empty frame,zero padding";
-    let wanted = Model::all().map(|model| format!("model {model}")).chain(others.split(',').map(String::from));
+    let wanted = Model::all()
+        .map(|model| format!("model {model}"))
+        .chain(others.split(',').map(String::from));
     assert_eq!(seen, wanted.collect());
 }
 
@@ -40,10 +43,16 @@ fn the_hex_dumps_of_the_document_are_true() {
         let dump = document.split_once(title).unwrap().1.split("```").nth(1).unwrap();
         let is_hex = |word: &&str| word.len() == 2 && u8::from_str_radix(word, 16).is_ok();
         let lines = dump.lines().filter(|line| !line.starts_with(' '));
-        lines.flat_map(|line| line.split_whitespace().take_while(is_hex)).map(|word| u8::from_str_radix(word, 16).unwrap()).collect()
+        lines
+            .flat_map(|line| line.split_whitespace().take_while(is_hex))
+            .map(|word| u8::from_str_radix(word, 16).unwrap())
+            .collect()
     };
     assert_eq!(huff::decompress(&dump_after("`ABRACADABRA`, 26 bytes")).unwrap(), b"ABRACADABRA");
-    assert_eq!(huff::decompress(&dump_after("300,000 zero bytes, 73 bytes")).unwrap(), [0; 300_000]);
+    assert_eq!(
+        huff::decompress(&dump_after("300,000 zero bytes, 73 bytes")).unwrap(),
+        [0; 300_000]
+    );
 }
 
 /// A name, a part of the expected message, and the bytes.
@@ -60,7 +69,8 @@ fn invalid_frames() -> Vec<Case> {
     let with_header = |fields: &[u8]| [HEADER, fields, &[0; 20]].concat();
     let mut wrong_index_checksum = two().index();
     *wrong_index_checksum.bytes.iter_mut().nth_back(3).unwrap() ^= 1;
-    let future = |model: u8, body: &[u8]| Block { size: 9, model, body: body.into(), checked: body.into() };
+    let future =
+        |model: u8, body: &[u8]| Block { size: 9, model, body: body.into(), checked: body.into() };
     vec![
         ("empty", "cut short", Vec::new()),
         ("wrong-magic", "not a huff file", [b"\x89PNG", &valid[4..]].concat()),
@@ -68,17 +78,44 @@ fn invalid_frames() -> Vec<Case> {
         ("version-2", "format version 2", [b"\x89HUF\x02", &valid[5..]].concat()),
         ("no-end-mark", "cut short", Frame::new().block(&block).bytes),
         ("trailing-bytes", "trailing bytes at offset 19", [&valid[..], b"x"].concat()),
-        ("frame-after-zeros", "trailing bytes at offset 21", [&valid[..], &[0, 0], &valid].concat()),
-        ("block-after-no-block", "end mark", [HEADER, &[0], &marker(b'B', 0, 6), &block.at(0)].concat()),
+        (
+            "frame-after-zeros",
+            "trailing bytes at offset 21",
+            [&valid[..], &[0, 0], &valid].concat(),
+        ),
+        (
+            "block-after-no-block",
+            "end mark",
+            [HEADER, &[0], &marker(b'B', 0, 6), &block.at(0)].concat(),
+        ),
         ("size-too-large", "sizes are out of range", with_header(&varint(262_145))),
         ("size-huge", "sizes are out of range", with_header(&varint(u64::MAX))),
         ("saving-too-large", "sizes are out of range", with_header(&[3, 3])),
         ("padded-varint", "spelled wrongly", with_header(&[0x83, 0])),
         ("overflowing-varint", "spelled wrongly", with_header(&[0xff; 10])),
-        ("wrong-checksum", "checksum", Frame::of(&[Block { checked: b"abd".into(), ..block.clone() }])),
-        ("unknown-tag", "no block, index or end mark", [Frame::new().block(&block).bytes, marker(b'X', 3, 16)].concat()),
-        ("wrong-position", "out of place", edited(Frame::new().block(&block), |frame| frame.position += 1).block(&block).index().end()),
-        ("wrong-total", "end mark", edited(Frame::new().block(&block), |frame| frame.position = 1 << 31).end()),
+        (
+            "wrong-checksum",
+            "checksum",
+            Frame::of(&[Block { checked: b"abd".into(), ..block.clone() }]),
+        ),
+        (
+            "unknown-tag",
+            "no block, index or end mark",
+            [Frame::new().block(&block).bytes, marker(b'X', 3, 16)].concat(),
+        ),
+        (
+            "wrong-position",
+            "out of place",
+            edited(Frame::new().block(&block), |frame| frame.position += 1)
+                .block(&block)
+                .index()
+                .end(),
+        ),
+        (
+            "wrong-total",
+            "end mark",
+            edited(Frame::new().block(&block), |frame| frame.position = 1 << 31).end(),
+        ),
         ("missing-index", "no block, index or end mark", two().end()),
         ("needless-index", "no block, index or end mark", Frame::new().block(&block).index().end()),
         ("early-index", "end mark", two().index().block(&block).index().end()),
@@ -96,7 +133,9 @@ fn invalid_bodies() -> Vec<Case> {
     let of = |model: u8, body: &[&[u8]]| Frame::of(&[Block::new(&[b'a'; 100], model, body)]);
     let serial = |digits: String| of(0, &[&[SERIAL], &bits(&digits), &[0; 13]]);
     let (a, b, c) = (leaf(b'a'), leaf(b'b'), leaf(b'c'));
-    let packed = |present: usize, rest: &str| format!("1 {} {} {} {rest}", gamma(98), gamma(present), gamma(159 - present));
+    let packed = |present: usize, rest: &str| {
+        format!("1 {} {} {} {rest}", gamma(98), gamma(present), gamma(159 - present))
+    };
     let range = |shortest: usize, longest: usize| field(shortest, 4) + &field(longest, 4);
     let ordered = |tree: &str, payload: &[u8]| of(0, &[&[ORDERED], &bits(tree), payload]);
     let last_bit_set = [&[0; 12][..], &[0x80]].concat();
@@ -109,8 +148,16 @@ fn invalid_bodies() -> Vec<Case> {
         ("start-past-width", "settings", of(2, &[&[2], b"aa", &[RUN, b'a', RUN, b'a']])),
         ("lanes-parameter", "settings", of(2, &[&[2 << 4], &[RUN, b'a', RUN, b'a']])),
         ("too-many-channels", "settings", of(6, &[&[8 << 4], &[RUN, 0, RUN, 0]])),
-        ("sparse-too-deep", "too deep", of(0, &[&[SPARSE, b'a', SPARSE, 0, SPARSE, 0, SPARSE, 0, RUN, 0]])),
-        ("sparse-padding", "padding", of(0, &[&[SPARSE, b'a', STORED], &last_bit_set, &[RUN, b'a']])),
+        (
+            "sparse-too-deep",
+            "too deep",
+            of(0, &[&[SPARSE, b'a', SPARSE, 0, SPARSE, 0, SPARSE, 0, RUN, 0]]),
+        ),
+        (
+            "sparse-padding",
+            "padding",
+            of(0, &[&[SPARSE, b'a', STORED], &last_bit_set, &[RUN, b'a']]),
+        ),
         ("one-leaf", "fewer than two leaves", serial(format!("0 {a}"))),
         ("leaf-twice", "twice", serial(format!("0 0 {a} {a}"))),
         ("tree-too-deep", "too deep", serial(format!("0 {deep} {a}"))),
@@ -119,13 +166,33 @@ fn invalid_bodies() -> Vec<Case> {
         ("lengths-too-short", "do not make a tree", serial(packed(3, &range(1, 1)))),
         ("lengths-too-long", "do not make a tree", serial(packed(3, &range(2, 2)))),
         ("lengths-reversed", "do not make a tree", serial(packed(3, &range(2, 1)))),
-        ("inner-code-with-gap", "do not make a tree", serial(packed(3, &(range(1, 2) + "100 010")))),
-        ("serial-padding", "padding", of(0, &[&[SERIAL], &bits(&format!("0 0 {a} 0 {b} {c} {} 1", "0".repeat(100)))])),
-        ("serial-too-short", "run past its end", of(0, &[&[SERIAL], &bits(&format!("0 0 {a} {b}")), &[0; 11]])),
+        (
+            "inner-code-with-gap",
+            "do not make a tree",
+            serial(packed(3, &(range(1, 2) + "100 010"))),
+        ),
+        (
+            "serial-padding",
+            "padding",
+            of(0, &[&[SERIAL], &bits(&format!("0 0 {a} 0 {b} {c} {} 1", "0".repeat(100)))]),
+        ),
+        (
+            "serial-too-short",
+            "run past its end",
+            of(0, &[&[SERIAL], &bits(&format!("0 0 {a} {b}")), &[0; 11]]),
+        ),
         ("tree-padding", "padding", ordered(&format!("0 0 {a} {b} 1"), &[0; 13])),
         ("group-padding", "padding", ordered(&format!("0 0 {a} {b}"), &last_bit_set)),
-        ("fork-padding", "padding", ordered(&format!("0 0 {a} 0 {b} {c}"), &[&last_bit_set[..], &[0]].concat())),
-        ("fork-without-child", "run past its end", ordered(&format!("0 0 {a} 0 {b} {c}"), &[1; 13])),
+        (
+            "fork-padding",
+            "padding",
+            ordered(&format!("0 0 {a} 0 {b} {c}"), &[&last_bit_set[..], &[0]].concat()),
+        ),
+        (
+            "fork-without-child",
+            "run past its end",
+            ordered(&format!("0 0 {a} 0 {b} {c}"), &[1; 13]),
+        ),
     ]
 }
 
@@ -134,7 +201,11 @@ fn invalid_files_get_their_errors_from_both_decoders() {
     let cases = [invalid_frames(), invalid_bodies()].concat();
     assert_eq!(cases.len(), golden_files("invalid", ".huf").len());
     for (name, message, built) in cases {
-        assert_eq!(fs::read(repository(&format!("tests/golden/invalid/{name}.huf"))).unwrap(), built, "{name}");
+        assert_eq!(
+            fs::read(repository(&format!("tests/golden/invalid/{name}.huf"))).unwrap(),
+            built,
+            "{name}"
+        );
         let error = huff::decompress(&built).expect_err(name);
         assert!(error.to_string().contains(message), "{name}: {error}");
         let rejection = reference::decode(&built).err();
@@ -146,7 +217,8 @@ fn invalid_files_get_their_errors_from_both_decoders() {
             _ => matches!(rejection, Some(Rejection::Damaged(_))),
         };
         assert!(agree, "{name}: {error} against {rejection:?}");
-        let sought = huff::SeekDecoder::new(Cursor::new(&built)).map(|mut decoder| decoder.read_to_end(&mut Vec::new()));
+        let sought = huff::SeekDecoder::new(Cursor::new(&built))
+            .map(|mut decoder| decoder.read_to_end(&mut Vec::new()));
         assert!(!matches!(sought, Ok(Ok(_))), "{name}");
     }
 }

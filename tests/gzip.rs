@@ -10,7 +10,8 @@ use huff::Options;
 /// Returns the gzip bytes.
 fn round_trip(bytes: &[u8], threads: usize) -> Vec<u8> {
     let mut packed = Vec::new();
-    let written = huff::compress_gzip(bytes, &mut packed, &Options::default().threads(threads)).unwrap();
+    let written =
+        huff::compress_gzip(bytes, &mut packed, &Options::default().threads(threads)).unwrap();
     assert_eq!(written, packed.len() as u64);
     // This decoder stops after one member.
     let (mut rest, mut restored) = (&packed[..], Vec::new());
@@ -40,7 +41,15 @@ fn short_inputs_and_lengths_around_a_chunk() {
 fn random_alphabets_shrink_as_a_huffman_code_does() {
     let mut random = Random::new(1);
     for _ in 0..200 {
-        round_trip(&data::skewed(random.below(40_000), 1 + random.below(256), random.below(6), random.word()), 1);
+        round_trip(
+            &data::skewed(
+                random.below(40_000),
+                1 + random.below(256),
+                random.below(6),
+                random.word(),
+            ),
+            1,
+        );
     }
     assert!(round_trip(&data::skewed(600_000, 15, 0, 1), 2).len() < 300_300);
 }

@@ -56,14 +56,28 @@ fn tiny_files_that_claim_huge_sizes_are_refused() {
         frame.position = position;
         frame.index().end()
     };
-    let far_block = Frame { position: usize::MAX / 4, ..Frame::new().block(&block) }.block(&block).index().end();
+    let far_block = Frame { position: usize::MAX / 4, ..Frame::new().block(&block) }
+        .block(&block)
+        .index()
+        .end();
     let huge_total = Frame { position: usize::MAX / 4, ..Frame::new().block(&block) }.end();
-    let huge_block = [HEADER, &varint(1 << 40), &varint((1 << 40) - 1), &[0; 5], &[RUN, 0]].concat();
+    let huge_block =
+        [HEADER, &varint(1 << 40), &varint((1 << 40) - 1), &[0; 5], &[RUN, 0]].concat();
     let far_start = [HEADER, &[0], &marker(b'E', 0, usize::MAX / 4)].concat();
-    for file in [lying_index(usize::MAX / 4), lying_index(1 << 31), far_block, huge_total, huge_block, far_start] {
+    for file in [
+        lying_index(usize::MAX / 4),
+        lying_index(1 << 31),
+        far_block,
+        huge_total,
+        huge_block,
+        far_start,
+    ] {
         let peak = peak_of(|| {
             assert!(huff::decompress(&file).is_err());
-            assert!(huff::decompress_stream(&file[..], io::sink(), &Options::default().threads(4)).is_err());
+            assert!(
+                huff::decompress_stream(&file[..], io::sink(), &Options::default().threads(4))
+                    .is_err()
+            );
             assert!(huff::SeekDecoder::new(Cursor::new(&file)).is_err());
             assert!(huff::Summary::from_index(Cursor::new(&file)).is_err());
             let recovery = huff::recover(&file[..], io::sink(), &Options::default()).unwrap();
@@ -80,7 +94,8 @@ fn a_valid_file_that_does_not_fit_is_an_error_and_not_an_abort() {
 
 fn streams_take_the_same_memory_at_any_length() {
     let options = Options::default().threads(2);
-    let bytes = [data::text(BLOCK, 1), data::float32(BLOCK, 2), data::mostly_zeros(BLOCK, 9, 3)].concat();
+    let bytes =
+        [data::text(BLOCK, 1), data::float32(BLOCK, 2), data::mostly_zeros(BLOCK, 9, 3)].concat();
     let packed = huff::compress(&bytes);
     fn repeated(bytes: &[u8], times: usize) -> Box<dyn Read + Send + '_> {
         (0..times).fold(Box::new(io::empty()), |rest, _| Box::new(bytes.chain(rest)))
@@ -96,7 +111,8 @@ fn streams_take_the_same_memory_at_any_length() {
 }
 
 fn a_small_message_allocates_little() {
-    let (message, mut packed, mut restored) = (data::text(1024, 1), Vec::with_capacity(2048), [0; 1024]);
+    let (message, mut packed, mut restored) =
+        (data::text(1024, 1), Vec::with_capacity(2048), [0; 1024]);
     let peak = peak_of(|| {
         huff::compress_into(&message, &mut packed, &Options::default());
         huff::decompress_into(&packed, &mut restored).unwrap();

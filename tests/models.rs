@@ -27,7 +27,8 @@ fn percent(bytes: &[u8]) -> f64 {
 fn numbers() -> Vec<(&'static str, Vec<u8>, usize, Model, f64)> {
     let counter = |start: u64, step: u64| (0..).map(move |index| start + index * step);
     let counters = counter(0xffff_0000, 3).flat_map(|value| (value as u32).to_le_bytes()).take(LEN);
-    let timestamps = counter(1_700_000_000_000_000_000, 1_000_000).flat_map(u64::to_le_bytes).take(LEN);
+    let timestamps =
+        counter(1_700_000_000_000_000_000, 1_000_000).flat_map(u64::to_le_bytes).take(LEN);
     vec![
         ("bfloat16", data::bfloat16(LEN, 1), 2, Model::Lanes2, 66.5),
         ("float32", data::float32(LEN, 2), 4, Model::Lanes4, 83.5),
@@ -50,7 +51,10 @@ fn each_kind_of_numbers_gets_its_model() {
         let (size, chosen) = outcome(&bytes, &Options::default());
         assert!(chosen == model && size < limit, "{name}: {chosen} gives {size}");
         let (forced_size, forced) = outcome(&bytes, &Options::default().model(model));
-        assert!(forced == model && forced_size < limit, "{name}: forced, {forced} gives {forced_size}");
+        assert!(
+            forced == model && forced_size < limit,
+            "{name}: forced, {forced} gives {forced_size}"
+        );
     }
 }
 
@@ -58,17 +62,27 @@ fn each_kind_of_numbers_gets_its_model() {
 fn a_header_of_any_length_or_the_other_byte_order_changes_little() {
     for (name, bytes, width, ..) in numbers() {
         let usual = percent(&bytes);
-        for (header, is_swapped) in [(1, false), (2, false), (3, false), (45, false), (0, true), (3, true)] {
+        for (header, is_swapped) in
+            [(1, false), (2, false), (3, false), (45, false), (0, true), (3, true)]
+        {
             let elements = if is_swapped { swapped(&bytes, width) } else { bytes.clone() };
             let size = percent(&[data::text(header, 0), elements].concat());
-            assert!((size - usual).abs() < 0.3, "{name} after {header} bytes, swapped {is_swapped}: {size} against {usual}");
+            assert!(
+                (size - usual).abs() < 0.3,
+                "{name} after {header} bytes, swapped {is_swapped}: {size} against {usual}"
+            );
         }
     }
 }
 
 #[test]
 fn the_model_follows_the_data_through_a_file() {
-    let parts = [data::text(LEN + 777, 1), data::bfloat16(LEN + 4001, 2), signal(LEN, 2, 2, 50, 3), data::float32(LEN, 4)];
+    let parts = [
+        data::text(LEN + 777, 1),
+        data::bfloat16(LEN + 4001, 2),
+        signal(LEN, 2, 2, 50, 3),
+        data::float32(LEN, 4),
+    ];
     let apart: usize = parts.iter().map(|part| huff::compress(part).len()).sum();
     let whole = parts.concat();
     let apart = 100.0 * apart as f64 / whole.len() as f64;
@@ -106,6 +120,6 @@ fn any_model_can_be_forced() {
 #[test]
 fn best_cuts_where_the_statistics_change() {
     let bytes: Vec<u8> = (0..16).flat_map(|seed| data::skewed(16_384, 8, 0, 11 * seed)).collect();
-    assert!(percent(&bytes) > 60.0);
-    assert!(outcome(&bytes, &Options::default().best(true)).0 < 38.0);
+    assert!(outcome(&bytes, &Options::default().model(Model::Plain)).0 > 60.0);
+    assert!(outcome(&bytes, &Options::default().model(Model::Plain).best(true)).0 < 38.0);
 }

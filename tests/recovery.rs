@@ -37,7 +37,9 @@ fn text_blocks(count: u64, size: usize) -> (Vec<u8>, Vec<usize>, Vec<u8>) {
 #[test]
 fn an_intact_file_is_not_damaged() {
     let bytes = data::float32(3 * BLOCK, 1);
-    let packed = [huff::compress(&bytes), huff::compress(b""), text_blocks(4100, 1).0, vec![0; 3 * BLOCK]].concat();
+    let packed =
+        [huff::compress(&bytes), huff::compress(b""), text_blocks(4100, 1).0, vec![0; 3 * BLOCK]]
+            .concat();
     let (restored, recovery) = recover(&packed);
     assert!(restored == huff::decompress(&packed).unwrap());
     assert!(!recovery.is_damaged && recovery.lost.is_empty() && recovery.open_ends.is_empty());
@@ -50,7 +52,9 @@ fn a_flipped_byte_costs_its_block_and_nothing_else() {
     let single = huff::compress(&bytes[..200]);
     let packed = [&several[..], &single, &several].concat();
     let bytes = [&bytes[..], &bytes[..200], &bytes].concat();
-    for (at, flip) in (0..several.len() + single.len() + 30).flat_map(|at| [(at, 1), (at, 0x80), (at, 0xff)]) {
+    for (at, flip) in
+        (0..several.len() + single.len() + 30).flat_map(|at| [(at, 1), (at, 0x80), (at, 0xff)])
+    {
         let mut damaged = packed.clone();
         damaged[at] ^= flip;
         if huff::decompress(&damaged).is_ok() {
@@ -63,7 +67,11 @@ fn a_flipped_byte_costs_its_block_and_nothing_else() {
             Some(at) => (at >= single.len() + 5).then_some(5),
         };
         assert_eq!(recovery.size, bytes.len() as u64, "{at}");
-        assert_eq!(recovery.lost, block.map_or(Vec::new(), |block| blocks(block..block + 1, 200)), "{at}");
+        assert_eq!(
+            recovery.lost,
+            block.map_or(Vec::new(), |block| blocks(block..block + 1, 200)),
+            "{at}"
+        );
     }
 }
 
@@ -89,12 +97,16 @@ fn a_damaged_header_and_a_missing_end_together() {
 fn long_stretches_that_are_overwritten_cut_out_or_put_in() {
     let (packed, ends, bytes) = text_blocks(12, BLOCK);
     let (from, to) = (ends[1] + 500, ends[6] + 500);
-    for filler in [vec![0; to - from], data::noise(to - from, 1), Vec::new(), data::noise(3 * BLOCK, 2)] {
+    for filler in
+        [vec![0; to - from], data::noise(to - from, 1), Vec::new(), data::noise(3 * BLOCK, 2)]
+    {
         let recovery = recover_part_of(&[&packed[..from], &filler, &packed[to..]].concat(), &bytes);
         assert_eq!((recovery.lost, recovery.size), (blocks(2..8, BLOCK), bytes.len() as u64));
     }
     let without = |range: Range<usize>| [&packed[..range.start], &packed[range.end..]].concat();
-    for (cut, lost) in [(0..ends[0] + 9, 0..2), (ends[2]..ends[3], 3..4), (ends[10] + 99..ends[10] + 100, 11..12)] {
+    for (cut, lost) in
+        [(0..ends[0] + 9, 0..2), (ends[2]..ends[3], 3..4), (ends[10] + 99..ends[10] + 100, 11..12)]
+    {
         let recovery = recover_part_of(&without(cut), &bytes);
         assert_eq!((recovery.lost, recovery.size), (blocks(lost, BLOCK), bytes.len() as u64));
     }
@@ -107,7 +119,7 @@ fn a_huff_file_stored_inside_a_block_is_not_mistaken_for_the_outer_one() {
     let parts: Vec<Vec<u8>> = (0..400).map(|seed| data::noise(5000, seed)).collect();
     let bytes = [frame_of(&parts[..20]).0, huff::compress(&parts[20]), frame_of(&parts).0].concat();
     let packed = huff::compress(&bytes);
-    assert!(packed.len() > bytes.len());
+    assert!(packed[..BLOCK].windows(20_000).any(|stored| stored == &bytes[..20_000]));
     for at in [6, 100, 2 * BLOCK + 200] {
         let lost = blocks(at / BLOCK..at / BLOCK + 1, BLOCK);
         let (mut flipped, mut shortened) = (packed.clone(), packed.clone());
@@ -125,12 +137,14 @@ fn scattered_damage_costs_just_the_blocks_that_it_hits() {
     for _ in 0..200 {
         let (mut damaged, mut hit) = (packed.clone(), std::collections::BTreeSet::new());
         for _ in 0..=random.below(12) {
-            let at = ends[random.below(58)] + [random.below(12), random.below(1000)][random.below(2)];
+            let at =
+                ends[random.below(58)] + [random.below(12), random.below(1000)][random.below(2)];
             if hit.insert(ends.iter().position(|&end| at < end)) {
                 damaged[at] ^= 0xff;
             }
         }
-        let lost: u64 = recover_part_of(&damaged, &bytes).lost.iter().map(|lost| lost.end - lost.start).sum();
+        let lost: u64 =
+            recover_part_of(&damaged, &bytes).lost.iter().map(|lost| lost.end - lost.start).sum();
         assert_eq!(lost, 3000 * hit.len() as u64);
     }
 }

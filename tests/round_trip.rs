@@ -13,7 +13,11 @@ fn round_trip(bytes: &[u8], options: &Options) -> Vec<u8> {
     let context = format!("{} bytes, {options:?}", bytes.len());
     assert!(huff::decompress(&packed).unwrap() == bytes, "{context}");
     assert!(reference::decode(&packed).unwrap().bytes == bytes, "{context}");
-    assert!(packed.len() <= bytes.len() + 20 + bytes.len() / 5000, "{context}: grew to {}", packed.len());
+    assert!(
+        packed.len() <= bytes.len() + 20 + bytes.len() / 5000,
+        "{context}: grew to {}",
+        packed.len()
+    );
     packed
 }
 
@@ -25,7 +29,9 @@ fn any_data(random: &mut Random, len: usize) -> Vec<u8> {
         2 => data::mostly_zeros(len, 2 << random.below(12), seed),
         3 => data::bfloat16(len, seed),
         4 => data::swapped(&data::float32(len, seed), 4),
-        5 => data::signal(len, 1 << random.below(4), 1 + random.below(4), 2 << random.below(8), seed),
+        5 => {
+            data::signal(len, 1 << random.below(4), 1 + random.below(4), 2 << random.below(8), seed)
+        }
         _ => data::skewed(len, 1 + random.below(256), random.below(6), seed),
     }
 }
@@ -40,7 +46,8 @@ fn edge_cases() {
 
 #[test]
 fn every_length_to_300_with_every_model() {
-    let kinds = [data::text(300, 1), data::noise(300, 2), vec![0; 300], data::signal(300, 2, 1, 3, 3)];
+    let kinds =
+        [data::text(300, 1), data::noise(300, 2), vec![0; 300], data::signal(300, 2, 1, 3, 3)];
     let forced = Model::all().map(|model| Options::default().model(model));
     for options in forced.chain([Options::default(), Options::default().best(true)]) {
         for (bytes, len) in kinds.iter().flat_map(|bytes| (0..=300).map(move |len| (bytes, len))) {
@@ -51,7 +58,11 @@ fn every_length_to_300_with_every_model() {
 
 #[test]
 fn lengths_around_runs_pieces_and_blocks() {
-    for bytes in [data::text(2 * BLOCK + 1, 1), data::noise(2 * BLOCK + 1, 2), data::bfloat16(2 * BLOCK + 1, 3)] {
+    for bytes in [
+        data::text(2 * BLOCK + 1, 1),
+        data::noise(2 * BLOCK + 1, 2),
+        data::bfloat16(2 * BLOCK + 1, 3),
+    ] {
         for boundary in [128, 512, 8192, 16384, BLOCK / 4, BLOCK / 2, BLOCK, 2 * BLOCK] {
             for len in boundary - 1..=boundary + 1 {
                 round_trip(&bytes[..len], &Options::default());
@@ -79,7 +90,11 @@ fn random_mixtures_with_random_options() {
             let len = random.below(scale);
             bytes.extend(any_data(&mut random, len));
         }
-        let options = models.get(random.below(2 * models.len())).copied().into_iter().fold(Options::default(), Options::model);
+        let options = models
+            .get(random.below(2 * models.len()))
+            .copied()
+            .into_iter()
+            .fold(Options::default(), Options::model);
         let usual = round_trip(&bytes, &options);
         if random.below(3) == 0 {
             assert!(round_trip(&bytes, &options.best(true)).len() <= usual.len());
@@ -96,7 +111,10 @@ fn output_is_the_same_on_any_number_of_threads_and_through_any_interface() {
         let options = Options::default().threads(threads);
         assert!(compress_with(&bytes, &options) == expected);
         let mut streamed = Vec::new();
-        assert_eq!(huff::compress_stream(&bytes[..], &mut streamed, &options).unwrap(), expected.len() as u64);
+        assert_eq!(
+            huff::compress_stream(&bytes[..], &mut streamed, &options).unwrap(),
+            expected.len() as u64
+        );
         assert!(streamed == expected);
         let mut encoder = huff::Encoder::with_options(Vec::new(), &options);
         std::io::copy(&mut &bytes[..], &mut encoder).unwrap();
@@ -116,7 +134,9 @@ fn frames_concatenate_and_zeros_may_follow() {
     assert!(huff::decompress(&packed).unwrap() == parts.concat());
     let end = packed.len() as u64;
     packed.push(1);
-    assert!(matches!(huff::decompress(&packed), Err(Error::TrailingBytes { offset, .. }) if offset == end));
+    assert!(
+        matches!(huff::decompress(&packed), Err(Error::TrailingBytes { offset, .. }) if offset == end)
+    );
 }
 
 #[test]
@@ -127,5 +147,8 @@ fn decompress_into_fills_the_front_and_nothing_else() {
     assert_eq!(huff::decompress_into(&packed, &mut output).unwrap(), 5000);
     assert_eq!((&output[..5000], &output[5000..]), (&bytes[..], &[7; 100][..]));
     assert_eq!(huff::decompress_into(&packed, &mut output[..5000]).unwrap(), 5000);
-    assert!(matches!(huff::decompress_into(&packed, &mut output[..4999]), Err(Error::TooLarge { limit: 4999, .. })));
+    assert!(matches!(
+        huff::decompress_into(&packed, &mut output[..4999]),
+        Err(Error::TooLarge { limit: 4999, .. })
+    ));
 }

@@ -6,10 +6,11 @@ use anyhow::{Context, Result, anyhow, ensure};
 
 use super::args::Format;
 use super::files::{Batch, Input, Output, Removal, Source};
-use super::report::{Bits, Losses, Report, Reporter, Sizes};
+use super::report::{Losses, Report, Reporter, Sizes};
+use super::restore;
 use super::settings::{Action, Settings};
+use super::text::{self, Bits};
 use super::views::{self, Decimal};
-use super::{restore, text};
 
 /// What an action has to say, besides the bytes that it wrote.
 #[derive(Default)]

@@ -9,6 +9,7 @@ use serde::Serialize;
 use super::escape;
 use super::progress::Progress;
 use super::settings::{Action, Extent, Settings};
+use super::text::Bits;
 
 /// Prints one line on stderr. If that fails, there is nowhere left to say so.
 pub fn complain(message: impl Display) {
@@ -43,23 +44,6 @@ impl Sizes {
                 format!("{percent:.2}%, ratio {ratio:.2}, {bits:.2} bits per byte")
             }
             _ => "empty, so no ratio".into(),
-        }
-    }
-}
-
-/// How many bits the codes of an input take, and how many it took itself.
-#[derive(Clone, Copy, Serialize)]
-pub struct Bits {
-    pub code_bits: u64,
-    pub input_bits: u64,
-}
-
-impl Display for Bits {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(formatter, "{} of {} bits", self.code_bits, self.input_bits)?;
-        match self.input_bits {
-            0 => Ok(()),
-            total => write!(formatter, ", {:.1}%", 100.0 * self.code_bits as f64 / total as f64),
         }
     }
 }

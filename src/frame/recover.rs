@@ -173,7 +173,7 @@ impl<R: Read, W: Write> Rescue<R, W> {
             return Ok(false);
         };
         // Nothing but its place vouches for an end mark.
-        if is_later_frame && matches!(record.kind, Kind::End) || !self.accept(Some(record), lost)? {
+        if matches!(record.kind, Kind::End) || !self.accept(Some(record), lost)? {
             return Ok(false);
         }
         if is_later_frame {

@@ -60,8 +60,10 @@ impl Steps for Avx512 {
         fn with_features<R>(work: impl FnOnce() -> R) -> R {
             work()
         }
-        if IS_MODELLED { return self.0.enter(work); }
-// SAFETY: `self` proves these features.
+        if IS_MODELLED {
+            return self.0.enter(work);
+        }
+        // SAFETY: `self` proves these features.
         unsafe { with_features(work) }
     }
 

@@ -5,12 +5,15 @@ use crate::test_data::{Random, noise, skewed};
 
 /// Each kernel with each length around the steps and tiles of its loops.
 fn cases() -> impl Iterator<Item = (Kernel, usize)> {
-    Kernel::available().flat_map(|kernel| (0..=200).chain([511, 512, 513, 1500]).map(move |len| (kernel, len)))
+    Kernel::available()
+        .flat_map(|kernel| (0..=200).chain([511, 512, 513, 1500]).map(move |len| (kernel, len)))
 }
 
 fn bytes_of(bits: impl Iterator<Item = bool>) -> Vec<u8> {
     let bits: Vec<bool> = bits.collect();
-    bits.chunks(8).map(|byte| byte.iter().rfold(0, |value, &bit| value << 1 | u8::from(bit))).collect()
+    bits.chunks(8)
+        .map(|byte| byte.iter().rfold(0, |value, &bit| value << 1 | u8::from(bit)))
+        .collect()
 }
 
 fn with_room(bytes: &[u8]) -> Vec<u8> {
@@ -22,7 +25,10 @@ fn with_room(bytes: &[u8]) -> Vec<u8> {
 fn the_expected_kernels_are_available() {
     let names: Vec<_> = Kernel::available().map(Kernel::name).collect();
     let expected = std::env::var("HUFF_EXPECT_KERNELS").unwrap_or("portable".into());
-    assert!(expected.split(' ').all(|name| names.contains(&name)), "{names:?} lacks some of {expected}");
+    assert!(
+        expected.split(' ').all(|name| names.contains(&name)),
+        "{names:?} lacks some of {expected}"
+    );
 }
 
 #[test]
@@ -30,10 +36,17 @@ fn partition_and_merge_undo_each_other() {
     for (kernel, len) in cases() {
         let bytes = noise(len, len as u64);
         for threshold in [0, 1, 30, 128, 129, 250, 255] {
-            let (ones, zeros): (Vec<u8>, Vec<u8>) = bytes.iter().partition(|&&byte| byte >= threshold);
-            let (mut stayed, mut moved, mut bitmap) = (with_room(&bytes), with_room(&bytes), vec![7]);
-            let count = kernel.partition(&mut stayed, len, threshold, Some(&mut moved), &mut bitmap);
-            assert_eq!((&stayed[..count], &moved[..len - count]), (&ones[..], &zeros[..]), "{kernel:?} {len}");
+            let (ones, zeros): (Vec<u8>, Vec<u8>) =
+                bytes.iter().partition(|&&byte| byte >= threshold);
+            let (mut stayed, mut moved, mut bitmap) =
+                (with_room(&bytes), with_room(&bytes), vec![7]);
+            let count =
+                kernel.partition(&mut stayed, len, threshold, Some(&mut moved), &mut bitmap);
+            assert_eq!(
+                (&stayed[..count], &moved[..len - count]),
+                (&ones[..], &zeros[..]),
+                "{kernel:?} {len}"
+            );
             assert_eq!(bitmap.remove(0), 7);
             assert_eq!(bitmap, bytes_of(bytes.iter().map(|&byte| byte >= threshold)));
             assert_eq!(kernel.count_ones(&bitmap), count);
@@ -45,7 +58,13 @@ fn partition_and_merge_undo_each_other() {
             // With no spare room, and with room for the fast path.
             for (zeros, ones) in [(&zeros, &ones), (&moved, &stayed)] {
                 let mut merged = vec![0; len];
-                kernel.merge(&bitmap, len, [Side::Bytes(zeros), Side::Bytes(ones)], &mut merged, Prefetch::default());
+                kernel.merge(
+                    &bitmap,
+                    len,
+                    [Side::Bytes(zeros), Side::Bytes(ones)],
+                    &mut merged,
+                    Prefetch::default(),
+                );
                 assert_eq!(merged, bytes, "{kernel:?} {len}");
             }
         }
@@ -55,14 +74,22 @@ fn partition_and_merge_undo_each_other() {
 #[test]
 fn every_16_bit_mask_partitions_and_merges() {
     let bitmap: Vec<u8> = (0..=u16::MAX).flat_map(u16::to_le_bytes).collect();
-    let bytes: Vec<u8> = (0..8 * bitmap.len()).map(|at| (bitmap[at / 8] >> (at % 8)) << 7 | (at % 127) as u8).collect();
+    let bytes: Vec<u8> = (0..8 * bitmap.len())
+        .map(|at| (bitmap[at / 8] >> (at % 8)) << 7 | (at % 127) as u8)
+        .collect();
     let (ones, zeros): (Vec<u8>, Vec<u8>) = bytes.iter().partition(|&&byte| byte >= 128);
     for kernel in Kernel::available() {
         let (mut stayed, mut moved) = (with_room(&bytes), with_room(&bytes));
         kernel.partition(&mut stayed, bytes.len(), 128, Some(&mut moved), &mut Vec::new());
         assert!(stayed.starts_with(&ones) && moved.starts_with(&zeros), "{kernel:?}");
         let mut merged = vec![0; bytes.len()];
-        kernel.merge(&bitmap, bytes.len(), [Side::Bytes(&zeros), Side::Bytes(&ones)], &mut merged, Prefetch::default());
+        kernel.merge(
+            &bitmap,
+            bytes.len(),
+            [Side::Bytes(&zeros), Side::Bytes(&ones)],
+            &mut merged,
+            Prefetch::default(),
+        );
         assert!(merged == bytes, "{kernel:?}");
     }
 }
@@ -94,7 +121,13 @@ fn sifting_and_merging_with_a_repeated_byte() {
 fn a_merge_whose_sides_run_out_yields_zeros() {
     for kernel in Kernel::available() {
         let mut merged = [1; 300];
-        kernel.merge(&[0x55; 38], 300, [Side::Bytes(&[]), Side::Bytes(&[9])], &mut merged, Prefetch::default());
+        kernel.merge(
+            &[0x55; 38],
+            300,
+            [Side::Bytes(&[]), Side::Bytes(&[9])],
+            &mut merged,
+            Prefetch::default(),
+        );
         assert_eq!((merged[0], &merged[1..]), (9, &[0; 299][..]));
     }
 }
@@ -105,7 +138,8 @@ fn look_ups_and_fields_of_every_width() {
     for (kernel, len) in cases() {
         let values = noise(len, len as u64);
         for bits in 1..=8 {
-            let looked_up: Vec<u8> = values.iter().map(|&value| table[usize::from(value) % (1 << bits)]).collect();
+            let looked_up: Vec<u8> =
+                values.iter().map(|&value| table[usize::from(value) % (1 << bits)]).collect();
             if bits >= 4 {
                 let mut translated = with_room(&values);
                 kernel.translate(&values, &table, bits, &mut translated);
@@ -114,7 +148,9 @@ fn look_ups_and_fields_of_every_width() {
             if bits <= 7 {
                 let mut packed = Vec::new();
                 kernel.pack(&with_room(&values), len, bits, &mut packed);
-                let expected = bytes_of(values.iter().flat_map(|value| (0..bits).map(move |bit| value >> bit & 1 == 1)));
+                let expected = bytes_of(
+                    values.iter().flat_map(|value| (0..bits).map(move |bit| value >> bit & 1 == 1)),
+                );
                 assert_eq!(packed, expected, "{kernel:?} {len} {bits}");
                 let mut unpacked = vec![0; len];
                 kernel.unpack(&packed, len, bits, &table, &mut unpacked, Prefetch::default());
@@ -133,7 +169,8 @@ fn each_missing_byte_is_found_once() {
         let mut found = Vec::new();
         kernel.find_missing(&bytes, ByteSet::counted(&counts), &mut |byte| found.push(byte));
         found.sort_unstable();
-        let missing = (0..=255).filter(|&byte| counts[usize::from(byte)] == 0 && bytes.contains(&byte));
+        let missing =
+            (0..=255).filter(|&byte| counts[usize::from(byte)] == 0 && bytes.contains(&byte));
         assert!(missing.eq(found), "{kernel:?} {len}");
     }
 }
@@ -171,21 +208,30 @@ fn plain_split(elements: Elements, bytes: &[u8]) -> Vec<u8> {
         }
     };
     let transformed = &transformed;
-    (0..width).flat_map(|plane| (0..numbers.len()).map(move |at| (transformed(at) >> (8 * plane)) as u8)).collect()
+    (0..width)
+        .flat_map(|plane| (0..numbers.len()).map(move |at| (transformed(at) >> (8 * plane)) as u8))
+        .collect()
 }
 
 #[test]
 fn elements_split_and_join() {
     for (kernel, count) in cases().filter(|&(_, count)| !(70..500).contains(&count)) {
-        for (width, big_endian) in [1, 2, 4, 8].into_iter().flat_map(|width| [(width, false), (width, true)]) {
+        for (width, big_endian) in
+            [1, 2, 4, 8].into_iter().flat_map(|width| [(width, false), (width, true)])
+        {
             let deltas = (width..=16).step_by(width).map(|stride| Transform::Delta { stride });
             for transform in deltas.chain([Transform::None, Transform::Rotate]) {
                 let elements = Elements { width, big_endian, transform };
                 let bytes = noise(count * width, count as u64);
                 let (mut planes, mut joined) = (vec![0; bytes.len()], vec![0; bytes.len()]);
                 kernel.split(elements, &bytes, &mut planes, count);
-                assert_eq!(planes, plain_split(elements, &bytes), "{kernel:?} {elements:?} {count}");
-                let planes: Vec<&[u8]> = (0..width).map(|plane| &planes[plane * count..][..count]).collect();
+                assert_eq!(
+                    planes,
+                    plain_split(elements, &bytes),
+                    "{kernel:?} {elements:?} {count}"
+                );
+                let planes: Vec<&[u8]> =
+                    (0..width).map(|plane| &planes[plane * count..][..count]).collect();
                 kernel.join(elements, &planes, &mut joined);
                 assert_eq!(joined, bytes, "{kernel:?} {elements:?} {count}");
             }

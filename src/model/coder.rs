@@ -102,17 +102,16 @@ impl Encoder {
             }
             None => {
                 let (front, back) = halves(bytes);
-                let probes = [front, back].map(|half| Probe::new(self.kernel, half));
-                match probes.each_ref().map(Probe::pattern) {
-                    [Some(first), Some(second)] if first.is_like(&second) => {
-                        self.chooser.choose(bytes, Some(first))
-                    }
-                    [first, second] => {
+                let [first, second] =
+                    [front, back].map(|half| Probe::new(self.kernel, half).pattern());
+                match first.zip(second).and_then(|(first, second)| first.shared_with(second)) {
+                    None => {
                         return (
                             self.chooser.choose(front, first),
                             self.chooser.choose(back, second),
                         );
                     }
+                    shared => self.chooser.choose(bytes, shared),
                 }
             }
         };

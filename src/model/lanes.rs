@@ -14,5 +14,5 @@ fn transform(_width: usize, parameter: u8) -> Option<Transform> {
 }
 
 fn suits(width: usize, _parameter: u8, pattern: &Pattern) -> bool {
-    width == 1 << pattern.stride.trailing_zeros().min(3)
+    width == pattern.width()
 }

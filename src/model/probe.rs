@@ -50,13 +50,21 @@ impl Pattern {
         boundary.unwrap_or(0) as u8
     }
 
-    /// Whether the same layouts are worth trying on both.
-    pub(super) fn is_like(&self, other: &Self) -> bool {
-        let width = 1 << self.stride.trailing_zeros().min(3);
+    /// One pattern for both, if they have the same elements.
+    pub(super) fn shared_with(self, other: Self) -> Option<Self> {
+        let width = self.width();
         let same_offset =
-            |big_endian| self.offset(width, big_endian) == other.offset(width, big_endian);
-        (self.stride, self.is_smooth) == (other.stride, other.is_smooth)
-            && (same_offset(false) || same_offset(true))
+            |big_endian: bool| self.offset(width, big_endian) == other.offset(width, big_endian);
+        (self.stride == other.stride && (same_offset(false) || same_offset(true))).then(|| Self {
+            stride: self.stride,
+            is_smooth: self.is_smooth || other.is_smooth,
+            roughness: std::array::from_fn(|at| self.roughness[at] + other.roughness[at]),
+        })
+    }
+
+    /// The widest element that the period is a multiple of.
+    pub(super) fn width(&self) -> usize {
+        1 << self.stride.trailing_zeros().min(3)
     }
 }
 
@@ -96,7 +104,7 @@ impl Probe {
         let (stride, near) =
             STRIDES.into_iter().zip(near).find(|&(_, sum)| sum <= least + tolerance)?;
         let distant = total(self.roughness(0, WINDOWS / 2));
-        Some(Pattern { is_smooth: near + distant / 20 < distant, ..self.assuming(stride) })
+        Some(Pattern { is_smooth: near + distant / 40 < distant, ..self.assuming(stride) })
     }
 
     /// The pattern that the windows have if their period is `stride` and they are smooth.

@@ -34,7 +34,7 @@ pub(super) fn looks_worthwhile(bytes: &[u8], common: u8) -> bool {
     let bitmap = Entropy::of(&counts);
     let len = bytes.len() as u64;
     // The piece is not a run, so it has another byte even if the sample has none.
-let inside_code = flag_size(total - others.max(1), total) * len / u64::from(total);
+    let inside_code = flag_size(total - others.max(1), total) * len / u64::from(total);
     // A code for the bitmap takes at least a bit for each of its bytes, and a tree.
     let as_bitmap =
         bitmap.per_byte_of_source().max(BIT) * len / 8 + (8 * bitmap.symbols + 64) * BIT;

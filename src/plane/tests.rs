@@ -23,14 +23,18 @@ fn round_trip(bytes: &[u8], plan: Plan) -> Vec<u8> {
         let (mut input, mut restored) = (&coded[..], vec![0x55; bytes.len()]);
         assert_eq!(Decoder::new(kernel).decode(&mut input, &mut restored), Ok(()));
         assert!(input.is_empty() && restored == bytes, "{kernel:?} {plan:?} {}", bytes.len());
-        assert!(*agreed.get_or_insert_with(|| coded.clone()) == coded, "{kernel:?} writes other bytes");
+        assert!(
+            *agreed.get_or_insert_with(|| coded.clone()) == coded,
+            "{kernel:?} writes other bytes"
+        );
     }
     agreed.unwrap()
 }
 
 #[test]
 fn each_kind_is_chosen_where_it_fits() {
-    let kind = |bytes: &[u8]| Header::read(&mut &round_trip(bytes, QUICK)[..], bytes.len()).unwrap().kind;
+    let kind =
+        |bytes: &[u8]| Header::read(&mut &round_trip(bytes, QUICK)[..], bytes.len()).unwrap().kind;
     assert_eq!(kind(&noise(50_000, 1)), Kind::Stored);
     assert_eq!(kind(&[9; 50_000]), Kind::Run);
     assert_eq!(kind(&text(400, 1)), Kind::Serial);
@@ -51,7 +55,9 @@ fn edge_cases_under_every_plan() {
 fn lengths_around_each_boundary() {
     let bytes = text(2 * ordered::RUN + 70, 2);
     for boundary in [512, 8192, ordered::RUN, 2 * ordered::RUN] {
-        for len in [-65, -64, -1, 0, 1, 7, 8, 63, 64, 65].map(|step| boundary.wrapping_add_signed(step)) {
+        for len in
+            [-65, -64, -1, 0, 1, 7, 8, 63, 64, 65].map(|step| boundary.wrapping_add_signed(step))
+        {
             assert!(round_trip(&bytes[..len], QUICK).len() < len * 3 / 4);
         }
     }
@@ -62,7 +68,8 @@ fn random_alphabets() {
     let mut random = Random::new(3);
     for _ in 0..300 {
         let scale = 4 << random.below(14);
-        let bytes = skewed(random.below(scale), 1 + random.below(256), random.below(7), random.word());
+        let bytes =
+            skewed(random.below(scale), 1 + random.below(256), random.below(7), random.word());
         round_trip(&bytes, PLANS[random.below(PLANS.len())]);
     }
 }
@@ -71,8 +78,8 @@ fn random_alphabets() {
 fn sampling_and_bundling_cost_little() {
     for bytes in [text(131_072, 4), skewed(131_072, 256, 2, 4)] {
         let plan = Plan { sparse: Sparse::Never, ..QUICK };
-        let (quick, exact) = (round_trip(&bytes, plan).len(), round_trip(&bytes, Plan { best: true, ..plan }).len());
+        let (quick, exact) =
+            (round_trip(&bytes, plan).len(), round_trip(&bytes, Plan { best: true, ..plan }).len());
         assert!(quick < exact + exact / 400, "{quick} against {exact}");
     }
 }
-

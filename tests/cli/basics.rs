@@ -14,7 +14,12 @@ fn the_three_commands_of_the_manual() {
     let report = sandbox.huff("-c -i in.txt -o out.huf").text();
     let (from, to) = (bytes.len(), sandbox.read("out.huf").len());
     let share = to as f64 / from as f64;
-    let ratios = format!("{:.2}%, ratio {:.2}, {:.2} bits per byte", 100.0 * share, 1.0 / share, 8.0 * share);
+    let ratios = format!(
+        "{:.2}%, ratio {:.2}, {:.2} bits per byte",
+        100.0 * share,
+        1.0 / share,
+        8.0 * share
+    );
     assert_eq!(report, format!("in.txt: {from} -> {to} bytes ({ratios})\n"));
 
     sandbox.write("in.txt", b"to be replaced");
@@ -29,8 +34,14 @@ fn the_three_commands_of_the_manual() {
 fn debug_prints_every_value_from_stdin_and_never_writes_a_file() {
     let (sandbox, packed) = (Sandbox::new(), huff::compress(&(0..=255).collect::<Vec<u8>>()));
     let numbers = sandbox.pipe("-d --debug", &packed).text();
-    assert!(numbers.ends_with("255\n") && numbers.split_whitespace().eq((0..=255).map(|n: u8| n.to_string())));
-    assert_eq!(sandbox.pipe("-d --debug -o out", &packed).says(0, "writes no file").stdout, numbers.as_bytes());
+    assert!(
+        numbers.ends_with("255\n")
+            && numbers.split_whitespace().eq((0..=255).map(|n: u8| n.to_string()))
+    );
+    assert_eq!(
+        sandbox.pipe("-d --debug -o out", &packed).says(0, "writes no file").stdout,
+        numbers.as_bytes()
+    );
     assert_eq!(sandbox.names(), "");
 }
 
@@ -39,10 +50,23 @@ fn filters_and_stdout_carry_nothing_but_data() {
     let bytes = data::bfloat16(BLOCK + 9, 1);
     let packed = huff::compress(&bytes);
     let sandbox = Sandbox::with(&[("f", &bytes), ("p", &packed)]);
-    for arguments in ["", "-", "-c", "-compress", "--compress -i - -o -", "-c f", "-c -i f", "-T1", "--threads 5", "-k -f"] {
+    for arguments in [
+        "",
+        "-",
+        "-c",
+        "-compress",
+        "--compress -i - -o -",
+        "-c f",
+        "-c -i f",
+        "-T1",
+        "--threads 5",
+        "-k -f",
+    ] {
         assert!(sandbox.pipe(arguments, &bytes).ok() == packed, "{arguments}");
     }
-    for arguments in ["-d", "-decompress", "--decompress -", "-dc p", "-cd -i p", "-d -o - p", "--best -d"] {
+    for arguments in
+        ["-d", "-decompress", "--decompress -", "-dc p", "-cd -i p", "-d -o - p", "--best -d"]
+    {
         assert!(sandbox.pipe(arguments, &packed).ok() == bytes, "{arguments}");
     }
     assert!(sandbox.huff("-cv f").says(0, "bits per byte").stdout == packed);
@@ -61,16 +85,23 @@ fn reports_for_people_and_for_scripts() {
         "percent": 2.0, "ratio": 50.0, "bits_per_byte": 0.16,
     });
     assert_eq!(sandbox.huff("--json f").json(), report);
-    assert_eq!(sandbox.huff("-tv f.huf").text(), "f.huf: 20 -> 1000 bytes (2.00%, ratio 50.00, 0.16 bits per byte)\n");
+    assert_eq!(
+        sandbox.huff("-tv f.huf").text(),
+        "f.huf: 20 -> 1000 bytes (2.00%, ratio 50.00, 0.16 bits per byte)\n"
+    );
 
     let listing = json!({
         "input": "f.huf", "original_size": 1000, "compressed_size": 20, "percent": 2.0, "ratio": 50.0,
         "bits_per_byte": 0.16, "frames": 1, "blocks": 1, "models": { "plain": 1 },
     });
     assert_eq!(sandbox.huff("-l --json f.huf").json(), listing);
-    assert_eq!(sandbox.pipe("-l --json", &sandbox.read("f.huf")).json()["models"], listing["models"]);
+    assert_eq!(
+        sandbox.pipe("-l --json", &sandbox.read("f.huf")).json()["models"],
+        listing["models"]
+    );
     let table = sandbox.huff("-l f.huf empty.huf").text();
-    let rows: Vec<String> = table.lines().map(|row| row.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
+    let rows: Vec<String> =
+        table.lines().map(|row| row.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
     assert_eq!(rows[1..], ["20 1000 2.00 50.00 1 plain:1 f.huf", "9 0 - - 0 - empty.huf"]);
 }
 
@@ -78,12 +109,18 @@ fn reports_for_people_and_for_scripts() {
 fn options_reach_the_library() {
     let (sandbox, bytes) = (Sandbox::new(), data::signal(70_000, 2, 1, 9, 1));
     let options = huff::Options::default();
-    let forced = huff::Model::all().map(|model| (format!("--model {model}"), options.clone().model(model)));
+    let forced =
+        huff::Model::all().map(|model| (format!("--model {model}"), options.clone().model(model)));
     for (arguments, options) in forced.chain([("--best".into(), options.clone().best(true))]) {
-        assert!(sandbox.pipe(&arguments, &bytes).ok() == crate::common::compress_with(&bytes, &options));
+        assert!(
+            sandbox.pipe(&arguments, &bytes).ok() == crate::common::compress_with(&bytes, &options)
+        );
     }
     for kernel in ["portable", "avx2", "avx512", "neon", "unheard-of"] {
-        assert!(Run::of(sandbox.command("").env("HUFF_KERNEL", kernel), &bytes).ok() == huff::compress(&bytes));
+        assert!(
+            Run::of(sandbox.command("").env("HUFF_KERNEL", kernel), &bytes).ok()
+                == huff::compress(&bytes)
+        );
     }
 }
 
@@ -109,7 +146,10 @@ fn each_kind_of_bad_input_has_its_own_message_and_leaves_the_output_alone() {
     for (bytes, message) in cases {
         let sandbox = Sandbox::with(&[("bad.huf", bytes), ("old", b"old")]);
         for arguments in ["-d bad.huf", "-d --rm -i bad.huf -o old", "-t bad.huf"] {
-            assert_eq!(sandbox.huff(arguments).fails(&format!("huff: bad.huf: {message}")).stdout, b"");
+            assert_eq!(
+                sandbox.huff(arguments).fails(&format!("huff: bad.huf: {message}")).stdout,
+                b""
+            );
         }
         sandbox.pipe("-d -o old", bytes).fails(&format!("huff: stdin: {message}"));
         sandbox.huff("-d -i missing -o old").fails("missing: cannot open");
@@ -137,12 +177,17 @@ fn gzip_is_written_and_any_gzip_is_read() {
     sandbox.huff("-d f.gz").ok();
     assert!(sandbox.read("f") == bytes);
 
-    let mut encoder = flate2::GzBuilder::new().filename("name").comment("note").write(Vec::new(), Default::default());
+    let mut encoder = flate2::GzBuilder::new()
+        .filename("name")
+        .comment("note")
+        .write(Vec::new(), Default::default());
     encoder.write_all(&bytes).unwrap();
     let members = [encoder.finish().unwrap(), sandbox.read("f.gz")].concat();
     assert!(sandbox.pipe("-d", &[&members[..], &[0; 512]].concat()).ok() == bytes.repeat(2));
     sandbox.pipe("-t", &members[..members.len() - 1]).fails("cut short");
-    sandbox.pipe("-t", &[&members[..], b"x"].concat()).fails(&format!("trailing bytes at offset {}", members.len()));
+    sandbox
+        .pipe("-t", &[&members[..], b"x"].concat())
+        .fails(&format!("trailing bytes at offset {}", members.len()));
     sandbox.pipe("-t", &[&members[..members.len() - 5], &[0; 5]].concat()).fails("damaged");
     sandbox.huff("-l f.gz").fails("gzip -l");
 }
@@ -153,9 +198,16 @@ fn help_manual_and_completions_come_from_one_definition() {
     let help = sandbox.huff("--help").text();
     assert!(help.lines().all(|line| line.len() <= 80) && help.lines().count() <= 40);
     let first_screen = help.lines().take(24).collect::<String>();
-    assert!(["Examples", "--decompress", "--force", "--list"].iter().all(|word| first_screen.contains(word)));
+    assert!(
+        ["Examples", "--decompress", "--force", "--list"]
+            .iter()
+            .all(|word| first_screen.contains(word))
+    );
     assert!(help.contains("short group is read as the number it spells"));
-    assert!(huff::Model::all().all(|model| help.contains(model.name().trim_end_matches(char::is_numeric))));
+    assert!(
+        huff::Model::all()
+            .all(|model| help.contains(model.name().trim_end_matches(char::is_numeric)))
+    );
     assert!(sandbox.huff("--man").text().contains(r"\-\-recover"));
     for shell in ["bash", "zsh", "fish"] {
         assert!(sandbox.huff(&format!("--completions {shell}")).text().contains("lanes4"));

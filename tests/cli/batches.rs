@@ -10,7 +10,10 @@ fn names_are_derived_and_sources_kept() {
     sandbox.write("a.txt", b"newer");
     sandbox.huff("a.txt").fails("a.txt.huf: already exists; use -f");
     sandbox.huff("-d a.txt.huf").fails("a.txt: already exists; use -f");
-    assert_eq!((sandbox.read("a.txt"), sandbox.restored("a.txt.huf")), (b"newer".into(), b"a".into()));
+    assert_eq!(
+        (sandbox.read("a.txt"), sandbox.restored("a.txt.huf")),
+        (b"newer".into(), b"a".into())
+    );
     sandbox.huff("-df --rm a.txt.huf .b.huf").ok();
     assert_eq!((sandbox.names(), sandbox.read("a.txt")), (".b a.txt".into(), b"a".into()));
     sandbox.huff("--rm -k -i a.txt").ok();
@@ -31,9 +34,15 @@ fn names_that_give_no_output_name_are_errors() {
 #[test]
 fn one_failure_does_not_stop_the_others() {
     let sandbox = Sandbox::with(&[("a", b"a"), ("folder/x", b"x"), ("z", b"z")]);
-    sandbox.huff("--rm a missing folder z").fails("missing: cannot open").fails("folder: is a folder; use -r");
+    sandbox
+        .huff("--rm a missing folder z")
+        .fails("missing: cannot open")
+        .fails("folder: is a folder; use -r");
     assert_eq!(sandbox.names(), "a.huf folder/x z.huf");
-    assert_eq!(sandbox.huff("-dc a.huf folder/x z.huf").fails("folder/x: not a huff file").stdout, b"az");
+    assert_eq!(
+        sandbox.huff("-dc a.huf folder/x z.huf").fails("folder/x: not a huff file").stdout,
+        b"az"
+    );
 }
 
 #[test]
@@ -62,11 +71,17 @@ fn an_output_folder_inside_the_tree_is_not_walked_for_ever() {
 fn no_output_lands_on_another_output_or_on_another_input() {
     let sandbox = Sandbox::with(&[("one/x", b"1"), ("two/x", b"2")]);
     sandbox.huff("-f --rm one/x two/x --output-dir out").fails("the output of two inputs");
-    assert_eq!((sandbox.names(), sandbox.restored("out/x.huf")), ("out/x.huf two/x".into(), b"1".into()));
+    assert_eq!(
+        (sandbox.names(), sandbox.restored("out/x.huf")),
+        ("out/x.huf two/x".into(), b"1".into())
+    );
 
     let sandbox = Sandbox::with(&[("a", b"a"), ("a.huf", b"precious")]);
     sandbox.huff("-f --rm a a.huf").fails("a.huf: the output is also one of the inputs");
-    assert_eq!((sandbox.names(), sandbox.restored("a.huf.huf")), ("a a.huf.huf".into(), b"precious".into()));
+    assert_eq!(
+        (sandbox.names(), sandbox.restored("a.huf.huf")),
+        ("a a.huf.huf".into(), b"precious".into())
+    );
 }
 
 #[test]
@@ -82,7 +97,17 @@ fn an_output_that_is_a_folder_is_refused() {
 fn rm_keeps_the_source_unless_all_of_it_went_to_a_file() {
     let packed = huff::compress(b"some bytes");
     let sandbox = Sandbox::with(&[("p.huf", &packed)]);
-    for arguments in ["-t", "-l", "-d --debug", "--debug", "-dc", "-c", "--explain", "-d --range 0:10 -o part", "-d --recover -o part"] {
+    for arguments in [
+        "-t",
+        "-l",
+        "-d --debug",
+        "--debug",
+        "-dc",
+        "-c",
+        "--explain",
+        "-d --range 0:10 -o part",
+        "-d --recover -o part",
+    ] {
         sandbox.huff(&format!("--rm {arguments} p.huf")).says(0, "--rm removes a source only");
         assert_eq!(sandbox.read("p.huf"), packed);
     }

@@ -11,12 +11,29 @@ fn a_range_comes_from_a_file_or_a_pipe_across_frames() {
     let packed: Vec<u8> = bytes.chunks(2 * BLOCK + 777).flat_map(huff::compress).collect();
     let sandbox = Sandbox::with(&[("f.huf", &packed)]);
     let end = bytes.len();
-    for (range, expected) in [("0:1", 0..1), ("255K:300K", 255 << 10..555 << 10), ("1M:", 1 << 20..end), ("1536K:0", end..end)] {
-        assert!(sandbox.huff(&format!("-d --range {range} f.huf")).ok() == bytes[expected.clone()], "{range}");
-        assert!(sandbox.pipe(&format!("-d --range {range}"), &packed).ok() == bytes[expected], "{range}");
+    for (range, expected) in [
+        ("0:1", 0..1),
+        ("255K:300K", 255 << 10..555 << 10),
+        ("1M:", 1 << 20..end),
+        ("1536K:0", end..end),
+    ] {
+        assert!(
+            sandbox.huff(&format!("-d --range {range} f.huf")).ok() == bytes[expected.clone()],
+            "{range}"
+        );
+        assert!(
+            sandbox.pipe(&format!("-d --range {range}"), &packed).ok() == bytes[expected],
+            "{range}"
+        );
     }
     for range in ["1536K:1", "0:2M", "1G:0", "1G:"] {
-        assert_eq!(sandbox.huff(&format!("-d --range {range} f.huf")).fails("f.huf: the range reaches past the end").stdout, b"");
+        assert_eq!(
+            sandbox
+                .huff(&format!("-d --range {range} f.huf"))
+                .fails("f.huf: the range reaches past the end")
+                .stdout,
+            b""
+        );
         sandbox.pipe(&format!("-d --range {range} -o out"), &packed).fails("the data has 1572864");
     }
     assert_eq!(sandbox.names(), "f.huf");
@@ -46,7 +63,10 @@ fn recover_keeps_the_output_lists_the_losses_and_exits_with_1() {
     packed[BLOCK + 1000] ^= 1;
     bytes[BLOCK..2 * BLOCK].fill(0);
     sandbox.write("f.huf", &packed[..packed.len() - 1000]);
-    sandbox.huff("-d --recover f.huf").fails("f.huf: lost 262144:262144").fails("may be lost at byte 786432");
+    sandbox
+        .huff("-d --recover f.huf")
+        .fails("f.huf: lost 262144:262144")
+        .fails("may be lost at byte 786432");
     assert!(sandbox.read("f") == bytes[..3 * BLOCK]);
     let run = sandbox.pipe("-d --recover --json -o out", &packed).fails("lost");
     let report: serde_json::Value = serde_json::from_slice(&run.stdout).unwrap();

@@ -20,7 +20,13 @@ fn wait_for<T>(mut look: impl FnMut() -> Option<T>) -> T {
 }
 
 fn temporary_file(sandbox: &Sandbox) -> PathBuf {
-    wait_for(|| sandbox.names().split(' ').find(|name| name.starts_with(".huff-")).map(|name| sandbox.path(name)))
+    wait_for(|| {
+        sandbox
+            .names()
+            .split(' ')
+            .find(|name| name.starts_with(".huff-"))
+            .map(|name| sandbox.path(name))
+    })
 }
 
 fn signal(child: &Child, signal: i32) {
@@ -55,7 +61,10 @@ fn a_signal_leaves_the_old_output_and_no_temporary_file() {
         assert_eq!(fs::metadata(&temporary).unwrap().mode() & 0o777, 0o600);
         signal(&child, number);
         assert_eq!(wait_for(|| child.try_wait().unwrap()).signal(), Some(number));
-        assert_eq!((sandbox.read("out"), temporary.exists()), (b"old".into(), number == libc::SIGKILL));
+        assert_eq!(
+            (sandbox.read("out"), temporary.exists()),
+            (b"old".into(), number == libc::SIGKILL)
+        );
     }
 }
 
@@ -85,13 +94,24 @@ fn a_file_that_appears_under_a_derived_name_is_not_replaced() {
 fn a_closed_pipe_ends_the_command_quietly() {
     let bytes = data::skewed(8 * BLOCK, 256, 1, 1);
     let sandbox = Sandbox::with(&[("f", &bytes), ("f.huf", &huff::compress(&bytes))]);
-    for arguments in ["-dc -T1 f.huf", "-dc -T8 f.huf", "-c -T8 f", "-d --debug f.huf", "--debug f", "--explain f", "--man"] {
+    for arguments in [
+        "-dc -T1 f.huf",
+        "-dc -T8 f.huf",
+        "-c -T8 f",
+        "-d --debug f.huf",
+        "--debug f",
+        "--explain f",
+        "--man",
+    ] {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
         let output = sandbox.command(arguments).stdout(writer).output().unwrap();
         // A command that another test starts holds the pipe open for an instant, so a short
         // output may get through.
-        assert!(output.status.signal() == Some(libc::SIGPIPE) || output.status.success(), "{arguments}");
+        assert!(
+            output.status.signal() == Some(libc::SIGPIPE) || output.status.success(),
+            "{arguments}"
+        );
         assert_eq!(output.stderr, b"");
     }
     // Here the input never ends, so only the closed pipe can end it.
@@ -102,10 +122,22 @@ fn a_closed_pipe_ends_the_command_quietly() {
 #[test]
 fn a_full_device_is_an_error_even_for_four_bytes() {
     let sandbox = Sandbox::with(&[("f", b"four"), ("f.huf", &huff::compress(b"four"))]);
-    for arguments in ["-c f", "-dc f.huf", "-d --debug f.huf", "--explain f", "-l f.huf", "--format text -c f", "--man"] {
-        sandbox.shell(&format!("huff {arguments} > /dev/full")).fails("stdout: cannot write: No space left");
+    for arguments in [
+        "-c f",
+        "-dc f.huf",
+        "-d --debug f.huf",
+        "--explain f",
+        "-l f.huf",
+        "--format text -c f",
+        "--man",
+    ] {
+        sandbox
+            .shell(&format!("huff {arguments} > /dev/full"))
+            .fails("stdout: cannot write: No space left");
     }
-    sandbox.shell("huff --rm -d f.huf -o /dev/fd/7 7> /dev/full").fails("/dev/fd/7: cannot write: No space left");
+    sandbox
+        .shell("huff --rm -d f.huf -o /dev/fd/7 7> /dev/full")
+        .fails("/dev/fd/7: cannot write: No space left");
     assert_eq!(sandbox.names(), "f f.huf");
 }
 
@@ -120,10 +152,19 @@ fn an_input_that_grows_or_shrinks_gives_a_valid_file_of_what_was_read() {
         child.stdout.as_mut().unwrap().read_exact(&mut first).unwrap();
         File::options().write(true).open(sandbox.path("f")).unwrap().set_len(len as u64).unwrap();
         let output = child.wait_with_output().unwrap();
-        assert!(output.status.success() && output.stderr.ends_with(b"f: changed while it was read\n"));
-        assert!(huff::decompress(&[&first, &output.stdout[..]].concat()).unwrap() == sandbox.read("f"));
+        assert!(
+            output.status.success() && output.stderr.ends_with(b"f: changed while it was read\n")
+        );
+        assert!(
+            huff::decompress(&[&first, &output.stdout[..]].concat()).unwrap() == sandbox.read("f")
+        );
     }
-    assert!(Sandbox::new().shell("huff -c /proc/version | huff -d | cmp - /proc/version").ok().is_empty());
+    assert!(
+        Sandbox::new()
+            .shell("huff -c /proc/version | huff -d | cmp - /proc/version")
+            .ok()
+            .is_empty()
+    );
 }
 
 #[test]
@@ -136,7 +177,10 @@ fn rm_keeps_a_source_that_changed_while_it_was_read() {
     File::options().write(true).open(sandbox.path("f")).unwrap().write_all(b"edit").unwrap();
     signal(&child, libc::SIGCONT);
     let output = child.wait_with_output().unwrap();
-    assert!(output.status.code() == Some(1) && output.stderr.ends_with(b"not removed, as it changed while it was read\n"));
+    assert!(
+        output.status.code() == Some(1)
+            && output.stderr.ends_with(b"not removed, as it changed while it was read\n")
+    );
     assert_eq!(sandbox.names(), "f f.huf");
 }
 
@@ -146,7 +190,10 @@ fn terminal() -> (File, File) {
     let size = libc::winsize { ws_row: 24, ws_col: 80, ws_xpixel: 0, ws_ypixel: 0 };
     // SAFETY: the pointers are valid or null, and the two new descriptors have no other owner.
     unsafe {
-        assert_eq!(libc::openpty(&mut ours, &mut theirs, std::ptr::null_mut(), std::ptr::null(), &size), 0);
+        assert_eq!(
+            libc::openpty(&mut ours, &mut theirs, std::ptr::null_mut(), std::ptr::null(), &size),
+            0
+        );
         (File::from_raw_fd(ours), File::from_raw_fd(theirs))
     }
 }
@@ -159,7 +206,10 @@ fn compressed_bytes_never_meet_a_terminal() {
     for arguments in ["", "-c f", "-cf f", "--format gzip -c f", "-d", "-t", "-l"] {
         let output = sandbox.command(arguments).stdin(side()).stdout(side()).output().unwrap();
         let message = String::from_utf8(output.stderr).unwrap();
-        assert!(output.status.code() == Some(1) && message.contains("a terminal; type `huff"), "{arguments}: {message}");
+        assert!(
+            output.status.code() == Some(1) && message.contains("a terminal; type `huff"),
+            "{arguments}: {message}"
+        );
     }
     assert!(sandbox.command("--format text -c f").stdout(side()).status().unwrap().success());
 }
@@ -172,7 +222,9 @@ fn work_that_lasts_shows_progress_on_a_terminal() {
         let mut shown = [0; 20];
         ours.read_exact(&mut shown).map(|()| (shown, ours))
     });
-    wait_for(|| child.stdin.as_mut().unwrap().write_all(&[0; 4096]).ok().filter(|()| screen.is_finished()));
+    wait_for(|| {
+        child.stdin.as_mut().unwrap().write_all(&[0; 4096]).ok().filter(|()| screen.is_finished())
+    });
     let (shown, _ours) = screen.join().unwrap().unwrap();
     assert!(String::from_utf8_lossy(&shown).contains("iB"));
     assert!(child.wait().unwrap().success());
@@ -181,11 +233,19 @@ fn work_that_lasts_shows_progress_on_a_terminal() {
 #[test]
 fn huge_claims_are_refused_under_a_memory_cap() {
     let block = fields::Block::stored(b"abc");
-    let claim = fields::Frame { position: 1 << 60, ..fields::Frame::new().block(&block).block(&block) };
+    let claim =
+        fields::Frame { position: 1 << 60, ..fields::Frame::new().block(&block).block(&block) };
     let sandbox = Sandbox::with(&[("index.huf", &claim.index().end())]);
     sandbox.write("block.huf", &[fields::HEADER, &fields::varint(1 << 60), &[0; 20]].concat());
-    for (name, arguments) in ["index", "block"].into_iter().flat_map(|name| ["-t", "-l", "-d --range 1T:1", "-dc --recover"].map(|way| (name, way))) {
-        sandbox.shell(&format!("ulimit -v 262144; huff {arguments} {name}.huf")).fails(&format!("huff: {name}.huf: "));
+    for (name, arguments) in ["index", "block"]
+        .into_iter()
+        .flat_map(|name| ["-t", "-l", "-d --range 1T:1", "-dc --recover"].map(|way| (name, way)))
+    {
+        sandbox
+            .shell(&format!("ulimit -v 262144; huff {arguments} {name}.huf"))
+            .fails(&format!("huff: {name}.huf: "));
     }
-    sandbox.shell("ulimit -v 262144; (echo huff text 1; cat /dev/zero) | huff -d").fails("line 2: longer than 4096");
+    sandbox
+        .shell("ulimit -v 262144; (echo huff text 1; cat /dev/zero) | huff -d")
+        .fails("line 2: longer than 4096");
 }

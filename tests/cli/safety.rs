@@ -16,10 +16,25 @@ fn mode(sandbox: &Sandbox, name: &str) -> u32 {
 fn the_input_is_never_the_output() {
     let sandbox = Sandbox::with(&[("f", b"precious")]);
     sandbox.shell("ln f hard; ln -s f soft; ln -s f f.huf").ok();
-    let ways = ["-i f -o f", "-i f -o ./f", "-i f -o hard", "-i f -o soft", "-i soft -o f", "f", "-c -i f >> f", "-o f < f", "< f >> f", "-i f -o /dev/fd/5 5>> f"];
+    let ways = [
+        "-i f -o f",
+        "-i f -o ./f",
+        "-i f -o hard",
+        "-i f -o soft",
+        "-i soft -o f",
+        "f",
+        "-c -i f >> f",
+        "-o f < f",
+        "< f >> f",
+        "-i f -o /dev/fd/5 5>> f",
+    ];
     for way in ways {
         sandbox.shell(&format!("huff -f {way}")).fails("the same file as the input");
-        assert_eq!((sandbox.read("f"), sandbox.names()), (b"precious".into(), "f f.huf hard soft".into()), "{way}");
+        assert_eq!(
+            (sandbox.read("f"), sandbox.names()),
+            (b"precious".into(), "f f.huf hard soft".into()),
+            "{way}"
+        );
     }
 }
 
@@ -30,7 +45,10 @@ fn the_output_takes_the_sources_mode_and_time_both_ways() {
     fs::File::open(sandbox.path("f")).unwrap().set_modified(time).unwrap();
     sandbox.shell("chmod 4751 f; umask 077; huff f; huff -d f.huf -o back").ok();
     for name in ["f.huf", "back"] {
-        assert_eq!((mode(&sandbox, name), fs::metadata(sandbox.path(name)).unwrap().modified().unwrap()), (0o751, time));
+        assert_eq!(
+            (mode(&sandbox, name), fs::metadata(sandbox.path(name)).unwrap().modified().unwrap()),
+            (0o751, time)
+        );
     }
 }
 
@@ -48,7 +66,9 @@ fn a_pipe_follows_the_umask_and_nothing_becomes_more_readable() {
 #[test]
 fn a_named_output_follows_a_link_and_a_derived_one_never_does() {
     let sandbox = Sandbox::with(&[("f", b"bytes"), ("far/target", b"old"), ("victim", b"victim")]);
-    sandbox.shell("ln -s far/target link; ln -s victim f.huf; ln -s gone dangling; ln -s f alias").ok();
+    sandbox
+        .shell("ln -s far/target link; ln -s victim f.huf; ln -s gone dangling; ln -s f alias")
+        .ok();
     sandbox.huff("-i alias -o link").ok();
     assert!(sandbox.path("link").is_symlink() && sandbox.restored("far/target") == b"bytes");
     sandbox.huff("-i f -o dangling").fails("a link to a file that does not exist");
@@ -63,7 +83,11 @@ fn a_named_output_follows_a_link_and_a_derived_one_never_does() {
 #[test]
 fn walking_follows_no_links_and_skips_special_files() {
     let sandbox = Sandbox::with(&[("tree/f", b"f"), ("outside/g", b"g")]);
-    sandbox.shell("cd tree; ln -s ../outside folder; ln -s ../outside/g file; ln -s . loop; mkfifo fifo").ok();
+    sandbox
+        .shell(
+            "cd tree; ln -s ../outside folder; ln -s ../outside/g file; ln -s . loop; mkfifo fifo",
+        )
+        .ok();
     sandbox.huff("-r --rm tree").ok();
     assert_eq!(sandbox.names(), "outside/g tree/f.huf tree/fifo tree/file tree/folder tree/loop");
 }
@@ -72,12 +96,16 @@ fn walking_follows_no_links_and_skips_special_files() {
 fn pipes_and_descriptors_are_written_in_place() {
     let packed = huff::compress(b"bytes");
     let sandbox = Sandbox::with(&[("f", b"bytes")]);
-    sandbox.shell("mkfifo -m 622 fifo; cat fifo > got & huff --rm -i f -o fifo; wait").says(0, "not removed");
+    sandbox
+        .shell("mkfifo -m 622 fifo; cat fifo > got & huff --rm -i f -o fifo; wait")
+        .says(0, "not removed");
     assert!(fs::metadata(sandbox.path("fifo")).unwrap().file_type().is_fifo());
     assert_eq!((sandbox.read("got"), mode(&sandbox, "fifo")), (packed.clone(), 0o622));
 
     assert_eq!(sandbox.huff("-i f -o /dev/stdout").ok(), packed);
-    sandbox.shell("printf A > log; huff -i f -o /dev/stdout >> log; huff -i f -o /dev/fd/7 7>> log").ok();
+    sandbox
+        .shell("printf A > log; huff -i f -o /dev/stdout >> log; huff -i f -o /dev/fd/7 7>> log")
+        .ok();
     assert_eq!(sandbox.read("log"), [b"A", &packed[..], &packed].concat());
     assert_eq!(sandbox.shell("huff -c -i <(cat f)").ok(), packed);
     sandbox.shell("huff --rm -i /dev/stdin -o out < f").says(0, "not removed");
@@ -88,7 +116,9 @@ fn pipes_and_descriptors_are_written_in_place() {
 fn a_file_size_limit_leaves_the_old_output() {
     let sandbox = Sandbox::with(&[("f", &data::noise(2_000_000, 1)), ("out", b"old")]);
     for threads in [1, 4] {
-        sandbox.shell(&format!("ulimit -f 700; huff --rm -T{threads} -i f -o out")).fails("out: cannot write: File too large");
+        sandbox
+            .shell(&format!("ulimit -f 700; huff --rm -T{threads} -i f -o out"))
+            .fails("out: cannot write: File too large");
         assert_eq!((sandbox.names(), sandbox.read("out")), ("f out".into(), b"old".into()));
     }
 }
@@ -104,9 +134,14 @@ fn odd_names_work_and_are_escaped() {
         (long.as_bytes(), &long),
         (b"not\xffutf-8", r"not\xffutf-8"),
     ];
-    for (name, shown) in names.into_iter().filter(|(name, _)| cfg!(target_os = "linux") || str::from_utf8(name).is_ok()) {
+    for (name, shown) in names
+        .into_iter()
+        .filter(|(name, _)| cfg!(target_os = "linux") || str::from_utf8(name).is_ok())
+    {
         let (sandbox, packed) = (Sandbox::new(), [name, b".huf"].concat());
-        let run = |arguments: &str, name: &[u8]| Run::of(sandbox.command(arguments).arg(OsStr::from_bytes(name)), b"");
+        let run = |arguments: &str, name: &[u8]| {
+            Run::of(sandbox.command(arguments).arg(OsStr::from_bytes(name)), b"")
+        };
         run("--", name).fails(&format!("huff: {shown}: cannot open"));
         sandbox.write(OsStr::from_bytes(name), b"bytes");
         assert!(run("--rm --", name).text().starts_with(&format!("{shown}: 5 -> ")));

@@ -53,7 +53,14 @@ impl Sandbox {
                 if entry.file_type().unwrap().is_dir() {
                     folders.push(entry.path());
                 } else {
-                    names.push(entry.path().strip_prefix(self.0.path()).unwrap().to_string_lossy().replace('\\', "/"));
+                    names.push(
+                        entry
+                            .path()
+                            .strip_prefix(self.0.path())
+                            .unwrap()
+                            .to_string_lossy()
+                            .replace('\\', "/"),
+                    );
                 }
             }
         }
@@ -70,7 +77,11 @@ impl Sandbox {
 
     fn program(&self, program: &str) -> Command {
         let mut command = Command::new(program);
-        command.current_dir(self.0.path()).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+            .current_dir(self.0.path())
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         command
     }
 
@@ -85,7 +96,11 @@ impl Sandbox {
     /// Runs a bash script in which `huff` is the command.
     #[cfg(unix)]
     pub fn shell(&self, script: &str) -> Run {
-        let path = format!("{}:{}", Path::new(HUFF).parent().unwrap().display(), std::env::var("PATH").unwrap());
+        let path = format!(
+            "{}:{}",
+            Path::new(HUFF).parent().unwrap().display(),
+            std::env::var("PATH").unwrap()
+        );
         Run::of(self.program("bash").args(["-ec", script]).env("PATH", path), b"")
     }
 }
@@ -124,7 +139,12 @@ impl Run {
     /// Checks for this exit code, with `message` on stderr.
     #[track_caller]
     pub fn says(self, code: i32, message: &str) -> Self {
-        assert!(self.code == Some(code) && self.stderr.contains(message), "{:?}: {}", self.code, self.stderr);
+        assert!(
+            self.code == Some(code) && self.stderr.contains(message),
+            "{:?}: {}",
+            self.code,
+            self.stderr
+        );
         self
     }
 

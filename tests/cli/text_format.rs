@@ -3,15 +3,24 @@
 use crate::common::{data, golden_files};
 use crate::sandbox::Sandbox;
 
-const SAMPLE: &str = "huff text 1\n\nA 0\nB 100\nC 1010\nD 1011\nR 11\n\nbits\n01001101010010110100110\n";
+const SAMPLE: &str =
+    "huff text 1\n\nA 0\nB 100\nC 1010\nD 1011\nR 11\n\nbits\n01001101010010110100110\n";
 
 #[test]
 fn it_is_written_as_the_document_says() {
     let sandbox = Sandbox::with(&[("f", b"ABRACADABRA")]);
-    assert!(sandbox.huff("-c --format text -i f -o out").text().ends_with("the codes take 23 of 88 bits, 26.1%\n"));
+    assert!(
+        sandbox
+            .huff("-c --format text -i f -o out")
+            .text()
+            .ends_with("the codes take 23 of 88 bits, 26.1%\n")
+    );
     assert_eq!(sandbox.read("out"), SAMPLE.as_bytes());
     let report = sandbox.huff("--format text --json --rm f").json();
-    assert_eq!((&report["code_bits"], &report["input_bits"], &report["original_size"]), (&23.into(), &88.into(), &11.into()));
+    assert_eq!(
+        (&report["code_bits"], &report["input_bits"], &report["original_size"]),
+        (&23.into(), &88.into(), &11.into())
+    );
     sandbox.huff("-d f.huf.txt").ok();
     assert_eq!(sandbox.read("f"), b"ABRACADABRA");
 }
@@ -30,7 +39,11 @@ fn any_bytes_come_back() {
 fn golden_files_restore() {
     for path in golden_files("text", ".huf.txt") {
         let expected = std::fs::read(path.with_extension("").with_extension("")).unwrap();
-        assert_eq!(Sandbox::new().pipe("-d", &std::fs::read(&path).unwrap()).ok(), expected, "{path:?}");
+        assert_eq!(
+            Sandbox::new().pipe("-d", &std::fs::read(&path).unwrap()).ok(),
+            expected,
+            "{path:?}"
+        );
     }
 }
 

@@ -23,7 +23,8 @@ fn code_bits_come_in_groups_of_eight() {
 fn json_has_the_table_the_tree_and_the_figures() {
     let mut found = Sandbox::new().pipe("--explain=json", b"AAB ").json();
     assert_eq!(found["entropy"].take(), json!(1.5));
-    let leaf = |byte: u8, weight: u64, code: &str| json!({ "weight": weight, "byte": byte, "code": code });
+    let leaf =
+        |byte: u8, weight: u64, code: &str| json!({ "weight": weight, "byte": byte, "code": code });
     let expected = json!({
         "input_bytes": 4, "input_bits": 32, "code_bits": 6, "entropy": null, "average_code_length": 1.5, "bits": "001110",
         "symbols": [
@@ -41,20 +42,43 @@ fn every_view_takes_every_input_and_stays_text() {
     let sandbox = Sandbox::new();
     for (name, bytes) in data::edge_cases() {
         let symbols = bytes.iter().collect::<std::collections::BTreeSet<_>>().len();
-        let [text, json, svg] = ["text", "json", "svg"].map(|view| sandbox.pipe(&format!("--explain={view}"), &bytes).text());
+        let [text, json, svg] = ["text", "json", "svg"]
+            .map(|view| sandbox.pipe(&format!("--explain={view}"), &bytes).text());
         for view in [&text, &json, &svg] {
-            assert!(!view.contains(|c: char| c.is_control() && c != '\n') && !view.contains("NaN") && !view.contains("-0."), "{name}");
+            assert!(
+                !view.contains(|c: char| c.is_control() && c != '\n')
+                    && !view.contains("NaN")
+                    && !view.contains("-0."),
+                "{name}"
+            );
         }
-        assert_eq!(text.lines().filter(|line| line.contains(") ") && line.contains(" = ")).count(), symbols, "{name}");
+        assert_eq!(
+            text.lines().filter(|line| line.contains(") ") && line.contains(" = ")).count(),
+            symbols,
+            "{name}"
+        );
         let json: serde_json::Value = serde_json::from_str(&json).unwrap();
         assert_eq!(json["symbols"].as_array().unwrap().len(), symbols);
-        assert!(json["entropy"].as_f64().unwrap() <= json["average_code_length"].as_f64().unwrap() + 1e-9);
+        assert!(
+            json["entropy"].as_f64().unwrap()
+                <= json["average_code_length"].as_f64().unwrap() + 1e-9
+        );
         assert_eq!(svg.matches("bold").count(), symbols);
         assert_eq!(svg.matches('<').count(), svg.matches('>').count());
     }
     let svg = sandbox.pipe("--explain=svg", b"<&\"'>").text();
-    assert!(["&lt;", "&amp;", "&quot;", "&apos;", "&gt;"].iter().all(|entity| svg.contains(&format!(">{entity}<"))));
-    assert_eq!(sandbox.pipe("--explain=json", &data::fibonacci(27)).json()["symbols"][0]["code"].as_str().unwrap().len(), 26);
+    assert!(
+        ["&lt;", "&amp;", "&quot;", "&apos;", "&gt;"]
+            .iter()
+            .all(|entity| svg.contains(&format!(">{entity}<")))
+    );
+    assert_eq!(
+        sandbox.pipe("--explain=json", &data::fibonacci(27)).json()["symbols"][0]["code"]
+            .as_str()
+            .unwrap()
+            .len(),
+        26
+    );
 }
 
 /// Runs each `$ ` line of each `console` block, and compares what follows it.
@@ -65,7 +89,9 @@ fn the_walkthrough_and_the_readme_show_real_output() {
     let mut commands = 0;
     for page in ["docs/learn.md", "README.md"] {
         let page = std::fs::read_to_string(repository(page)).unwrap();
-        for block in page.split("```console").skip(1).map(|rest| rest.split_once("\n```").unwrap().0) {
+        for block in
+            page.split("```console").skip(1).map(|rest| rest.split_once("\n```").unwrap().0)
+        {
             for step in block.split("\n$ ").skip(1) {
                 let (command, expected) = step.split_once('\n').unwrap_or((step, ""));
                 assert_eq!(sandbox.shell(command).text().trim_end(), expected, "{command}");
@@ -74,5 +100,8 @@ fn the_walkthrough_and_the_readme_show_real_output() {
         }
     }
     assert!(commands >= 6);
-    assert_eq!(sandbox.pipe("--explain=svg", b"ABRACADABRA").ok(), std::fs::read(repository("docs/abracadabra.svg")).unwrap());
+    assert_eq!(
+        sandbox.pipe("--explain=svg", b"ABRACADABRA").ok(),
+        std::fs::read(repository("docs/abracadabra.svg")).unwrap()
+    );
 }

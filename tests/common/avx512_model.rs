@@ -94,7 +94,9 @@ pub fn _mm512_mask_blend_epi8(mask: u64, a: __m512i, b: __m512i) -> __m512i {
 }
 
 pub fn _mm512_shuffle_epi8(a: __m512i, indices: __m512i) -> __m512i {
-    from_fn(|at| if indices[at] >= 128 { 0 } else { a[at / 16 * 16 + usize::from(indices[at] % 16)] })
+    from_fn(
+        |at| if indices[at] >= 128 { 0 } else { a[at / 16 * 16 + usize::from(indices[at] % 16)] },
+    )
 }
 
 pub fn _mm512_permutexvar_epi8(indices: __m512i, a: __m512i) -> __m512i {
@@ -111,7 +113,9 @@ pub fn _mm512_mask_compress_epi8(rest: __m512i, mask: u64, a: __m512i) -> __m512
 }
 
 pub fn _mm512_mask_expand_epi8(rest: __m512i, mask: u64, a: __m512i) -> __m512i {
-    from_fn(|at| if is_set(mask, at) { a[(mask & ((1 << at) - 1)).count_ones() as usize] } else { rest[at] })
+    from_fn(|at| {
+        if is_set(mask, at) { a[(mask & ((1 << at) - 1)).count_ones() as usize] } else { rest[at] }
+    })
 }
 
 pub fn _mm512_srli_epi16<const BITS: u32>(a: __m512i) -> __m512i {
@@ -132,6 +136,7 @@ pub fn _mm512_maddubs_epi16(unsigned: __m512i, signed: __m512i) -> __m512i {
 }
 
 pub fn _mm512_madd_epi16(a: __m512i, b: __m512i) -> __m512i {
-    let product = |index: usize| i64::from(lane(a, 2, index) as i16) * i64::from(lane(b, 2, index) as i16);
+    let product =
+        |index: usize| i64::from(lane(a, 2, index) as i16) * i64::from(lane(b, 2, index) as i16);
     from_lanes(4, |index| (product(2 * index) + product(2 * index + 1)) as u64)
 }

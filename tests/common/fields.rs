@@ -18,7 +18,10 @@ pub fn varint(value: u64) -> Vec<u8> {
 /// Bytes from the digits of `text`, in reading order, padded with zeros.
 pub fn bits(text: &str) -> Vec<u8> {
     let digits: Vec<u8> = text.bytes().filter(|&digit| digit != b' ').collect();
-    digits.chunks(8).map(|byte| byte.iter().rfold(0, |value, digit| value << 1 | (digit - b'0'))).collect()
+    digits
+        .chunks(8)
+        .map(|byte| byte.iter().rfold(0, |value, digit| value << 1 | (digit - b'0')))
+        .collect()
 }
 
 /// The digits of a field of `width` bits.
@@ -61,7 +64,12 @@ impl Block {
     }
 
     pub fn entry(&self) -> Vec<u8> {
-        [varint(self.size as u64), varint((self.size + 1 - self.body.len()) as u64), vec![self.model]].concat()
+        [
+            varint(self.size as u64),
+            varint((self.size + 1 - self.body.len()) as u64),
+            vec![self.model],
+        ]
+        .concat()
     }
 
     /// The block without its marker.
@@ -88,7 +96,11 @@ impl Frame {
     pub fn of(blocks: &[Block]) -> Vec<u8> {
         let groups = blocks.chunks(4096);
         let add = |frame: Self, group: &[Block]| group.iter().fold(frame, Self::block);
-        groups.fold(Self::new(), |frame, group| if blocks.len() > 1 { add(frame, group).index() } else { add(frame, group) }).end()
+        groups
+            .fold(Self::new(), |frame, group| {
+                if blocks.len() > 1 { add(frame, group).index() } else { add(frame, group) }
+            })
+            .end()
     }
 
     pub fn block(mut self, block: &Block) -> Self {

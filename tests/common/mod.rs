@@ -21,7 +21,8 @@ pub fn compress_with(bytes: &[u8], options: &Options) -> Vec<u8> {
 /// What `decompress_stream` wrote, and how it ended.
 pub fn restore_on(threads: usize, packed: &[u8]) -> (Vec<u8>, Result<u64, Error>) {
     let mut restored = Vec::new();
-    let outcome = huff::decompress_stream(packed, &mut restored, &Options::default().threads(threads));
+    let outcome =
+        huff::decompress_stream(packed, &mut restored, &Options::default().threads(threads));
     (restored, outcome)
 }
 

@@ -70,7 +70,12 @@ pub fn read(input: &mut Input, position: u64, decoded: &mut Decoded) -> Result<H
 }
 
 /// Restores a body. Any spare value gives `Newer`, which the caller has yet to confirm.
-pub fn restore(body: &[u8], model: u8, size: usize, features: &mut Features) -> Result<Vec<u8>, Rejection> {
+pub fn restore(
+    body: &[u8],
+    model: u8,
+    size: usize,
+    features: &mut Features,
+) -> Result<Vec<u8>, Rejection> {
     let &(name, model) = MODELS.get(usize::from(model)).ok_or(Rejection::Newer)?;
     features.insert(name);
     let mut input = Input::new(body, Rejection::Damaged("a body ends too early"));

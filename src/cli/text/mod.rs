@@ -6,7 +6,7 @@ mod read;
 mod write;
 
 pub use read::read;
-pub use write::{for_each_digits, write};
+pub use write::{Bits, for_each_digits, write};
 
 /// The first line is these words, and then the version.
 const TITLE: [&str; 2] = ["huff", "text"];

@@ -1,15 +1,33 @@
 //! Writing the text format.
 
+use std::fmt::Display;
 use std::io::{self, BufRead, Write};
 
 use anyhow::{Result, ensure};
 use huff::code::CodeTable;
+use serde::Serialize;
 
 use super::{BITS, COMMENT, TITLE, VERSION};
 use crate::cli::escape;
-use crate::cli::report::Bits;
 
 const BITS_PER_LINE: usize = 64;
+
+/// How many bits the codes of an input take, and how many it took itself.
+#[derive(Clone, Copy, Serialize)]
+pub struct Bits {
+    pub code_bits: u64,
+    pub input_bits: u64,
+}
+
+impl Display for Bits {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "{} of {} bits", self.code_bits, self.input_bits)?;
+        match self.input_bits {
+            0 => Ok(()),
+            total => write!(formatter, ", {:.1}%", 100.0 * self.code_bits as f64 / total as f64),
+        }
+    }
+}
 
 pub fn write(table: &CodeTable, input: impl BufRead, output: &mut dyn Write) -> Result<Bits> {
     writeln!(output, "{} {VERSION}\n", TITLE.join(" "))?;

@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use crate::cli::args::View;
 use crate::cli::escape;
-use crate::cli::report::Bits;
+use crate::cli::text::Bits;
 
 /// The JSON gives the bits of an input of up to this many bytes.
 const BYTES_IN_JSON: usize = 4096;

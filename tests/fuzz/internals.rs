@@ -1,0 +1,83 @@
+//! The parts of huff that its API keeps private, compiled from their sources for the fuzzers.
+#![allow(dead_code, unused_imports)]
+
+#[path = "../../src/bits/mod.rs"]
+mod bits;
+#[path = "../../src/code/mod.rs"]
+mod code;
+#[path = "../../src/error.rs"]
+mod error;
+#[path = "../../src/kernel/mod.rs"]
+mod kernel;
+#[path = "../../src/model/mod.rs"]
+mod model;
+#[path = "../../src/plane/mod.rs"]
+mod plane;
+#[path = "../reference/mod.rs"]
+pub mod reference;
+
+#[path = "../../src/cli"]
+mod cli {
+    pub mod escape;
+    pub mod text;
+}
+
+use bits::{BitReader, BitWriter};
+use kernel::Kernel;
+
+/// What each kernel makes of the body of a block.
+pub fn decode_body(model: u8, size: usize, body: &[u8]) -> Vec<Option<Vec<u8>>> {
+    let decode = |kernel: Kernel| {
+        let (model, mut out) = (model::Model::from_number(model).ok()?, vec![0; size]);
+        model::Decoder::new(kernel).decode(model, body, &mut out).ok().map(|()| out)
+    };
+    Kernel::available().map(decode).collect()
+}
+
+/// The bodies that each kernel writes for `bytes`.
+pub fn encode_bodies(bytes: &[u8], model: u8, best: bool) -> Vec<Vec<u8>> {
+    let encode = |kernel: Kernel| {
+        let mut bodies = model::Bodies::default();
+        model::Encoder::new(kernel).encode(
+            bytes,
+            model::Model::from_number(model).ok(),
+            best,
+            &mut bodies,
+        );
+        bodies.bytes
+    };
+    Kernel::available().map(encode).collect()
+}
+
+/// Reads a serialized tree, and if it is valid, checks that it survives being written again.
+pub fn check_tree(bytes: &[u8]) {
+    let Ok(lengths) = code::spelling::read(&mut BitReader::new(bytes)) else {
+        return;
+    };
+    let symbols: Vec<u8> = lengths.leaves().iter().map(|leaf| leaf.symbol as u8).collect();
+    let mut written = Vec::new();
+    let mut writer = BitWriter::new(&mut written);
+    code::spelling::write(&lengths, &mut writer);
+    writer.write_words(&symbols, &code::canonical::words(&lengths));
+    writer.finish();
+
+    let (mut reader, mut read) = (BitReader::new(&written), vec![0; symbols.len()]);
+    assert_eq!(code::spelling::read(&mut reader).as_ref(), Ok(&lengths));
+    code::canonical::Reader::new(&lengths).read(&mut reader, &mut read);
+    assert_eq!((read, reader.finish()), (symbols, Ok(&[][..])));
+}
+
+/// Restores the text format.
+pub fn read_text(text: &[u8]) -> Option<Vec<u8>> {
+    let mut restored = Vec::new();
+    cli::text::read(text, &mut restored).ok().map(|()| restored)
+}
+
+/// Writes the text format.
+pub fn write_text(bytes: &[u8]) -> Vec<u8> {
+    use huff::code::{CodeTable, Tree, Weights};
+    let (table, mut text) =
+        (CodeTable::from_tree(&Tree::new(&Weights::of(bytes)).unwrap()), Vec::new());
+    cli::text::write(&table, bytes, &mut text).unwrap();
+    text
+}
