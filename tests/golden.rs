@@ -220,5 +220,7 @@ fn invalid_files_get_their_errors_from_both_decoders() {
         let sought = huff::SeekDecoder::new(Cursor::new(&built))
             .map(|mut decoder| decoder.read_to_end(&mut Vec::new()));
         assert!(!matches!(sought, Ok(Ok(_))), "{name}");
+        let recovery = huff::recover(&built[..], std::io::sink(), &huff::Options::default());
+        assert!(!recovery.is_ok_and(|found| !found.is_damaged), "{name}");
     }
 }

@@ -52,8 +52,8 @@ fn a_flipped_byte_costs_its_block_and_nothing_else() {
     let single = huff::compress(&bytes[..200]);
     let packed = [&several[..], &single, &several].concat();
     let bytes = [&bytes[..], &bytes[..200], &bytes].concat();
-    for (at, flip) in
-        (0..several.len() + single.len() + 30).flat_map(|at| [(at, 1), (at, 0x80), (at, 0xff)])
+    for (at, flip) in (0..several.len() + single.len() + 30)
+        .flat_map(|at| [1, 0x80, 0xff, b'B' ^ b'E', b'B' ^ b'I'].map(|flip| (at, flip)))
     {
         let mut damaged = packed.clone();
         damaged[at] ^= flip;
@@ -73,6 +73,13 @@ fn a_flipped_byte_costs_its_block_and_nothing_else() {
             "{at}"
         );
     }
+}
+
+#[test]
+fn trailing_bytes_are_damage_that_costs_nothing() {
+    let (packed, _, bytes) = text_blocks(4, 200);
+    let recovery = recover_part_of(&[&packed[..], b"and some words"].concat(), &bytes);
+    assert_eq!((recovery.size, recovery.lost, recovery.open_ends), (800, Vec::new(), Vec::new()));
 }
 
 #[test]

@@ -4,6 +4,7 @@ use std::io::{self, Read, Write};
 use std::ops::Range;
 
 use super::block::Block;
+use super::ledger::Ledger;
 use super::record::{FRAME_HEADER, MAGIC, MAX_BLOCK, Place};
 use super::salvage::{Kind, Lookahead, REACH, Record};
 use crate::{Error, Options};
@@ -53,6 +54,8 @@ pub fn recover(input: impl Read, output: impl Write, options: &Options) -> Resul
         max_size: options.max_size,
         at: 0,
         expected: Record::START,
+        ledger: Ledger::new(),
+        must_end: false,
         restored: Vec::new(),
         report: Recovery::default(),
     };
@@ -80,6 +83,9 @@ struct Rescue<R, W> {
     /// Where the last good record ends in the input, and where in its frame the next belongs.
     at: u64,
     expected: Place,
+    /// These two follow the frame for as long as nothing is damaged.
+    ledger: Ledger,
+    must_end: bool,
     restored: Vec<u8>,
     report: Recovery,
 }
@@ -90,7 +96,9 @@ impl<R: Read, W: Write> Rescue<R, W> {
         let (at, expected) = (self.at, self.expected);
         self.input.forget_before(at);
         let next = self.input.record(at, expected == Place::FIRST, |place| place == expected)?;
-        if self.accept(next, 0)? {
+        // One changed byte turns a block marker into an end mark, so what follows must bear it out.
+        let has_doubtful_end = next.map_or(Ok(false), |record| self.is_doubtful_end(record))?;
+        if !has_doubtful_end && self.accept(next, 0)? {
             return Ok(true);
         }
         let was_damaged = std::mem::replace(&mut self.report.is_damaged, true);
@@ -127,7 +135,7 @@ impl<R: Read, W: Write> Rescue<R, W> {
         }
         if only_zeros && expected == Record::START {
             self.report.is_damaged = was_damaged;
-        } else {
+        } else if !has_doubtful_end {
             self.report.open_ends.push(self.report.size);
         }
         Ok(false)
@@ -143,18 +151,21 @@ impl<R: Read, W: Write> Rescue<R, W> {
         let in_place =
             |place: Place| place.offset == expected.offset + skipped && lost(place).is_some();
         match self.input.record(offset, false, in_place)? {
-            // An end mark has no checksum, and a few random bytes can look like one.
-            Some(record) if matches!(record.kind, Kind::End) && !self.ends_frame(record)? => {
-                Ok(false)
-            }
+            Some(record) if self.is_doubtful_end(record)? => Ok(false),
             Some(record) => self.accept(Some(record), record.place.position - expected.position),
             None => Ok(false),
         }
     }
 
-    fn ends_frame(&mut self, record: Record) -> Result<bool, Error> {
-        let after = self.input.get(record.end(), MAGIC.len())?;
-        Ok(MAGIC.starts_with(after) || after.iter().all(|&byte| byte == 0))
+    /// An end mark has no checksum, so it needs zeros, nothing or a frame header after it. One byte
+    /// of that header may be damaged.
+    fn is_doubtful_end(&mut self, record: Record) -> Result<bool, Error> {
+        if !matches!(record.kind, Kind::End) {
+            return Ok(false);
+        }
+        let after = self.input.get(record.end(), FRAME_HEADER.len())?;
+        let wrong = after.iter().zip(FRAME_HEADER).filter(|&(&byte, right)| byte != right).count();
+        Ok(wrong > after.len() / FRAME_HEADER.len() && after.iter().any(|&byte| byte != 0))
     }
 
     /// Takes a record that starts an unbroken chain, but is not where this frame would have it.
@@ -212,6 +223,29 @@ impl<R: Read, W: Write> Rescue<R, W> {
         }
         self.output.write_all(data).map_err(Error::Write)?;
         (self.at, self.expected) = (record.end(), record.next());
+        self.report.is_damaged = self.report.is_damaged || !self.keeps_index_rules(record)?;
         Ok(true)
+    }
+
+    /// Records that are each sound can still add up to a frame that other readers reject.
+    fn keeps_index_rules(&mut self, record: Record) -> Result<bool, Error> {
+        Ok(match record.kind {
+            Kind::Start => {
+                (self.ledger, self.must_end) = (Ledger::new(), false);
+                true
+            }
+            Kind::Block(header) => {
+                let is_allowed = !self.must_end && !self.ledger.is_full();
+                self.ledger.add_block(header.entry);
+                is_allowed
+            }
+            Kind::Index => {
+                self.must_end = !self.ledger.is_full();
+                let mut expected = Vec::new();
+                self.ledger.write_index(&mut expected);
+                self.input.get(record.at, expected.len())? == expected
+            }
+            Kind::End => !self.ledger.needs_index(),
+        })
     }
 }

@@ -182,12 +182,12 @@ impl Steps for Avx2 {
     #[inline(always)]
     fn table<const BITS: usize>(self, entries: &[u8; 256]) -> Self::Table {
         let mut rows = [self.twice(row_at(entries, 0)); 16];
-        for index in 1..(1 << BITS) / 16 {
-            rows[index] = self.twice(row_at(entries, 16 * index));
+        for (index, row) in rows.iter_mut().enumerate().take((1 << BITS) / 16).skip(1) {
+            *row = self.twice(row_at(entries, 16 * index));
             if index != 8 {
                 let before = self.twice(row_at(entries, 16 * (index - 1)));
                 // SAFETY: `self` proves AVX2.
-                rows[index] = unsafe { _mm256_xor_si256(rows[index], before) };
+                *row = unsafe { _mm256_xor_si256(*row, before) };
             }
         }
         rows

@@ -57,7 +57,11 @@ impl Huff0 {
         let has_bmi2 = is_x86_feature_detected!("bmi2");
         #[cfg(not(target_arch = "x86_64"))]
         let has_bmi2 = false;
-        Self { workspace: vec![0; WORKSPACE_BYTES / 8], table: vec![0; 4097], flags: has_bmi2.into() }
+        Self {
+            workspace: vec![0; WORKSPACE_BYTES / 8],
+            table: vec![0; 4097],
+            flags: has_bmi2.into(),
+        }
     }
 
     /// Room enough for compressing `len` bytes.
@@ -132,7 +136,11 @@ impl Huff0 {
 
 fn checked(result: usize) -> Result<usize> {
     // SAFETY: it only looks at the number.
-    ensure!(unsafe { zstd_sys::ZSTD_isError(result) } == 0, "huff0 failed with code {}", result.wrapping_neg());
+    ensure!(
+        unsafe { zstd_sys::ZSTD_isError(result) } == 0,
+        "huff0 failed with code {}",
+        result.wrapping_neg()
+    );
     Ok(result)
 }
 
@@ -151,7 +159,9 @@ pub fn filter(decompress: bool) -> Result<()> {
     }
     while !decompress && input.by_ref().take(BLOCK as u64).read_to_end(&mut plain)? > 0 {
         let len = huff0.compress(&plain, &mut packed[8..])?;
-        packed[..8].copy_from_slice([plain.len(), len].map(|len| (len as u32).to_le_bytes()).as_flattened());
+        packed[..8].copy_from_slice(
+            [plain.len(), len].map(|len| (len as u32).to_le_bytes()).as_flattened(),
+        );
         output.write_all(&packed[..8 + len])?;
         plain.clear();
     }

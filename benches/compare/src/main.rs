@@ -66,7 +66,9 @@ fn main() -> Result<()> {
 /// The files of `folder` that are not empty, by name.
 fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
     let mut files = Vec::new();
-    for entry in fs::read_dir(folder).with_context(|| format!("cannot list {}", folder.display()))? {
+    for entry in
+        fs::read_dir(folder).with_context(|| format!("cannot list {}", folder.display()))?
+    {
         let path = entry?.path();
         if fs::metadata(&path).is_ok_and(|file| file.is_file() && file.len() > 0) {
             files.push(path);

@@ -20,19 +20,31 @@ struct Figures {
 }
 
 /// Prints a table with a row for each file.
-pub fn run(files: &[PathBuf], message: Option<usize>, options: &huff::Options, rounds: usize) -> Result<()> {
+pub fn run(
+    files: &[PathBuf],
+    message: Option<usize>,
+    options: &huff::Options,
+    rounds: usize,
+) -> Result<()> {
     println!("Kernel: {}. Sizes in percent, speeds in MB/s.\n", huff::kernel_name());
     println!("| file | size | huff0 | encode | huff0 | ratio | decode | huff0 | ratio |");
     println!("|---|--:|--:|--:|--:|--:|--:|--:|--:|");
     let mut ratios = Vec::new();
     for path in files {
         let bytes = std::fs::read(path)?;
-        let messages: Vec<&[u8]> = bytes.chunks(message.unwrap_or(bytes.len())).take(MESSAGES).collect();
+        let messages: Vec<&[u8]> =
+            bytes.chunks(message.unwrap_or(bytes.len())).take(MESSAGES).collect();
         let [ours, theirs] = measure(&messages, options, rounds)?;
         let (encode, decode) = (ours.encode / theirs.encode, ours.decode / theirs.decode);
         println!(
             "| {} | {:.2} | {:.2} | {:.0} | {:.0} | {encode:.2} | {:.0} | {:.0} | {decode:.2} |",
-            name_of(path), ours.size, theirs.size, ours.encode, theirs.encode, ours.decode, theirs.decode,
+            name_of(path),
+            ours.size,
+            theirs.size,
+            ours.encode,
+            theirs.encode,
+            ours.decode,
+            theirs.decode,
         );
         ratios.push([encode, decode]);
     }
@@ -65,14 +77,18 @@ fn measure(messages: &[&[u8]], options: &huff::Options, rounds: usize) -> Result
             Ok(())
         })?;
         restored.fill(0);
-        time(&mut seconds[2], restored.chunks_mut(message_len).zip(our_ends.windows(2)), |(out, ends)| {
-            Ok(huff::decompress_into(&ours[ends[0]..ends[1]], out).map(drop)?)
-        })?;
+        time(
+            &mut seconds[2],
+            restored.chunks_mut(message_len).zip(our_ends.windows(2)),
+            |(out, ends)| Ok(huff::decompress_into(&ours[ends[0]..ends[1]], out).map(drop)?),
+        )?;
         ensure!(restored == original, "huff's round trip failed");
         restored.fill(0);
-        time(&mut seconds[3], restored.chunks_mut(message_len).zip(their_ends.windows(2)), |(out, ends)| {
-            huff0.decompress(&theirs[ends[0]..ends[1]], out)
-        })?;
+        time(
+            &mut seconds[3],
+            restored.chunks_mut(message_len).zip(their_ends.windows(2)),
+            |(out, ends)| huff0.decompress(&theirs[ends[0]..ends[1]], out),
+        )?;
         ensure!(restored == original, "huff0's round trip failed");
     }
     let total = original.len() as f64;
@@ -81,11 +97,18 @@ fn measure(messages: &[&[u8]], options: &huff::Options, rounds: usize) -> Result
         encode: total / encode / 1e6,
         decode: total / decode / 1e6,
     };
-    Ok([figures(ours.len(), seconds[0], seconds[2]), figures(their_ends[messages.len()], seconds[1], seconds[3])])
+    Ok([
+        figures(ours.len(), seconds[0], seconds[2]),
+        figures(their_ends[messages.len()], seconds[1], seconds[3]),
+    ])
 }
 
 /// Runs `work` on each item, and lowers `best` to the time that took.
-fn time<T>(best: &mut f64, items: impl Iterator<Item = T>, work: impl FnMut(T) -> Result<()>) -> Result<()> {
+fn time<T>(
+    best: &mut f64,
+    items: impl Iterator<Item = T>,
+    work: impl FnMut(T) -> Result<()>,
+) -> Result<()> {
     let start = Instant::now();
     items.map(black_box).try_for_each(work)?;
     *best = best.min(start.elapsed().as_secs_f64());

@@ -3,8 +3,8 @@
 use crate::tools::{Figures, FileResults, TOOLS};
 
 const COLOURS: [&str; TOOLS.len()] = [
-    "#d62728", "#ff7f0e", "#e377c2", "#111111", "#7f7f7f", "#8c564b", "#bcbd22", "#17becf", "#1f77b4", "#2ca02c",
-    "#9467bd",
+    "#d62728", "#ff7f0e", "#e377c2", "#111111", "#7f7f7f", "#8c564b", "#bcbd22", "#17becf",
+    "#1f77b4", "#2ca02c", "#9467bd",
 ];
 
 const COLUMNS: usize = 4;
@@ -21,7 +21,8 @@ pub fn draw(results: &[FileResults]) -> String {
         let (x, y) = ((index % COLUMNS) as f64 * PANEL.0, (index / COLUMNS) as f64 * PANEL.1);
         body += &format!("<g transform=\"translate({x} {y})\">\n{content}</g>\n");
     }
-    let (width, height) = (COLUMNS as f64 * PANEL.0 + 10.0, (results.len() / COLUMNS + 1) as f64 * PANEL.1);
+    let (width, height) =
+        (COLUMNS as f64 * PANEL.0 + 10.0, (results.len() / COLUMNS + 1) as f64 * PANEL.1);
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
          font-family=\"sans-serif\" font-size=\"11\">\n\
@@ -41,7 +42,12 @@ fn panel(name: &str, figures: &[Figures]) -> String {
     let (right, bottom) = (AREA.0 + AREA.2, AREA.1 + AREA.3);
 
     let name = name.replace('&', "&amp;").replace('<', "&lt;");
-    let mut svg = text(AREA.0, AREA.1 - 10.0, "start", &format!("<tspan font-weight=\"bold\">{name}</tspan>"));
+    let mut svg = text(
+        AREA.0,
+        AREA.1 - 10.0,
+        "start",
+        &format!("<tspan font-weight=\"bold\">{name}</tspan>"),
+    );
     for speed in (0..=DECADES).map(|decade| 10f64.powi(decade)) {
         svg += &line((x_of(speed), AREA.1), (x_of(speed), bottom), "#ddd");
         svg += &text(x_of(speed), bottom + 14.0, "middle", &speed.to_string());
@@ -70,13 +76,20 @@ fn legend() -> String {
 
 fn marks(compress: f64, restore: f64, y: f64, colour: &str) -> String {
     let circle = |x: f64, fill: &str| {
-        format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3.5\" fill=\"{fill}\" stroke=\"{colour}\" stroke-width=\"1.5\"/>\n")
+        format!(
+            "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3.5\" fill=\"{fill}\" stroke=\"{colour}\" stroke-width=\"1.5\"/>\n"
+        )
     };
-    line((compress, y), (restore, y), colour) + &circle(restore, "white") + &circle(compress, colour)
+    line((compress, y), (restore, y), colour)
+        + &circle(restore, "white")
+        + &circle(compress, colour)
 }
 
 fn line(from: (f64, f64), to: (f64, f64), colour: &str) -> String {
-    format!("<path d=\"M{:.1} {:.1}L{:.1} {:.1}\" stroke=\"{colour}\"/>\n", from.0, from.1, to.0, to.1)
+    format!(
+        "<path d=\"M{:.1} {:.1}L{:.1} {:.1}\" stroke=\"{colour}\"/>\n",
+        from.0, from.1, to.0, to.1
+    )
 }
 
 fn text(x: f64, y: f64, anchor: &str, content: &str) -> String {

@@ -41,7 +41,8 @@ pub type FileResults = (String, Vec<Figures>);
 pub fn run(files: &[PathBuf]) -> Result<Vec<FileResults>> {
     let huff = build_huff()?;
     let folder = tempfile::tempdir_in("/dev/shm").or_else(|_| tempfile::tempdir())?;
-    let [input, packed, restored] = ["input", "packed", "restored"].map(|name| folder.path().join(name));
+    let [input, packed, restored] =
+        ["input", "packed", "restored"].map(|name| folder.path().join(name));
     let mut results = Vec::new();
     for path in files {
         let original = fs::read(path)?;
@@ -71,7 +72,10 @@ pub fn run(files: &[PathBuf]) -> Result<Vec<FileResults>> {
 fn build_huff() -> Result<PathBuf> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
     let build = ["build", "--release", "--quiet", "--target-dir", "target"];
-    ensure!(Command::new(env!("CARGO")).args(build).current_dir(&root).status()?.success(), "cannot build huff");
+    ensure!(
+        Command::new(env!("CARGO")).args(build).current_dir(&root).status()?.success(),
+        "cannot build huff"
+    );
     Ok(root.join("target/release/huff"))
 }
 
@@ -81,7 +85,8 @@ fn best_seconds(program: &Path, arguments: &str, input: &Path, output: &Path) ->
         let mut command = Command::new(program);
         command.args(arguments.split(' ')).stdin(File::open(input)?).stdout(File::create(output)?);
         let start = Instant::now();
-        let status = command.status().with_context(|| format!("cannot run {}", program.display()))?;
+        let status =
+            command.status().with_context(|| format!("cannot run {}", program.display()))?;
         times.push(start.elapsed().as_secs_f64());
         ensure!(status.success(), "{} {arguments} failed", program.display());
     }
