@@ -76,10 +76,20 @@ fn a_flipped_byte_costs_its_block_and_nothing_else() {
 }
 
 #[test]
-fn trailing_bytes_are_damage_that_costs_nothing() {
+fn trailing_bytes_may_have_been_a_frame() {
     let (packed, _, bytes) = text_blocks(4, 200);
     let recovery = recover_part_of(&[&packed[..], b"and some words"].concat(), &bytes);
-    assert_eq!((recovery.size, recovery.lost, recovery.open_ends), (800, Vec::new(), Vec::new()));
+    assert_eq!((recovery.size, recovery.lost, recovery.open_ends), (800, Vec::new(), vec![800]));
+}
+
+#[test]
+fn a_frame_whose_header_is_gone_keeps_its_place() {
+    let parts = [1, 2, 3].map(|seed| data::text(900, seed));
+    let frames = parts.each_ref().map(|part| huff::compress(part));
+    let mut packed = frames.concat();
+    packed[frames[0].len()..][..5].fill(b'X');
+    let recovery = recover_part_of(&packed, &parts.concat());
+    assert_eq!((recovery.size, recovery.lost, recovery.open_ends), (2700, Vec::new(), Vec::new()));
 }
 
 #[test]

@@ -3,8 +3,8 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Parser, ValueEnum, ValueHint};
+use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
+use clap::{CommandFactory, Parser, ValueEnum, ValueHint};
 use huff::Model;
 
 const EXAMPLES: &str = "\
@@ -41,11 +41,11 @@ pub struct Args {
     pub decompress: bool,
 
     /// Read FILE
-    #[arg(short, long, value_name = "FILE", allow_hyphen_values = true)]
+    #[arg(short, long, value_name = "FILE", allow_hyphen_values = true, value_parser = name_parser())]
     pub input: Vec<PathBuf>,
 
     /// Write FILE, replacing it on success
-    #[arg(short, long, value_name = "FILE", allow_hyphen_values = true)]
+    #[arg(short, long, value_name = "FILE", allow_hyphen_values = true, value_parser = name_parser())]
     pub output: Option<PathBuf>,
 
     /// Replace an existing FILE.huf, or FILE with -d
@@ -94,7 +94,7 @@ pub struct Args {
 
     /// With -d: restore this part only, as in 1G:64K
     #[arg(long, value_name = "START:LEN", value_parser = parse_range, requires = "decompress")]
-    #[arg(conflicts_with_all = ["test", "list", "recover"])]
+    #[arg(conflicts_with_all = ["test", "list", "recover", "output_dir"])]
     pub range: Option<ByteRange>,
 
     /// With -d: keep what is intact of a damaged file
@@ -169,23 +169,41 @@ pub struct ByteRange {
 }
 
 impl Args {
-    /// Exits on wrong usage, and after printing the help or the version.
-    pub fn from_command_line() -> Self {
-        Self::parse_from(with_double_dashes(std::env::args_os()))
+    /// An error is wrong usage, or the help or the version to print.
+    pub fn from_command_line() -> Result<Self, clap::Error> {
+        Self::try_parse_from(with_double_dashes(std::env::args_os()))
     }
 }
 
-/// Turns `-compress` and `-decompress` into long options, except where they are file names.
+/// Turns `-compress` and `-decompress` into long options, up to a `--`.
 fn with_double_dashes(words: impl Iterator<Item = OsString>) -> impl Iterator<Item = OsString> {
-    let (mut only_names_follow, mut name_follows) = (false, false);
+    let mut only_names_follow = false;
     words.map(move |word| {
-        let text = word.to_str().unwrap_or_default();
-        if std::mem::take(&mut name_follows) || only_names_follow {
-            return word;
+        only_names_follow |= word == "--";
+        match word.to_str() {
+            Some(text @ ("-compress" | "-decompress")) if !only_names_follow => {
+                format!("-{text}").into()
+            }
+            _ => word,
         }
-        only_names_follow = text == "--";
-        name_follows = matches!(text, "-i" | "-o" | "--input" | "--output");
-        if matches!(text, "-compress" | "-decompress") { format!("-{text}").into() } else { word }
+    })
+}
+
+/// A name may start with a dash. But one of our own options means that the name was left out.
+fn name_parser() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().try_map(|path| {
+        let Some(word) = path.to_str().and_then(|text| text.strip_prefix('-')) else {
+            return Ok(path);
+        };
+        let is_word = |arg: &clap::Arg| {
+            arg.get_short().is_some_and(|short| word.chars().eq([short]))
+                || arg.get_long().is_some_and(|long| word.strip_prefix('-') == Some(long))
+        };
+        if Args::command().get_arguments().any(is_word) {
+            Err("that is an option; for a file of that name, put ./ before it")
+        } else {
+            Ok(path)
+        }
     })
 }
 
@@ -236,9 +254,8 @@ mod tests {
 
     #[test]
     fn only_options_gain_a_dash() {
-        let words =
-            ["huff", "-compress", "-o", "-compress", "--", "-decompress"].map(OsString::from);
-        let expected = ["huff", "--compress", "-o", "-compress", "--", "-decompress"];
+        let words = ["huff", "-compress", "--", "-decompress"].map(OsString::from);
+        let expected = ["huff", "--compress", "--", "-decompress"];
         assert!(with_double_dashes(words.into_iter()).eq(expected));
     }
 }

@@ -135,7 +135,7 @@ fn list_losses(name: &str, losses: &Losses, reporter: &mut Reporter) {
     }
     for position in &losses.open_ends {
         reporter.fail(format_args!(
-            "{name}: an end mark is gone, so an unknown amount may be lost at byte {position}"
+            "{name}: cut short or unreadable, so an unknown amount may be lost at byte {position}"
         ));
     }
     if losses.lost.is_empty() && losses.open_ends.is_empty() {

@@ -26,15 +26,13 @@ use settings::Settings;
 /// Returns 0 for success and 1 for any failure. Wrong usage exits with 2 on the way.
 pub fn main() -> ExitCode {
     platform::handle_signals();
-    let args = Args::from_command_line();
-    if let Some(printed) = print_manual(&args) {
-        return match printed {
-            Ok(()) => ExitCode::SUCCESS,
-            Err(error) => {
-                report::complain(format_args!("stdout: cannot write: {error}"));
-                ExitCode::FAILURE
-            }
-        };
+    let args = match Args::from_command_line() {
+        Ok(args) => args,
+        Err(usage) if usage.use_stderr() => usage.exit(),
+        Err(help) => return after_printing(help.print()),
+    };
+    if let Some(page) = manual(&args) {
+        return after_printing(io::stdout().write_all(&page));
     }
     let settings = Settings::new(args).unwrap_or_else(|problem| {
         Args::command().error(clap::error::ErrorKind::ArgumentConflict, problem).exit()
@@ -42,7 +40,7 @@ pub fn main() -> ExitCode {
     let (mut batch, sources) = Batch::plan(&settings);
     let progress = Progress::new(&settings, batch.total_size());
     let mut reporter = Reporter::new(&settings, &progress);
-    if let Some(warning) = settings.warning {
+    for warning in settings.warning.into_iter().chain(batch.warnings()) {
         reporter.warn(warning);
     }
     for source in sources {
@@ -53,15 +51,23 @@ pub fn main() -> ExitCode {
     if reporter.has_failed() { ExitCode::FAILURE } else { ExitCode::SUCCESS }
 }
 
-/// Prints the completions or the man page, if one was asked for.
-fn print_manual(args: &Args) -> Option<io::Result<()>> {
+fn after_printing(printed: io::Result<()>) -> ExitCode {
+    match printed.and_then(|()| io::stdout().flush()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            report::complain(format_args!("stdout: cannot write: {error}"));
+            ExitCode::FAILURE
+        }
+    }
+}
+
+/// The completions or the man page, if one was asked for.
+fn manual(args: &Args) -> Option<Vec<u8>> {
     let mut page = Vec::new();
     if let Some(shell) = args.completions {
         clap_complete::generate(shell, &mut Args::command(), "huff", &mut page);
     } else if args.man {
         clap_mangen::Man::new(Args::command()).render(&mut page).expect("a vector takes any write");
-    } else {
-        return None;
     }
-    Some(io::stdout().write_all(&page).and_then(|()| io::stdout().flush()))
+    (!page.is_empty()).then_some(page)
 }

@@ -1,21 +1,23 @@
 //! A progress bar, on a terminal only, and only for work that lasts.
 
+use std::fmt::Write;
 use std::io::{self, IsTerminal};
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{
+    HumanBytes, HumanDuration, ProgressBar, ProgressFinish, ProgressState, ProgressStyle,
+};
 
 use super::args::Format;
 use super::settings::{Action, Extent, Settings};
 
 const DELAY: Duration = Duration::from_millis(500);
 
-const WITH_TOTAL: &str =
-    "{wide_bar} {percent:>3}%  {bytes} of {total_bytes}  {bytes_per_sec}  {eta} left";
-const WITHOUT_TOTAL: &str = "{bytes}  {bytes_per_sec}  {elapsed}";
+const WITH_TOTAL: &str = "{wide_bar} {percent:>3}%  {bytes} of {total_bytes}  {rate}  {left} left";
+const WITHOUT_TOTAL: &str = "{bytes}  {rate}  {elapsed}";
 
 /// Counts the bytes read from all the inputs of a run.
 pub struct Progress {
@@ -58,7 +60,7 @@ impl Progress {
         }
         let done = self.done.fetch_add(bytes, Relaxed) + bytes;
         if self.start.elapsed() >= DELAY {
-            self.bar.get_or_init(|| self.new_bar(done)).set_position(done);
+            self.bar.get_or_init(|| self.new_bar()).set_position(done);
         }
     }
 
@@ -70,15 +72,28 @@ impl Progress {
         }
     }
 
-    fn new_bar(&self, done: u64) -> ProgressBar {
+    fn new_bar(&self) -> ProgressBar {
         let (bar, template) = match self.total {
             Some(total) => (ProgressBar::new(total), WITH_TOTAL),
             None => (ProgressBar::no_length(), WITHOUT_TOTAL),
         };
-        let style = ProgressStyle::with_template(template).expect("the templates are valid");
-        let bar = bar.with_style(style).with_position(done).with_elapsed(self.start.elapsed());
-        // Otherwise all the bytes so far would count as having come this instant.
-        bar.reset_eta();
+        // The bar starts late, so its own estimates would take the bytes so far to have come at once.
+        let rate = |state: &ProgressState| state.pos() as f64 / state.elapsed().as_secs_f64();
+        let style = ProgressStyle::with_template(template)
+            .expect("the templates are valid")
+            .with_key("rate", move |state: &ProgressState, out: &mut dyn Write| {
+                let _ = write!(out, "{}/s", HumanBytes(rate(state) as u64));
+            })
+            .with_key("left", move |state: &ProgressState, out: &mut dyn Write| {
+                let seconds = state.len().unwrap_or(0).saturating_sub(state.pos())
+                    / (rate(state) as u64).max(1);
+                let _ = write!(
+                    out,
+                    "{:#}",
+                    HumanDuration(Duration::from_secs(seconds.min(u32::MAX.into()) + 1))
+                );
+            });
+        let bar = bar.with_style(style).with_elapsed(self.start.elapsed());
         bar.with_finish(ProgressFinish::AndClear)
     }
 }

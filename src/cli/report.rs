@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::escape;
 use super::progress::Progress;
-use super::settings::{Action, Extent, Settings};
+use super::settings::{Action, Settings};
 use super::text::Bits;
 
 /// Prints one line on stderr. If that fails, there is nowhere left to say so.
@@ -120,8 +120,7 @@ impl<'a> Reporter<'a> {
         let Settings { action, json, quiet, verbose, .. } = *self.settings;
         let is_compressing = matches!(action, Action::Compress(_));
         let is_usual = is_compressing && !stdout_is_busy && !quiet;
-        let has_sizes =
-            is_compressing || matches!(action, Action::Restore(Extent::Whole | Extent::Recover));
+        let has_sizes = !action.is_excerpt() && !self.settings.as_numbers;
         if !has_sizes || !(json || verbose || is_usual) {
             return;
         }

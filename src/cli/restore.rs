@@ -111,6 +111,10 @@ fn restore_range(range: ByteRange, input: &mut Input, output: &mut dyn Write) ->
     } else {
         let mut decoder = huff::Decoder::new(input);
         let skipped = decoder.skip(range.start)?;
+        if end == 0 {
+            // Even an empty range needs a huff file to come from.
+            decoder.fill_buf()?;
+        }
         check_reach(skipped + copy(&mut decoder.take(length), output)?)
     }
 }
@@ -137,7 +141,9 @@ fn gunzip(input: &mut Input, output: &mut dyn Write) -> Result<()> {
         reader.get_ref().bytes_read() - reader.buffer().len() as u64
     };
     let mut reader = BufReader::with_capacity(BUFFER, input);
-    while reader.fill_buf()?.first() == GZIP_MAGIC.first() {
+    let starts_member =
+        |bytes: &[u8]| !bytes.is_empty() && bytes.iter().zip(GZIP_MAGIC).all(|(a, b)| a == b);
+    while starts_member(reader.fill_buf()?) {
         let copied =
             copy(&mut BufReader::with_capacity(BUFFER, GzDecoder::new(&mut reader)), output);
         copied.map_err(|error| match error.downcast_ref::<io::Error>() {

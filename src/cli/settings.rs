@@ -15,6 +15,13 @@ pub enum Action {
     CodeBits,
 }
 
+impl Action {
+    /// Whether the output is a part or a view of the input, and so must never pass for all of it.
+    pub fn is_excerpt(self) -> bool {
+        matches!(self, Self::Explain(_) | Self::Restore(Extent::Range(_)))
+    }
+}
+
 /// How much of an input to restore.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Extent {
@@ -67,7 +74,6 @@ impl Settings {
 
         let is_many = inputs.len() > 1 || args.recursive;
         let is_derived = matches!(destination, Destination::Derived(_));
-        let is_partial = matches!(action, Action::Restore(Extent::Range(_) | Extent::Recover));
         match action {
             _ if is_many && matches!(destination, Destination::Named(_)) => {
                 return Err("-o takes one input; for several, use --output-dir");
@@ -90,7 +96,8 @@ impl Settings {
         }
 
         let writes_files = is_derived || matches!(destination, Destination::Named(_));
-        let is_whole_copy = writes_files && !is_partial && !matches!(action, Action::Explain(_));
+        let is_whole_copy =
+            writes_files && !action.is_excerpt() && action != Action::Restore(Extent::Recover);
         let warning = if args.debug && (args.output.is_some() || args.output_dir.is_some()) {
             Some("--debug prints to stdout and writes no file")
         } else {
@@ -135,14 +142,12 @@ fn action(args: &Args) -> Action {
 }
 
 fn destination(args: &Args, action: Action) -> Destination {
-    // A part or a view of a file must never turn up under that file's name.
-    let is_excerpt = matches!(action, Action::Explain(_) | Action::Restore(Extent::Range(_)));
     match (&args.output, &args.output_dir) {
         _ if args.test || args.list => Destination::Nowhere,
         _ if args.debug => Destination::Stdout,
         (Some(path), _) if path.as_os_str() == "-" => Destination::Stdout,
         (Some(path), _) => Destination::Named(path.clone()),
-        (None, None) if args.compress || is_excerpt => Destination::Stdout,
+        (None, None) if args.compress || action.is_excerpt() => Destination::Stdout,
         (None, folder) => Destination::Derived(folder.clone()),
     }
 }

@@ -26,7 +26,7 @@ pub struct Recovery {
     /// The ranges of the output that hold zeros in place of lost data, in order.
     pub lost: Vec<Range<u64>>,
     /// The positions in the output at which an unknown amount may be missing, because the end of a
-    /// frame is gone. Whatever follows one may have belonged further on.
+    /// frame is gone or unreadable bytes follow it. What comes after may have belonged further on.
     pub open_ends: Vec<u64>,
 }
 
@@ -97,14 +97,15 @@ impl<R: Read, W: Write> Rescue<R, W> {
         self.input.forget_before(at);
         let next = self.input.record(at, expected == Place::FIRST, |place| place == expected)?;
         // One changed byte turns a block marker into an end mark, so what follows must bear it out.
-        let has_doubtful_end = next.map_or(Ok(false), |record| self.is_doubtful_end(record))?;
-        if !has_doubtful_end && self.accept(next, 0)? {
-            return Ok(true);
-        }
+        let doubtful_end = match next {
+            Some(record) if self.is_doubtful_end(record)? => Some(record.end()),
+            _ if self.accept(next, 0)? => return Ok(true),
+            _ => None,
+        };
         let was_damaged = std::mem::replace(&mut self.report.is_damaged, true);
-        if expected == Record::START {
-            // Only the frame's header may be damaged.
-            let first = self.input.record(at + Place::FIRST.offset, true, |_| true)?;
+        if let Some(frame_start) = doubtful_end.or((expected == Record::START).then_some(at)) {
+            // Only the header of the frame that starts there may be damaged.
+            let first = self.input.record(frame_start + Place::FIRST.offset, true, |_| true)?;
             if self.accept(first, 0)? {
                 return Ok(true);
             }
@@ -135,7 +136,7 @@ impl<R: Read, W: Write> Rescue<R, W> {
         }
         if only_zeros && expected == Record::START {
             self.report.is_damaged = was_damaged;
-        } else if !has_doubtful_end {
+        } else {
             self.report.open_ends.push(self.report.size);
         }
         Ok(false)

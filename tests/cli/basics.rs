@@ -162,7 +162,8 @@ fn wrong_usage_exits_with_2_and_touches_nothing() {
     let sandbox = Sandbox::with(&[("a", b"a"), ("b", b"b")]);
     let wrong = "--nonsense|-i|-T x|-T 257|--model best|--format zip|-o out a b|-t -l a|-t -o out a|--range 0:1 a|\
         -d --range 1 a|--recover a|--explain -d a|--explain a b|--explain=pdf a|--format gzip --best a|\
-        -c --format text a b|--output-dir d|--output-dir d -o out a|--completions cmd";
+        -c --format text a b|--output-dir d|--output-dir d -o out a|--completions cmd|\
+        -i a -o --rm|-do -decompress a|-d --range 0:1 --output-dir d a";
     for arguments in wrong.split('|') {
         assert_eq!(sandbox.huff(arguments).says(2, "error").stdout, b"", "{arguments}");
     }

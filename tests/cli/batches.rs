@@ -58,6 +58,7 @@ fn folders_are_walked_and_mirrored() {
     sandbox.huff("-rf tree").ok();
     sandbox.huff("-tr tree").ok();
     assert!(sandbox.names().ends_with(" tree/a tree/a.huf tree/sub/b tree/sub/b.huf"));
+    sandbox.huff("-r tree --output-dir again").says(0, "tree: passed over 2 that are");
 }
 
 #[test]

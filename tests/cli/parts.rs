@@ -36,6 +36,7 @@ fn a_range_comes_from_a_file_or_a_pipe_across_frames() {
         );
         sandbox.pipe(&format!("-d --range {range} -o out"), &packed).fails("the data has 1572864");
     }
+    sandbox.pipe("-d --range 0:0", b"junk").fails("not a huff file");
     assert_eq!(sandbox.names(), "f.huf");
 }
 

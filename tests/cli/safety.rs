@@ -107,7 +107,7 @@ fn pipes_and_descriptors_are_written_in_place() {
         .shell("printf A > log; huff -i f -o /dev/stdout >> log; huff -i f -o /dev/fd/7 7>> log")
         .ok();
     assert_eq!(sandbox.read("log"), [b"A", &packed[..], &packed].concat());
-    assert_eq!(sandbox.shell("huff -c -i <(cat f)").ok(), packed);
+    assert_eq!(sandbox.shell("huff -c -i <(cat f); huff -i <(cat f)").ok(), packed.repeat(2));
     sandbox.shell("huff --rm -i /dev/stdin -o out < f").says(0, "not removed");
     assert_eq!(sandbox.names(), "f fifo got log out");
 }

@@ -35,13 +35,19 @@ pub struct Batch<'a> {
     written: HashSet<FileId>,
     /// `None` if the size of some input is unknown.
     total_size: Option<u64>,
+    warnings: Vec<String>,
 }
 
 impl<'a> Batch<'a> {
     /// Finds all inputs before anything is written, so that no output is taken for one.
     pub fn plan(settings: &'a Settings) -> (Self, Vec<Result<Source>>) {
-        let mut batch =
-            Self { settings, inputs: HashSet::new(), written: HashSet::new(), total_size: Some(0) };
+        let mut batch = Self {
+            settings,
+            inputs: HashSet::new(),
+            written: HashSet::new(),
+            total_size: Some(0),
+            warnings: Vec::new(),
+        };
         let mut sources = Vec::new();
         for path in &settings.inputs {
             let is_stdin = path.as_os_str() == "-";
@@ -68,6 +74,11 @@ impl<'a> Batch<'a> {
         self.total_size
     }
 
+    /// About the folders that were walked.
+    pub fn warnings(&self) -> impl Iterator<Item = &str> {
+        self.warnings.iter().map(String::as_str)
+    }
+
     fn add_input(&mut self, metadata: &Metadata, path: Option<&Path>) {
         self.inputs.extend(FileId::of(metadata, path));
         self.total_size = self
@@ -78,6 +89,7 @@ impl<'a> Batch<'a> {
 
     /// Adds the regular files under `root` that are compressed, or are not, as the action needs.
     fn walk(&mut self, root: &Path, sources: &mut Vec<Result<Source>>) {
+        let (before, mut passed_over) = (sources.len(), 0);
         for entry in WalkDir::new(root).sort_by_file_name() {
             match entry.and_then(|entry| Ok((entry.metadata()?, entry.into_path()))) {
                 Ok((metadata, path)) => {
@@ -87,6 +99,8 @@ impl<'a> Batch<'a> {
                         let inside = path.strip_prefix(root).unwrap_or(&path);
                         let relative = Path::new(root.file_name().unwrap_or_default()).join(inside);
                         sources.push(Ok(Source::Found { path, relative }));
+                    } else if !metadata.is_dir() {
+                        passed_over += 1;
                     }
                 }
                 Err(error) => {
@@ -98,16 +112,26 @@ impl<'a> Batch<'a> {
                 }
             }
         }
+        // Say so where it could pass for a whole copy, or for a check that found no fault.
+        let is_mirror = matches!(self.settings.destination, Destination::Derived(Some(_)));
+        if passed_over > 0 && (is_mirror || sources.len() == before) {
+            let (suffix, not) =
+                (self.settings.suffix, if self.settings.reads_compressed() { "not " } else { "" });
+            self.warnings.push(format!("{}: passed over {passed_over} that are links, special files or {not}named *{suffix}", shown(root)));
+        }
     }
 
     /// Opens the output for `source`, unless that would harm an input or an earlier output.
     pub fn create_output(&self, source: &Source, input: &Input) -> Result<Output> {
+        let is_nameless = match source {
+            Source::Named(path) => platform::is_stream_name(path),
+            other => matches!(other, Source::Stdin),
+        };
         let (path, relative) = match (&self.settings.destination, source) {
             (Destination::Nowhere, _) => return Ok(Output::nowhere()),
+            (Destination::Derived(None), _) if is_nameless => return self.open_stdout(input),
             (Destination::Stdout, _) | (Destination::Derived(_), Source::Stdin) => {
-                let file = platform::stdout().context("stdout: cannot open")?;
-                self.refuse_inputs(&file.metadata()?, None, input).context("stdout")?;
-                return Ok(Output::in_place(file, None));
+                return self.open_stdout(input);
             }
             (Destination::Named(path), _) => {
                 return self.create_named(path, input).with_context(|| shown(path));
@@ -154,6 +178,18 @@ impl<'a> Batch<'a> {
         Ok(with_suffix(path, suffix))
     }
 
+    fn open_stdout(&self, input: &Input) -> Result<Output> {
+        let file = platform::stdout().context("stdout: cannot open")?;
+        self.refuse_inputs(&file.metadata()?, None, input).context("stdout")?;
+        Ok(Output::in_place(file, None))
+    }
+
+    /// What the output for `input` inherits. A part or a view of a file is no copy of it.
+    fn heritage(&self, input: &Input) -> Heritage {
+        let heritage = input.heritage();
+        Heritage { is_copy: heritage.is_copy && !self.settings.action.is_excerpt(), ..heritage }
+    }
+
     /// A name that the user gave follows links, and replaces what is there.
     fn create_named(&self, path: &Path, input: &Input) -> Result<Output> {
         if let Some(file) = platform::open_descriptor(path) {
@@ -163,8 +199,11 @@ impl<'a> Batch<'a> {
         }
         match existing(fs::metadata(path))? {
             Some(old) => self.replace(path, old, input, true),
+            None if path.to_string_lossy().ends_with(std::path::is_separator) => {
+                bail!("names a folder; use --output-dir")
+            }
             None if path.is_symlink() => bail!("is a link to a file that does not exist"),
-            None => stage(path, path, input.heritage(), Overwrite::Yes),
+            None => stage(path, path, self.heritage(input), Overwrite::Yes),
         }
     }
 
@@ -172,7 +211,7 @@ impl<'a> Batch<'a> {
     fn create_derived(&self, path: &Path, input: &Input) -> Result<Output> {
         let Some(old) = existing(fs::symlink_metadata(path))? else {
             let overwrite = if self.settings.force { Overwrite::Yes } else { Overwrite::No };
-            return stage(path, path, input.heritage(), overwrite);
+            return stage(path, path, self.heritage(input), overwrite);
         };
         let is_ours = FileId::of(&old, Some(path)).is_some_and(|id| self.written.contains(&id));
         ensure!(!is_ours, "is the output of two inputs; {} was left alone", input.name());
@@ -198,7 +237,9 @@ impl<'a> Batch<'a> {
         }
         let target =
             if follow_links { fs::canonicalize(path).context("cannot open")? } else { path.into() };
-        let heritage = Heritage { replaced: old.is_file().then_some(old), ..input.heritage() };
+        let mut heritage = self.heritage(input);
+        heritage.has_acl |= platform::has_acl(&target, &old);
+        heritage.replaced = old.is_file().then_some(old);
         stage(path, &target, heritage, Overwrite::Existing)
     }
 

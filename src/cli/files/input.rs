@@ -104,7 +104,9 @@ impl<'a> Input<'a> {
 
     pub(super) fn heritage(&self) -> Heritage {
         let source = self.metadata.is_file().then(|| self.metadata.clone());
-        Heritage { source, source_is_named: self.path.is_some(), replaced: None }
+        let has_acl =
+            self.path.as_deref().is_some_and(|path| platform::has_acl(path, &self.metadata));
+        Heritage { source, is_copy: self.path.is_some(), replaced: None, has_acl }
     }
 }
 

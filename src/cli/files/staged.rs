@@ -49,9 +49,7 @@ impl Staged {
 
     /// With `durable`, the file and its name are on disk when this returns.
     pub fn commit(self, file: File, durable: bool) -> io::Result<Option<FileId>> {
-        if let Some(source) =
-            self.heritage.source.as_ref().filter(|_| self.heritage.source_is_named)
-        {
+        if let Some(source) = self.heritage.source.as_ref().filter(|_| self.heritage.is_copy) {
             file.set_modified(source.modified()?)?;
         }
         let metadata = file.metadata()?;
@@ -67,7 +65,12 @@ impl Staged {
         }
         platform::remove_on_signal(None);
         if durable {
-            platform::sync_folder(folder_of(&self.target))?;
+            let explain = |cause: io::Error| {
+                io::Error::other(format!(
+                    "it is in place, but its folder cannot be synced: {cause}"
+                ))
+            };
+            platform::sync_folder(folder_of(&self.target)).map_err(explain)?;
         }
         Ok(FileId::of(&metadata, Some(&self.target)))
     }

@@ -15,12 +15,14 @@ mod windows;
 use std::fs::Metadata;
 
 /// The files whose owners and permissions decide those of a new file.
-#[derive(Clone, Default)]
 pub struct Heritage {
     /// The regular file that the data came from.
     pub source: Option<Metadata>,
-    /// Whether the source was named. One that came as stdin can only narrow the usual permissions.
-    pub source_is_named: bool,
+    /// Whether the new file stands for a named source, and takes its mode and time. Otherwise the
+    /// source can only narrow the usual permissions.
+    pub is_copy: bool,
     /// The regular file that is being replaced.
     pub replaced: Option<Metadata>,
+    /// Whether either has an access control list, which makes its group bits mean something else.
+    pub has_acl: bool,
 }

@@ -54,6 +54,13 @@ pub fn create_private(path: &Path) -> io::Result<File> {
     OpenOptions::new().write(true).create_new(true).mode(0o600).open(path)
 }
 
+/// Whether `path` is a device's or a descriptor's, as that of `<(command)` is, so that no file
+/// belongs beside it.
+pub fn is_stream_name(path: &Path) -> bool {
+    path.parent()
+        .is_some_and(|folder| ["/dev", "/dev/fd", "/proc/self/fd"].map(Path::new).contains(&folder))
+}
+
 /// If `path` leads to an open descriptor, as `/dev/stdout` and `/dev/fd/3` do, a copy of that
 /// descriptor. Opening the path anew would lose its position and its append mode.
 pub fn open_descriptor(path: &Path) -> Option<io::Result<File>> {
@@ -76,7 +83,7 @@ pub fn open_descriptor(path: &Path) -> Option<io::Result<File>> {
 
 /// Gives `file`, whose metadata is `own`, the owner and permissions that its heritage calls for.
 pub fn inherit_access(file: &File, own: &Metadata, heritage: &Heritage) -> io::Result<()> {
-    let named_source = heritage.source.as_ref().filter(|_| heritage.source_is_named);
+    let named_source = heritage.source.as_ref().filter(|_| heritage.is_copy);
     let mut own_group = own.gid();
     let owner = heritage.replaced.as_ref().or(named_source);
     if let Some(owner) = owner.filter(|owner| (owner.uid(), owner.gid()) != (own.uid(), own.gid()))
@@ -86,9 +93,13 @@ pub fn inherit_access(file: &File, own: &Metadata, heritage: &Heritage) -> io::R
             .or_else(|_| fchown(file, None, Some(owner.gid())));
         own_group = file.metadata()?.gid();
     }
-    // Under another group, the members of ours were "others".
+    // Under another group or an access control list, the members of ours may have been "others".
     let allowed_by = |other: &Metadata| {
-        let group = if other.gid() == own_group { 0o070 } else { (other.mode() & 0o007) << 3 };
+        let group = if other.gid() == own_group && !heritage.has_acl {
+            0o070
+        } else {
+            (other.mode() & 0o007) << 3
+        };
         other.mode() & (0o707 | group)
     };
     let mut mode = if named_source.is_some() { 0o777 } else { 0o666 & !umask() };
@@ -100,6 +111,20 @@ pub fn inherit_access(file: &File, own: &Metadata, heritage: &Heritage) -> io::R
         Some(libc::EPERM | libc::ENOTSUP | libc::ENOSYS) => Ok(()),
         _ => Err(error),
     })
+}
+
+/// Whether a file has an access control list that lets its group bits overstate the group's rights.
+pub fn has_acl(path: &Path, metadata: &Metadata) -> bool {
+    let favours_group = metadata.mode() >> 3 & !metadata.mode() & 0o7 != 0;
+    let path = favours_group.then(|| CString::new(path.as_os_str().as_bytes()).ok()).flatten();
+    #[cfg(target_os = "linux")]
+    // SAFETY: both are C strings, and with a size of 0 nothing is written.
+    return path.is_some_and(|path| unsafe {
+        libc::getxattr(path.as_ptr(), c"system.posix_acl_access".as_ptr(), null_mut(), 0) > 0
+    });
+    // Elsewhere such lists leave the mode bits alone.
+    #[cfg(not(target_os = "linux"))]
+    path.is_some_and(|_| false)
 }
 
 fn umask() -> u32 {
@@ -146,6 +171,10 @@ pub fn remove_on_signal(path: Option<&Path>) {
 
 /// Makes the usual signals remove the temporary file before they end the process.
 pub fn handle_signals() {
+    use libc::{SIGABRT, SIGALRM, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU};
+    const FATAL: [c_int; 9] =
+        [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXCPU, SIGABRT, SIGALRM, SIGUSR1, SIGUSR2];
+
     extern "C" fn clean_up_and_die(signal: c_int) {
         IS_DYING.store(true, SeqCst);
         let path = TEMPORARY.load(SeqCst);
@@ -161,7 +190,7 @@ pub fn handle_signals() {
     let handler = clean_up_and_die as extern "C" fn(c_int) as libc::sighandler_t;
     // SAFETY: the handler has the right type, and is async-signal-safe.
     unsafe {
-        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGQUIT, libc::SIGXCPU] {
+        for signal in FATAL {
             // What the caller ignores, as nohup does, stays ignored.
             if libc::signal(signal, handler) == libc::SIG_IGN {
                 libc::signal(signal, libc::SIG_IGN);

@@ -41,16 +41,24 @@ pub fn create_private(path: &Path) -> io::Result<File> {
 }
 
 /// Devices and pipes, such as `NUL`, have full paths of their own kind.
+pub fn is_stream_name(path: &Path) -> bool {
+    std::path::absolute(path)
+        .is_ok_and(|path| path.as_os_str().as_encoded_bytes().starts_with(br"\\.\"))
+}
+
 pub fn open_descriptor(path: &Path) -> Option<io::Result<File>> {
-    let is_device =
-        std::path::absolute(path).ok()?.as_os_str().as_encoded_bytes().starts_with(br"\\.\");
-    is_device.then(|| File::options().write(true).open(path))
+    is_stream_name(path).then(|| File::options().write(true).open(path))
+}
+
+/// There are no mode bits for one to affect.
+pub fn has_acl(_path: &Path, _metadata: &Metadata) -> bool {
+    false
 }
 
 /// Only the read-only flag can be carried over.
 pub fn inherit_access(file: &File, own: &Metadata, heritage: &Heritage) -> io::Result<()> {
     let mut permissions = own.permissions();
-    let source = heritage.source.as_ref().filter(|_| heritage.source_is_named);
+    let source = heritage.source.as_ref().filter(|_| heritage.is_copy);
     let is_read_only = |file: &Metadata| file.permissions().readonly();
     permissions.set_readonly(source.or(heritage.replaced.as_ref()).is_some_and(is_read_only));
     file.set_permissions(permissions)
