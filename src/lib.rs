@@ -13,6 +13,7 @@
 //! |---|---|
 //! | slices | [`compress`], [`decompress`], [`compress_into`], [`decompress_into`] |
 //! | a reader and a writer, on many threads | [`compress_stream`], [`decompress_stream`] |
+//! | the same, with all threads reading a file at once | [`compress_at`], [`decompress_at`] |
 //! | [`Write`](std::io::Write) and [`Read`](std::io::Read) adapters | [`Encoder`], [`Decoder`] |
 //! | part of a file | [`SeekDecoder`], [`Decoder::skip`] |
 //! | sizes and models | [`Summary`] |
@@ -43,6 +44,7 @@ mod test_data;
 pub use error::Error;
 pub use frame::decoder::Decoder;
 pub use frame::encoder::Encoder;
+pub use frame::positioned::{compress_at, decompress_at};
 pub use frame::recover::{Recovery, recover};
 pub use frame::seek::SeekDecoder;
 pub use frame::slices::{compress, compress_into, decompress, decompress_into};

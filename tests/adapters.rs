@@ -123,6 +123,24 @@ fn failures_of_the_reader_and_the_writer_are_told_apart() {
 }
 
 #[test]
+fn positioned_input_ends_at_its_first_end_even_if_more_turns_up_past_it() {
+    let bytes = data::text(9 * BLOCK, 1);
+    for end in [0, 1, 3 * BLOCK - 1, 3 * BLOCK, 3 * BLOCK + 1] {
+        let read_at = |out: &mut [u8], offset: u64| {
+            common::reader_of(if offset <= end as u64 { &bytes[..end] } else { &bytes })(
+                out, offset,
+            )
+        };
+        let mut packed = Vec::new();
+        assert_eq!(
+            huff::compress_at(read_at, &mut packed, &Options::default().threads(4)).unwrap(),
+            end as u64
+        );
+        assert!(packed == huff::compress(&bytes[..end]));
+    }
+}
+
+#[test]
 fn a_decoder_keeps_failing_once_it_has_failed() {
     let (mut packed, ends) = frame_of(&[b"one", b"two", b"six"]);
     packed[ends[1] - 1] ^= 1;

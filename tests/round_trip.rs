@@ -115,7 +115,12 @@ fn output_is_the_same_on_any_number_of_threads_and_through_any_interface() {
             huff::compress_stream(&bytes[..], &mut streamed, &options).unwrap(),
             expected.len() as u64
         );
-        assert!(streamed == expected);
+        let mut positioned = Vec::new();
+        assert_eq!(
+            huff::compress_at(common::reader_of(&bytes), &mut positioned, &options).unwrap(),
+            bytes.len() as u64
+        );
+        assert!(streamed == expected && positioned == expected);
         let mut encoder = huff::Encoder::with_options(Vec::new(), &options);
         std::io::copy(&mut &bytes[..], &mut encoder).unwrap();
         assert!(encoder.finish().unwrap() == expected);

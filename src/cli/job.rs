@@ -97,6 +97,9 @@ fn act(
     let mut findings = Findings::default();
     let options = &settings.options;
     match settings.action {
+        Action::Compress(Format::Huff) if input.is_large_file() => {
+            input.read_in_parallel(|read_at| huff::compress_at(read_at, output, options))?;
+        }
         Action::Compress(Format::Huff) => _ = huff::compress_stream(input, output, options)?,
         Action::Compress(Format::Gzip) => _ = huff::compress_gzip(input, output, options)?,
         Action::Compress(Format::Text) => {

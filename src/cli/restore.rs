@@ -58,6 +58,9 @@ pub fn run(
     options: &huff::Options,
 ) -> Result<Option<Losses>> {
     match (extent, kind_of(input)?) {
+        (Extent::Whole, Kind::Huff) if input.is_large_file() => {
+            input.read_in_parallel(|read_at| huff::decompress_at(read_at, output, options))?;
+        }
         (Extent::Whole, Kind::Huff) => _ = huff::decompress_stream(input, output, options)?,
         (Extent::Whole, Kind::Gzip) => gunzip(input, output)?,
         (Extent::Whole, Kind::Other) => text::read(input, output)?,

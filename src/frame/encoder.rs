@@ -74,8 +74,7 @@ impl<W: Write> Encoder<W> {
     /// Those of the writer.
     pub fn finish(mut self) -> io::Result<W> {
         self.send_input()?;
-        self.output.write_all(&self.frame.finish().0)?;
-        self.output.flush()?;
+        self.frame.finish(&mut self.output)?;
         Ok(self.output)
     }
 

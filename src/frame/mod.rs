@@ -5,6 +5,7 @@ pub(crate) mod decoder;
 pub(crate) mod encoder;
 mod index;
 mod ledger;
+pub(crate) mod positioned;
 mod reader;
 mod record;
 pub(crate) mod recover;

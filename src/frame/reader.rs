@@ -95,6 +95,11 @@ impl<R: BufRead> FrameReader<R> {
         Ok(())
     }
 
+    /// Counts the body of `block` as read, for a caller that moves the input past it.
+    pub(super) fn count_body(&mut self, block: Block) {
+        self.offset += block.body_len() as u64;
+    }
+
     /// Reads a frame's header. Returns `false` if the input ends, but for zeros, after a frame.
     fn open_frame(&mut self) -> Result<bool, Error> {
         let start = self.offset;

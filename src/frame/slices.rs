@@ -17,7 +17,7 @@ pub fn compress(input: &[u8]) -> Vec<u8> {
 pub fn compress_into(input: &[u8], output: &mut Vec<u8>, options: &Options) {
     let mut writer = FrameWriter::new();
     writer.write_slice(input, output, options);
-    output.extend_from_slice(&writer.finish().0);
+    writer.finish(output).expect("a vector takes any write");
 }
 
 /// Restores one frame, or several that follow one another.

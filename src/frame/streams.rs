@@ -10,10 +10,10 @@ use crate::pipeline::{self, Chunks};
 use crate::{Error, Options};
 
 #[derive(Default)]
-struct CompressJob {
-    chunk: Vec<u8>,
-    position: u64,
-    packed: Packed,
+pub(super) struct CompressJob {
+    pub(super) chunk: Vec<u8>,
+    pub(super) position: u64,
+    pub(super) packed: Packed,
 }
 
 /// Compresses all of `input` to `output` as one frame, and flushes. Returns the number of bytes
@@ -53,9 +53,7 @@ pub fn compress_stream(
         },
         |job| writer.write(&job.packed, &mut output),
     )?;
-    let (end, written) = writer.finish();
-    output.write_all(&end).and_then(|()| output.flush()).map_err(Error::Write)?;
-    Ok(written)
+    writer.finish(&mut output)
 }
 
 #[derive(Default)]

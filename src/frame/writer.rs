@@ -61,8 +61,8 @@ impl FrameWriter {
         .expect("nothing fails between a slice and a vector");
     }
 
-    /// The last bytes of the frame, and its whole length.
-    pub(super) fn finish(mut self) -> (Vec<u8>, u64) {
+    /// Writes the rest of the frame and flushes. Returns the frame's length.
+    pub(super) fn finish(mut self, out: &mut impl Write) -> Result<u64, Error> {
         if self.ledger.next() == Place::FIRST {
             self.framing.push(NO_BLOCK);
             self.ledger.add_no_block();
@@ -71,6 +71,7 @@ impl FrameWriter {
         }
         let end = self.ledger.marker(tag::END);
         end.write(&mut self.framing);
-        (self.framing, end.place.offset + end.len() as u64)
+        out.write_all(&self.framing).and_then(|()| out.flush()).map_err(Error::Write)?;
+        Ok(end.place.offset + end.len() as u64)
     }
 }

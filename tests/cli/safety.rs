@@ -113,6 +113,16 @@ fn pipes_and_descriptors_are_written_in_place() {
 }
 
 #[test]
+fn a_file_on_stdin_is_read_from_where_it_stands_to_its_end() {
+    let bytes = data::text(900_000, 1);
+    let sandbox =
+        Sandbox::with(&[("f", &bytes), ("p", &[b"line\n", &huff::compress(&bytes)[..]].concat())]);
+    assert!(sandbox.shell("(read -rn 5; huff -T3; cat) < f").ok() == huff::compress(&bytes[5..]));
+    assert!(sandbox.shell("(read -r; huff -d -T3; cat) < p").ok() == bytes);
+    assert_eq!(sandbox.shell("(read -r; huff -d --range 9:9) < p").ok(), bytes[9..18]);
+}
+
+#[test]
 fn a_file_size_limit_leaves_the_old_output() {
     let sandbox = Sandbox::with(&[("f", &data::noise(2_000_000, 1)), ("out", b"old")]);
     for threads in [1, 4] {

@@ -18,11 +18,20 @@ pub fn compress_with(bytes: &[u8], options: &Options) -> Vec<u8> {
     packed
 }
 
-/// What `decompress_stream` wrote, and how it ended.
+/// Reads `bytes` at any offset, at most 100,000 of them at a time.
+pub fn reader_of(bytes: &[u8]) -> impl Fn(&mut [u8], u64) -> io::Result<usize> {
+    |out, offset| bytes.get(offset as usize..).unwrap_or_default().take(100_000).read(out)
+}
+
+/// What `decompress_stream` wrote, and how it ended, having checked that `decompress_at` agrees.
 pub fn restore_on(threads: usize, packed: &[u8]) -> (Vec<u8>, Result<u64, Error>) {
-    let mut restored = Vec::new();
-    let outcome =
-        huff::decompress_stream(packed, &mut restored, &Options::default().threads(threads));
+    let (mut restored, mut again, options) =
+        (Vec::new(), Vec::new(), Options::default().threads(threads));
+    let outcome = huff::decompress_stream(packed, &mut restored, &options);
+    let end = huff::decompress_at(reader_of(packed), &mut again, &options)
+        .map_err(|error| error.to_string());
+    assert_eq!(end, outcome.as_ref().map(|_| packed.len() as u64).map_err(Error::to_string));
+    assert!(again == restored);
     (restored, outcome)
 }
 

@@ -24,6 +24,8 @@ pub struct Input<'a> {
     bytes_read: u64,
 }
 
+type ReadAt<'a> = dyn Fn(&mut [u8], u64) -> io::Result<usize> + Sync + 'a;
+
 /// What became of a request to remove an input.
 pub enum Removal {
     Done,
@@ -64,6 +66,11 @@ impl<'a> Input<'a> {
         self.metadata.is_file() && self.metadata.len() > 0
     }
 
+    /// Whether reading in parallel saves more than its extra calls cost.
+    pub fn is_large_file(&self) -> bool {
+        self.metadata.is_file() && self.metadata.len() >= 256 * 1024
+    }
+
     /// The number of bytes read, counting from the last seek.
     pub fn bytes_read(&self) -> u64 {
         self.bytes_read
@@ -73,6 +80,22 @@ impl<'a> Input<'a> {
     pub fn peek(&mut self, len: u64) -> io::Result<&[u8]> {
         (&self.file).take(len).read_to_end(&mut self.peeked)?;
         Ok(&self.peeked)
+    }
+
+    /// Lets `work` read the rest of a regular file from any thread, at
+    /// offsets from here. `work` returns how far it got.
+    pub fn read_in_parallel(
+        &mut self,
+        work: impl FnOnce(&ReadAt) -> Result<u64, huff::Error>,
+    ) -> Result<()> {
+        let start = self.stream_position()?;
+        let len = work(&|out, offset| {
+            platform::read_at(&self.file, out, start + offset)
+                .inspect(|&count| self.progress.advance(count as u64))
+        })?;
+        self.seek(SeekFrom::Start(start + len))?;
+        self.bytes_read = len;
+        Ok(())
     }
 
     /// Whether this is a file that was written to after it was opened.

@@ -35,6 +35,10 @@ pub fn open_found(path: &Path) -> io::Result<File> {
     File::open(path)
 }
 
+pub fn read_at(file: &File, out: &mut [u8], offset: u64) -> io::Result<usize> {
+    std::os::windows::fs::FileExt::seek_read(file, out, offset)
+}
+
 /// A new file takes the access rules of its folder.
 pub fn create_private(path: &Path) -> io::Result<File> {
     File::create_new(path)
