@@ -1,5 +1,7 @@
 //! Step 4, for a table that is shared: tables and messages as bytes. `docs/format.md` has both.
 
+use bitvec::field::BitField;
+
 use super::table::{Branch, MAX_CODE_BITS};
 use super::{Code, CodeError, CodeTable};
 use crate::bits::{BitReader, BitWriter, varint};
@@ -72,8 +74,6 @@ impl CodeTable {
     ///
     /// [`CodeError::MissingByte`] for the first byte that has no code.
     pub fn encode(&self, message: &[u8]) -> Result<Vec<u8>, CodeError> {
-        use bitvec::field::BitField;
-
         let mut bytes = Vec::new();
         varint::write(&mut bytes, message.len() as u64);
         let mut writer = BitWriter::new(&mut bytes);

@@ -1,7 +1,7 @@
 //! The serialized tree. It has two spellings, told apart by the first bit:
 //!
 //! - Pre-order: 0 for an inner node, 1 and eight bits for a leaf. Shorter for few symbols.
-//! - Packed: which bytes occur, as runs, and then their code lengths, Huffman-coded themselves.
+//! - Packed: which bytes occur, as spans, and then their code lengths, Huffman-coded themselves.
 
 use super::canonical;
 use super::lengths::{Leaf, Lengths, MAX_LENGTH, PerLength};
@@ -86,8 +86,8 @@ fn read_pre_order(reader: &mut BitReader) -> Result<Vec<Leaf>, Fault> {
 /// The packed spelling, worked out far enough to know its size.
 struct Packed<'a> {
     lengths: &'a Lengths,
-    /// Runs of absent and present bytes in turn. The first may be empty, so it is one too large.
-    runs: Vec<u32>,
+    /// Spans of absent and present bytes in turn. The first may be empty, so it is one too large.
+    spans: Vec<u32>,
     /// The code in which the lengths are written.
     inner: Lengths,
     inner_counts: PerLength<u32>,
@@ -95,17 +95,17 @@ struct Packed<'a> {
 
 impl<'a> Packed<'a> {
     fn new(lengths: &'a Lengths) -> Self {
-        let mut runs = Vec::with_capacity(2 * lengths.leaves().len() + 1);
+        let mut spans = Vec::with_capacity(2 * lengths.leaves().len() + 1);
         let mut end = 0;
-        for run in lengths.leaves().chunk_by(|a, b| a.symbol + 1 == b.symbol) {
-            let start = u32::from(run[0].symbol) + 1;
-            runs.extend([start - end, run.len() as u32]);
-            end = start + run.len() as u32;
+        for span in lengths.leaves().chunk_by(|a, b| a.symbol + 1 == b.symbol) {
+            let start = u32::from(span[0].symbol) + 1;
+            spans.extend([start - end, span.len() as u32]);
+            end = start + span.len() as u32;
         }
-        runs.extend(Some(257 - end).filter(|&absent| absent > 0));
+        spans.extend(Some(257 - end).filter(|&absent| absent > 0));
         let inner_counts = lengths.per_length().map(u32::from);
         let inner = Lengths::from_counts(&inner_counts, (1 << INNER_LENGTH_BITS) - 1);
-        Self { lengths, runs, inner, inner_counts }
+        Self { lengths, spans, inner, inner_counts }
     }
 
     /// The lengths whose own code length is written: none if all are the same.
@@ -115,16 +115,16 @@ impl<'a> Packed<'a> {
     }
 
     fn bit_len(&self) -> usize {
-        let runs: u32 = self.runs.iter().map(|run| 2 * run.ilog2() + 1).sum();
+        let spans: u32 = self.spans.iter().map(|span| 2 * span.ilog2() + 1).sum();
         let inner = INNER_LENGTH_BITS * self.described_lengths().count() as u32;
-        (runs + 2 * LENGTH_BITS + inner) as usize + self.inner.cost(&self.inner_counts)
+        (spans + 2 * LENGTH_BITS + inner) as usize + self.inner.cost(&self.inner_counts)
     }
 
     fn write(&self, writer: &mut BitWriter) {
-        for &run in &self.runs {
+        for &span in &self.spans {
             // Elias gamma: as many zeros as the number has bits after its top one, a 1, those bits.
-            let extra = run.ilog2();
-            writer.write((run ^ 1 << extra) << (extra + 1) | 1 << extra, 2 * extra + 1);
+            let extra = span.ilog2();
+            writer.write((span ^ 1 << extra) << (extra + 1) | 1 << extra, 2 * extra + 1);
         }
         let (shortest, longest) = self.lengths.range();
         writer.write(shortest.into(), LENGTH_BITS);
@@ -140,7 +140,7 @@ impl<'a> Packed<'a> {
 }
 
 fn read_packed(reader: &mut BitReader) -> Result<Vec<Leaf>, Fault> {
-    let mut leaves = read_runs(reader)?;
+    let mut leaves = read_spans(reader)?;
     let (shortest, longest) = (reader.read(LENGTH_BITS) as u8, reader.read(LENGTH_BITS) as u8);
     let mut lengths = [shortest; 256];
     if shortest != longest {
@@ -159,23 +159,23 @@ fn read_packed(reader: &mut BitReader) -> Result<Vec<Leaf>, Fault> {
 }
 
 /// The bytes that occur, with no lengths yet.
-fn read_runs(reader: &mut BitReader) -> Result<Vec<Leaf>, Fault> {
+fn read_spans(reader: &mut BitReader) -> Result<Vec<Leaf>, Fault> {
     let mut leaves = Vec::with_capacity(256);
-    // Counted from 1, which makes up for the first run.
+    // Counted from 1, which makes up for the first span.
     let (mut end, mut present) = (0, false);
     while end < 257 {
         let bits = reader.peek();
-        // Nine extra bits make a run too long, whatever they are.
+        // Nine extra bits make a span too long, whatever they are.
         let extra = bits.trailing_zeros().min(9);
-        let run = (1 << extra | bits >> (extra + 1) & ((1 << extra) - 1)) as Symbol;
+        let span = (1 << extra | bits >> (extra + 1) & ((1 << extra) - 1)) as Symbol;
         reader.skip(2 * extra + 1);
-        if end + run > 257 {
+        if end + span > 257 {
             return Err(Fault::Invalid("a tree lists bytes past 255"));
         }
         if present {
-            leaves.extend((end - 1..end - 1 + run).map(|symbol| Leaf { symbol, length: 0 }));
+            leaves.extend((end - 1..end - 1 + span).map(|symbol| Leaf { symbol, length: 0 }));
         }
-        (end, present) = (end + run, !present);
+        (end, present) = (end + span, !present);
     }
     Ok(leaves)
 }

@@ -6,10 +6,9 @@ use std::io::{self, BufRead, BufReader, Read, Write};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::block::Block;
 use super::reader::FrameReader;
 use super::record::MAX_BLOCK;
-use super::streams::CompressJob;
+use super::streams::{CompressJob, RestoreJob};
 use super::writer::FrameWriter;
 use crate::pipeline::{self, Chunks};
 use crate::{Error, Options};
@@ -88,14 +87,6 @@ pub fn compress_at(
     writer.finish(&mut output).map(|_| size)
 }
 
-#[derive(Default)]
-struct RestoreJob {
-    /// With the offset of its body.
-    block: Option<(Block, u64)>,
-    body: Vec<u8>,
-    restored: Vec<u8>,
-}
-
 /// Like [`decompress_stream`](crate::decompress_stream), but with the input of [`compress_at`].
 /// Returns the offset at which the input ended.
 ///
@@ -112,8 +103,9 @@ pub fn decompress_at(
     pipeline::run(
         options,
         |job: &mut RestoreJob| {
-            job.block = reader.next_block()?.map(|block| (block, reader.offset()));
-            if let Some((block, _)) = job.block {
+            job.block = reader.next_block()?;
+            job.body_offset = reader.offset();
+            if let Some(block) = job.block {
                 reader.count_body(block);
                 reader.input.consume(reader.input.buffer().len());
                 reader.input.get_mut().offset = reader.offset();
@@ -121,7 +113,7 @@ pub fn decompress_at(
             Ok(job.block.is_some())
         },
         |job| {
-            let Some((block, offset)) = job.block else {
+            let (Some(block), offset) = (job.block, job.body_offset) else {
                 return Ok(());
             };
             job.body.resize(block.body_len(), 0);

@@ -57,10 +57,12 @@ pub fn compress_stream(
 }
 
 #[derive(Default)]
-struct RestoreJob {
-    block: Option<Block>,
-    body: Vec<u8>,
-    restored: Vec<u8>,
+pub(super) struct RestoreJob {
+    pub(super) block: Option<Block>,
+    /// Where `body` is in the input, if it is still to be read.
+    pub(super) body_offset: u64,
+    pub(super) body: Vec<u8>,
+    pub(super) restored: Vec<u8>,
 }
 
 /// Restores all the frames of `input` to `output`, and flushes. Returns the number of bytes

@@ -2,7 +2,8 @@
 //!
 //! A CPU implements [`Steps`]: a few operations on 64 bytes, none of which takes a pointer or a
 //! length. The loops over whole buffers are written once, in safe Rust, on top of those steps.
-//! So all of the codec's `unsafe` is in the per-CPU files, and none of it depends on the input.
+//! So the codec's `unsafe` is in the per-CPU files, where none of it depends on the input, and in
+//! the bounds checks and cache hints of `memory`.
 
 /// Runs `$body` with `$cpu` bound to the kernel's [`Steps`], compiled for that CPU.
 macro_rules! dispatch {

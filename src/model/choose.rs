@@ -1,10 +1,10 @@
 //! Choosing a layout by trying a few on a small sample.
 
+use super::Model;
 use super::layout::{Layout, PARAMETERS};
 use super::probe::{self, HISTORY, Pattern, Probe, SPAN};
-use super::{Model, SPECS, Spec};
 use crate::code::entropy::{BIT, Entropy};
-use crate::kernel::{Kernel, Transform, room};
+use crate::kernel::{Elements, Kernel, Transform, room};
 
 /// Windows in the sample.
 pub(super) const WINDOWS: usize = 24;
@@ -29,13 +29,11 @@ impl Chooser {
         self.take_sample(bytes, WINDOWS);
         let plain = self.estimate(Layout::PLAIN);
         let mut best = (plain - plain / 40, Layout::PLAIN);
-        for spec in &SPECS {
-            for layout in suited_layouts(spec, &pattern) {
-                let size = self.estimate(layout);
-                // The simpler layouts come first, and keep a near tie.
-                if size + size / 400 < best.0 {
-                    best = (size, layout);
-                }
+        for layout in Model::all().flat_map(|model| suited_layouts(model, pattern)) {
+            let size = self.estimate(layout);
+            // The simpler layouts come first, and keep a near tie.
+            if size + size / 400 < best.0 {
+                best = (size, layout);
             }
         }
         best.1
@@ -51,22 +49,15 @@ impl Chooser {
         self.take_sample(bytes, windows);
         let probe = Probe::new(self.kernel, bytes);
         let best_of = |model: Model| {
-            let layouts = (0..PARAMETERS).flat_map(|parameter| {
-                let layout = Layout { parameter, ..Layout::basic(model) };
-                let stride = layout.elements().map(|elements| match elements.transform {
+            let layouts = with_each_parameter(model).flat_map(|(layout, elements)| {
+                let stride = match elements.transform {
                     Transform::Delta { stride } => stride,
                     _ => elements.width,
-                });
-                stride
-                    .into_iter()
-                    .flat_map(|stride| aligned(layout, probe.assuming(stride)))
-                    .collect::<Vec<_>>()
+                };
+                aligned(layout, probe.assuming(stride))
             });
-            let sized = [Layout::basic(model)]
-                .into_iter()
-                .chain(layouts)
-                .map(|layout| (self.estimate(layout), layout));
-            sized.min_by_key(|&(size, _)| size)
+            let layouts = [Layout::basic(model)].into_iter().chain(layouts);
+            layouts.map(|layout| (self.estimate(layout), layout)).min_by_key(|&(size, _)| size)
         };
         models.filter_map(best_of).collect()
     }
@@ -108,16 +99,24 @@ fn plane_size(plane: &[u8], width: usize) -> u64 {
     }
 }
 
-fn suited_layouts(spec: &'static Spec, pattern: &Pattern) -> impl Iterator<Item = Layout> {
-    let suits = |layout: &Layout| {
+/// Every valid parameter of `model`: none, if it has no elements.
+fn with_each_parameter(model: Model) -> impl Iterator<Item = (Layout, Elements)> {
+    let layouts =
+        (0..PARAMETERS).map(move |parameter| Layout { parameter, ..Layout::basic(model) });
+    layouts.filter_map(|layout| Some((layout, layout.elements()?)))
+}
+
+fn suited_layouts(model: Model, pattern: Pattern) -> impl Iterator<Item = Layout> {
+    let suits = move |layout: &Layout| {
+        let spec = model.spec();
         spec.family
             .as_ref()
-            .is_some_and(|family| (family.suits)(spec.width, layout.parameter, pattern))
-            && layout.elements().is_some()
+            .is_some_and(|family| (family.suits)(spec.width, layout.parameter, &pattern))
     };
-    let layouts =
-        (0..PARAMETERS).map(|parameter| Layout { parameter, ..Layout::basic(spec.model) });
-    layouts.filter(suits).flat_map(|layout| aligned(layout, *pattern))
+    with_each_parameter(model)
+        .map(|(layout, _)| layout)
+        .filter(suits)
+        .flat_map(move |layout| aligned(layout, pattern))
 }
 
 /// `layout` in each byte order that makes a difference, at the offset that the pattern suggests.

@@ -14,6 +14,7 @@ use std::fmt;
 
 pub(crate) use coder::{Bodies, Decoder, Encoder};
 
+use crate::error::Fault;
 use crate::kernel::Transform;
 
 /// How a block is split into planes of bytes, each of which gets its own Huffman code.
@@ -83,8 +84,8 @@ impl Model {
         self.spec().name
     }
 
-    pub(crate) fn from_number(number: u8) -> Result<Self, crate::error::Fault> {
-        let unknown = crate::error::Fault::Unknown { what: "model", value: number };
+    pub(crate) fn from_number(number: u8) -> Result<Self, Fault> {
+        let unknown = Fault::Unknown { what: "model", value: number };
         SPECS.get(usize::from(number)).map(|spec| spec.model).ok_or(unknown)
     }
 

@@ -18,6 +18,13 @@ libfuzzer_sys::fuzz_target!(|file: &[u8]| {
         expected
     );
 
+    let (read_at, mut positioned) = (
+        |out: &mut [u8], at: u64| file.get(at as usize..).unwrap_or_default().read(out),
+        Vec::new(),
+    );
+    assert_eq!(huff::decompress_at(read_at, &mut positioned, &options).is_ok(), outcome.is_ok());
+    assert_eq!(positioned, streamed);
+
     // A chain of readers yields a short read at each joint.
     let (front, back) = file.split_at(file.len() / 3);
     let mut read = Vec::new();
