@@ -13,7 +13,6 @@ mod text;
 mod views;
 
 use std::io::{self, Write};
-use std::process::ExitCode;
 
 use clap::CommandFactory;
 
@@ -23,8 +22,8 @@ use progress::Progress;
 use report::Reporter;
 use settings::Settings;
 
-/// Returns 0 for success and 1 for any failure. Wrong usage exits with 2 on the way.
-pub fn main() -> ExitCode {
+/// Returns whether all went well. Wrong usage exits with 2 on the way.
+pub fn run() -> bool {
     platform::handle_signals();
     let args = match Args::from_command_line() {
         Ok(args) => args,
@@ -48,17 +47,14 @@ pub fn main() -> ExitCode {
             source.and_then(|source| job::run(&source, &settings, &mut batch, &mut reporter));
         done.unwrap_or_else(|error| reporter.fail(format_args!("{error:#}")));
     }
-    if reporter.has_failed() { ExitCode::FAILURE } else { ExitCode::SUCCESS }
+    !reporter.has_failed()
 }
 
-fn after_printing(printed: io::Result<()>) -> ExitCode {
-    match printed.and_then(|()| io::stdout().flush()) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            report::complain(format_args!("stdout: cannot write: {error}"));
-            ExitCode::FAILURE
-        }
-    }
+fn after_printing(printed: io::Result<()>) -> bool {
+    let flushed = printed.and_then(|()| io::stdout().flush());
+    flushed
+        .inspect_err(|error| report::complain(format_args!("stdout: cannot write: {error}")))
+        .is_ok()
 }
 
 /// The completions or the man page, if one was asked for.

@@ -24,6 +24,8 @@ pub struct Input<'a> {
     bytes_read: u64,
 }
 
+const LARGE_FILE: u64 = 256 * 1024;
+
 type ReadAt<'a> = dyn Fn(&mut [u8], u64) -> io::Result<usize> + Sync + 'a;
 
 /// What became of a request to remove an input.
@@ -68,7 +70,12 @@ impl<'a> Input<'a> {
 
     /// Whether reading in parallel saves more than its extra calls cost.
     pub fn is_large_file(&self) -> bool {
-        self.metadata.is_file() && self.metadata.len() >= 256 * 1024
+        self.metadata.is_file() && self.metadata.len() >= LARGE_FILE
+    }
+
+    /// Whether the calls on it take longer than the coding.
+    pub(super) fn is_small_file(&self) -> bool {
+        self.metadata.is_file() && self.metadata.len() < LARGE_FILE
     }
 
     /// The number of bytes read, counting from the last seek.

@@ -1,31 +1,36 @@
-//! How the process starts on Linux.
+//! How the process starts with glibc, where starting is most of the time that a small file takes.
 #![allow(unsafe_code)]
 
-/// Runs before Rust's own start-up, which would put `/dev/null` in place of a closed stdin or
-/// stdout, and so make lost data look like success.
-#[used]
-// SAFETY: this section holds pointers to C functions, and this one needs nothing set up.
-#[unsafe(link_section = ".init_array")]
-static KEEP_CLOSED_STREAMS_FAILING: extern "C" fn() = {
-    extern "C" fn open_the_wrong_way() {
-        for (descriptor, wrong_way) in [(0, libc::O_WRONLY), (1, libc::O_RDONLY)] {
-            // SAFETY: the path is a C string. `open` takes the lowest free number, which is this one.
-            unsafe {
-                if libc::fcntl(descriptor, libc::F_GETFD) < 0 {
-                    libc::open(c"/dev/null".as_ptr(), wrong_way);
-                }
+use std::ffi::{c_char, c_int};
+
+/// Stands in for Rust's own start-up. That reads `/proc/self/maps`, for a nicer message on a stack
+/// overflow. It also puts `/dev/null` in place of a closed stdin or stdout, which would make lost
+/// data look like success. glibc hands the arguments to `std::env` without it.
+// SAFETY: the crate is `no_main` wherever this is compiled, and this is C's signature.
+#[unsafe(no_mangle)]
+extern "C" fn main(_count: c_int, _arguments: *const *const c_char) -> c_int {
+    // A closed stream must keep failing, and no file that we open may take its number.
+    for (descriptor, wrong_way) in [(0, libc::O_WRONLY), (1, libc::O_RDONLY), (2, libc::O_RDONLY)] {
+        // SAFETY: the path is a C string. `open` takes the lowest free number, which is this one.
+        unsafe {
+            if libc::fcntl(descriptor, libc::F_GETFD) < 0
+                && libc::open(c"/dev/null".as_ptr(), wrong_way) < 0
+            {
+                return 1;
             }
         }
     }
-    open_the_wrong_way
-};
+    crate::main();
+    0
+}
 
-// The next two items spare the process two shared libraries, which take a sixth as long to load as
-// a small file takes to compress. The unwinder would come from libgcc_s.
+// The next two items spare the process two shared libraries. The unwinder would come from libgcc_s.
+#[cfg(not(target_feature = "crt-static"))]
 #[link(name = "gcc_eh", kind = "static")]
 unsafe extern "C" {}
 
 /// The progress bar's rate estimate is the only user of libm.
+#[cfg(not(target_feature = "crt-static"))]
 // SAFETY: this is the C function of that name, with the same signature and meaning.
 #[unsafe(no_mangle)]
 extern "C" fn pow(base: f64, exponent: f64) -> f64 {

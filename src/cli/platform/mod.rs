@@ -1,16 +1,20 @@
-//! All that differs between operating systems. Both halves offer the same items.
+//! All that differs between operating systems. `unix` and `windows` offer the same items.
 
 #[cfg(unix)]
 pub use unix::*;
 #[cfg(windows)]
 pub use windows::*;
 
-#[cfg(all(target_os = "linux", target_env = "gnu", not(target_feature = "crt-static")))]
+#[cfg(all(target_os = "linux", target_env = "gnu", not(test)))]
 mod linux_start;
 #[cfg(unix)]
 mod unix;
 #[cfg(windows)]
 mod windows;
+
+mod nameless;
+
+pub use nameless::{create_nameless, give_name};
 
 use std::fs::Metadata;
 
