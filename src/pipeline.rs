@@ -28,12 +28,15 @@ pub(crate) fn run<Job: Default + Send>(
     mut write: impl FnMut(&Job) -> Result<(), Error> + Send,
 ) -> Result<(), Error> {
     let mut job = Job::default();
-    let mut is_first = true;
+    let mut jobs_read = 0u64;
     while read(&mut job)? {
-        // An input of one job starts no thread.
-        let threads = if std::mem::take(&mut is_first) { 1 } else { options.thread_count() };
-        if threads > 1 {
-            return Shared::new(threads, read, work, write).run(threads, job);
+        jobs_read += 1;
+        // An input of one job starts no thread, and does not ask how many there could be.
+        if jobs_read == 2 {
+            let threads = options.thread_count();
+            if threads > 1 {
+                return Shared::new(threads, read, work, write).run(threads, job);
+            }
         }
         work(&mut job)?;
         write(&job)?;

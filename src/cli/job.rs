@@ -44,8 +44,8 @@ pub fn run(
             "{}: compressed data is not written to a terminal; type `huff FILE`, add `-o FILE.huf`, or see `huff --help`",
             output.name()
         );
-    }
-    if output.is_terminal() || input.is_terminal() {
+        reporter.progress.cancel();
+    } else if input.is_terminal() {
         reporter.progress.cancel();
     }
     let findings = transfer(settings, &mut input, &mut output)
