@@ -24,6 +24,7 @@
 //! The same input and options give the same bytes on any CPU and any number of threads. Every
 //! block has a checksum, and none of its bytes is handed out before that passes.
 
+mod api;
 mod bits;
 pub mod code;
 mod error;
@@ -41,15 +42,15 @@ mod reference;
 #[path = "../tests/common/data.rs"]
 mod test_data;
 
+pub use api::decoder::Decoder;
+pub use api::encoder::Encoder;
+pub use api::positioned::{compress_at, decompress_at};
+pub use api::recover::{Recovery, recover};
+pub use api::seek::SeekDecoder;
+pub use api::slices::{compress, compress_into, decompress, decompress_into};
+pub use api::streams::{compress_stream, decompress_stream};
+pub use api::summary::Summary;
 pub use error::Error;
-pub use frame::decoder::Decoder;
-pub use frame::encoder::Encoder;
-pub use frame::positioned::{compress_at, decompress_at};
-pub use frame::recover::{Recovery, recover};
-pub use frame::seek::SeekDecoder;
-pub use frame::slices::{compress, compress_into, decompress, decompress_into};
-pub use frame::streams::{compress_stream, decompress_stream};
-pub use frame::summary::Summary;
 pub use gzip::compress_gzip;
 pub use model::Model;
 pub use options::Options;

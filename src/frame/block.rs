@@ -37,14 +37,14 @@ fn checksum(bytes_crc: u32, position: u64, model: u8) -> u32 {
 
 /// The one or more blocks that a chunk of input became.
 #[derive(Default)]
-pub(super) struct Packed {
+pub(crate) struct Packed {
     headers: Vec<BlockHeader>,
     bodies: Bodies,
 }
 
 impl Packed {
     /// Replaces the blocks with those of `chunk`, which starts at `position` in its frame.
-    pub(super) fn pack(&mut self, mut chunk: &[u8], mut position: u64, options: &Options) {
+    pub(crate) fn pack(&mut self, mut chunk: &[u8], mut position: u64, options: &Options) {
         // Going first, this pass pulls the chunk into the cache for the scattered samples.
         let whole_crc = crc32fast::hash(chunk);
         with_coder(&ENCODER, model::Encoder::new, |encoder| {
@@ -63,7 +63,7 @@ impl Packed {
     }
 
     /// Each block's header and body.
-    pub(super) fn blocks(&self) -> impl Iterator<Item = (BlockHeader, &[u8])> {
+    pub(crate) fn blocks(&self) -> impl Iterator<Item = (BlockHeader, &[u8])> {
         let mut rest = &self.bodies.bytes[..];
         self.headers.iter().map(move |&header| {
             let body;
@@ -75,25 +75,25 @@ impl Packed {
 
 /// A block that a reader has come to.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Block {
-    pub(super) header: BlockHeader,
+pub(crate) struct Block {
+    pub(crate) header: BlockHeader,
     /// How many restored bytes come before it in its frame.
-    pub(super) position: u64,
+    pub(crate) position: u64,
     /// Where it starts in the input, for error messages.
-    pub(super) offset: u64,
+    pub(crate) offset: u64,
 }
 
 impl Block {
-    pub(super) fn size(self) -> usize {
+    pub(crate) fn size(self) -> usize {
         self.header.entry.size
     }
 
-    pub(super) fn body_len(self) -> usize {
+    pub(crate) fn body_len(self) -> usize {
         self.header.entry.body_len
     }
 
     /// Fills `out`, which has the block's size. On an error it is left holding zeros.
-    pub(super) fn restore(self, body: &[u8], out: &mut [u8]) -> Result<(), Error> {
+    pub(crate) fn restore(self, body: &[u8], out: &mut [u8]) -> Result<(), Error> {
         let model = self.header.entry.model;
         let matches = |bytes: &[u8]| {
             checksum(crc32fast::hash(bytes), self.position, model) == self.header.checksum
@@ -116,7 +116,7 @@ impl Block {
     }
 
     /// Replaces the contents of `out` with the restored block, or on an error with nothing.
-    pub(super) fn restore_to_vec(self, body: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {
+    pub(crate) fn restore_to_vec(self, body: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {
         out.resize(self.size(), 0);
         self.restore(body, out).inspect_err(|_| out.clear())
     }

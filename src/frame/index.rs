@@ -13,27 +13,27 @@ use crate::bits::varint;
 use crate::error::Fault;
 
 /// The blocks of one index record, or the one block of a frame that has no index.
-pub(super) struct Group {
+pub(crate) struct Group {
     /// Where its frame starts in the file.
     frame_offset: u64,
     start: Place,
     /// How many restored bytes of the whole file come before it.
-    pub(super) position: u64,
-    pub(super) entries: Vec<Entry>,
+    pub(crate) position: u64,
+    pub(crate) entries: Vec<Entry>,
 }
 
 /// Where one block is.
 #[derive(Clone, Copy)]
-pub(super) struct Location {
+pub(crate) struct Location {
     frame_offset: u64,
     place: Place,
     /// How many restored bytes of the whole file come before it.
-    pub(super) position: u64,
+    pub(crate) position: u64,
     entry: Entry,
 }
 
 impl Group {
-    pub(super) fn locations(&self) -> impl Iterator<Item = Location> {
+    pub(crate) fn locations(&self) -> impl Iterator<Item = Location> {
         self.entries.iter().scan(self.start, |next, &entry| {
             let place = std::mem::replace(next, after_block(*next, entry));
             let position = self.position + place.position - self.start.position;
@@ -42,27 +42,27 @@ impl Group {
     }
 
     /// Whether an index record, with its checksum, lists these blocks.
-    pub(super) fn is_indexed(&self) -> bool {
+    pub(crate) fn is_indexed(&self) -> bool {
         self.entries.len() > 1 || self.start != Place::FIRST
     }
 }
 
 /// Compressed data that can be read at any offset, and what its index says.
-pub(super) struct Index<R> {
-    pub(super) input: R,
+pub(crate) struct Index<R> {
+    pub(crate) input: R,
     /// Where the compressed data starts in `input`.
     base: u64,
-    pub(super) compressed_size: u64,
-    pub(super) original_size: u64,
-    pub(super) frames: u64,
-    pub(super) groups: Vec<Group>,
+    pub(crate) compressed_size: u64,
+    pub(crate) original_size: u64,
+    pub(crate) frames: u64,
+    pub(crate) groups: Vec<Group>,
     /// The bytes that were read last.
     buffer: Vec<u8>,
 }
 
 impl<R: Read + Seek> Index<R> {
     /// Reads and checks the index of the data from the current position of `input` to its end.
-    pub(super) fn read(mut input: R) -> Result<Self, Error> {
+    pub(crate) fn read(mut input: R) -> Result<Self, Error> {
         let base = input.stream_position().map_err(Error::Read)?;
         let compressed_size =
             input.seek(SeekFrom::End(0)).map_err(Error::Read)?.saturating_sub(base);
@@ -82,7 +82,7 @@ impl<R: Read + Seek> Index<R> {
 
     /// Replaces the contents of `out` with the block at `location`, after checking that its header
     /// says what the index does.
-    pub(super) fn restore(&mut self, location: Location, out: &mut Vec<u8>) -> Result<(), Error> {
+    pub(crate) fn restore(&mut self, location: Location, out: &mut Vec<u8>) -> Result<(), Error> {
         let Location { frame_offset, place, entry, .. } = location;
         let offset = frame_offset + place.offset;
         let record = self.read_at(offset, after_block(place, entry).offset - place.offset)?;

@@ -7,14 +7,14 @@ use crate::error::Fault;
 
 /// An index record follows at least every this many blocks, so that neither side's memory grows
 /// with the file.
-pub(super) const INDEX_ENTRIES: usize = 4096;
+pub(crate) const INDEX_ENTRIES: usize = 4096;
 
 /// No index record is longer: an entry takes at most seven bytes.
-pub(super) const MAX_INDEX_RECORD: usize = 7 * INDEX_ENTRIES + 2 * MAX_MARKER + CHECKSUM_LEN + 2;
+pub(crate) const MAX_INDEX_RECORD: usize = 7 * INDEX_ENTRIES + 2 * MAX_MARKER + CHECKSUM_LEN + 2;
 const _: () = assert!(MAX_INDEX_RECORD <= u16::MAX as usize);
 
 #[derive(Clone, Debug)]
-pub(super) struct Ledger {
+pub(crate) struct Ledger {
     /// Where the next record starts.
     next: Place,
     /// Where the first of `unindexed` starts.
@@ -23,52 +23,52 @@ pub(super) struct Ledger {
 }
 
 impl Ledger {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self::starting_at(Place::FIRST)
     }
 
-    pub(super) fn starting_at(place: Place) -> Self {
+    pub(crate) fn starting_at(place: Place) -> Self {
         Self { next: place, group_start: place, unindexed: Vec::new() }
     }
 
-    pub(super) fn next(&self) -> Place {
+    pub(crate) fn next(&self) -> Place {
         self.next
     }
 
     /// The marker for the next record.
-    pub(super) fn marker(&self, tag: u8) -> Marker {
+    pub(crate) fn marker(&self, tag: u8) -> Marker {
         Marker { tag, place: self.next }
     }
 
     /// Appends the marker of the next block. The first has none.
-    pub(super) fn write_block_marker(&self, out: &mut Vec<u8>) {
+    pub(crate) fn write_block_marker(&self, out: &mut Vec<u8>) {
         if self.next != Place::FIRST {
             self.marker(tag::BLOCK).write(out);
         }
     }
 
-    pub(super) fn add_block(&mut self, entry: Entry) {
+    pub(crate) fn add_block(&mut self, entry: Entry) {
         self.next = after_block(self.next, entry);
         self.unindexed.push(entry);
     }
 
     /// Counts the byte that stands for "no block" in an empty frame.
-    pub(super) fn add_no_block(&mut self) {
+    pub(crate) fn add_no_block(&mut self) {
         self.next.offset += 1;
     }
 
     /// Whether an index record must come next.
-    pub(super) fn is_full(&self) -> bool {
+    pub(crate) fn is_full(&self) -> bool {
         self.unindexed.len() == INDEX_ENTRIES
     }
 
     /// Whether an index record must come before the end mark. A frame of one block has none.
-    pub(super) fn needs_index(&self) -> bool {
+    pub(crate) fn needs_index(&self) -> bool {
         self.unindexed.len() > usize::from(self.group_start == Place::FIRST)
     }
 
     /// Appends the index record of the blocks since the last one.
-    pub(super) fn write_index(&mut self, out: &mut Vec<u8>) {
+    pub(crate) fn write_index(&mut self, out: &mut Vec<u8>) {
         let start = out.len();
         self.marker(tag::INDEX).write(out);
         self.group_start.write(out);
@@ -82,7 +82,7 @@ impl Ledger {
 }
 
 /// Where the record after a block at `place` starts.
-pub(super) fn after_block(place: Place, entry: Entry) -> Place {
+pub(crate) fn after_block(place: Place, entry: Entry) -> Place {
     let marker_len =
         if place == Place::FIRST { 0 } else { Marker { tag: tag::BLOCK, place }.len() };
     Place {
@@ -92,19 +92,19 @@ pub(super) fn after_block(place: Place, entry: Entry) -> Place {
 }
 
 /// The contents of an index record.
-pub(super) struct IndexRecord {
+pub(crate) struct IndexRecord {
     /// Where the first of its blocks starts.
-    pub(super) group_start: Place,
-    pub(super) entries: Vec<Entry>,
+    pub(crate) group_start: Place,
+    pub(crate) entries: Vec<Entry>,
     /// How many bytes it takes.
-    pub(super) len: usize,
+    pub(crate) len: usize,
     /// Where the record after it starts.
-    pub(super) next: Place,
+    pub(crate) next: Place,
 }
 
 impl IndexRecord {
     /// Reads the record at the front of `bytes`, and checks it by writing it again from its entries.
-    pub(super) fn read(bytes: &[u8]) -> Result<Self, Fault> {
+    pub(crate) fn read(bytes: &[u8]) -> Result<Self, Fault> {
         let mut fields = bytes;
         let marker = Marker::read(&mut fields)?;
         let group_start = Place::read(&mut fields)?;

@@ -10,8 +10,8 @@ use crate::bits::varint;
 use crate::error::Fault;
 
 /// Yields the blocks of any number of frames. After each, the caller takes or skips its body.
-pub(super) struct FrameReader<R> {
-    pub(super) input: R,
+pub(crate) struct FrameReader<R> {
+    pub(crate) input: R,
     /// How many bytes have been consumed.
     offset: u64,
     /// Of the frame that is open.
@@ -24,7 +24,7 @@ pub(super) struct FrameReader<R> {
 }
 
 impl<R: BufRead> FrameReader<R> {
-    pub(super) fn new(input: R, max_size: u64) -> Self {
+    pub(crate) fn new(input: R, max_size: u64) -> Self {
         Self {
             input,
             offset: 0,
@@ -36,20 +36,20 @@ impl<R: BufRead> FrameReader<R> {
         }
     }
 
-    pub(super) fn offset(&self) -> u64 {
+    pub(crate) fn offset(&self) -> u64 {
         self.offset
     }
 
-    pub(super) fn frames(&self) -> u64 {
+    pub(crate) fn frames(&self) -> u64 {
         self.frames
     }
 
-    pub(super) fn restored(&self) -> u64 {
+    pub(crate) fn restored(&self) -> u64 {
         self.restored
     }
 
     /// The next block, or `None` after the last frame.
-    pub(super) fn next_block(&mut self) -> Result<Option<Block>, Error> {
+    pub(crate) fn next_block(&mut self) -> Result<Option<Block>, Error> {
         loop {
             let (mut ledger, start) = match self.ledger.take() {
                 Some(mut ledger) => match self.pass_to_block(&mut ledger)? {
@@ -78,7 +78,7 @@ impl<R: BufRead> FrameReader<R> {
     }
 
     /// Replaces the contents of `body` with the body of `block`.
-    pub(super) fn read_body(&mut self, block: Block, body: &mut Vec<u8>) -> Result<(), Error> {
+    pub(crate) fn read_body(&mut self, block: Block, body: &mut Vec<u8>) -> Result<(), Error> {
         body.resize(block.body_len(), 0);
         let mut rest = &mut body[..];
         while !rest.is_empty() {
@@ -96,7 +96,7 @@ impl<R: BufRead> FrameReader<R> {
     }
 
     /// Counts the body of `block` as read, for a caller that moves the input past it.
-    pub(super) fn count_body(&mut self, block: Block) {
+    pub(crate) fn count_body(&mut self, block: Block) {
         self.offset += block.body_len() as u64;
     }
 
@@ -220,7 +220,7 @@ impl<R: BufRead> FrameReader<R> {
 
 impl<'a> FrameReader<&'a [u8]> {
     /// The body of `block`, with no copy.
-    pub(super) fn take_body(&mut self, block: Block) -> Result<&'a [u8], Error> {
+    pub(crate) fn take_body(&mut self, block: Block) -> Result<&'a [u8], Error> {
         self.offset += block.body_len().min(self.input.len()) as u64;
         self.input.split_off(..block.body_len()).ok_or_else(|| self.cut_short())
     }

@@ -4,52 +4,52 @@ use crate::bits::varint;
 use crate::error::Fault;
 use crate::plane::take;
 
-pub(super) const MAGIC: [u8; 4] = *b"\x89HUF";
-pub(super) const VERSION: u8 = 1;
+pub(crate) const MAGIC: [u8; 4] = *b"\x89HUF";
+pub(crate) const VERSION: u8 = 1;
 
 /// The magic number and the version.
-pub(super) const FRAME_HEADER: [u8; 5] = [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], VERSION];
+pub(crate) const FRAME_HEADER: [u8; 5] = [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], VERSION];
 
 /// What an empty frame has in place of its first block: a size of 0.
-pub(super) const NO_BLOCK: u8 = 0;
+pub(crate) const NO_BLOCK: u8 = 0;
 
 /// The most bytes that a block restores. The encoder takes its input in chunks of this size.
-pub(super) const MAX_BLOCK: usize = 256 * 1024;
+pub(crate) const MAX_BLOCK: usize = 256 * 1024;
 
 /// The most bytes that a [`Marker`] takes.
-pub(super) const MAX_MARKER: usize = 1 + 2 * varint::MAX_LEN;
+pub(crate) const MAX_MARKER: usize = 1 + 2 * varint::MAX_LEN;
 
 /// The most bytes that a [`BlockHeader`] takes.
-pub(super) const MAX_BLOCK_HEADER: usize = 3 + 3 + 1 + CHECKSUM_LEN;
+pub(crate) const MAX_BLOCK_HEADER: usize = 3 + 3 + 1 + CHECKSUM_LEN;
 
-pub(super) const CHECKSUM_LEN: usize = 4;
+pub(crate) const CHECKSUM_LEN: usize = 4;
 
 /// The first byte of a [`Marker`]: what follows it.
-pub(super) mod tag {
-    pub(in crate::frame) const BLOCK: u8 = b'B';
-    pub(in crate::frame) const INDEX: u8 = b'I';
-    pub(in crate::frame) const END: u8 = b'E';
+pub(crate) mod tag {
+    pub(crate) const BLOCK: u8 = b'B';
+    pub(crate) const INDEX: u8 = b'I';
+    pub(crate) const END: u8 = b'E';
 }
 
 /// A place in a frame, counted from its start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Place {
+pub(crate) struct Place {
     /// In restored bytes.
-    pub(super) position: u64,
+    pub(crate) position: u64,
     /// In bytes of the frame.
-    pub(super) offset: u64,
+    pub(crate) offset: u64,
 }
 
 impl Place {
     /// Where the first block is.
-    pub(super) const FIRST: Self = Self { position: 0, offset: FRAME_HEADER.len() as u64 };
+    pub(crate) const FIRST: Self = Self { position: 0, offset: FRAME_HEADER.len() as u64 };
 
-    pub(super) fn write(self, out: &mut Vec<u8>) {
+    pub(crate) fn write(self, out: &mut Vec<u8>) {
         varint::write(out, self.position);
         varint::write(out, self.offset);
     }
 
-    pub(super) fn read(input: &mut &[u8]) -> Result<Self, Fault> {
+    pub(crate) fn read(input: &mut &[u8]) -> Result<Self, Fault> {
         let place = Self { position: varint::read(input)?, offset: varint::read(input)? };
         // This leaves room to add to them without a thought for overflow.
         if place.position.max(place.offset) >> 63 != 0 {
@@ -62,34 +62,34 @@ impl Place {
 /// The start of everything in a frame after its first block. As it says where it belongs, it
 /// shows a moved, dropped or repeated block, and lets a reader find its way again after damage.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Marker {
-    pub(super) tag: u8,
-    pub(super) place: Place,
+pub(crate) struct Marker {
+    pub(crate) tag: u8,
+    pub(crate) place: Place,
 }
 
 impl Marker {
-    pub(super) fn write(self, out: &mut Vec<u8>) {
+    pub(crate) fn write(self, out: &mut Vec<u8>) {
         out.push(self.tag);
         self.place.write(out);
     }
 
-    pub(super) fn read(input: &mut &[u8]) -> Result<Self, Fault> {
+    pub(crate) fn read(input: &mut &[u8]) -> Result<Self, Fault> {
         Ok(Self { tag: take(input, 1)?[0], place: Place::read(input)? })
     }
 
-    pub(super) fn len(self) -> usize {
+    pub(crate) fn len(self) -> usize {
         1 + varint::len(self.place.position) + varint::len(self.place.offset)
     }
 }
 
 /// What both the header of a block and the index say about it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Entry {
+pub(crate) struct Entry {
     /// How many bytes it restores.
-    pub(super) size: usize,
+    pub(crate) size: usize,
     /// How many bytes its body takes.
-    pub(super) body_len: usize,
-    pub(super) model: u8,
+    pub(crate) body_len: usize,
+    pub(crate) model: u8,
 }
 
 impl Entry {
@@ -99,13 +99,13 @@ impl Entry {
         (self.size + 1 - self.body_len) as u64
     }
 
-    pub(super) fn write(self, out: &mut Vec<u8>) {
+    pub(crate) fn write(self, out: &mut Vec<u8>) {
         varint::write(out, self.size as u64);
         varint::write(out, self.saving());
         out.push(self.model);
     }
 
-    pub(super) fn read(input: &mut &[u8]) -> Result<Self, Fault> {
+    pub(crate) fn read(input: &mut &[u8]) -> Result<Self, Fault> {
         let (size, saving) = (varint::read(input)?, varint::read(input)?);
         if size > MAX_BLOCK as u64 || saving >= size {
             return Err(Fault::Invalid("a block's sizes are out of range"));
@@ -118,7 +118,7 @@ impl Entry {
     }
 
     /// How many bytes the block takes after its marker.
-    pub(super) fn block_len(self) -> usize {
+    pub(crate) fn block_len(self) -> usize {
         varint::len(self.size as u64)
             + varint::len(self.saving())
             + 1
@@ -128,18 +128,18 @@ impl Entry {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct BlockHeader {
-    pub(super) entry: Entry,
-    pub(super) checksum: u32,
+pub(crate) struct BlockHeader {
+    pub(crate) entry: Entry,
+    pub(crate) checksum: u32,
 }
 
 impl BlockHeader {
-    pub(super) fn write(self, out: &mut Vec<u8>) {
+    pub(crate) fn write(self, out: &mut Vec<u8>) {
         self.entry.write(out);
         out.extend_from_slice(&self.checksum.to_le_bytes());
     }
 
-    pub(super) fn read(input: &mut &[u8]) -> Result<Self, Fault> {
+    pub(crate) fn read(input: &mut &[u8]) -> Result<Self, Fault> {
         let entry = Entry::read(input)?;
         let (checksum, rest) = input.split_first_chunk().ok_or(Fault::SHORT)?;
         *input = rest;

@@ -11,21 +11,21 @@ use crate::Error;
 use crate::pipeline::Chunks;
 
 /// Further than any one record reaches.
-pub(super) const REACH: u64 = (MAX_BLOCK + MAX_MARKER + MAX_BLOCK_HEADER + MAX_INDEX_RECORD) as u64;
+pub(crate) const REACH: u64 = (MAX_BLOCK + MAX_MARKER + MAX_BLOCK_HEADER + MAX_INDEX_RECORD) as u64;
 
 /// Something that reads as a record. A block's checksum has not been checked.
 #[derive(Clone, Copy)]
-pub(super) struct Record {
-    pub(super) kind: Kind,
+pub(crate) struct Record {
+    pub(crate) kind: Kind,
     /// Where it is in the input.
-    pub(super) at: u64,
-    pub(super) len: u64,
+    pub(crate) at: u64,
+    pub(crate) len: u64,
     /// Where in its frame it says that it is.
-    pub(super) place: Place,
+    pub(crate) place: Place,
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     /// The magic number and the version, with the byte that follows them in an empty frame.
     Start,
     Block(BlockHeader),
@@ -34,14 +34,14 @@ pub(super) enum Kind {
 }
 
 impl Record {
-    pub(super) const START: Place = Place { position: 0, offset: 0 };
+    pub(crate) const START: Place = Place { position: 0, offset: 0 };
 
-    pub(super) fn end(self) -> u64 {
+    pub(crate) fn end(self) -> u64 {
         self.at + self.len
     }
 
     /// Where in its frame the next record should say that it is.
-    pub(super) fn next(self) -> Place {
+    pub(crate) fn next(self) -> Place {
         match self.kind {
             Kind::Block(header) => after_block(self.place, header.entry),
             Kind::Start | Kind::Index => {
@@ -53,7 +53,7 @@ impl Record {
 }
 
 /// An input that can be looked at ahead of the place up to which it has been dealt with.
-pub(super) struct Lookahead<R> {
+pub(crate) struct Lookahead<R> {
     chunks: Chunks<R>,
     chunk: Vec<u8>,
     /// The input from offset `start` on.
@@ -62,7 +62,7 @@ pub(super) struct Lookahead<R> {
 }
 
 impl<R: Read> Lookahead<R> {
-    pub(super) fn new(input: R) -> Self {
+    pub(crate) fn new(input: R) -> Self {
         Self {
             chunks: Chunks::new(input, MAX_BLOCK),
             chunk: Vec::new(),
@@ -72,7 +72,7 @@ impl<R: Read> Lookahead<R> {
     }
 
     /// The `len` bytes at `at`, or fewer where the input ends.
-    pub(super) fn get(&mut self, at: u64, len: usize) -> Result<&[u8], Error> {
+    pub(crate) fn get(&mut self, at: u64, len: usize) -> Result<&[u8], Error> {
         let from = (at - self.start) as usize;
         while self.buffer.len() < from + len {
             self.chunks.read(&mut self.chunk)?;
@@ -85,12 +85,12 @@ impl<R: Read> Lookahead<R> {
         Ok(&rest[..len.min(rest.len())])
     }
 
-    pub(super) fn byte(&mut self, at: u64) -> Result<Option<u8>, Error> {
+    pub(crate) fn byte(&mut self, at: u64) -> Result<Option<u8>, Error> {
         Ok(self.get(at, 1)?.first().copied())
     }
 
     /// Nothing before `at`, which has been looked at, will be asked for again.
-    pub(super) fn forget_before(&mut self, at: u64) {
+    pub(crate) fn forget_before(&mut self, at: u64) {
         let stale = (at - self.start) as usize;
         if stale > 4 * MAX_BLOCK {
             self.buffer.drain(..stale);
@@ -100,7 +100,7 @@ impl<R: Read> Lookahead<R> {
 
     /// The record at `at`. A frame's first block has no marker, so `is_first_block` says that it is
     /// one. An index is only read if `wanted` accepts its place, as that takes longer.
-    pub(super) fn record(
+    pub(crate) fn record(
         &mut self,
         at: u64,
         is_first_block: bool,
@@ -145,7 +145,7 @@ impl<R: Read> Lookahead<R> {
     ///
     /// A huff file stored inside a block looks just like real records, but its chain breaks where
     /// that block ends.
-    pub(super) fn broken_chain(&mut self, first: Record) -> Result<Option<Record>, Error> {
+    pub(crate) fn broken_chain(&mut self, first: Record) -> Result<Option<Record>, Error> {
         let mut last = first;
         while last.at - first.at <= REACH {
             let expected = last.next();

@@ -7,7 +7,7 @@ use super::ledger::Ledger;
 use super::record::{FRAME_HEADER, MAX_BLOCK, NO_BLOCK, Place, tag};
 use crate::{Error, Options, pipeline};
 
-pub(super) struct FrameWriter {
+pub(crate) struct FrameWriter {
     ledger: Ledger,
     /// What is to be written before the next body.
     framing: Vec<u8>,
@@ -21,13 +21,13 @@ struct SliceJob<'a> {
 }
 
 impl FrameWriter {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         let mut framing = Vec::with_capacity(64);
         framing.extend_from_slice(&FRAME_HEADER);
         Self { ledger: Ledger::new(), framing }
     }
 
-    pub(super) fn write(&mut self, packed: &Packed, out: &mut impl Write) -> Result<(), Error> {
+    pub(crate) fn write(&mut self, packed: &Packed, out: &mut impl Write) -> Result<(), Error> {
         for (header, body) in packed.blocks() {
             self.ledger.write_block_marker(&mut self.framing);
             header.write(&mut self.framing);
@@ -44,7 +44,7 @@ impl FrameWriter {
     }
 
     /// Compresses `bytes` and appends their blocks to `out`.
-    pub(super) fn write_slice(&mut self, bytes: &[u8], out: &mut Vec<u8>, options: &Options) {
+    pub(crate) fn write_slice(&mut self, bytes: &[u8], out: &mut Vec<u8>, options: &Options) {
         let mut chunks =
             (self.ledger.next().position..).step_by(MAX_BLOCK).zip(bytes.chunks(MAX_BLOCK));
         pipeline::run(
@@ -62,7 +62,7 @@ impl FrameWriter {
     }
 
     /// Writes the rest of the frame and flushes. Returns the frame's length.
-    pub(super) fn finish(mut self, out: &mut impl Write) -> Result<u64, Error> {
+    pub(crate) fn finish(mut self, out: &mut impl Write) -> Result<u64, Error> {
         if self.ledger.next() == Place::FIRST {
             self.framing.push(NO_BLOCK);
             self.ledger.add_no_block();

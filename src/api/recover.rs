@@ -3,10 +3,10 @@
 use std::io::{self, Read, Write};
 use std::ops::Range;
 
-use super::block::Block;
-use super::ledger::Ledger;
-use super::record::{FRAME_HEADER, MAGIC, MAX_BLOCK, Place};
-use super::salvage::{Kind, Lookahead, REACH, Record};
+use crate::frame::block::Block;
+use crate::frame::ledger::Ledger;
+use crate::frame::record::{FRAME_HEADER, MAGIC, MAX_BLOCK, Place};
+use crate::frame::salvage::{Kind, Lookahead, REACH, Record};
 use crate::{Error, Options};
 
 /// No block takes fewer bytes, so a damaged stretch cannot have held more data than this allows.

@@ -5,8 +5,8 @@ use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use std::ops::Range;
 
 use super::decoder::read_buffered;
-use super::index::{Index, Location};
 use crate::Error;
+use crate::frame::index::{Index, Location};
 
 /// A decoder that implements [`Seek`]. It reads the index, and then only the blocks it is asked for.
 ///

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::io::{self, BufRead, BufReader, Read};
 
-use super::reader::FrameReader;
+use crate::frame::reader::FrameReader;
 use crate::{Error, Options};
 
 /// Reads compressed bytes from `R`, and yields the restored ones, on the calling thread.

@@ -6,10 +6,10 @@ use std::io::{self, BufRead, BufReader, Read, Write};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::reader::FrameReader;
-use super::record::MAX_BLOCK;
 use super::streams::{CompressJob, RestoreJob};
-use super::writer::FrameWriter;
+use crate::frame::reader::FrameReader;
+use crate::frame::record::MAX_BLOCK;
+use crate::frame::writer::FrameWriter;
 use crate::pipeline::{self, Chunks};
 use crate::{Error, Options};
 

@@ -2,10 +2,10 @@
 
 use std::io::{BufReader, Read, Write};
 
-use super::block::{Block, Packed};
-use super::reader::FrameReader;
-use super::record::MAX_BLOCK;
-use super::writer::FrameWriter;
+use crate::frame::block::{Block, Packed};
+use crate::frame::reader::FrameReader;
+use crate::frame::record::MAX_BLOCK;
+use crate::frame::writer::FrameWriter;
 use crate::pipeline::{self, Chunks};
 use crate::{Error, Options};
 

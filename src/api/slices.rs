@@ -1,7 +1,7 @@
 //! Compressing and restoring in memory.
 
-use super::reader::FrameReader;
-use super::writer::FrameWriter;
+use crate::frame::reader::FrameReader;
+use crate::frame::writer::FrameWriter;
 use crate::{Error, Options};
 
 /// Compresses `input` with the default [`Options`].

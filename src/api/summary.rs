@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::io::{BufReader, Read, Seek};
 
-use super::index::Index;
-use super::reader::FrameReader;
+use crate::frame::index::Index;
+use crate::frame::reader::FrameReader;
 use crate::{Error, Model};
 
 /// The sizes, blocks and models of compressed data.

@@ -3,9 +3,9 @@
 use std::fmt;
 use std::io::{self, Write};
 
-use super::record::MAX_BLOCK;
-use super::writer::FrameWriter;
 use crate::Options;
+use crate::frame::record::MAX_BLOCK;
+use crate::frame::writer::FrameWriter;
 
 /// With several threads, each gets this many blocks at a time, to make up for starting it.
 const BLOCKS_PER_THREAD: usize = 8;

@@ -1,0 +1,10 @@
+//! The public ways in, each of which feeds the frames of `frame` from another kind of input.
+
+pub(crate) mod decoder;
+pub(crate) mod encoder;
+pub(crate) mod positioned;
+pub(crate) mod recover;
+pub(crate) mod seek;
+pub(crate) mod slices;
+pub(crate) mod streams;
+pub(crate) mod summary;
