@@ -4,8 +4,7 @@
 //! one leaf leaves it a fraction of the joins to make, and costs about a thousandth of a bit for
 //! each byte.
 
-use super::lengths::Leaf;
-use super::tree::{MAX_SYMBOLS, Symbol, Tree};
+use super::tree::{Leaf, MAX_SYMBOLS, Symbol, Tree};
 
 /// Counts that agree in their top bit and this many more are "nearly the same".
 const PRECISION: u32 = 2;

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 
 use super::bundles;
 use super::counts::Counts;
-use super::tree::{MAX_SYMBOLS, Symbol, Tree};
+use super::tree::{Leaf, MAX_SYMBOLS, Symbol, Tree};
 use crate::error::Fault;
 
 /// The longest code in a huff or gzip file.
@@ -15,12 +15,6 @@ pub(crate) const MAX_LENGTH: u8 = 15;
 
 /// Something for each length from 0 to [`MAX_LENGTH`].
 pub(crate) type PerLength<T> = [T; MAX_LENGTH as usize + 1];
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Leaf {
-    pub(crate) symbol: Symbol,
-    pub(crate) length: u8,
-}
 
 /// The leaves of a tree in which every inner node has two children. A lone leaf has length 0.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -4,7 +4,8 @@
 //! - Packed: which bytes occur, as spans, and then their code lengths, Huffman-coded themselves.
 
 use super::canonical;
-use super::lengths::{Leaf, Lengths, MAX_LENGTH, PerLength};
+use super::lengths::{Lengths, MAX_LENGTH, PerLength};
+use super::tree::Leaf;
 use super::tree::Symbol;
 use crate::bits::{BitReader, BitWriter, Word};
 use crate::error::Fault;

@@ -10,6 +10,13 @@ pub(crate) type Symbol = u16;
 
 pub(crate) const MAX_SYMBOLS: usize = 257;
 
+/// A symbol, and the length of its code.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Leaf {
+    pub(crate) symbol: Symbol,
+    pub(crate) length: u8,
+}
+
 /// A weight and a symbol are packed in one `u64`, so that one comparison orders by both.
 const SYMBOL_BITS: u32 = 9;
 const SYMBOL_MASK: u64 = (1 << SYMBOL_BITS) - 1;
