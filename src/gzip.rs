@@ -5,10 +5,11 @@ use std::io::{Read, Write};
 use crc32fast::Hasher;
 
 use crate::bits::{BitWriter, Word};
+use crate::chunks::Chunks;
 use crate::code::canonical;
 use crate::code::counts::Counts;
 use crate::code::lengths::{Lengths, MAX_LENGTH};
-use crate::pipeline::{self, Chunks};
+use crate::pipeline::Pipeline;
 use crate::plane::cuts::{self, Overhead};
 use crate::{Error, Options};
 
@@ -53,7 +54,8 @@ pub fn compress_gzip(
     mut output: impl Write + Send,
     options: &Options,
 ) -> Result<u64, Error> {
-    let mut chunks = Chunks::new(input, CHUNK);
+    let pipeline = Pipeline::new(options);
+    let mut chunks = Chunks::new(pipeline.watch(input), CHUNK);
     let (mut checksum, mut size, mut written) = (Hasher::new(), 0u32, 0);
     let mut write = |bytes: &[u8]| {
         written += bytes.len() as u64;
@@ -62,8 +64,7 @@ pub fn compress_gzip(
     write(&HEADER)?;
     // The first short chunk, even if it is empty, holds the final block.
     let mut more = true;
-    pipeline::run(
-        options,
+    pipeline.run(
         |job: &mut Job| {
             chunks.read(&mut job.input)?;
             Ok(std::mem::replace(&mut more, job.input.len() == CHUNK))

@@ -26,6 +26,7 @@
 
 mod api;
 mod bits;
+mod chunks;
 pub mod code;
 mod error;
 mod frame;

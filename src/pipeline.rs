@@ -6,6 +6,8 @@
 
 use std::collections::BTreeMap;
 use std::io::{self, Read};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError, TryLockError};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -18,33 +20,68 @@ const JOBS_PER_THREAD: usize = 2;
 /// How long to poll for the input before sleeping. Waking up takes longer than reading a block.
 const PATIENCE: Duration = Duration::from_micros(200);
 
-/// Calls `read` until it returns `false`, and `work` and then `write` on each job that it fills.
-/// Jobs are written in the order in which they were read, and the error returned is that of the
-/// earliest job, so the outcome is the same on any number of threads.
-pub(crate) fn run<Job: Default + Send>(
-    options: &Options,
-    mut read: impl FnMut(&mut Job) -> Result<bool, Error> + Send,
-    work: impl Fn(&mut Job) -> Result<(), Error> + Sync,
-    mut write: impl FnMut(&Job) -> Result<(), Error> + Send,
-) -> Result<(), Error> {
-    let mut job = Job::default();
-    let mut jobs_read = 0u64;
-    while read(&mut job)? {
-        jobs_read += 1;
-        // An input of one job starts no thread, and does not ask how many there could be.
-        if jobs_read == 2 {
-            let threads = options.thread_count();
-            if threads > 1 {
-                return Shared::new(threads, read, work, write).run(threads, job);
-            }
-        }
-        work(&mut job)?;
-        write(&job)?;
-    }
-    Ok(())
+/// One run of jobs.
+pub(crate) struct Pipeline<'a> {
+    options: &'a Options,
+    /// Whether there is no point in reading on. It changes only under the lock of the queue.
+    stopped: AtomicBool,
 }
 
-struct Shared<Job, R, F, W> {
+impl<'a> Pipeline<'a> {
+    pub(crate) fn new(options: &'a Options) -> Self {
+        Self { options, stopped: AtomicBool::new(false) }
+    }
+
+    /// `input`, failing once a job has. A thread that waits for a slow input then gives up at its
+    /// next read, and does not hold back the error of the others.
+    pub(crate) fn watch<R: Read>(&self, input: R) -> impl Read {
+        Watched { input, stopped: &self.stopped }
+    }
+
+    /// Calls `read` until it returns `false`, and `work` and then `write` on each job that it
+    /// fills. Jobs are written in the order in which they were read, and the error returned is that
+    /// of the earliest job, so the outcome is the same on any number of threads.
+    pub(crate) fn run<Job: Default + Send>(
+        &self,
+        mut read: impl FnMut(&mut Job) -> Result<bool, Error> + Send,
+        work: impl Fn(&mut Job) -> Result<(), Error> + Sync,
+        mut write: impl FnMut(&Job) -> Result<(), Error> + Send,
+    ) -> Result<(), Error> {
+        let mut job = Job::default();
+        let mut jobs_read = 0u64;
+        while read(&mut job)? {
+            jobs_read += 1;
+            // An input of one job starts no thread, and does not ask how many there could be.
+            if jobs_read == 2 {
+                let threads = self.options.thread_count();
+                if threads > 1 {
+                    return Shared::new(&self.stopped, threads, read, work, write)
+                        .run(threads, job);
+                }
+            }
+            work(&mut job)?;
+            write(&job)?;
+        }
+        Ok(())
+    }
+}
+
+struct Watched<'a, R> {
+    input: R,
+    stopped: &'a AtomicBool,
+}
+
+impl<R: Read> Read for Watched<'_, R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        if self.stopped.load(Relaxed) {
+            return Err(io::Error::other("an earlier job has failed"));
+        }
+        self.input.read(out)
+    }
+}
+
+struct Shared<'a, Job, R, F, W> {
+    stopped: &'a AtomicBool,
     /// With the number of the next job. `None` after the last.
     read: Mutex<Option<(R, u64)>>,
     work: F,
@@ -58,11 +95,10 @@ struct Queue<Job, W> {
     due: u64,
     /// Taken by the thread that is writing.
     write: Option<W>,
-    stopped: bool,
     outcome: Result<(), Error>,
 }
 
-/// A poisoned lock means that a thread panicked, which the scope passes on in the end.
+/// A poisoned lock means that a thread panicked, which `Shared::run` passes on in the end.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
@@ -78,36 +114,36 @@ fn lock_eagerly<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     }
 }
 
-impl<Job, R, F, W> Shared<Job, R, F, W>
+impl<'a, Job, R, F, W> Shared<'a, Job, R, F, W>
 where
     Job: Default + Send,
     R: FnMut(&mut Job) -> Result<bool, Error> + Send,
     F: Fn(&mut Job) -> Result<(), Error> + Sync,
     W: FnMut(&Job) -> Result<(), Error> + Send,
 {
-    fn new(threads: usize, read: R, work: F, write: W) -> Self {
+    fn new(stopped: &'a AtomicBool, threads: usize, read: R, work: F, write: W) -> Self {
         let queue = Queue {
             free: (1..threads * JOBS_PER_THREAD).map(|_| Job::default()).collect(),
             finished: BTreeMap::new(),
             due: 0,
             write: Some(write),
-            stopped: false,
             outcome: Ok(()),
         };
         let read = Mutex::new(Some((read, 1)));
-        Self { read, work, queue: Mutex::new(queue), job_freed: Condvar::new() }
+        Self { stopped, read, work, queue: Mutex::new(queue), job_freed: Condvar::new() }
     }
 
     /// `first` has been read already.
     fn run(self, threads: usize, first: Job) -> Result<(), Error> {
         thread::scope(|scope| {
-            for _ in 1..threads {
-                // Where the system refuses a thread, the others do its share.
-                if thread::Builder::new().spawn_scoped(scope, || self.serve(None)).is_err() {
-                    break;
-                }
-            }
+            // Where the system refuses a thread, the others do its share.
+            let spawn = |_| thread::Builder::new().spawn_scoped(scope, || self.serve(None)).ok();
+            let workers: Vec<_> = (1..threads).map_while(spawn).collect();
             self.serve(Some((0, first, Ok(()))));
+            // Left to itself, the scope would put a message of its own in place of a panic's.
+            if let Some(payload) = workers.into_iter().find_map(|worker| worker.join().err()) {
+                std::panic::resume_unwind(payload);
+            }
         });
         self.queue.into_inner().unwrap_or_else(PoisonError::into_inner).outcome
     }
@@ -116,7 +152,8 @@ where
         // A thread leaves at the end of the input, on an error or in a panic. In each case there
         // is nothing more to read, and no other thread may be left waiting to.
         let _on_leaving = OnDrop(|| {
-            lock(&self.queue).stopped = true;
+            let _queue = lock(&self.queue);
+            self.stopped.store(true, Relaxed);
             self.job_freed.notify_all();
         });
         while let Some((number, mut job, outcome)) = first.take().or_else(|| self.read_next()) {
@@ -126,10 +163,11 @@ where
     }
 
     fn read_next(&self) -> Option<(u64, Job, Result<(), Error>)> {
-        let must_wait = |queue: &mut Queue<Job, W>| queue.free.is_empty() && !queue.stopped;
+        let must_wait =
+            |queue: &mut Queue<Job, W>| queue.free.is_empty() && !self.stopped.load(Relaxed);
         let mut job = self.job_freed.wait_while(lock(&self.queue), must_wait).ok()?.free.pop()?;
         let mut reader = lock_eagerly(&self.read);
-        if lock(&self.queue).stopped {
+        if self.stopped.load(Relaxed) {
             return None;
         }
         let (mut read, number) = reader.take()?;
@@ -156,7 +194,8 @@ where
             let outcome = outcome.and_then(|()| write(&job));
             queue = lock(&self.queue);
             if outcome.is_err() {
-                (queue.stopped, queue.outcome) = (true, outcome);
+                queue.outcome = outcome;
+                self.stopped.store(true, Relaxed);
                 return;
             }
             queue.due += 1;
@@ -177,43 +216,6 @@ impl<F: FnMut()> Drop for OnDrop<F> {
     }
 }
 
-/// Reads an input in chunks of one size, however its bytes arrive.
-pub(crate) struct Chunks<R> {
-    input: R,
-    size: usize,
-    ended: bool,
-}
-
-impl<R: Read> Chunks<R> {
-    /// A buffer starts at this size, which spares small inputs the cost of a large one.
-    const FIRST_SIZE: usize = 16 * 1024;
-
-    pub(crate) fn new(input: R, size: usize) -> Self {
-        Self { input, size, ended: false }
-    }
-
-    /// Replaces the contents of `chunk`. Only the last is short, and then they are empty.
-    pub(crate) fn read(&mut self, chunk: &mut Vec<u8>) -> Result<(), Error> {
-        let mut filled = 0;
-        while filled < self.size && !self.ended {
-            if filled == chunk.len() {
-                chunk.resize(
-                    if filled == 0 { Self::FIRST_SIZE.min(self.size) } else { self.size },
-                    0,
-                );
-            }
-            match self.input.read(&mut chunk[filled..]) {
-                Ok(0) => self.ended = true,
-                Ok(count) => filled += count,
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(Error::Read(error)),
-            }
-        }
-        chunk.truncate(filled);
-        Ok(())
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -221,8 +223,7 @@ mod tests {
     /// Runs 200 numbered jobs of uneven length, of which those from `first_bad` on fail.
     fn run_jobs(threads: usize, first_bad: u64) -> (Vec<u64>, Result<(), Error>) {
         let (mut numbers, mut written) = (0..200, Vec::new());
-        let outcome = run(
-            &Options::default().threads(threads),
+        let outcome = Pipeline::new(&Options::default().threads(threads)).run(
             |job: &mut u64| Ok(numbers.next().map(|number| *job = number).is_some()),
             |job| {
                 thread::sleep(Duration::from_micros(*job * 37 % 11 * 20));
@@ -255,18 +256,21 @@ mod tests {
             on_caller();
             Ok(jobs.next().is_some())
         };
-        assert!(run(&Options::default().threads(8), read, |()| Ok(()), |()| Ok(())).is_ok());
+        assert!(
+            Pipeline::new(&Options::default().threads(8))
+                .run(read, |()| Ok(()), |()| Ok(()))
+                .is_ok()
+        );
     }
 
     #[test]
-    #[should_panic(expected = "panicked")]
-    fn a_panic_in_one_thread_does_not_hang_the_others() {
-        let mut numbers = 0..;
-        let _ = run(
-            &Options::default().threads(3),
-            |job: &mut u64| Ok(numbers.next().map(|number| *job = number).is_some()),
-            |job| if *job == 9 { panic!("the job panicked") } else { Ok(()) },
-            |_| Ok(()),
-        );
+    fn a_panic_in_a_worker_hangs_no_other_and_keeps_its_payload() {
+        let (caller, options) = (thread::current().id(), Options::default().threads(3));
+        let work = |(): &mut ()| match thread::current().id() == caller {
+            true => Ok(()),
+            false => std::panic::panic_any(42u8),
+        };
+        let endless = || Pipeline::new(&options).run(|()| Ok(true), work, |()| Ok(()));
+        assert_eq!(std::panic::catch_unwind(endless).unwrap_err().downcast_ref(), Some(&42u8));
     }
 }

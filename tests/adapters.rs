@@ -236,3 +236,28 @@ fn a_summary_is_the_same_from_the_index_and_from_the_stream() {
     assert_eq!((summary.frames, summary.blocks), (6, 5 + 4 * 4096 + 4));
     assert_eq!(summary.models[&Model::Lanes2], 3);
 }
+
+#[test]
+fn an_idle_reader_does_not_hold_back_an_error() {
+    /// Has nothing to give, for ever.
+    struct Idle;
+    impl Read for Idle {
+        fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+            std::thread::yield_now();
+            Err(ErrorKind::Interrupted.into())
+        }
+    }
+    let (bytes, options) = (data::noise(2 * BLOCK, 1), Options::default().threads(2));
+    let small = || Cursor::new(vec![0; BLOCK + 1000].into_boxed_slice());
+    let (mut packed, ends) = frame_of(&[&bytes[..BLOCK], &bytes[BLOCK..]]);
+    packed.truncate(ends[1]);
+    let outcomes = [
+        huff::compress_stream(bytes.chain(Idle), small(), &options),
+        huff::compress_gzip(bytes.chain(Idle), small(), &options),
+        huff::decompress_stream(packed.chain(Idle), small(), &options),
+    ];
+    assert!(outcomes.iter().all(|outcome| matches!(outcome, Err(Error::Write(_)))));
+    packed[ends[1] - 1] ^= 1;
+    let outcome = huff::decompress_stream(packed.chain(Idle), io::sink(), &options);
+    assert!(matches!(outcome, Err(Error::Damaged { .. })));
+}

@@ -7,10 +7,11 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::streams::{CompressJob, RestoreJob};
+use crate::chunks::Chunks;
 use crate::frame::reader::FrameReader;
 use crate::frame::record::MAX_BLOCK;
 use crate::frame::writer::FrameWriter;
-use crate::pipeline::{self, Chunks};
+use crate::pipeline::Pipeline;
 use crate::{Error, Options};
 
 /// Enough for all that lies between two bodies, but for an index.
@@ -60,8 +61,7 @@ pub fn compress_at(
     let mut writer = FrameWriter::new();
     let (mut next, mut size) = (0, 0);
     let has_ended = AtomicBool::new(false);
-    pipeline::run(
-        options,
+    Pipeline::new(options).run(
         |job: &mut CompressJob| {
             job.position = next;
             next += MAX_BLOCK as u64;
@@ -100,8 +100,7 @@ pub fn decompress_at(
 ) -> Result<u64, Error> {
     let framing = BufReader::with_capacity(FRAMING_BUFFER, Onward { read_at: &read_at, offset: 0 });
     let mut reader = FrameReader::new(framing, options.max_size);
-    pipeline::run(
-        options,
+    Pipeline::new(options).run(
         |job: &mut RestoreJob| {
             job.block = reader.next_block()?;
             job.body_offset = reader.offset();

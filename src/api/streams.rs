@@ -2,11 +2,12 @@
 
 use std::io::{BufReader, Read, Write};
 
+use crate::chunks::Chunks;
 use crate::frame::block::{Block, Packed};
 use crate::frame::reader::FrameReader;
 use crate::frame::record::MAX_BLOCK;
 use crate::frame::writer::FrameWriter;
-use crate::pipeline::{self, Chunks};
+use crate::pipeline::Pipeline;
 use crate::{Error, Options};
 
 #[derive(Default)]
@@ -18,6 +19,9 @@ pub(super) struct CompressJob {
 
 /// Compresses all of `input` to `output` as one frame, and flushes. Returns the number of bytes
 /// written. Memory depends on the number of threads, and not on the input.
+///
+/// After an error, the call ends as soon as the read in progress does. A reader that can be idle for
+/// long may return [`Interrupted`](std::io::ErrorKind::Interrupted) now and then, to let it.
 ///
 /// ```
 /// let (options, text) = (huff::Options::default().threads(2), [b'a'; 1_000_000]);
@@ -36,11 +40,11 @@ pub fn compress_stream(
     mut output: impl Write + Send,
     options: &Options,
 ) -> Result<u64, Error> {
-    let mut chunks = Chunks::new(input, MAX_BLOCK);
+    let pipeline = Pipeline::new(options);
+    let mut chunks = Chunks::new(pipeline.watch(input), MAX_BLOCK);
     let mut writer = FrameWriter::new();
     let mut position = 0;
-    pipeline::run(
-        options,
+    pipeline.run(
         |job: &mut CompressJob| {
             chunks.read(&mut job.chunk)?;
             job.position = position;
@@ -76,9 +80,9 @@ pub fn decompress_stream(
     mut output: impl Write + Send,
     options: &Options,
 ) -> Result<u64, Error> {
-    let mut reader = FrameReader::new(BufReader::new(input), options.max_size);
-    pipeline::run(
-        options,
+    let pipeline = Pipeline::new(options);
+    let mut reader = FrameReader::new(BufReader::new(pipeline.watch(input)), options.max_size);
+    pipeline.run(
         |job: &mut RestoreJob| {
             job.block = reader.next_block()?;
             job.block

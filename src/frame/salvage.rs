@@ -8,7 +8,7 @@ use super::record::{
     tag,
 };
 use crate::Error;
-use crate::pipeline::Chunks;
+use crate::chunks::Chunks;
 
 /// Further than any one record reaches.
 pub(crate) const REACH: u64 = (MAX_BLOCK + MAX_MARKER + MAX_BLOCK_HEADER + MAX_INDEX_RECORD) as u64;

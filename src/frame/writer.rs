@@ -5,7 +5,8 @@ use std::io::Write;
 use super::block::Packed;
 use super::ledger::Ledger;
 use super::record::{FRAME_HEADER, MAX_BLOCK, NO_BLOCK, Place, tag};
-use crate::{Error, Options, pipeline};
+use crate::pipeline::Pipeline;
+use crate::{Error, Options};
 
 pub(crate) struct FrameWriter {
     ledger: Ledger,
@@ -47,18 +48,18 @@ impl FrameWriter {
     pub(crate) fn write_slice(&mut self, bytes: &[u8], out: &mut Vec<u8>, options: &Options) {
         let mut chunks =
             (self.ledger.next().position..).step_by(MAX_BLOCK).zip(bytes.chunks(MAX_BLOCK));
-        pipeline::run(
-            options,
-            |job: &mut SliceJob| {
-                Ok(chunks.next().map(|next| (job.position, job.chunk) = next).is_some())
-            },
-            |job| {
-                job.packed.pack(job.chunk, job.position, options);
-                Ok(())
-            },
-            |job| self.write(&job.packed, out),
-        )
-        .expect("nothing fails between a slice and a vector");
+        Pipeline::new(options)
+            .run(
+                |job: &mut SliceJob| {
+                    Ok(chunks.next().map(|next| (job.position, job.chunk) = next).is_some())
+                },
+                |job| {
+                    job.packed.pack(job.chunk, job.position, options);
+                    Ok(())
+                },
+                |job| self.write(&job.packed, out),
+            )
+            .expect("nothing fails between a slice and a vector");
     }
 
     /// Writes the rest of the frame and flushes. Returns the frame's length.

@@ -1,0 +1,42 @@
+//! Cutting a stream into chunks.
+
+use std::io::{self, Read};
+
+use crate::Error;
+
+/// Reads an input in chunks of one size, however its bytes arrive.
+pub(crate) struct Chunks<R> {
+    input: R,
+    size: usize,
+    ended: bool,
+}
+
+impl<R: Read> Chunks<R> {
+    /// A buffer starts at this size, which spares small inputs the cost of a large one.
+    const FIRST_SIZE: usize = 16 * 1024;
+
+    pub(crate) fn new(input: R, size: usize) -> Self {
+        Self { input, size, ended: false }
+    }
+
+    /// Replaces the contents of `chunk`. Only the last is short, and then they are empty.
+    pub(crate) fn read(&mut self, chunk: &mut Vec<u8>) -> Result<(), Error> {
+        let mut filled = 0;
+        while filled < self.size && !self.ended {
+            if filled == chunk.len() {
+                chunk.resize(
+                    if filled == 0 { Self::FIRST_SIZE.min(self.size) } else { self.size },
+                    0,
+                );
+            }
+            match self.input.read(&mut chunk[filled..]) {
+                Ok(0) => self.ended = true,
+                Ok(count) => filled += count,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(Error::Read(error)),
+            }
+        }
+        chunk.truncate(filled);
+        Ok(())
+    }
+}
