@@ -3,13 +3,15 @@
 use std::fmt;
 use std::io::{self, BufRead, BufReader, Read};
 
+use crate::frame::block::Block;
 use crate::frame::reader::FrameReader;
 use crate::{Error, Options};
 
 /// Reads compressed bytes from `R`, and yields the restored ones, on the calling thread.
 ///
-/// It reads `R` to its end, through any number of frames. Its errors wrap an [`Error`], which
-/// [`io::Error::downcast`] gives back. After one, every read fails.
+/// It reads `R` to its end, through any number of frames. An error of `R`, such as `WouldBlock` or
+/// `TimedOut`, is passed on, and the next read goes on where that one stopped. Any other wraps an
+/// [`Error`], which [`io::Error::downcast`] gives back, and after it every read fails.
 ///
 /// ```
 /// use std::io::Read;
@@ -22,10 +24,14 @@ use crate::{Error, Options};
 /// ```
 pub struct Decoder<R: Read> {
     frames: FrameReader<BufReader<R>>,
+    /// The block whose body is being read.
+    pending: Option<Block>,
     body: Vec<u8>,
     /// The current block, of which the first `consumed` bytes are gone.
     restored: Vec<u8>,
     consumed: usize,
+    /// What a `skip` that `R` has interrupted still has to pass over.
+    to_skip: u64,
     failure: Option<io::ErrorKind>,
 }
 
@@ -38,7 +44,15 @@ impl<R: Read> Decoder<R> {
     /// A decoder that keeps to [`Options::max_size`].
     pub fn with_options(input: R, options: &Options) -> Self {
         let frames = FrameReader::new(BufReader::new(input), options.max_size);
-        Self { frames, body: Vec::new(), restored: Vec::new(), consumed: 0, failure: None }
+        Self {
+            frames,
+            pending: None,
+            body: Vec::new(),
+            restored: Vec::new(),
+            consumed: 0,
+            to_skip: 0,
+            failure: None,
+        }
     }
 
     /// The reader underneath.
@@ -61,39 +75,49 @@ impl<R: Read> Decoder<R> {
     ///
     /// # Errors
     ///
-    /// The same as for a read.
+    /// The same as for a read. After an error of `R`, the rest of the bytes are passed over by the
+    /// next read, or by `skip(0)`.
     pub fn skip(&mut self, count: u64) -> io::Result<u64> {
-        let mut left = count;
+        self.to_skip = self.to_skip.saturating_add(count);
         loop {
-            let here = left.min((self.restored.len() - self.consumed) as u64);
+            let here = self.to_skip.min((self.restored.len() - self.consumed) as u64);
             self.consumed += here as usize;
-            left -= here;
-            if left == 0 || !self.advance(&mut left)? {
-                return Ok(count - left);
+            self.to_skip -= here;
+            if self.to_skip == 0 || !self.advance()? {
+                return Ok(count.saturating_sub(std::mem::take(&mut self.to_skip)));
             }
         }
     }
 
-    /// Moves to the next block, and decodes it unless it fits in `to_skip`, which it then reduces.
-    /// Returns `false` at the end.
-    fn advance(&mut self, to_skip: &mut u64) -> io::Result<bool> {
+    /// Moves to the next block, and decodes it unless all of it is to be skipped. Returns `false`
+    /// at the end.
+    fn advance(&mut self) -> io::Result<bool> {
         if let Some(kind) = self.failure {
             return Err(io::Error::new(kind, "the decoder has failed before"));
         }
-        self.try_advance(to_skip).map_err(io::Error::from).inspect_err(|error| {
-            self.failure = Some(error.kind());
-            self.restored.clear();
-            self.consumed = 0;
+        self.try_advance().map_err(|error| match error {
+            Error::Read(cause) => cause,
+            error => {
+                let error = io::Error::from(error);
+                self.failure = Some(error.kind());
+                self.restored.clear();
+                self.consumed = 0;
+                error
+            }
         })
     }
 
-    fn try_advance(&mut self, to_skip: &mut u64) -> Result<bool, Error> {
-        let Some(block) = self.frames.next_block()? else {
+    fn try_advance(&mut self) -> Result<bool, Error> {
+        if self.pending.is_none() {
+            self.pending = self.frames.next_block()?;
+        }
+        let Some(block) = self.pending else {
             return Ok(false);
         };
         self.frames.read_body(block, &mut self.body)?;
-        if let Some(left) = to_skip.checked_sub(block.size() as u64) {
-            *to_skip = left;
+        self.pending = None;
+        if let Some(left) = self.to_skip.checked_sub(block.size() as u64) {
+            self.to_skip = left;
         } else {
             block.restore_to_vec(&self.body, &mut self.restored)?;
             self.consumed = 0;
@@ -104,8 +128,9 @@ impl<R: Read> Decoder<R> {
 
 impl<R: Read> BufRead for Decoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.skip(0)?;
         if self.consumed == self.restored.len() {
-            self.advance(&mut 0)?;
+            self.advance()?;
         }
         Ok(&self.restored[self.consumed..])
     }

@@ -28,7 +28,8 @@ const BLOCKS_PER_THREAD: usize = 8;
 pub struct Encoder<W: Write> {
     output: W,
     options: Options,
-    frame: FrameWriter,
+    /// `None` once its end is in `pending`.
+    frame: Option<FrameWriter>,
     /// Waits here until there are `batch` bytes.
     input: Vec<u8>,
     batch: usize,
@@ -49,7 +50,7 @@ impl<W: Write> Encoder<W> {
         Self {
             output,
             options: options.clone().threads(threads),
-            frame: FrameWriter::new(),
+            frame: Some(FrameWriter::new()),
             input: Vec::new(),
             batch: MAX_BLOCK * if threads > 1 { threads * BLOCKS_PER_THREAD } else { 1 },
             pending: Vec::new(),
@@ -71,20 +72,34 @@ impl<W: Write> Encoder<W> {
     ///
     /// # Errors
     ///
-    /// Those of the writer.
+    /// Those of the writer, which is then lost. [`try_finish`](Self::try_finish) keeps it.
     pub fn finish(mut self) -> io::Result<W> {
-        self.send_input()?;
-        self.frame.finish(&mut self.output)?;
-        Ok(self.output)
+        self.try_finish().map(|()| self.output)
+    }
+
+    /// Writes the rest of the frame, and flushes. From the first call on, writes to the encoder fail.
+    ///
+    /// # Errors
+    ///
+    /// Those of the writer. After one, such as `WouldBlock`, another call goes on where it stopped.
+    pub fn try_finish(&mut self) -> io::Result<()> {
+        self.compress_input();
+        if let Some(frame) = self.frame.take() {
+            frame.finish(&mut self.pending)?;
+        }
+        self.flush()
+    }
+
+    fn compress_input(&mut self) {
+        if let Some(frame) = &mut self.frame {
+            frame
+                .write_slice(&self.input, &mut self.pending, &self.options)
+                .expect("a vector takes any write");
+        }
+        self.input.clear();
     }
 
     /// After an error, calling this again goes on where it stopped.
-    fn send_input(&mut self) -> io::Result<()> {
-        self.frame.write_slice(&self.input, &mut self.pending, &self.options);
-        self.input.clear();
-        self.send_pending()
-    }
-
     fn send_pending(&mut self) -> io::Result<()> {
         while self.sent < self.pending.len() {
             match self.output.write(&self.pending[self.sent..]) {
@@ -102,8 +117,11 @@ impl<W: Write> Encoder<W> {
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.frame.is_none() {
+            return Err(io::Error::other("the encoder has been finished"));
+        }
         if self.input.len() == self.batch {
-            self.send_input()?;
+            self.compress_input();
         }
         self.send_pending()?;
         let taken = bytes.len().min(self.batch - self.input.len());
@@ -114,7 +132,8 @@ impl<W: Write> Write for Encoder<W> {
     /// Ends the current block, so that a reader can restore all that was written so far. Each
     /// flush costs some 20 bytes and a tree.
     fn flush(&mut self) -> io::Result<()> {
-        self.send_input()?;
+        self.compress_input();
+        self.send_pending()?;
         self.output.flush()
     }
 }

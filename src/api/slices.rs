@@ -16,8 +16,10 @@ pub fn compress(input: &[u8]) -> Vec<u8> {
 /// It takes at most 20 bytes and 0.02% more than `input`.
 pub fn compress_into(input: &[u8], output: &mut Vec<u8>, options: &Options) {
     let mut writer = FrameWriter::new();
-    writer.write_slice(input, output, options);
-    writer.finish(output).expect("a vector takes any write");
+    writer
+        .write_slice(input, output, options)
+        .and_then(|()| writer.finish(output))
+        .expect("a vector takes any write");
 }
 
 /// Restores one frame, or several that follow one another.

@@ -5,8 +5,7 @@
 
 use super::canonical;
 use super::lengths::{Lengths, MAX_LENGTH, PerLength};
-use super::tree::Leaf;
-use super::tree::Symbol;
+use super::tree::{Leaf, Symbol};
 use crate::bits::{BitReader, BitWriter, Word};
 use crate::error::Fault;
 

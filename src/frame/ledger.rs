@@ -68,16 +68,28 @@ impl Ledger {
     }
 
     /// Appends the index record of the blocks since the last one.
-    pub(crate) fn write_index(&mut self, out: &mut Vec<u8>) {
+    pub(crate) fn index_record(&self, out: &mut Vec<u8>) {
         let start = out.len();
         self.marker(tag::INDEX).write(out);
         self.group_start.write(out);
-        self.unindexed.drain(..).for_each(|entry| entry.write(out));
+        self.unindexed.iter().for_each(|entry| entry.write(out));
         out.extend_from_slice(&crc32fast::hash(&out[start..]).to_le_bytes());
         let len = out.len() - start + 2;
         out.extend_from_slice(&(len as u16).to_le_bytes());
+    }
+
+    /// Counts that record, which takes `len` bytes.
+    pub(crate) fn add_index(&mut self, len: usize) {
+        self.unindexed.clear();
         self.next.offset += len as u64;
         self.group_start = self.next;
+    }
+
+    /// Appends that record, and counts it.
+    pub(crate) fn write_index(&mut self, out: &mut Vec<u8>) {
+        let start = out.len();
+        self.index_record(out);
+        self.add_index(out.len() - start);
     }
 }
 

@@ -4,18 +4,39 @@ use std::io::{self, BufRead};
 
 use super::block::Block;
 use super::ledger::Ledger;
-use super::record::{BlockHeader, CHECKSUM_LEN, MAGIC, NO_BLOCK, VERSION, tag};
+use super::record::{BlockHeader, MAGIC, MIN_BLOCK_HEADER, NO_BLOCK, VERSION, tag};
 use crate::Error;
-use crate::bits::varint;
 use crate::error::Fault;
 
+/// What the reader is in the middle of.
+#[derive(Clone, Copy)]
+enum Due {
+    /// A frame, zeros or the end of the input.
+    Frame,
+    Padding,
+    FrameHeader,
+    /// A block's header, or the byte that stands for none.
+    FirstBlock,
+    /// Whichever record follows a body.
+    Tag,
+    /// The bytes in `scratch`: a marker with this tag, or the whole record for an index.
+    Record(u8),
+    /// The rest of the header in `scratch`, of the block that starts at this offset.
+    BlockHeader(u64),
+}
+
 /// Yields the blocks of any number of frames. After each, the caller takes or skips its body.
+///
+/// It never forgets a byte that it has consumed, so a call that [`Error::Read`] ends can be repeated.
 pub(crate) struct FrameReader<R> {
     pub(crate) input: R,
     /// How many bytes have been consumed.
     offset: u64,
+    due: Due,
+    /// The offset at which what is due starts. That of a body, after its block is yielded.
+    start: u64,
     /// Of the frame that is open.
-    ledger: Option<Ledger>,
+    ledger: Ledger,
     frames: u64,
     /// The sum of the sizes of the blocks so far.
     restored: u64,
@@ -28,7 +49,9 @@ impl<R: BufRead> FrameReader<R> {
         Self {
             input,
             offset: 0,
-            ledger: None,
+            due: Due::FrameHeader,
+            start: 0,
+            ledger: Ledger::new(),
             frames: 0,
             restored: 0,
             max_size,
@@ -51,36 +74,33 @@ impl<R: BufRead> FrameReader<R> {
     /// The next block, or `None` after the last frame.
     pub(crate) fn next_block(&mut self) -> Result<Option<Block>, Error> {
         loop {
-            let (mut ledger, start) = match self.ledger.take() {
-                Some(mut ledger) => match self.pass_to_block(&mut ledger)? {
-                    Some(start) => (ledger, start),
-                    None => continue,
+            let due = self.due;
+            match due {
+                Due::Frame | Due::Padding => match (self.peek()?, due) {
+                    (None, _) => return Ok(None),
+                    (Some(0), _) => self.byte().map(|_| self.due = Due::Padding)?,
+                    (_, Due::Frame) => self.begin(Due::FrameHeader),
+                    _ => return Err(Error::TrailingBytes { offset: self.offset }),
                 },
-                None if !self.open_frame()? => return Ok(None),
-                None => (Ledger::new(), self.offset),
-            };
-            if ledger.next().position == 0 && self.peek()? == Some(NO_BLOCK) {
-                self.byte()?;
-                ledger.add_no_block();
-                self.expect_marker(&ledger, tag::END)?;
-                continue;
+                Due::FrameHeader => self.frame_header()?,
+                Due::FirstBlock if self.peek()? == Some(NO_BLOCK) => {
+                    self.byte()?;
+                    self.ledger.add_no_block();
+                    self.expect(tag::END);
+                }
+                Due::FirstBlock => self.begin(Due::BlockHeader(self.offset)),
+                Due::Tag => self.choose_record()?,
+                Due::Record(tag) => self.record(tag)?,
+                Due::BlockHeader(offset) => return self.block(offset).map(Some),
             }
-            let header = self.block_header(start)?;
-            let block = Block { header, position: ledger.next().position, offset: start };
-            ledger.add_block(header.entry);
-            self.ledger = Some(ledger);
-            self.restored += block.size() as u64;
-            if self.restored > self.max_size {
-                return Err(Error::TooLarge { limit: self.max_size });
-            }
-            return Ok(Some(block));
         }
     }
 
-    /// Replaces the contents of `body` with the body of `block`.
+    /// Replaces the contents of `body` with the body of `block`. A repeated call needs the same
+    /// `body` again.
     pub(crate) fn read_body(&mut self, block: Block, body: &mut Vec<u8>) -> Result<(), Error> {
         body.resize(block.body_len(), 0);
-        let mut rest = &mut body[..];
+        let mut rest = &mut body[self.progress()..];
         while !rest.is_empty() {
             match self.input.read(rest) {
                 Ok(0) => return Err(self.cut_short()),
@@ -100,98 +120,101 @@ impl<R: BufRead> FrameReader<R> {
         self.offset += block.body_len() as u64;
     }
 
-    /// Reads a frame's header. Returns `false` if the input ends, but for zeros, after a frame.
-    fn open_frame(&mut self) -> Result<bool, Error> {
-        let start = self.offset;
-        if self.frames > 0 && self.peek()?.is_none_or(|byte| byte == 0) {
-            while self.peek()? == Some(0) {
-                self.byte()?;
-            }
-            return self
-                .peek()?
-                .map_or(Ok(false), |_| Err(Error::TrailingBytes { offset: self.offset }));
-        }
-        for expected in MAGIC {
+    fn begin(&mut self, due: Due) {
+        (self.due, self.start) = (due, self.offset);
+        self.scratch.clear();
+    }
+
+    /// How many bytes of what is due have been consumed.
+    fn progress(&self) -> usize {
+        (self.offset - self.start) as usize
+    }
+
+    fn frame_header(&mut self) -> Result<(), Error> {
+        for &expected in &MAGIC[self.progress()..] {
             if self.byte()? != expected {
-                return Err(if self.frames == 0 {
-                    Error::NotHuff
-                } else {
-                    Error::TrailingBytes { offset: start }
+                return Err(match self.frames {
+                    0 => Error::NotHuff,
+                    _ => Error::TrailingBytes { offset: self.start },
                 });
             }
         }
-        self.frames += 1;
         match self.byte()? {
-            VERSION => Ok(true),
-            0 => Err(Fault::Invalid("there is no format version 0").at(start)),
-            value => Err(Error::Newer { what: "format version", value }),
+            VERSION => self.ledger = Ledger::new(),
+            0 => return Err(Fault::Invalid("there is no format version 0").at(self.start)),
+            value => return Err(Error::Newer { what: "format version", value }),
         }
+        self.frames += 1;
+        self.begin(Due::FirstBlock);
+        Ok(())
     }
 
-    /// Reads what follows a body, up to and including the marker of the next block. Returns where
-    /// that starts, or `None` if the frame ends instead.
-    fn pass_to_block(&mut self, ledger: &mut Ledger) -> Result<Option<u64>, Error> {
-        if ledger.is_full() {
-            self.expect_index(ledger)?;
-        }
-        let start = self.offset;
-        match self.peek()? {
-            Some(tag::BLOCK) => {
-                return self.expect_marker(ledger, tag::BLOCK).map(|()| Some(start));
+    fn choose_record(&mut self) -> Result<(), Error> {
+        let tag = match self.peek()?.ok_or_else(|| self.cut_short())? {
+            _ if self.ledger.is_full() => tag::INDEX,
+            tag::BLOCK => tag::BLOCK,
+            tag::INDEX if self.ledger.needs_index() => tag::INDEX,
+            tag::END if !self.ledger.needs_index() => tag::END,
+            _ => {
+                return Err(
+                    Fault::Invalid("no block, index or end mark starts here").at(self.offset)
+                );
             }
-            Some(tag::INDEX) if ledger.needs_index() => self.expect_index(ledger)?,
-            Some(tag::END) if !ledger.needs_index() => {}
-            Some(_) => {
-                return Err(Fault::Invalid("no block, index or end mark starts here").at(start));
-            }
-            None => return Err(self.cut_short()),
+        };
+        self.expect(tag);
+        Ok(())
+    }
+
+    /// Makes the record that the ledger has for `tag` due.
+    fn expect(&mut self, tag: u8) {
+        self.begin(Due::Record(tag));
+        match tag {
+            tag::INDEX => self.ledger.index_record(&mut self.scratch),
+            _ => self.ledger.marker(tag).write(&mut self.scratch),
         }
-        self.expect_marker(ledger, tag::END).map(|()| None)
     }
 
-    fn expect_index(&mut self, ledger: &mut Ledger) -> Result<(), Error> {
-        self.scratch.clear();
-        ledger.write_index(&mut self.scratch);
-        self.expect_scratch("the index does not match the blocks")
-    }
-
-    fn expect_marker(&mut self, ledger: &Ledger, tag: u8) -> Result<(), Error> {
-        self.scratch.clear();
-        ledger.marker(tag).write(&mut self.scratch);
-        self.expect_scratch(match tag {
-            tag::END => "the end mark does not match the blocks",
-            _ => "a block is missing, repeated or out of place",
-        })
-    }
-
-    fn expect_scratch(&mut self, reason: &'static str) -> Result<(), Error> {
-        let start = self.offset;
-        for index in 0..self.scratch.len() {
+    fn record(&mut self, tag: u8) -> Result<(), Error> {
+        for index in self.progress()..self.scratch.len() {
             if self.byte()? != self.scratch[index] {
-                return Err(Fault::Invalid(reason).at(start));
+                let reason = match tag {
+                    tag::BLOCK => "a block is missing, repeated or out of place",
+                    tag::INDEX => "the index does not match the blocks",
+                    _ => "the end mark does not match the blocks",
+                };
+                return Err(Fault::Invalid(reason).at(self.start));
             }
+        }
+        match tag {
+            tag::BLOCK => self.begin(Due::BlockHeader(self.start)),
+            tag::INDEX => {
+                let is_last = !self.ledger.is_full();
+                self.ledger.add_index(self.scratch.len());
+                if is_last { self.expect(tag::END) } else { self.begin(Due::Tag) }
+            }
+            _ => self.begin(Due::Frame),
         }
         Ok(())
     }
 
-    fn block_header(&mut self, start: u64) -> Result<BlockHeader, Error> {
-        // Two varints, the model and the checksum.
-        self.scratch.clear();
-        for _ in 0..2 {
-            for _ in 0..varint::MAX_LEN {
-                if self.byte_to_scratch()? & varint::MORE == 0 {
-                    break;
+    fn block(&mut self, offset: u64) -> Result<Block, Error> {
+        let header = loop {
+            if self.scratch.len() >= MIN_BLOCK_HEADER {
+                match BlockHeader::read(&mut &self.scratch[..]) {
+                    Err(Fault::SHORT) => {}
+                    outcome => break outcome.map_err(|fault| fault.at(offset))?,
                 }
             }
+            self.byte().map(|byte| self.scratch.push(byte))?;
+        };
+        let block = Block { header, position: self.ledger.next().position, offset };
+        self.ledger.add_block(header.entry);
+        self.begin(Due::Tag);
+        self.restored += block.size() as u64;
+        if self.restored > self.max_size {
+            return Err(Error::TooLarge { limit: self.max_size });
         }
-        for _ in 0..1 + CHECKSUM_LEN {
-            self.byte_to_scratch()?;
-        }
-        BlockHeader::read(&mut &self.scratch[..]).map_err(|fault| fault.at(start))
-    }
-
-    fn byte_to_scratch(&mut self) -> Result<u8, Error> {
-        self.byte().inspect(|&byte| self.scratch.push(byte))
+        Ok(block)
     }
 
     #[inline]

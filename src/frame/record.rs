@@ -19,7 +19,8 @@ pub(crate) const MAX_BLOCK: usize = 256 * 1024;
 /// The most bytes that a [`Marker`] takes.
 pub(crate) const MAX_MARKER: usize = 1 + 2 * varint::MAX_LEN;
 
-/// The most bytes that a [`BlockHeader`] takes.
+/// The fewest and the most bytes that a [`BlockHeader`] takes.
+pub(crate) const MIN_BLOCK_HEADER: usize = 1 + 1 + 1 + CHECKSUM_LEN;
 pub(crate) const MAX_BLOCK_HEADER: usize = 3 + 3 + 1 + CHECKSUM_LEN;
 
 pub(crate) const CHECKSUM_LEN: usize = 4;

@@ -45,21 +45,24 @@ impl FrameWriter {
     }
 
     /// Compresses `bytes` and appends their blocks to `out`.
-    pub(crate) fn write_slice(&mut self, bytes: &[u8], out: &mut Vec<u8>, options: &Options) {
+    pub(crate) fn write_slice(
+        &mut self,
+        bytes: &[u8],
+        out: &mut (impl Write + Send),
+        options: &Options,
+    ) -> Result<(), Error> {
         let mut chunks =
             (self.ledger.next().position..).step_by(MAX_BLOCK).zip(bytes.chunks(MAX_BLOCK));
-        Pipeline::new(options)
-            .run(
-                |job: &mut SliceJob| {
-                    Ok(chunks.next().map(|next| (job.position, job.chunk) = next).is_some())
-                },
-                |job| {
-                    job.packed.pack(job.chunk, job.position, options);
-                    Ok(())
-                },
-                |job| self.write(&job.packed, out),
-            )
-            .expect("nothing fails between a slice and a vector");
+        Pipeline::new(options).run(
+            |job: &mut SliceJob| {
+                Ok(chunks.next().map(|next| (job.position, job.chunk) = next).is_some())
+            },
+            |job| {
+                job.packed.pack(job.chunk, job.position, options);
+                Ok(())
+            },
+            |job| self.write(&job.packed, out),
+        )
     }
 
     /// Writes the rest of the frame and flushes. Returns the frame's length.
