@@ -55,6 +55,14 @@ pub enum Error {
         limit: u64,
     },
 
+    /// The compressed data does not fit the output slice.
+    #[error("the compressed data does not fit in {len} bytes")]
+    #[non_exhaustive]
+    NoRoom {
+        /// The length of the slice.
+        len: usize,
+    },
+
     /// The restored data does not fit in memory.
     #[error("not enough memory for the restored data")]
     OutOfMemory,
@@ -75,6 +83,7 @@ impl From<Error> for io::Error {
             Error::Read(cause) | Error::Write(cause) => return cause,
             Error::Truncated { .. } => io::ErrorKind::UnexpectedEof,
             Error::TooLarge { .. } => io::ErrorKind::FileTooLarge,
+            Error::NoRoom { .. } => io::ErrorKind::WriteZero,
             Error::OutOfMemory => io::ErrorKind::OutOfMemory,
             _ => io::ErrorKind::InvalidData,
         };

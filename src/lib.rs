@@ -11,7 +11,8 @@
 //!
 //! | To work with | Use |
 //! |---|---|
-//! | slices | [`compress`], [`decompress`], [`compress_into`], [`decompress_into`] |
+//! | slices | [`compress`], [`decompress`]; with [`Options`], [`compress_into`], [`decompress_with`] |
+//! | a buffer of your own | [`compress_to_slice`], [`compress_bound`], [`decompress_into`], [`decompress_into_with`] |
 //! | a reader and a writer, on many threads | [`compress_stream`], [`decompress_stream`] |
 //! | the same, with all threads reading a file at once | [`compress_at`], [`decompress_at`] |
 //! | [`Write`](std::io::Write) and [`Read`](std::io::Read) adapters | [`Encoder`], [`Decoder`] |
@@ -48,12 +49,15 @@ pub use api::encoder::Encoder;
 pub use api::positioned::{compress_at, decompress_at};
 pub use api::recover::{Recovery, recover};
 pub use api::seek::SeekDecoder;
-pub use api::slices::{compress, compress_into, decompress, decompress_into};
+pub use api::slices::{
+    compress, compress_bound, compress_into, compress_to_slice, decompress, decompress_into,
+    decompress_into_with, decompress_with,
+};
 pub use api::streams::{compress_stream, decompress_stream};
 pub use api::summary::Summary;
 pub use error::Error;
 pub use gzip::compress_gzip;
-pub use model::Model;
+pub use model::{Model, ParseModelError};
 pub use options::Options;
 
 /// The name of the kernel that this process uses: `portable`, `avx2`, `avx512` or `neon` in this

@@ -1,8 +1,15 @@
 //! Compressing and restoring in memory.
 
+use std::io::Write;
+
+use crate::frame::block::Block;
 use crate::frame::reader::FrameReader;
 use crate::frame::writer::FrameWriter;
+use crate::pipeline::Pipeline;
 use crate::{Error, Options};
+
+/// With several threads, a vector grows by this much for each at a time.
+const GROWTH_PER_THREAD: usize = 8 << 20;
 
 /// Compresses `input` with the default [`Options`].
 pub fn compress(input: &[u8]) -> Vec<u8> {
@@ -15,32 +22,86 @@ pub fn compress(input: &[u8]) -> Vec<u8> {
 ///
 /// It takes at most 20 bytes and 0.02% more than `input`.
 pub fn compress_into(input: &[u8], output: &mut Vec<u8>, options: &Options) {
+    write_frame(input, output, options).expect("a vector takes any write");
+}
+
+/// Enough room for [`compress_to_slice`] to compress any `len` bytes, with any options.
+pub const fn compress_bound(len: usize) -> usize {
+    len.saturating_add(len / 4096 + 32)
+}
+
+/// Compresses `input` to the front of `output`, and returns how many bytes that took. The rest of
+/// `output` is not touched.
+///
+/// ```
+/// let (text, options) = (b"ABRACADABRA".repeat(100), huff::Options::default());
+/// let mut packed = vec![0; huff::compress_bound(text.len())];
+/// let len = huff::compress_to_slice(&text, &mut packed, &options)?;
+/// assert_eq!(huff::decompress_with(&packed[..len], &options.max_size(2000))?, text);
+/// # Ok::<(), huff::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::NoRoom`] if `output` is too short, which [`compress_bound`] bytes never are.
+pub fn compress_to_slice(
+    input: &[u8],
+    mut output: &mut [u8],
+    options: &Options,
+) -> Result<usize, Error> {
+    let len = output.len();
+    write_frame(input, &mut output, options).or(Err(Error::NoRoom { len }))?;
+    Ok(len - output.len())
+}
+
+fn write_frame(
+    input: &[u8],
+    output: &mut (impl Write + Send),
+    options: &Options,
+) -> Result<u64, Error> {
     let mut writer = FrameWriter::new();
-    writer
-        .write_slice(input, output, options)
-        .and_then(|()| writer.finish(output))
-        .expect("a vector takes any write");
+    writer.write_slice(input, output, options)?;
+    writer.finish(output)
 }
 
 /// Restores one frame, or several that follow one another.
 ///
 /// The result can be some 20,000 times as large as `input`. To set a limit, use
-/// [`decompress_into`], or [`Options::max_size`] with [`decompress_stream`](crate::decompress_stream).
+/// [`decompress_with`].
 ///
 /// # Errors
 ///
 /// Any [`Error`] about the input, or [`Error::OutOfMemory`].
 pub fn decompress(input: &[u8]) -> Result<Vec<u8>, Error> {
-    let mut reader = FrameReader::new(input, u64::MAX);
-    let mut output = Vec::new();
-    // Memory is taken a block at a time, so a size that is only claimed costs nothing.
-    while let Some(block) = reader.next_block()? {
+    decompress_with(input, &Options::default())
+}
+
+/// [`decompress`], on [`Options::threads`] and up to [`Options::max_size`].
+///
+/// # Errors
+///
+/// Any [`Error`] about the input, [`Error::TooLarge`] or [`Error::OutOfMemory`].
+pub fn decompress_with(input: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
+    let mut blocks = blocks_of(input, options.max_size);
+    let growth = if options.threads == 1 { 1 } else { GROWTH_PER_THREAD * options.threads.max(4) };
+    let (mut output, mut batch) = (Vec::new(), Vec::new());
+    // Memory is taken a little at a time, so a size that is only claimed costs little.
+    loop {
+        let mut size = 0;
+        while size < growth
+            && let Some(next) = blocks.next()
+        {
+            size += next.as_ref().map_or(0, |(block, _)| block.size());
+            batch.push(next);
+        }
+        if batch.is_empty() {
+            return Ok(output);
+        }
         let start = output.len();
-        output.try_reserve(block.size()).or(Err(Error::OutOfMemory))?;
-        output.resize(start + block.size(), 0);
-        block.restore(reader.take_body(block)?, &mut output[start..])?;
+        output.try_reserve(size).or(Err(Error::OutOfMemory))?;
+        output.resize(start + size, 0);
+        restore(batch.drain(..), &mut output[start..], options)?;
     }
-    Ok(output)
 }
 
 /// Restores `input` to the front of `output`, and returns how many bytes that took. The rest of
@@ -50,11 +111,52 @@ pub fn decompress(input: &[u8]) -> Result<Vec<u8>, Error> {
 ///
 /// Any [`Error`] about the input, or [`Error::TooLarge`] if `output` is too short.
 pub fn decompress_into(input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
-    let mut reader = FrameReader::new(input, output.len() as u64);
-    let mut filled = 0;
-    while let Some(block) = reader.next_block()? {
-        block.restore(reader.take_body(block)?, &mut output[filled..][..block.size()])?;
-        filled += block.size();
-    }
-    Ok(filled)
+    decompress_into_with(input, output, &Options::default())
+}
+
+/// [`decompress_into`], on [`Options::threads`] and up to [`Options::max_size`].
+///
+/// # Errors
+///
+/// Any [`Error`] about the input, or [`Error::TooLarge`] past either limit.
+pub fn decompress_into_with(
+    input: &[u8],
+    output: &mut [u8],
+    options: &Options,
+) -> Result<usize, Error> {
+    restore(blocks_of(input, options.max_size.min(output.len() as u64)), output, options)
+}
+
+/// A block with its body, or why there is none.
+type Found<'a> = Result<(Block, &'a [u8]), Error>;
+
+/// The blocks of `input`, up to and including the first error.
+fn blocks_of(input: &[u8], max_size: u64) -> impl Iterator<Item = Found<'_>> {
+    let (mut reader, mut has_failed) = (FrameReader::new(input, max_size), false);
+    std::iter::from_fn(move || {
+        let block = (!has_failed).then(|| reader.next_block().transpose())??;
+        let found = block.and_then(|block| Ok((block, reader.take_body(block)?)));
+        has_failed = found.is_err();
+        Some(found)
+    })
+}
+
+/// Restores `blocks` to the front of `output`, which has room for them. Returns their size.
+fn restore<'a>(
+    mut blocks: impl Iterator<Item = Found<'a>> + Send,
+    mut output: &mut [u8],
+    options: &Options,
+) -> Result<usize, Error> {
+    let room = output.len();
+    Pipeline::new(options).run(
+        |job: &mut Option<(Block, &[u8], &mut [u8])>| {
+            *job = blocks.next().transpose()?.map(|(block, body)| {
+                (block, body, output.split_off_mut(..block.size()).expect("there is room"))
+            });
+            Ok(job.is_some())
+        },
+        |job| job.take().map_or(Ok(()), |(block, body, out)| block.restore(body, out)),
+        |_| Ok(()),
+    )?;
+    Ok(room - output.len())
 }

@@ -11,6 +11,7 @@ mod probe;
 mod tests;
 
 use std::fmt;
+use std::str::FromStr;
 
 pub(crate) use coder::{Bodies, Decoder, Encoder};
 
@@ -99,3 +100,23 @@ impl fmt::Display for Model {
         formatter.pad(self.name())
     }
 }
+
+/// Finds a model by its name, in any letter case.
+///
+/// ```
+/// assert_eq!("lanes2".parse(), Ok(huff::Model::Lanes2));
+/// assert!("lanes3".parse::<huff::Model>().is_err());
+/// ```
+impl FromStr for Model {
+    type Err = ParseModelError;
+
+    fn from_str(name: &str) -> Result<Self, ParseModelError> {
+        let found = Self::all().find(|model| model.name().eq_ignore_ascii_case(name));
+        found.ok_or_else(|| ParseModelError(name.into()))
+    }
+}
+
+/// No [`Model`] has the name that was given.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("there is no model {0:?}; there are {names}", names = Model::all().map(Model::name).collect::<Vec<_>>().join(", "))]
+pub struct ParseModelError(String);
