@@ -2,6 +2,7 @@
 //! and no model.
 
 mod explain;
+mod explanation;
 mod numbers;
 mod svg;
 

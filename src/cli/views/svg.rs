@@ -3,7 +3,7 @@
 
 use std::io::{self, Write};
 
-use super::explain::{Branch, Explanation};
+use super::explanation::{Branch, Explanation};
 use crate::cli::escape;
 
 const ROW: usize = 34;
