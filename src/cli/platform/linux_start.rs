@@ -23,16 +23,3 @@ extern "C" fn main(_count: c_int, _arguments: *const *const c_char) -> c_int {
     crate::main();
     0
 }
-
-// The next two items spare the process two shared libraries. The unwinder would come from libgcc_s.
-#[cfg(not(target_feature = "crt-static"))]
-#[link(name = "gcc_eh", kind = "static")]
-unsafe extern "C" {}
-
-/// The progress bar's rate estimate is the only user of libm.
-#[cfg(not(target_feature = "crt-static"))]
-// SAFETY: this is the C function of that name, with the same signature and meaning.
-#[unsafe(no_mangle)]
-extern "C" fn pow(base: f64, exponent: f64) -> f64 {
-    libm::pow(base, exponent)
-}

@@ -68,7 +68,7 @@ impl Explanation {
         let input_bytes: u64 = symbols.iter().map(|symbol| symbol.count).sum();
         let code_bits = symbols.iter().map(|symbol| symbol.count * symbol.code.len() as u64).sum();
         let total = input_bytes.max(1) as f64;
-        let surprise = |count: f64| count / total * libm::log2(total / count);
+        let surprise = |count: f64| count / total * (total / count).log2();
         let first_codes: Vec<String> = start.iter().map(|&byte| code_text(&table, byte)).collect();
         Ok(Self {
             input_bytes,
