@@ -31,6 +31,20 @@ fn the_three_commands_of_the_manual() {
 }
 
 #[test]
+fn the_first_command_of_the_readme_compresses_a_file_every_time() {
+    let readme = std::fs::read_to_string(crate::common::repository("README.md")).unwrap();
+    let command = readme.lines().skip_while(|&line| line != "```sh").nth(1).unwrap();
+    let (arguments, _comment) =
+        command.strip_prefix("cargo run --release -- ").unwrap().split_once('#').unwrap();
+    let sandbox = Sandbox::with(&[("README.md", readme.as_bytes())]);
+    for _ in 0..2 {
+        assert!(sandbox.huff(arguments).text().ends_with("bits per byte)\n"));
+    }
+    assert_eq!(sandbox.names(), "README.md target/README.md.huf");
+    assert!(sandbox.restored("target/README.md.huf") == readme.as_bytes());
+}
+
+#[test]
 fn debug_prints_every_value_from_stdin_and_never_writes_a_file() {
     let (sandbox, packed) = (Sandbox::new(), huff::compress(&(0..=255).collect::<Vec<u8>>()));
     let numbers = sandbox.pipe("-d --debug", &packed).text();
