@@ -210,11 +210,6 @@ impl<'a> Batch<'a> {
     /// A name that huff made up never follows a link, and replaces nothing without `-f`.
     fn create_derived(&self, path: &Path, input: &Input) -> Result<Output> {
         let Some(old) = existing(fs::symlink_metadata(path))? else {
-            if input.is_small_file() && !self.settings.force && !self.settings.remove_sources {
-                let (file, staged) =
-                    Staged::create_quickly(path, self.heritage(input)).context("cannot create")?;
-                return Ok(Output::staged(file, staged, path));
-            }
             let overwrite = if self.settings.force { Overwrite::Yes } else { Overwrite::No };
             return stage(path, path, self.heritage(input), overwrite);
         };

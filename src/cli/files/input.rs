@@ -73,11 +73,6 @@ impl<'a> Input<'a> {
         self.metadata.is_file() && self.metadata.len() >= LARGE_FILE
     }
 
-    /// Whether the calls on it take longer than the coding.
-    pub(super) fn is_small_file(&self) -> bool {
-        self.metadata.is_file() && self.metadata.len() < LARGE_FILE
-    }
-
     /// The number of bytes read, counting from the last seek.
     pub fn bytes_read(&self) -> u64 {
         self.bytes_read

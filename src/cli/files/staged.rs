@@ -22,8 +22,7 @@ pub enum Overwrite {
 
 /// Dropping it removes the temporary file, as a signal does.
 pub struct Staged {
-    /// `None` if the file has no name at all.
-    temporary: Option<TempPath>,
+    temporary: TempPath,
     target: PathBuf,
     heritage: Heritage,
     overwrite: Overwrite,
@@ -45,19 +44,7 @@ impl Staged {
                 platform::create_private(path).inspect_err(|_| platform::remove_on_signal(None))
             });
         let (file, temporary) = created?.into_parts();
-        Ok((file, Self { temporary: Some(temporary), target: target.into(), heritage, overwrite }))
-    }
-
-    /// Where the system can, makes a file with no name, for a `target` that does not exist and need
-    /// not be synced. That spares a rename, which takes longer than compressing a small file.
-    pub fn create_quickly(target: &Path, heritage: Heritage) -> io::Result<(File, Self)> {
-        let overwrite = Overwrite::No;
-        match platform::create_nameless(folder_of(target)) {
-            Some(file) => {
-                Ok((file, Self { temporary: None, target: target.into(), heritage, overwrite }))
-            }
-            None => Self::create(target, heritage, overwrite),
-        }
+        Ok((file, Self { temporary, target: target.into(), heritage, overwrite }))
     }
 
     /// With `durable`, the file and its name are on disk when this returns.
@@ -71,17 +58,12 @@ impl Staged {
         if durable || self.overwrite == Overwrite::Existing {
             file.sync_all()?;
         }
-        if let Some(temporary) = self.temporary {
-            platform::close(file)?;
-            match self.overwrite {
-                Overwrite::No => temporary.persist_noclobber(&self.target)?,
-                Overwrite::Yes | Overwrite::Existing => temporary.persist(&self.target)?,
-            }
-            platform::remove_on_signal(None);
-        } else {
-            platform::give_name(&file, &self.target)?;
-            platform::close(file).inspect_err(|_| drop(std::fs::remove_file(&self.target)))?;
+        platform::close(file)?;
+        match self.overwrite {
+            Overwrite::No => self.temporary.persist_noclobber(&self.target)?,
+            Overwrite::Yes | Overwrite::Existing => self.temporary.persist(&self.target)?,
         }
+        platform::remove_on_signal(None);
         if durable {
             let explain = |cause: io::Error| {
                 io::Error::other(format!(

@@ -12,10 +12,6 @@ mod unix;
 #[cfg(windows)]
 mod windows;
 
-mod nameless;
-
-pub use nameless::{create_nameless, give_name};
-
 use std::fs::Metadata;
 
 /// The files whose owners and permissions decide those of a new file.
