@@ -4,6 +4,7 @@ mod args;
 mod escape;
 mod files;
 mod job;
+mod paths;
 mod platform;
 mod progress;
 mod report;

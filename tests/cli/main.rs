@@ -11,5 +11,7 @@ mod processes;
 #[cfg(unix)]
 mod safety;
 mod sandbox;
+#[cfg(target_os = "linux")]
+mod surroundings;
 mod text_format;
 mod views;

@@ -11,8 +11,9 @@ use clap::ValueEnum;
 use walkdir::WalkDir;
 
 use super::staged::{Overwrite, Staged};
-use super::{Input, Output, folder_of, shown};
+use super::{Input, Output, shown};
 use crate::cli::args::Format;
+use crate::cli::paths::{folder_of, link_chain};
 use crate::cli::platform::{self, FileId, Heritage};
 use crate::cli::settings::{Destination, Settings};
 
@@ -235,8 +236,8 @@ impl<'a> Batch<'a> {
             let file = fs::OpenOptions::new().write(true).open(path).context("cannot open")?;
             return Ok(Output::in_place(file, Some(path)));
         }
-        let target =
-            if follow_links { fs::canonicalize(path).context("cannot open")? } else { path.into() };
+        let followed = follow_links.then(|| link_chain(path).last()).flatten();
+        let target = followed.unwrap_or_else(|| path.into());
         let mut heritage = self.heritage(input);
         heritage.has_acl |= platform::has_acl(&target, &old);
         heritage.replaced = old.is_file().then_some(old);

@@ -4,9 +4,8 @@ use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use tempfile::TempPath;
-
-use super::folder_of;
+use super::temporary::Temporary;
+use crate::cli::paths::folder_of;
 use crate::cli::platform::{self, FileId, Heritage};
 
 /// What may be under the real name when the time comes.
@@ -22,7 +21,7 @@ pub enum Overwrite {
 
 /// Dropping it removes the temporary file, as a signal does.
 pub struct Staged {
-    temporary: TempPath,
+    temporary: Temporary,
     target: PathBuf,
     heritage: Heritage,
     overwrite: Overwrite,
@@ -34,16 +33,7 @@ impl Staged {
         heritage: Heritage,
         overwrite: Overwrite,
     ) -> io::Result<(File, Self)> {
-        // The name owes nothing to the target's, which may be as long as a name can be.
-        let created = tempfile::Builder::new()
-            .prefix(".huff-")
-            .suffix(".tmp")
-            .rand_bytes(10)
-            .make_in(folder_of(target), |path| {
-                platform::remove_on_signal(Some(path));
-                platform::create_private(path).inspect_err(|_| platform::remove_on_signal(None))
-            });
-        let (file, temporary) = created?.into_parts();
+        let (file, temporary) = Temporary::create(folder_of(target))?;
         Ok((file, Self { temporary, target: target.into(), heritage, overwrite }))
     }
 
@@ -60,10 +50,9 @@ impl Staged {
         }
         platform::close(file)?;
         match self.overwrite {
-            Overwrite::No => self.temporary.persist_noclobber(&self.target)?,
-            Overwrite::Yes | Overwrite::Existing => self.temporary.persist(&self.target)?,
+            Overwrite::No => self.temporary.rename_if_free(&self.target)?,
+            Overwrite::Yes | Overwrite::Existing => self.temporary.rename(&self.target)?,
         }
-        platform::remove_on_signal(None);
         if durable {
             let explain = |cause: io::Error| {
                 io::Error::other(format!(

@@ -44,6 +44,11 @@ pub fn create_private(path: &Path) -> io::Result<File> {
     File::create_new(path)
 }
 
+/// The standard library has only the rename that replaces.
+pub fn rename_if_free(_path: &Path, _target: &Path) -> io::Result<()> {
+    Err(io::ErrorKind::Unsupported.into())
+}
+
 /// Devices and pipes, such as `NUL`, have full paths of their own kind.
 pub fn is_stream_name(path: &Path) -> bool {
     std::path::absolute(path)

@@ -13,6 +13,7 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicPtr};
 
 use super::Heritage;
+use crate::cli::paths::{folder_of, link_chain};
 
 /// Tells files apart, whatever names they go by.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -58,6 +59,20 @@ pub fn create_private(path: &Path) -> io::Result<File> {
     OpenOptions::new().write(true).create_new(true).mode(0o600).open(path)
 }
 
+/// Renames in one step unless `target` exists, where the system and the file system can.
+pub fn rename_if_free(path: &Path, target: &Path) -> io::Result<()> {
+    #[cfg(any(target_os = "linux", target_os = "macos"))]
+    {
+        use rustix::fs::{CWD, RenameFlags, renameat_with};
+        Ok(renameat_with(CWD, path, CWD, target, RenameFlags::NOREPLACE)?)
+    }
+    #[cfg(not(any(target_os = "linux", target_os = "macos")))]
+    {
+        let _ = (path, target);
+        Err(io::ErrorKind::Unsupported.into())
+    }
+}
+
 /// Whether `path` is a device's or a descriptor's, as that of `<(command)` is, so that no file
 /// belongs beside it.
 pub fn is_stream_name(path: &Path) -> bool {
@@ -68,21 +83,14 @@ pub fn is_stream_name(path: &Path) -> bool {
 /// If `path` leads to an open descriptor, as `/dev/stdout` and `/dev/fd/3` do, a copy of that
 /// descriptor. Opening the path anew would lose its position and its append mode.
 pub fn open_descriptor(path: &Path) -> Option<io::Result<File>> {
-    const MOST_LINKS: usize = 40;
-    let descriptors = fs::canonicalize("/dev/fd").ok()?;
-    let mut path = std::path::absolute(path).ok()?;
-    for _ in 0..MOST_LINKS {
-        let folder = fs::canonicalize(path.parent()?).ok()?;
-        if folder == descriptors {
-            let number: c_int = path.file_name()?.to_str()?.parse().ok()?;
-            // SAFETY: duplicating a descriptor touches no memory, and fails if it is not open.
-            let copy = checked(unsafe { libc::fcntl(number, libc::F_DUPFD_CLOEXEC, 0) });
-            // SAFETY: the copy is open, and nothing else owns it.
-            return Some(copy.map(|copy| unsafe { File::from_raw_fd(copy) }));
-        }
-        path = folder.join(fs::read_link(&path).ok()?);
-    }
-    None
+    let id = |folder: &Path| fs::metadata(folder).ok().map(|folder| (folder.dev(), folder.ino()));
+    let descriptors = id("/dev/fd".as_ref())?;
+    let entry = link_chain(path).find(|step| id(folder_of(step)) == Some(descriptors))?;
+    let number: c_int = entry.file_name()?.to_str()?.parse().ok()?;
+    // SAFETY: duplicating a descriptor touches no memory, and fails if it is not open.
+    let copy = checked(unsafe { libc::fcntl(number, libc::F_DUPFD_CLOEXEC, 0) });
+    // SAFETY: the copy is open, and nothing else owns it.
+    Some(copy.map(|copy| unsafe { File::from_raw_fd(copy) }))
 }
 
 /// Gives `file`, whose metadata is `own`, the owner and permissions that its heritage calls for.

@@ -1,0 +1,24 @@
+//! Ordinary places to be run in, which are not the usual ones.
+
+use crate::sandbox::Sandbox;
+
+/// Starts a script in which permissions bind `huff`, even if the tests run as root.
+const WITHOUT_PRIVILEGE: &str = r#"
+    if [ "$(id -u)" = 0 ]; then
+        huff() { setpriv --bounding-set=-dac_override,-dac_read_search huff "$@"; }
+    fi
+"#;
+
+#[test]
+fn the_folders_above_need_not_be_searchable() {
+    let sandbox = Sandbox::with(&[("shut/in/tree/f", b"bytes"), ("shut/in/old", b"old")]);
+    let script =
+        "cd shut/in; ln -s old link; ln -s /dev/fd open; trap 'chmod 700 ..' EXIT; chmod 0 ..
+        huff tree/f; huff tree/f -o link; huff tree/f -o open/7 7> seven
+        rm tree/f; huff -dr --rm tree --output-dir mirror";
+    sandbox.shell(&format!("{WITHOUT_PRIVILEGE}{script}")).ok();
+    assert_eq!(sandbox.read("shut/in/mirror/tree/f"), b"bytes");
+    for name in ["shut/in/old", "shut/in/seven"] {
+        assert_eq!(sandbox.restored(name), b"bytes");
+    }
+}
