@@ -120,6 +120,14 @@ fn a_closed_pipe_ends_the_command_quietly() {
 }
 
 #[test]
+fn a_closed_pipe_is_a_write_error_if_the_caller_ignores_sigpipe() {
+    let sandbox = Sandbox::with(&[("f", &data::noise(8 * BLOCK, 1))]);
+    sandbox
+        .shell("set -o pipefail; trap '' PIPE; huff -c f | true")
+        .fails("stdout: cannot write: Broken pipe");
+}
+
+#[test]
 fn a_full_device_is_an_error_even_for_four_bytes() {
     let sandbox = Sandbox::with(&[("f", b"four"), ("f.huf", &huff::compress(b"four"))]);
     for arguments in [

@@ -5,8 +5,6 @@ pub use unix::*;
 #[cfg(windows)]
 pub use windows::*;
 
-#[cfg(all(target_os = "linux", target_env = "gnu", not(test)))]
-mod linux_start;
 #[cfg(unix)]
 mod unix;
 #[cfg(windows)]

@@ -1,7 +1,12 @@
 //! Linux, macOS and the BSDs.
 #![allow(unsafe_code)]
 
-use std::ffi::{CString, c_char, c_int};
+mod signals;
+mod start;
+
+pub use signals::{handle_signals, remove_on_signal};
+
+use std::ffi::{CString, c_int};
 use std::fs::{self, File, Metadata, OpenOptions, Permissions};
 use std::io;
 use std::os::fd::{AsFd, FromRawFd, IntoRawFd};
@@ -9,8 +14,6 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::Path;
 use std::ptr::null_mut;
-use std::sync::atomic::Ordering::SeqCst;
-use std::sync::atomic::{AtomicBool, AtomicPtr};
 
 use super::Heritage;
 use crate::cli::paths::{folder_of, link_chain};
@@ -164,53 +167,4 @@ pub fn close(file: File) -> io::Result<()> {
 
 fn checked(result: c_int) -> io::Result<c_int> {
     if result < 0 { Err(io::Error::last_os_error()) } else { Ok(result) }
-}
-
-/// The path of the temporary file, from `CString::into_raw`, or null.
-static TEMPORARY: AtomicPtr<c_char> = AtomicPtr::new(null_mut());
-static IS_DYING: AtomicBool = AtomicBool::new(false);
-
-/// Sets the file to remove if a signal ends the process.
-pub fn remove_on_signal(path: Option<&Path>) {
-    let path = path.and_then(|path| CString::new(path.as_os_str().as_bytes()).ok());
-    let old = TEMPORARY.swap(path.map_or(null_mut(), CString::into_raw), SeqCst);
-    if !old.is_null() && !IS_DYING.load(SeqCst) {
-        // SAFETY: it came from `into_raw`. A handler sets `IS_DYING` before it reads the pointer,
-        // so none has read this one, and after the swap none can.
-        drop(unsafe { CString::from_raw(old) });
-    }
-}
-
-/// Makes the usual signals remove the temporary file before they end the process.
-pub fn handle_signals() {
-    use libc::{SIGABRT, SIGALRM, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU};
-    const FATAL: [c_int; 9] =
-        [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXCPU, SIGABRT, SIGALRM, SIGUSR1, SIGUSR2];
-
-    extern "C" fn clean_up_and_die(signal: c_int) {
-        IS_DYING.store(true, SeqCst);
-        let path = TEMPORARY.load(SeqCst);
-        // SAFETY: `remove_on_signal` keeps the path alive, and these calls are async-signal-safe.
-        unsafe {
-            if !path.is_null() {
-                libc::unlink(path);
-            }
-            libc::signal(signal, libc::SIG_DFL);
-            libc::raise(signal);
-        }
-    }
-    let handler = clean_up_and_die as extern "C" fn(c_int) as libc::sighandler_t;
-    // SAFETY: the handler has the right type, and is async-signal-safe.
-    unsafe {
-        for signal in FATAL {
-            // What the caller ignores, as nohup does, stays ignored.
-            if libc::signal(signal, handler) == libc::SIG_IGN {
-                libc::signal(signal, libc::SIG_IGN);
-            }
-        }
-        // A closed pipe ends every thread at once and quietly. Rust would ignore it.
-        libc::signal(libc::SIGPIPE, handler);
-        // Passing `ulimit -f` then fails like any other write, with a message.
-        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
-    }
 }

@@ -1,0 +1,91 @@
+//! Ending on a signal, without leaving a temporary file.
+
+use std::ffi::{CString, c_char, c_int};
+use std::mem::zeroed;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+use std::ptr::{null, null_mut};
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicBool, AtomicPtr};
+
+use libc::{
+    SIGABRT, SIGALRM, SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU,
+};
+
+/// With SIGPIPE among them, a closed pipe ends every thread at once and quietly.
+const FATAL: [c_int; 10] =
+    [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXCPU, SIGABRT, SIGALRM, SIGUSR1, SIGUSR2, SIGPIPE];
+
+static CALLER_IGNORES_SIGPIPE: AtomicBool = AtomicBool::new(false);
+
+/// The path of the temporary file, from `CString::into_raw`, or null.
+static TEMPORARY: AtomicPtr<c_char> = AtomicPtr::new(null_mut());
+static IS_DYING: AtomicBool = AtomicBool::new(false);
+
+/// Sets the file to remove if a signal ends the process.
+pub fn remove_on_signal(path: Option<&Path>) {
+    let path = path.and_then(|path| CString::new(path.as_os_str().as_bytes()).ok());
+    let old = TEMPORARY.swap(path.map_or(null_mut(), CString::into_raw), SeqCst);
+    if !old.is_null() && !IS_DYING.load(SeqCst) {
+        // SAFETY: it came from `into_raw`. A handler sets `IS_DYING` before it reads the pointer,
+        // so none has read this one, and after the swap none can.
+        drop(unsafe { CString::from_raw(old) });
+    }
+}
+
+/// Removes the temporary file of a process that is about to end. It is async-signal-safe.
+fn remove_temporary() {
+    IS_DYING.store(true, SeqCst);
+    let path = TEMPORARY.load(SeqCst);
+    if !path.is_null() {
+        // SAFETY: it is a C string, which `remove_on_signal` no longer frees.
+        unsafe { libc::unlink(path) };
+    }
+}
+
+/// Must run before Rust's runtime, which ignores SIGPIPE whatever the caller chose.
+pub(super) fn remember_sigpipe() {
+    CALLER_IGNORES_SIGPIPE.store(is_ignored(SIGPIPE), SeqCst);
+}
+
+/// Makes the usual signals remove the temporary file before they end the process. What the caller
+/// ignores, as nohup does, stays ignored.
+pub fn handle_signals() {
+    let handler = clean_up_and_die as extern "C" fn(c_int) as libc::sighandler_t;
+    for signal in FATAL {
+        let caller_ignores = match signal {
+            SIGPIPE => CALLER_IGNORES_SIGPIPE.load(SeqCst),
+            _ => is_ignored(signal),
+        };
+        if !caller_ignores {
+            // SAFETY: the handler has the right type, and is async-signal-safe.
+            unsafe { libc::signal(signal, handler) };
+        }
+    }
+    // Passing `ulimit -f` then fails like any other write, with a message.
+    // SAFETY: ignoring a signal runs no code.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
+}
+
+fn is_ignored(signal: c_int) -> bool {
+    // SAFETY: zeros are a valid `sigaction`, and without a new action the call only fills it in.
+    unsafe {
+        let mut action: libc::sigaction = zeroed();
+        libc::sigaction(signal, null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
+    }
+}
+
+extern "C" fn clean_up_and_die(signal: c_int) {
+    remove_temporary();
+    // SAFETY: the set is initialised before it is used, and these calls are async-signal-safe.
+    unsafe {
+        let mut only_this = zeroed();
+        libc::sigemptyset(&mut only_this);
+        libc::sigaddset(&mut only_this, signal);
+        libc::signal(signal, libc::SIG_DFL);
+        libc::pthread_sigmask(libc::SIG_UNBLOCK, &only_this, null_mut());
+        libc::raise(signal);
+        // Process 1 of a container is immune to that, so it exits as a shell would report it.
+        libc::_exit(128 + signal);
+    }
+}
