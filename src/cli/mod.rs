@@ -1,6 +1,7 @@
 //! The command: from arguments to an exit code.
 
 mod args;
+mod console;
 mod escape;
 mod files;
 mod job;
@@ -13,11 +14,12 @@ mod settings;
 mod text;
 mod views;
 
-use std::io::{self, Write};
+use std::io;
 
 use clap::CommandFactory;
 
 use args::Args;
+use console::Console;
 use files::Batch;
 use progress::Progress;
 use report::Reporter;
@@ -28,14 +30,14 @@ pub fn run() -> bool {
     platform::handle_signals();
     let args = match Args::from_command_line() {
         Ok(args) => args,
-        Err(usage) if usage.use_stderr() => usage.exit(),
-        Err(help) => return after_printing(help.print()),
+        Err(usage) if usage.use_stderr() => refuse(&usage),
+        Err(help) => return after_printing(Console::Stdout.print_usage(&help)),
     };
     if let Some(page) = manual(&args) {
-        return after_printing(io::stdout().write_all(&page));
+        return after_printing(Console::Stdout.print(&page));
     }
     let settings = Settings::new(args).unwrap_or_else(|problem| {
-        Args::command().error(clap::error::ErrorKind::ArgumentConflict, problem).exit()
+        refuse(&Args::command().error(clap::error::ErrorKind::ArgumentConflict, problem))
     });
     let (mut batch, sources) = Batch::plan(&settings);
     let progress = Progress::new(&settings, batch.total_size());
@@ -51,10 +53,14 @@ pub fn run() -> bool {
     !reporter.has_failed()
 }
 
+fn refuse(usage: &clap::Error) -> ! {
+    let _ = Console::Stderr.print_usage(usage);
+    std::process::exit(usage.exit_code())
+}
+
 fn after_printing(printed: io::Result<()>) -> bool {
-    let flushed = printed.and_then(|()| io::stdout().flush());
-    flushed
-        .inspect_err(|error| report::complain(format_args!("stdout: cannot write: {error}")))
+    printed
+        .inspect_err(|error| console::complain(format_args!("stdout: cannot write: {error}")))
         .is_ok()
 }
 

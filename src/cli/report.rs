@@ -2,19 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
-use std::io::{self, Write};
 
 use serde::Serialize;
 
+use super::console::{Console, complain};
 use super::escape;
 use super::progress::Progress;
 use super::settings::{Action, Settings};
 use super::text::Bits;
-
-/// Prints one line on stderr. If that fails, there is nowhere left to say so.
-pub fn complain(message: impl Display) {
-    let _ = io::stderr().write_all(format!("huff: {message}\n").as_bytes());
-}
 
 /// The two sizes of some data, and what follows from them. The ratios of empty data are `None`.
 #[derive(Serialize)]
@@ -136,11 +131,7 @@ impl<'a> Reporter<'a> {
                 report.bits.map(|bits| format!("; the codes take {bits}")).unwrap_or_default();
             format!("{}: {from} -> {to} bytes ({}){bits}", name_of(&report.input), sizes.ratios())
         };
-        if stdout_is_busy {
-            let _ = self.progress.around(|| io::stderr().write_all((line + "\n").as_bytes()));
-        } else {
-            self.print(&line);
-        }
+        self.print_on(if stdout_is_busy { Console::Stderr } else { Console::Stdout }, &line);
     }
 
     pub fn list(&mut self, input: Option<String>, summary: &huff::Summary) {
@@ -189,10 +180,12 @@ impl<'a> Reporter<'a> {
     }
 
     fn print(&mut self, line: &str) {
-        if let Err(error) =
-            self.progress.around(|| io::stdout().write_all(format!("{line}\n").as_bytes()))
-        {
-            self.fail(format_args!("stdout: cannot write: {error}"));
+        self.print_on(Console::Stdout, line);
+    }
+
+    fn print_on(&mut self, console: Console, line: &str) {
+        if let Err(error) = self.progress.around(|| console.print(format!("{line}\n").as_bytes())) {
+            self.fail(format_args!("{}: cannot write: {error}", console.name()));
         }
     }
 }

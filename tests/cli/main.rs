@@ -12,6 +12,8 @@ mod processes;
 mod safety;
 mod sandbox;
 #[cfg(target_os = "linux")]
+mod streams;
+#[cfg(target_os = "linux")]
 mod surroundings;
 mod text_format;
 mod views;

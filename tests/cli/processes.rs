@@ -151,15 +151,6 @@ fn a_full_device_is_an_error_even_for_four_bytes() {
 }
 
 #[test]
-#[cfg(target_env = "gnu")]
-fn a_closed_stdin_or_stdout_is_an_error() {
-    let sandbox = Sandbox::with(&[("f", b"old")]);
-    sandbox.shell("huff -c f >&-").fails("stdout: cannot write: Bad file descriptor");
-    sandbox.shell("huff -o f <&-").fails("stdin: cannot read: Bad file descriptor");
-    assert_eq!(sandbox.read("f"), b"old");
-}
-
-#[test]
 fn the_mask_of_an_access_control_list_is_not_given_to_the_group() {
     let sandbox = Sandbox::with(&[("f", b"new"), ("out", b"old")]);
     // Tag, rights and id: the owner rw, user 1234 r, the group nothing, the mask r, others nothing.

@@ -125,7 +125,7 @@ impl<'a> Batch<'a> {
     /// Opens the output for `source`, unless that would harm an input or an earlier output.
     pub fn create_output(&self, source: &Source, input: &Input) -> Result<Output> {
         let is_nameless = match source {
-            Source::Named(path) => platform::is_stream_name(path),
+            Source::Named(path) => platform::is_stream(path),
             other => matches!(other, Source::Stdin),
         };
         let (path, relative) = match (&self.settings.destination, source) {
@@ -180,7 +180,7 @@ impl<'a> Batch<'a> {
     }
 
     fn open_stdout(&self, input: &Input) -> Result<Output> {
-        let file = platform::stdout().context("stdout: cannot open")?;
+        let file = platform::stdout().context("stdout: cannot write")?;
         self.refuse_inputs(&file.metadata()?, None, input).context("stdout")?;
         Ok(Output::in_place(file, None))
     }

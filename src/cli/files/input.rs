@@ -39,12 +39,13 @@ impl<'a> Input<'a> {
     pub fn open(source: &Source, progress: &'a Progress) -> Result<Self> {
         let (file, path) = match source {
             Source::Stdin => (platform::stdin(), None),
-            Source::Named(path) => (File::open(path), Some(path.clone())),
+            Source::Named(path) => (platform::open_named(path), Some(path.clone())),
             Source::Found { path, .. } => (platform::open_found(path), Some(path.clone())),
         };
         let name = || path.as_deref().map_or("stdin".into(), shown);
         let opened = file.and_then(|file| Ok((file.metadata()?, file)));
-        let (metadata, file) = opened.with_context(|| format!("{}: cannot open", name()))?;
+        let verb = if path.is_some() { "open" } else { "read" };
+        let (metadata, file) = opened.with_context(|| format!("{}: cannot {verb}", name()))?;
         ensure!(!metadata.is_dir(), "{}: is a folder; use -r to walk it", name());
         Ok(Self { file, path, metadata, progress, peeked: Vec::new(), bytes_read: 0 })
     }

@@ -65,18 +65,7 @@ impl Output {
 
     /// Whether the bytes go to stdout, under any name.
     pub fn is_stdout(&self) -> bool {
-        let id = |file: &File| file.metadata().ok().map(|metadata| FileId::of(&metadata, None));
-        self.file_in_place().is_some_and(|file| {
-            let is_same = |stdout: File| match (id(file).flatten(), id(&stdout).flatten()) {
-                (Some(ours), Some(theirs)) => ours == theirs,
-                // Terminals and sockets have no identity to go by.
-                _ => self
-                    .path
-                    .as_deref()
-                    .is_some_and(|path| path.ends_with("stdout") || path.ends_with("fd/1")),
-            };
-            self.path.is_none() || platform::stdout().is_ok_and(is_same)
-        })
+        self.file_in_place().is_some_and(|file| self.path.is_none() || platform::is_stdout(file))
     }
 
     pub fn bytes_written(&self) -> u64 {

@@ -31,6 +31,19 @@ pub fn stdout() -> io::Result<File> {
     io::stdout().as_handle().try_clone_to_owned().map(File::from)
 }
 
+pub fn stderr() -> io::Result<File> {
+    io::stderr().as_handle().try_clone_to_owned().map(File::from)
+}
+
+/// No path leads to stdout.
+pub fn is_stdout(_file: &File) -> bool {
+    false
+}
+
+pub fn open_named(path: &Path) -> io::Result<File> {
+    File::open(path)
+}
+
 pub fn open_found(path: &Path) -> io::Result<File> {
     File::open(path)
 }
@@ -50,13 +63,13 @@ pub fn rename_if_free(_path: &Path, _target: &Path) -> io::Result<()> {
 }
 
 /// Devices and pipes, such as `NUL`, have full paths of their own kind.
-pub fn is_stream_name(path: &Path) -> bool {
+pub fn is_stream(path: &Path) -> bool {
     std::path::absolute(path)
         .is_ok_and(|path| path.as_os_str().as_encoded_bytes().starts_with(br"\\.\"))
 }
 
 pub fn open_descriptor(path: &Path) -> Option<io::Result<File>> {
-    is_stream_name(path).then(|| File::options().write(true).open(path))
+    is_stream(path).then(|| File::options().write(true).open(path))
 }
 
 /// There are no mode bits for one to affect.

@@ -1,22 +1,23 @@
 //! Linux, macOS and the BSDs.
 #![allow(unsafe_code)]
 
+mod descriptors;
 mod signals;
 mod start;
 
+pub use descriptors::{is_stdout, is_stream, open_descriptor, open_named, stderr, stdin, stdout};
 pub use signals::{handle_signals, remove_on_signal};
 
 use std::ffi::{CString, c_int};
-use std::fs::{self, File, Metadata, OpenOptions, Permissions};
+use std::fs::{File, Metadata, OpenOptions, Permissions};
 use std::io;
-use std::os::fd::{AsFd, FromRawFd, IntoRawFd};
+use std::os::fd::IntoRawFd;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::Path;
 use std::ptr::null_mut;
 
 use super::Heritage;
-use crate::cli::paths::{folder_of, link_chain};
 
 /// Tells files apart, whatever names they go by.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -36,15 +37,6 @@ pub fn has_changed(before: &Metadata, after: &Metadata) -> bool {
         (file.len(), file.mtime(), file.mtime_nsec(), file.ctime(), file.ctime_nsec())
     };
     stamp(before) != stamp(after)
-}
-
-/// Unbuffered, and able to seek where the file behind it can.
-pub fn stdin() -> io::Result<File> {
-    io::stdin().as_fd().try_clone_to_owned().map(File::from)
-}
-
-pub fn stdout() -> io::Result<File> {
-    io::stdout().as_fd().try_clone_to_owned().map(File::from)
 }
 
 /// Opens a file that was found in a folder. If a link or a FIFO has since taken its place, this
@@ -74,26 +66,6 @@ pub fn rename_if_free(path: &Path, target: &Path) -> io::Result<()> {
         let _ = (path, target);
         Err(io::ErrorKind::Unsupported.into())
     }
-}
-
-/// Whether `path` is a device's or a descriptor's, as that of `<(command)` is, so that no file
-/// belongs beside it.
-pub fn is_stream_name(path: &Path) -> bool {
-    path.parent()
-        .is_some_and(|folder| ["/dev", "/dev/fd", "/proc/self/fd"].map(Path::new).contains(&folder))
-}
-
-/// If `path` leads to an open descriptor, as `/dev/stdout` and `/dev/fd/3` do, a copy of that
-/// descriptor. Opening the path anew would lose its position and its append mode.
-pub fn open_descriptor(path: &Path) -> Option<io::Result<File>> {
-    let id = |folder: &Path| fs::metadata(folder).ok().map(|folder| (folder.dev(), folder.ino()));
-    let descriptors = id("/dev/fd".as_ref())?;
-    let entry = link_chain(path).find(|step| id(folder_of(step)) == Some(descriptors))?;
-    let number: c_int = entry.file_name()?.to_str()?.parse().ok()?;
-    // SAFETY: duplicating a descriptor touches no memory, and fails if it is not open.
-    let copy = checked(unsafe { libc::fcntl(number, libc::F_DUPFD_CLOEXEC, 0) });
-    // SAFETY: the copy is open, and nothing else owns it.
-    Some(copy.map(|copy| unsafe { File::from_raw_fd(copy) }))
 }
 
 /// Gives `file`, whose metadata is `own`, the owner and permissions that its heritage calls for.

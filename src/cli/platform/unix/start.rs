@@ -13,13 +13,14 @@ extern "C" fn before_main() {
 }
 
 /// Keeps the files that we open from taking the number of a closed stream. The runtime would put a
-/// working `/dev/null` there, which makes lost data look like success.
+/// working `/dev/null` there, which makes lost data look like success. The close-on-exec flag marks the
+/// stand-in as ours, and not the caller's.
 fn hold_closed_streams() {
     for (number, wrong_way) in [(0, libc::O_WRONLY), (1, libc::O_RDONLY), (2, libc::O_RDONLY)] {
         // SAFETY: the path is a C string. `open` takes the lowest free number, which is this one.
         unsafe {
             if libc::fcntl(number, libc::F_GETFD) < 0
-                && libc::open(c"/dev/null".as_ptr(), wrong_way) < 0
+                && libc::open(c"/dev/null".as_ptr(), wrong_way | libc::O_CLOEXEC) < 0
             {
                 libc::_exit(1);
             }
