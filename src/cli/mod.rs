@@ -20,7 +20,7 @@ use clap::CommandFactory;
 
 use args::Args;
 use console::Console;
-use files::Batch;
+use files::{Batch, Survey};
 use progress::Progress;
 use report::Reporter;
 use settings::Settings;
@@ -39,11 +39,15 @@ pub fn run() -> bool {
     let settings = Settings::new(args).unwrap_or_else(|problem| {
         refuse(&Args::command().error(clap::error::ErrorKind::ArgumentConflict, problem))
     });
-    let (mut batch, sources) = Batch::plan(&settings);
-    let progress = Progress::new(&settings, batch.total_size());
+    let (survey, sources) = Survey::take(&settings);
+    let progress = Progress::new(&settings, survey.total_size());
     let mut reporter = Reporter::new(&settings, &progress);
-    for warning in settings.warning.into_iter().chain(batch.warnings()) {
+    for warning in settings.warning.into_iter().chain(survey.warnings()) {
         reporter.warn(warning);
+    }
+    let mut batch = Batch::new(&settings, survey);
+    if sources.iter().flatten().any(|source| batch.writes_to_stdout(source)) {
+        reporter.keep_off_stdout();
     }
     for source in sources {
         let done =

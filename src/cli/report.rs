@@ -86,13 +86,20 @@ struct Listing {
 pub struct Reporter<'a> {
     settings: &'a Settings,
     pub progress: &'a Progress,
+    /// Where reports and listings go.
+    console: Console,
     has_listed: bool,
     has_failed: bool,
 }
 
 impl<'a> Reporter<'a> {
     pub fn new(settings: &'a Settings, progress: &'a Progress) -> Self {
-        Self { settings, progress, has_listed: false, has_failed: false }
+        Self { settings, progress, console: Console::Stdout, has_listed: false, has_failed: false }
+    }
+
+    /// For a run in which any output goes to stdout, be it the last.
+    pub fn keep_off_stdout(&mut self) {
+        self.console = Console::Stderr;
     }
 
     pub fn has_failed(&self) -> bool {
@@ -110,11 +117,11 @@ impl<'a> Reporter<'a> {
         }
     }
 
-    /// `stdout_is_busy` says that it carries data.
-    pub fn report(&mut self, report: &Report, stdout_is_busy: bool) {
+    /// `is_filter` says that this output went to stdout, and is reported on only by request.
+    pub fn report(&mut self, report: &Report, is_filter: bool) {
         let Settings { action, json, quiet, verbose, .. } = *self.settings;
         let is_compressing = matches!(action, Action::Compress(_));
-        let is_usual = is_compressing && !stdout_is_busy && !quiet;
+        let is_usual = is_compressing && !is_filter && !quiet;
         let has_sizes = !action.is_excerpt() && !self.settings.as_numbers;
         if !has_sizes || !(json || verbose || is_usual) {
             return;
@@ -131,7 +138,7 @@ impl<'a> Reporter<'a> {
                 report.bits.map(|bits| format!("; the codes take {bits}")).unwrap_or_default();
             format!("{}: {from} -> {to} bytes ({}){bits}", name_of(&report.input), sizes.ratios())
         };
-        self.print_on(if stdout_is_busy { Console::Stderr } else { Console::Stdout }, &line);
+        self.print(&line);
     }
 
     pub fn list(&mut self, input: Option<String>, summary: &huff::Summary) {
@@ -180,10 +187,7 @@ impl<'a> Reporter<'a> {
     }
 
     fn print(&mut self, line: &str) {
-        self.print_on(Console::Stdout, line);
-    }
-
-    fn print_on(&mut self, console: Console, line: &str) {
+        let console = self.console;
         if let Err(error) = self.progress.around(|| console.print(format!("{line}\n").as_bytes())) {
             self.fail(format_args!("{}: cannot write: {error}", console.name()));
         }

@@ -85,3 +85,20 @@ fn a_socket_on_stdin_can_be_named() {
     let output = Sandbox::new().command("/dev/stdin").stdin(OwnedFd::from(theirs)).output();
     assert_eq!(output.unwrap().stdout, huff::compress(b"bytes"));
 }
+
+#[test]
+fn no_report_goes_to_a_stdout_that_carries_data_for_any_input() {
+    let sandbox = Sandbox::with(&[("f", b"file"), ("p.huf", &huff::compress(b"file"))]);
+    for arguments in ["f -", "- f", "-v f -", "--json f -", "f /dev/stdin", "f <(cat)"] {
+        let run = sandbox.shell(&format!("printf pipe | {{ huff -f {arguments}; }}"));
+        assert_eq!(run.says(0, "ratio").stdout, huff::compress(b"pipe"), "{arguments}");
+    }
+    let run = sandbox.pipe("-d --json p.huf -", &huff::compress(b"pipe"));
+    assert_eq!(run.says(0, "p.huf").stdout, b"pipe");
+    for output in ["/dev/fd/5 5>&1", "/proc/$$/fd/1"] {
+        let run = sandbox.shell(&format!("huff -v f -o {output}; true"));
+        assert_eq!(run.says(0, "ratio").stdout, huff::compress(b"file"), "{output}");
+    }
+    let script = "cp f g; mkfifo g.huf; cat g.huf & huff -f f g > g.huf; wait";
+    assert_eq!(sandbox.shell(script).says(0, "ratio").stdout, huff::compress(b"file"));
+}

@@ -4,11 +4,15 @@ mod batch;
 mod input;
 mod output;
 mod staged;
+mod suffix;
+mod survey;
+mod target;
 mod temporary;
 
-pub use batch::{Batch, Source};
+pub use batch::Batch;
 pub use input::{Input, Removal};
 pub use output::Output;
+pub use survey::{Source, Survey};
 
 use std::path::Path;
 

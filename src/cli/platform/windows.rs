@@ -40,6 +40,10 @@ pub fn is_stdout(_file: &File) -> bool {
     false
 }
 
+pub fn leads_to_stdout(_path: &Path) -> bool {
+    false
+}
+
 pub fn open_named(path: &Path) -> io::Result<File> {
     File::open(path)
 }

@@ -32,6 +32,14 @@ pub fn is_stdout(file: &File) -> bool {
     is_same(file.metadata(), stdout().and_then(|stdout| stdout.metadata()))
 }
 
+/// Whether writing to `path` would write to stdout. A regular file would be replaced instead.
+pub fn leads_to_stdout(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|file| {
+        (!file.is_file() || Descriptor::behind(path).is_some())
+            && is_same(Ok(file), stdout().and_then(|stdout| stdout.metadata()))
+    })
+}
+
 /// Whether `path` leads to a device or a descriptor, as that of `<(command)` does, so that no file
 /// belongs beside it.
 pub fn is_stream(path: &Path) -> bool {

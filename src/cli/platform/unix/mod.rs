@@ -5,7 +5,9 @@ mod descriptors;
 mod signals;
 mod start;
 
-pub use descriptors::{is_stdout, is_stream, open_descriptor, open_named, stderr, stdin, stdout};
+pub use descriptors::{
+    is_stdout, is_stream, leads_to_stdout, open_descriptor, open_named, stderr, stdin, stdout,
+};
 pub use signals::{handle_signals, remove_on_signal};
 
 use std::ffi::{CString, c_int};

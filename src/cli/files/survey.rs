@@ -1,0 +1,118 @@
+//! Finding the inputs of a run.
+
+use std::collections::HashSet;
+use std::fs::{self, Metadata};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, anyhow};
+use walkdir::WalkDir;
+
+use super::shown;
+use super::suffix::without_suffix;
+use crate::cli::platform::{self, FileId};
+use crate::cli::settings::{Destination, Settings};
+
+/// An input that has not been opened yet.
+pub enum Source {
+    Stdin,
+    /// Named on the command line.
+    Named(PathBuf),
+    /// Found by walking, with its path from the folder above the one that was named.
+    Found {
+        path: PathBuf,
+        relative: PathBuf,
+    },
+}
+
+/// What is known of the inputs before any is opened.
+pub struct Survey<'a> {
+    settings: &'a Settings,
+    inputs: HashSet<FileId>,
+    /// `None` if the size of some input is unknown.
+    total_size: Option<u64>,
+    warnings: Vec<String>,
+}
+
+impl<'a> Survey<'a> {
+    /// Finds all inputs before anything is written, so that no output is taken for one.
+    pub fn take(settings: &'a Settings) -> (Self, Vec<Result<Source>>) {
+        let mut survey =
+            Self { settings, inputs: HashSet::new(), total_size: Some(0), warnings: Vec::new() };
+        let mut sources = Vec::new();
+        for path in &settings.inputs {
+            let is_stdin = path.as_os_str() == "-";
+            let metadata = if is_stdin {
+                platform::stdin().and_then(|file| file.metadata())
+            } else {
+                fs::metadata(path)
+            };
+            match metadata {
+                Ok(metadata) if metadata.is_dir() && settings.recursive && !is_stdin => {
+                    survey.walk(path, &mut sources);
+                    continue;
+                }
+                Ok(metadata) => survey.add_input(&metadata, (!is_stdin).then_some(path)),
+                // Opening it will say why.
+                Err(_) => {}
+            }
+            sources.push(Ok(if is_stdin { Source::Stdin } else { Source::Named(path.clone()) }));
+        }
+        (survey, sources)
+    }
+
+    pub fn total_size(&self) -> Option<u64> {
+        self.total_size
+    }
+
+    /// About the folders that were walked.
+    pub fn warnings(&self) -> impl Iterator<Item = &str> {
+        self.warnings.iter().map(String::as_str)
+    }
+
+    pub(super) fn has_input(&self, id: &FileId) -> bool {
+        self.inputs.contains(id)
+    }
+
+    fn add_input(&mut self, metadata: &Metadata, path: Option<&Path>) {
+        self.inputs.extend(FileId::of(metadata, path));
+        self.total_size = self
+            .total_size
+            .filter(|_| metadata.is_file())
+            .map(|sum| sum.saturating_add(metadata.len()));
+    }
+
+    /// Adds the regular files under `root` that are compressed, or are not, as the action needs.
+    fn walk(&mut self, root: &Path, sources: &mut Vec<Result<Source>>) {
+        let (before, mut passed_over) = (sources.len(), 0);
+        for entry in WalkDir::new(root).sort_by_file_name() {
+            match entry.and_then(|entry| Ok((entry.metadata()?, entry.into_path()))) {
+                Ok((metadata, path)) => {
+                    let is_compressed = without_suffix(&path, self.settings.suffix).is_some();
+                    if metadata.is_file() && is_compressed == self.settings.reads_compressed() {
+                        self.add_input(&metadata, Some(&path));
+                        let inside = path.strip_prefix(root).unwrap_or(&path);
+                        let relative = Path::new(root.file_name().unwrap_or_default()).join(inside);
+                        sources.push(Ok(Source::Found { path, relative }));
+                    } else if !metadata.is_dir() {
+                        passed_over += 1;
+                    }
+                }
+                Err(error) => {
+                    let name = shown(error.path().unwrap_or(root));
+                    let cause = error
+                        .into_io_error()
+                        .unwrap_or_else(|| io::Error::other("a folder holds itself"));
+                    sources.push(Err(anyhow!("{name}: cannot list: {cause}")));
+                }
+            }
+        }
+        // Say so where it could pass for a whole copy, or for a check that found no fault.
+        let is_mirror = matches!(self.settings.destination, Destination::Derived(Some(_)));
+        if passed_over > 0 && (is_mirror || sources.len() == before) {
+            let (suffix, not) =
+                (self.settings.suffix, if self.settings.reads_compressed() { "not " } else { "" });
+            self.warnings.push(format!("{}: passed over {passed_over} that are links, special files or {not}named *{suffix}", shown(root)));
+        }
+    }
+}
