@@ -4,6 +4,7 @@
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 
+use super::patient::Patient;
 use super::platform;
 
 /// A standard stream for text.
@@ -24,7 +25,7 @@ impl Console {
 
     /// Writes all of `text` at once.
     pub fn print(self, text: &[u8]) -> io::Result<()> {
-        let mut file = match self {
+        let file = match self {
             Self::Stdout => platform::stdout(),
             Self::Stderr => platform::stderr(),
         }?;
@@ -32,7 +33,7 @@ impl Console {
         match (cfg!(windows) && file.is_terminal(), self) {
             (true, Self::Stdout) => io::stdout().write_all(text),
             (true, Self::Stderr) => io::stderr().write_all(text),
-            (false, _) => file.write_all(text),
+            (false, _) => Patient(file).write_all(text),
         }
     }
 
@@ -49,5 +50,5 @@ impl Console {
 
 /// Prints one line on stderr. If that fails, there is nowhere left to say so.
 pub fn complain(message: impl Display) {
-    let _ = io::stderr().write_all(format!("huff: {message}\n").as_bytes());
+    let _ = Patient(io::stderr()).write_all(format!("huff: {message}\n").as_bytes());
 }

@@ -6,6 +6,7 @@ mod escape;
 mod files;
 mod job;
 mod paths;
+mod patient;
 mod platform;
 mod progress;
 mod report;

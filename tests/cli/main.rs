@@ -17,3 +17,5 @@ mod streams;
 mod surroundings;
 mod text_format;
 mod views;
+#[cfg(target_os = "linux")]
+mod waiting;

@@ -8,16 +8,9 @@ use std::os::unix::fs::MetadataExt;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::PathBuf;
 use std::process::Child;
-use std::time::Duration;
 
 use crate::common::{BLOCK, data, fields};
-use crate::sandbox::Sandbox;
-
-/// Polls until `look` finds something. The limit only turns a hang into a failure.
-fn wait_for<T>(mut look: impl FnMut() -> Option<T>) -> T {
-    let mut attempts = (0..60_000).map(|_| std::thread::sleep(Duration::from_millis(1)));
-    attempts.find_map(|()| look()).expect("it never happened")
-}
+use crate::sandbox::{Sandbox, wait_for};
 
 fn temporary_file(sandbox: &Sandbox) -> PathBuf {
     wait_for(|| {

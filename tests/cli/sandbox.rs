@@ -153,3 +153,10 @@ impl Run {
         self.says(1, message)
     }
 }
+
+/// Polls until `look` finds something. The limit only turns a hang into a failure.
+#[cfg(target_os = "linux")]
+pub fn wait_for<T>(mut look: impl FnMut() -> Option<T>) -> T {
+    let mut attempts = (0..60_000).map(|_| std::thread::sleep(std::time::Duration::from_millis(1)));
+    attempts.find_map(|()| look()).expect("it never happened")
+}

@@ -8,7 +8,8 @@ use anyhow::{Context, Result, ensure};
 
 use super::{Source, shown};
 use crate::cli::escape;
-use crate::cli::platform::{self, FileId, Heritage};
+use crate::cli::patient::Patient;
+use crate::cli::platform::{self, Direction, FileId, Heritage};
 use crate::cli::progress::Progress;
 
 /// A file, a pipe or stdin, which is read to its end whatever its size claims to be.
@@ -81,7 +82,7 @@ impl<'a> Input<'a> {
 
     /// The first `len` bytes, or all if there are fewer. They are still there to be read.
     pub fn peek(&mut self, len: u64) -> io::Result<&[u8]> {
-        (&self.file).take(len).read_to_end(&mut self.peeked)?;
+        Patient(&self.file).take(len).read_to_end(&mut self.peeked)?;
         Ok(&self.peeked)
     }
 
@@ -93,7 +94,8 @@ impl<'a> Input<'a> {
     ) -> Result<()> {
         let start = self.stream_position()?;
         let len = work(&|out, offset| {
-            platform::read_at(&self.file, out, start + offset)
+            Patient(&self.file)
+                .persist(Direction::In, |file| platform::read_at(file, out, start + offset))
                 .inspect(|&count| self.progress.advance(count as u64))
         })?;
         self.seek(SeekFrom::Start(start + len))?;
@@ -139,7 +141,7 @@ impl<'a> Input<'a> {
 impl Read for Input<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let count = if self.peeked.is_empty() {
-            self.file.read(out)?
+            Patient(&self.file).read(out)?
         } else {
             let count = self.peeked.as_slice().read(out)?;
             self.peeked.drain(..count);

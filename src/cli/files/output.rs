@@ -9,12 +9,13 @@ use anyhow::{Context, Result};
 use super::shown;
 use super::staged::Staged;
 use crate::cli::escape;
+use crate::cli::patient::Patient;
 use crate::cli::platform::{self, FileId};
 
 /// Where bytes go. Unless it is committed, a file that was to be replaced stays as it was.
 pub struct Output {
     /// `None` if the bytes are thrown away.
-    writer: Option<BufWriter<File>>,
+    writer: Option<BufWriter<Patient<File>>>,
     /// `None` if they are written in place: to stdout, a pipe or a device.
     staged: Option<Staged>,
     /// `None` for stdout.
@@ -30,7 +31,7 @@ impl Output {
 
     pub(super) fn in_place(file: File, path: Option<&Path>) -> Self {
         Self {
-            writer: Some(BufWriter::new(file)),
+            writer: Some(BufWriter::new(Patient(file))),
             path: path.map(Path::to_owned),
             ..Self::nowhere()
         }
@@ -56,7 +57,7 @@ impl Output {
     }
 
     fn file_in_place(&self) -> Option<&File> {
-        self.writer.as_ref().filter(|_| !self.is_file()).map(BufWriter::get_ref)
+        self.writer.as_ref().filter(|_| !self.is_file()).map(|writer| &writer.get_ref().0)
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -83,23 +84,22 @@ impl Output {
         let Some(writer) = self.writer else {
             return Ok(None);
         };
-        let committed =
-            writer.into_inner().map_err(io::IntoInnerError::into_error).and_then(|file| match self
-                .staged
-            {
+        let committed = writer.into_inner().map_err(io::IntoInnerError::into_error).and_then(
+            |Patient(file)| match self.staged {
                 Some(staged) => staged.commit(file, durable),
                 None => platform::close(file).map(|()| None),
-            });
+            },
+        );
         committed.with_context(|| format!("{name}: cannot write"))
     }
 
     fn attempt<T>(
         &mut self,
         nothing: T,
-        action: impl FnOnce(&mut BufWriter<File>) -> io::Result<T>,
+        action: impl FnOnce(&mut BufWriter<Patient<File>>) -> io::Result<T>,
     ) -> io::Result<T> {
         let outcome = self.writer.as_mut().map_or(Ok(nothing), action);
-        outcome.inspect_err(|error| self.has_failed |= error.kind() != io::ErrorKind::Interrupted)
+        outcome.inspect_err(|_| self.has_failed = true)
     }
 }
 

@@ -24,3 +24,10 @@ pub struct Heritage {
     /// Whether either has an access control list, which makes its group bits mean something else.
     pub has_acl: bool,
 }
+
+/// Which way bytes are to move.
+#[derive(Clone, Copy)]
+pub enum Direction {
+    In,
+    Out,
+}

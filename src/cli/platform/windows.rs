@@ -2,11 +2,13 @@
 
 use std::fs::{self, File, Metadata};
 use std::io;
-use std::os::windows::io::AsHandle;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
 
-use super::Heritage;
+use super::{Direction, Heritage};
+
+pub use std::os::windows::io::AsHandle as AsStream;
 
 /// Tells files apart by their full paths. Two hard links pass for two files, which loses nothing,
 /// as an output replaces the name and not the contents.
@@ -54,6 +56,15 @@ pub fn open_found(path: &Path) -> io::Result<File> {
 
 pub fn read_at(file: &File, out: &mut [u8], offset: u64) -> io::Result<usize> {
     std::os::windows::fs::FileExt::seek_read(file, out, offset)
+}
+
+/// Pipes cannot be polled here, so the read or the write does the waiting.
+pub fn wait_until_ready(
+    _stream: &impl AsStream,
+    _direction: Direction,
+    _limit: Option<Duration>,
+) -> io::Result<bool> {
+    Ok(true)
 }
 
 /// A new file takes the access rules of its folder.

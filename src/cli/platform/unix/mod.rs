@@ -9,6 +9,7 @@ pub use descriptors::{
     is_stdout, is_stream, leads_to_stdout, open_descriptor, open_named, stderr, stdin, stdout,
 };
 pub use signals::{handle_signals, remove_on_signal};
+pub use std::os::fd::AsFd as AsStream;
 
 use std::ffi::{CString, c_int};
 use std::fs::{File, Metadata, OpenOptions, Permissions};
@@ -18,8 +19,12 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::Path;
 use std::ptr::null_mut;
+use std::time::Duration;
 
-use super::Heritage;
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::io::Errno;
+
+use super::{Direction, Heritage};
 
 /// Tells files apart, whatever names they go by.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -49,6 +54,23 @@ pub fn open_found(path: &Path) -> io::Result<File> {
 
 pub fn read_at(file: &File, out: &mut [u8], offset: u64) -> io::Result<usize> {
     std::os::unix::fs::FileExt::read_at(file, out, offset)
+}
+
+/// Waits until a read or a write would not. Returns `false` if `limit` or a signal comes first.
+pub fn wait_until_ready(
+    stream: &impl AsStream,
+    direction: Direction,
+    limit: Option<Duration>,
+) -> io::Result<bool> {
+    let event = match direction {
+        Direction::In => PollFlags::IN,
+        Direction::Out => PollFlags::OUT,
+    };
+    let limit = limit.and_then(|limit| Timespec::try_from(limit).ok());
+    match poll(&mut [PollFd::new(stream, event)], limit.as_ref()) {
+        Err(Errno::INTR | Errno::AGAIN) => Ok(false),
+        ready => Ok(ready? > 0),
+    }
 }
 
 /// Creates a file that only its owner can read.
