@@ -100,8 +100,12 @@ fn act(
         Action::Compress(Format::Huff) if input.is_large_file() => {
             input.read_in_parallel(|read_at| huff::compress_at(read_at, output, options))?;
         }
-        Action::Compress(Format::Huff) => _ = huff::compress_stream(input, output, options)?,
-        Action::Compress(Format::Gzip) => _ = huff::compress_gzip(input, output, options)?,
+        Action::Compress(Format::Huff) => {
+            _ = huff::compress_stream(input.interruptible(), output, options)?
+        }
+        Action::Compress(Format::Gzip) => {
+            _ = huff::compress_gzip(input.interruptible(), output, options)?
+        }
         Action::Compress(Format::Text) => {
             findings.bits =
                 Some(views::with_code(input, |table, bytes| text::write(table, bytes, output))?);

@@ -61,7 +61,9 @@ pub fn run(
         (Extent::Whole, Kind::Huff) if input.is_large_file() => {
             input.read_in_parallel(|read_at| huff::decompress_at(read_at, output, options))?;
         }
-        (Extent::Whole, Kind::Huff) => _ = huff::decompress_stream(input, output, options)?,
+        (Extent::Whole, Kind::Huff) => {
+            _ = huff::decompress_stream(input.interruptible(), output, options)?
+        }
         (Extent::Whole, Kind::Gzip) => gunzip(input, output)?,
         (Extent::Whole, Kind::Other) => text::read(input, output)?,
         (_, Kind::Gzip) => {

@@ -87,3 +87,28 @@ fn an_empty_non_blocking_input_is_waited_for_at_any_byte() {
         assert_eq!(output.stdout, sandbox.pipe(arguments, input).ok(), "{arguments}");
     }
 }
+
+#[test]
+fn a_failure_is_reported_while_the_input_is_idle() {
+    let bytes = data::noise(3 * BLOCK + 9, 1);
+    let packed = huff::compress(&bytes);
+    let packed = &packed[..3 * BLOCK + 9];
+    let mut damaged = packed.to_vec();
+    damaged[3 * BLOCK / 2] ^= 1;
+    // The limit lets the first block through, which is written before any thread starts.
+    let sandbox = Sandbox::with(&[("plain", &bytes), ("packed", packed), ("damaged", &damaged)]);
+    sandbox.shell("mkfifo fifo").ok();
+    for (arguments, input, message) in [
+        ("", "plain", "out: cannot write: File too large"),
+        ("--format gzip", "plain", "out: cannot write: File too large"),
+        ("-d", "packed", "out: cannot write: File too large"),
+        ("-d", "damaged", "stdin: damaged"),
+    ] {
+        // The shell holds the FIFO open. `timeout` only turns a hang into a failure.
+        let script = format!(
+            "exec 7<> fifo; cat {input} > fifo 7>&- & ulimit -f 300
+            timeout 60 huff -T4 {arguments} -o out < fifo 7>&-"
+        );
+        sandbox.shell(&script).fails(message);
+    }
+}

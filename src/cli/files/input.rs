@@ -3,6 +3,7 @@
 use std::fs::{self, File, Metadata};
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 use std::path::PathBuf;
+use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 
@@ -27,6 +28,8 @@ pub struct Input<'a> {
 
 const LARGE_FILE: u64 = 256 * 1024;
 
+const LONGEST_IDLE_READ: Duration = Duration::from_millis(100);
+
 type ReadAt<'a> = dyn Fn(&mut [u8], u64) -> io::Result<usize> + Sync + 'a;
 
 /// What became of a request to remove an input.
@@ -48,6 +51,11 @@ impl<'a> Input<'a> {
         let verb = if path.is_some() { "open" } else { "read" };
         let (metadata, file) = opened.with_context(|| format!("{}: cannot {verb}", name()))?;
         ensure!(!metadata.is_dir(), "{}: is a folder; use -r to walk it", name());
+        ensure!(
+            metadata.is_file() || !matches!(source, Source::Found { .. }),
+            "{}: is no longer a regular file",
+            name()
+        );
         Ok(Self { file, path, metadata, progress, peeked: Vec::new(), bytes_read: 0 })
     }
 
@@ -84,6 +92,12 @@ impl<'a> Input<'a> {
     pub fn peek(&mut self, len: u64) -> io::Result<&[u8]> {
         Patient(&self.file).take(len).read_to_end(&mut self.peeked)?;
         Ok(&self.peeked)
+    }
+
+    /// For the library's threads. While a pipe is idle, a read fails with `Interrupted` now and
+    /// then, so that the thread that waits can learn that another has failed.
+    pub fn interruptible(&mut self) -> impl Read + Send {
+        Interruptible(self)
     }
 
     /// Lets `work` read the rest of a regular file from any thread, at
@@ -150,6 +164,18 @@ impl Read for Input<'_> {
         self.bytes_read += count as u64;
         self.progress.advance(count as u64);
         Ok(count)
+    }
+}
+
+struct Interruptible<'a, 'b>(&'a mut Input<'b>);
+
+impl Read for Interruptible<'_, '_> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let Self(input) = self;
+        let is_ready = input.metadata.is_file()
+            || !input.peeked.is_empty()
+            || platform::wait_until_ready(&input.file, Direction::In, Some(LONGEST_IDLE_READ))?;
+        if is_ready { input.read(out) } else { Err(io::ErrorKind::Interrupted.into()) }
     }
 }
 
