@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::args::Format;
 use super::files::{Batch, Input, Output, Removal, Source};
@@ -61,13 +61,20 @@ pub fn run(
     let report =
         Report { input: input.path_text(), output: output.path_text(), sizes, bits, losses };
     let (is_file, is_stdout) = (output.is_file(), output.is_stdout());
-    batch.commit(output)?;
+    let output_name = output.name();
+    let committed = batch.commit(output)?;
     reporter.report(&report, is_stdout);
+    for warning in &committed.warnings {
+        reporter.warn(format_args!("{output_name}: {warning}"));
+    }
 
     let name = input.name();
     if let Some(losses) = report.losses.filter(|losses| losses.damaged) {
         list_losses(&name, &losses, reporter);
     } else if settings.remove_sources {
+        if let Some(cause) = committed.unsynced {
+            bail!("{name}: not removed, as {output_name} is written but cannot be synced: {cause}");
+        }
         if !is_file || matches!(input.remove()?, Removal::NotAFile) {
             reporter.warn(format_args!(
                 "{name}: not removed, as it or its output is not a regular file"

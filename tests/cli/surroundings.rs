@@ -22,3 +22,12 @@ fn the_folders_above_need_not_be_searchable() {
         assert_eq!(sandbox.restored(name), b"bytes");
     }
 }
+
+#[test]
+fn rm_works_into_a_folder_that_cannot_be_listed() {
+    let sandbox = Sandbox::with(&[("f", b"f"), ("g", b"g")]);
+    let script = "mkdir -m 300 drop; trap 'chmod 700 drop' EXIT
+        huff --rm f -o drop/f.huf; huff --rm g --output-dir drop/new";
+    sandbox.shell(&format!("{WITHOUT_PRIVILEGE}{script}")).ok();
+    assert_eq!(sandbox.names(), "drop/f.huf drop/new/g.huf");
+}

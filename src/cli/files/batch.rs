@@ -7,7 +7,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::staged::{Overwrite, Staged};
+use super::folders::Folders;
+use super::staged::{Committed, Overwrite, Staged};
 use super::target::Target;
 use super::{Input, Output, Source, Survey, shown};
 use crate::cli::paths::{folder_of, link_chain};
@@ -19,11 +20,12 @@ pub struct Batch<'a> {
     settings: &'a Settings,
     survey: Survey<'a>,
     written: HashSet<FileId>,
+    folders: Folders,
 }
 
 impl<'a> Batch<'a> {
     pub fn new(settings: &'a Settings, survey: Survey<'a>) -> Self {
-        Self { settings, survey, written: HashSet::new() }
+        Self { settings, survey, written: HashSet::new(), folders: Folders::default() }
     }
 
     /// Whether the output for `source` will go to stdout, under any name.
@@ -40,7 +42,8 @@ impl<'a> Batch<'a> {
             Target::Derived(path) => {
                 if matches!(self.settings.destination, Destination::Derived(Some(_))) {
                     let folder = folder_of(&path);
-                    create_folders(folder, self.settings.remove_sources)
+                    self.folders
+                        .create(folder)
                         .with_context(|| format!("{}: cannot create", shown(folder)))?;
                 }
                 self.create_derived(&path, input).with_context(|| shown(&path))
@@ -49,9 +52,14 @@ impl<'a> Batch<'a> {
     }
 
     /// Finishes an output, and remembers it so that no later one replaces it.
-    pub fn commit(&mut self, output: Output) -> Result<()> {
-        self.written.extend(output.commit(self.settings.remove_sources)?);
-        Ok(())
+    pub fn commit(&mut self, output: Output) -> Result<Committed> {
+        let durable = self.settings.remove_sources;
+        let mut committed = output.commit(durable)?;
+        self.written.extend(committed.id.take());
+        if durable && committed.unsynced.is_none() {
+            committed.unsynced = self.folders.sync().err();
+        }
+        Ok(committed)
     }
 
     fn open_stdout(&self, input: &Input) -> Result<Output> {
@@ -140,19 +148,4 @@ fn existing(lookup: io::Result<Metadata>) -> Result<Option<Metadata>> {
         Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
         other => other.map(Some).context("cannot create"),
     }
-}
-
-/// Like `create_dir_all`, but can make each new folder survive a crash.
-fn create_folders(folder: &Path, durable: bool) -> io::Result<()> {
-    let missing: Vec<&Path> = folder
-        .ancestors()
-        .take_while(|path| !path.as_os_str().is_empty() && !path.is_dir())
-        .collect();
-    if !missing.is_empty() {
-        fs::create_dir_all(folder)?;
-    }
-    missing
-        .into_iter()
-        .filter(|_| durable)
-        .try_for_each(|new| platform::sync_folder(folder_of(new)))
 }

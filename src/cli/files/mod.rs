@@ -1,6 +1,7 @@
 //! The one place that opens, creates, replaces and removes files.
 
 mod batch;
+mod folders;
 mod input;
 mod output;
 mod staged;

@@ -7,10 +7,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use super::shown;
-use super::staged::Staged;
+use super::staged::{Committed, Staged};
 use crate::cli::escape;
 use crate::cli::patient::Patient;
-use crate::cli::platform::{self, FileId};
+use crate::cli::platform;
 
 /// Where bytes go. Unless it is committed, a file that was to be replaced stays as it was.
 pub struct Output {
@@ -78,16 +78,16 @@ impl Output {
         self.has_failed
     }
 
-    /// Flushes and closes. Gives a staged file its name, and then returns its identity.
-    pub(super) fn commit(self, durable: bool) -> Result<Option<FileId>> {
+    /// Flushes and closes. Gives a staged file its name.
+    pub(super) fn commit(self, durable: bool) -> Result<Committed> {
         let name = self.name();
         let Some(writer) = self.writer else {
-            return Ok(None);
+            return Ok(Committed::default());
         };
         let committed = writer.into_inner().map_err(io::IntoInnerError::into_error).and_then(
             |Patient(file)| match self.staged {
                 Some(staged) => staged.commit(file, durable),
-                None => platform::close(file).map(|()| None),
+                None => platform::close(file).map(|()| Committed::default()),
             },
         );
         committed.with_context(|| format!("{name}: cannot write"))

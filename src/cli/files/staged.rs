@@ -19,6 +19,17 @@ pub enum Overwrite {
     Existing,
 }
 
+/// An output that is whole and in place.
+#[derive(Default)]
+pub struct Committed {
+    /// `None` if it is no file of its own.
+    pub(super) id: Option<FileId>,
+    /// What it had to go without.
+    pub warnings: Vec<String>,
+    /// Why it may not survive a crash, though it was to be durable.
+    pub unsynced: Option<io::Error>,
+}
+
 /// Dropping it removes the temporary file, as a signal does.
 pub struct Staged {
     temporary: Temporary,
@@ -37,30 +48,37 @@ impl Staged {
         Ok((file, Self { temporary, target: target.into(), heritage, overwrite }))
     }
 
-    /// With `durable`, the file and its name are on disk when this returns.
-    pub fn commit(self, file: File, durable: bool) -> io::Result<Option<FileId>> {
+    /// With `durable`, it also tries to put the file and its name on disk.
+    pub fn commit(self, file: File, durable: bool) -> io::Result<Committed> {
+        let mut warnings = Vec::new();
         if let Some(source) = self.heritage.source.as_ref().filter(|_| self.heritage.is_copy) {
-            file.set_modified(source.modified()?)?;
+            let refused = refusal(source.modified().and_then(|time| file.set_modified(time)))?;
+            warnings.extend(refused.map(|cause| format!("cannot set its time: {cause}")));
         }
         let metadata = file.metadata()?;
-        platform::inherit_access(&file, &metadata, &self.heritage)?;
+        let refused = refusal(platform::inherit_access(&file, &metadata, &self.heritage))?;
+        warnings.extend(refused.map(|cause| format!("cannot set its permissions: {cause}")));
         // Without this, a crash could leave neither the old contents nor the new.
-        if durable || self.overwrite == Overwrite::Existing {
-            file.sync_all()?;
-        }
+        let must_sync = durable || self.overwrite == Overwrite::Existing;
+        let mut unsynced = if must_sync { refusal(platform::sync(&file))? } else { None };
         platform::close(file)?;
         match self.overwrite {
             Overwrite::No => self.temporary.rename_if_free(&self.target)?,
             Overwrite::Yes | Overwrite::Existing => self.temporary.rename(&self.target)?,
         }
         if durable {
-            let explain = |cause: io::Error| {
-                io::Error::other(format!(
-                    "it is in place, but its folder cannot be synced: {cause}"
-                ))
-            };
-            platform::sync_folder(folder_of(&self.target)).map_err(explain)?;
+            unsynced = unsynced.or_else(|| platform::sync_name(&self.target).err());
+        } else {
+            warnings.extend(unsynced.take().map(|cause| format!("cannot sync: {cause}")));
         }
-        Ok(FileId::of(&metadata, Some(&self.target)))
+        Ok(Committed { id: FileId::of(&metadata, Some(&self.target)), warnings, unsynced })
+    }
+}
+
+/// Sets apart the error of a call that the file system does not offer, which costs no data.
+fn refusal(outcome: io::Result<()>) -> io::Result<Option<io::Error>> {
+    match outcome {
+        Err(error) if platform::is_refusal(&error) => Ok(Some(error)),
+        other => other.map(|()| None),
     }
 }

@@ -101,8 +101,24 @@ pub fn inherit_access(file: &File, own: &Metadata, heritage: &Heritage) -> io::R
     file.set_permissions(permissions)
 }
 
+pub fn is_refusal(error: &io::Error) -> bool {
+    const INVALID_FUNCTION: i32 = 1;
+    const ACCESS_DENIED: i32 = 5;
+    const NOT_SUPPORTED: i32 = 50;
+    const INVALID_PARAMETER: i32 = 87;
+    error.kind() == io::ErrorKind::Unsupported
+        || matches!(
+            error.raw_os_error(),
+            Some(INVALID_FUNCTION | ACCESS_DENIED | NOT_SUPPORTED | INVALID_PARAMETER)
+        )
+}
+
+pub fn sync(file: &File) -> io::Result<()> {
+    file.sync_all()
+}
+
 /// Windows has no such call: it journals names by itself.
-pub fn sync_folder(_folder: &Path) -> io::Result<()> {
+pub fn sync_name(_path: &Path) -> io::Result<()> {
     Ok(())
 }
 

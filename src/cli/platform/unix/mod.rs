@@ -25,6 +25,7 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
 
 use super::{Direction, Heritage};
+use crate::cli::paths::folder_of;
 
 /// Tells files apart, whatever names they go by.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -117,11 +118,7 @@ pub fn inherit_access(file: &File, own: &Metadata, heritage: &Heritage) -> io::R
     mode &= heritage.source.as_ref().map_or(0o777, allowed_by)
         | if named_source.is_some() { 0 } else { 0o600 };
     mode &= heritage.replaced.as_ref().map_or(0o777, allowed_by) | 0o300;
-    // Some file systems have no permissions, and then there are none to get wrong.
-    file.set_permissions(Permissions::from_mode(mode)).or_else(|error| match error.raw_os_error() {
-        Some(libc::EPERM | libc::ENOTSUP | libc::ENOSYS) => Ok(()),
-        _ => Err(error),
-    })
+    file.set_permissions(Permissions::from_mode(mode))
 }
 
 /// Whether a file has an access control list that lets its group bits overstate the group's rights.
@@ -150,9 +147,34 @@ fn umask() -> u32 {
     mask.into()
 }
 
-/// Makes the names in `folder` survive a crash.
-pub fn sync_folder(folder: &Path) -> io::Result<()> {
-    File::open(folder)?.sync_all()
+/// Whether a call failed because the file system, or a sandbox, does not offer it.
+pub fn is_refusal(error: &io::Error) -> bool {
+    use libc::{EACCES, EINVAL, ENOSYS, ENOTSUP, ENOTTY, EOPNOTSUPP, EOVERFLOW, EPERM, ERANGE};
+    let refusals = [EACCES, EINVAL, ENOSYS, ENOTSUP, ENOTTY, EOPNOTSUPP, EOVERFLOW, EPERM, ERANGE];
+    error.raw_os_error().is_some_and(|code| refusals.contains(&code))
+}
+
+/// Makes the contents of `file` survive a crash.
+pub fn sync(file: &File) -> io::Result<()> {
+    match file.sync_all() {
+        // There that is `F_FULLFSYNC`, which SMB, WebDAV and FUSE mounts may lack.
+        Err(error) if cfg!(target_vendor = "apple") && is_refusal(&error) => {
+            Ok(rustix::io::retry_on_intr(|| rustix::fs::fsync(file))?)
+        }
+        outcome => outcome,
+    }
+}
+
+/// Makes the name of the file or folder `path` survive a crash.
+pub fn sync_name(path: &Path) -> io::Result<()> {
+    match File::open(folder_of(path)) {
+        // A drop box can be written to but not opened. Its whole file system can be synced.
+        #[cfg(target_os = "linux")]
+        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
+            Ok(rustix::fs::syncfs(File::open(path)?)?)
+        }
+        folder => sync(&folder?),
+    }
 }
 
 /// Closes `file`. Network file systems may report a failed write only now.
