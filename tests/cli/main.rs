@@ -7,6 +7,8 @@ mod batches;
 mod common;
 mod parts;
 #[cfg(target_os = "linux")]
+mod privacy;
+#[cfg(target_os = "linux")]
 mod processes;
 #[cfg(unix)]
 mod safety;

@@ -3,7 +3,7 @@
 
 use std::fs::{self, File};
 use std::io::{Read, Write};
-use std::os::fd::{AsRawFd, FromRawFd};
+use std::os::fd::FromRawFd;
 use std::os::unix::fs::MetadataExt;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::PathBuf;
@@ -141,38 +141,6 @@ fn a_full_device_is_an_error_even_for_four_bytes() {
         .shell("huff --rm -d f.huf -o /dev/fd/7 7> /dev/full")
         .fails("/dev/fd/7: cannot write: No space left");
     assert_eq!(sandbox.names(), "f f.huf");
-}
-
-#[test]
-fn the_mask_of_an_access_control_list_is_not_given_to_the_group() {
-    let sandbox = Sandbox::with(&[("f", b"new"), ("out", b"old")]);
-    // Tag, rights and id: the owner rw, user 1234 r, the group nothing, the mask r, others nothing.
-    let entries = [
-        (1u16, 6u16, u32::MAX),
-        (2, 4, 1234),
-        (4, 0, u32::MAX),
-        (0x10, 4, u32::MAX),
-        (0x20, 0, u32::MAX),
-    ];
-    let mut list = 2u32.to_le_bytes().to_vec();
-    for (tag, rights, id) in entries {
-        list.extend([&tag.to_le_bytes()[..], &rights.to_le_bytes(), &id.to_le_bytes()].concat());
-    }
-    let file = File::open(sandbox.path("out")).unwrap();
-    // SAFETY: the name is a C string, and the pointer comes with its length.
-    let result = unsafe {
-        libc::fsetxattr(
-            file.as_raw_fd(),
-            c"system.posix_acl_access".as_ptr(),
-            list.as_ptr().cast(),
-            list.len(),
-            0,
-        )
-    };
-    // A file system without such lists leaves the plain mode to be kept.
-    let expected = if result == 0 { 0o600 } else { file.metadata().unwrap().mode() & 0o644 };
-    sandbox.shell("chmod 644 f; huff -i f -o out").ok();
-    assert_eq!(fs::metadata(sandbox.path("out")).unwrap().mode() & 0o777, expected);
 }
 
 #[test]

@@ -12,7 +12,7 @@ use super::staged::{Committed, Overwrite, Staged};
 use super::target::Target;
 use super::{Input, Output, Source, Survey, shown};
 use crate::cli::paths::{folder_of, link_chain};
-use crate::cli::platform::{self, FileId, Heritage};
+use crate::cli::platform::{self, Access, FileId, Heritage};
 use crate::cli::settings::{Destination, Settings};
 
 /// What a run knows about its files.
@@ -68,10 +68,8 @@ impl<'a> Batch<'a> {
         Ok(Output::in_place(file, None))
     }
 
-    /// What the output for `input` inherits. A part or a view of a file is no copy of it.
     fn heritage(&self, input: &Input) -> Heritage {
-        let heritage = input.heritage();
-        Heritage { is_copy: heritage.is_copy && !self.settings.action.is_excerpt(), ..heritage }
+        input.heritage(!self.settings.action.is_excerpt())
     }
 
     /// A name that the user gave follows links, and replaces what is there.
@@ -121,9 +119,8 @@ impl<'a> Batch<'a> {
         }
         let followed = follow_links.then(|| link_chain(path).last()).flatten();
         let target = followed.unwrap_or_else(|| path.into());
-        let mut heritage = self.heritage(input);
-        heritage.has_acl |= platform::has_acl(&target, &old);
-        heritage.replaced = old.is_file().then_some(old);
+        let replaced = old.is_file().then(|| Access::of_path(&target, &old));
+        let heritage = Heritage { replaced, ..self.heritage(input) };
         stage(path, &target, heritage, Overwrite::Existing)
     }
 

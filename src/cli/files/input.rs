@@ -10,7 +10,7 @@ use anyhow::{Context, Result, ensure};
 use super::{Source, shown};
 use crate::cli::escape;
 use crate::cli::patient::Patient;
-use crate::cli::platform::{self, Direction, FileId, Heritage};
+use crate::cli::platform::{self, Access, Direction, FileId, Heritage};
 use crate::cli::progress::Progress;
 
 /// A file, a pipe or stdin, which is read to its end whatever its size claims to be.
@@ -144,11 +144,16 @@ impl<'a> Input<'a> {
         FileId::of(&self.metadata, self.path.as_deref())
     }
 
-    pub(super) fn heritage(&self) -> Heritage {
-        let source = self.metadata.is_file().then(|| self.metadata.clone());
-        let has_acl =
-            self.path.as_deref().is_some_and(|path| platform::has_acl(path, &self.metadata));
-        Heritage { source, is_copy: self.path.is_some(), replaced: None, has_acl }
+    /// What an output inherits. Only one that `is_whole` can be a copy, not a part or a view.
+    pub(super) fn heritage(&self, is_whole: bool) -> Heritage {
+        let is_copy = is_whole && self.path.is_some() && self.metadata.is_file();
+        let is_guarded = platform::guards_its_data(&self.file, &self.metadata);
+        Heritage {
+            source: is_guarded.then(|| Access::of_file(&self.file, &self.metadata)),
+            is_copy,
+            replaced: None,
+            modified: self.metadata.modified().ok().filter(|_| is_copy),
+        }
     }
 }
 

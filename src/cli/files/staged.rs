@@ -51,12 +51,14 @@ impl Staged {
     /// With `durable`, it also tries to put the file and its name on disk.
     pub fn commit(self, file: File, durable: bool) -> io::Result<Committed> {
         let mut warnings = Vec::new();
-        if let Some(source) = self.heritage.source.as_ref().filter(|_| self.heritage.is_copy) {
-            let refused = refusal(source.modified().and_then(|time| file.set_modified(time)))?;
+        if let Some(time) = self.heritage.modified {
+            let refused = refusal(file.set_modified(time))?;
             warnings.extend(refused.map(|cause| format!("cannot set its time: {cause}")));
         }
         let metadata = file.metadata()?;
-        let refused = refusal(platform::inherit_access(&file, &metadata, &self.heritage))?;
+        let inherited =
+            platform::inherit_access(&file, &metadata, folder_of(&self.target), &self.heritage);
+        let refused = refusal(inherited.map(|warning| warnings.extend(warning.map(String::from))))?;
         warnings.extend(refused.map(|cause| format!("cannot set its permissions: {cause}")));
         // Without this, a crash could leave neither the old contents nor the new.
         let must_sync = durable || self.overwrite == Overwrite::Existing;

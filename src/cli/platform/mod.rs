@@ -10,19 +10,17 @@ mod unix;
 #[cfg(windows)]
 mod windows;
 
-use std::fs::Metadata;
-
 /// The files whose owners and permissions decide those of a new file.
 pub struct Heritage {
-    /// The regular file that the data came from.
-    pub source: Option<Metadata>,
-    /// Whether the new file stands for a named source, and takes its mode and time. Otherwise the
-    /// source can only narrow the usual permissions.
+    /// Of the file or device that the data came from.
+    pub source: Option<Access>,
+    /// Whether the new file stands for a named, regular source, and takes its owner and mode.
+    /// Otherwise the source can only narrow the usual permissions.
     pub is_copy: bool,
-    /// The regular file that is being replaced.
-    pub replaced: Option<Metadata>,
-    /// Whether either has an access control list, which makes its group bits mean something else.
-    pub has_acl: bool,
+    /// Of the regular file that is being replaced.
+    pub replaced: Option<Access>,
+    /// The time of modification that a copy takes.
+    pub modified: Option<std::time::SystemTime>,
 }
 
 /// Which way bytes are to move.

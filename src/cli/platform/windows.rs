@@ -50,6 +50,10 @@ pub fn open_named(path: &Path) -> io::Result<File> {
     File::open(path)
 }
 
+pub fn guards_its_data(_file: &File, metadata: &Metadata) -> bool {
+    metadata.is_file()
+}
+
 pub fn open_found(path: &Path) -> io::Result<File> {
     File::open(path)
 }
@@ -87,18 +91,32 @@ pub fn open_descriptor(path: &Path) -> Option<io::Result<File>> {
     is_stream(path).then(|| File::options().write(true).open(path))
 }
 
-/// There are no mode bits for one to affect.
-pub fn has_acl(_path: &Path, _metadata: &Metadata) -> bool {
-    false
+/// Only the read-only flag can be carried over.
+#[derive(Clone, Copy)]
+pub struct Access {
+    is_read_only: bool,
 }
 
-/// Only the read-only flag can be carried over.
-pub fn inherit_access(file: &File, own: &Metadata, heritage: &Heritage) -> io::Result<()> {
+impl Access {
+    pub fn of_file(_file: &File, metadata: &Metadata) -> Self {
+        Self { is_read_only: metadata.permissions().readonly() }
+    }
+
+    pub fn of_path(_path: &Path, metadata: &Metadata) -> Self {
+        Self { is_read_only: metadata.permissions().readonly() }
+    }
+}
+
+pub fn inherit_access(
+    file: &File,
+    own: &Metadata,
+    _folder: &Path,
+    heritage: &Heritage,
+) -> io::Result<Option<&'static str>> {
     let mut permissions = own.permissions();
-    let source = heritage.source.as_ref().filter(|_| heritage.is_copy);
-    let is_read_only = |file: &Metadata| file.permissions().readonly();
-    permissions.set_readonly(source.or(heritage.replaced.as_ref()).is_some_and(is_read_only));
-    file.set_permissions(permissions)
+    let model = heritage.source.filter(|_| heritage.is_copy).or(heritage.replaced);
+    permissions.set_readonly(model.is_some_and(|model| model.is_read_only));
+    file.set_permissions(permissions).map(|()| None)
 }
 
 pub fn is_refusal(error: &io::Error) -> bool {

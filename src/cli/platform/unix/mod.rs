@@ -1,30 +1,31 @@
 //! Linux, macOS and the BSDs.
 #![allow(unsafe_code)]
 
+mod access;
+mod acl;
 mod descriptors;
 mod signals;
 mod start;
 
+pub use access::{Access, create_private, inherit_access};
 pub use descriptors::{
     is_stdout, is_stream, leads_to_stdout, open_descriptor, open_named, stderr, stdin, stdout,
 };
 pub use signals::{handle_signals, remove_on_signal};
 pub use std::os::fd::AsFd as AsStream;
 
-use std::ffi::{CString, c_int};
-use std::fs::{File, Metadata, OpenOptions, Permissions};
-use std::io;
-use std::os::fd::IntoRawFd;
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+use std::ffi::c_int;
+use std::fs::{File, Metadata, OpenOptions};
+use std::io::{self, IsTerminal};
+use std::os::fd::{IntoRawFd, OwnedFd};
+use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::path::Path;
-use std::ptr::null_mut;
 use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
 
-use super::{Direction, Heritage};
+use super::Direction;
 use crate::cli::paths::folder_of;
 
 /// Tells files apart, whatever names they go by.
@@ -45,6 +46,21 @@ pub fn has_changed(before: &Metadata, after: &Metadata) -> bool {
         (file.len(), file.mtime(), file.mtime_nsec(), file.ctime(), file.ctime_nsec())
     };
     stamp(before) != stamp(after)
+}
+
+/// Whether the permissions of `file` say who may read what comes out of it. Those of a terminal, a
+/// socket and a pipe without a name do not.
+pub fn guards_its_data(file: &File, metadata: &Metadata) -> bool {
+    let device_of_pipes = || {
+        io::pipe()
+            .and_then(|(end, _)| File::from(OwnedFd::from(end)).metadata())
+            .map(|pipe| pipe.dev())
+    };
+    match metadata.file_type() {
+        kind if kind.is_fifo() => device_of_pipes().ok() != Some(metadata.dev()),
+        kind if kind.is_char_device() => !file.is_terminal(),
+        kind => !kind.is_socket(),
+    }
 }
 
 /// Opens a file that was found in a folder. If a link or a FIFO has since taken its place, this
@@ -74,11 +90,6 @@ pub fn wait_until_ready(
     }
 }
 
-/// Creates a file that only its owner can read.
-pub fn create_private(path: &Path) -> io::Result<File> {
-    OpenOptions::new().write(true).create_new(true).mode(0o600).open(path)
-}
-
 /// Renames in one step unless `target` exists, where the system and the file system can.
 pub fn rename_if_free(path: &Path, target: &Path) -> io::Result<()> {
     #[cfg(any(target_os = "linux", target_os = "macos"))]
@@ -91,60 +102,6 @@ pub fn rename_if_free(path: &Path, target: &Path) -> io::Result<()> {
         let _ = (path, target);
         Err(io::ErrorKind::Unsupported.into())
     }
-}
-
-/// Gives `file`, whose metadata is `own`, the owner and permissions that its heritage calls for.
-pub fn inherit_access(file: &File, own: &Metadata, heritage: &Heritage) -> io::Result<()> {
-    let named_source = heritage.source.as_ref().filter(|_| heritage.is_copy);
-    let mut own_group = own.gid();
-    let owner = heritage.replaced.as_ref().or(named_source);
-    if let Some(owner) = owner.filter(|owner| (owner.uid(), owner.gid()) != (own.uid(), own.gid()))
-    {
-        // Most users may not do this. The permissions below allow for that.
-        let _ = fchown(file, Some(owner.uid()), Some(owner.gid()))
-            .or_else(|_| fchown(file, None, Some(owner.gid())));
-        own_group = file.metadata()?.gid();
-    }
-    // Under another group or an access control list, the members of ours may have been "others".
-    let allowed_by = |other: &Metadata| {
-        let group = if other.gid() == own_group && !heritage.has_acl {
-            0o070
-        } else {
-            (other.mode() & 0o007) << 3
-        };
-        other.mode() & (0o707 | group)
-    };
-    let mut mode = if named_source.is_some() { 0o777 } else { 0o666 & !umask() };
-    mode &= heritage.source.as_ref().map_or(0o777, allowed_by)
-        | if named_source.is_some() { 0 } else { 0o600 };
-    mode &= heritage.replaced.as_ref().map_or(0o777, allowed_by) | 0o300;
-    file.set_permissions(Permissions::from_mode(mode))
-}
-
-/// Whether a file has an access control list that lets its group bits overstate the group's rights.
-pub fn has_acl(path: &Path, metadata: &Metadata) -> bool {
-    let favours_group = metadata.mode() >> 3 & !metadata.mode() & 0o7 != 0;
-    let path = favours_group.then(|| CString::new(path.as_os_str().as_bytes()).ok()).flatten();
-    #[cfg(target_os = "linux")]
-    // SAFETY: both are C strings, and with a size of 0 nothing is written.
-    return path.is_some_and(|path| unsafe {
-        libc::getxattr(path.as_ptr(), c"system.posix_acl_access".as_ptr(), null_mut(), 0) > 0
-    });
-    // Elsewhere such lists leave the mode bits alone.
-    #[cfg(not(target_os = "linux"))]
-    path.is_some_and(|_| false)
-}
-
-fn umask() -> u32 {
-    // SAFETY: these calls touch no memory. Meanwhile the mask is the strictest there is.
-    let mask = unsafe {
-        let mask = libc::umask(0o777);
-        libc::umask(mask);
-        mask
-    };
-    // It is narrower than `u32` on macOS.
-    #[allow(clippy::useless_conversion)]
-    mask.into()
 }
 
 /// Whether a call failed because the file system, or a sandbox, does not offer it.

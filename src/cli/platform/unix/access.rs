@@ -1,0 +1,134 @@
+//! Owners and permissions. Nobody may be able to read an output who could not read its source, or
+//! the file that it replaces.
+
+use std::fs::{File, Metadata, Permissions};
+use std::io;
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+use std::path::Path;
+
+use rustix::fs::Mode;
+
+use super::acl::{self, Subject};
+use crate::cli::platform::Heritage;
+
+const ROOT: u32 = 0;
+const EVERYONE_READS: u32 = 0o044;
+
+/// Who may use a file.
+#[derive(Clone, Copy)]
+pub struct Access {
+    owner: u32,
+    group: u32,
+    /// The rights that all in each class have, once any access control list has had its say.
+    mode: u32,
+}
+
+impl Access {
+    /// Of an open file, whose metadata this is.
+    pub fn of_file(file: &File, metadata: &Metadata) -> Self {
+        Self::new(Subject::Open(file), metadata)
+    }
+
+    /// Of a file that we may not be allowed to open.
+    pub fn of_path(path: &Path, metadata: &Metadata) -> Self {
+        Self::new(Subject::At(path), metadata)
+    }
+
+    fn new(subject: Subject, metadata: &Metadata) -> Self {
+        let mode = metadata.mode() & acl::ceiling(subject);
+        Self { owner: metadata.uid(), group: metadata.gid(), mode }
+    }
+
+    /// The widest mode that lets nobody new into a file of `group`.
+    fn widest_mode(&self, group: u32) -> u32 {
+        if group == self.group {
+            return self.mode;
+        }
+        // Anyone may be in one of the groups and not in the other.
+        let shared = self.mode >> 3 & self.mode & 0o7;
+        self.mode & 0o700 | shared << 3 | shared
+    }
+
+    /// Which groups `user` is in is not known, so they count only if it makes no difference.
+    fn is_surely_readable_by(&self, user: u32) -> bool {
+        [ROOT, self.owner].contains(&user) || self.mode & EVERYONE_READS == EVERYONE_READS
+    }
+}
+
+/// Creates a file that only its owner can read.
+pub fn create_private(path: &Path) -> io::Result<File> {
+    let file = File::options().write(true).create_new(true).mode(0o600).open(path)?;
+    // There a list from the folder lets people in whatever the mode says.
+    if cfg!(target_os = "macos") {
+        acl::remove(&file).inspect_err(|_| drop(std::fs::remove_file(path)))?;
+    }
+    Ok(file)
+}
+
+/// Gives `file`, which is in `folder` and whose metadata is `own`, the owner and permissions that
+/// its heritage calls for. If this fails, the file stays private. Returns any warning.
+pub fn inherit_access(
+    file: &File,
+    own: &Metadata,
+    folder: &Path,
+    heritage: &Heritage,
+) -> io::Result<Option<&'static str>> {
+    let Heritage { source, replaced, .. } = *heritage;
+    let original = source.filter(|_| heritage.is_copy);
+    let (mut group, mut warning) = (own.gid(), None);
+    if let Some(model) = replaced.or(original) {
+        let may_own = model.owner == own.uid()
+            || source.is_none_or(|source| source.is_surely_readable_by(model.owner));
+        warning = (!may_own).then_some("has a new owner, as the old one may not read the source");
+        group = hand_over(file, own, if may_own { model.owner } else { own.uid() }, model.group)?;
+    }
+    let mut mode = match (original, source) {
+        (Some(original), _) => original.widest_mode(group),
+        (None, Some(source)) => usual_mode(folder, 0o666) & (source.widest_mode(group) | 0o600),
+        (None, None) => usual_mode(folder, 0o666),
+    };
+    if let Some(replaced) = replaced {
+        mode &= replaced.widest_mode(group) | 0o300;
+    }
+    // A list from the folder may name people whom the source or the old file kept out.
+    if source.is_some() || replaced.is_some() {
+        acl::remove(file)?;
+    }
+    file.set_permissions(Permissions::from_mode(mode)).map(|()| warning)
+}
+
+/// Changes the owner and the group as far as we may. Returns the group that the file has then.
+fn hand_over(file: &File, own: &Metadata, owner: u32, group: u32) -> io::Result<u32> {
+    if (owner, group) == (own.uid(), own.gid()) {
+        return Ok(group);
+    }
+    let _ = fchown(file, Some(owner), Some(group)).or_else(|_| fchown(file, None, Some(group)));
+    Ok(file.metadata()?.gid())
+}
+
+/// The mode that any program gets, which creates something in `folder` and asks for `wanted`.
+fn usual_mode(folder: &Path, wanted: u32) -> u32 {
+    wanted & acl::default_mode(folder).unwrap_or_else(|| !umask())
+}
+
+fn umask() -> u32 {
+    // It cannot be read without setting it. Meanwhile it is the strictest there is.
+    let mask = rustix::process::umask(Mode::RWXU | Mode::RWXG | Mode::RWXO);
+    rustix::process::umask(mask);
+    // It is narrower than `u32` on macOS.
+    #[allow(clippy::useless_conversion)]
+    mask.as_raw_mode().into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn another_group_gets_what_both_the_group_and_others_had() {
+        for (mode, widest) in [(0o640, 0o600), (0o604, 0o600), (0o664, 0o644), (0o755, 0o755)] {
+            let access = Access { owner: 1, group: 1, mode };
+            assert_eq!((access.widest_mode(1), access.widest_mode(2)), (mode, widest));
+        }
+    }
+}
