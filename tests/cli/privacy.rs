@@ -97,3 +97,30 @@ fn a_private_fifo_gives_a_private_output() {
     sandbox.shell(script).ok();
     assert_eq!([mode(&sandbox, "fifo.huf"), mode(&sandbox, "out")], ["600", "600"]);
 }
+
+#[test]
+fn a_new_folder_is_no_more_open_than_the_one_that_it_mirrors() {
+    let sandbox = Sandbox::with(&[("p/a/b/f", b"f"), ("p/locked/f", b"f"), ("p/tmp/f", b"f")]);
+    let script = "umask 002; chmod 700 p; chmod 750 p/a; chmod 755 p/a/b; chmod 1777 p/tmp
+        trap 'chmod 700 p/locked' EXIT; chmod 500 p/locked; ln -s p link
+        huff -r p link --output-dir M; huff -r p/a/.. --output-dir up/N
+        (cd p; huff -r . --output-dir ../O/.)";
+    sandbox.shell(script).ok();
+    for top in ["M/p", "M/link", "up/N", "O"] {
+        let modes =
+            ["", "a", "a/b", "locked", "tmp"].map(|name| mode(&sandbox, &format!("{top}/{name}")));
+        assert_eq!(modes, ["700", "750", "755", "700", "1775"], "{top}");
+    }
+    assert_eq!([mode(&sandbox, "M"), mode(&sandbox, "up")], ["775", "775"]);
+}
+
+#[test]
+fn lists_open_no_mirrored_folder() {
+    let sandbox = Sandbox::with(&[("p/denied/f", b"f")]);
+    sandbox.shell("chmod 750 p; chmod 755 p/denied; mkdir M").ok();
+    set_list(&sandbox, "M", DEFAULT, "u::7 u:54321:5 g::5 m::5 o::5");
+    let has_lists = set_list(&sandbox, "p/denied", ACCESS, "u::7 u:7:0 g::5 m::5 o::5");
+    sandbox.shell("umask 022; huff -r p --output-dir M").ok();
+    assert_eq!((mode(&sandbox, "M/p"), has_list(&sandbox, "M/p")), ("750".into(), false));
+    assert_eq!(mode(&sandbox, "M/p/denied"), if has_lists { "700" } else { "755" });
+}

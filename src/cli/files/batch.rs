@@ -11,7 +11,7 @@ use super::folders::Folders;
 use super::staged::{Committed, Overwrite, Staged};
 use super::target::Target;
 use super::{Input, Output, Source, Survey, shown};
-use crate::cli::paths::{folder_of, link_chain};
+use crate::cli::paths::link_chain;
 use crate::cli::platform::{self, Access, FileId, Heritage};
 use crate::cli::settings::{Destination, Settings};
 
@@ -40,11 +40,8 @@ impl<'a> Batch<'a> {
             Target::Stdout => self.open_stdout(input),
             Target::Named(path) => self.create_named(path, input).with_context(|| shown(path)),
             Target::Derived(path) => {
-                if matches!(self.settings.destination, Destination::Derived(Some(_))) {
-                    let folder = folder_of(&path);
-                    self.folders
-                        .create(folder)
-                        .with_context(|| format!("{}: cannot create", shown(folder)))?;
+                if let Destination::Derived(Some(output_dir)) = &self.settings.destination {
+                    self.folders.create(output_dir, source)?;
                 }
                 self.create_derived(&path, input).with_context(|| shown(&path))
             }

@@ -22,6 +22,8 @@ pub enum Source {
     Found {
         path: PathBuf,
         relative: PathBuf,
+        /// 1 if it is right in the folder that was named.
+        depth: usize,
     },
 }
 
@@ -86,15 +88,16 @@ impl<'a> Survey<'a> {
     fn walk(&mut self, root: &Path, sources: &mut Vec<Result<Source>>) {
         let (before, mut passed_over) = (sources.len(), 0);
         for entry in WalkDir::new(root).sort_by_file_name() {
-            match entry.and_then(|entry| Ok((entry.metadata()?, entry.into_path()))) {
-                Ok((metadata, path)) => {
+            match entry.and_then(|entry| Ok((entry.metadata()?, entry.depth(), entry.into_path())))
+            {
+                Ok((metadata, depth, path)) => {
                     let is_compressed = without_suffix(&path, self.settings.suffix).is_some();
                     if metadata.is_file() && is_compressed == self.settings.reads_compressed() {
                         self.add_input(&metadata, Some(&path));
                         let inside = path.strip_prefix(root).unwrap_or(&path);
                         let relative = Path::new(root.file_name().unwrap_or_default()).join(inside);
-                        sources.push(Ok(Source::Found { path, relative }));
-                    } else if !metadata.is_dir() {
+                        sources.push(Ok(Source::Found { path, relative, depth }));
+                    } else if !metadata.is_dir() && depth > 0 {
                         passed_over += 1;
                     }
                 }

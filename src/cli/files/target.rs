@@ -34,7 +34,7 @@ impl<'a> Target<'a> {
             (Destination::Derived(folder), Source::Named(path)) => {
                 (folder, path, Path::new(path.file_name().unwrap_or_default()))
             }
-            (Destination::Derived(folder), Source::Found { path, relative }) => {
+            (Destination::Derived(folder), Source::Found { path, relative, .. }) => {
                 (folder, path, relative.as_path())
             }
         };

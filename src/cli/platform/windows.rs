@@ -119,6 +119,11 @@ pub fn inherit_access(
     file.set_permissions(permissions).map(|()| None)
 }
 
+/// A new folder takes the access rules of the one that it is in.
+pub fn mirror_folder(_original: &Path, folder: &Path) -> io::Result<()> {
+    fs::create_dir(folder)
+}
+
 pub fn is_refusal(error: &io::Error) -> bool {
     const INVALID_FUNCTION: i32 = 1;
     const ACCESS_DENIED: i32 = 5;

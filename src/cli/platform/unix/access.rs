@@ -1,14 +1,15 @@
 //! Owners and permissions. Nobody may be able to read an output who could not read its source, or
 //! the file that it replaces.
 
-use std::fs::{File, Metadata, Permissions};
+use std::fs::{self, DirBuilder, File, Metadata, Permissions};
 use std::io;
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::Path;
 
 use rustix::fs::Mode;
 
 use super::acl::{self, Subject};
+use crate::cli::paths::folder_of;
 use crate::cli::platform::Heritage;
 
 const ROOT: u32 = 0;
@@ -60,7 +61,7 @@ pub fn create_private(path: &Path) -> io::Result<File> {
     let file = File::options().write(true).create_new(true).mode(0o600).open(path)?;
     // There a list from the folder lets people in whatever the mode says.
     if cfg!(target_os = "macos") {
-        acl::remove(&file).inspect_err(|_| drop(std::fs::remove_file(path)))?;
+        acl::remove(&file).inspect_err(|_| drop(fs::remove_file(path)))?;
     }
     Ok(file)
 }
@@ -95,6 +96,28 @@ pub fn inherit_access(
         acl::remove(file)?;
     }
     file.set_permissions(Permissions::from_mode(mode)).map(|()| warning)
+}
+
+/// Creates `folder`, no more open than `original`. It stays ours, so that we can fill it and nobody
+/// else can swap its contents meanwhile.
+pub fn mirror_folder(original: &Path, folder: &Path) -> io::Result<()> {
+    const STICKY: u32 = 0o1000;
+    const SETGID: u32 = 0o2000;
+    let metadata = fs::metadata(original)?;
+    let access = Access::of_path(original, &metadata);
+    DirBuilder::new().mode(0o700).create(folder)?;
+    let open_up = || {
+        let flags = libc::O_DIRECTORY | libc::O_NOFOLLOW;
+        let file = File::options().read(true).custom_flags(flags).open(folder)?;
+        let own = file.metadata()?;
+        let group = hand_over(&file, &own, own.uid(), access.group)?;
+        acl::remove(&file)?;
+        let mode = usual_mode(folder_of(folder), access.widest_mode(group)) | 0o700;
+        let special = metadata.mode() & STICKY | own.mode() & SETGID;
+        file.set_permissions(Permissions::from_mode(mode | special))
+    };
+    // Where the file system refuses, the folder stays private.
+    open_up().or_else(|error| if super::is_refusal(&error) { Ok(()) } else { Err(error) })
 }
 
 /// Changes the owner and the group as far as we may. Returns the group that the file has then.

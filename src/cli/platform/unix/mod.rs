@@ -7,7 +7,7 @@ mod descriptors;
 mod signals;
 mod start;
 
-pub use access::{Access, create_private, inherit_access};
+pub use access::{Access, create_private, inherit_access, mirror_folder};
 pub use descriptors::{
     is_stdout, is_stream, leads_to_stdout, open_descriptor, open_named, stderr, stdin, stdout,
 };
