@@ -127,6 +127,14 @@ pub struct Args {
     #[arg(short, long)]
     pub verbose: bool,
 
+    /// Restore zeros as holes in a new file (the default)
+    #[arg(long, hide = true)]
+    pub sparse: bool,
+
+    /// Write restored zeros out
+    #[arg(long, hide = true, overrides_with = "sparse")]
+    pub no_sparse: bool,
+
     /// Print completions for bash, zsh, fish and others
     #[arg(long, value_name = "SHELL", exclusive = true, hide_possible_values = true)]
     pub completions: Option<clap_complete::Shell>,

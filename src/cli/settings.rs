@@ -55,6 +55,8 @@ pub struct Settings {
     pub recursive: bool,
     pub force: bool,
     pub remove_sources: bool,
+    /// Whether zeros become holes in a new file.
+    pub makes_holes: bool,
     pub json: bool,
     pub quiet: bool,
     pub verbose: bool,
@@ -116,6 +118,7 @@ impl Settings {
             recursive: args.recursive,
             force: args.force,
             remove_sources: args.rm && is_whole_copy,
+            makes_holes: matches!(action, Action::Restore(_)) && !args.no_sparse,
             json: args.json,
             quiet: args.quiet,
             verbose: args.verbose,

@@ -1,5 +1,7 @@
 //! Ordinary places to be run in, which are not the usual ones.
 
+use std::os::unix::fs::MetadataExt;
+
 use crate::sandbox::Sandbox;
 
 /// Starts a script in which permissions bind `huff`, even if the tests run as root.
@@ -30,4 +32,21 @@ fn rm_works_into_a_folder_that_cannot_be_listed() {
         huff --rm f -o drop/f.huf; huff --rm g --output-dir drop/new";
     sandbox.shell(&format!("{WITHOUT_PRIVILEGE}{script}")).ok();
     assert_eq!(sandbox.names(), "drop/f.huf drop/new/g.huf");
+}
+
+#[test]
+fn zeros_become_holes_in_a_new_file_only() {
+    let bytes = [&vec![0; 5_000_001][..], b"island", &vec![0; 5_000_000]].concat();
+    let sandbox = Sandbox::with(&[("f", &bytes), ("shared", &vec![1; bytes.len()])]);
+    let script = "huff f; huff --format gzip f; truncate -s 10M hole
+        huff -d f.huf -o new; huff -d f.gz -o gzip; huff -d --no-sparse f.huf -o full
+        huff -dc f.huf 1<> shared; huff -d f.huf -o /dev/fd/7 7>> appended";
+    sandbox.shell(script).ok();
+    // Some file systems have no holes, and others make their own.
+    let is_small = |name| std::fs::metadata(sandbox.path(name)).unwrap().blocks() < 1000;
+    for (name, like) in
+        [("new", "hole"), ("gzip", "hole"), ("full", "f"), ("shared", "f"), ("appended", "f")]
+    {
+        assert!(sandbox.read(name) == bytes && is_small(name) == is_small(like), "{name}");
+    }
 }

@@ -82,7 +82,7 @@ impl<'a> Batch<'a> {
                 bail!("names a folder; use --output-dir")
             }
             None if path.is_symlink() => bail!("is a link to a file that does not exist"),
-            None => stage(path, path, self.heritage(input), Overwrite::Yes),
+            None => self.stage(path, path, self.heritage(input), Overwrite::Yes),
         }
     }
 
@@ -90,7 +90,7 @@ impl<'a> Batch<'a> {
     fn create_derived(&self, path: &Path, input: &Input) -> Result<Output> {
         let Some(old) = existing(fs::symlink_metadata(path))? else {
             let overwrite = if self.settings.force { Overwrite::Yes } else { Overwrite::No };
-            return stage(path, path, self.heritage(input), overwrite);
+            return self.stage(path, path, self.heritage(input), overwrite);
         };
         let is_ours = FileId::of(&old, Some(path)).is_some_and(|id| self.written.contains(&id));
         ensure!(!is_ours, "is the output of two inputs; {} was left alone", input.name());
@@ -118,7 +118,19 @@ impl<'a> Batch<'a> {
         let target = followed.unwrap_or_else(|| path.into());
         let replaced = old.is_file().then(|| Access::of_path(&target, &old));
         let heritage = Heritage { replaced, ..self.heritage(input) };
-        stage(path, &target, heritage, Overwrite::Existing)
+        self.stage(path, &target, heritage, Overwrite::Existing)
+    }
+
+    fn stage(
+        &self,
+        name: &Path,
+        target: &Path,
+        heritage: Heritage,
+        overwrite: Overwrite,
+    ) -> Result<Output> {
+        let (file, staged) =
+            Staged::create(target, heritage, overwrite).context("cannot create")?;
+        Ok(Output::staged(file, staged, name, self.settings.makes_holes))
     }
 
     fn refuse_inputs(&self, output: &Metadata, path: Option<&Path>, input: &Input) -> Result<()> {
@@ -130,11 +142,6 @@ impl<'a> Batch<'a> {
             _ => Ok(()),
         }
     }
-}
-
-fn stage(name: &Path, target: &Path, heritage: Heritage, overwrite: Overwrite) -> Result<Output> {
-    let (file, staged) = Staged::create(target, heritage, overwrite).context("cannot create")?;
-    Ok(Output::staged(file, staged, name))
 }
 
 fn existing(lookup: io::Result<Metadata>) -> Result<Option<Metadata>> {

@@ -4,6 +4,7 @@ mod batch;
 mod folders;
 mod input;
 mod output;
+mod sink;
 mod staged;
 mod suffix;
 mod survey;

@@ -7,15 +7,15 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use super::shown;
+use super::sink::Sink;
 use super::staged::{Committed, Staged};
 use crate::cli::escape;
-use crate::cli::patient::Patient;
 use crate::cli::platform;
 
 /// Where bytes go. Unless it is committed, a file that was to be replaced stays as it was.
 pub struct Output {
     /// `None` if the bytes are thrown away.
-    writer: Option<BufWriter<Patient<File>>>,
+    writer: Option<BufWriter<Sink>>,
     /// `None` if they are written in place: to stdout, a pipe or a device.
     staged: Option<Staged>,
     /// `None` for stdout.
@@ -29,16 +29,20 @@ impl Output {
         Self { writer: None, staged: None, path: None, bytes_written: 0, has_failed: false }
     }
 
-    pub(super) fn in_place(file: File, path: Option<&Path>) -> Self {
+    fn new(sink: Sink, path: Option<&Path>) -> Self {
         Self {
-            writer: Some(BufWriter::new(Patient(file))),
+            writer: Some(BufWriter::new(sink)),
             path: path.map(Path::to_owned),
             ..Self::nowhere()
         }
     }
 
-    pub(super) fn staged(file: File, staged: Staged, path: &Path) -> Self {
-        Self { staged: Some(staged), ..Self::in_place(file, Some(path)) }
+    pub(super) fn in_place(file: File, path: Option<&Path>) -> Self {
+        Self::new(Sink::new(file, false), path)
+    }
+
+    pub(super) fn staged(file: File, staged: Staged, path: &Path, makes_holes: bool) -> Self {
+        Self { staged: Some(staged), ..Self::new(Sink::new(file, makes_holes), Some(path)) }
     }
 
     /// For messages.
@@ -57,7 +61,7 @@ impl Output {
     }
 
     fn file_in_place(&self) -> Option<&File> {
-        self.writer.as_ref().filter(|_| !self.is_file()).map(|writer| &writer.get_ref().0)
+        self.writer.as_ref().filter(|_| !self.is_file()).map(|writer| writer.get_ref().file())
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -84,19 +88,18 @@ impl Output {
         let Some(writer) = self.writer else {
             return Ok(Committed::default());
         };
-        let committed = writer.into_inner().map_err(io::IntoInnerError::into_error).and_then(
-            |Patient(file)| match self.staged {
-                Some(staged) => staged.commit(file, durable),
-                None => platform::close(file).map(|()| Committed::default()),
-            },
-        );
+        let flushed = writer.into_inner().map_err(io::IntoInnerError::into_error);
+        let committed = flushed.and_then(Sink::finish).and_then(|file| match self.staged {
+            Some(staged) => staged.commit(file, durable),
+            None => platform::close(file).map(|()| Committed::default()),
+        });
         committed.with_context(|| format!("{name}: cannot write"))
     }
 
     fn attempt<T>(
         &mut self,
         nothing: T,
-        action: impl FnOnce(&mut BufWriter<Patient<File>>) -> io::Result<T>,
+        action: impl FnOnce(&mut BufWriter<Sink>) -> io::Result<T>,
     ) -> io::Result<T> {
         let outcome = self.writer.as_mut().map_or(Ok(nothing), action);
         outcome.inspect_err(|_| self.has_failed = true)
