@@ -75,10 +75,14 @@ pub fn run(
         if let Some(cause) = committed.unsynced {
             bail!("{name}: not removed, as {output_name} is written but cannot be synced: {cause}");
         }
-        if !is_file || matches!(input.remove()?, Removal::NotAFile) {
-            reporter.warn(format_args!(
+        match if is_file { input.remove()? } else { Removal::NotAFile } {
+            Removal::Done => {}
+            Removal::StillLinked(others) => reporter.warn(format_args!(
+                "{name}: removed, but that frees no space, as it has other hard links ({others})"
+            )),
+            Removal::NotAFile => reporter.warn(format_args!(
                 "{name}: not removed, as it or its output is not a regular file"
-            ));
+            )),
         }
     } else if input.has_changed() {
         reporter.warn(format_args!("{name}: changed while it was read"));

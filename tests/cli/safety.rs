@@ -81,6 +81,14 @@ fn a_named_output_follows_a_link_and_a_derived_one_never_does() {
 }
 
 #[test]
+fn rm_warns_where_other_names_keep_the_file() {
+    let sandbox = Sandbox::with(&[("f", b"bytes")]);
+    sandbox.shell("ln f g; huff --rm f").says(0, "f: removed, but that frees no space");
+    sandbox.huff("--rm g").ok();
+    assert_eq!(sandbox.names(), "f.huf g.huf");
+}
+
+#[test]
 fn walking_follows_no_links_and_skips_special_files() {
     let sandbox = Sandbox::with(&[("tree/f", b"f"), ("outside/g", b"g")]);
     sandbox

@@ -35,6 +35,8 @@ type ReadAt<'a> = dyn Fn(&mut [u8], u64) -> io::Result<usize> + Sync + 'a;
 /// What became of a request to remove an input.
 pub enum Removal {
     Done,
+    /// The name is gone, but the file has this many others.
+    StillLinked(u64),
     /// It is a link, a pipe, a device or stdin.
     NotAFile,
 }
@@ -137,7 +139,9 @@ impl<'a> Input<'a> {
             && !platform::has_changed(&self.metadata, &now)
             && self.bytes_read == now.len();
         ensure!(is_what_was_read, "{}: not removed, as it changed while it was read", self.name());
-        fs::remove_file(path).with_context(failed).map(|()| Removal::Done)
+        let names = platform::name_count(&self.file).with_context(failed)?;
+        fs::remove_file(path).with_context(failed)?;
+        Ok(if names > 1 { Removal::StillLinked(names - 1) } else { Removal::Done })
     }
 
     pub(super) fn id(&self) -> Option<FileId> {

@@ -50,6 +50,10 @@ pub fn open_named(path: &Path) -> io::Result<File> {
     File::open(path)
 }
 
+pub fn name_count(file: &File) -> io::Result<u64> {
+    Ok(winapi_util::file::information(file)?.number_of_links())
+}
+
 pub fn guards_its_data(_file: &File, metadata: &Metadata) -> bool {
     metadata.is_file()
 }

@@ -48,6 +48,11 @@ pub fn has_changed(before: &Metadata, after: &Metadata) -> bool {
     stamp(before) != stamp(after)
 }
 
+/// How many hard links `file` has.
+pub fn name_count(file: &File) -> io::Result<u64> {
+    Ok(file.metadata()?.nlink())
+}
+
 /// Whether the permissions of `file` say who may read what comes out of it. Those of a terminal, a
 /// socket and a pipe without a name do not.
 pub fn guards_its_data(file: &File, metadata: &Metadata) -> bool {
