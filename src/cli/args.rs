@@ -7,6 +7,8 @@ use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{CommandFactory, Parser, ValueEnum, ValueHint};
 use huff::Model;
 
+use super::range::{ByteRange, parse_range};
+
 const EXAMPLES: &str = "\
 Examples:
   huff weights.bin                  write weights.bin.huf
@@ -37,7 +39,7 @@ pub struct Args {
     pub compress: bool,
 
     /// Restore a huff, gzip or text file; -dc: to stdout
-    #[arg(short, long)]
+    #[arg(short, long, alias = "uncompress")]
     pub decompress: bool,
 
     /// Read FILE
@@ -120,12 +122,38 @@ pub struct Args {
     pub json: bool,
 
     /// Print errors only
-    #[arg(short, long, overrides_with = "verbose")]
+    #[arg(short, long, alias = "silent", overrides_with = "verbose")]
     pub quiet: bool,
 
     /// Always report; on stderr if stdout carries data
     #[arg(short, long)]
     pub verbose: bool,
+
+    // The spellings of gzip and zstd are hidden, which keeps the help to one page.
+    /// Write to stdout
+    #[arg(long, alias = "to-stdout", hide = true, conflicts_with_all = ["output", "output_dir"])]
+    pub stdout: bool,
+
+    /// Compress, and unlike -c derive the names
+    #[arg(short = 'z', hide = true, overrides_with = "decompress")]
+    #[arg(conflicts_with_all = ["test", "list", "range", "recover"])]
+    pub compress_to_files: bool,
+
+    /// Store no name or time, as ever
+    #[arg(short, long, hide = true)]
+    pub no_name: bool,
+
+    /// Store checksums, as ever
+    #[arg(short = 'C', long, hide = true)]
+    pub check: bool,
+
+    /// The same as -T1
+    #[arg(long, hide = true, overrides_with = "threads")]
+    pub single_thread: bool,
+
+    /// Show no progress bar
+    #[arg(long, hide = true)]
+    pub no_progress: bool,
 
     /// Restore zeros as holes in a new file (the default)
     #[arg(long, hide = true)]
@@ -147,6 +175,7 @@ pub struct Args {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Format {
     Huff,
+    #[value(alias = "gz")]
     Gzip,
     Text,
 }
@@ -167,13 +196,6 @@ pub enum View {
     Text,
     Json,
     Svg,
-}
-
-/// A part of the restored bytes. With no length, it goes to their end.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct ByteRange {
-    pub start: u64,
-    pub length: Option<u64>,
 }
 
 impl Args {
@@ -205,7 +227,8 @@ fn name_parser() -> impl TypedValueParser<Value = PathBuf> {
         };
         let is_word = |arg: &clap::Arg| {
             arg.get_short().is_some_and(|short| word.chars().eq([short]))
-                || arg.get_long().is_some_and(|long| word.strip_prefix('-') == Some(long))
+                || (arg.get_long().into_iter().chain(arg.get_all_aliases().unwrap_or_default()))
+                    .any(|long| word.strip_prefix('-') == Some(long))
         };
         if Args::command().get_arguments().any(is_word) {
             Err("that is an option; for a file of that name, put ./ before it")
@@ -221,44 +244,9 @@ fn model_parser() -> impl TypedValueParser<Value = Model> {
     PossibleValuesParser::new(Model::all().map(Model::name)).try_map(by_name)
 }
 
-fn parse_range(text: &str) -> Result<ByteRange, String> {
-    let (start, length) = text.split_once(':').ok_or("write it as START:LENGTH, as in 1G:64K")?;
-    let start = parse_size(start)?;
-    let length = (!length.is_empty()).then(|| parse_size(length)).transpose()?;
-    start.checked_add(length.unwrap_or(0)).ok_or("it ends past 2^64")?;
-    Ok(ByteRange { start, length })
-}
-
-fn parse_size(text: &str) -> Result<u64, String> {
-    let unit = text.trim_start_matches(|digit: char| digit.is_ascii_digit());
-    let power = ["", "K", "M", "G", "T"].iter().position(|known| known.eq_ignore_ascii_case(unit));
-    let number = text[..text.len() - unit.len()].parse::<u64>().ok();
-    let size = number.zip(power).and_then(|(number, power)| number.checked_mul(1 << (10 * power)));
-    size.ok_or_else(|| format!("{text:?} is not a number of bytes, such as 500, 64K, 10M or 2G"))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn ranges_take_binary_suffixes() {
-        assert_eq!(parse_range("1G:64k"), Ok(ByteRange { start: 1 << 30, length: Some(65536) }));
-        assert_eq!(parse_range("5:"), Ok(ByteRange { start: 5, length: None }));
-        for wrong in [
-            "",
-            "5",
-            ":5",
-            "-1:5",
-            "1.5K:1",
-            "1:2:3",
-            "1X:1",
-            "99999999T:1",
-            "18446744073709551615:1",
-        ] {
-            assert!(parse_range(wrong).is_err(), "{wrong}");
-        }
-    }
 
     #[test]
     fn only_options_gain_a_dash() {

@@ -9,6 +9,7 @@ mod paths;
 mod patient;
 mod platform;
 mod progress;
+mod range;
 mod report;
 mod restore;
 mod settings;

@@ -38,7 +38,7 @@ impl Progress {
             }
             _ => total,
         };
-        let is_wanted = AtomicBool::new(!settings.quiet && io::stderr().is_terminal());
+        let is_wanted = AtomicBool::new(settings.shows_progress && io::stderr().is_terminal());
         Self {
             is_wanted,
             start: Instant::now(),

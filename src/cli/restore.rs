@@ -5,8 +5,8 @@ use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use anyhow::{Result, anyhow, bail, ensure};
 use flate2::bufread::GzDecoder;
 
-use super::args::ByteRange;
 use super::files::Input;
+use super::range::ByteRange;
 use super::report::{Losses, LostRange};
 use super::settings::Extent;
 use super::text;

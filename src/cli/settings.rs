@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::args::{Args, ByteRange, Format, View};
+use super::args::{Args, Format, View};
+use super::range::ByteRange;
 
 /// What to do with each input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,6 +61,7 @@ pub struct Settings {
     pub json: bool,
     pub quiet: bool,
     pub verbose: bool,
+    pub shows_progress: bool,
     /// Says which argument has no effect.
     pub warning: Option<&'static str>,
 }
@@ -106,8 +108,8 @@ impl Settings {
             (args.rm && !is_whole_copy)
                 .then_some("--rm removes a source only after writing all of it to a file")
         };
-        let options =
-            huff::Options::default().threads(args.threads.map_or(0, usize::from)).best(args.best);
+        let threads = if args.single_thread { 1 } else { args.threads.map_or(0, usize::from) };
+        let options = huff::Options::default().threads(threads).best(args.best);
         Ok(Self {
             action,
             inputs,
@@ -122,6 +124,7 @@ impl Settings {
             json: args.json,
             quiet: args.quiet,
             verbose: args.verbose,
+            shows_progress: !args.quiet && !args.no_progress,
             warning,
         })
     }
@@ -150,7 +153,7 @@ fn destination(args: &Args, action: Action) -> Destination {
         _ if args.debug => Destination::Stdout,
         (Some(path), _) if path.as_os_str() == "-" => Destination::Stdout,
         (Some(path), _) => Destination::Named(path.clone()),
-        (None, None) if args.compress || action.is_excerpt() => Destination::Stdout,
+        (None, None) if args.compress || args.stdout || action.is_excerpt() => Destination::Stdout,
         (None, folder) => Destination::Derived(folder.clone()),
     }
 }

@@ -13,6 +13,7 @@ mod processes;
 #[cfg(unix)]
 mod safety;
 mod sandbox;
+mod spellings;
 #[cfg(target_os = "linux")]
 mod streams;
 #[cfg(target_os = "linux")]

@@ -9,11 +9,12 @@ pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     name.into()
 }
 
-/// `path` without `suffix`, which is one or more extensions, if it has it and some name is left.
+/// `path` without `suffix`, which is one or more extensions, if it has it in any letter case and
+/// some name is left.
 pub fn without_suffix(path: &Path, suffix: &str) -> Option<PathBuf> {
     let strip = |path: PathBuf, extension: &str| {
         let stem = path.file_stem().filter(|&stem| stem != "." && stem != "..")?;
-        (path.extension()? == extension).then(|| path.with_file_name(stem))
+        path.extension()?.eq_ignore_ascii_case(extension).then(|| path.with_file_name(stem))
     };
     suffix[1..].rsplit('.').try_fold(path.to_owned(), strip)
 }

@@ -1,0 +1,34 @@
+//! What people type who know gzip and zstd.
+
+use crate::sandbox::Sandbox;
+
+#[test]
+fn their_options_mean_what_they_mean_there() {
+    let packed = huff::compress(b"bytes");
+    let sandbox = Sandbox::with(&[("f", b"bytes"), ("p", &packed)]);
+    let compressing = "--stdout|--to-stdout|-zc|-cn|-dzc|-c --no-name --silent --no-progress|\
+        -cC --check|-c -T4 --single-thread";
+    for arguments in compressing.split('|') {
+        assert_eq!(sandbox.huff(&format!("{arguments} f")).ok(), packed, "{arguments}");
+    }
+    for arguments in ["-d --stdout", "--uncompress --to-stdout", "-zdcn", "-dc --range 0B:5b"] {
+        assert_eq!(sandbox.huff(&format!("{arguments} p")).ok(), b"bytes", "{arguments}");
+    }
+    for wrong in ["--stdout -o out f", "-o --to-stdout f", "-zt p", "-d --recover -z p"] {
+        sandbox.huff(wrong).says(2, "error");
+    }
+    sandbox.huff("-z f").ok();
+    sandbox.huff("--format=gz f").ok();
+    assert_eq!(sandbox.names(), "f f.gz f.huf p");
+}
+
+#[test]
+fn suffixes_count_in_any_letter_case() {
+    let packed = &huff::compress(b"bytes")[..];
+    let names = ["A.HUF", "b.Gz", "C.Huf.TXT", "D.TGZ", "tree/E.HUF"];
+    let sandbox = Sandbox::with(&names.map(|name| (name, packed)));
+    sandbox.huff("A.HUF").fails("already ends in .huf");
+    sandbox.huff("-r tree").says(0, "passed over 1");
+    sandbox.huff("-dr --rm A.HUF b.Gz C.Huf.TXT D.TGZ tree").ok();
+    assert_eq!(sandbox.names(), "A C D.tar b tree/E");
+}
