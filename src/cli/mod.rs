@@ -4,6 +4,7 @@ mod args;
 mod console;
 mod escape;
 mod files;
+mod gunzip;
 mod job;
 mod paths;
 mod patient;

@@ -1,18 +1,16 @@
 //! Telling what kind of file an input is, and restoring it.
 
-use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::io::{BufRead, Read, Seek, SeekFrom, Write};
 
-use anyhow::{Result, anyhow, bail, ensure};
-use flate2::bufread::GzDecoder;
+use anyhow::{Result, bail, ensure};
 
 use super::files::Input;
 use super::range::ByteRange;
 use super::report::{Losses, LostRange};
 use super::settings::Extent;
-use super::text;
+use super::{gunzip, text};
 
 const HUFF_MAGIC: &[u8] = b"\x89HUF";
-const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
 
 /// The files of other tools: how they start, what they are, and the command that opens them.
 const OTHER_FORMATS: [(&[u8], &str, &str); 9] = [
@@ -45,7 +43,7 @@ fn kind_of(input: &mut Input) -> Result<Kind> {
     }
     Ok(match start {
         _ if start.starts_with(HUFF_MAGIC) || HUFF_MAGIC.starts_with(start) => Kind::Huff,
-        _ if start.starts_with(GZIP_MAGIC) => Kind::Gzip,
+        _ if start.starts_with(gunzip::MAGIC) => Kind::Gzip,
         _ => Kind::Other,
     })
 }
@@ -64,7 +62,7 @@ pub fn run(
         (Extent::Whole, Kind::Huff) => {
             _ = huff::decompress_stream(input.interruptible(), output, options)?
         }
-        (Extent::Whole, Kind::Gzip) => gunzip(input, output)?,
+        (Extent::Whole, Kind::Gzip) => gunzip::run(input, output)?,
         (Extent::Whole, Kind::Other) => text::read(input, output)?,
         (_, Kind::Gzip) => {
             bail!("not a huff file but a gzip file, which can only be restored whole")
@@ -137,31 +135,4 @@ fn copy(reader: &mut impl BufRead, output: &mut dyn Write) -> Result<u64> {
         reader.consume(len);
         total += len as u64;
     }
-}
-
-/// Restores every member of a gzip file, with huff's own rule for what may follow the last.
-fn gunzip(input: &mut Input, output: &mut dyn Write) -> Result<()> {
-    const BUFFER: usize = 128 * 1024;
-    let offset = |reader: &BufReader<&mut Input>| {
-        reader.get_ref().bytes_read() - reader.buffer().len() as u64
-    };
-    let mut reader = BufReader::with_capacity(BUFFER, input);
-    let starts_member =
-        |bytes: &[u8]| !bytes.is_empty() && bytes.iter().zip(GZIP_MAGIC).all(|(a, b)| a == b);
-    while starts_member(reader.fill_buf()?) {
-        let copied =
-            copy(&mut BufReader::with_capacity(BUFFER, GzDecoder::new(&mut reader)), output);
-        copied.map_err(|error| match error.downcast_ref::<io::Error>() {
-            Some(cause) if cause.raw_os_error().is_some() => error,
-            Some(cause) if cause.kind() == io::ErrorKind::UnexpectedEof => {
-                anyhow!("cut short: the gzip data ends at offset {}", offset(&reader))
-            }
-            _ => anyhow!("damaged at or before offset {}: {error}", offset(&reader)),
-        })?;
-    }
-    let end = offset(&reader);
-    for (offset, byte) in (end..).zip(reader.bytes()) {
-        ensure!(byte? == 0, "trailing bytes at offset {offset} are not gzip data");
-    }
-    Ok(())
 }

@@ -208,6 +208,24 @@ fn gzip_is_written_and_any_gzip_is_read() {
 }
 
 #[test]
+fn each_of_many_gzip_members_starts_afresh() {
+    let member = |bytes: &[u8]| {
+        let mut encoder = flate2::write::GzEncoder::new(Vec::new(), Default::default());
+        encoder.write_all(bytes).unwrap();
+        encoder.finish().unwrap()
+    };
+    let (sandbox, members) = (Sandbox::new(), [member(b"aaa"), member(b""), member(b"b")].concat());
+    assert!(sandbox.pipe("-d", &members.repeat(30_000)).ok() == b"aaab".repeat(30_000));
+
+    // Its only content is a match of length 3 at offset 1, which would reach into the member before.
+    let sound = member(b"aaa");
+    let reaching = [&sound[..10], &[0x03, 0x02, 0x00], &sound[sound.len() - 8..]].concat();
+    sandbox.pipe("-t", &[&sound[..], &reaching].concat()).fails("damaged");
+    let cut = format!("cut short: the gzip data ends at offset {}", sound.len() + 1);
+    sandbox.pipe("-t", &[&sound[..], &sound[..1]].concat()).fails(&cut);
+}
+
+#[test]
 fn help_manual_and_completions_come_from_one_definition() {
     let sandbox = Sandbox::new();
     let help = sandbox.huff("--help").text();
