@@ -7,10 +7,10 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use super::args::Format;
 use super::files::{Batch, Input, Output, Removal, Source};
 use super::report::{Losses, Report, Reporter, Sizes};
-use super::restore;
 use super::settings::{Action, Settings};
 use super::text::{self, Bits};
 use super::views::{self, Decimal};
+use super::{memory, restore};
 
 /// What an action has to say, besides the bytes that it wrote.
 #[derive(Default)]
@@ -26,6 +26,7 @@ pub fn run(
     reporter: &mut Reporter,
 ) -> Result<()> {
     let mut input = Input::open(source, reporter.progress)?;
+    memory::work_on(&input.name());
     ensure!(
         !(settings.reads_compressed() && input.is_terminal()),
         "{}: compressed data is not read from a terminal; type `huff -d FILE.huf`, or `huff --help`",

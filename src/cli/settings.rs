@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::args::{Args, Format, View};
+use super::memory;
 use super::range::ByteRange;
 
 /// What to do with each input.
@@ -109,7 +110,9 @@ impl Settings {
                 .then_some("--rm removes a source only after writing all of it to a file")
         };
         let threads = if args.single_thread { 1 } else { args.threads.map_or(0, usize::from) };
-        let options = huff::Options::default().threads(threads).best(args.best);
+        let options = huff::Options::default()
+            .threads(memory::fit_threads(threads, args.best))
+            .best(args.best);
         Ok(Self {
             action,
             inputs,

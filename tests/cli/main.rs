@@ -5,6 +5,8 @@ mod basics;
 mod batches;
 #[path = "../common/mod.rs"]
 mod common;
+#[cfg(target_os = "linux")]
+mod memory;
 mod parts;
 #[cfg(target_os = "linux")]
 mod privacy;

@@ -9,7 +9,7 @@ use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::PathBuf;
 use std::process::Child;
 
-use crate::common::{BLOCK, data, fields};
+use crate::common::{BLOCK, data};
 use crate::sandbox::{Sandbox, wait_for};
 
 fn temporary_file(sandbox: &Sandbox) -> PathBuf {
@@ -230,24 +230,4 @@ fn work_that_lasts_shows_progress_on_a_terminal() {
     let (shown, _ours) = screen.join().unwrap().unwrap();
     assert!(String::from_utf8_lossy(&shown).contains("iB"));
     assert!(child.wait().unwrap().success());
-}
-
-#[test]
-fn huge_claims_are_refused_under_a_memory_cap() {
-    let block = fields::Block::stored(b"abc");
-    let claim =
-        fields::Frame { position: 1 << 60, ..fields::Frame::new().block(&block).block(&block) };
-    let sandbox = Sandbox::with(&[("index.huf", &claim.index().end())]);
-    sandbox.write("block.huf", &[fields::HEADER, &fields::varint(1 << 60), &[0; 20]].concat());
-    for (name, arguments) in ["index", "block"]
-        .into_iter()
-        .flat_map(|name| ["-t", "-l", "-d --range 1T:1", "-dc --recover"].map(|way| (name, way)))
-    {
-        sandbox
-            .shell(&format!("ulimit -v 262144; huff {arguments} {name}.huf"))
-            .fails(&format!("huff: {name}.huf: "));
-    }
-    sandbox
-        .shell("ulimit -v 262144; (echo huff text 1; cat /dev/zero) | huff -d")
-        .fails("line 2: longer than 4096");
 }

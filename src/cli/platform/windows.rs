@@ -157,15 +157,34 @@ pub fn close(file: File) -> io::Result<()> {
 static TEMPORARY: Mutex<Option<PathBuf>> = Mutex::new(None);
 
 pub fn remove_on_signal(path: Option<&Path>) {
-    *TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner) = path.map(Path::to_owned);
+    let path = path.map(Path::to_owned);
+    *TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner) = path;
+}
+
+fn remove_temporary() {
+    if let Some(path) = &*TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner) {
+        let _ = fs::remove_file(path);
+    }
 }
 
 pub fn handle_signals() {
     // Without the handler, Ctrl-C leaves a temporary file behind, which is no reason not to run.
     let _ = ctrlc::set_handler(|| {
-        if let Some(path) = &*TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner) {
-            let _ = fs::remove_file(path);
-        }
+        remove_temporary();
         std::process::exit(130);
     });
 }
+
+pub fn give_up(message: &str) -> ! {
+    let _ = io::Write::write_all(&mut io::stderr(), message.as_bytes());
+    remove_temporary();
+    std::process::exit(1)
+}
+
+/// There is no `ulimit`.
+pub fn memory_limit() -> Option<u64> {
+    None
+}
+
+/// The threads share a heap as it is.
+pub fn share_one_heap() {}

@@ -11,7 +11,7 @@ pub use access::{Access, create_private, inherit_access, mirror_folder};
 pub use descriptors::{
     is_stdout, is_stream, leads_to_stdout, open_descriptor, open_named, stderr, stdin, stdout,
 };
-pub use signals::{handle_signals, remove_on_signal};
+pub use signals::{give_up, handle_signals, remove_on_signal};
 pub use std::os::fd::AsFd as AsStream;
 
 use std::ffi::c_int;
@@ -143,6 +143,26 @@ pub fn sync_name(path: &Path) -> io::Result<()> {
 pub fn close(file: File) -> io::Result<()> {
     // SAFETY: the descriptor is open, and `into_raw_fd` gave up the only claim to it.
     checked(unsafe { libc::close(file.into_raw_fd()) }).map(drop)
+}
+
+/// The lower of the limits on address space and on data, in bytes.
+pub fn memory_limit() -> Option<u64> {
+    use rustix::process::{Resource, getrlimit};
+    let limits = [
+        #[cfg(not(target_os = "openbsd"))]
+        Resource::As,
+        Resource::Data,
+    ];
+    limits.into_iter().filter_map(|limit| getrlimit(limit).current).min()
+}
+
+/// Keeps glibc from reserving 64 MiB of address space for the heap of each thread.
+pub fn share_one_heap() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: this sets a number, before any other thread starts.
+    unsafe {
+        libc::mallopt(libc::M_ARENA_MAX, 1)
+    };
 }
 
 fn checked(result: c_int) -> io::Result<c_int> {

@@ -1,4 +1,4 @@
-//! Ending on a signal, without leaving a temporary file.
+//! Ending at once, as on a signal, without leaving a temporary file.
 
 use std::ffi::{CString, c_char, c_int};
 use std::mem::zeroed;
@@ -40,6 +40,16 @@ fn remove_temporary() {
     if !path.is_null() {
         // SAFETY: it is a C string, which `remove_on_signal` no longer frees.
         unsafe { libc::unlink(path) };
+    }
+}
+
+/// Removes the temporary file, prints `message` and exits with 1, all without allocating.
+pub fn give_up(message: &str) -> ! {
+    remove_temporary();
+    // SAFETY: the pointer comes with its length.
+    unsafe {
+        libc::write(libc::STDERR_FILENO, message.as_ptr().cast(), message.len());
+        libc::_exit(1)
     }
 }
 
