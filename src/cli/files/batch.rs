@@ -1,7 +1,7 @@
 //! Opening the outputs of a run, so that none lands on an input or on another output.
 
 use std::collections::HashSet;
-use std::fs::{self, Metadata};
+use std::fs::{self, File, Metadata};
 use std::io;
 use std::path::Path;
 
@@ -61,7 +61,7 @@ impl<'a> Batch<'a> {
 
     fn open_stdout(&self, input: &Input) -> Result<Output> {
         let file = platform::stdout().context("stdout: cannot write")?;
-        self.refuse_inputs(&file.metadata()?, None, input).context("stdout")?;
+        self.refuse_open_inputs(&file, input).context("stdout")?;
         Ok(Output::in_place(file, None))
     }
 
@@ -73,7 +73,7 @@ impl<'a> Batch<'a> {
     fn create_named(&self, path: &Path, input: &Input) -> Result<Output> {
         if let Some(file) = platform::open_descriptor(path) {
             let file = file.context("cannot open")?;
-            self.refuse_inputs(&file.metadata()?, None, input)?;
+            self.refuse_open_inputs(&file, input)?;
             return Ok(Output::in_place(file, Some(path)));
         }
         match existing(fs::metadata(path))? {
@@ -131,6 +131,11 @@ impl<'a> Batch<'a> {
         let (file, staged) =
             Staged::create(target, heritage, overwrite).context("cannot create")?;
         Ok(Output::staged(file, staged, name, self.settings.makes_holes))
+    }
+
+    fn refuse_open_inputs(&self, output: &File, input: &Input) -> Result<()> {
+        platform::metadata(output)?
+            .map_or(Ok(()), |output| self.refuse_inputs(&output, None, input))
     }
 
     fn refuse_inputs(&self, output: &Metadata, path: Option<&Path>, input: &Input) -> Result<()> {

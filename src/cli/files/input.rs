@@ -18,8 +18,8 @@ pub struct Input<'a> {
     file: File,
     /// `None` for stdin.
     path: Option<PathBuf>,
-    /// As it was on opening.
-    metadata: Metadata,
+    /// As it was on opening. `None` for a console or a pipe on Windows.
+    metadata: Option<Metadata>,
     progress: &'a Progress,
     /// Bytes that were looked at, and are still to be read.
     peeked: Vec<u8>,
@@ -49,12 +49,17 @@ impl<'a> Input<'a> {
             Source::Found { path, .. } => (platform::open_found(path), Some(path.clone())),
         };
         let name = || path.as_deref().map_or("stdin".into(), shown);
-        let opened = file.and_then(|file| Ok((file.metadata()?, file)));
+        let opened = file.and_then(|file| Ok((platform::metadata(&file)?, file)));
         let verb = if path.is_some() { "open" } else { "read" };
         let (metadata, file) = opened.with_context(|| format!("{}: cannot {verb}", name()))?;
-        ensure!(!metadata.is_dir(), "{}: is a folder; use -r to walk it", name());
         ensure!(
-            metadata.is_file() || !matches!(source, Source::Found { .. }),
+            !metadata.as_ref().is_some_and(Metadata::is_dir),
+            "{}: is a folder; use -r to walk it",
+            name()
+        );
+        ensure!(
+            metadata.as_ref().is_some_and(Metadata::is_file)
+                || !matches!(source, Source::Found { .. }),
             "{}: is no longer a regular file",
             name()
         );
@@ -71,18 +76,23 @@ impl<'a> Input<'a> {
         self.path.as_deref().map(escape::path_text)
     }
 
+    /// The metadata, if this is a regular file.
+    fn regular(&self) -> Option<&Metadata> {
+        self.metadata.as_ref().filter(|metadata| metadata.is_file())
+    }
+
     pub fn is_terminal(&self) -> bool {
-        !self.metadata.is_file() && self.file.is_terminal()
+        self.regular().is_none() && self.file.is_terminal()
     }
 
     /// Whether it can be read again. Files such as those in `/proc` claim a size of 0, and cannot.
     pub fn can_seek(&self) -> bool {
-        self.metadata.is_file() && self.metadata.len() > 0
+        self.regular().is_some_and(|file| file.len() > 0)
     }
 
     /// Whether reading in parallel saves more than its extra calls cost.
     pub fn is_large_file(&self) -> bool {
-        self.metadata.is_file() && self.metadata.len() >= LARGE_FILE
+        self.regular().is_some_and(|file| file.len() >= LARGE_FILE)
     }
 
     /// The number of bytes read, counting from the last seek.
@@ -121,14 +131,15 @@ impl<'a> Input<'a> {
 
     /// Whether this is a file that was written to after it was opened.
     pub fn has_changed(&self) -> bool {
-        self.metadata.is_file()
-            && self.file.metadata().is_ok_and(|now| platform::has_changed(&self.metadata, &now))
+        self.regular().is_some_and(|before| {
+            self.file.metadata().is_ok_and(|now| platform::has_changed(before, &now))
+        })
     }
 
     /// Removes the file, if it is still exactly what was read.
     pub fn remove(self) -> Result<Removal> {
         let failed = || format!("{}: cannot remove", self.name());
-        let Some(path) = &self.path else {
+        let (Some(path), Some(before)) = (&self.path, self.regular()) else {
             return Ok(Removal::NotAFile);
         };
         let now = fs::symlink_metadata(path).with_context(failed)?;
@@ -136,7 +147,7 @@ impl<'a> Input<'a> {
             return Ok(Removal::NotAFile);
         }
         let is_what_was_read = FileId::of(&now, Some(path)) == self.id()
-            && !platform::has_changed(&self.metadata, &now)
+            && !platform::has_changed(before, &now)
             && self.bytes_read == now.len();
         ensure!(is_what_was_read, "{}: not removed, as it changed while it was read", self.name());
         let names = platform::name_count(&self.file).with_context(failed)?;
@@ -145,18 +156,19 @@ impl<'a> Input<'a> {
     }
 
     pub(super) fn id(&self) -> Option<FileId> {
-        FileId::of(&self.metadata, self.path.as_deref())
+        FileId::of(self.metadata.as_ref()?, self.path.as_deref())
     }
 
     /// What an output inherits. Only one that `is_whole` can be a copy, not a part or a view.
     pub(super) fn heritage(&self, is_whole: bool) -> Heritage {
-        let is_copy = is_whole && self.path.is_some() && self.metadata.is_file();
-        let is_guarded = platform::guards_its_data(&self.file, &self.metadata);
+        let original = self.regular().filter(|_| is_whole && self.path.is_some());
+        let guarded =
+            self.metadata.as_ref().filter(|own| platform::guards_its_data(&self.file, own));
         Heritage {
-            source: is_guarded.then(|| Access::of_file(&self.file, &self.metadata)),
-            is_copy,
+            source: guarded.map(|metadata| Access::of_file(&self.file, metadata)),
+            is_copy: original.is_some(),
             replaced: None,
-            modified: self.metadata.modified().ok().filter(|_| is_copy),
+            modified: original.and_then(|original| original.modified().ok()),
         }
     }
 }
@@ -181,7 +193,7 @@ struct Interruptible<'a, 'b>(&'a mut Input<'b>);
 impl Read for Interruptible<'_, '_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let Self(input) = self;
-        let is_ready = input.metadata.is_file()
+        let is_ready = input.regular().is_some()
             || !input.peeked.is_empty()
             || platform::wait_until_ready(&input.file, Direction::In, Some(LONGEST_IDLE_READ))?;
         if is_ready { input.read(out) } else { Err(io::ErrorKind::Interrupted.into()) }

@@ -1,7 +1,7 @@
 //! Finding the inputs of a run.
 
 use std::collections::HashSet;
-use std::fs::{self, Metadata};
+use std::fs::Metadata;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -45,16 +45,17 @@ impl<'a> Survey<'a> {
         for path in &settings.inputs {
             let is_stdin = path.as_os_str() == "-";
             let metadata = if is_stdin {
-                platform::stdin().and_then(|file| file.metadata())
+                platform::stdin().and_then(|file| platform::metadata(&file))
             } else {
-                fs::metadata(path)
+                platform::metadata_at(path)
             };
             match metadata {
-                Ok(metadata) if metadata.is_dir() && settings.recursive && !is_stdin => {
+                Ok(Some(metadata)) if metadata.is_dir() && settings.recursive && !is_stdin => {
                     survey.walk(path, &mut sources);
                     continue;
                 }
-                Ok(metadata) => survey.add_input(&metadata, (!is_stdin).then_some(path)),
+                Ok(Some(metadata)) => survey.add_input(&metadata, (!is_stdin).then_some(path)),
+                Ok(None) => survey.total_size = None,
                 // Opening it will say why.
                 Err(_) => {}
             }

@@ -50,6 +50,16 @@ pub fn open_named(path: &Path) -> io::Result<File> {
     File::open(path)
 }
 
+/// `None` for a console, a pipe or a device. Asking fails on some of those, and calls others files.
+pub fn metadata(file: &File) -> io::Result<Option<Metadata>> {
+    winapi_util::file::typ(file)?.is_disk().then(|| file.metadata()).transpose()
+}
+
+/// Asking opens the path, which would use up the connection of a named pipe.
+pub fn metadata_at(path: &Path) -> io::Result<Option<Metadata>> {
+    (!is_stream(path)).then(|| path.metadata()).transpose()
+}
+
 pub fn name_count(file: &File) -> io::Result<u64> {
     Ok(winapi_util::file::information(file)?.number_of_links())
 }

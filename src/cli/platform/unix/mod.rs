@@ -48,6 +48,16 @@ pub fn has_changed(before: &Metadata, after: &Metadata) -> bool {
     stamp(before) != stamp(after)
 }
 
+/// Only Windows has open files without metadata.
+pub fn metadata(file: &File) -> io::Result<Option<Metadata>> {
+    file.metadata().map(Some)
+}
+
+/// The same for a file that is not open, following links.
+pub fn metadata_at(path: &Path) -> io::Result<Option<Metadata>> {
+    path.metadata().map(Some)
+}
+
 /// How many hard links `file` has.
 pub fn name_count(file: &File) -> io::Result<u64> {
     Ok(file.metadata()?.nlink())
