@@ -94,6 +94,12 @@ pub fn wait_until_ready(
     direction: Direction,
     limit: Option<Duration>,
 ) -> io::Result<bool> {
+    // There `poll` misses the end of a FIFO, which only a read can find.
+    let limit = match (cfg!(target_vendor = "apple"), limit) {
+        (true, Some(_)) => return Ok(true),
+        (true, None) => Some(Duration::from_millis(100)),
+        (false, limit) => limit,
+    };
     let event = match direction {
         Direction::In => PollFlags::IN,
         Direction::Out => PollFlags::OUT,
