@@ -7,7 +7,7 @@ use super::ByteSet;
 use super::shuffle::{self, Shuffle, bytes, row_at, row_at_mut};
 use super::steps::{Step, Steps};
 
-/// Proof that the CPU has AVX2, BMI1, BMI2 and POPCNT: only `detect` makes one.
+/// Proof that the CPU has AVX2, BMI1, BMI2, LZCNT and POPCNT: only `detect` makes one.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Avx2(());
 
@@ -16,6 +16,7 @@ impl Avx2 {
         let supported = is_x86_feature_detected!("avx2")
             && is_x86_feature_detected!("bmi1")
             && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("lzcnt")
             && is_x86_feature_detected!("popcnt");
         supported.then_some(Self(()))
     }
@@ -66,6 +67,20 @@ const fn field_lanes<const BITS: usize, const FIRST: usize>() -> ([u8; 16], [u8;
     )
 }
 
+macro_rules! enter {
+    ($cpu:ident, $work:ident) => {{
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+        fn avx2<R>(_: $crate::kernel::avx2::Avx2, work: impl FnOnce() -> R) -> R {
+            work()
+        }
+        #[allow(unsafe_code)]
+        // SAFETY: the first argument proves these features.
+        let result = unsafe { avx2($cpu, $work) };
+        result
+    }};
+}
+pub(super) use enter;
+
 impl Steps for Avx2 {
     type Vector = [__m256i; 2];
     type Table = [__m256i; 16];
@@ -73,16 +88,6 @@ impl Steps for Avx2 {
     #[inline(always)]
     fn name(self) -> &'static str {
         "avx2"
-    }
-
-    #[inline(always)]
-    fn enter<R>(self, work: impl FnOnce() -> R) -> R {
-        #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-        fn with_features<R>(work: impl FnOnce() -> R) -> R {
-            work()
-        }
-        // SAFETY: `self` proves these features.
-        unsafe { with_features(work) }
     }
 
     #[inline(always)]
@@ -106,24 +111,17 @@ impl Steps for Avx2 {
     }
 
     #[inline(always)]
-    fn at_least(self, [low, high]: Self::Vector, threshold: u8) -> u64 {
+    fn at_least(self, [low, high]: Self::Vector, threshold: Self::Vector) -> u64 {
         // SAFETY: `self` proves AVX2.
-        unsafe {
-            let threshold = _mm256_set1_epi8(threshold as i8);
-            self.mask(
-                _mm256_cmpeq_epi8(_mm256_max_epu8(low, threshold), low),
-                _mm256_cmpeq_epi8(_mm256_max_epu8(high, threshold), high),
-            )
-        }
+        let larger =
+            unsafe { [_mm256_max_epu8(low, threshold[0]), _mm256_max_epu8(high, threshold[1])] };
+        self.equal(larger, [low, high])
     }
 
     #[inline(always)]
-    fn differs(self, [low, high]: Self::Vector, byte: u8) -> u64 {
+    fn equal(self, [low, high]: Self::Vector, second: Self::Vector) -> u64 {
         // SAFETY: `self` proves AVX2.
-        unsafe {
-            let byte = _mm256_set1_epi8(byte as i8);
-            !self.mask(_mm256_cmpeq_epi8(low, byte), _mm256_cmpeq_epi8(high, byte))
-        }
+        unsafe { self.mask(_mm256_cmpeq_epi8(low, second[0]), _mm256_cmpeq_epi8(high, second[1])) }
     }
 
     #[inline(always)]

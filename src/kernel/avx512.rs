@@ -44,6 +44,26 @@ impl Avx512 {
     }
 }
 
+macro_rules! enter {
+    ($cpu:ident, $work:ident) => {{
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+        #[cfg_attr(
+            not(all(test, huff_avx512_model)),
+            target_feature(
+                enable = "avx512f,avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512vpopcntdq"
+            )
+        )]
+        fn avx512<R>(_: $crate::kernel::avx512::Avx512, work: impl FnOnce() -> R) -> R {
+            work()
+        }
+        #[allow(unsafe_code)]
+        // SAFETY: the first argument proves these features.
+        let result = unsafe { avx512($cpu, $work) };
+        result
+    }};
+}
+pub(super) use enter;
+
 impl Steps for Avx512 {
     type Vector = __m512i;
     type Table = [__m512i; 4];
@@ -51,20 +71,6 @@ impl Steps for Avx512 {
     #[inline(always)]
     fn name(self) -> &'static str {
         "avx512"
-    }
-
-    #[inline(always)]
-    fn enter<R>(self, work: impl FnOnce() -> R) -> R {
-        #[target_feature(enable = "avx2,bmi1,bmi2,popcnt,avx512f,avx512bw,avx512vl")]
-        #[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512vpopcntdq")]
-        fn with_features<R>(work: impl FnOnce() -> R) -> R {
-            work()
-        }
-        if IS_MODELLED {
-            return self.0.enter(work);
-        }
-        // SAFETY: `self` proves these features.
-        unsafe { with_features(work) }
     }
 
     #[inline(always)]
@@ -80,15 +86,15 @@ impl Steps for Avx512 {
     }
 
     #[inline(always)]
-    fn at_least(self, vector: __m512i, threshold: u8) -> u64 {
+    fn at_least(self, vector: __m512i, threshold: __m512i) -> u64 {
         // SAFETY: `self` proves AVX-512.
-        unsafe { _mm512_cmpge_epu8_mask(vector, _mm512_set1_epi8(threshold as i8)) }
+        unsafe { _mm512_cmpge_epu8_mask(vector, threshold) }
     }
 
     #[inline(always)]
-    fn differs(self, vector: __m512i, byte: u8) -> u64 {
+    fn equal(self, first: __m512i, second: __m512i) -> u64 {
         // SAFETY: `self` proves AVX-512.
-        unsafe { _mm512_cmpneq_epi8_mask(vector, _mm512_set1_epi8(byte as i8)) }
+        unsafe { _mm512_cmpeq_epi8_mask(first, second) }
     }
 
     #[inline(always)]

@@ -112,7 +112,7 @@ fn partition<S: Steps, const KEEP_ZEROS: bool>(
     macro_rules! step {
         ($slot:expr, $valid:expr) => {{
             let vector = cpu.load(ranks.at(at));
-            let mask = cpu.at_least(vector, threshold) & $valid;
+            let mask = cpu.at_least(vector, cpu.splat(threshold)) & $valid;
             $slot = mask.to_le_bytes();
             let zeros = if KEEP_ZEROS { zeros.at(at - ones) } else { &mut discarded };
             // Writing in place works because `ones <= at`: it never reaches an unread step.
@@ -142,7 +142,7 @@ fn sift<S: Steps>(
     let (mut others, mut kept) = (WindowsMut::new(others), 0);
     for (step, slot) in steps.iter().chain([&last]).zip(masks) {
         let vector = cpu.load(step);
-        let mask = cpu.differs(vector, common);
+        let mask = !cpu.equal(vector, cpu.splat(common));
         *slot = mask.to_le_bytes();
         cpu.partition(vector, mask, &mut [0; STEP], others.at(kept));
         kept += mask.count_ones() as usize;

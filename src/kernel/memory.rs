@@ -37,6 +37,12 @@ impl<'a> Windows<'a> {
         self.bytes
     }
 
+    /// The step at `at`, which the caller knows to be there.
+    #[inline(always)]
+    pub(super) fn at(self, at: usize) -> &'a Step {
+        self.get(at).expect("no room for a step")
+    }
+
     #[inline(always)]
     pub(super) fn get(self, at: usize) -> Option<&'a Step> {
         // SAFETY: `at < starts` means `at + STEP <= bytes.len()`, and a `Step` has no alignment.
@@ -54,6 +60,15 @@ impl<'a> WindowsMut<'a> {
     #[inline(always)]
     pub(super) fn new(bytes: &'a mut [u8]) -> Self {
         Self { starts: Windows::new(bytes).starts, bytes }
+    }
+
+    #[inline(always)]
+    pub(super) fn bytes(&mut self) -> &mut [u8] {
+        self.bytes
+    }
+
+    pub(super) fn into_bytes(self) -> &'a [u8] {
+        self.bytes
     }
 
     /// The step at `at`, which the caller has made room for.

@@ -5,22 +5,32 @@
 //! So the codec's `unsafe` is in the per-CPU files, where none of it depends on the input, and in
 //! the bounds checks and cache hints of `memory`.
 
-/// Runs `$body` with `$cpu` bound to the kernel's [`Steps`], compiled for that CPU.
+/// Runs `$body` with `$cpu` bound to the kernel's [`Steps`], compiled for that CPU. It gets a
+/// function inside the one that calls this, so that a profile shows each loop under its own name.
 macro_rules! dispatch {
     ($kernel:expr, $cpu:ident => $body:expr) => {
         dispatch!(@each $kernel, $cpu, $body,
-            Portable: all(),
-            Avx2: target_arch = "x86_64",
-            Avx512: target_arch = "x86_64",
-            Neon: all(target_arch = "aarch64", target_endian = "little"),
+            Portable portable: all(),
+            Avx2 avx2: target_arch = "x86_64",
+            Avx512 avx512: target_arch = "x86_64",
+            Neon neon: all(target_arch = "aarch64", target_endian = "little"),
         )
     };
-    (@each $kernel:expr, $cpu:ident, $body:expr, $($name:ident: $target:meta,)*) => {
+    (@each $kernel:expr, $cpu:ident, $body:expr, $($name:ident $module:ident: $target:meta,)*) => {
         match $kernel {
             $(#[cfg($target)]
-            Kernel::$name($cpu) => $cpu.enter(#[inline(always)] move || $body),)*
+            Kernel::$name($cpu) => {
+                let work = $crate::kernel::once(#[inline(always)] move || $body);
+                $crate::kernel::$module::enter!($cpu, work)
+            })*
         }
     };
+}
+
+/// Gives a closure a place where it can take an attribute.
+#[inline(always)]
+fn once<R, F: FnOnce() -> R>(work: F) -> F {
+    work
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -29,26 +39,34 @@ mod avx2;
 mod avx512;
 mod elements;
 mod fields;
+mod finders;
 mod forks;
 mod memory;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
 mod portable;
+mod replay;
 mod scan;
+mod sequence;
 #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
 mod shuffle;
 mod steps;
 #[cfg(test)]
 mod tests;
+mod tokens;
 
 use std::sync::OnceLock;
 
 pub(crate) use elements::{Elements, Transform};
+pub(crate) use finders::Finder;
 pub(crate) use forks::Side;
 pub(crate) use memory::{Prefetch, room};
+pub(crate) use replay::Progress;
 pub(crate) use scan::{ByteSet, ROUGHNESS_WINDOW};
+pub(crate) use sequence::{HASH_FACTOR, Parse, Sequence, common_prefix, word_at};
 pub(crate) use steps::STEP;
 use steps::Steps;
+pub(crate) use tokens::{Batch, ESCAPES, is_escaped, offset_class, token};
 
 /// One implementation of the hot loops. A value exists only if this CPU can run it.
 #[derive(Clone, Copy, Debug)]

@@ -30,6 +30,17 @@ impl Neon {
     }
 }
 
+macro_rules! enter {
+    ($cpu:ident, $work:ident) => {{
+        #[inline(never)]
+        fn neon<R>(work: impl FnOnce() -> R) -> R {
+            work()
+        }
+        neon($work)
+    }};
+}
+pub(super) use enter;
+
 impl Steps for Neon {
     type Vector = [uint8x16_t; 4];
     type Table = [uint8x16x4_t; 4];
@@ -37,16 +48,6 @@ impl Steps for Neon {
     #[inline(always)]
     fn name(self) -> &'static str {
         "neon"
-    }
-
-    #[inline(always)]
-    fn enter<R>(self, work: impl FnOnce() -> R) -> R {
-        #[target_feature(enable = "neon")]
-        fn with_features<R>(work: impl FnOnce() -> R) -> R {
-            work()
-        }
-        // SAFETY: `self` proves NEON.
-        unsafe { with_features(work) }
     }
 
     #[inline(always)]
@@ -62,15 +63,15 @@ impl Steps for Neon {
     }
 
     #[inline(always)]
-    fn at_least(self, vector: Self::Vector, threshold: u8) -> u64 {
+    fn at_least(self, vector: Self::Vector, threshold: Self::Vector) -> u64 {
         // SAFETY: `self` proves NEON.
-        self.mask(vector.map(|row| unsafe { vcgeq_u8(row, vdupq_n_u8(threshold)) }))
+        self.mask(std::array::from_fn(|row| unsafe { vcgeq_u8(vector[row], threshold[row]) }))
     }
 
     #[inline(always)]
-    fn differs(self, vector: Self::Vector, byte: u8) -> u64 {
+    fn equal(self, first: Self::Vector, second: Self::Vector) -> u64 {
         // SAFETY: `self` proves NEON.
-        !self.mask(vector.map(|row| unsafe { vceqq_u8(row, vdupq_n_u8(byte)) }))
+        self.mask(std::array::from_fn(|row| unsafe { vceqq_u8(first[row], second[row]) }))
     }
 
     #[inline(always)]

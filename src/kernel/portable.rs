@@ -65,18 +65,29 @@ static ONES: [u8; 256] = {
 const TOPS: u64 = u64::from_le_bytes([0x80; 8]);
 const RESTS: u64 = !TOPS;
 
-/// Collects the top bit of each byte of `test(word, byte repeated)`, for each word of `bytes`.
+/// Collects the top bit of each byte of `test`, for each pair of words of `first` and `second`.
 #[inline(always)]
-fn mask_of(bytes: &Step, byte: u8, test: impl Fn(u64, u64) -> u64) -> u64 {
+fn mask_of(first: &Step, second: &Step, test: impl Fn(u64, u64) -> u64) -> u64 {
     // Multiplying by this gathers the top bits in the top byte.
     const GATHER: u64 = 0x0002_0408_1020_4081;
     let mut mask = 0;
     for at in (0..STEP).step_by(8) {
-        let tops = test(word_at(bytes, at), u64::from_le_bytes([byte; 8])) & TOPS;
+        let tops = test(word_at(first, at), word_at(second, at)) & TOPS;
         mask |= tops.wrapping_mul(GATHER) >> 56 << at;
     }
     mask
 }
+
+macro_rules! enter {
+    ($cpu:ident, $work:ident) => {{
+        #[inline(never)]
+        fn portable<R>(work: impl FnOnce() -> R) -> R {
+            work()
+        }
+        portable($work)
+    }};
+}
+pub(super) use enter;
 
 impl Steps for Portable {
     type Vector = Step;
@@ -85,11 +96,6 @@ impl Steps for Portable {
     #[inline(always)]
     fn name(self) -> &'static str {
         "portable"
-    }
-
-    #[inline(never)]
-    fn enter<R>(self, work: impl FnOnce() -> R) -> R {
-        work()
     }
 
     #[inline(always)]
@@ -103,14 +109,14 @@ impl Steps for Portable {
     }
 
     #[inline(always)]
-    fn at_least(self, vector: Step, threshold: u8) -> u64 {
+    fn at_least(self, vector: Step, threshold: Step) -> u64 {
         // The top bits decide, or where they are the same, whether the other bits borrow.
-        mask_of(&vector, threshold, |a, b| a & !b | !(a ^ b) & ((a | TOPS) - (b & RESTS)))
+        mask_of(&vector, &threshold, |a, b| a & !b | !(a ^ b) & ((a | TOPS) - (b & RESTS)))
     }
 
     #[inline(always)]
-    fn differs(self, vector: Step, byte: u8) -> u64 {
-        mask_of(&vector, byte, |a, b| (((a ^ b) & RESTS) + RESTS) | (a ^ b))
+    fn equal(self, first: Step, second: Step) -> u64 {
+        !mask_of(&first, &second, |a, b| (((a ^ b) & RESTS) + RESTS) | (a ^ b))
     }
 
     #[inline(always)]

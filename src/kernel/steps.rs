@@ -7,7 +7,8 @@ pub(super) type Step = [u8; STEP];
 
 /// Operations on 64 bytes. Bit `i` of a mask belongs to byte `i`.
 ///
-/// Every method but `enter` must be `#[inline(always)]`, so that it is compiled inside `enter`.
+/// A CPU's file also has a macro `enter`, which runs a closure in a function that is compiled with
+/// its instructions. Every method must be `#[inline(always)]`, so that it is compiled in there.
 pub(super) trait Steps: Copy {
     /// 64 bytes in registers.
     type Vector: Copy;
@@ -16,16 +17,19 @@ pub(super) trait Steps: Copy {
 
     fn name(self) -> &'static str;
 
-    /// Runs `work` in a function that is compiled with this CPU's instructions.
-    fn enter<R>(self, work: impl FnOnce() -> R) -> R;
-
     fn load(self, bytes: &Step) -> Self::Vector;
 
     fn store(self, vector: Self::Vector, out: &mut Step);
 
-    fn at_least(self, vector: Self::Vector, threshold: u8) -> u64;
+    /// `byte` in every place.
+    #[inline(always)]
+    fn splat(self, byte: u8) -> Self::Vector {
+        self.load(&[byte; STEP])
+    }
 
-    fn differs(self, vector: Self::Vector, byte: u8) -> u64;
+    fn at_least(self, vector: Self::Vector, threshold: Self::Vector) -> u64;
+
+    fn equal(self, first: Self::Vector, second: Self::Vector) -> u64;
 
     /// Whether any byte is not in `set`.
     fn any_outside(self, vector: Self::Vector, set: &super::ByteSet) -> bool;

@@ -73,8 +73,8 @@ pub fn _mm512_cmpge_epu8_mask(a: __m512i, b: __m512i) -> u64 {
     mask(|at| a[at] >= b[at])
 }
 
-pub fn _mm512_cmpneq_epi8_mask(a: __m512i, b: __m512i) -> u64 {
-    mask(|at| a[at] != b[at])
+pub fn _mm512_cmpeq_epi8_mask(a: __m512i, b: __m512i) -> u64 {
+    mask(|at| a[at] == b[at])
 }
 
 pub fn _mm512_test_epi8_mask(a: __m512i, b: __m512i) -> u64 {
