@@ -1,5 +1,5 @@
-//! A very fast Huffman compressor, for data whose bytes are skewed but whose strings rarely
-//! repeat: model weights, scans, audio and genomes.
+//! A very fast compressor for text and for numbers. It splits each block into planes of bytes, by
+//! finding repeated strings or the layout of an array, and gives each plane a Huffman code.
 //!
 //! ```
 //! let text = b"ABRACADABRA".repeat(100);
@@ -21,6 +21,8 @@
 //! | a damaged file | [`recover`] |
 //! | people who have only gzip | [`compress_gzip`] |
 //! | the steps of the algorithm | [`code`] |
+//!
+//! [`Options::level`] trades time for size. Level 1 and [`Model::Plain`] look for no strings.
 //!
 //! The same input and options give the same bytes on any CPU and any number of threads. Every
 //! block has a checksum, and none of its bytes is handed out before that passes.

@@ -1,6 +1,6 @@
 //! The settings that callers choose.
 
-use crate::model::Model;
+use crate::model::{Effort, Model};
 
 /// The most threads that one call uses.
 const MAX_THREADS: usize = 256;
@@ -8,7 +8,7 @@ const MAX_THREADS: usize = 256;
 /// Settings for compressing and restoring. Each call uses those that apply to it.
 ///
 /// ```
-/// let options = huff::Options::default().threads(4).best(true);
+/// let options = huff::Options::default().threads(4).level(6);
 /// let mut packed = Vec::new();
 /// huff::compress_into(b"mississippi", &mut packed, &options);
 /// assert_eq!(huff::decompress(&packed)?, b"mississippi");
@@ -17,15 +17,14 @@ const MAX_THREADS: usize = 256;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Options {
     pub(crate) threads: usize,
-    pub(crate) best: bool,
-    pub(crate) model: Option<Model>,
+    pub(crate) effort: Effort,
     pub(crate) max_size: u64,
 }
 
-/// One thread, the usual effort, a model chosen for each block, and no cap on the restored size.
+/// One thread, level 3, a model chosen for each block, and no cap on the restored size.
 impl Default for Options {
     fn default() -> Self {
-        Self { threads: 1, best: false, model: None, max_size: u64::MAX }
+        Self { threads: 1, effort: Effort::DEFAULT, max_size: u64::MAX }
     }
 }
 
@@ -38,17 +37,35 @@ impl Options {
         self
     }
 
-    /// Spends much longer to compress a little further. The output is never larger than without.
+    /// Trades time for size, from 1 to 9. A number outside that counts as the nearest in it.
+    ///
+    /// | Level | Does |
+    /// |---|---|
+    /// | 1 | Huffman coding with no matches, the fastest. Release 1.0.0 reads the output. |
+    /// | 2, 3 | Adds a quick search for matches, where a probe finds promise. 3 is the default. |
+    /// | 4 to 6 | Looks harder and further for matches. |
+    /// | 7, 8 | Finds the cheapest way through all the matches. |
+    /// | 9 | Also tries every model in full. The output is never larger than by default. |
     #[must_use]
-    pub fn best(mut self, best: bool) -> Self {
-        self.best = best;
+    pub fn level(mut self, level: u8) -> Self {
+        self.effort.level = level.clamp(1, Effort::BEST);
         self
+    }
+
+    /// With `true`, sets level 9. With `false`, goes back from that to the default.
+    #[must_use]
+    pub fn best(self, best: bool) -> Self {
+        match (best, self.effort.level) {
+            (true, _) => self.level(Effort::BEST),
+            (false, Effort::BEST) => self.level(Effort::DEFAULT.level),
+            (false, _) => self,
+        }
     }
 
     /// Uses this model for every block that it does not make larger than the input.
     #[must_use]
     pub fn model(mut self, model: Model) -> Self {
-        self.model = Some(model);
+        self.effort.forced = Some(model);
         self
     }
 

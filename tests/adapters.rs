@@ -81,7 +81,7 @@ fn an_encoder_goes_on_after_its_writer_has_failed() {
             Ok(())
         }
     }
-    let bytes = data::text(3 * BLOCK, 1);
+    let bytes = data::text(9 * BLOCK, 1);
     let (mut encoder, mut rest, mut failures) =
         (Encoder::new(Blocking(Vec::new(), false)), &bytes[..], 0);
     while !rest.is_empty() {
@@ -247,7 +247,7 @@ fn an_idle_reader_does_not_hold_back_an_error() {
             Err(ErrorKind::Interrupted.into())
         }
     }
-    let (bytes, options) = (data::noise(2 * BLOCK, 1), Options::default().threads(2));
+    let (bytes, options) = (data::noise(2 * BLOCK, 1), Options::default().level(1).threads(2));
     let small = || Cursor::new(vec![0; BLOCK + 1000].into_boxed_slice());
     let (mut packed, ends) = frame_of(&[&bytes[..BLOCK], &bytes[BLOCK..]]);
     packed.truncate(ends[1]);

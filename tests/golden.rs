@@ -29,7 +29,8 @@ fn valid_files_restore_and_cover_the_format() {
     }
     let others = "kind stored,kind run,kind serial,kind tree-ordered,kind sparse,tree pre-order,tree packed,\
         big-endian,rotated,channels,head,tail,nested sparse,several pieces,several runs,several blocks,\
-        several index records,several frames,empty frame,zero padding";
+        several index records,several frames,empty frame,zero padding,version 2,long block,\
+        several sections,repeated offset,far offset,overlapping match,empty match";
     let wanted = Model::all()
         .map(|model| format!("model {model}"))
         .chain(others.split(',').map(String::from));
@@ -53,6 +54,10 @@ fn the_hex_dumps_of_the_document_are_true() {
         huff::decompress(&dump_after("300,000 zero bytes, 73 bytes")).unwrap(),
         [0; 300_000]
     );
+    assert_eq!(
+        huff::decompress(&dump_after("`ABRACADABRA ` five times")).unwrap(),
+        b"ABRACADABRA ".repeat(5)
+    );
 }
 
 /// A name, a part of the expected message, and the bytes.
@@ -69,13 +74,20 @@ fn invalid_frames() -> Vec<Case> {
     let with_header = |fields: &[u8]| [HEADER, fields, &[0; 20]].concat();
     let mut wrong_index_checksum = two().index();
     *wrong_index_checksum.bytes.iter_mut().nth_back(3).unwrap() ^= 1;
-    let future =
-        |model: u8, body: &[u8]| Block { size: 9, model, body: body.into(), checked: body.into() };
+    let future = |model: u8, body: &[u8]| Block {
+        size: 9,
+        model,
+        body: body.into(),
+        checked: body.into(),
+        version: 1,
+    };
     vec![
         ("empty", "cut short", Vec::new()),
         ("wrong-magic", "not a huff file", [b"\x89PNG", &valid[4..]].concat()),
         ("version-0", "damaged at offset 0", [b"\x89HUF\0", &valid[5..]].concat()),
-        ("version-2", "format version 2", [b"\x89HUF\x02", &valid[5..]].concat()),
+        // A frame is not valid under another version's number.
+        ("version-2", "checksum", [b"\x89HUF\x02", &valid[5..]].concat()),
+        ("version-3", "format version 3", [b"\x89HUF\x03", &valid[5..]].concat()),
         ("no-end-mark", "cut short", Frame::new().block(&block).bytes),
         ("trailing-bytes", "trailing bytes at offset 19", [&valid[..], b"x"].concat()),
         (
@@ -196,9 +208,88 @@ fn invalid_bodies() -> Vec<Case> {
     ]
 }
 
+fn invalid_matches() -> Vec<Case> {
+    const MATCHES: u8 = 9;
+    // Each claims to be `size` of the byte `a`, and has the checksum to match.
+    let block = |size: usize, model: u8, body: &[&[u8]]| {
+        Block::new(&vec![b'a'; size], model, body).in_version_2()
+    };
+    let sized = |size: usize, body: &[&[u8]]| Frame::of(&[block(size, MATCHES, body)]);
+    let of = |body: &[&[u8]]| sized(100, body);
+    // One literal, and a length from its plane: with a new offset, and with the repeated one.
+    let (new, repeated) = (31 << 3 | 1, 31 << 3 | 4 | 1);
+    let literal = &[RUN, b'a'][..];
+    let valid = of(&[&[1, RUN, repeated, RUN, 99], literal]);
+    assert_eq!(huff::decompress(&valid).unwrap(), [b'a'; 100]);
+    let mut upper_case = valid.clone();
+    *upper_case.iter_mut().nth_back(2).unwrap() = b'E';
+    let future = Block { checked: b"future".into(), ..block(9, 200, &[b"future"]) };
+    vec![
+        ("tag-of-version-1", "end mark", upper_case),
+        ("newer-model-in-version-2", "newer huff (it uses model 200)", Frame::of(&[future])),
+        (
+            "size-too-large-for-version-2",
+            "sizes are out of range",
+            [b"\x89HUF\x02", &varint((4 << 20) + 1)[..], &[0; 20]].concat(),
+        ),
+        (
+            "long-plain-block",
+            "too large for its model",
+            Frame::of(&[block(262_145, 0, &[literal])]),
+        ),
+        (
+            "matches-in-version-1",
+            "checksum",
+            Frame::of(&[Block::new(
+                &[b'a'; 100],
+                MATCHES,
+                &[&[1, RUN, repeated, RUN, 99], literal],
+            )]),
+        ),
+        ("no-sequences", "number of sequences", of(&[&[0, 1, RUN, repeated, RUN, 99], literal])),
+        (
+            "too-many-sequences",
+            "number of sequences",
+            sized(4 * 65_537, &[&varint(65_537), &[RUN, 4 | 1], literal]),
+        ),
+        (
+            "empty-sequences",
+            "too few bytes",
+            of(&[&[1, RUN, repeated, RUN, 49], literal, &[2, RUN, repeated - 1, RUN, 0]]),
+        ),
+        (
+            "too-many-literals",
+            "too many literals",
+            sized(1029 * 255, &[&varint(1029), &[RUN, 255, RUN, 255, RUN, 0], literal]),
+        ),
+        ("match-past-the-end", "sequences run past", of(&[&[1, RUN, repeated, RUN, 100], literal])),
+        ("too-few-sections", "contents run past", of(&[&[1, RUN, repeated, RUN, 98], literal])),
+        (
+            "offset-before-the-start",
+            "before its block",
+            of(&[&[1, RUN, new, RUN, 99, RUN, 2], literal]),
+        ),
+        (
+            "first-match-without-literals",
+            "before its block",
+            of(&[&[1, RUN, repeated - 1, RUN, 100]]),
+        ),
+        (
+            "largest-offset",
+            "before its block",
+            of(&[&[1, RUN, new, RUN, 99, RUN, 255, RUN, 255, RUN, 255], literal]),
+        ),
+        (
+            "offset-without-low-byte",
+            "contents run past",
+            of(&[&[1, RUN, new, RUN, 99, RUN, 64], literal]),
+        ),
+    ]
+}
+
 #[test]
 fn invalid_files_get_their_errors_from_both_decoders() {
-    let cases = [invalid_frames(), invalid_bodies()].concat();
+    let cases = [invalid_frames(), invalid_bodies(), invalid_matches()].concat();
     assert_eq!(cases.len(), golden_files("invalid", ".huf").len());
     for (name, message, built) in cases {
         assert_eq!(

@@ -113,11 +113,15 @@ fn streams_take_the_same_memory_at_any_length() {
 fn a_small_message_allocates_little() {
     let (message, mut packed, mut restored) =
         (data::text(1024, 1), Vec::with_capacity(2048), [0; 1024]);
-    let peak = peak_of(|| {
-        huff::compress_into(&message, &mut packed, &Options::default());
-        huff::decompress_into(&packed, &mut restored).unwrap();
-    });
-    assert!(peak < 16 << 10, "{peak}");
+    // The default level adds the tables of a match finder.
+    for (level, limit) in [(1, 16 << 10), (3, 32 << 10)] {
+        let peak = peak_of(|| {
+            packed.clear();
+            huff::compress_into(&message, &mut packed, &Options::default().level(level));
+            huff::decompress_into(&packed, &mut restored).unwrap();
+        });
+        assert!(peak < limit, "{peak}");
+    }
 }
 
 /// One test, as the count of bytes in use is the whole program's.

@@ -91,9 +91,8 @@ fn the_model_follows_the_data_through_a_file() {
 }
 
 #[test]
-fn text_and_noise_stay_plain() {
-    let source = std::fs::read(common::repository("docs/format.md")).unwrap().repeat(40);
-    for bytes in [data::text(LEN, 1), data::skewed(LEN, 4, 0, 2), data::noise(LEN, 3), source] {
+fn letters_and_noise_stay_plain() {
+    for bytes in [data::text(LEN, 1), data::skewed(LEN, 4, 0, 2), data::noise(LEN, 3)] {
         let (size, model) = outcome(&bytes, &Options::default());
         assert!(matches!(model, Model::Plain | Model::Sparse));
         assert!(size <= outcome(&bytes, &Options::default().model(Model::Plain)).0 + 0.1);

@@ -4,11 +4,10 @@ use std::fmt;
 use std::io::{self, Write};
 
 use crate::Options;
-use crate::frame::record::MAX_BLOCK;
 use crate::frame::writer::FrameWriter;
 
-/// With several threads, each gets this many blocks at a time, to make up for starting it.
-const BLOCKS_PER_THREAD: usize = 8;
+/// With several threads, each gets about this much at a time, to make up for starting it.
+const BATCH_PER_THREAD: usize = 4 << 20;
 
 /// Compresses what is written to it, and writes that to `W`.
 ///
@@ -46,13 +45,17 @@ impl<W: Write> Encoder<W> {
 
     /// An encoder with these options.
     pub fn with_options(output: W, options: &Options) -> Self {
-        let threads = options.thread_count();
+        let (threads, chunk_len) = (options.thread_count(), options.effort.chunk_len());
         Self {
             output,
             options: options.clone().threads(threads),
-            frame: Some(FrameWriter::new()),
+            frame: Some(FrameWriter::new(options)),
             input: Vec::new(),
-            batch: MAX_BLOCK * if threads > 1 { threads * BLOCKS_PER_THREAD } else { 1 },
+            batch: if threads > 1 {
+                threads * BATCH_PER_THREAD.next_multiple_of(chunk_len)
+            } else {
+                chunk_len
+            },
             pending: Vec::new(),
             sent: 0,
         }
@@ -92,9 +95,7 @@ impl<W: Write> Encoder<W> {
 
     fn compress_input(&mut self) {
         if let Some(frame) = &mut self.frame {
-            frame
-                .write_slice(&self.input, &mut self.pending, &self.options)
-                .expect("a vector takes any write");
+            frame.append_slice(&self.input, &mut self.pending, &self.options);
         }
         self.input.clear();
     }

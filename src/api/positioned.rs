@@ -9,7 +9,6 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::streams::{CompressJob, RestoreJob};
 use crate::chunks::Chunks;
 use crate::frame::reader::FrameReader;
-use crate::frame::record::MAX_BLOCK;
 use crate::frame::writer::FrameWriter;
 use crate::pipeline::Pipeline;
 use crate::{Error, Options};
@@ -58,17 +57,18 @@ pub fn compress_at(
     mut output: impl Write + Send,
     options: &Options,
 ) -> Result<u64, Error> {
-    let mut writer = FrameWriter::new();
+    let mut writer = FrameWriter::new(options);
+    let chunk_len = options.effort.chunk_len();
     let (mut next, mut size) = (0, 0);
     let has_ended = AtomicBool::new(false);
     Pipeline::new(options).run(
         |job: &mut CompressJob| {
             job.position = next;
-            next += MAX_BLOCK as u64;
+            next += chunk_len as u64;
             Ok(!has_ended.load(Relaxed))
         },
         |job| {
-            Chunks::new(Onward { read_at: &read_at, offset: job.position }, MAX_BLOCK)
+            Chunks::new(Onward { read_at: &read_at, offset: job.position }, chunk_len)
                 .read(&mut job.chunk)?;
             if !job.chunk.is_empty() {
                 job.packed.pack(&job.chunk, job.position, options);
@@ -77,7 +77,7 @@ pub fn compress_at(
         },
         |job| {
             // An input that grows can have more past its first short chunk. That would leave a gap.
-            if has_ended.fetch_or(job.chunk.len() < MAX_BLOCK, Relaxed) || job.chunk.is_empty() {
+            if has_ended.fetch_or(job.chunk.len() < chunk_len, Relaxed) || job.chunk.is_empty() {
                 return Ok(());
             }
             size += job.chunk.len() as u64;

@@ -5,8 +5,9 @@ use std::ops::Range;
 
 use crate::frame::block::Block;
 use crate::frame::ledger::Ledger;
-use crate::frame::record::{FRAME_HEADER, MAGIC, MAX_BLOCK, Place};
-use crate::frame::salvage::{Kind, Lookahead, REACH, Record};
+use crate::frame::record::{FRAME_HEADER_LEN, MAGIC, Place};
+use crate::frame::salvage::{Kind, Lookahead, Record, reach};
+use crate::model::Version;
 use crate::{Error, Options};
 
 /// No block takes fewer bytes, so a damaged stretch cannot have held more data than this allows.
@@ -34,12 +35,12 @@ pub struct Recovery {
 /// ones, and flushes. Of the `options`, only [`Options::max_size`] applies.
 ///
 /// ```
-/// let mut packed = huff::compress(&b"ABRACADABRA".repeat(50_000));
-/// packed[1000] ^= 0xff;
+/// let mut packed = huff::compress(&b"ABRACADABRA".repeat(100_000));
+/// packed[20] ^= 0xff;
 /// let mut restored = Vec::new();
 /// let recovery = huff::recover(&packed[..], &mut restored, &huff::Options::default())?;
-/// assert_eq!(recovery.lost, [0..262_144]);
-/// assert!(restored.len() == 550_000 && restored.ends_with(b"ABRACADABRA"));
+/// assert_eq!(recovery.lost, [0..1 << 20]);
+/// assert!(restored.len() == 1_100_000 && restored.ends_with(b"ABRACADABRA"));
 /// # Ok::<(), huff::Error>(())
 /// ```
 ///
@@ -54,21 +55,19 @@ pub fn recover(input: impl Read, output: impl Write, options: &Options) -> Resul
         max_size: options.max_size,
         at: 0,
         expected: Record::START,
-        ledger: Ledger::new(),
+        ledger: Ledger::new(Version::Two),
         must_end: false,
         restored: Vec::new(),
         report: Recovery::default(),
     };
-    let header = rescue.input.get(0, FRAME_HEADER.len())?.to_vec();
+    let header = rescue.input.get(0, FRAME_HEADER_LEN)?.to_vec();
     while rescue.step()? {}
     if rescue.at == 0 {
         return Err(match header.strip_prefix(&MAGIC) {
-            Some(&[value]) if value > FRAME_HEADER[MAGIC.len()] => {
-                Error::Newer { what: "format version", value }
+            Some(&[byte]) => {
+                Version::from_byte(byte).err().map_or(Error::NotHuff, |fault| fault.at(0))
             }
-            _ if FRAME_HEADER.starts_with(&header) => {
-                Error::Truncated { offset: header.len() as u64 }
-            }
+            _ if MAGIC.starts_with(&header) => Error::Truncated { offset: header.len() as u64 },
             _ => Error::NotHuff,
         });
     }
@@ -83,7 +82,8 @@ struct Rescue<R, W> {
     /// Where the last good record ends in the input, and where in its frame the next belongs.
     at: u64,
     expected: Place,
-    /// These two follow the frame for as long as nothing is damaged.
+    /// These two follow the frame for as long as nothing is damaged. The ledger's version is
+    /// always that of the last good record.
     ledger: Ledger,
     must_end: bool,
     restored: Vec<u8>,
@@ -91,11 +91,17 @@ struct Rescue<R, W> {
 }
 
 impl<R: Read, W: Write> Rescue<R, W> {
+    /// The version of the frame that is open, or if none is, the one whose blocks are longest.
+    fn version(&self) -> Version {
+        if self.expected == Record::START { Version::Two } else { self.ledger.version }
+    }
+
     /// Deals with the next good record. Returns `false` if there is none.
     fn step(&mut self) -> Result<bool, Error> {
         let (at, expected) = (self.at, self.expected);
         self.input.forget_before(at);
-        let next = self.input.record(at, expected == Place::FIRST, |place| place == expected)?;
+        let first_block_of = (expected == Place::FIRST).then_some(self.ledger.version);
+        let next = self.input.record(at, first_block_of, |place| place == expected)?;
         // One changed byte turns a block marker into an end mark, so what follows must bear it out.
         let doubtful_end = match next {
             Some(record) if self.is_doubtful_end(record)? => Some(record.end()),
@@ -103,15 +109,18 @@ impl<R: Read, W: Write> Rescue<R, W> {
             _ => None,
         };
         let was_damaged = std::mem::replace(&mut self.report.is_damaged, true);
-        if let Some(frame_start) = doubtful_end.or((expected == Record::START).then_some(at)) {
-            // Only the header of the frame that starts there may be damaged.
-            let first = self.input.record(frame_start + Place::FIRST.offset, true, |_| true)?;
+        let frame_start = doubtful_end.or((expected == Record::START).then_some(at));
+        let first_block =
+            frame_start.map(|start| start + Place::FIRST.offset).or(first_block_of.map(|_| at));
+        // Only the header of the frame may be damaged, and with it the version.
+        for (offset, version) in first_block.into_iter().cycle().zip(Version::ALL) {
+            let first = self.input.record(offset, Some(version), |_| true)?;
             if self.accept(first, 0)? {
                 return Ok(true);
             }
         }
         // Records that are exactly where they say are the surest, so they go first.
-        for offset in at..at + REACH {
+        for offset in at..at + reach(self.version()) {
             if self.input.byte(offset)?.is_none() {
                 break;
             } else if self.accept_in_place(offset)? {
@@ -125,7 +134,7 @@ impl<R: Read, W: Write> Rescue<R, W> {
             if self.accept_in_place(offset)? {
                 return Ok(true);
             }
-            if let Some(record) = self.input.record(offset, false, |_| true)? {
+            if let Some(record) = self.input.record(offset, None, |_| true)? {
                 match self.input.broken_chain(record)? {
                     Some(last) => offset = last.at,
                     None if self.accept_moved(record)? => return Ok(true),
@@ -145,13 +154,13 @@ impl<R: Read, W: Write> Rescue<R, W> {
     /// Takes the record at `offset` if it is of this frame, and no bytes were put in or cut out.
     fn accept_in_place(&mut self, offset: u64) -> Result<bool, Error> {
         let (expected, skipped) = (self.expected, offset - self.at);
-        let most_lost = (skipped / MIN_BLOCK_LEN).saturating_mul(MAX_BLOCK as u64);
+        let most_lost = (skipped / MIN_BLOCK_LEN).saturating_mul(self.version().max_block() as u64);
         let lost = |place: Place| {
             place.position.checked_sub(expected.position).filter(|&lost| lost <= most_lost)
         };
         let in_place =
             |place: Place| place.offset == expected.offset + skipped && lost(place).is_some();
-        match self.input.record(offset, false, in_place)? {
+        match self.input.record(offset, None, in_place)? {
             Some(record) if self.is_doubtful_end(record)? => Ok(false),
             Some(record) => self.accept(Some(record), record.place.position - expected.position),
             None => Ok(false),
@@ -164,9 +173,13 @@ impl<R: Read, W: Write> Rescue<R, W> {
         if !matches!(record.kind, Kind::End) {
             return Ok(false);
         }
-        let after = self.input.get(record.end(), FRAME_HEADER.len())?;
-        let wrong = after.iter().zip(FRAME_HEADER).filter(|&(&byte, right)| byte != right).count();
-        Ok(wrong > after.len() / FRAME_HEADER.len() && after.iter().any(|&byte| byte != 0))
+        let after = self.input.get(record.end(), FRAME_HEADER_LEN)?;
+        let is_no_header = |version: Version| {
+            let wrong =
+                after.iter().zip(version.frame_header()).filter(|&(&byte, right)| byte != right);
+            wrong.count() > after.len() / FRAME_HEADER_LEN
+        };
+        Ok(Version::ALL.into_iter().all(is_no_header) && after.iter().any(|&byte| byte != 0))
     }
 
     /// Takes a record that starts an unbroken chain, but is not where this frame would have it.
@@ -175,7 +188,7 @@ impl<R: Read, W: Write> Rescue<R, W> {
             record.at.checked_sub(record.place.offset).is_some_and(|start| start >= self.at);
         let known = if is_later_frame { Record::START } else { self.expected };
         let most_size = (record.at / MIN_BLOCK_LEN)
-            .saturating_mul(MAX_BLOCK as u64)
+            .saturating_mul(record.version.max_block() as u64)
             .saturating_add(CUT_OUT_ALLOWANCE);
         let size = self.report.size;
         let lost = record.place.position.checked_sub(known.position);
@@ -201,7 +214,12 @@ impl<R: Read, W: Write> Rescue<R, W> {
         };
         let mut data: &[u8] = &[];
         if let Kind::Block(header) = record.kind {
-            let block = Block { header, position: record.place.position, offset: record.at };
+            let block = Block {
+                header,
+                version: record.version,
+                position: record.place.position,
+                offset: record.at,
+            };
             let body = self.input.get(record.end() - block.body_len() as u64, block.body_len())?;
             if body.len() < block.body_len()
                 || block.restore_to_vec(body, &mut self.restored).is_err()
@@ -225,6 +243,8 @@ impl<R: Read, W: Write> Rescue<R, W> {
         self.output.write_all(data).map_err(Error::Write)?;
         (self.at, self.expected) = (record.end(), record.next());
         self.report.is_damaged = self.report.is_damaged || !self.keeps_index_rules(record)?;
+        self.report.is_damaged |=
+            std::mem::replace(&mut self.ledger.version, record.version) != record.version;
         Ok(true)
     }
 
@@ -232,7 +252,7 @@ impl<R: Read, W: Write> Rescue<R, W> {
     fn keeps_index_rules(&mut self, record: Record) -> Result<bool, Error> {
         Ok(match record.kind {
             Kind::Start => {
-                (self.ledger, self.must_end) = (Ledger::new(), false);
+                (self.ledger, self.must_end) = (Ledger::new(record.version), false);
                 true
             }
             Kind::Block(header) => {

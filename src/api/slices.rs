@@ -1,7 +1,5 @@
 //! Compressing and restoring in memory.
 
-use std::io::Write;
-
 use crate::frame::block::Block;
 use crate::frame::reader::FrameReader;
 use crate::frame::writer::FrameWriter;
@@ -22,7 +20,9 @@ pub fn compress(input: &[u8]) -> Vec<u8> {
 ///
 /// It takes at most 20 bytes and 0.02% more than `input`.
 pub fn compress_into(input: &[u8], output: &mut Vec<u8>, options: &Options) {
-    write_frame(input, output, options).expect("a vector takes any write");
+    let mut writer = FrameWriter::new(options);
+    writer.append_slice(input, output, options);
+    writer.finish(output).expect("a vector takes any write");
 }
 
 /// Enough room for [`compress_to_slice`] to compress any `len` bytes, with any options.
@@ -50,23 +50,17 @@ pub fn compress_to_slice(
     options: &Options,
 ) -> Result<usize, Error> {
     let len = output.len();
-    write_frame(input, &mut output, options).or(Err(Error::NoRoom { len }))?;
+    let mut writer = FrameWriter::new(options);
+    writer
+        .write_slice(input, &mut output, options)
+        .and_then(|()| writer.finish(&mut output))
+        .or(Err(Error::NoRoom { len }))?;
     Ok(len - output.len())
-}
-
-fn write_frame(
-    input: &[u8],
-    output: &mut (impl Write + Send),
-    options: &Options,
-) -> Result<u64, Error> {
-    let mut writer = FrameWriter::new();
-    writer.write_slice(input, output, options)?;
-    writer.finish(output)
 }
 
 /// Restores one frame, or several that follow one another.
 ///
-/// The result can be some 20,000 times as large as `input`. To set a limit, use
+/// The result can be tens of thousands of times as large as `input`. To set a limit, use
 /// [`decompress_with`].
 ///
 /// # Errors

@@ -5,7 +5,6 @@ use std::io::{BufReader, Read, Write};
 use crate::chunks::Chunks;
 use crate::frame::block::{Block, Packed};
 use crate::frame::reader::FrameReader;
-use crate::frame::record::MAX_BLOCK;
 use crate::frame::writer::FrameWriter;
 use crate::pipeline::Pipeline;
 use crate::{Error, Options};
@@ -41,8 +40,8 @@ pub fn compress_stream(
     options: &Options,
 ) -> Result<u64, Error> {
     let pipeline = Pipeline::new(options);
-    let mut chunks = Chunks::new(pipeline.watch(input), MAX_BLOCK);
-    let mut writer = FrameWriter::new();
+    let mut chunks = Chunks::new(pipeline.watch(input), options.effort.chunk_len());
+    let mut writer = FrameWriter::new(options);
     let mut position = 0;
     pipeline.run(
         |job: &mut CompressJob| {

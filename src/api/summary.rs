@@ -5,6 +5,7 @@ use std::io::{BufReader, Read, Seek};
 
 use crate::frame::index::Index;
 use crate::frame::reader::FrameReader;
+use crate::model::Version;
 use crate::{Error, Model};
 
 /// The sizes, blocks and models of compressed data.
@@ -13,9 +14,9 @@ use crate::{Error, Model};
 /// data to [`std::io::sink`].
 ///
 /// ```
-/// let packed = huff::compress(&[7; 1_000_000]);
+/// let packed = huff::compress(&[7; 1000]);
 /// let summary = huff::Summary::from_index(std::io::Cursor::new(&packed))?;
-/// assert_eq!((summary.original_size, summary.blocks), (1_000_000, 4));
+/// assert_eq!((summary.original_size, summary.blocks), (1000, 1));
 /// # Ok::<(), huff::Error>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -52,7 +53,10 @@ impl Summary {
                     .locations()
                     .try_for_each(|location| index.restore(location, &mut restored))?;
             }
-            group.entries.iter().try_for_each(|entry| summary.add_block(entry.model))?;
+            group
+                .entries
+                .iter()
+                .try_for_each(|entry| summary.add_block(entry.model, group.version))?;
         }
         Ok(summary)
     }
@@ -70,18 +74,18 @@ impl Summary {
             reader.read_body(block, &mut body)?;
             let model = block.header.entry.model;
             // A first block may have no index, and an unknown model may be mere damage.
-            if block.position == 0 || Model::from_number(model).is_err() {
+            if block.position == 0 || Model::from_number(model, block.version).is_err() {
                 block.restore_to_vec(&body, &mut restored)?;
             }
-            summary.add_block(model)?;
+            summary.add_block(model, block.version)?;
         }
         let (original_size, compressed_size) = (reader.restored(), reader.offset());
         Ok(Self { original_size, compressed_size, frames: reader.frames(), ..summary })
     }
 
-    fn add_block(&mut self, model: u8) -> Result<(), Error> {
-        let model =
-            Model::from_number(model).or(Err(Error::Newer { what: "model", value: model }))?;
+    fn add_block(&mut self, model: u8, version: Version) -> Result<(), Error> {
+        let model = Model::from_number(model, version)
+            .or(Err(Error::Newer { what: "model", value: model }))?;
         self.blocks += 1;
         *self.models.entry(model).or_default() += 1;
         Ok(())

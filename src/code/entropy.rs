@@ -32,17 +32,22 @@ static LOG2: [u16; 1 << TABLE_BITS] = {
     table
 };
 
+/// The base-2 logarithm of `number`, in units of [`BIT`]. That of 0 is taken as 0.
+#[inline]
+pub(crate) fn log2(number: u32) -> u64 {
+    match LOG2.get(number as usize) {
+        Some(&log) => u64::from(log),
+        None => {
+            let shift = number.ilog2() + 1 - TABLE_BITS;
+            u64::from(LOG2[(number >> shift) as usize]) + u64::from(shift) * BIT
+        }
+    }
+}
+
 /// `count * log2(count)`.
 #[inline]
 fn weighted_log(count: u32) -> u64 {
-    let log = match LOG2.get(count as usize) {
-        Some(&log) => u64::from(log),
-        None => {
-            let shift = count.ilog2() + 1 - TABLE_BITS;
-            u64::from(LOG2[(count >> shift) as usize]) + u64::from(shift) * BIT
-        }
-    };
-    u64::from(count) * log
+    u64::from(count) * log2(count)
 }
 
 /// What the counts of some bytes say about them.

@@ -1,12 +1,13 @@
 //! Checksummed blocks: making them from input, and restoring them.
 
 use std::cell::RefCell;
+use std::ops::Range;
 use std::thread::LocalKey;
 
 use super::record::{BlockHeader, Entry};
 use crate::error::Fault;
 use crate::kernel::Kernel;
-use crate::model::{self, Bodies, Model};
+use crate::model::{self, Bodies, Model, SHORT_BLOCK, Version};
 use crate::{Error, Options};
 
 // Each thread keeps its work buffers, so that a call on a small message allocates little.
@@ -25,51 +26,60 @@ fn with_coder<C, R>(
         .unwrap_or_else(|_| work(&mut new(Kernel::chosen())))
 }
 
-/// A block's checksum, from the CRC of its `bytes`. It covers the position too, so that a block is
-/// valid in one place only.
-fn checksum(bytes_crc: u32, position: u64, model: u8) -> u32 {
+/// A block's checksum, from the CRC of its bytes. It covers the position too, and after the first
+/// format the version, so that a block is valid in one place only.
+fn checksum(bytes_crc: u32, position: u64, model: u8, version: Version) -> u32 {
     let mut hasher = crc32fast::Hasher::new_with_initial(bytes_crc);
-    let mut suffix = [model; 9];
+    let mut suffix = [0, 0, 0, 0, 0, 0, 0, 0, model, version as u8];
     suffix[..8].copy_from_slice(&position.to_le_bytes());
-    hasher.update(&suffix);
+    hasher.update(&suffix[..9 + usize::from(version > Version::One)]);
     hasher.finalize()
 }
 
 /// The one or more blocks that a chunk of input became.
 #[derive(Default)]
 pub(crate) struct Packed {
-    headers: Vec<BlockHeader>,
-    bodies: Bodies,
+    pub(super) headers: Vec<BlockHeader>,
+    pub(super) bodies: Bodies,
+    /// The CRCs of parts of the chunk.
+    crcs: Vec<(Range<usize>, u32)>,
 }
 
 impl Packed {
     /// Replaces the blocks with those of `chunk`, which starts at `position` in its frame.
-    pub(crate) fn pack(&mut self, mut chunk: &[u8], mut position: u64, options: &Options) {
-        // Going first, this pass pulls the chunk into the cache for the scattered samples.
-        let whole_crc = crc32fast::hash(chunk);
-        with_coder(&ENCODER, model::Encoder::new, |encoder| {
-            encoder.encode(chunk, options.model, options.best, &mut self.bodies);
-        });
-        self.headers.clear();
-        for body in &self.bodies.blocks {
-            let entry = Entry { size: body.size, body_len: body.len, model: body.model as u8 };
-            let is_whole = self.bodies.blocks.len() == 1;
-            let crc = if is_whole { whole_crc } else { crc32fast::hash(&chunk[..body.size]) };
-            let checksum = checksum(crc, position, entry.model);
-            self.headers.push(BlockHeader { entry, checksum });
-            chunk = &chunk[body.size..];
-            position += body.size as u64;
-        }
+    pub(crate) fn pack(&mut self, chunk: &[u8], position: u64, options: &Options) {
+        self.bodies.bytes.clear();
+        self.pack_after(chunk, position, options);
     }
 
-    /// Each block's header and body.
-    pub(crate) fn blocks(&self) -> impl Iterator<Item = (BlockHeader, &[u8])> {
-        let mut rest = &self.bodies.bytes[..];
-        self.headers.iter().map(move |&header| {
-            let body;
-            (body, rest) = rest.split_at(header.entry.body_len);
-            (header, body)
-        })
+    /// The same, but what is in the buffer of the bodies stays in front of them.
+    pub(super) fn pack_after(&mut self, chunk: &[u8], position: u64, options: &Options) {
+        self.crcs.clear();
+        let mut crc_of = |range: Range<usize>| {
+            let known = self.crcs.iter().find(|(known, _)| *known == range).map(|&(_, crc)| crc);
+            known.unwrap_or_else(|| {
+                let crc = crc32fast::hash(&chunk[range.clone()]);
+                self.crcs.push((range, crc));
+                crc
+            })
+        };
+        // A CRC runs at the speed of memory, so it goes first and pulls a block into the cache.
+        if options.effort.chunk_len() == SHORT_BLOCK {
+            crc_of(0..chunk.len());
+        }
+        with_coder(&ENCODER, model::Encoder::new, |encoder| {
+            encoder.encode(chunk, options.effort, &mut self.bodies, &mut |range| _ = crc_of(range));
+        });
+        self.headers.clear();
+        let mut start = 0;
+        for body in &self.bodies.blocks {
+            let entry = Entry { size: body.size, body_len: body.len, model: body.model as u8 };
+            let crc = crc_of(start..start + body.size);
+            let checksum =
+                checksum(crc, position + start as u64, entry.model, options.effort.version());
+            self.headers.push(BlockHeader { entry, checksum });
+            start += body.size;
+        }
     }
 }
 
@@ -77,6 +87,7 @@ impl Packed {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Block {
     pub(crate) header: BlockHeader,
+    pub(crate) version: Version,
     /// How many restored bytes come before it in its frame.
     pub(crate) position: u64,
     /// Where it starts in the input, for error messages.
@@ -96,9 +107,10 @@ impl Block {
     pub(crate) fn restore(self, body: &[u8], out: &mut [u8]) -> Result<(), Error> {
         let model = self.header.entry.model;
         let matches = |bytes: &[u8]| {
-            checksum(crc32fast::hash(bytes), self.position, model) == self.header.checksum
+            checksum(crc32fast::hash(bytes), self.position, model, self.version)
+                == self.header.checksum
         };
-        let decoded = Model::from_number(model).and_then(|model| {
+        let decoded = Model::from_number(model, self.version).and_then(|model| {
             with_coder(&DECODER, model::Decoder::new, |decoder| decoder.decode(model, body, out))
         });
         let fault = match decoded {

@@ -6,16 +6,19 @@ use super::block::Block;
 use super::ledger::{INDEX_ENTRIES, IndexRecord, Ledger, after_block};
 use super::reader::FrameReader;
 use super::record::{
-    BlockHeader, Entry, FRAME_HEADER, MAX_BLOCK_HEADER, MAX_MARKER, Marker, NO_BLOCK, Place, tag,
+    BlockHeader, Entry, FRAME_HEADER_LEN, MAX_BLOCK_HEADER, MAX_MARKER, Marker, NO_BLOCK, Place,
+    Tag,
 };
 use crate::Error;
 use crate::bits::varint;
 use crate::error::Fault;
+use crate::model::Version;
 
 /// The blocks of one index record, or the one block of a frame that has no index.
 pub(crate) struct Group {
     /// Where its frame starts in the file.
     frame_offset: u64,
+    pub(crate) version: Version,
     start: Place,
     /// How many restored bytes of the whole file come before it.
     pub(crate) position: u64,
@@ -26,6 +29,7 @@ pub(crate) struct Group {
 #[derive(Clone, Copy)]
 pub(crate) struct Location {
     frame_offset: u64,
+    version: Version,
     place: Place,
     /// How many restored bytes of the whole file come before it.
     pub(crate) position: u64,
@@ -37,7 +41,13 @@ impl Group {
         self.entries.iter().scan(self.start, |next, &entry| {
             let place = std::mem::replace(next, after_block(*next, entry));
             let position = self.position + place.position - self.start.position;
-            Some(Location { frame_offset: self.frame_offset, place, position, entry })
+            Some(Location {
+                frame_offset: self.frame_offset,
+                version: self.version,
+                place,
+                position,
+                entry,
+            })
         })
     }
 
@@ -83,16 +93,17 @@ impl<R: Read + Seek> Index<R> {
     /// Replaces the contents of `out` with the block at `location`, after checking that its header
     /// says what the index does.
     pub(crate) fn restore(&mut self, location: Location, out: &mut Vec<u8>) -> Result<(), Error> {
-        let Location { frame_offset, place, entry, .. } = location;
+        let Location { frame_offset, version, place, entry, .. } = location;
         let offset = frame_offset + place.offset;
         let record = self.read_at(offset, after_block(place, entry).offset - place.offset)?;
         let mut marker = Vec::new();
-        Ledger::starting_at(place).write_block_marker(&mut marker);
+        Ledger::starting_at(place, version).write_block_marker(&mut marker);
         let mismatch = || Fault::Invalid("the block does not match the index").at(offset);
         let mut body = record.strip_prefix(&marker[..]).ok_or_else(mismatch)?;
-        let header = BlockHeader::read(&mut body).ok().filter(|header| header.entry == entry);
+        let header =
+            BlockHeader::read(&mut body, version).ok().filter(|header| header.entry == entry);
         let header = header.ok_or_else(mismatch)?;
-        Block { header, position: place.position, offset }.restore_to_vec(body, out)
+        Block { header, version, position: place.position, offset }.restore_to_vec(body, out)
     }
 
     /// From the end, all trouble looks alike. Reading from the front names it properly.
@@ -131,17 +142,26 @@ impl<R: Read + Seek> Index<R> {
     fn read_frame(&mut self, end: u64) -> Result<u64, Error> {
         let broken = || Fault::Invalid("the frame that ends here does not hold together").at(end);
         let marker = end_marker(self.read_before(end, MAX_MARKER as u64)?).ok_or_else(broken)?;
-        let frame_offset =
-            (end - marker.len() as u64).checked_sub(marker.place.offset).ok_or_else(broken)?;
-        let head_len = marker.place.offset.min((FRAME_HEADER.len() + MAX_BLOCK_HEADER) as u64);
-        let mut head =
-            self.read_at(frame_offset, head_len)?.strip_prefix(&FRAME_HEADER).ok_or_else(broken)?;
+        let frame_offset = (end - marker.place.marker_len() as u64)
+            .checked_sub(marker.place.offset)
+            .ok_or_else(broken)?;
+        let head_len = marker.place.offset.min((FRAME_HEADER_LEN + MAX_BLOCK_HEADER) as u64);
+        let version = marker.version;
+        let mut head = self
+            .read_at(frame_offset, head_len)?
+            .strip_prefix(&version.frame_header())
+            .ok_or_else(broken)?;
         if head == [NO_BLOCK] && marker.place.position == 0 {
             return Ok(frame_offset);
         }
-        let first = Entry::read(&mut head).map_err(|_| broken())?;
-        let add =
-            |start: Place, entries: Vec<Entry>| Group { frame_offset, start, position: 0, entries };
+        let first = Entry::read(&mut head, version).map_err(|_| broken())?;
+        let add = |start: Place, entries: Vec<Entry>| Group {
+            frame_offset,
+            version,
+            start,
+            position: 0,
+            entries,
+        };
         if after_block(Place::FIRST, first) == marker.place {
             self.groups.push(add(Place::FIRST, vec![first]));
             return Ok(frame_offset);
@@ -153,7 +173,10 @@ impl<R: Read + Seek> Index<R> {
             // Only the last record may list fewer blocks than fit.
             let is_complete = next == marker.place || record.entries.len() == INDEX_ENTRIES;
             let reaches_front = record.group_start == Place::FIRST;
-            if record.next != next || !is_complete || reaches_front && record.entries[0] != first {
+            if (record.next, record.version) != (next, version)
+                || !is_complete
+                || reaches_front && record.entries[0] != first
+            {
                 return Err(broken());
             }
             next = record.group_start;
@@ -189,5 +212,5 @@ impl<R: Read + Seek> Index<R> {
 fn end_marker(tail: &[u8]) -> Option<Marker> {
     let tag_at = (0..tail.len()).rev().filter(|&at| tail[at] & varint::MORE == 0).nth(2)?;
     let mut bytes = &tail[tag_at..];
-    Marker::read(&mut bytes).ok().filter(|marker| marker.tag == tag::END && bytes.is_empty())
+    Marker::read(&mut bytes).ok().filter(|marker| marker.tag == Tag::End && bytes.is_empty())
 }

@@ -2,19 +2,21 @@
 //!
 //! Writers write what the ledger says. Readers keep a ledger too, and compare.
 
-use super::record::{CHECKSUM_LEN, Entry, MAX_MARKER, Marker, Place, tag};
+use super::record::{CHECKSUM_LEN, Entry, MAX_MARKER, Marker, Place, Tag};
 use crate::error::Fault;
+use crate::model::Version;
 
 /// An index record follows at least every this many blocks, so that neither side's memory grows
 /// with the file.
 pub(crate) const INDEX_ENTRIES: usize = 4096;
 
-/// No index record is longer: an entry takes at most seven bytes.
-pub(crate) const MAX_INDEX_RECORD: usize = 7 * INDEX_ENTRIES + 2 * MAX_MARKER + CHECKSUM_LEN + 2;
+/// No index record is longer: an entry takes at most nine bytes.
+pub(crate) const MAX_INDEX_RECORD: usize = 9 * INDEX_ENTRIES + 2 * MAX_MARKER + CHECKSUM_LEN + 2;
 const _: () = assert!(MAX_INDEX_RECORD <= u16::MAX as usize);
 
 #[derive(Clone, Debug)]
 pub(crate) struct Ledger {
+    pub(crate) version: Version,
     /// Where the next record starts.
     next: Place,
     /// Where the first of `unindexed` starts.
@@ -23,12 +25,12 @@ pub(crate) struct Ledger {
 }
 
 impl Ledger {
-    pub(crate) fn new() -> Self {
-        Self::starting_at(Place::FIRST)
+    pub(crate) fn new(version: Version) -> Self {
+        Self::starting_at(Place::FIRST, version)
     }
 
-    pub(crate) fn starting_at(place: Place) -> Self {
-        Self { next: place, group_start: place, unindexed: Vec::new() }
+    pub(crate) fn starting_at(place: Place, version: Version) -> Self {
+        Self { version, next: place, group_start: place, unindexed: Vec::new() }
     }
 
     pub(crate) fn next(&self) -> Place {
@@ -36,14 +38,14 @@ impl Ledger {
     }
 
     /// The marker for the next record.
-    pub(crate) fn marker(&self, tag: u8) -> Marker {
-        Marker { tag, place: self.next }
+    pub(crate) fn marker(&self, tag: Tag) -> Marker {
+        Marker { tag, version: self.version, place: self.next }
     }
 
     /// Appends the marker of the next block. The first has none.
     pub(crate) fn write_block_marker(&self, out: &mut Vec<u8>) {
         if self.next != Place::FIRST {
-            self.marker(tag::BLOCK).write(out);
+            self.marker(Tag::Block).write(out);
         }
     }
 
@@ -70,7 +72,7 @@ impl Ledger {
     /// Appends the index record of the blocks since the last one.
     pub(crate) fn index_record(&self, out: &mut Vec<u8>) {
         let start = out.len();
-        self.marker(tag::INDEX).write(out);
+        self.marker(Tag::Index).write(out);
         self.group_start.write(out);
         self.unindexed.iter().for_each(|entry| entry.write(out));
         out.extend_from_slice(&crc32fast::hash(&out[start..]).to_le_bytes());
@@ -95,8 +97,7 @@ impl Ledger {
 
 /// Where the record after a block at `place` starts.
 pub(crate) fn after_block(place: Place, entry: Entry) -> Place {
-    let marker_len =
-        if place == Place::FIRST { 0 } else { Marker { tag: tag::BLOCK, place }.len() };
+    let marker_len = if place == Place::FIRST { 0 } else { place.marker_len() };
     Place {
         position: place.position + entry.size as u64,
         offset: place.offset + (marker_len + entry.block_len()) as u64,
@@ -105,6 +106,7 @@ pub(crate) fn after_block(place: Place, entry: Entry) -> Place {
 
 /// The contents of an index record.
 pub(crate) struct IndexRecord {
+    pub(crate) version: Version,
     /// Where the first of its blocks starts.
     pub(crate) group_start: Place,
     pub(crate) entries: Vec<Entry>,
@@ -120,9 +122,9 @@ impl IndexRecord {
         let mut fields = bytes;
         let marker = Marker::read(&mut fields)?;
         let group_start = Place::read(&mut fields)?;
-        let mut ledger = Ledger::starting_at(group_start);
+        let mut ledger = Ledger::starting_at(group_start, marker.version);
         while ledger.next.position < marker.place.position && !ledger.is_full() {
-            ledger.add_block(Entry::read(&mut fields)?);
+            ledger.add_block(Entry::read(&mut fields, marker.version)?);
         }
         let entries = ledger.unindexed.clone();
         let is_needed = ledger.needs_index();
@@ -131,6 +133,12 @@ impl IndexRecord {
         if !is_needed || !bytes.starts_with(&expected) {
             return Err(Fault::Invalid("the index fails its checks"));
         }
-        Ok(Self { group_start, entries, len: expected.len(), next: ledger.next })
+        Ok(Self {
+            version: marker.version,
+            group_start,
+            entries,
+            len: expected.len(),
+            next: ledger.next,
+        })
     }
 }

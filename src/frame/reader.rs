@@ -4,9 +4,10 @@ use std::io::{self, BufRead};
 
 use super::block::Block;
 use super::ledger::Ledger;
-use super::record::{BlockHeader, MAGIC, MIN_BLOCK_HEADER, NO_BLOCK, VERSION, tag};
+use super::record::{BlockHeader, MAGIC, MIN_BLOCK_HEADER, NO_BLOCK, Tag};
 use crate::Error;
 use crate::error::Fault;
+use crate::model::Version;
 
 /// What the reader is in the middle of.
 #[derive(Clone, Copy)]
@@ -20,7 +21,7 @@ enum Due {
     /// Whichever record follows a body.
     Tag,
     /// The bytes in `scratch`: a marker with this tag, or the whole record for an index.
-    Record(u8),
+    Record(Tag),
     /// The rest of the header in `scratch`, of the block that starts at this offset.
     BlockHeader(u64),
 }
@@ -51,7 +52,7 @@ impl<R: BufRead> FrameReader<R> {
             offset: 0,
             due: Due::FrameHeader,
             start: 0,
-            ledger: Ledger::new(),
+            ledger: Ledger::new(Version::One),
             frames: 0,
             restored: 0,
             max_size,
@@ -86,7 +87,7 @@ impl<R: BufRead> FrameReader<R> {
                 Due::FirstBlock if self.peek()? == Some(NO_BLOCK) => {
                     self.byte()?;
                     self.ledger.add_no_block();
-                    self.expect(tag::END);
+                    self.expect(Tag::End);
                 }
                 Due::FirstBlock => self.begin(Due::BlockHeader(self.offset)),
                 Due::Tag => self.choose_record()?,
@@ -139,60 +140,54 @@ impl<R: BufRead> FrameReader<R> {
                 });
             }
         }
-        match self.byte()? {
-            VERSION => self.ledger = Ledger::new(),
-            0 => return Err(Fault::Invalid("there is no format version 0").at(self.start)),
-            value => return Err(Error::Newer { what: "format version", value }),
-        }
+        self.ledger =
+            Ledger::new(Version::from_byte(self.byte()?).map_err(|fault| fault.at(self.start))?);
         self.frames += 1;
         self.begin(Due::FirstBlock);
         Ok(())
     }
 
     fn choose_record(&mut self) -> Result<(), Error> {
-        let tag = match self.peek()?.ok_or_else(|| self.cut_short())? {
-            _ if self.ledger.is_full() => tag::INDEX,
-            tag::BLOCK => tag::BLOCK,
-            tag::INDEX if self.ledger.needs_index() => tag::INDEX,
-            tag::END if !self.ledger.needs_index() => tag::END,
-            _ => {
-                return Err(
-                    Fault::Invalid("no block, index or end mark starts here").at(self.offset)
-                );
-            }
+        let found = Tag::from_byte(self.peek()?.ok_or_else(|| self.cut_short())?);
+        let tag = match found.map(|(tag, _)| tag) {
+            _ if self.ledger.is_full() => Tag::Index,
+            Some(Tag::Block) => Tag::Block,
+            Some(Tag::Index) if self.ledger.needs_index() => Tag::Index,
+            Some(Tag::End) if !self.ledger.needs_index() => Tag::End,
+            _ => return Err(Fault::NO_RECORD.at(self.offset)),
         };
         self.expect(tag);
         Ok(())
     }
 
     /// Makes the record that the ledger has for `tag` due.
-    fn expect(&mut self, tag: u8) {
+    fn expect(&mut self, tag: Tag) {
         self.begin(Due::Record(tag));
         match tag {
-            tag::INDEX => self.ledger.index_record(&mut self.scratch),
+            Tag::Index => self.ledger.index_record(&mut self.scratch),
             _ => self.ledger.marker(tag).write(&mut self.scratch),
         }
     }
 
-    fn record(&mut self, tag: u8) -> Result<(), Error> {
+    fn record(&mut self, tag: Tag) -> Result<(), Error> {
         for index in self.progress()..self.scratch.len() {
             if self.byte()? != self.scratch[index] {
                 let reason = match tag {
-                    tag::BLOCK => "a block is missing, repeated or out of place",
-                    tag::INDEX => "the index does not match the blocks",
-                    _ => "the end mark does not match the blocks",
+                    Tag::Block => "a block is missing, repeated or out of place",
+                    Tag::Index => "the index does not match the blocks",
+                    Tag::End => "the end mark does not match the blocks",
                 };
                 return Err(Fault::Invalid(reason).at(self.start));
             }
         }
         match tag {
-            tag::BLOCK => self.begin(Due::BlockHeader(self.start)),
-            tag::INDEX => {
+            Tag::Block => self.begin(Due::BlockHeader(self.start)),
+            Tag::Index => {
                 let is_last = !self.ledger.is_full();
                 self.ledger.add_index(self.scratch.len());
-                if is_last { self.expect(tag::END) } else { self.begin(Due::Tag) }
+                if is_last { self.expect(Tag::End) } else { self.begin(Due::Tag) }
             }
-            _ => self.begin(Due::Frame),
+            Tag::End => self.begin(Due::Frame),
         }
         Ok(())
     }
@@ -200,14 +195,19 @@ impl<R: BufRead> FrameReader<R> {
     fn block(&mut self, offset: u64) -> Result<Block, Error> {
         let header = loop {
             if self.scratch.len() >= MIN_BLOCK_HEADER {
-                match BlockHeader::read(&mut &self.scratch[..]) {
+                match BlockHeader::read(&mut &self.scratch[..], self.ledger.version) {
                     Err(Fault::SHORT) => {}
                     outcome => break outcome.map_err(|fault| fault.at(offset))?,
                 }
             }
             self.byte().map(|byte| self.scratch.push(byte))?;
         };
-        let block = Block { header, position: self.ledger.next().position, offset };
+        let block = Block {
+            header,
+            version: self.ledger.version,
+            position: self.ledger.next().position,
+            offset,
+        };
         self.ledger.add_block(header.entry);
         self.begin(Due::Tag);
         self.restored += block.size() as u64;

@@ -2,34 +2,80 @@
 
 use crate::bits::varint;
 use crate::error::Fault;
+use crate::model::{LONG_BLOCK, SHORT_BLOCK, Version};
 use crate::plane::take;
 
 pub(crate) const MAGIC: [u8; 4] = *b"\x89HUF";
-pub(crate) const VERSION: u8 = 1;
 
-/// The magic number and the version.
-pub(crate) const FRAME_HEADER: [u8; 5] = [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], VERSION];
+/// The length of the magic number and the version.
+pub(crate) const FRAME_HEADER_LEN: usize = MAGIC.len() + 1;
+
+impl Version {
+    pub(crate) const ALL: [Self; 2] = [Self::One, Self::Two];
+
+    pub(crate) fn from_byte(byte: u8) -> Result<Self, Fault> {
+        match Self::ALL.into_iter().find(|&version| version as u8 == byte) {
+            Some(version) => Ok(version),
+            None if byte == 0 => Err(Fault::Invalid("there is no format version 0")),
+            None => Err(Fault::Unknown { what: "format version", value: byte }),
+        }
+    }
+
+    /// The version of the frame that `bytes` start, and what follows its header.
+    pub(crate) fn of_frame(bytes: &[u8]) -> Option<(Self, &[u8])> {
+        let (&byte, rest) = bytes.strip_prefix(&MAGIC)?.split_first()?;
+        Some((Self::from_byte(byte).ok()?, rest))
+    }
+
+    pub(crate) fn frame_header(self) -> [u8; FRAME_HEADER_LEN] {
+        [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], self as u8]
+    }
+
+    /// The most bytes that a block restores.
+    pub(crate) fn max_block(self) -> usize {
+        match self {
+            Self::One => SHORT_BLOCK,
+            Self::Two => LONG_BLOCK,
+        }
+    }
+}
 
 /// What an empty frame has in place of its first block: a size of 0.
 pub(crate) const NO_BLOCK: u8 = 0;
-
-/// The most bytes that a block restores. The encoder takes its input in chunks of this size.
-pub(crate) const MAX_BLOCK: usize = 256 * 1024;
 
 /// The most bytes that a [`Marker`] takes.
 pub(crate) const MAX_MARKER: usize = 1 + 2 * varint::MAX_LEN;
 
 /// The fewest and the most bytes that a [`BlockHeader`] takes.
 pub(crate) const MIN_BLOCK_HEADER: usize = 1 + 1 + 1 + CHECKSUM_LEN;
-pub(crate) const MAX_BLOCK_HEADER: usize = 3 + 3 + 1 + CHECKSUM_LEN;
+pub(crate) const MAX_BLOCK_HEADER: usize = 4 + 4 + 1 + CHECKSUM_LEN;
 
 pub(crate) const CHECKSUM_LEN: usize = 4;
 
 /// The first byte of a [`Marker`]: what follows it.
-pub(crate) mod tag {
-    pub(crate) const BLOCK: u8 = b'B';
-    pub(crate) const INDEX: u8 = b'I';
-    pub(crate) const END: u8 = b'E';
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Tag {
+    Block,
+    Index,
+    End,
+}
+
+impl Tag {
+    /// Each version has its own, so that a release that is recovering a newer frame finds nothing
+    /// to take for its own.
+    fn to_byte(self, version: Version) -> u8 {
+        [b"BIE", b"bie"][version as usize - 1][self as usize]
+    }
+
+    pub(crate) fn from_byte(byte: u8) -> Option<(Self, Version)> {
+        let tag = match byte.to_ascii_uppercase() {
+            b'B' => Self::Block,
+            b'I' => Self::Index,
+            b'E' => Self::End,
+            _ => return None,
+        };
+        Some((tag, if byte.is_ascii_uppercase() { Version::One } else { Version::Two }))
+    }
 }
 
 /// A place in a frame, counted from its start.
@@ -43,7 +89,12 @@ pub(crate) struct Place {
 
 impl Place {
     /// Where the first block is.
-    pub(crate) const FIRST: Self = Self { position: 0, offset: FRAME_HEADER.len() as u64 };
+    pub(crate) const FIRST: Self = Self { position: 0, offset: FRAME_HEADER_LEN as u64 };
+
+    /// How many bytes a marker takes here.
+    pub(crate) fn marker_len(self) -> usize {
+        1 + varint::len(self.position) + varint::len(self.offset)
+    }
 
     pub(crate) fn write(self, out: &mut Vec<u8>) {
         varint::write(out, self.position);
@@ -64,22 +115,20 @@ impl Place {
 /// shows a moved, dropped or repeated block, and lets a reader find its way again after damage.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Marker {
-    pub(crate) tag: u8,
+    pub(crate) tag: Tag,
+    pub(crate) version: Version,
     pub(crate) place: Place,
 }
 
 impl Marker {
     pub(crate) fn write(self, out: &mut Vec<u8>) {
-        out.push(self.tag);
+        out.push(self.tag.to_byte(self.version));
         self.place.write(out);
     }
 
     pub(crate) fn read(input: &mut &[u8]) -> Result<Self, Fault> {
-        Ok(Self { tag: take(input, 1)?[0], place: Place::read(input)? })
-    }
-
-    pub(crate) fn len(self) -> usize {
-        1 + varint::len(self.place.position) + varint::len(self.place.offset)
+        let (tag, version) = Tag::from_byte(take(input, 1)?[0]).ok_or(Fault::NO_RECORD)?;
+        Ok(Self { tag, version, place: Place::read(input)? })
     }
 }
 
@@ -106,9 +155,9 @@ impl Entry {
         out.push(self.model);
     }
 
-    pub(crate) fn read(input: &mut &[u8]) -> Result<Self, Fault> {
+    pub(crate) fn read(input: &mut &[u8], version: Version) -> Result<Self, Fault> {
         let (size, saving) = (varint::read(input)?, varint::read(input)?);
-        if size > MAX_BLOCK as u64 || saving >= size {
+        if size > version.max_block() as u64 || saving >= size {
             return Err(Fault::Invalid("a block's sizes are out of range"));
         }
         Ok(Self {
@@ -140,8 +189,8 @@ impl BlockHeader {
         out.extend_from_slice(&self.checksum.to_le_bytes());
     }
 
-    pub(crate) fn read(input: &mut &[u8]) -> Result<Self, Fault> {
-        let entry = Entry::read(input)?;
+    pub(crate) fn read(input: &mut &[u8], version: Version) -> Result<Self, Fault> {
+        let entry = Entry::read(input, version)?;
         let (checksum, rest) = input.split_first_chunk().ok_or(Fault::SHORT)?;
         *input = rest;
         Ok(Self { entry, checksum: u32::from_le_bytes(*checksum) })

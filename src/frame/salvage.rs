@@ -3,20 +3,21 @@
 use std::io::Read;
 
 use super::ledger::{IndexRecord, MAX_INDEX_RECORD, after_block};
-use super::record::{
-    BlockHeader, FRAME_HEADER, MAX_BLOCK, MAX_BLOCK_HEADER, MAX_MARKER, Marker, NO_BLOCK, Place,
-    tag,
-};
+use super::record::{BlockHeader, MAX_BLOCK_HEADER, MAX_MARKER, Marker, NO_BLOCK, Place, Tag};
 use crate::Error;
 use crate::chunks::Chunks;
+use crate::model::{SHORT_BLOCK, Version};
 
-/// Further than any one record reaches.
-pub(crate) const REACH: u64 = (MAX_BLOCK + MAX_MARKER + MAX_BLOCK_HEADER + MAX_INDEX_RECORD) as u64;
+/// Further than any one record reaches in a frame of `version`.
+pub(crate) fn reach(version: Version) -> u64 {
+    (version.max_block() + MAX_MARKER + MAX_BLOCK_HEADER + MAX_INDEX_RECORD) as u64
+}
 
 /// Something that reads as a record. A block's checksum has not been checked.
 #[derive(Clone, Copy)]
 pub(crate) struct Record {
     pub(crate) kind: Kind,
+    pub(crate) version: Version,
     /// Where it is in the input.
     pub(crate) at: u64,
     pub(crate) len: u64,
@@ -64,7 +65,7 @@ pub(crate) struct Lookahead<R> {
 impl<R: Read> Lookahead<R> {
     pub(crate) fn new(input: R) -> Self {
         Self {
-            chunks: Chunks::new(input, MAX_BLOCK),
+            chunks: Chunks::new(input, SHORT_BLOCK),
             chunk: Vec::new(),
             buffer: Vec::new(),
             start: 0,
@@ -92,70 +93,71 @@ impl<R: Read> Lookahead<R> {
     /// Nothing before `at`, which has been looked at, will be asked for again.
     pub(crate) fn forget_before(&mut self, at: u64) {
         let stale = (at - self.start) as usize;
-        if stale > 4 * MAX_BLOCK {
+        if stale > (4 * SHORT_BLOCK).max(self.buffer.len() / 2) {
             self.buffer.drain(..stale);
             self.start = at;
         }
     }
 
-    /// The record at `at`. A frame's first block has no marker, so `is_first_block` says that it is
-    /// one. An index is only read if `wanted` accepts its place, as that takes longer.
+    /// The record at `at`. A frame's first block has no marker, so `first_block_of` says that it is
+    /// one, and of which version. An index is only read if `wanted` accepts its place, as that takes longer.
     pub(crate) fn record(
         &mut self,
         at: u64,
-        is_first_block: bool,
+        first_block_of: Option<Version>,
         wanted: impl Fn(Place) -> bool,
     ) -> Result<Option<Record>, Error> {
         let bytes = self.get(at, MAX_INDEX_RECORD)?;
         let mut rest = bytes;
-        let marker = if is_first_block {
-            Marker { tag: tag::BLOCK, place: Place::FIRST }
-        } else if let Some(rest) = bytes.strip_prefix(&FRAME_HEADER) {
-            let len = Place::FIRST.offset + u64::from(rest.starts_with(&[NO_BLOCK, tag::END, 0]));
-            return Ok(wanted(Record::START).then_some(Record {
-                kind: Kind::Start,
-                at,
-                len,
-                place: Record::START,
-            }));
+        let marker = if let Some(version) = first_block_of {
+            Marker { tag: Tag::Block, version, place: Place::FIRST }
+        } else if let Some((version, rest)) = Version::of_frame(bytes) {
+            let is_empty = matches!(rest, &[NO_BLOCK, tag, 0, ..] if Tag::from_byte(tag) == Some((Tag::End, version)));
+            let len = Place::FIRST.offset + u64::from(is_empty);
+            let record = Record { kind: Kind::Start, version, at, len, place: Record::START };
+            return Ok(wanted(Record::START).then_some(record));
         } else {
-            let is_tag = matches!(bytes.first(), Some(&(tag::BLOCK | tag::INDEX | tag::END)));
-            match is_tag.then(|| Marker::read(&mut rest)) {
-                Some(Ok(marker))
-                    if marker.place.offset > Place::FIRST.offset && wanted(marker.place) =>
-                {
+            match Marker::read(&mut rest) {
+                Ok(marker) if marker.place.offset > Place::FIRST.offset && wanted(marker.place) => {
                     marker
                 }
                 _ => return Ok(None),
             }
         };
         let found = match marker.tag {
-            tag::BLOCK => BlockHeader::read(&mut rest).map(|header| {
+            Tag::Block => BlockHeader::read(&mut rest, marker.version).map(|header| {
                 (Kind::Block(header), bytes.len() - rest.len() + header.entry.body_len)
             }),
-            tag::INDEX => IndexRecord::read(bytes).map(|index| (Kind::Index, index.len)),
-            _ => Ok((Kind::End, marker.len())),
+            Tag::Index => IndexRecord::read(bytes).map(|index| (Kind::Index, index.len)),
+            Tag::End => Ok((Kind::End, marker.place.marker_len())),
         };
-        Ok(found.ok().map(|(kind, len)| Record { kind, at, len: len as u64, place: marker.place }))
+        Ok(found.ok().map(|(kind, len)| Record {
+            kind,
+            version: marker.version,
+            at,
+            len: len as u64,
+            place: marker.place,
+        }))
     }
 
     /// Follows the records that come after `first`, each where the one before says. Returns `None`
-    /// if they go on to the end of the input or for further than a block reaches, and otherwise
-    /// the last of them.
+    /// if they go on to the end of the input or for further than stored bytes reach, and
+    /// otherwise the last of them.
     ///
     /// A huff file stored inside a block looks just like real records, but its chain breaks where
-    /// that block ends.
+    /// that block ends, or in a long block, the plane, which is never longer than a short block.
     pub(crate) fn broken_chain(&mut self, first: Record) -> Result<Option<Record>, Error> {
-        let mut last = first;
-        while last.at - first.at <= REACH {
+        let (mut last, reach) = (first, reach(Version::One));
+        while last.at - first.at <= reach {
             let expected = last.next();
-            match self.record(last.end(), expected == Place::FIRST, |place| place == expected)? {
+            let first_block_of = (expected == Place::FIRST).then_some(last.version);
+            match self.record(last.end(), first_block_of, |place| place == expected)? {
                 Some(next) => last = next,
                 None => {
                     // One stray header proves nothing by pointing past the end.
                     let is_confirmed = last.at > first.at || self.byte(last.end() - 1)?.is_some();
                     let is_last =
-                        self.get(last.end(), REACH as usize)?.iter().all(|&byte| byte == 0);
+                        self.get(last.end(), reach as usize)?.iter().all(|&byte| byte == 0);
                     return Ok((!is_confirmed || !is_last).then_some(last));
                 }
             }

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::block::Packed;
 use super::ledger::Ledger;
-use super::record::{FRAME_HEADER, MAX_BLOCK, NO_BLOCK, Place, tag};
+use super::record::{BlockHeader, MAX_BLOCK_HEADER, MAX_MARKER, NO_BLOCK, Place, Tag};
 use crate::pipeline::Pipeline;
 use crate::{Error, Options};
 
@@ -22,26 +22,57 @@ struct SliceJob<'a> {
 }
 
 impl FrameWriter {
-    pub(crate) fn new() -> Self {
+    pub(crate) fn new(options: &Options) -> Self {
+        let version = options.effort.version();
         let mut framing = Vec::with_capacity(64);
-        framing.extend_from_slice(&FRAME_HEADER);
-        Self { ledger: Ledger::new(), framing }
+        framing.extend_from_slice(&version.frame_header());
+        Self { ledger: Ledger::new(version), framing }
     }
 
     pub(crate) fn write(&mut self, packed: &Packed, out: &mut impl Write) -> Result<(), Error> {
-        for (header, body) in packed.blocks() {
-            self.ledger.write_block_marker(&mut self.framing);
-            header.write(&mut self.framing);
-            out.write_all(&self.framing)
-                .and_then(|()| out.write_all(body))
-                .map_err(Error::Write)?;
-            self.framing.clear();
-            self.ledger.add_block(header.entry);
-            if self.ledger.is_full() {
-                self.ledger.write_index(&mut self.framing);
-            }
+        for (&header, (_, body)) in packed.headers.iter().zip(packed.bodies.iter()) {
+            self.add_block(header, |framing| {
+                out.write_all(framing).and_then(|()| out.write_all(body))
+            })
+            .map_err(Error::Write)?;
         }
         Ok(())
+    }
+
+    /// Counts a block, and hands all that comes before its body to `write`.
+    fn add_block<T>(&mut self, header: BlockHeader, write: impl FnOnce(&[u8]) -> T) -> T {
+        self.ledger.write_block_marker(&mut self.framing);
+        header.write(&mut self.framing);
+        let written = write(&self.framing);
+        self.framing.clear();
+        self.ledger.add_block(header.entry);
+        if self.ledger.is_full() {
+            self.ledger.write_index(&mut self.framing);
+        }
+        written
+    }
+
+    /// Like [`write_slice`](Self::write_slice), but on one thread it spares a copy: it codes straight
+    /// into `out`, leaving gaps as long as the last framing was, which is mostly right.
+    pub(crate) fn append_slice(&mut self, bytes: &[u8], out: &mut Vec<u8>, options: &Options) {
+        if options.threads != 1 {
+            return self.write_slice(bytes, out, options).expect("a vector takes any write");
+        }
+        let mut packed = Packed::default();
+        for chunk in bytes.chunks(options.effort.chunk_len()) {
+            std::mem::swap(out, &mut packed.bodies.bytes);
+            packed.pack_after(chunk, self.ledger.next().position, options);
+            let (mut at, gap) = (packed.bodies.start_of(0), packed.bodies.gap);
+            std::mem::swap(out, &mut packed.bodies.bytes);
+            for &header in &packed.headers {
+                let len = self.add_block(header, |framing| {
+                    out.splice(at..at + gap, framing.iter().copied());
+                    framing.len()
+                });
+                at += len + header.entry.body_len;
+                packed.bodies.gap = len.min(MAX_MARKER + MAX_BLOCK_HEADER);
+            }
+        }
     }
 
     /// Compresses `bytes` and appends their blocks to `out`.
@@ -51,8 +82,8 @@ impl FrameWriter {
         out: &mut (impl Write + Send),
         options: &Options,
     ) -> Result<(), Error> {
-        let mut chunks =
-            (self.ledger.next().position..).step_by(MAX_BLOCK).zip(bytes.chunks(MAX_BLOCK));
+        let len = options.effort.chunk_len();
+        let mut chunks = (self.ledger.next().position..).step_by(len).zip(bytes.chunks(len));
         Pipeline::new(options).run(
             |job: &mut SliceJob| {
                 Ok(chunks.next().map(|next| (job.position, job.chunk) = next).is_some())
@@ -73,9 +104,9 @@ impl FrameWriter {
         } else if self.ledger.needs_index() {
             self.ledger.write_index(&mut self.framing);
         }
-        let end = self.ledger.marker(tag::END);
+        let end = self.ledger.marker(Tag::End);
         end.write(&mut self.framing);
         out.write_all(&self.framing).and_then(|()| out.flush()).map_err(Error::Write)?;
-        Ok(end.place.offset + end.len() as u64)
+        Ok(end.place.offset + end.place.marker_len() as u64)
     }
 }

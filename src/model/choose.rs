@@ -1,134 +1,147 @@
-//! Choosing a layout by trying a few on a small sample.
+//! Choosing a recipe for each part of a chunk, from what the models propose.
 
-use super::Model;
-use super::layout::{Layout, PARAMETERS};
-use super::probe::{self, HISTORY, Pattern, Probe, SPAN};
-use crate::code::entropy::{BIT, Entropy};
-use crate::kernel::{Elements, Kernel, Transform, room};
+use std::ops::Range;
 
-/// Windows in the sample.
-pub(super) const WINDOWS: usize = 24;
+use super::coder::Encoder;
+use super::family::{Proposal, Recipe};
+use super::probe::{Pattern, Probe};
+use super::span::{Search, Span};
+use super::{Effort, Model, SHORT_BLOCK};
 
-/// Estimates what layouts would make of a block.
-pub(super) struct Chooser {
-    kernel: Kernel,
-    sample: Vec<u8>,
-    planes: Vec<u8>,
+/// Under this length, looking for a pattern would take longer than coding the bytes.
+const MIN_PATTERN: usize = 8 * 1024;
+
+/// From this length, each half of a short block may get a model of its own.
+const MIN_HALVING: usize = 128 * 1024;
+
+/// What to make of some bytes of a chunk.
+#[derive(Clone, Debug)]
+pub(super) struct Choice {
+    pub(super) range: Range<usize>,
+    /// The best of the models whose blocks are short.
+    pub(super) recipe: Recipe,
+    /// The bytes that it should take, if there was anything to weigh it against.
+    pub(super) estimate: usize,
+    /// A model of long blocks that promises to do better, together with the neighbours.
+    pub(super) long: Option<Recipe>,
 }
 
-impl Chooser {
-    pub(super) fn new(kernel: Kernel) -> Self {
-        Self { kernel, sample: Vec::new(), planes: Vec::new() }
+impl Choice {
+    /// The bytes of some neighbours together.
+    pub(super) fn range_of(run: &[Self]) -> Range<usize> {
+        run[0].range.start..run[run.len() - 1].range.end
     }
+}
 
-    /// The best layout among those that suit `pattern`, or plain unless that is clearly worse.
-    pub(super) fn choose(&mut self, bytes: &[u8], pattern: Option<Pattern>) -> Layout {
-        let Some(pattern) = pattern else {
-            return Layout::PLAIN;
-        };
-        self.take_sample(bytes, WINDOWS);
-        let plain = self.estimate(Layout::PLAIN);
-        let mut best = (plain - plain / 40, Layout::PLAIN);
-        for layout in Model::all().flat_map(|model| suited_layouts(model, pattern)) {
-            let size = self.estimate(layout);
-            // The simpler layouts come first, and keep a near tie.
-            if size + size / 400 < best.0 {
-                best = (size, layout);
+impl Encoder {
+    /// The choices for `chunk`, in order, each for at most a short block.
+    pub(super) fn choose(&mut self, chunk: &[u8], effort: Effort) -> Vec<Choice> {
+        let mut choices = Vec::new();
+        for start in (0..chunk.len()).step_by(SHORT_BLOCK) {
+            let range = start..chunk.len().min(start + SHORT_BLOCK);
+            if let Some(model) = effort.forced {
+                choices.push(self.force(model, chunk, range));
+                continue;
+            }
+            for (range, pattern) in self.spans(chunk, range).into_iter().flatten() {
+                let span = Span::new(self.kernel, chunk, range, Search::Quick, pattern);
+                self.weigh(&span, effort, &mut choices);
             }
         }
-        best.1
+        choices
     }
 
-    /// The best layout of each of `models`, trying every parameter, with its estimated size.
-    pub(super) fn rank(
+    /// The halves of `range` if their patterns differ, or else all of it.
+    fn spans(
+        &self,
+        chunk: &[u8],
+        range: Range<usize>,
+    ) -> [Option<(Range<usize>, Option<Pattern>)>; 2] {
+        let pattern = |range: Range<usize>| Probe::new(self.kernel, &chunk[range]).pattern();
+        if range.len() < MIN_HALVING {
+            let pattern = (range.len() >= MIN_PATTERN).then(|| pattern(range.clone())).flatten();
+            return [Some((range, pattern)), None];
+        }
+        // A multiple of every element width, so that a pattern means the same in both halves.
+        let middle = range.start + (range.len() / 2).next_multiple_of(8);
+        let (front, back) = (range.start..middle, middle..range.end);
+        let (first, second) = (pattern(front.clone()), pattern(back.clone()));
+        match first.zip(second).and_then(|(first, second)| first.shared_with(second)) {
+            None if first.is_some() || second.is_some() => {
+                [Some((front, first)), Some((back, second))]
+            }
+            shared => [Some((range, shared)), None],
+        }
+    }
+
+    fn force(&mut self, model: Model, chunk: &[u8], range: Range<usize>) -> Choice {
+        let span = Span::new(self.kernel, chunk, range.clone(), Search::Forced, None);
+        let recipe = self.propose(model, &span).map_or(Recipe::basic(model), |(recipe, _)| recipe);
+        match model.is_long() {
+            true => Choice {
+                estimate: 2 * range.len(),
+                range,
+                recipe: Recipe::PLAIN,
+                long: Some(recipe),
+            },
+            false => Choice { range, recipe, estimate: 0, long: None },
+        }
+    }
+
+    pub(super) fn propose(&mut self, model: Model, span: &Span) -> Option<(Recipe, Proposal)> {
+        let proposal = self.families[model as usize].propose(span, &mut self.scratch)?;
+        Some((Recipe { model, settings: proposal.settings }, proposal))
+    }
+
+    /// The best proposal of `models` that beats `size`, or by default, that clearly beats plain.
+    pub(super) fn best_proposal(
         &mut self,
-        bytes: &[u8],
         models: impl Iterator<Item = Model>,
-        windows: usize,
-    ) -> Vec<(u64, Layout)> {
-        self.take_sample(bytes, windows);
-        let probe = Probe::new(self.kernel, bytes);
-        let best_of = |model: Model| {
-            let layouts = with_each_parameter(model).flat_map(|(layout, elements)| {
-                let stride = match elements.transform {
-                    Transform::Delta { stride } => stride,
-                    _ => elements.width,
-                };
-                aligned(layout, probe.assuming(stride))
-            });
-            let layouts = [Layout::basic(model)].into_iter().chain(layouts);
-            layouts.map(|layout| (self.estimate(layout), layout)).min_by_key(|&(size, _)| size)
+        span: &Span,
+        mut size: Option<u64>,
+    ) -> Option<(Recipe, Proposal)> {
+        let is_better = |(_, proposal): &(Recipe, Proposal)| {
+            let to_beat = size.get_or_insert_with(|| span.plain_size() * 39 / 40);
+            proposal.beats(*to_beat).then(|| *to_beat = proposal.size).is_some()
         };
-        models.filter_map(best_of).collect()
+        models.filter_map(|model| self.propose(model, span)).filter(is_better).last()
     }
 
-    fn take_sample(&mut self, bytes: &[u8], windows: usize) {
-        self.sample.clear();
-        for span in probe::spans(bytes, windows, 1) {
-            self.sample.extend_from_slice(span);
+    /// Adds the choice for `span`.
+    fn weigh(&mut self, span: &Span, effort: Effort, choices: &mut Vec<Choice>) {
+        let short =
+            self.best_proposal(effort.models().filter(|model| !model.is_long()), span, None);
+        let size = short.map(|(_, proposal)| proposal.size);
+        let long = self.best_proposal(effort.models().filter(|model| model.is_long()), span, size);
+        let recipe = short.map_or(Recipe::PLAIN, |(recipe, _)| recipe);
+        let estimate = size
+            .or(long.map(|_| span.plain_size()))
+            .map_or(span.range.len(), |size| span.bytes_at(size));
+        if let Some((recipe, proposal)) = long {
+            let is_reached =
+                |earlier: &&mut Choice| earlier.range.end + proposal.reach > span.range.start;
+            choices
+                .iter_mut()
+                .rev()
+                .take_while(is_reached)
+                .for_each(|earlier| earlier.long = Some(recipe));
+        }
+        let choice = Choice {
+            range: span.range.clone(),
+            recipe,
+            estimate,
+            long: long.map(|(recipe, _)| recipe),
+        };
+        match choices.last_mut() {
+            // Two halves that have come to the same choice are one block after all.
+            Some(last)
+                if last.range.end % SHORT_BLOCK != 0
+                    && (last.recipe, last.long) == (choice.recipe, choice.long) =>
+            {
+                last.range.end = choice.range.end;
+                last.estimate += choice.estimate;
+            }
+            _ => choices.push(choice),
         }
     }
-
-    /// The size of a byte of the block under `layout`, in units of [`BIT`].
-    fn estimate(&mut self, layout: Layout) -> u64 {
-        let Some(elements) = layout.elements() else {
-            return plane_size(&self.sample, 1);
-        };
-        let whole = &self.sample[layout.element_range(self.sample.len())];
-        let count = whole.len() / elements.width;
-        let planes = room(&mut self.planes, whole.len());
-        self.kernel.split(elements, whole, planes, count);
-        let sizes = planes.chunks(count.max(1)).map(|plane| plane_size(plane, elements.width));
-        sizes.sum::<u64>() / elements.width as u64
-    }
-}
-
-/// The size of a byte of one plane of the sample.
-fn plane_size(plane: &[u8], width: usize) -> u64 {
-    let mut counts = [0; 256];
-    for span in plane.chunks(SPAN / width) {
-        // Leave out the elements that reach into another span.
-        for &byte in span.get(HISTORY / width..SPAN / width - 1).unwrap_or_default() {
-            counts[usize::from(byte)] += 1;
-        }
-    }
-    match Entropy::of(&counts).per_byte_of_source() {
-        // So small a sample cannot tell this from noise, and should not choose between two noises.
-        size if size > 8 * BIT - BIT / 5 => 8 * BIT,
-        size => size,
-    }
-}
-
-/// Every valid parameter of `model`: none, if it has no elements.
-fn with_each_parameter(model: Model) -> impl Iterator<Item = (Layout, Elements)> {
-    let layouts =
-        (0..PARAMETERS).map(move |parameter| Layout { parameter, ..Layout::basic(model) });
-    layouts.filter_map(|layout| Some((layout, layout.elements()?)))
-}
-
-fn suited_layouts(model: Model, pattern: Pattern) -> impl Iterator<Item = Layout> {
-    let suits = move |layout: &Layout| {
-        let spec = model.spec();
-        spec.family
-            .as_ref()
-            .is_some_and(|family| (family.suits)(spec.width, layout.parameter, &pattern))
-    };
-    with_each_parameter(model)
-        .map(|(layout, _)| layout)
-        .filter(suits)
-        .flat_map(move |layout| aligned(layout, pattern))
-}
-
-/// `layout` in each byte order that makes a difference, at the offset that the pattern suggests.
-fn aligned(layout: Layout, pattern: Pattern) -> impl Iterator<Item = Layout> {
-    let width = layout.model.spec().width;
-    let is_transformed =
-        layout.elements().is_some_and(|elements| elements.transform != Transform::None);
-    let orders = if width > 1 && is_transformed { 2 } else { 1 };
-    let with_order = move |big_endian| Layout {
-        big_endian,
-        offset: pattern.offset(width, big_endian),
-        ..layout
-    };
-    [false, true].into_iter().take(orders).map(with_order)
 }

@@ -1,216 +1,193 @@
 //! Turning input into the bodies of blocks, and a body back into bytes.
 
-use super::Model;
-use super::choose::{self, Chooser};
-use super::layout::Layout;
-use super::probe::Probe;
+use std::ops::Range;
+
+use super::bodies::{Bodies, Body};
+use super::body::{BodyReader, BodyWriter};
+use super::choose::Choice;
+use super::family::{Family, Recipe};
+use super::{Effort, Model, SHORT_BLOCK};
 use crate::error::Fault;
-use crate::kernel::{Kernel, Prefetch, STEP, room};
-use crate::plane::{self, Plan, Sparse, take};
+use crate::kernel::{Kernel, Prefetch, STEP};
+use crate::plane::{self, Plan, Sparse};
 
-/// Under this length, choosing a model would take longer than coding the bytes.
-const MIN_CHOICE: usize = 8 * 1024;
-
-/// From this length, each half of the input may get a model of its own.
-const MIN_HALVING: usize = 128 * 1024;
-
-/// Under this length, `best` cares for nothing but size.
+/// Under this length, the best level cares for nothing but size.
 const SMALL_INPUT: usize = 64 * 1024;
 
-/// One coded block among [`Bodies`].
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Body {
-    pub(crate) model: Model,
-    /// How many bytes it restores.
-    pub(crate) size: usize,
-    /// How many bytes it takes: at most `size + 1`.
-    pub(crate) len: usize,
-}
+/// A long block that comes within one part in this many of the estimate for short ones is checked
+/// against them.
+const CLOSE: usize = 8;
 
-/// The bodies of consecutive blocks.
-#[derive(Default)]
-pub(crate) struct Bodies {
-    pub(crate) blocks: Vec<Body>,
-    pub(crate) bytes: Vec<u8>,
-}
-
-impl Bodies {
-    pub(super) fn append(&mut self, later: &Self) {
-        self.blocks.extend_from_slice(&later.blocks);
-        self.bytes.extend_from_slice(&later.bytes);
-    }
-}
-
-/// The distance between planes of `count` bytes in a buffer. It is never a large power of two,
-/// which would make them compete for the same cache sets.
-fn pitch(count: usize) -> usize {
-    count.next_multiple_of(2 * STEP) + 5 * STEP
+fn families(kernel: Kernel) -> Vec<Box<dyn Family>> {
+    Model::all().map(|model| (model.spec().family)(model, kernel)).collect()
 }
 
 /// Codes blocks, and keeps its work buffers from one to the next.
 pub(crate) struct Encoder {
     pub(super) kernel: Kernel,
-    pub(super) chooser: Chooser,
+    pub(super) families: Vec<Box<dyn Family>>,
+    pub(super) scratch: Vec<u8>,
     plane_encoder: plane::Encoder,
-    planes: Vec<u8>,
 }
 
 impl Encoder {
     pub(crate) fn new(kernel: Kernel) -> Self {
         let plane_encoder = plane::Encoder::new(kernel);
-        Self { kernel, chooser: Chooser::new(kernel), plane_encoder, planes: Vec::new() }
+        Self { kernel, families: families(kernel), scratch: Vec::new(), plane_encoder }
     }
 
-    /// Replaces `bodies` with one or more blocks that hold `bytes`, which is not empty.
+    /// Replaces the blocks of `bodies` with one or more that hold `chunk`, which is not empty. Their
+    /// bytes are appended. Tells `announce` which part it is about to code, as that is the time to
+    /// pull it into the cache.
     pub(crate) fn encode(
         &mut self,
-        bytes: &[u8],
-        forced: Option<Model>,
-        best: bool,
+        chunk: &[u8],
+        effort: Effort,
         bodies: &mut Bodies,
+        announce: &mut dyn FnMut(Range<usize>),
     ) {
         bodies.blocks.clear();
-        bodies.bytes.clear();
-        bodies.bytes.reserve(bytes.len() + 4 * STEP);
-        let sparse = match forced {
+        bodies.bytes.reserve(chunk.len().min(SHORT_BLOCK) + 4 * STEP);
+        let sparse = match effort.forced {
             Some(Model::Plain) => Sparse::Never,
             Some(Model::Sparse) => Sparse::Always,
             _ => Sparse::WhereSmaller,
         };
-        let plan = Plan { best: false, is_small_input: bytes.len() < SMALL_INPUT, sparse };
-        let (first, second) = self.choose(bytes, forced);
-        if first == second {
-            self.block(bytes, first, plan, bodies);
-        } else {
-            let (front, back) = halves(bytes);
-            self.block(front, first, plan, bodies);
-            self.block(back, second, plan, bodies);
-        }
-        if best {
-            self.improve(bytes, forced, Plan { best, ..plan }, bodies);
-        }
-    }
-
-    /// The layouts for the two halves of `bytes`. If they are the same, it is one for the whole.
-    fn choose(&mut self, bytes: &[u8], forced: Option<Model>) -> (Layout, Layout) {
-        let layout = match forced {
-            Some(model) if model.spec().family.is_none() => Layout::basic(model),
-            Some(model) => self.chooser.rank(bytes, [model].into_iter(), choose::WINDOWS)[0].1,
-            None if bytes.len() < MIN_CHOICE => Layout::PLAIN,
-            None if bytes.len() < MIN_HALVING => {
-                self.chooser.choose(bytes, Probe::new(self.kernel, bytes).pattern())
+        let plan = Plan { best: false, is_small_input: chunk.len() < SMALL_INPUT, sparse };
+        let usual = if effort.is_best() { effort.usual() } else { effort };
+        for (start, part) in (0..).step_by(usual.chunk_len()).zip(chunk.chunks(usual.chunk_len())) {
+            let mut take = |range: Range<usize>| {
+                announce(start + range.start..start + range.end);
+                &part[range]
+            };
+            for run in self.choose(part, usual).chunk_by(|first, second| first.long == second.long)
+            {
+                self.run(&mut take, run, usual, plan, bodies);
             }
-            None => {
-                let (front, back) = halves(bytes);
-                let [first, second] =
-                    [front, back].map(|half| Probe::new(self.kernel, half).pattern());
-                match first.zip(second).and_then(|(first, second)| first.shared_with(second)) {
-                    None => {
-                        return (
-                            self.chooser.choose(front, first),
-                            self.chooser.choose(back, second),
-                        );
-                    }
-                    shared => self.chooser.choose(bytes, shared),
-                }
-            }
-        };
-        (layout, layout)
-    }
-
-    /// Appends one block. Stores it if the layout would make it larger.
-    pub(super) fn block(&mut self, bytes: &[u8], layout: Layout, plan: Plan, bodies: &mut Bodies) {
-        let out = &mut bodies.bytes;
-        let start = out.len();
-        let mut model = self.body(bytes, layout, plan, out);
-        if out.len() - start > bytes.len() {
-            out.truncate(start);
-            plane::write_stored(bytes, out);
-            model = Model::Plain;
         }
-        bodies.blocks.push(Body { model, size: bytes.len(), len: out.len() - start });
+        if effort.is_best() {
+            self.improve(chunk, effort, Plan { best: true, ..plan }, bodies);
+        }
     }
 
-    /// Appends the body of a block, and returns the model to list it under.
+    /// Appends the blocks for neighbours that have the same long recipe, or none.
+    fn run<'a>(
+        &mut self,
+        take: &mut impl FnMut(Range<usize>) -> &'a [u8],
+        run: &[Choice],
+        effort: Effort,
+        plan: Plan,
+        bodies: &mut Bodies,
+    ) {
+        let first = bodies.blocks.len();
+        let long = run[0].long.and_then(|recipe| {
+            self.try_block(take(Choice::range_of(run)), recipe, effort, plan, bodies)
+        });
+        let estimate: usize = run.iter().map(|choice| choice.estimate).sum();
+        if long.is_some_and(|len| len + len / CLOSE < estimate) {
+            return;
+        }
+        for choice in run {
+            self.block(take(choice.range.clone()), choice.recipe, effort, plan, bodies);
+        }
+        match long {
+            Some(len) if len < bodies.len_from(first + 1) => {
+                bodies.remove(first + 1..bodies.blocks.len())
+            }
+            Some(_) => bodies.remove(first..first + 1),
+            None => {}
+        }
+    }
+
+    /// Appends one short block. Stores it if the recipe would make it larger.
+    pub(super) fn block(
+        &mut self,
+        bytes: &[u8],
+        recipe: Recipe,
+        effort: Effort,
+        plan: Plan,
+        bodies: &mut Bodies,
+    ) {
+        if self.try_block(bytes, recipe, effort, plan, bodies).is_none() {
+            bodies.push(|out| {
+                plane::write_stored(bytes, out);
+                Body { model: Model::Plain, size: bytes.len(), len: bytes.len() + 1, planes: 1 }
+            });
+        }
+    }
+
+    /// Appends one block and returns the length of its body, unless that is more than it may be.
+    pub(super) fn try_block(
+        &mut self,
+        bytes: &[u8],
+        recipe: Recipe,
+        effort: Effort,
+        plan: Plan,
+        bodies: &mut Bodies,
+    ) -> Option<usize> {
+        let body = bodies.push(|out| self.body(bytes, recipe, effort, plan, out));
+        if body.len > body.size {
+            bodies.remove(bodies.blocks.len() - 1..bodies.blocks.len());
+            return None;
+        }
+        Some(body.len)
+    }
+
+    /// Appends the body of a block, however long it is.
     pub(super) fn body(
         &mut self,
         bytes: &[u8],
-        layout: Layout,
+        recipe: Recipe,
+        effort: Effort,
         plan: Plan,
         out: &mut Vec<u8>,
-    ) -> Model {
-        let Some(elements) = layout.elements() else {
-            let is_sparse = self.plane_encoder.encode(bytes, plan, out);
-            return if is_sparse { Model::Sparse } else { layout.model };
-        };
-        let whole = layout.element_range(bytes.len());
-        out.push(layout.to_byte());
-        out.extend_from_slice(&bytes[..whole.start]);
-        out.extend_from_slice(&bytes[whole.end..]);
-        let count = whole.len() / elements.width;
-        let planes = room(&mut self.planes, elements.width * pitch(count));
-        self.kernel.split(elements, &bytes[whole], planes, pitch(count));
-        for plane in planes.chunks(pitch(count)) {
-            self.plane_encoder.encode(&plane[..count], plan, out);
-        }
-        layout.model
+    ) -> Body {
+        let start = out.len();
+        let mut writer = BodyWriter::new(&mut self.plane_encoder, effort.level, plan, out);
+        self.families[recipe.model as usize].split(
+            recipe.settings,
+            bytes,
+            &mut self.scratch,
+            &mut writer,
+        );
+        let is_sparse = recipe.model == Model::Plain && writer.has_sparse;
+        let model = if is_sparse { Model::Sparse } else { recipe.model };
+        Body { model, size: bytes.len(), planes: writer.planes, len: out.len() - start }
     }
-}
-
-/// Cuts at a multiple of every element width, so that a layout means the same in both halves.
-fn halves(bytes: &[u8]) -> (&[u8], &[u8]) {
-    bytes.split_at((bytes.len() / 2).next_multiple_of(8))
 }
 
 /// Restores blocks, and keeps its work buffers from one to the next.
 pub(crate) struct Decoder {
-    kernel: Kernel,
+    families: Vec<Box<dyn Family>>,
+    scratch: Vec<u8>,
     plane_decoder: plane::Decoder,
-    planes: Vec<u8>,
 }
 
 impl Decoder {
     pub(crate) fn new(kernel: Kernel) -> Self {
-        Self { kernel, plane_decoder: plane::Decoder::new(kernel), planes: Vec::new() }
+        Self {
+            families: families(kernel),
+            scratch: Vec::new(),
+            plane_decoder: plane::Decoder::new(kernel),
+        }
     }
 
     /// Fills `out` from the whole of `body`.
     pub(crate) fn decode(
         &mut self,
         model: Model,
-        mut body: &[u8],
+        body: &[u8],
         out: &mut [u8],
     ) -> Result<(), Fault> {
+        if out.len() > model.spec().max_block {
+            return Err(Fault::Invalid("a block is too large for its model"));
+        }
         self.plane_decoder.prefetch = Prefetch::new(body, out);
-        match model.spec().family {
-            None => self.plane_decoder.decode(&mut body, out)?,
-            Some(_) => self.decode_elements(model, &mut body, out)?,
+        let mut body = BodyReader { rest: body, decoder: &mut self.plane_decoder };
+        self.families[model as usize].join(&mut body, &mut self.scratch, out)?;
+        match body.rest {
+            [] => Ok(()),
+            _ => Err(Fault::Invalid("its contents end before it does")),
         }
-        if body.is_empty() {
-            Ok(())
-        } else {
-            Err(Fault::Invalid("its contents end before it does"))
-        }
-    }
-
-    fn decode_elements(
-        &mut self,
-        model: Model,
-        body: &mut &[u8],
-        out: &mut [u8],
-    ) -> Result<(), Fault> {
-        let (layout, elements) = Layout::from_byte(model, take(body, 1)?[0])?;
-        let whole = layout.element_range(out.len());
-        for edge in [0..whole.start, whole.end..out.len()] {
-            out[edge.clone()].copy_from_slice(take(body, edge.len())?);
-        }
-        let count = whole.len() / elements.width;
-        let spaces = room(&mut self.planes, elements.width * pitch(count)).chunks_mut(pitch(count));
-        let mut planes: [&[u8]; 8] = Default::default();
-        for (plane, space) in planes.iter_mut().zip(spaces) {
-            *plane = self.plane_decoder.decode_or_lend(body, &mut space[..count])?;
-        }
-        self.kernel.join(elements, &planes, &mut out[whole]);
-        Ok(())
     }
 }

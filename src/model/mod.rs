@@ -1,22 +1,43 @@
 //! Models: cheap, reversible ways to split a block into planes that code better apart.
 
 mod best;
+mod bodies;
+mod body;
 mod choose;
 mod coder;
-mod delta;
-mod lanes;
-mod layout;
+mod effort;
+mod elements;
+mod family;
+mod matches;
+mod plain;
 mod probe;
+mod span;
 #[cfg(test)]
 mod tests;
 
 use std::fmt;
 use std::str::FromStr;
 
-pub(crate) use coder::{Bodies, Decoder, Encoder};
+pub(crate) use bodies::Bodies;
+pub(crate) use coder::{Decoder, Encoder};
+pub(crate) use effort::Effort;
+use family::Family;
 
 use crate::error::Fault;
-use crate::kernel::Transform;
+use crate::kernel::Kernel;
+
+/// The most bytes that a block of most models restores: few enough to work on in a core's cache.
+pub(crate) const SHORT_BLOCK: usize = 256 * 1024;
+
+/// The most bytes that any block restores.
+pub(crate) const LONG_BLOCK: usize = 4 << 20;
+
+/// A version of the format, as a frame's header gives it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Version {
+    One = 1,
+    Two = 2,
+}
 
 /// How a block is split into planes of bytes, each of which gets its own Huffman code.
 ///
@@ -43,35 +64,49 @@ pub enum Model {
     Delta4 = 7,
     /// Differences between 8-byte elements: for timestamps.
     Delta8 = 8,
-}
-
-/// What the models that see a block as an array of numbers do to each number.
-struct Family {
-    /// The transform that a block's 4-bit parameter stands for, if it is valid at this width.
-    transform: fn(width: usize, parameter: u8) -> Option<Transform>,
-    /// Whether the parameter is worth trying, at this width, on data with this pattern.
-    suits: fn(width: usize, parameter: u8, pattern: &probe::Pattern) -> bool,
+    /// Literals, and copies of earlier bytes (LZ77): for text, logs, JSON and code.
+    Matches = 9,
 }
 
 struct Spec {
     model: Model,
     name: &'static str,
-    /// Bytes in an element, and so the number of planes.
-    width: usize,
-    family: Option<Family>,
+    family: fn(Model, Kernel) -> Box<dyn Family>,
+    /// The first format that has it.
+    version: Version,
+    max_block: usize,
+}
+
+impl Spec {
+    const fn new(
+        model: Model,
+        name: &'static str,
+        family: fn(Model, Kernel) -> Box<dyn Family>,
+    ) -> Self {
+        Self { model, name, family, version: Version::One, max_block: SHORT_BLOCK }
+    }
+
+    const fn since(self, version: Version) -> Self {
+        Self { version, ..self }
+    }
+
+    const fn long(self) -> Self {
+        Self { max_block: LONG_BLOCK, ..self }
+    }
 }
 
 /// Every model, at the index that is its number in a file.
-static SPECS: [Spec; 9] = [
-    Spec { model: Model::Plain, name: "plain", width: 1, family: None },
-    Spec { model: Model::Sparse, name: "sparse", width: 1, family: None },
-    Spec { model: Model::Lanes2, name: "lanes2", width: 2, family: Some(lanes::FAMILY) },
-    Spec { model: Model::Lanes4, name: "lanes4", width: 4, family: Some(lanes::FAMILY) },
-    Spec { model: Model::Lanes8, name: "lanes8", width: 8, family: Some(lanes::FAMILY) },
-    Spec { model: Model::Delta1, name: "delta1", width: 1, family: Some(delta::FAMILY) },
-    Spec { model: Model::Delta2, name: "delta2", width: 2, family: Some(delta::FAMILY) },
-    Spec { model: Model::Delta4, name: "delta4", width: 4, family: Some(delta::FAMILY) },
-    Spec { model: Model::Delta8, name: "delta8", width: 8, family: Some(delta::FAMILY) },
+static SPECS: &[Spec] = &[
+    Spec::new(Model::Plain, "plain", plain::family),
+    Spec::new(Model::Sparse, "sparse", plain::family),
+    Spec::new(Model::Lanes2, "lanes2", elements::family),
+    Spec::new(Model::Lanes4, "lanes4", elements::family),
+    Spec::new(Model::Lanes8, "lanes8", elements::family),
+    Spec::new(Model::Delta1, "delta1", elements::family),
+    Spec::new(Model::Delta2, "delta2", elements::family),
+    Spec::new(Model::Delta4, "delta4", elements::family),
+    Spec::new(Model::Delta8, "delta8", elements::family),
+    Spec::new(Model::Matches, "matches", matches::family).since(Version::Two).long(),
 ];
 
 impl Model {
@@ -85,9 +120,14 @@ impl Model {
         self.spec().name
     }
 
-    pub(crate) fn from_number(number: u8) -> Result<Self, Fault> {
-        let unknown = Fault::Unknown { what: "model", value: number };
-        SPECS.get(usize::from(number)).map(|spec| spec.model).ok_or(unknown)
+    /// The model that `number` stands for in a frame of `version`.
+    pub(crate) fn from_number(number: u8, version: Version) -> Result<Self, Fault> {
+        let spec = SPECS.get(usize::from(number)).filter(|spec| spec.version <= version);
+        spec.map(|spec| spec.model).ok_or(Fault::Unknown { what: "model", value: number })
+    }
+
+    fn is_long(self) -> bool {
+        self.spec().max_block > SHORT_BLOCK
     }
 
     fn spec(self) -> &'static Spec {

@@ -10,21 +10,21 @@ use crate::plane::window_starts;
 /// The periods to look for, in bytes.
 const STRIDES: [usize; 8] = [1, 2, 3, 4, 6, 8, 12, 16];
 
-/// Bytes before each window, for the differences to reach back into.
+/// Bytes at the front of each window, for the differences to reach back into.
 pub(super) const HISTORY: usize = 16;
 
-/// A window with its history. Every stride divides the length and the start of each.
-pub(super) const SPAN: usize = HISTORY + ROUGHNESS_WINDOW;
+/// Bytes in a window. Every stride divides the length and the start of each.
+pub(super) const WINDOW: usize = HISTORY + ROUGHNESS_WINDOW;
 const ALIGNMENT: usize = 48;
-const _: () = assert!(SPAN.is_multiple_of(ALIGNMENT));
+const _: () = assert!(WINDOW.is_multiple_of(ALIGNMENT));
 
 const WINDOWS: usize = 8;
 
-/// Up to `count` spans from all over `bytes`.
-pub(super) fn spans(bytes: &[u8], count: usize, round: usize) -> impl Iterator<Item = &[u8]> {
-    let count = count.min(bytes.len() / SPAN);
-    let starts = (count > 0).then(|| window_starts(bytes.len(), SPAN, count, round));
-    starts.into_iter().flatten().map(move |start| &bytes[start - start % ALIGNMENT..][..SPAN])
+/// Up to `count` windows from all over `bytes`.
+pub(super) fn windows(bytes: &[u8], count: usize, round: usize) -> impl Iterator<Item = &[u8]> {
+    let count = count.min(bytes.len() / WINDOW);
+    let starts = (count > 0).then(|| window_starts(bytes.len(), WINDOW, count, round));
+    starts.into_iter().flatten().map(move |start| &bytes[start - start % ALIGNMENT..][..WINDOW])
 }
 
 /// What a probe found.
@@ -71,20 +71,20 @@ impl Pattern {
 /// A few windows of a block.
 pub(super) struct Probe {
     kernel: Kernel,
-    spans: [[u8; SPAN]; WINDOWS],
+    windows: [[u8; WINDOW]; WINDOWS],
 }
 
 impl Probe {
     /// The windows of a short block are used more than once, or are all zeros.
     pub(super) fn new(kernel: Kernel, bytes: &[u8]) -> Self {
-        let mut probe = Self { kernel, spans: [[0; SPAN]; WINDOWS] };
+        let mut probe = Self { kernel, windows: [[0; WINDOW]; WINDOWS] };
         let mut found = 0;
-        for (copy, span) in probe.spans.iter_mut().zip(spans(bytes, WINDOWS, 0)) {
-            copy.copy_from_slice(span);
+        for (copy, whole) in probe.windows.iter_mut().zip(windows(bytes, WINDOWS, 0)) {
+            copy.copy_from_slice(whole);
             found += 1;
         }
         for index in found..WINDOWS {
-            probe.spans[index] = probe.spans[index % found.max(1)];
+            probe.windows[index] = probe.windows[index % found.max(1)];
         }
         probe
     }
@@ -115,8 +115,8 @@ impl Probe {
     /// Compares each window with the bytes `back` before the window `skip` further on.
     fn roughness(&self, back: usize, skip: usize) -> [u32; 8] {
         let window = |index: usize, back: usize| {
-            let span = &self.spans[index % WINDOWS];
-            span[HISTORY - back..].first_chunk().expect("a window follows the history")
+            let whole = &self.windows[index % WINDOWS];
+            whole[HISTORY - back..].first_chunk().expect("a window follows the history")
         };
         let pairs: [_; WINDOWS] =
             std::array::from_fn(|index| (window(index, 0), window(index + skip, back)));
@@ -124,7 +124,7 @@ impl Probe {
     }
 
     fn is_text(&self) -> bool {
-        let bytes = self.spans.as_flattened();
+        let bytes = self.windows.as_flattened();
         let is_odd = |byte: u8| (byte >= 127) | (byte < b' ') & !(b'\t'..=b'\r').contains(&byte);
         let odd = bytes.iter().fold(0u16, |sum, &byte| sum + u16::from(is_odd(byte)));
         usize::from(odd) < bytes.len() / 64

@@ -60,6 +60,35 @@ pub fn text(len: usize, seed: u64) -> Vec<u8> {
     })
 }
 
+/// Lines of made-up words, in which words, phrases and whole lines come back.
+pub fn prose(len: usize, seed: u64) -> Vec<u8> {
+    let (mut random, letters) = (Random::new(seed), text(20_000, seed));
+    let mut bytes = Vec::with_capacity(len + 600);
+    while bytes.len() < len {
+        if bytes.len() > 600 && random.below(20) == 0 {
+            let most = 8 << random.below(7);
+            let start = random.below(bytes.len() - 512);
+            bytes.extend_from_within(start..start + random.below(most));
+        }
+        let word = (0..2).fold(random.below(2000), |word, _| random.below(word + 1));
+        bytes.extend_from_slice(&letters[10 * word..][..2 + word % 9]);
+        bytes.push(if random.below(9) == 0 { b'\n' } else { b' ' });
+    }
+    bytes.truncate(len);
+    bytes
+}
+
+/// The word in which each part is the two before it, joined: it has matches at every scale.
+pub fn fibonacci_word(len: usize) -> Vec<u8> {
+    let (mut word, mut shorter) = (b"ab".to_vec(), 1);
+    while word.len() < len {
+        let before = std::mem::replace(&mut shorter, word.len());
+        word.extend_from_within(..before);
+    }
+    word.truncate(len);
+    word
+}
+
 /// Up to `symbols` byte values from all over the range, more unevenly for a larger `skew`.
 pub fn skewed(len: usize, symbols: usize, skew: usize, seed: u64) -> Vec<u8> {
     generate(len, seed, |random| {
@@ -139,6 +168,7 @@ pub fn edge_cases() -> Vec<(&'static str, Vec<u8>)> {
         ("noise", noise(600_000, 3)),
         ("Fibonacci counts in one piece", fibonacci(18)),
         ("Fibonacci counts", fibonacci(27)),
+        ("a Fibonacci word", fibonacci_word(150_000)),
         ("one stray byte", [vec![0; 200_000], vec![1], vec![0; 77]].concat()),
     ]
 }

@@ -51,12 +51,24 @@ pub struct Block {
     pub body: Vec<u8>,
     /// What its checksum is taken over.
     pub checked: Vec<u8>,
+    /// Of the frame that it is for.
+    pub version: u8,
 }
 
 impl Block {
     /// A block that claims to restore to `content`.
     pub fn new(content: &[u8], model: u8, body: &[&[u8]]) -> Self {
-        Self { size: content.len(), model, body: body.concat(), checked: content.into() }
+        Self {
+            size: content.len(),
+            model,
+            body: body.concat(),
+            checked: content.into(),
+            version: 1,
+        }
+    }
+
+    pub fn in_version_2(self) -> Self {
+        Self { version: 2, ..self }
     }
 
     pub fn stored(content: &[u8]) -> Self {
@@ -74,7 +86,8 @@ impl Block {
 
     /// The block without its marker.
     pub fn at(&self, position: usize) -> Vec<u8> {
-        let checked = [&self.checked[..], &(position as u64).to_le_bytes(), &[self.model]].concat();
+        let end = &[self.model, self.version][..self.version.into()];
+        let checked = [&self.checked[..], &(position as u64).to_le_bytes(), end].concat();
         [&self.entry()[..], &crc32fast::hash(&checked).to_le_bytes(), &self.body].concat()
     }
 }
@@ -92,19 +105,29 @@ impl Frame {
         Self { bytes: HEADER.into(), position: 0, listing: Vec::new() }
     }
 
+    fn of_version(version: u8) -> Self {
+        Self { bytes: [&HEADER[..4], &[version]].concat(), ..Self::new() }
+    }
+
+    /// The marker for the next record, given its tag in version 1.
+    fn marker(&self, tag: u8) -> Vec<u8> {
+        let tag = if self.bytes[4] == 1 { tag } else { tag.to_ascii_lowercase() };
+        marker(tag, self.position, self.bytes.len())
+    }
+
     /// A whole, valid frame of one or more blocks.
     pub fn of(blocks: &[Block]) -> Vec<u8> {
         let groups = blocks.chunks(4096);
         let add = |frame: Self, group: &[Block]| group.iter().fold(frame, Self::block);
         groups
-            .fold(Self::new(), |frame, group| {
+            .fold(Self::of_version(blocks[0].version), |frame, group| {
                 if blocks.len() > 1 { add(frame, group).index() } else { add(frame, group) }
             })
             .end()
     }
 
     pub fn block(mut self, block: &Block) -> Self {
-        let marker = marker(b'B', self.position, self.bytes.len());
+        let marker = self.marker(b'B');
         if self.listing.is_empty() {
             self.listing.extend(&marker[1..]);
         }
@@ -118,7 +141,7 @@ impl Frame {
     }
 
     pub fn index(mut self) -> Self {
-        let mut record = marker(b'I', self.position, self.bytes.len());
+        let mut record = self.marker(b'I');
         record.append(&mut self.listing);
         record.extend(crc32fast::hash(&record).to_le_bytes());
         record.extend((record.len() as u16 + 2).to_le_bytes());
@@ -127,7 +150,7 @@ impl Frame {
     }
 
     pub fn end(self) -> Vec<u8> {
-        let end = marker(b'E', self.position, self.bytes.len());
+        let end = self.marker(b'E');
         [self.bytes, end].concat()
     }
 }

@@ -28,21 +28,25 @@ use kernel::Kernel;
 /// What each kernel makes of the body of a block.
 pub fn decode_body(model: u8, size: usize, body: &[u8]) -> Vec<Option<Vec<u8>>> {
     let decode = |kernel: Kernel| {
-        let (model, mut out) = (model::Model::from_number(model).ok()?, vec![0; size]);
+        let (model, mut out) =
+            (model::Model::from_number(model, model::Version::Two).ok()?, vec![0; size]);
         model::Decoder::new(kernel).decode(model, body, &mut out).ok().map(|()| out)
     };
     Kernel::available().map(decode).collect()
 }
 
 /// The bodies that each kernel writes for `bytes`.
-pub fn encode_bodies(bytes: &[u8], model: u8, best: bool) -> Vec<Vec<u8>> {
+pub fn encode_bodies(bytes: &[u8], model: u8, level: u8) -> Vec<Vec<u8>> {
     let encode = |kernel: Kernel| {
         let mut bodies = model::Bodies::default();
         model::Encoder::new(kernel).encode(
             bytes,
-            model::Model::from_number(model).ok(),
-            best,
+            model::Effort {
+                level,
+                forced: model::Model::from_number(model, model::Version::Two).ok(),
+            },
             &mut bodies,
+            &mut |_| {},
         );
         bodies.bytes
     };

@@ -1,19 +1,21 @@
 //! Blocks, and the models that join their planes into bytes.
 
 use super::input::{Input, crc32};
-use super::{Decoded, Features, Rejection, must, note, plane};
+use super::{Decoded, Features, Rejection, Version, matches, must, note, plane};
 
-const MAX_SIZE: u64 = 262_144;
+/// The largest `size` of a block of any model but matches.
+const SHORT_SIZE: usize = 262_144;
 
 #[derive(Clone, Copy)]
 enum Model {
     OnePlane,
     Lanes { width: usize },
     Delta { width: usize },
+    Matches,
 }
 
 /// The models by number. Every later number is spare.
-const MODELS: [(&str, Model); 9] = [
+const MODELS: [(&str, Model); 10] = [
     ("model plain", Model::OnePlane),
     ("model sparse", Model::OnePlane),
     ("model lanes2", Model::Lanes { width: 2 }),
@@ -23,6 +25,7 @@ const MODELS: [(&str, Model); 9] = [
     ("model delta2", Model::Delta { width: 2 }),
     ("model delta4", Model::Delta { width: 4 }),
     ("model delta8", Model::Delta { width: 8 }),
+    ("model matches", Model::Matches),
 ];
 
 /// The fields that start a block, and that the index repeats.
@@ -36,9 +39,9 @@ pub struct Header {
 
 impl Header {
     /// Reads the fields. Their limits bound everything that is allocated for a block.
-    pub fn read(input: &mut Input) -> Result<Self, Rejection> {
+    pub fn read(input: &mut Input, version: &Version) -> Result<Self, Rejection> {
         let size = input.varint()?;
-        must((1..=MAX_SIZE).contains(&size), "a block's size is not 1 to 262,144")?;
+        must((1..=version.largest_size).contains(&size), "a block's size is out of range")?;
         let saving = input.varint()?;
         must(saving < size, "a block's saving is not less than its size")?;
         Ok(Self { size: size as usize, saving: saving as usize, model: input.byte()? })
@@ -46,15 +49,25 @@ impl Header {
 }
 
 /// Reads the block at `position` in its frame, and adds its restored bytes to `decoded`.
-pub fn read(input: &mut Input, position: u64, decoded: &mut Decoded) -> Result<Header, Rejection> {
-    let header = Header::read(input)?;
+pub fn read(
+    input: &mut Input,
+    version: &Version,
+    position: u64,
+    decoded: &mut Decoded,
+) -> Result<Header, Rejection> {
+    let header = Header::read(input, version)?;
     let checksum = input.u32()?;
     let body = input.bytes(header.size + 1 - header.saving)?;
     let verify = |bytes: &[u8]| {
-        let covered = [bytes, &position.to_le_bytes(), &[header.model]].concat();
+        let covered =
+            [bytes, &position.to_le_bytes(), &[header.model], version.checksum_end].concat();
         must(crc32(&covered) == checksum, "a block has the wrong checksum")
     };
-    match restore(body, header.model, header.size, &mut decoded.features) {
+    let restored = match header.model < version.models {
+        true => restore(body, header.model, header.size, &mut decoded.features),
+        false => Err(Rejection::Newer),
+    };
+    match restored {
         Ok(bytes) => {
             verify(&bytes)?;
             decoded.bytes.extend(bytes);
@@ -78,11 +91,14 @@ pub fn restore(
 ) -> Result<Vec<u8>, Rejection> {
     let &(name, model) = MODELS.get(usize::from(model)).ok_or(Rejection::Newer)?;
     features.insert(name);
+    must(size <= SHORT_SIZE || matches!(model, Model::Matches), "a block is too large")?;
+    note(features, "long block", size > SHORT_SIZE);
     let mut input = Input::new(body, Rejection::Damaged("a body ends too early"));
     let bytes = match model {
         Model::OnePlane => plane::read(&mut input, size, 0, features)?,
         Model::Lanes { width } => lanes(&mut input, size, width, features)?,
         Model::Delta { width } => delta(&mut input, size, width, features)?,
+        Model::Matches => matches::read(&mut input, size, features)?,
     };
     must(input.offset() == body.len(), "a body has bytes left over")?;
     Ok(bytes)

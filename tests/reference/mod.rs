@@ -7,6 +7,7 @@
 
 mod block;
 mod input;
+mod matches;
 mod plane;
 mod tree;
 
@@ -16,11 +17,38 @@ use block::Header;
 use input::{Input, crc32};
 
 const MAGIC: &[u8] = b"\x89HUF";
-const VERSION: u8 = 1;
-const BLOCK_TAG: u8 = b'B';
-const INDEX_TAG: u8 = b'I';
-const END_TAG: u8 = b'E';
 const BLOCKS_PER_INDEX_RECORD: usize = 4096;
+
+/// All that differs between the versions.
+struct Version {
+    block_tag: u8,
+    index_tag: u8,
+    end_tag: u8,
+    largest_size: u64,
+    /// What a block's checksum covers after its model.
+    checksum_end: &'static [u8],
+    /// The number of the first spare model.
+    models: u8,
+}
+
+const VERSIONS: [Version; 2] = [
+    Version {
+        block_tag: b'B',
+        index_tag: b'I',
+        end_tag: b'E',
+        largest_size: 262_144,
+        checksum_end: &[],
+        models: 9,
+    },
+    Version {
+        block_tag: b'b',
+        index_tag: b'i',
+        end_tag: b'e',
+        largest_size: 4_194_304,
+        checksum_end: &[2],
+        models: u8::MAX,
+    },
+];
 
 /// What a valid file holds.
 #[derive(Debug, Default)]
@@ -39,7 +67,7 @@ pub enum Rejection {
     NotHuff,
     /// The input ends inside a frame, or is empty.
     CutShort,
-    /// The version is above 1, or an intact block uses a spare value.
+    /// The version is above 2, or an intact block uses a spare value.
     Newer,
     /// After a frame comes something that is neither the magic number nor zeros to the end.
     TrailingBytes,
@@ -82,20 +110,19 @@ fn frame<'a>(bytes: &'a [u8], decoded: &mut Decoded) -> Result<&'a [u8], Rejecti
     // Each frame gets an input of its own, because offsets count from its magic number.
     let mut input = Input::new(bytes, Rejection::CutShort);
     input.bytes(MAGIC.len())?;
-    match input.byte()? {
-        VERSION => {}
-        0 => return Err(Rejection::Damaged("the version is 0")),
-        _ => return Err(Rejection::Newer),
-    }
+    let number = usize::from(input.byte()?);
+    must(number > 0, "the version is 0")?;
+    let version = VERSIONS.get(number - 1).ok_or(Rejection::Newer)?;
+    note(&mut decoded.features, "version 2", number == 2);
     // No block has the size 0, so this byte cannot be the start of one.
     let position = if input.peek()? == 0 {
         input.byte()?;
         decoded.features.insert("empty frame");
         0
     } else {
-        blocks(&mut input, decoded)?
+        blocks(&mut input, version, decoded)?
     };
-    marker(&mut input, END_TAG, position)?;
+    marker(&mut input, version.end_tag, position)?;
     Ok(&bytes[input.offset()..])
 }
 
@@ -107,32 +134,32 @@ struct Entry {
 }
 
 /// Reads a frame's blocks and index records, and returns how many bytes they restore to.
-fn blocks(input: &mut Input, decoded: &mut Decoded) -> Result<u64, Rejection> {
+fn blocks(input: &mut Input, version: &Version, decoded: &mut Decoded) -> Result<u64, Rejection> {
     let mut position = 0;
     let mut unlisted: Vec<Entry> = Vec::new();
     loop {
         let is_first = position == 0;
         let offset = input.offset() as u64;
         if !is_first {
-            marker(input, BLOCK_TAG, position)?;
+            marker(input, version.block_tag, position)?;
             decoded.features.insert("several blocks");
         }
-        let header = block::read(input, position, decoded)?;
+        let header = block::read(input, version, position, decoded)?;
         unlisted.push(Entry { position, offset, header });
         position += header.size as u64;
 
         let is_full = unlisted.len() == BLOCKS_PER_INDEX_RECORD;
-        if !is_full && input.peek()? == BLOCK_TAG {
+        if !is_full && input.peek()? == version.block_tag {
             continue;
         }
         // A block that is both the first and the last needs no index to be found.
         if !is_first {
-            index_record(input, position, &unlisted)?;
+            index_record(input, version, position, &unlisted)?;
             note(&mut decoded.features, "several index records", unlisted[0].position > 0);
             unlisted.clear();
         }
         // A record that is not full stands after the last block, so only the end mark may follow.
-        if !is_full || input.peek()? != BLOCK_TAG {
+        if !is_full || input.peek()? != version.block_tag {
             return Ok(position);
         }
     }
@@ -147,13 +174,21 @@ fn marker(input: &mut Input, tag: u8, position: u64) -> Result<(), Rejection> {
 }
 
 /// Checks an index record against the blocks since the one before, of which there is at least one.
-fn index_record(input: &mut Input, position: u64, entries: &[Entry]) -> Result<(), Rejection> {
+fn index_record(
+    input: &mut Input,
+    version: &Version,
+    position: u64,
+    entries: &[Entry],
+) -> Result<(), Rejection> {
     let start = input.offset();
-    marker(input, INDEX_TAG, position)?;
+    marker(input, version.index_tag, position)?;
     must(input.varint()? == entries[0].position, "an index record has the wrong first_position")?;
     must(input.varint()? == entries[0].offset, "an index record has the wrong first_offset")?;
     for entry in entries {
-        must(Header::read(input)? == entry.header, "an index entry differs from its block")?;
+        must(
+            Header::read(input, version)? == entry.header,
+            "an index entry differs from its block",
+        )?;
     }
     let checksum = crc32(input.since(start));
     must(input.u32()? == checksum, "an index record has the wrong checksum")?;

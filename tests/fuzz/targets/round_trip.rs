@@ -8,18 +8,20 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     // Repeating the front makes a short input reach the sampling and the choice of model.
     let (front, back) = seed.split_at(seed.len() / 2);
     let bytes = [&front.repeat(1 + usize::from(stretch.saturating_sub(192))), back].concat();
-    let (model, best) = (settings % 16, *settings >= 0xf0);
+    let (model, level) = (settings % 32, [3, 3, 3, 1, 3, 6, 7, 9][usize::from(settings / 32)]);
     let options = huff::Model::all()
         .nth(model.into())
         .into_iter()
         .fold(huff::Options::default(), huff::Options::model);
     let mut packed = Vec::new();
-    huff::compress_into(&bytes, &mut packed, &options.best(best));
+    huff::compress_into(&bytes, &mut packed, &options.level(level));
     assert_eq!(huff::decompress(&packed).unwrap(), bytes);
     assert!(packed.len() <= bytes.len() + 20 + bytes.len() / 5000);
     if (1..=256 * 1024).contains(&bytes.len()) {
         assert!(
-            huff_fuzz::encode_bodies(&bytes, model, best).windows(2).all(|pair| pair[0] == pair[1])
+            huff_fuzz::encode_bodies(&bytes, model, level)
+                .windows(2)
+                .all(|pair| pair[0] == pair[1])
         );
     }
 });

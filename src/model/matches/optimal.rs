@@ -1,0 +1,137 @@
+//! The optimal parse: the cheapest path through all the matches of a stretch, at the prices that
+//! the parse so far suggests.
+
+use std::ops::Range;
+
+use super::candidates::Candidates;
+use super::offers::{LONGEST, Matches, match_len};
+use super::prices::{Leg, Prices, Statistics};
+use crate::kernel::Parse;
+
+/// Bytes that are parsed at one set of prices.
+const STRETCH: usize = 64 * 1024;
+
+const SHORTEST: usize = 3;
+
+/// Of a long match, only the last this many lengths are tried.
+const LENGTHS_TRIED: usize = 24;
+
+/// The first stretch is parsed this often, as its prices start as a guess.
+const FIRST_PASSES: usize = 3;
+
+/// The cheapest known way to reach a position.
+#[derive(Clone, Copy)]
+struct Arrival {
+    price: u32,
+    /// The length of the match that ends here, or 0 after a literal.
+    len: u32,
+    /// That of the last match.
+    offset: u32,
+    /// How many literals have come since.
+    literals: u32,
+}
+
+pub(super) fn parse(candidates: &mut Candidates, parse: &mut Parse) {
+    let block = parse.block();
+    candidates.reset(block.len());
+    let mut statistics = Statistics::guess(&block[..block.len().min(STRETCH)]);
+    let (mut matches, mut arrivals, mut path) = (Matches::default(), Vec::new(), Vec::new());
+    let mut start = 0;
+    while start < block.len() {
+        let range = start..block.len().min(start + STRETCH);
+        matches.find(block, range.clone(), candidates);
+        let first = Arrival {
+            price: 0,
+            len: 0,
+            offset: parse.repeat() as u32,
+            literals: (start - parse.end) as u32,
+        };
+        for _ in 0..if start == 0 { FIRST_PASSES } else { 1 } {
+            arrive(block, range.clone(), &matches, &Prices::new(&statistics), first, &mut arrivals);
+            trace(&arrivals, &mut path);
+            statistics.update(&block[range.clone()], &path, first.offset);
+        }
+        for sequence in &path {
+            let match_start = start + sequence.literals as usize;
+            start = match_start + sequence.len as usize;
+            if sequence.len > 0 {
+                parse.push(match_start, start, sequence.offset as usize);
+            }
+        }
+    }
+}
+
+/// Fills `arrivals` for each position of `range`, and for its end.
+fn arrive(
+    block: &[u8],
+    range: Range<usize>,
+    matches: &Matches,
+    prices: &Prices,
+    first: Arrival,
+    arrivals: &mut Vec<Arrival>,
+) {
+    arrivals.clear();
+    arrivals.resize(range.len() + 1, Arrival { price: u32::MAX, ..first });
+    arrivals[0].price = prices.run(first.literals);
+    let mut index = 0;
+    while index < range.len() {
+        let (at, here, ahead) = (range.start + index, arrivals[index], &mut arrivals[index..]);
+        let literals = here.literals + 1;
+        let price = here.price + prices.literals[usize::from(block[at])] + prices.run(literals)
+            - prices.run(here.literals);
+        if price <= ahead[1].price {
+            ahead[1] = Arrival { price, len: 0, literals, ..here };
+        }
+
+        // A match that starts here can hardly beat one from the next position, if that is no dearer.
+        if ahead[1].price <= here.price {
+            index += 1;
+            continue;
+        }
+        let mut offer = |lens: Range<usize>, offset: u32| {
+            let is_repeat = offset == here.offset;
+            let base =
+                here.price + prices.run(0) + if is_repeat { 0 } else { prices.offset(offset) };
+            let lengths = prices.lengths(here.literals, is_repeat);
+            for len in lens.start.max(lens.end.saturating_sub(LENGTHS_TRIED))..lens.end {
+                if base + lengths[len] < ahead[len].price {
+                    ahead[len] = Arrival {
+                        price: base + lengths[len],
+                        len: len as u32,
+                        offset,
+                        literals: 0,
+                    };
+                }
+            }
+        };
+        let mut longest = match_len(block, at, range.end, here.offset).max(SHORTEST - 1);
+        offer(SHORTEST..longest + 1, here.offset);
+        for found in matches.at(index) {
+            let len = found.len();
+            if len > longest {
+                offer(longest + 1..len + 1, found.offset());
+                longest = len;
+            }
+        }
+        // A match that is as long as can be is taken with no more thought.
+        index += if longest == LONGEST { LONGEST } else { 1 };
+    }
+}
+
+/// Replaces `path` with the sequences that lead to the last arrival. The last has no match.
+fn trace(arrivals: &[Arrival], path: &mut Vec<Leg>) {
+    let mut index = arrivals.len() - 1;
+    path.clear();
+    let mut sequence = Leg { literals: 0, len: 0, offset: arrivals[index].offset };
+    while index > 0 {
+        let Arrival { len, offset, .. } = arrivals[index];
+        if len == 0 {
+            sequence.literals += 1;
+        } else {
+            path.push(std::mem::replace(&mut sequence, Leg { literals: 0, len, offset }));
+        }
+        index -= len.max(1) as usize;
+    }
+    path.push(sequence);
+    path.reverse();
+}

@@ -1,0 +1,141 @@
+//! Guessing what matches would gain, in a few percent of the time that plain coding takes.
+//!
+//! Two looks make up for each other. A scan for rare anchors sees strings that come back from any
+//! distance, but misses data that has few different strings. A search just behind some fixed
+//! places sees those.
+
+use crate::code::entropy::{BIT, log2};
+use crate::kernel::{HASH_FACTOR, Kernel, common_prefix, word_at};
+use crate::model::family::Proposal;
+use crate::model::span::Span;
+use crate::plane::window_starts;
+
+/// A shorter chunk has too few anchors to go by, and is simply tried.
+const MIN_LEN: usize = 32 * 1024;
+
+/// No shorter chunk can pay for the planes of a match.
+const MIN_TRIED: usize = 32;
+
+/// About how far apart the kernel's anchors are.
+const SPACING: usize = 300;
+
+/// The scan takes stripes of this length, which make up one part in so many of a span.
+const STRIPE: usize = 4096;
+const SCANNED_SHARE: usize = 3;
+
+const NEAR_PLACES: usize = 32;
+const NEAR: usize = 1024;
+
+/// What a sequence costs besides its offset's bits.
+const SEQUENCE_SIZE: u64 = 12 * BIT;
+
+/// Matches are measured this far each way.
+const MEASURED: usize = 32;
+
+const SLOT_BITS: u32 = 12;
+
+/// The anchors of the span, and a table of those of the chunk so far.
+#[derive(Default)]
+pub(super) struct Anchors {
+    places: Vec<u32>,
+    /// A position, and the low half of its key.
+    table: Vec<[u32; 2]>,
+}
+
+/// The spans of a chunk must come in order.
+pub(super) fn estimate(kernel: Kernel, span: &Span, anchors: &mut Anchors) -> Option<Proposal> {
+    if span.chunk.len() < MIN_LEN {
+        return (span.chunk.len() >= MIN_TRIED).then_some(Proposal::new(0, 0));
+    }
+    let (far, reach) = anchors.saving(kernel, span);
+    let saving = far.max(near_saving(kernel, span));
+    (saving > 0).then(|| {
+        // A finder sees more than these looks do, above all short matches.
+        let unseen = (2 * saving).min(span.plain_size() / 6);
+        Proposal { reach, ..Proposal::new(0, span.plain_size().saturating_sub(saving + unseen)) }
+    })
+}
+
+impl Anchors {
+    /// The saving on each byte, and how far before the span it reaches if it mostly does.
+    fn saving(&mut self, kernel: Kernel, span: &Span) -> (u64, usize) {
+        let start = span.range.start;
+        if start == 0 {
+            self.table.clear();
+        }
+        self.table.resize(1 << SLOT_BITS, [0; 2]);
+        self.places.clear();
+        let stripes = span.range.len() / (SCANNED_SHARE * STRIPE);
+        for stripe in (stripes > 0)
+            .then(|| window_starts(span.range.len(), STRIPE, stripes, start / STRIPE))
+            .into_iter()
+            .flatten()
+        {
+            kernel.find_anchors(
+                &span.chunk[..start + stripe + STRIPE],
+                start + stripe,
+                &mut self.places,
+            );
+        }
+        let (mut saving, mut from_before, mut earliest) = (0, 0, start);
+        let (expected, mut hits) = (stripes * STRIPE / SPACING, 0);
+        let mut looked = 0;
+        for at in self.places.iter().map(|&place| place as usize) {
+            let hash = word_at(span.chunk, at).wrapping_mul(HASH_FACTOR);
+            let tag = (hash >> 16) as u32 | 1;
+            let [source, old_tag] = std::mem::replace(
+                &mut self.table[(hash >> (64 - SLOT_BITS)) as usize],
+                [at as u32, tag],
+            );
+            let source = source as usize;
+            // Where hits are common, some of them tell as much as all.
+            if old_tag == tag && source < at {
+                hits += 1;
+                if hits > 16 && hits % 8 != 0 {
+                    continue;
+                }
+                looked += 1;
+                let gain = saving_at(span, at, source);
+                saving += gain;
+                if source < start && gain > 0 {
+                    (from_before, earliest) = (from_before + gain, earliest.min(source));
+                }
+            }
+        }
+        let reach = if 2 * from_before > saving { start - earliest } else { 0 };
+        // The source of a match may lie between the stripes, if it has no other.
+        let hits = (hits * 2).min(self.places.len() as u64);
+        (saving * hits / looked.max(1) / self.places.len().max(expected / 2).max(1) as u64, reach)
+    }
+}
+
+fn near_saving(kernel: Kernel, span: &Span) -> u64 {
+    if span.range.len() < 8 * NEAR_PLACES {
+        return 0;
+    }
+    let saving = |at: usize| {
+        let from = at.saturating_sub(NEAR);
+        let found = kernel.find_last(
+            &span.chunk[from..at + 5],
+            *span.chunk[at..].first_chunk().expect("it is in a window"),
+        );
+        found.map_or(0, |place| saving_at(span, at, from + place))
+    };
+    let places = window_starts(span.range.len(), 8, NEAR_PLACES, 3);
+    places.map(|place| saving(span.range.start + place)).sum::<u64>() / NEAR_PLACES as u64
+}
+
+/// What the match through `at` that comes from `source` saves on each of its bytes.
+fn saving_at(span: &Span, at: usize, source: usize) -> u64 {
+    let chunk = span.chunk;
+    let forward = common_prefix(&chunk[at..chunk.len().min(at + MEASURED)], &chunk[source..]);
+    let behind = chunk[..at].iter().rev().zip(chunk[..source].iter().rev());
+    let len = forward + behind.take(MEASURED).take_while(|(a, b)| a == b).count();
+    if forward < 6 {
+        return 0;
+    }
+    let as_literals =
+        chunk[at..at + forward].iter().map(|&byte| span.size_of(byte).max(BIT / 2)).sum::<u64>()
+            / forward as u64;
+    as_literals.saturating_sub((SEQUENCE_SIZE + log2((at - source) as u32)) / len as u64)
+}

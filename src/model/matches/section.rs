@@ -1,0 +1,104 @@
+//! The body of a match block: sections of sequences, each with planes of its own.
+//!
+//! Sections keep the planes in the cache while their sequences run, and let the codes follow the
+//! data. Matches reach across them.
+
+use crate::bits::varint;
+use crate::error::Fault;
+use crate::kernel::{Batch, ESCAPES, Kernel, Progress, STEP, Sequence, room};
+use crate::model::SHORT_BLOCK;
+use crate::model::body::{BodyReader, BodyWriter, pitch};
+
+/// The most sequences and literals that a section may have.
+const MAX_SEQUENCES: usize = 64 * 1024;
+const MAX_LITERALS: usize = SHORT_BLOCK;
+
+/// About how many sequences the encoder gives a section.
+const USUAL_SEQUENCES: usize = 16 * 1024;
+
+/// The escape plane of the classes. Those after it hold the low bytes of offsets.
+const CLASSES: usize = 2;
+
+/// Writes what [`Parse::finish`](crate::kernel::Parse::finish) returns.
+pub(super) fn write(
+    kernel: Kernel,
+    (mut sequences, mut literals): (&[Sequence], &[u8]),
+    scratch: &mut Vec<u8>,
+    body: &mut BodyWriter,
+) {
+    // The first sequence is the one before those that are still to be written.
+    while let left @ 1.. = sequences.len() - 1 {
+        // The sections share the sequences evenly, so that none is tiny.
+        let mut count = left.div_ceil(left.div_ceil(USUAL_SEQUENCES));
+        let run = |sequence: &Sequence| usize::from(sequence.literals());
+        let mut literals_len: usize = sequences[1..=count].iter().map(run).sum();
+        while literals_len > MAX_LITERALS {
+            literals_len -= run(&sequences[count]);
+            count -= 1;
+        }
+        let space = room(scratch, (1 + ESCAPES) * pitch(count));
+        let lengths = kernel.tokenize(&sequences[..=count], planes_in(space));
+        let [tokens, escapes @ ..]: [_; 1 + ESCAPES] = planes_in(space);
+        varint::write(body.out, count as u64);
+        body.plane(&tokens[..count]);
+        for (index, (plane, len)) in escapes.into_iter().zip(lengths).enumerate() {
+            if index > CLASSES {
+                body.noisy_plane(&plane[..len])
+            } else {
+                body.plane(&plane[..len])
+            }
+        }
+        body.plane(&literals[..literals_len]);
+        (sequences, literals) = (&sequences[count..], &literals[literals_len..]);
+    }
+}
+
+/// `space` in equal parts.
+fn planes_in<const N: usize>(space: &mut [u8]) -> [&mut [u8]; N] {
+    let mut parts = space.chunks_mut(space.len() / N);
+    std::array::from_fn(|_| parts.next().expect("there are that many"))
+}
+
+/// Fills `out` from as many sections as that takes.
+pub(super) fn read(
+    kernel: Kernel,
+    body: &mut BodyReader,
+    scratch: &mut Vec<u8>,
+    batches: &mut Vec<Batch>,
+    out: &mut [u8],
+) -> Result<(), Fault> {
+    let mut progress = Progress::default();
+    while let left @ 1.. = out.len() - progress.filled {
+        let count = varint::read(&mut body.rest)?;
+        if !(1..=MAX_SEQUENCES.min(left) as u64).contains(&count) {
+            return Err(Fault::Invalid("a section's number of sequences is out of range"));
+        }
+        let count = count as usize;
+        let [tokens, escapes @ ..]: [_; 1 + ESCAPES] =
+            planes_in(room(scratch, (1 + ESCAPES) * pitch(count)));
+        body.plane(&mut tokens[..count])?;
+        let mut lengths = [0; ESCAPES];
+        for plane in 0..ESCAPES {
+            let keys = if plane > CLASSES {
+                &escapes[CLASSES][..lengths[CLASSES]]
+            } else {
+                &tokens[..count]
+            };
+            lengths[plane] = kernel.count_escapes(plane, keys);
+            body.plane(&mut escapes[plane][..lengths[plane]])?;
+        }
+        let (literals, copied) =
+            kernel.detokenize(&tokens[..count], escapes.map(|plane| &*plane), batches);
+        if literals + copied > left {
+            return Err(Fault::Invalid("its sequences run past its end"));
+        } else if literals + copied < count || literals > MAX_LITERALS {
+            return Err(Fault::Invalid("a section has too few bytes or too many literals"));
+        }
+        let space = room(scratch, literals + STEP);
+        body.plane(&mut space[..literals])?;
+        kernel
+            .replay(batches, count, space, out, &mut progress)
+            .ok_or(Fault::Invalid("a match starts before its block"))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,94 @@
+//! What each level does, and that matches are found where there are some.
+
+mod common;
+
+use std::io::{Cursor, Read, Seek, SeekFrom};
+
+use common::{BLOCK, compress_with, data};
+use huff::{Model, Options, Summary};
+
+fn at_level(bytes: &[u8], level: u8) -> Vec<u8> {
+    let packed = compress_with(bytes, &Options::default().level(level));
+    assert!(huff::decompress(&packed).unwrap() == bytes, "level {level}");
+    packed
+}
+
+fn has_matches(packed: &[u8]) -> bool {
+    Summary::from_index(Cursor::new(packed)).unwrap().models.contains_key(&Model::Matches)
+}
+
+#[test]
+fn levels_are_clamped_and_best_is_nine() {
+    let level = |level: u8| Options::default().level(level);
+    assert_eq!(Options::default(), level(3));
+    assert_eq!((level(0), level(200)), (level(1), level(9)));
+    assert_eq!(Options::default().best(true), level(9));
+    assert_eq!((level(9).best(false), level(6).best(false)), (level(3), level(6)));
+}
+
+#[test]
+fn a_higher_level_is_never_larger() {
+    let bytes = data::prose(BLOCK + 999, 1);
+    let sizes: Vec<usize> = (1..=9).map(|level| at_level(&bytes, level).len()).collect();
+    assert!(sizes.is_sorted_by(|lower, higher| lower >= higher), "{sizes:?}");
+    assert!(sizes[0] > sizes[2] && sizes[2] > sizes[5] && sizes[5] > sizes[8], "{sizes:?}");
+}
+
+#[test]
+fn level_1_and_the_plain_model_write_format_1_without_matches() {
+    let bytes = data::prose(2 * BLOCK, 1);
+    let plain = |level: u8| Options::default().model(Model::Plain).level(level);
+    for options in [Options::default().level(1), plain(3), plain(9)] {
+        let packed = compress_with(&bytes, &options);
+        assert!(packed[4] == 1 && !has_matches(&packed), "{options:?}");
+    }
+    assert_eq!(at_level(&bytes, 2)[4], 2);
+}
+
+#[test]
+fn small_files_get_matches_too() {
+    let source = &include_bytes!("../src/pipeline.rs")[..4096];
+    assert!(at_level(source, 3).len() < at_level(source, 1).len() * 4 / 5);
+}
+
+#[test]
+fn text_after_noise_and_a_far_copy_are_found() {
+    let (noise, prose) = (data::noise(400_000, 1), data::prose(100_000, 2));
+    for level in [3, 6] {
+        let alone = at_level(&prose, level).len();
+        let joined = at_level(&[&noise[..], &prose, &noise[300_000..]].concat(), level).len();
+        assert!(joined < noise.len() + alone + 15_000, "{level}: {joined}");
+    }
+}
+
+#[test]
+fn long_blocks_serve_threads_ranges_and_recovery() {
+    let bytes = data::prose(9 * BLOCK + 7, 1);
+    let mut packed = at_level(&bytes, 3);
+    assert!(has_matches(&packed));
+    assert!(compress_with(&bytes, &Options::default().threads(3)) == packed);
+
+    let (mut decoder, mut part) = (huff::SeekDecoder::new(Cursor::new(&packed)).unwrap(), [0; 99]);
+    decoder.seek(SeekFrom::Start(4 * BLOCK as u64 - 50)).unwrap();
+    decoder.read_exact(&mut part).unwrap();
+    assert_eq!(part, bytes[4 * BLOCK - 50..][..99]);
+
+    let middle = packed.len() * 2 / 3;
+    packed[middle] ^= 1;
+    let (mut recovered, mut expected) = (Vec::new(), bytes);
+    huff::recover(&packed[..], &mut recovered, &Options::default()).unwrap();
+    expected[4 * BLOCK..8 * BLOCK].fill(0);
+    assert!(recovered == expected);
+}
+
+#[test]
+fn frames_of_both_formats_can_be_joined() {
+    let bytes = data::prose(50_000, 1);
+    let joined = [1, 3, 1].map(|level| at_level(&bytes, level)).concat();
+    let (mut sought, mut recovered) = (Vec::new(), Vec::new());
+    huff::SeekDecoder::new(Cursor::new(&joined)).unwrap().read_to_end(&mut sought).unwrap();
+    assert!(!huff::recover(&joined[..], &mut recovered, &Options::default()).unwrap().is_damaged);
+    for restored in [huff::decompress(&joined).unwrap(), sought, recovered] {
+        assert!(restored == bytes.repeat(3));
+    }
+}
