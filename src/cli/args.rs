@@ -7,12 +7,13 @@ use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{CommandFactory, Parser, ValueEnum, ValueHint};
 use huff::Model;
 
+use super::level::Level;
 use super::range::{ByteRange, parse_range};
 
 const EXAMPLES: &str = "\
 Examples:
-  huff weights.bin                  write weights.bin.huf
-  huff -d weights.bin.huf           write weights.bin
+  huff server.log                   write server.log.huf
+  huff -d server.log.huf            write server.log
   huff -c -i in.txt -o out.huf      choose the names
   tar -I huff -cf scans.huf scans   be a filter
   huff --explain in.txt             show the counts, tree, codes and bits";
@@ -24,7 +25,7 @@ const TEMPLATE: &str = "{about}\n{usage-heading} {usage}{after-help}\n\n{options
 #[command(
     name = "huff",
     version,
-    about = "A fast Huffman compressor for weights, scans, audio and genomes",
+    about = "A fast compressor for text and for numbers, built on Huffman coding",
     after_help = EXAMPLES,
     help_template = TEMPLATE,
     args_override_self = true
@@ -82,12 +83,11 @@ pub struct Args {
     #[arg(short = 'T', long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=256))]
     pub threads: Option<u16>,
 
-    /// Compress a little further, much more slowly
-    #[arg(long)]
-    pub best: bool,
+    #[command(flatten)]
+    pub level: Level,
 
-    /// Force plain, sparse, lanes2|4|8 or delta1|2|4|8
-    #[arg(long, value_name = "NAME", value_parser = model_parser(), hide_possible_values = true)]
+    /// Force plain, sparse, lanesN, deltaN or matches
+    #[arg(long, value_name = "NAME", value_parser = model_parser(), ignore_case = true, hide_possible_values = true)]
     pub model: Option<Model>,
 
     /// Write huff (the default), gzip or text
@@ -106,7 +106,7 @@ pub struct Args {
     /// Show the code, as text, json or svg
     #[arg(long, value_name = "AS", num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = "text", hide_possible_values = true)]
-    #[arg(conflicts_with_all = ["decompress", "test", "list", "debug", "output_dir", "format", "model", "best"])]
+    #[arg(conflicts_with_all = ["decompress", "test", "list", "debug", "output_dir", "format", "model", "level"])]
     pub explain: Option<View>,
 
     #[arg(
@@ -201,25 +201,31 @@ pub enum View {
 impl Args {
     /// An error is wrong usage, or the help or the version to print.
     pub fn from_command_line() -> Result<Self, clap::Error> {
-        Self::try_parse_from(with_double_dashes(std::env::args_os()))
+        Self::try_parse_from(respelled(std::env::args_os()))
     }
 }
 
-/// Turns `-compress` and `-decompress` into long options, up to a `--`.
-fn with_double_dashes(words: impl Iterator<Item = OsString>) -> impl Iterator<Item = OsString> {
-    let mut only_names_follow = false;
+/// Turns `-compress` and `-decompress` into long options, and zstd's levels from `-10` up, which
+/// would count as their last digit, into `-9`. Stops at a `--`.
+fn respelled(words: impl Iterator<Item = OsString>) -> impl Iterator<Item = OsString> {
+    let (mut only_names_follow, mut name_follows) = (false, false);
     words.map(move |word| {
         only_names_follow |= word == "--";
-        match word.to_str() {
-            Some(text @ ("-compress" | "-decompress")) if !only_names_follow => {
-                format!("-{text}").into()
-            }
+        let text = word.to_str().filter(|text| text.starts_with('-')).unwrap_or_default();
+        let takes_name = matches!(text, "--input" | "--output")
+            || !text.starts_with("--") && text.ends_with(['i', 'o']);
+        let is_name = std::mem::replace(&mut name_follows, takes_name);
+        match text {
+            _ if only_names_follow => word,
+            "-compress" | "-decompress" => format!("-{text}").into(),
+            _ if !is_name && text.parse().is_ok_and(|number: i8| number <= -10) => "-9".into(),
             _ => word,
         }
     })
 }
 
 /// A name may start with a dash. But one of our own options means that the name was left out.
+/// The levels and the hidden spellings have been valid names, and stay so.
 fn name_parser() -> impl TypedValueParser<Value = PathBuf> {
     PathBufValueParser::new().try_map(|path| {
         let Some(word) = path.to_str().and_then(|text| text.strip_prefix('-')) else {
@@ -227,10 +233,12 @@ fn name_parser() -> impl TypedValueParser<Value = PathBuf> {
         };
         let is_word = |arg: &clap::Arg| {
             arg.get_short().is_some_and(|short| word.chars().eq([short]))
-                || (arg.get_long().into_iter().chain(arg.get_all_aliases().unwrap_or_default()))
-                    .any(|long| word.strip_prefix('-') == Some(long))
+                || arg.get_long().is_some_and(|long| word.strip_prefix('-') == Some(long))
         };
-        if Args::command().get_arguments().any(is_word) {
+        let is_old_name = word.parse::<u8>().is_ok() || word == "-fast";
+        if !is_old_name
+            && Args::command().get_arguments().filter(|arg| !arg.is_hide_set()).any(is_word)
+        {
             Err("that is an option; for a file of that name, put ./ before it")
         } else {
             Ok(path)
@@ -239,9 +247,7 @@ fn name_parser() -> impl TypedValueParser<Value = PathBuf> {
 }
 
 fn model_parser() -> impl TypedValueParser<Value = Model> {
-    let by_name =
-        |name: String| Model::all().find(|model| model.name() == name).ok_or("no such model");
-    PossibleValuesParser::new(Model::all().map(Model::name)).try_map(by_name)
+    PossibleValuesParser::new(Model::all().map(Model::name)).try_map(|name| name.parse::<Model>())
 }
 
 #[cfg(test)]
@@ -252,6 +258,6 @@ mod tests {
     fn only_options_gain_a_dash() {
         let words = ["huff", "-compress", "--", "-decompress"].map(OsString::from);
         let expected = ["huff", "--compress", "--", "-decompress"];
-        assert!(with_double_dashes(words.into_iter()).eq(expected));
+        assert!(respelled(words.into_iter()).eq(expected));
     }
 }

@@ -5,7 +5,9 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::sync::{Mutex, PoisonError};
 
+use super::level::Level;
 use super::platform;
+use super::settings::Action;
 
 const MIB: u64 = 1 << 20;
 
@@ -13,12 +15,17 @@ const MIB: u64 = 1 << 20;
 const BASE: u64 = 32 * MIB;
 
 /// The most address space that a thread takes: its buffers, its stack of 2 MiB, and some slack.
-const fn per_thread(best: bool) -> u64 {
-    if best { 112 * MIB } else { 16 * MIB }
+fn per_thread(action: Action, level: Level) -> u64 {
+    match (action, level.0) {
+        (Action::Compress(_), None | Some(..=3)) => 16 * MIB,
+        (Action::Compress(_), Some(7..)) => 112 * MIB,
+        // Two of the longest blocks, with their bodies.
+        _ => 48 * MIB,
+    }
 }
 
 /// Lowers a number of threads, where 0 is one for each core, to what the limits have room for.
-pub fn fit_threads(wanted: usize, best: bool) -> usize {
+pub fn fit_threads(wanted: usize, action: Action, level: Level) -> usize {
     let Some(limit) = platform::memory_limit() else {
         return wanted;
     };
@@ -27,7 +34,7 @@ pub fn fit_threads(wanted: usize, best: bool) -> usize {
         0 => std::thread::available_parallelism().map_or(1, usize::from),
         _ => wanted,
     };
-    let room = limit.saturating_sub(BASE) / per_thread(best);
+    let room = limit.saturating_sub(BASE) / per_thread(action, level);
     room.clamp(1, wanted as u64) as usize
 }
 

@@ -6,6 +6,7 @@ mod escape;
 mod files;
 mod gunzip;
 mod job;
+mod level;
 mod memory;
 mod paths;
 mod patient;

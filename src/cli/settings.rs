@@ -88,9 +88,9 @@ impl Settings {
                 return Err("--format text takes one input for each output");
             }
             Action::Compress(Format::Gzip | Format::Text) | Action::CodeBits
-                if args.best || args.model.is_some() =>
+                if args.level.0 > Some(1) || args.model.is_some() =>
             {
-                return Err("--best and --model apply to the huff format only");
+                return Err("levels and --model apply to the huff format only");
             }
             _ if args.output_dir.is_some()
                 && inputs.iter().any(|input| input.as_os_str() == "-") =>
@@ -110,9 +110,9 @@ impl Settings {
                 .then_some("--rm removes a source only after writing all of it to a file")
         };
         let threads = if args.single_thread { 1 } else { args.threads.map_or(0, usize::from) };
-        let options = huff::Options::default()
-            .threads(memory::fit_threads(threads, args.best))
-            .best(args.best);
+        let options =
+            huff::Options::default().threads(memory::fit_threads(threads, action, args.level));
+        let options = args.level.0.into_iter().fold(options, huff::Options::level);
         Ok(Self {
             action,
             inputs,

@@ -121,11 +121,14 @@ fn reports_for_people_and_for_scripts() {
 
 #[test]
 fn options_reach_the_library() {
-    let (sandbox, bytes) = (Sandbox::new(), data::signal(70_000, 2, 1, 9, 1));
+    let (sandbox, bytes) = (Sandbox::new(), data::prose(70_000, 1));
     let options = huff::Options::default();
     let forced =
         huff::Model::all().map(|model| (format!("--model {model}"), options.clone().model(model)));
-    for (arguments, options) in forced.chain([("--best".into(), options.clone().best(true))]) {
+    let levels =
+        [("--best", 9), ("--fast", 1), ("-9 -1", 1), ("--fast -c6", 6), ("-19", 9), ("-3", 3)];
+    let levels = levels.map(|(arguments, level)| (arguments.into(), options.clone().level(level)));
+    for (arguments, options) in forced.chain(levels) {
         assert!(
             sandbox.pipe(&arguments, &bytes).ok() == crate::common::compress_with(&bytes, &options)
         );
@@ -175,7 +178,7 @@ fn each_kind_of_bad_input_has_its_own_message_and_leaves_the_output_alone() {
 fn wrong_usage_exits_with_2_and_touches_nothing() {
     let sandbox = Sandbox::with(&[("a", b"a"), ("b", b"b")]);
     let wrong = "--nonsense|-i|-T x|-T 257|--model best|--format zip|-o out a b|-t -l a|-t -o out a|--range 0:1 a|\
-        -d --range 1 a|--recover a|--explain -d a|--explain a b|--explain=pdf a|--format gzip --best a|\
+        -d --range 1 a|--recover a|--explain -d a|--explain a b|--explain=pdf a|--format gzip --best a|--explain -6 a|-0 a|\
         -c --format text a b|--output-dir d|--output-dir d -o out a|--completions cmd|\
         -i a -o --rm|-do -decompress a|-d --range 0:1 --output-dir d a";
     for arguments in wrong.split('|') {

@@ -14,7 +14,7 @@ fn their_options_mean_what_they_mean_there() {
     for arguments in ["-d --stdout", "--uncompress --to-stdout", "-zdcn", "-dc --range 0B:5b"] {
         assert_eq!(sandbox.huff(&format!("{arguments} p")).ok(), b"bytes", "{arguments}");
     }
-    for wrong in ["--stdout -o out f", "-o --to-stdout f", "-zt p", "-d --recover -z p"] {
+    for wrong in ["--stdout -o out f", "-o --best f", "-zt p", "-d --recover -z p"] {
         sandbox.huff(wrong).says(2, "error");
     }
     sandbox.huff("-z f").ok();
@@ -31,4 +31,13 @@ fn suffixes_count_in_any_letter_case() {
     sandbox.huff("-r tree").says(0, "passed over 1");
     sandbox.huff("-dr --rm A.HUF b.Gz C.Huf.TXT D.TGZ tree").ok();
     assert_eq!(sandbox.names(), "A C D.tar b tree/E");
+}
+
+#[test]
+fn a_name_that_release_1_0_took_is_still_a_name() {
+    let sandbox = Sandbox::with(&[("f", b"bytes")]);
+    for name in ["-1", "-19", "-z", "--fast", "--stdout"] {
+        sandbox.huff(&format!("-i f -o {name}")).ok();
+        assert_eq!(sandbox.restored(name), b"bytes");
+    }
 }

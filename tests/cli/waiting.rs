@@ -99,7 +99,7 @@ fn a_failure_is_reported_while_the_input_is_idle() {
     let sandbox = Sandbox::with(&[("plain", &bytes), ("packed", packed), ("damaged", &damaged)]);
     sandbox.shell("mkfifo fifo").ok();
     for (arguments, input, message) in [
-        ("", "plain", "out: cannot write: File too large"),
+        ("-1", "plain", "out: cannot write: File too large"),
         ("--format gzip", "plain", "out: cannot write: File too large"),
         ("-d", "packed", "out: cannot write: File too large"),
         ("-d", "damaged", "stdin: damaged"),

@@ -1,0 +1,42 @@
+//! The options `-1` to `-9`, of which the last one given counts.
+
+use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, FromArgMatches};
+
+const DIGITS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
+
+/// The level that was asked for, if any.
+#[derive(Clone, Copy, Debug)]
+pub struct Level(pub Option<u8>);
+
+impl clap::Args for Level {
+    fn augment_args(command: Command) -> Command {
+        let option = |(short, id): (char, &'static str)| {
+            let option =
+                Arg::new(id).short(short).action(ArgAction::SetTrue).overrides_with_all(DIGITS);
+            match short {
+                '1' => option.long("fast").help("Fastest: no search for matches"),
+                '9' => {
+                    option.long("best").help("Smallest; -2 to -8 lie between, -3 is the default")
+                }
+                _ => option.hide(true),
+            }
+        };
+        command
+            .args(('1'..).zip(DIGITS).map(option))
+            .group(ArgGroup::new("level").args(DIGITS).multiple(true))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl FromArgMatches for Level {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        Ok(Self((1..).zip(DIGITS).find(|(_, id)| matches.get_flag(id)).map(|(level, _)| level)))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|level| *self = level)
+    }
+}
