@@ -3,9 +3,9 @@
 
 use std::arch::x86_64::*;
 
-use super::ByteSet;
 use super::shuffle::{self, Shuffle, bytes, row_at, row_at_mut};
 use super::steps::{Step, Steps};
+use super::{ByteSet, Frames, transpose};
 
 /// Proof that the CPU has AVX2, BMI1, BMI2, LZCNT and POPCNT: only `detect` makes one.
 #[derive(Clone, Copy, Debug)]
@@ -263,6 +263,16 @@ impl Steps for Avx2 {
     fn running_sum<const WIDTH: usize>(self, bytes: &mut [u8], stride: usize) {
         shuffle::running_sum::<Self, WIDTH>(self, bytes, stride);
     }
+
+    #[inline(always)]
+    fn deinterleave(self, frames: Frames, bytes: &[u8], columns: &mut [u8], pitch: usize) -> usize {
+        transpose::deinterleave(self, frames, bytes, columns, pitch)
+    }
+
+    #[inline(always)]
+    fn interleave(self, frames: Frames, columns: &[u8], pitch: usize, out: &mut [u8]) -> usize {
+        transpose::interleave(self, frames, columns, pitch, out)
+    }
 }
 
 /// A byte whose low `bits` bits are set, as the intrinsics take it.
@@ -289,6 +299,19 @@ impl Shuffle for Avx2 {
     fn shuffle(self, row: __m128i, indices: __m128i) -> __m128i {
         // SAFETY: `self` proves AVX2, which includes SSSE3.
         unsafe { _mm_shuffle_epi8(row, indices) }
+    }
+
+    #[inline(always)]
+    fn zip(self, width: usize, a: __m128i, b: __m128i) -> [__m128i; 2] {
+        // SAFETY: every x86-64 CPU has SSE2.
+        unsafe {
+            match width {
+                1 => [_mm_unpacklo_epi8(a, b), _mm_unpackhi_epi8(a, b)],
+                2 => [_mm_unpacklo_epi16(a, b), _mm_unpackhi_epi16(a, b)],
+                4 => [_mm_unpacklo_epi32(a, b), _mm_unpackhi_epi32(a, b)],
+                _ => [_mm_unpacklo_epi64(a, b), _mm_unpackhi_epi64(a, b)],
+            }
+        }
     }
 
     #[inline(always)]

@@ -12,15 +12,15 @@ use std::arch::x86_64 as intrinsics;
 
 use intrinsics::*;
 
-use super::ByteSet;
 use super::avx2::{Avx2, low_bits};
 use super::shuffle::{Shuffle, bytes};
 use super::steps::{Step, Steps};
+use super::{ByteSet, Frames, transpose};
 
 /// Whether this is a test build in which plain Rust stands in for the instructions.
 const IS_MODELLED: bool = cfg!(all(test, huff_avx512_model));
 
-/// Proof that the CPU has all that [`Avx2`] proves, and AVX-512 F, BW, VL, VBMI, VBMI2 and
+/// Proof that the CPU has all that [`Avx2`] proves, and AVX-512 F, BW, DQ, VL, VBMI, VBMI2 and
 /// VPOPCNTDQ: only `detect` makes one.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Avx512(Avx2);
@@ -29,6 +29,7 @@ impl Avx512 {
     pub(super) fn detect() -> Option<Self> {
         let supported = is_x86_feature_detected!("avx512f")
             && is_x86_feature_detected!("avx512bw")
+            && is_x86_feature_detected!("avx512dq")
             && is_x86_feature_detected!("avx512vl")
             && is_x86_feature_detected!("avx512vbmi")
             && is_x86_feature_detected!("avx512vbmi2")
@@ -50,7 +51,7 @@ macro_rules! enter {
         #[cfg_attr(
             not(all(test, huff_avx512_model)),
             target_feature(
-                enable = "avx512f,avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512vpopcntdq"
+                enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,avx512vbmi2,avx512vpopcntdq"
             )
         )]
         fn avx512<R>(_: $crate::kernel::avx512::Avx512, work: impl FnOnce() -> R) -> R {
@@ -202,5 +203,15 @@ impl Steps for Avx512 {
     #[inline(always)]
     fn running_sum<const WIDTH: usize>(self, bytes: &mut [u8], stride: usize) {
         self.0.running_sum::<WIDTH>(bytes, stride);
+    }
+
+    #[inline(always)]
+    fn deinterleave(self, frames: Frames, bytes: &[u8], columns: &mut [u8], pitch: usize) -> usize {
+        transpose::deinterleave(self.0, frames, bytes, columns, pitch)
+    }
+
+    #[inline(always)]
+    fn interleave(self, frames: Frames, columns: &[u8], pitch: usize, out: &mut [u8]) -> usize {
+        transpose::interleave(self.0, frames, columns, pitch, out)
     }
 }

@@ -3,10 +3,9 @@
 //! These loops have a shape that the compiler turns into each CPU's vector code. Only the running
 //! sum that undoes a delta needs a hand-written step.
 
-use std::ops::BitOr;
-
 use super::Kernel;
-use super::steps::Steps;
+use super::steps::{STEP, Steps};
+use super::word::Word;
 
 /// Elements in a tile: few enough to stay in the first-level cache between two passes.
 const TILE: usize = 512;
@@ -20,11 +19,20 @@ pub(crate) struct Elements {
     pub(crate) transform: Transform,
 }
 
+impl Elements {
+    /// Little-endian ones.
+    pub(crate) fn words(width: usize, transform: Transform) -> Self {
+        Self { width, big_endian: false, transform }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Transform {
     None,
     /// Rotate left by one bit.
     Rotate,
+    /// Map 0, -1, 1, -2, ... to 0, 1, 2, 3, ...
+    Zigzag,
     /// Subtract the element `stride` bytes back (a multiple of the width, at most 16), and zigzag.
     Delta {
         stride: usize,
@@ -61,65 +69,22 @@ impl Kernel {
     pub(crate) fn join(self, elements: Elements, planes: &[&[u8]], out: &mut [u8]) {
         with_word!(self, elements, join(elements.transform, planes, out));
     }
-}
 
-/// An unsigned integer of `WIDTH` bytes.
-trait Word<const WIDTH: usize>: Copy + Default + BitOr<Output = Self> {
-    fn read<const BIG: bool>(bytes: [u8; WIDTH]) -> Self;
-    fn write<const BIG: bool>(self) -> [u8; WIDTH];
-    fn byte(self, index: usize) -> u8;
-    fn from_byte(byte: u8, index: usize) -> Self;
-    fn rotate(self) -> Self;
-    fn unrotate(self) -> Self;
-    /// `self - previous`, with 0, -1, 1, -2, ... mapped to 0, 1, 2, 3, ...
-    fn zigzag_from(self, previous: Self) -> Self;
-    fn unzigzag(self) -> Self;
-}
+    /// From each little-endian word of `width` bytes at `start` or later, subtracts the one that
+    /// was `lag` bytes before it. `lag` is at most `start`.
+    pub(crate) fn subtract_earlier(self, width: usize, words: &mut [u8], start: usize, lag: usize) {
+        with_word!(
+            self,
+            Elements::words(width, Transform::None),
+            subtract_earlier(words, start, lag)
+        );
+    }
 
-macro_rules! word {
-    ($unsigned:ty, $signed:ty, $width:literal) => {
-        impl Word<$width> for $unsigned {
-            #[inline(always)]
-            fn read<const BIG: bool>(bytes: [u8; $width]) -> Self {
-                if BIG { Self::from_be_bytes(bytes) } else { Self::from_le_bytes(bytes) }
-            }
-            #[inline(always)]
-            fn write<const BIG: bool>(self) -> [u8; $width] {
-                if BIG { self.to_be_bytes() } else { self.to_le_bytes() }
-            }
-            #[inline(always)]
-            fn byte(self, index: usize) -> u8 {
-                (self >> (8 * index)) as u8
-            }
-            #[inline(always)]
-            fn from_byte(byte: u8, index: usize) -> Self {
-                Self::from(byte) << (8 * index)
-            }
-            #[inline(always)]
-            fn rotate(self) -> Self {
-                self.rotate_left(1)
-            }
-            #[inline(always)]
-            fn unrotate(self) -> Self {
-                self.rotate_right(1)
-            }
-            #[inline(always)]
-            fn zigzag_from(self, previous: Self) -> Self {
-                let difference = self.wrapping_sub(previous) as $signed;
-                ((difference << 1) ^ (difference >> (Self::BITS - 1))) as Self
-            }
-            #[inline(always)]
-            fn unzigzag(self) -> Self {
-                (self >> 1) ^ (self & 1).wrapping_neg()
-            }
-        }
-    };
+    /// The inverse of `subtract_earlier`.
+    pub(crate) fn add_earlier(self, width: usize, words: &mut [u8], start: usize, lag: usize) {
+        with_word!(self, Elements::words(width, Transform::None), add_earlier(words, start, lag));
+    }
 }
-
-word!(u8, i8, 1);
-word!(u16, i16, 2);
-word!(u32, i32, 4);
-word!(u64, i64, 8);
 
 #[inline(always)]
 fn split<S: Steps, W: Word<WIDTH>, const WIDTH: usize, const BIG: bool>(
@@ -145,15 +110,20 @@ fn split<S: Steps, W: Word<WIDTH>, const WIDTH: usize, const BIG: bool>(
                     *word = W::read::<BIG>(element).rotate();
                 }
             }
+            Transform::Zigzag => {
+                for (word, &element) in words.iter_mut().zip(tile) {
+                    *word = W::read::<BIG>(element).zigzag();
+                }
+            }
             Transform::Delta { stride } => {
                 let distance = stride / WIDTH;
                 let firsts = distance.saturating_sub(start).min(tile.len());
                 for (word, &element) in words.iter_mut().zip(&tile[..firsts]) {
-                    *word = W::read::<BIG>(element).zigzag_from(W::default());
+                    *word = W::read::<BIG>(element).zigzag();
                 }
                 let pairs = tile[firsts..].iter().zip(&elements[start.saturating_sub(distance)..]);
                 for (word, (&element, &previous)) in words[firsts..].iter_mut().zip(pairs) {
-                    *word = W::read::<BIG>(element).zigzag_from(W::read::<BIG>(previous));
+                    *word = W::read::<BIG>(element).minus(W::read::<BIG>(previous)).zigzag();
                 }
             }
         }
@@ -176,6 +146,7 @@ fn join<S: Steps, W: Word<WIDTH>, const WIDTH: usize, const BIG: bool>(
     match transform {
         Transform::None => gather(planes, out, W::write::<BIG>),
         Transform::Rotate => gather(planes, out, |word: W| word.unrotate().write::<BIG>()),
+        Transform::Zigzag => gather(planes, out, |word: W| word.unzigzag().write::<BIG>()),
         Transform::Delta { stride } => {
             gather(planes, out, |word: W| word.unzigzag().write::<false>());
             cpu.running_sum::<WIDTH>(out, stride);
@@ -202,5 +173,60 @@ fn gather<W: Word<WIDTH>, const WIDTH: usize>(
             word = word | W::from_byte(plane[at], index);
         }
         *element = finish(word);
+    }
+}
+
+/// Replaces each word of `words[at..][..LEN]` by `combine` of it and the one `lag` bytes before.
+#[inline(always)]
+fn combine<W: Word<WIDTH>, const WIDTH: usize, const LEN: usize>(
+    words: &mut [u8],
+    at: usize,
+    lag: usize,
+    combine: impl Fn(W, W) -> W,
+) {
+    let earlier: [u8; LEN] = *words[at - lag..].first_chunk().expect("it is before `at`");
+    let words = words[at..at + LEN].as_chunks_mut::<WIDTH>().0;
+    for (word, &earlier) in words.iter_mut().zip(earlier.as_chunks().0) {
+        *word = combine(W::read::<false>(*word), W::read::<false>(earlier)).write::<false>();
+    }
+}
+
+#[inline(always)]
+fn subtract_earlier<S: Steps, W: Word<WIDTH>, const WIDTH: usize, const BIG: bool>(
+    _: S,
+    words: &mut [u8],
+    start: usize,
+    lag: usize,
+) {
+    let mut end = words.len();
+    while end >= start + STEP {
+        end -= STEP;
+        combine::<W, WIDTH, STEP>(words, end, lag, W::minus);
+    }
+    for at in (start..end).step_by(WIDTH).rev() {
+        combine::<W, WIDTH, WIDTH>(words, at, lag, W::minus);
+    }
+}
+
+#[inline(always)]
+fn add_earlier<S: Steps, W: Word<WIDTH>, const WIDTH: usize, const BIG: bool>(
+    cpu: S,
+    words: &mut [u8],
+    mut at: usize,
+    lag: usize,
+) {
+    if lag <= 16 && at <= words.len() {
+        return cpu.running_sum::<WIDTH>(&mut words[at - lag..], lag);
+    }
+    while lag >= STEP && at + STEP <= words.len() {
+        combine::<W, WIDTH, STEP>(words, at, lag, W::plus);
+        at += STEP;
+    }
+    while at + 16 <= words.len() {
+        combine::<W, WIDTH, 16>(words, at, lag, W::plus);
+        at += 16;
+    }
+    for at in (at..words.len()).step_by(WIDTH) {
+        combine::<W, WIDTH, WIDTH>(words, at, lag, W::plus);
     }
 }

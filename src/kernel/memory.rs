@@ -80,6 +80,40 @@ impl<'a> WindowsMut<'a> {
     }
 }
 
+/// `N` places of `LEN` bytes at fixed distances from a start, which one check covers.
+#[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code))]
+pub(super) struct Comb<const N: usize, const LEN: usize> {
+    offsets: [usize; N],
+    /// The greatest offset, plus `LEN`.
+    reach: usize,
+}
+
+#[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code))]
+impl<const N: usize, const LEN: usize> Comb<N, LEN> {
+    #[inline(always)]
+    pub(super) fn new(offset: impl FnMut(usize) -> usize) -> Self {
+        let offsets = std::array::from_fn(offset);
+        Self { offsets, reach: offsets.into_iter().fold(0, usize::max).saturating_add(LEN) }
+    }
+
+    #[inline(always)]
+    pub(super) fn get<'a>(&self, bytes: &'a [u8], start: usize) -> [&'a [u8; LEN]; N] {
+        let front = bytes[start..][..self.reach].as_ptr();
+        // SAFETY: `reach` bytes follow `front`, which covers `LEN` at each offset.
+        self.offsets.map(|offset| unsafe { &*front.add(offset).cast() })
+    }
+
+    /// Writes in order, so a later place covers an earlier one where they overlap.
+    #[inline(always)]
+    pub(super) fn put(&self, bytes: &mut [u8], start: usize, values: [[u8; LEN]; N]) {
+        let front = bytes[start..][..self.reach].as_mut_ptr();
+        for (offset, value) in self.offsets.into_iter().zip(values) {
+            // SAFETY: `reach` bytes follow `front`, which covers `LEN` at each offset.
+            unsafe { *front.add(offset).cast() = value };
+        }
+    }
+}
+
 /// Fetches a block's input and output into the cache, a little at each step of a kernel.
 ///
 /// Decoding works in cached buffers most of the time, and touches these two only in bursts, which

@@ -41,11 +41,13 @@ mod elements;
 mod fields;
 mod finders;
 mod forks;
+mod frames;
 mod memory;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
 mod portable;
 mod replay;
+mod scales;
 mod scan;
 mod sequence;
 #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
@@ -54,15 +56,20 @@ mod steps;
 #[cfg(test)]
 mod tests;
 mod tokens;
+#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
+mod transpose;
+mod word;
 
 use std::sync::OnceLock;
 
 pub(crate) use elements::{Elements, Transform};
 pub(crate) use finders::Finder;
 pub(crate) use forks::Side;
+pub(crate) use frames::Frames;
 pub(crate) use memory::{Prefetch, room};
 pub(crate) use replay::Progress;
-pub(crate) use scan::{ByteSet, ROUGHNESS_WINDOW};
+pub(crate) use scales::{EXCEPTION, MAX_PLACES, Scale};
+pub(crate) use scan::{ByteSet, ROUGHNESS_WINDOW, TRAITS, TRAITS_WINDOW};
 pub(crate) use sequence::{HASH_FACTOR, Parse, Sequence, common_prefix, word_at};
 pub(crate) use steps::STEP;
 use steps::Steps;
@@ -105,6 +112,13 @@ impl Kernel {
                 .reduce(|slower, faster| if slower.name() == wanted { slower } else { faster })
                 .unwrap_or(Self::Portable(portable::Portable))
         })
+    }
+
+    /// Runs `work` compiled for this kernel's CPU, as far as it is inlined. That suits plain loops
+    /// which count bits or which the compiler vectorises.
+    #[inline(always)]
+    pub(crate) fn run<R>(self, work: impl FnOnce() -> R) -> R {
+        dispatch!(self, _cpu => work())
     }
 
     pub(crate) fn name(self) -> &'static str {

@@ -3,9 +3,9 @@
 
 use std::arch::aarch64::*;
 
-use super::ByteSet;
 use super::shuffle::{self, Shuffle, bytes, row_at, row_at_mut};
 use super::steps::{Step, Steps};
+use super::{ByteSet, Frames, transpose};
 
 /// Proof that the CPU has NEON: only `detect` makes one.
 #[derive(Clone, Copy, Debug)]
@@ -187,6 +187,16 @@ impl Steps for Neon {
     fn running_sum<const WIDTH: usize>(self, bytes: &mut [u8], stride: usize) {
         shuffle::running_sum::<Self, WIDTH>(self, bytes, stride);
     }
+
+    #[inline(always)]
+    fn deinterleave(self, frames: Frames, bytes: &[u8], columns: &mut [u8], pitch: usize) -> usize {
+        transpose::deinterleave(self, frames, bytes, columns, pitch)
+    }
+
+    #[inline(always)]
+    fn interleave(self, frames: Frames, columns: &[u8], pitch: usize, out: &mut [u8]) -> usize {
+        transpose::interleave(self, frames, columns, pitch, out)
+    }
 }
 
 impl Shuffle for Neon {
@@ -208,6 +218,24 @@ impl Shuffle for Neon {
     fn shuffle(self, row: uint8x16_t, indices: uint8x16_t) -> uint8x16_t {
         // SAFETY: `self` proves NEON.
         unsafe { vqtbl1q_u8(row, indices) }
+    }
+
+    #[inline(always)]
+    fn zip(self, width: usize, a: uint8x16_t, b: uint8x16_t) -> [uint8x16_t; 2] {
+        macro_rules! zip {
+            ($to:ident, $first:ident, $second:ident, $from:ident) => {
+                [$from($first($to(a), $to(b))), $from($second($to(a), $to(b)))]
+            };
+        }
+        // SAFETY: `self` proves NEON.
+        unsafe {
+            match width {
+                1 => [vzip1q_u8(a, b), vzip2q_u8(a, b)],
+                2 => zip!(vreinterpretq_u16_u8, vzip1q_u16, vzip2q_u16, vreinterpretq_u8_u16),
+                4 => zip!(vreinterpretq_u32_u8, vzip1q_u32, vzip2q_u32, vreinterpretq_u8_u32),
+                _ => zip!(vreinterpretq_u64_u8, vzip1q_u64, vzip2q_u64, vreinterpretq_u8_u64),
+            }
+        }
     }
 
     #[inline(always)]

@@ -9,6 +9,10 @@ pub(crate) const ROUGHNESS_WINDOW: usize = 128;
 
 type Window = [u8; ROUGHNESS_WINDOW];
 
+/// How many counts [`Kernel::traits`] gives, and of how many bytes.
+pub(crate) const TRAITS: usize = 16;
+pub(crate) const TRAITS_WINDOW: usize = 2 * STEP + 8;
+
 /// A set of byte values, in two forms.
 #[derive(Clone)]
 pub(crate) struct ByteSet {
@@ -60,6 +64,28 @@ impl Kernel {
     /// The last place in `bytes` at which the first, the last and two other bytes of `key` are found.
     pub(crate) fn find_last(self, bytes: &[u8], key: [u8; 6]) -> Option<usize> {
         dispatch!(self, cpu => find_last(cpu, bytes, key))
+    }
+
+    /// For each lag below `lags`: how far the byte at each of `places` is from the one that much
+    /// later, up to `cap`, summed. `lags` and a step more must follow each place.
+    pub(crate) fn distances(
+        self,
+        bytes: &[u8],
+        places: &[usize],
+        cap: u8,
+        lags: usize,
+    ) -> Vec<u16> {
+        let mut sums = vec![0; lags.next_multiple_of(STEP)];
+        let steps = sums.as_chunks_mut().0;
+        dispatch!(self, _cpu => distances(bytes, places, cap, steps));
+        sums.truncate(lags);
+        sums
+    }
+
+    /// Counts from 0 to 128 that tell kinds of data apart: of zeros, of high bytes, and of bytes
+    /// that are like an earlier one, by its distance and by their place modulo 8.
+    pub(crate) fn traits(self, window: &[u8; TRAITS_WINDOW]) -> [u8; TRAITS] {
+        dispatch!(self, cpu => traits(cpu, window))
     }
 
     /// About how many bits it takes to write the differences within each pair of windows, summed
@@ -135,6 +161,51 @@ fn find_last<S: Steps>(cpu: S, bytes: &[u8], key: [u8; 6]) -> Option<usize> {
             return Some(at + found.ilog2() as usize);
         }
     }
+}
+
+#[inline(always)]
+fn distances(bytes: &[u8], places: &[usize], cap: u8, sums: &mut [[u16; STEP]]) {
+    let windows = Windows::new(bytes);
+    for batch in places.chunks(usize::from(u8::MAX / cap)) {
+        for (lag, sums) in (0..).step_by(STEP).zip(&mut *sums) {
+            let mut small = [0u8; STEP];
+            for &place in batch {
+                let own = bytes[place];
+                for (sum, &byte) in small.iter_mut().zip(windows.at(place + lag)) {
+                    *sum = sum.wrapping_add((byte.wrapping_sub(own) as i8).unsigned_abs().min(cap));
+                }
+            }
+            for (sum, small) in sums.iter_mut().zip(small) {
+                *sum = sum.wrapping_add(small.into());
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn traits<S: Steps>(cpu: S, window: &[u8; TRAITS_WINDOW]) -> [u8; TRAITS] {
+    const EVERY_EIGHTH: u64 = u64::MAX / 255;
+    let mut counts = [0; TRAITS];
+    for start in [8, 8 + STEP] {
+        let step = |back: usize| Windows::new(window).at(start - back);
+        let mut alike = [0; 6];
+        for (mask, back) in alike.iter_mut().zip([8, 1, 2, 3, 4, 6]) {
+            let mut unlike = *step(0);
+            unlike.iter_mut().zip(step(back)).for_each(|(byte, earlier)| *byte ^= earlier);
+            *mask = !cpu.at_least(cpu.load(&unlike), cpu.splat(16));
+        }
+        let bytes = cpu.load(step(0));
+        for (count, least) in counts[..3].iter_mut().zip([1, 32, 128]) {
+            *count += cpu.at_least(bytes, cpu.splat(least)).count_ones() as u8;
+        }
+        for (count, mask) in counts[3..8].iter_mut().zip(&alike[1..]) {
+            *count += mask.count_ones() as u8;
+        }
+        for (place, count) in counts[8..].iter_mut().enumerate() {
+            *count += 4 * (alike[0] >> place & EVERY_EIGHTH).count_ones() as u8;
+        }
+    }
+    counts
 }
 
 #[inline(always)]

@@ -5,7 +5,7 @@ use super::steps::{Step, padded};
 type Row = [u8; 16];
 
 /// An index that makes [`Shuffle::shuffle`] write a zero.
-const NOTHING: u8 = 0x80;
+pub(super) const NOTHING: u8 = 0x80;
 
 /// Operations on 16 bytes.
 pub(super) trait Shuffle: Copy {
@@ -17,6 +17,9 @@ pub(super) trait Shuffle: Copy {
 
     /// Picks `row[index]` for each index below 16, and zero for each index of 128 or more.
     fn shuffle(self, row: Self::Row, indices: Self::Row) -> Self::Row;
+
+    /// The elements of `width` bytes of both rows in turn, starting with the first of `a`.
+    fn zip(self, width: usize, a: Self::Row, b: Self::Row) -> [Self::Row; 2];
 
     /// Adds little-endian elements of `WIDTH` bytes, wrapping.
     fn add<const WIDTH: usize>(self, a: Self::Row, b: Self::Row) -> Self::Row;

@@ -1,5 +1,7 @@
 //! What a CPU must provide, and the helpers that feed it whole steps.
 
+use super::frames::Frames;
+
 /// Bytes in one step: one for each bit of a `u64` mask.
 pub(crate) const STEP: usize = 64;
 
@@ -55,8 +57,19 @@ pub(super) trait Steps: Copy {
     fn unpack<const BITS: usize>(self, packed: &Step) -> Self::Vector;
 
     /// Adds to each little-endian element of `WIDTH` bytes the finished element `stride` bytes
-    /// (at most 16) before it. This is the one step that takes a whole buffer: it carries state.
+    /// (at most 16) before it. It takes a whole buffer, as it carries state.
     fn running_sum<const WIDTH: usize>(self, bytes: &mut [u8], stride: usize);
+
+    /// Does [`Kernel::deinterleave`](super::Kernel::deinterleave) for as many of the first frames
+    /// as it can do quickly, and returns their number.
+    fn deinterleave(self, _: Frames, _bytes: &[u8], _columns: &mut [u8], _pitch: usize) -> usize {
+        0
+    }
+
+    /// The same for [`Kernel::interleave`](super::Kernel::interleave).
+    fn interleave(self, _: Frames, _columns: &[u8], _pitch: usize, _out: &mut [u8]) -> usize {
+        0
+    }
 }
 
 /// The `N` bytes at `at`, with zeros for those past the end.

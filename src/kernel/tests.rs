@@ -198,13 +198,14 @@ fn plain_split(elements: Elements, bytes: &[u8]) -> Vec<u8> {
         element.iter().enumerate().map(|(at, &byte)| i128::from(byte) << place(at)).sum::<i128>()
     };
     let numbers: Vec<i128> = bytes.chunks(width).map(number).collect();
+    let zigzag = |step: i128| if step < modulus / 2 { 2 * step } else { 2 * (modulus - step) - 1 };
     let transformed = |at: usize| match transform {
         Transform::None => numbers[at],
         Transform::Rotate => 2 * numbers[at] % modulus + 2 * numbers[at] / modulus,
+        Transform::Zigzag => zigzag(numbers[at]),
         Transform::Delta { stride } => {
             let previous = at.checked_sub(stride / width).map_or(0, |earlier| numbers[earlier]);
-            let step = (numbers[at] - previous).rem_euclid(modulus);
-            if step < modulus / 2 { 2 * step } else { 2 * (modulus - step) - 1 }
+            zigzag((numbers[at] - previous).rem_euclid(modulus))
         }
     };
     let transformed = &transformed;
@@ -220,7 +221,7 @@ fn elements_split_and_join() {
             [1, 2, 4, 8].into_iter().flat_map(|width| [(width, false), (width, true)])
         {
             let deltas = (width..=16).step_by(width).map(|stride| Transform::Delta { stride });
-            for transform in deltas.chain([Transform::None, Transform::Rotate]) {
+            for transform in deltas.chain([Transform::None, Transform::Rotate, Transform::Zigzag]) {
                 let elements = Elements { width, big_endian, transform };
                 let bytes = noise(count * width, count as u64);
                 let (mut planes, mut joined) = (vec![0; bytes.len()], vec![0; bytes.len()]);
@@ -235,6 +236,64 @@ fn elements_split_and_join() {
                 kernel.join(elements, &planes, &mut joined);
                 assert_eq!(joined, bytes, "{kernel:?} {elements:?} {count}");
             }
+        }
+    }
+}
+
+#[test]
+fn frames_become_columns_and_come_back() {
+    let shapes = [1, 2, 3, 4, 8].into_iter().flat_map(|width| {
+        let channels = (1..=18).chain([31, 32, 33]);
+        channels.map(move |channels| Frames { width, channels, big_endian: channels % 3 == 1 })
+    });
+    for (frames, kernel) in
+        shapes.flat_map(|frames| Kernel::available().map(move |kernel| (frames, kernel)))
+    {
+        for count in (0..36).chain([100]) {
+            let (bytes, word) = (noise(count * frames.len(), 1), frames.word());
+            let pitch = count * word + 1;
+            let (mut columns, mut joined) =
+                (vec![7; frames.channels * pitch], vec![0; bytes.len()]);
+            kernel.deinterleave(frames, &bytes, &mut columns, pitch);
+            for (index, element) in bytes.chunks(frames.width).enumerate() {
+                let mut expected = element.to_vec();
+                if frames.big_endian {
+                    expected.reverse();
+                }
+                expected.splice(..0, vec![0; word - frames.width]);
+                let at = index % frames.channels * pitch + index / frames.channels * word;
+                assert_eq!(columns[at..at + word], expected, "{kernel:?} {frames:?} {count}");
+                columns[at..at + word].rotate_left(word - frames.width);
+            }
+            kernel.interleave(frames, &columns, pitch, &mut joined);
+            assert_eq!(joined, bytes, "{kernel:?} {frames:?} {count}");
+        }
+    }
+}
+
+#[test]
+fn earlier_words_are_subtracted_and_added_at_any_lag() {
+    for (kernel, count) in cases().filter(|&(_, count)| count % 7 == 0) {
+        for (width, lag) in [1, 2, 4, 8]
+            .into_iter()
+            .flat_map(|width| [1, 2, 3, 9, 16, 17, 64, 70].map(|lag| (width, lag)))
+        {
+            let (bytes, start) = (noise(count * width, 1), lag + count % 3);
+            let number = |bytes: &[u8], at: usize| {
+                bytes[at * width..][..width]
+                    .iter()
+                    .rfold(0u64, |sum, &byte| sum << 8 | u64::from(byte))
+            };
+            let mut words = bytes.clone();
+            kernel.subtract_earlier(width, &mut words, start * width, lag * width);
+            for at in 0..count {
+                let earlier = if at < start { 0 } else { number(&bytes, at - lag) };
+                let expected =
+                    number(&bytes, at).wrapping_sub(earlier) & u64::MAX >> (64 - 8 * width);
+                assert_eq!(number(&words, at), expected, "{kernel:?} {width} {lag} {count}");
+            }
+            kernel.add_earlier(width, &mut words, start * width, lag * width);
+            assert_eq!(words, bytes, "{kernel:?} {width} {lag} {count}");
         }
     }
 }
