@@ -30,11 +30,15 @@ fn valid_files_restore_and_cover_the_format() {
     let others = "kind stored,kind run,kind serial,kind tree-ordered,kind sparse,tree pre-order,tree packed,\
         big-endian,rotated,channels,head,tail,nested sparse,several pieces,several runs,several blocks,\
         several index records,several frames,empty frame,zero padding,version 2,long block,\
-        several sections,repeated offset,far offset,overlapping match,empty match";
+        several sections,repeated offset,far offset,overlapping match,empty match,\
+        3-byte elements,big-endian columns,order 0,order 1,order 2,order 3,order 4,channel before,\
+        row above,short dictionary,long dictionary,integers,float32 decimals,float64 decimals,\
+        exception,correction";
     let wanted = Model::all()
         .map(|model| format!("model {model}"))
         .chain(others.split(',').map(String::from));
-    assert_eq!(seen, wanted.collect());
+    let wanted: BTreeSet<String> = wanted.collect();
+    assert_eq!(seen.symmetric_difference(&wanted).collect::<Vec<_>>(), [""; 0]);
 }
 
 #[test]
@@ -287,9 +291,54 @@ fn invalid_matches() -> Vec<Case> {
     ]
 }
 
+fn invalid_numbers() -> Vec<Case> {
+    const VALUES: u8 = 12;
+    const SAMPLES: u8 = 11;
+    // Each claims to be 400 zeros, and has the checksum to match.
+    let of =
+        |model: u8, body: &[&[u8]]| Frame::of(&[Block::new(&[0; 400], model, body).in_version_2()]);
+    let zeros = |planes: usize| [RUN, 0].repeat(planes);
+    let bytes = |byte: u8| vec![1, 1, 0, 0, 0, RUN, byte];
+    let listed =
+        |len: u64, index: u8| of(VALUES, &[&[4, 1, 0, 0], &varint(len), &bytes(0), &bytes(index)]);
+    let scaled = |array: &[u8], kind: u8, index_width: u8| {
+        of(VALUES, &[array, &[kind, index_width, 0, 1], &zeros(1), &bytes(0)])
+    };
+    for valid in
+        [of(SAMPLES, &[&[2, 2, 0, 9, 20, 8], &zeros(4)]), listed(1, 0), scaled(&[4, 1, 0], 24, 4)]
+    {
+        assert_eq!(huff::decompress(&valid).unwrap(), [0; 400]);
+    }
+    vec![
+        ("width-of-five", "settings", of(SAMPLES, &[&[5, 1, 0, 0, 0], &zeros(5)])),
+        ("no-channels", "settings", of(SAMPLES, &[&[1, 0, 0, 0]])),
+        ("frame-too-long", "settings", of(SAMPLES, &[&[8, 50, 0, 0], &[0; 50], &zeros(100)])),
+        ("start-past-frame", "settings", of(SAMPLES, &[&[1, 1, 1, 0, 0, 0], &zeros(1)])),
+        (
+            "row-too-long",
+            "settings",
+            of(SAMPLES, &[&[1, 1, 0], &varint(262_145), &[16], &zeros(1)]),
+        ),
+        ("order-of-five", "settings", of(SAMPLES, &[&[1, 1, 0, 0, 5], &zeros(1)])),
+        ("spare-predictor-bit", "settings", of(SAMPLES, &[&[1, 1, 0, 0, 32], &zeros(1)])),
+        ("first-channel-less-previous", "settings", of(SAMPLES, &[&[1, 1, 0, 0, 8], &zeros(1)])),
+        ("above-without-rows", "settings", of(SAMPLES, &[&[1, 1, 0, 0, 16], &zeros(1)])),
+        ("too-few-planes", "run past its end", of(SAMPLES, &[&[2, 2, 0, 0, 0, 0], &zeros(3)])),
+        ("empty-dictionary", "dictionary's length", listed(0, 0)),
+        ("dictionary-longer-than-block", "dictionary's length", listed(101, 0)),
+        ("huge-dictionary", "dictionary's length", listed(1 << 60, 0)),
+        ("index-past-dictionary", "past the end of its dictionary", listed(1, 1)),
+        ("values-of-two-bytes", "settings", scaled(&[2, 1, 0], 1, 1)),
+        ("values-in-channels", "settings", scaled(&[4, 2, 0], 1, 1)),
+        ("too-many-places", "settings", scaled(&[4, 1, 0], 25, 1)),
+        ("index-of-three-bytes", "settings", scaled(&[4, 1, 0], 1, 3)),
+        ("index-wider-than-value", "settings", scaled(&[4, 1, 0], 1, 8)),
+    ]
+}
+
 #[test]
 fn invalid_files_get_their_errors_from_both_decoders() {
-    let cases = [invalid_frames(), invalid_bodies(), invalid_matches()].concat();
+    let cases = [invalid_frames(), invalid_bodies(), invalid_matches(), invalid_numbers()].concat();
     assert_eq!(cases.len(), golden_files("invalid", ".huf").len());
     for (name, message, built) in cases {
         assert_eq!(

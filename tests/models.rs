@@ -48,7 +48,8 @@ fn numbers() -> Vec<(&'static str, Vec<u8>, usize, Model, f64)> {
 #[test]
 fn each_kind_of_numbers_gets_its_model() {
     for (name, bytes, _, model, limit) in numbers() {
-        let (size, chosen) = outcome(&bytes, &Options::default());
+        let (size, chosen) = outcome(&bytes, &Options::default().level(1));
+        assert!(percent(&bytes) < limit, "{name}");
         assert!(chosen == model && size < limit, "{name}: {chosen} gives {size}");
         let (forced_size, forced) = outcome(&bytes, &Options::default().model(model));
         assert!(

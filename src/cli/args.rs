@@ -86,7 +86,9 @@ pub struct Args {
     #[command(flatten)]
     pub level: Level,
 
-    /// Force plain, sparse, lanesN, deltaN or matches
+    /// Force plain, sparse, lanesN, deltaN, matches,
+    /// records, samples or values
+    #[arg(verbatim_doc_comment)]
     #[arg(long, value_name = "NAME", value_parser = model_parser(), ignore_case = true, hide_possible_values = true)]
     pub model: Option<Model>,
 

@@ -80,6 +80,26 @@ impl Entropy {
     }
 }
 
+/// Like [`Entropy::per_byte_of_source`], for a sample of fewer than 65,536 bytes that may have only
+/// one or so of each symbol. This is Grassberger's estimator.
+pub(crate) fn size_from_few(sample: &[u8]) -> u64 {
+    /// Its logarithm of a count of 1 is this far below 0.
+    const LONE: u64 = BIT * 183 / 100;
+    let mut counts = [0u16; 256];
+    sample.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+    let (mut known, mut lone) = (0, 0);
+    for count in sample.iter().map(|&byte| counts[usize::from(byte)]) {
+        known += log2(u32::from(count & !1));
+        lone += u64::from(count == 1);
+    }
+    let size = (weighted_log(sample.len() as u32) + lone * LONE).saturating_sub(known);
+    match size / sample.len().max(1) as u64 {
+        // It should not choose between two noises.
+        size if size > 8 * BIT - BIT / 4 => 8 * BIT,
+        size => size,
+    }
+}
+
 /// The size of the counted bytes in a Huffman code, in units of [`BIT`]. That is their entropy,
 /// except that a very common byte still takes a whole bit.
 pub(crate) fn huffman_size(counts: &Counts, entropy: Entropy) -> u64 {

@@ -1,17 +1,19 @@
 //! The slow search: coding a block in full with each recipe that stands a chance, and cutting it
-//! in two where its parts prefer different ones.
+//! where its parts do better with recipes of their own.
 
 use super::bodies::{Bodies, Body};
 use super::choose::Choice;
 use super::coder::Encoder;
 use super::family::Recipe;
-use super::probe::Probe;
 use super::span::{Search, Span};
-use super::{Effort, SHORT_BLOCK};
+use super::{Effort, Model, SHORT_BLOCK, changes};
 use crate::plane::Plan;
 
-/// The model can change at multiples of this.
-const CELL: usize = 16 * 1024;
+/// How far apart the windows are that look for a change in the data.
+const SPACING: usize = 2 * 1024;
+
+/// With no such change, a block is still halved down to this length.
+const MIN_HALF: usize = 48 * 1024;
 
 /// More than a block can cost besides its body: its header, its entry in the index, and for the
 /// second block of a frame, the index itself. So a cut that gains this much gains in the file.
@@ -39,11 +41,11 @@ impl Encoder {
         for run in choices.chunk_by(|first, second| first.long == second.long) {
             let bytes = &chunk[Choice::range_of(run)];
             let (mut long, mut short) = (Bodies::default(), Bodies::default());
-            let len = run[0]
-                .long
-                .and_then(|recipe| self.try_block(bytes, recipe, effort, plan, &mut long));
+            let len = run[0].long.and_then(|model| {
+                self.try_block(bytes, &Recipe::basic(model), effort, plan, &mut long)
+            });
             let estimate: usize = run.iter().map(|choice| choice.estimate).sum();
-            if len.is_none_or(|len| 2 * len > estimate) {
+            if len.is_none_or(|len| 3 * len > 2 * estimate) {
                 for part in bytes.chunks(SHORT_BLOCK) {
                     short.append(&self.best_short_blocks(part, effort, plan));
                 }
@@ -63,65 +65,49 @@ impl Encoder {
     }
 
     fn best_short_blocks(&mut self, bytes: &[u8], effort: Effort, plan: Plan) -> Bodies {
+        let coded = self.candidates(bytes, effort).into_iter().map(|recipe| {
+            let mut bodies = Bodies::default();
+            self.block(bytes, &recipe, effort, plan, &mut bodies);
+            bodies
+        });
+        let whole =
+            coded.min_by_key(|bodies| cost(bodies, plan)).expect("there is always a recipe");
+        // One plane has cuts of its own.
+        let is_plain = whole.blocks[0].model <= Model::Sparse;
+        if is_plain && effort.forced.is_some() {
+            return whole;
+        }
+        let parts = changes::parts(self.kernel, bytes, 0..bytes.len(), SPACING);
+        let middle = (bytes.len() / 2).next_multiple_of(8);
+        let halving = (!is_plain && middle >= MIN_HALF).then_some(middle);
+        let Some(cut) = parts[1..]
+            .iter()
+            .map(|part| part.start)
+            .min_by_key(|cut| cut.abs_diff(middle))
+            .or(halving)
+        else {
+            return whole;
+        };
+        let mut parts = self.best_short_blocks(&bytes[..cut], effort, plan);
+        parts.append(&self.best_short_blocks(&bytes[cut..], effort, plan));
+        if cost(&parts, plan) < cost(&whole, plan) { parts } else { whole }
+    }
+
+    /// The recipes that stand a chance.
+    fn candidates(&mut self, bytes: &[u8], effort: Effort) -> Vec<Recipe> {
         let short_models = || effort.models().filter(|model| !model.is_long());
-        let span = Span::new(self.kernel, bytes, 0..bytes.len(), Search::Full, None);
+        let span = Span::new(self.kernel, bytes, 0..bytes.len(), Search::Full);
         let mut ranked: Vec<_> =
             short_models().filter_map(|model| self.propose(model, &span)).collect();
         ranked.sort_by_key(|(_, proposal)| proposal.size);
         let plain = if effort.forced.is_some() { u64::MAX } else { span.plain_size() };
         let least = ranked.first().map_or(0, |(_, proposal)| proposal.size.min(plain));
         let close =
-            ranked.iter().take(3).filter(|(_, proposal)| proposal.size <= least + least / 8);
-        let mut recipes: Vec<Recipe> = close.map(|&(recipe, _)| recipe).collect();
-        let mut favourites = Vec::new();
-        if effort.forced.is_none() || recipes.is_empty() {
-            recipes.push(short_models().next().map_or(Recipe::PLAIN, Recipe::basic));
+            ranked.into_iter().take(3).filter(|(_, proposal)| proposal.size <= least + least / 8);
+        let mut recipes: Vec<Recipe> = close.map(Recipe::from).collect();
+        if recipes.is_empty() || plain <= least + least / 2 {
+            recipes.insert(0, short_models().next().map_or(Recipe::PLAIN, Recipe::basic));
         }
-        for cell in bytes.chunks(CELL).filter(|_| effort.forced.is_none()) {
-            let pattern = Probe::new(self.kernel, cell).pattern();
-            let span = Span::new(self.kernel, cell, 0..cell.len(), Search::Quick, pattern);
-            let best = self.best_proposal(short_models(), &span, None);
-            favourites.push(best.map_or(Recipe::PLAIN, |(recipe, _)| recipe));
-        }
-        self.search(bytes, &recipes, &favourites, effort, plan)
-    }
-
-    /// The cheapest bodies for `bytes`, from `recipes` and the `favourites` of its cells.
-    fn search(
-        &mut self,
-        bytes: &[u8],
-        recipes: &[Recipe],
-        favourites: &[Recipe],
-        effort: Effort,
-        plan: Plan,
-    ) -> Bodies {
-        let votes = |recipe: &Recipe| favourites.iter().filter(|&other| other == recipe).count();
-        let popular = favourites.iter().filter(|recipe| 4 * votes(recipe) >= favourites.len());
-        let mut candidates: Vec<Recipe> = recipes.iter().chain(popular).copied().collect();
-        candidates.sort();
-        candidates.dedup();
-        let coded = candidates.into_iter().map(|recipe| {
-            let mut bodies = Bodies::default();
-            self.block(bytes, recipe, effort, plan, &mut bodies);
-            (recipe, bodies)
-        });
-        let (recipe, whole) =
-            coded.min_by_key(|(_, bodies)| cost(bodies, plan)).expect("there is always a recipe");
-
-        // Cut at the change of favourite that is nearest to the middle.
-        let changes = (1..favourites.len()).filter(|&at| favourites[at - 1] != favourites[at]);
-        let Some(cut) = changes.min_by_key(|&at| (2 * at).abs_diff(favourites.len())) else {
-            return whole;
-        };
-        let mut parts =
-            self.search(&bytes[..cut * CELL], &[recipe], &favourites[..cut], effort, plan);
-        parts.append(&self.search(
-            &bytes[cut * CELL..],
-            &[recipe],
-            &favourites[cut..],
-            effort,
-            plan,
-        ));
-        if cost(&parts, plan) < cost(&whole, plan) { parts } else { whole }
+        recipes
     }
 }

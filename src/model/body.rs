@@ -33,6 +33,11 @@ impl<'a> BodyWriter<'a> {
         Self { out, level, plan, encoder, planes: 0, has_sparse: false }
     }
 
+    /// Whether size is all.
+    pub(super) fn is_best(&self) -> bool {
+        self.plan.best
+    }
+
     pub(super) fn plane(&mut self, bytes: &[u8]) {
         self.has_sparse |= self.encoder.encode(bytes, self.plan, self.out);
         self.planes += 1;
@@ -54,7 +59,7 @@ impl<'a> BodyWriter<'a> {
 }
 
 /// Takes from the front of a body.
-pub(super) struct BodyReader<'a> {
+pub(crate) struct BodyReader<'a> {
     pub(super) rest: &'a [u8],
     pub(super) decoder: &'a mut plane::Decoder,
 }
@@ -62,6 +67,10 @@ pub(super) struct BodyReader<'a> {
 impl<'a> BodyReader<'a> {
     pub(super) fn bytes(&mut self, len: usize) -> Result<&'a [u8], Fault> {
         take(&mut self.rest, len)
+    }
+
+    pub(super) fn byte(&mut self) -> Result<u8, Fault> {
+        Ok(self.bytes(1)?[0])
     }
 
     /// Fills `out` from a plane.

@@ -4,15 +4,9 @@ use std::ops::Range;
 
 use super::coder::Encoder;
 use super::family::{Proposal, Recipe};
-use super::probe::{Pattern, Probe};
 use super::span::{Search, Span};
-use super::{Effort, Model, SHORT_BLOCK};
-
-/// Under this length, looking for a pattern would take longer than coding the bytes.
-const MIN_PATTERN: usize = 8 * 1024;
-
-/// From this length, each half of a short block may get a model of its own.
-const MIN_HALVING: usize = 128 * 1024;
+use super::{Effort, Model, SHORT_BLOCK, changes};
+use crate::code::entropy::BIT;
 
 /// What to make of some bytes of a chunk.
 #[derive(Clone, Debug)]
@@ -23,7 +17,7 @@ pub(super) struct Choice {
     /// The bytes that it should take, if there was anything to weigh it against.
     pub(super) estimate: usize,
     /// A model of long blocks that promises to do better, together with the neighbours.
-    pub(super) long: Option<Recipe>,
+    pub(super) long: Option<Model>,
 }
 
 impl Choice {
@@ -33,115 +27,98 @@ impl Choice {
     }
 }
 
+/// The best of `proposals` that beats `size`, or by default, that clearly beats plain.
+fn best_of(
+    proposals: Vec<(Model, Proposal)>,
+    span: &Span,
+    mut size: Option<u64>,
+) -> Option<(Model, Proposal)> {
+    let is_better = |(_, proposal): &(Model, Proposal)| {
+        let to_beat =
+            size.get_or_insert_with(|| (span.plain_size() * 39 / 40).saturating_sub(BIT / 64));
+        proposal.beats(*to_beat).then(|| *to_beat = proposal.size).is_some()
+    };
+    proposals.into_iter().filter(is_better).last()
+}
+
 impl Encoder {
     /// The choices for `chunk`, in order, each for at most a short block.
     pub(super) fn choose(&mut self, chunk: &[u8], effort: Effort) -> Vec<Choice> {
         let mut choices = Vec::new();
         for start in (0..chunk.len()).step_by(SHORT_BLOCK) {
             let range = start..chunk.len().min(start + SHORT_BLOCK);
-            if let Some(model) = effort.forced {
-                choices.push(self.force(model, chunk, range));
-                continue;
-            }
-            for (range, pattern) in self.spans(chunk, range).into_iter().flatten() {
-                let span = Span::new(self.kernel, chunk, range, Search::Quick, pattern);
-                self.weigh(&span, effort, &mut choices);
+            let parts = match effort.forced {
+                Some(model) if model.is_long() || model <= Model::Sparse => vec![range],
+                _ => changes::parts(self.kernel, chunk, range, changes::SPACING),
+            };
+            for range in parts {
+                match effort.forced {
+                    Some(model) => choices.push(self.force(model, chunk, range)),
+                    None => self.weigh(
+                        &Span::new(self.kernel, chunk, range, Search::Quick),
+                        effort,
+                        &mut choices,
+                    ),
+                }
             }
         }
         choices
     }
 
-    /// The halves of `range` if their patterns differ, or else all of it.
-    fn spans(
-        &self,
-        chunk: &[u8],
-        range: Range<usize>,
-    ) -> [Option<(Range<usize>, Option<Pattern>)>; 2] {
-        let pattern = |range: Range<usize>| Probe::new(self.kernel, &chunk[range]).pattern();
-        if range.len() < MIN_HALVING {
-            let pattern = (range.len() >= MIN_PATTERN).then(|| pattern(range.clone())).flatten();
-            return [Some((range, pattern)), None];
-        }
-        // A multiple of every element width, so that a pattern means the same in both halves.
-        let middle = range.start + (range.len() / 2).next_multiple_of(8);
-        let (front, back) = (range.start..middle, middle..range.end);
-        let (first, second) = (pattern(front.clone()), pattern(back.clone()));
-        match first.zip(second).and_then(|(first, second)| first.shared_with(second)) {
-            None if first.is_some() || second.is_some() => {
-                [Some((front, first)), Some((back, second))]
-            }
-            shared => [Some((range, shared)), None],
-        }
-    }
-
     fn force(&mut self, model: Model, chunk: &[u8], range: Range<usize>) -> Choice {
-        let span = Span::new(self.kernel, chunk, range.clone(), Search::Forced, None);
-        let recipe = self.propose(model, &span).map_or(Recipe::basic(model), |(recipe, _)| recipe);
-        match model.is_long() {
-            true => Choice {
+        if model.is_long() {
+            return Choice {
                 estimate: 2 * range.len(),
                 range,
                 recipe: Recipe::PLAIN,
-                long: Some(recipe),
-            },
-            false => Choice { range, recipe, estimate: 0, long: None },
+                long: Some(model),
+            };
         }
+        let span = Span::new(self.kernel, chunk, range.clone(), Search::Forced);
+        let recipe = self.propose(model, &span).map_or(Recipe::basic(model), Recipe::from);
+        Choice { range, recipe, estimate: 0, long: None }
     }
 
-    pub(super) fn propose(&mut self, model: Model, span: &Span) -> Option<(Recipe, Proposal)> {
+    pub(super) fn propose(&mut self, model: Model, span: &Span) -> Option<(Model, Proposal)> {
         let proposal = self.families[model as usize].propose(span, &mut self.scratch)?;
-        Some((Recipe { model, settings: proposal.settings }, proposal))
-    }
-
-    /// The best proposal of `models` that beats `size`, or by default, that clearly beats plain.
-    pub(super) fn best_proposal(
-        &mut self,
-        models: impl Iterator<Item = Model>,
-        span: &Span,
-        mut size: Option<u64>,
-    ) -> Option<(Recipe, Proposal)> {
-        let is_better = |(_, proposal): &(Recipe, Proposal)| {
-            let to_beat = size.get_or_insert_with(|| span.plain_size() * 39 / 40);
-            proposal.beats(*to_beat).then(|| *to_beat = proposal.size).is_some()
-        };
-        models.filter_map(|model| self.propose(model, span)).filter(is_better).last()
+        span.least.set(span.least.get().min(proposal.size));
+        Some((model, proposal))
     }
 
     /// Adds the choice for `span`.
     fn weigh(&mut self, span: &Span, effort: Effort, choices: &mut Vec<Choice>) {
-        let short =
-            self.best_proposal(effort.models().filter(|model| !model.is_long()), span, None);
-        let size = short.map(|(_, proposal)| proposal.size);
-        let long = self.best_proposal(effort.models().filter(|model| model.is_long()), span, size);
-        let recipe = short.map_or(Recipe::PLAIN, |(recipe, _)| recipe);
-        let estimate = size
-            .or(long.map(|_| span.plain_size()))
-            .map_or(span.range.len(), |size| span.bytes_at(size));
-        if let Some((recipe, proposal)) = long {
+        let mut ask = |is_long: bool| -> Vec<_> {
+            let models = effort.models().filter(|model| model.is_long() == is_long);
+            models.filter_map(|model| self.propose(model, span)).collect()
+        };
+        let long = ask(true);
+        // What these promise can spare the others a search, but is only a rough guess.
+        span.least.set(span.least.get().saturating_mul(3).min(8 * BIT));
+        let short = best_of(ask(false), span, None);
+        let size = short.as_ref().map(|(_, proposal)| proposal.size);
+        let proposed = best_of(long, span, size);
+        if let Some((model, proposal)) = &proposed {
             let is_reached =
                 |earlier: &&mut Choice| earlier.range.end + proposal.reach > span.range.start;
             choices
                 .iter_mut()
                 .rev()
                 .take_while(is_reached)
-                .for_each(|earlier| earlier.long = Some(recipe));
+                .for_each(|earlier| earlier.long = Some(*model));
         }
-        let choice = Choice {
+        // A short stretch that no model gains from is no reason to end a long block.
+        let is_filler = short.is_none() && span.range.len() < SHORT_BLOCK / 2;
+        let long = proposed
+            .map(|(model, _)| model)
+            .or(choices.last().and_then(|last| last.long).filter(|_| is_filler));
+        let estimate = size
+            .or(long.map(|_| span.plain_size()))
+            .map_or(span.range.len(), |size| span.bytes_at(size));
+        choices.push(Choice {
             range: span.range.clone(),
-            recipe,
+            recipe: short.map_or(Recipe::PLAIN, Recipe::from),
             estimate,
-            long: long.map(|(recipe, _)| recipe),
-        };
-        match choices.last_mut() {
-            // Two halves that have come to the same choice are one block after all.
-            Some(last)
-                if last.range.end % SHORT_BLOCK != 0
-                    && (last.recipe, last.long) == (choice.recipe, choice.long) =>
-            {
-                last.range.end = choice.range.end;
-                last.estimate += choice.estimate;
-            }
-            _ => choices.push(choice),
-        }
+            long,
+        });
     }
 }

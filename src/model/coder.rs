@@ -80,15 +80,15 @@ impl Encoder {
         bodies: &mut Bodies,
     ) {
         let first = bodies.blocks.len();
-        let long = run[0].long.and_then(|recipe| {
-            self.try_block(take(Choice::range_of(run)), recipe, effort, plan, bodies)
+        let long = run[0].long.and_then(|model| {
+            self.try_block(take(Choice::range_of(run)), &Recipe::basic(model), effort, plan, bodies)
         });
         let estimate: usize = run.iter().map(|choice| choice.estimate).sum();
         if long.is_some_and(|len| len + len / CLOSE < estimate) {
             return;
         }
         for choice in run {
-            self.block(take(choice.range.clone()), choice.recipe, effort, plan, bodies);
+            self.block(take(choice.range.clone()), &choice.recipe, effort, plan, bodies);
         }
         match long {
             Some(len) if len < bodies.len_from(first + 1) => {
@@ -103,7 +103,7 @@ impl Encoder {
     pub(super) fn block(
         &mut self,
         bytes: &[u8],
-        recipe: Recipe,
+        recipe: &Recipe,
         effort: Effort,
         plan: Plan,
         bodies: &mut Bodies,
@@ -120,7 +120,7 @@ impl Encoder {
     pub(super) fn try_block(
         &mut self,
         bytes: &[u8],
-        recipe: Recipe,
+        recipe: &Recipe,
         effort: Effort,
         plan: Plan,
         bodies: &mut Bodies,
@@ -137,7 +137,7 @@ impl Encoder {
     pub(super) fn body(
         &mut self,
         bytes: &[u8],
-        recipe: Recipe,
+        recipe: &Recipe,
         effort: Effort,
         plan: Plan,
         out: &mut Vec<u8>,
@@ -145,7 +145,7 @@ impl Encoder {
         let start = out.len();
         let mut writer = BodyWriter::new(&mut self.plane_encoder, effort.level, plan, out);
         self.families[recipe.model as usize].split(
-            recipe.settings,
+            &recipe.settings,
             bytes,
             &mut self.scratch,
             &mut writer,

@@ -1,5 +1,8 @@
 //! What a family of models must provide.
 
+use std::any::Any;
+use std::rc::Rc;
+
 use super::Model;
 use super::body::{BodyReader, BodyWriter};
 use super::span::Span;
@@ -14,7 +17,7 @@ pub(super) trait Family {
     /// Writes the body of a block, which may be any bytes, whatever the settings were meant for.
     fn split(
         &mut self,
-        settings: Settings,
+        settings: &Settings,
         bytes: &[u8],
         scratch: &mut Vec<u8>,
         body: &mut BodyWriter,
@@ -31,15 +34,32 @@ pub(super) trait Family {
     /// Valid settings of every kind, for the tests to try on any data.
     #[cfg(test)]
     fn some_settings(&self) -> Vec<Settings> {
-        vec![0]
+        vec![Settings::BASIC]
     }
 }
 
-/// What a model has decided about a block, packed as the model likes. Zero is valid for any model.
-pub(super) type Settings = u64;
+/// What a model has decided about a block, in a type of its own.
+#[derive(Clone, Debug)]
+pub(super) struct Settings(Option<Rc<dyn Any>>);
+
+impl Settings {
+    /// Stands for the default of any type.
+    pub(super) const BASIC: Self = Self(None);
+
+    pub(super) fn new(settings: impl Any) -> Self {
+        Self(Some(Rc::new(settings)))
+    }
+
+    pub(super) fn get<T: Any + Clone + Default>(&self) -> T {
+        let own = |settings: &Rc<dyn Any>| {
+            settings.downcast_ref().cloned().expect("they are the model's own")
+        };
+        self.0.as_ref().map_or_else(T::default, own)
+    }
+}
 
 /// All that is needed to code a block.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug)]
 pub(super) struct Recipe {
     pub(super) model: Model,
     pub(super) settings: Settings,
@@ -49,12 +69,18 @@ impl Recipe {
     pub(super) const PLAIN: Self = Self::basic(Model::Plain);
 
     pub(super) const fn basic(model: Model) -> Self {
-        Self { model, settings: 0 }
+        Self { model, settings: Settings::BASIC }
+    }
+}
+
+impl From<(Model, Proposal)> for Recipe {
+    fn from((model, proposal): (Model, Proposal)) -> Self {
+        Self { model, settings: proposal.settings }
     }
 }
 
 /// Settings, and what they promise.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Proposal {
     pub(super) settings: Settings,
     /// The estimated size of a byte, in units of [`BIT`](crate::code::entropy::BIT).
@@ -69,7 +95,7 @@ impl Proposal {
     }
 
     /// Whether this is smaller than `size` by more than a near tie, which the simpler one keeps.
-    pub(super) fn beats(self, size: u64) -> bool {
+    pub(super) fn beats(&self, size: u64) -> bool {
         self.size + self.size / 400 < size
     }
 

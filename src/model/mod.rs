@@ -3,17 +3,23 @@
 mod best;
 mod bodies;
 mod body;
+mod changes;
 mod choose;
 mod coder;
+mod columns;
 mod effort;
 mod elements;
 mod family;
 mod matches;
+mod period;
 mod plain;
 mod probe;
+mod records;
+mod samples;
 mod span;
 #[cfg(test)]
 mod tests;
+mod values;
 
 use std::fmt;
 use std::str::FromStr;
@@ -66,6 +72,12 @@ pub enum Model {
     Delta8 = 8,
     /// Literals, and copies of earlier bytes (LZ77): for text, logs, JSON and code.
     Matches = 9,
+    /// A plane for each byte of a record of up to 255: for point clouds and quantized weights.
+    Records = 10,
+    /// Residuals of a predictor, by channel and by row: for audio, images and grids.
+    Samples = 11,
+    /// Indices into a dictionary or onto a scale: for decimals, times and other columns of tables.
+    Values = 12,
 }
 
 struct Spec {
@@ -107,6 +119,9 @@ static SPECS: &[Spec] = &[
     Spec::new(Model::Delta4, "delta4", elements::family),
     Spec::new(Model::Delta8, "delta8", elements::family),
     Spec::new(Model::Matches, "matches", matches::family).since(Version::Two).long(),
+    Spec::new(Model::Records, "records", records::family).since(Version::Two),
+    Spec::new(Model::Samples, "samples", samples::family).since(Version::Two),
+    Spec::new(Model::Values, "values", values::family).since(Version::Two),
 ];
 
 impl Model {

@@ -19,7 +19,7 @@ impl Family for Plain {
         None
     }
 
-    fn split(&mut self, _: Settings, bytes: &[u8], _: &mut Vec<u8>, body: &mut BodyWriter) {
+    fn split(&mut self, _: &Settings, bytes: &[u8], _: &mut Vec<u8>, body: &mut BodyWriter) {
         body.plane(bytes);
     }
 

@@ -20,11 +20,15 @@ const _: () = assert!(WINDOW.is_multiple_of(ALIGNMENT));
 
 const WINDOWS: usize = 8;
 
-/// Up to `count` windows from all over `bytes`.
+/// The starts of up to `count` windows from all over `len` bytes.
+pub(super) fn places(len: usize, count: usize, round: usize) -> impl Iterator<Item = usize> {
+    window_starts(len, WINDOW, count.min(len / WINDOW), round)
+        .map(|start| start - start % ALIGNMENT)
+}
+
+/// The windows themselves.
 pub(super) fn windows(bytes: &[u8], count: usize, round: usize) -> impl Iterator<Item = &[u8]> {
-    let count = count.min(bytes.len() / WINDOW);
-    let starts = (count > 0).then(|| window_starts(bytes.len(), WINDOW, count, round));
-    starts.into_iter().flatten().map(move |start| &bytes[start - start % ALIGNMENT..][..WINDOW])
+    places(bytes.len(), count, round).map(|start| &bytes[start..start + WINDOW])
 }
 
 /// What a probe found.
@@ -48,18 +52,6 @@ impl Pattern {
         let rise = |at: usize| lane(at) - lane(at + width - 1);
         let boundary = (0..width).min_by_key(|&at| if big_endian { rise(at) } else { -rise(at) });
         boundary.unwrap_or(0) as u8
-    }
-
-    /// One pattern for both, if they have the same elements.
-    pub(super) fn shared_with(self, other: Self) -> Option<Self> {
-        let width = self.width();
-        let same_offset =
-            |big_endian: bool| self.offset(width, big_endian) == other.offset(width, big_endian);
-        (self.stride == other.stride && (same_offset(false) || same_offset(true))).then(|| Self {
-            stride: self.stride,
-            is_smooth: self.is_smooth || other.is_smooth,
-            roughness: std::array::from_fn(|at| self.roughness[at] + other.roughness[at]),
-        })
     }
 
     /// The widest element that the period is a multiple of.
@@ -123,7 +115,7 @@ impl Probe {
         self.kernel.roughness(&pairs)
     }
 
-    fn is_text(&self) -> bool {
+    pub(super) fn is_text(&self) -> bool {
         let bytes = self.windows.as_flattened();
         let is_odd = |byte: u8| (byte >= 127) | (byte < b' ') & !(b'\t'..=b'\r').contains(&byte);
         let odd = bytes.iter().fold(0u16, |sum, &byte| sum + u16::from(is_odd(byte)));

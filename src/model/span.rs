@@ -1,16 +1,20 @@
 //! A stretch of input that needs a model, with the looks at it that all models share.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::ops::Range;
 
+use super::period;
 use super::probe::{self, HISTORY, Pattern, Probe, WINDOW};
 use crate::code::counts::{Counts, count};
 use crate::code::entropy::{BIT, Entropy, log2};
 use crate::kernel::Kernel;
 
+/// Under this length, looking for a pattern would take longer than coding the bytes.
+const MIN_PATTERN: usize = 8 * 1024;
+
 /// How long a model may look for its settings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Search {
+pub(crate) enum Search {
     /// Only at those that the probe speaks for.
     Quick,
     /// At all, as the caller has asked for this model.
@@ -19,14 +23,24 @@ pub(super) enum Search {
     Full,
 }
 
+impl Search {
+    /// How many windows a sample has.
+    pub(super) fn windows(self) -> usize {
+        if self == Self::Full { 96 } else { 24 }
+    }
+}
+
 pub(super) struct Span<'a> {
     /// The input that one thread has in hand, and the span's place in it.
     pub(super) chunk: &'a [u8],
     pub(super) range: Range<usize>,
     pub(super) search: Search,
     pub(super) pattern: Option<Pattern>,
+    /// The least size of a byte that a model has proposed so far.
+    pub(super) least: Cell<u64>,
     kernel: Kernel,
     probe: OnceCell<Probe>,
+    period: OnceCell<Option<usize>>,
     sample: OnceCell<Vec<u8>>,
     /// With the logarithm of their sum.
     counts: OnceCell<(Counts, u64)>,
@@ -38,10 +52,35 @@ impl<'a> Span<'a> {
         chunk: &'a [u8],
         range: Range<usize>,
         search: Search,
-        pattern: Option<Pattern>,
     ) -> Self {
-        let (probe, sample, counts) = Default::default();
-        Self { chunk, range, search, pattern, kernel, probe, sample, counts }
+        let (probe, period, sample, counts) = Default::default();
+        let mut span = Self {
+            chunk,
+            range,
+            search,
+            pattern: None,
+            least: Cell::new(8 * BIT),
+            kernel,
+            probe,
+            period,
+            sample,
+            counts,
+        };
+        span.pattern = span.is_searched().then(|| span.probe().pattern()).flatten();
+        span
+    }
+
+    fn is_searched(&self) -> bool {
+        self.search != Search::Quick || self.range.len() >= MIN_PATTERN
+    }
+
+    /// The length of a record, if there seem to be any. Matches serve the lines of a text better.
+    pub(super) fn period(&self) -> Option<usize> {
+        *self.period.get_or_init(|| {
+            let is_skipped =
+                !self.is_searched() || self.search == Search::Quick && self.probe().is_text();
+            if is_skipped { None } else { period::find(self.kernel, self.bytes()) }
+        })
     }
 
     pub(super) fn bytes(&self) -> &'a [u8] {
@@ -55,7 +94,7 @@ impl<'a> Span<'a> {
     /// Windows from all over the span, back to back.
     pub(super) fn sample(&self) -> &[u8] {
         self.sample.get_or_init(|| {
-            let windows = if self.search == Search::Full { 96 } else { 24 };
+            let windows = self.search.windows();
             let mut sample = Vec::with_capacity(windows * WINDOW);
             probe::windows(self.bytes(), windows, 1)
                 .for_each(|window| sample.extend_from_slice(window));

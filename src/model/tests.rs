@@ -6,7 +6,8 @@ use crate::kernel::Kernel;
 use crate::plane::{Plan, Sparse};
 use crate::reference;
 use crate::test_data::{
-    Random, bfloat16, fibonacci_word, float32, mostly_zeros, noise, prose, signal, swapped, text,
+    Random, bfloat16, column, fibonacci_word, float32, image, mostly_zeros, noise, prose, records,
+    signal, swapped, text, tones,
 };
 
 const BLOCK: usize = 256 * 1024;
@@ -43,7 +44,7 @@ fn samples(len: usize) -> [Vec<u8>; 3] {
 /// Returns the body, having checked that every kernel writes the same and reads it.
 fn round_trip(
     coders: &mut [(Encoder, Decoder)],
-    recipe: Recipe,
+    recipe: &Recipe,
     level: u8,
     bytes: &[u8],
 ) -> Vec<u8> {
@@ -52,7 +53,7 @@ fn round_trip(
     for (encoder, decoder) in coders {
         let (mut body, mut restored) = (Vec::new(), vec![0x55; len]);
         let model = encoder.body(bytes, recipe, effort, plan(sparse), &mut body).model;
-        let context = (encoder.kernel, recipe, level, len);
+        let context = (encoder.kernel, recipe.model, level, len);
         assert_eq!(decoder.decode(model, &body, &mut restored), Ok(()), "{context:?}");
         assert!(restored == bytes, "{context:?}");
         let agreed = agreed.get_or_insert_with(|| {
@@ -74,7 +75,7 @@ fn coders() -> Vec<(Encoder, Decoder)> {
 fn round_trips(recipes: &[Recipe], lengths: impl Iterator<Item = usize>) {
     let mut coders = coders();
     for bytes in lengths.flat_map(samples) {
-        recipes.iter().for_each(|&recipe| _ = round_trip(&mut coders, recipe, 3, &bytes));
+        recipes.iter().for_each(|recipe| _ = round_trip(&mut coders, recipe, 3, &bytes));
     }
 }
 
@@ -93,7 +94,10 @@ fn every_setting_at_short_lengths() {
 
 #[test]
 fn every_model_at_every_length_to_300_and_around_a_block() {
-    let recipes: Vec<Recipe> = Model::all().map(Recipe::basic).collect();
+    let all = recipes();
+    let last_of = |model: Model| all.iter().rfind(|recipe| recipe.model == model).cloned();
+    let recipes: Vec<Recipe> =
+        Model::all().map(Recipe::basic).chain(Model::all().filter_map(last_of)).collect();
     round_trips(&recipes, (0..=300).chain(BLOCK - 1..=BLOCK));
 }
 
@@ -119,7 +123,7 @@ fn every_finder_on_matches_of_all_shapes() {
         let len = [random.below(2000), 32_700 + random.below(2000)][round % 2];
         round_trip(
             &mut coders,
-            Recipe::basic(Model::Matches),
+            &Recipe::basic(Model::Matches),
             [3, 3, 3, 6, 7][round % 5],
             &copies(len, &mut random),
         );
@@ -130,7 +134,7 @@ fn every_finder_on_matches_of_all_shapes() {
 fn every_finder_sees_short_periods_and_far_copies() {
     let (mut coders, far) = (coders(), noise(300_000, 1));
     let mut size = |level: u8, bytes: &[u8]| {
-        round_trip(&mut coders, Recipe::basic(Model::Matches), level, bytes).len()
+        round_trip(&mut coders, &Recipe::basic(Model::Matches), level, bytes).len()
     };
     for level in [3, 6, 7] {
         for period in (1..70).step_by(if level == 3 { 1 } else { 17 }) {
@@ -155,6 +159,10 @@ fn every_kernel_makes_the_same_choices() {
         signal(len, 2, 2, 90, 4),
         mostly_zeros(len, 9, 5),
         prose(len, 6),
+        tones(len, 3, 2, 7),
+        image(len, 1, 3, 301, 8),
+        column(len, 50, 9, |level| (level as f32 / 10.0).to_le_bytes()),
+        records(len, 34, 10),
     ];
     for (index, pair) in halves.windows(2).enumerate() {
         let bytes = pair.concat();
@@ -183,8 +191,7 @@ fn the_reference_and_every_kernel_read_an_edited_body_alike() {
     for _ in 0..6000 {
         let model = SPECS[random.below(SPECS.len())].model;
         let own: Vec<&Recipe> = recipes.iter().filter(|recipe| recipe.model == model).collect();
-        let recipe = [Recipe::PLAIN, Recipe::basic(Model::Matches), *own[random.below(own.len())]]
-            [random.below(3)];
+        let recipe = if random.below(5) == 0 { &recipes[0] } else { own[random.below(own.len())] };
         let sparse = [Sparse::Always, Sparse::Never][random.below(2)];
         let bytes = crate::test_data::skewed(
             1 + random.below(1500),
@@ -192,8 +199,13 @@ fn the_reference_and_every_kernel_read_an_edited_body_alike() {
             3,
             random.word(),
         );
-        let bytes =
-            if recipe.model == Model::Matches { copies(bytes.len(), &mut random) } else { bytes };
+        let bytes = match recipe.model {
+            Model::Matches => copies(bytes.len(), &mut random),
+            Model::Values => {
+                column(bytes.len(), 9, random.word(), |level| (level as f64).to_le_bytes())
+            }
+            _ => bytes,
+        };
         let mut body = Vec::new();
         let model = encoder.body(&bytes, recipe, Effort::DEFAULT, plan(sparse), &mut body).model;
         let reach = [body.len(), body.len().min(30)][random.below(2)];

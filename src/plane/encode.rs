@@ -20,7 +20,7 @@ const MIN_ORDERED: usize = 512;
 /// The same limit under [`Plan::best`], in blocks so small that their speed cannot matter much.
 const MIN_ORDERED_IN_SMALL_INPUT: usize = 8 * 1024;
 
-/// In a shorter piece, the second tree of a sparse one would double the time.
+/// In a shorter piece of a small input, the second tree of a sparse one would double the time.
 const MIN_QUICK_SPARSE: usize = 8 * 1024;
 
 /// A piece that would shrink by less than one part in this many is stored, unless size is all.
@@ -127,7 +127,9 @@ impl Encoder {
             return false;
         }
         let common = sparse_candidate(piece, &sample, 4).filter(|&common| {
-            let is_long = piece.depth > 0 || piece.bytes.len() >= MIN_QUICK_SPARSE;
+            let is_long = !piece.plan.is_small_input
+                || piece.depth > 0
+                || piece.bytes.len() >= MIN_QUICK_SPARSE;
             piece.plan.sparse == Sparse::Always
                 || is_long && sparse::looks_worthwhile(piece.bytes, common)
         });

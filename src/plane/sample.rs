@@ -22,8 +22,8 @@ pub(crate) fn window_starts(
 ) -> impl Iterator<Item = usize> {
     // 2^16 divided by the golden ratio: its multiples are spread as evenly as can be.
     const GOLDEN: u64 = 40503;
-    let share = len / count;
-    let play = (share - window) as u64;
+    let share = len / count.max(1);
+    let play = share.saturating_sub(window) as u64;
     (0..count).map(move |index| {
         let fraction = (index as u64 + 1 + 1000 * round as u64) * GOLDEN % 65536;
         index * share + ((fraction * play) >> 16) as usize

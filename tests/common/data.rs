@@ -172,3 +172,65 @@ pub fn edge_cases() -> Vec<(&'static str, Vec<u8>)> {
         ("one stray byte", [vec![0; 200_000], vec![1], vec![0; 77]].concat()),
     ]
 }
+
+/// A photo of `channels` colours that are much alike, `row` pixels wide, with `width` bytes each.
+pub fn image(len: usize, width: usize, channels: usize, row: usize, seed: u64) -> Vec<u8> {
+    let mut random = Random::new(seed);
+    // Each pixel follows those to its left and above it.
+    let (mut columns, mut bytes) = (vec![0i64; row], Vec::with_capacity(len + 8 * channels));
+    let mut slope = 0;
+    for column in (0..row).cycle().take(len.div_ceil(width * channels)) {
+        slope += random.normal(3) - slope / 4;
+        columns[column] += slope - columns[column] / 16;
+        for channel in 0..channels as i64 {
+            let level = columns[column] + 40 * channel + random.below(2) as i64;
+            bytes.extend_from_slice(&level.to_le_bytes()[..width]);
+        }
+    }
+    bytes.truncate(len);
+    bytes
+}
+
+/// Interleaved tones of little-endian `width`-byte samples, with a little noise.
+pub fn tones(len: usize, width: usize, channels: usize, seed: u64) -> Vec<u8> {
+    let mut random = Random::new(seed);
+    let mut swings = vec![(1i64 << (8 * width.min(4) - 3), 0i64); channels];
+    let mut bytes = Vec::with_capacity(len + 8);
+    for channel in (0..channels).cycle().take(len.div_ceil(width)) {
+        let (level, speed) = &mut swings[channel];
+        *speed -= *level / (200 + 90 * channel as i64);
+        *level += *speed;
+        bytes.extend_from_slice(&(*level + random.normal(2)).to_le_bytes()[..width]);
+    }
+    bytes.truncate(len);
+    bytes
+}
+
+/// A column of a table: `element` of a number that wanders by about `step`.
+pub fn column<const N: usize>(
+    len: usize,
+    step: i64,
+    seed: u64,
+    element: impl Fn(i64) -> [u8; N],
+) -> Vec<u8> {
+    let mut level = 0;
+    generate(len, seed, |random| {
+        level += random.normal(step) - level / 256;
+        element(level)
+    })
+}
+
+/// Records of `record` bytes, of which some count up, some are skewed, and the others never change.
+pub fn records(len: usize, record: usize, seed: u64) -> Vec<u8> {
+    let (mut random, mut bytes) = (Random::new(seed), noise(record.min(len), seed));
+    while bytes.len() < len {
+        let (before, field) = (bytes[bytes.len() - record], bytes.len() % record);
+        bytes.push(match field * 7 % 5 {
+            0 => before.wrapping_add(random.below(6) as u8),
+            1 | 2 => (field * 31 + random.below(9)) as u8,
+            3 => random.word() as u8,
+            _ => before,
+        });
+    }
+    bytes
+}

@@ -1,7 +1,7 @@
 //! Blocks, and the models that join their planes into bytes.
 
 use super::input::{Input, crc32};
-use super::{Decoded, Features, Rejection, Version, matches, must, note, plane};
+use super::{Decoded, Features, Rejection, Version, columns, matches, must, note, plane, values};
 
 /// The largest `size` of a block of any model but matches.
 const SHORT_SIZE: usize = 262_144;
@@ -12,10 +12,12 @@ enum Model {
     Lanes { width: usize },
     Delta { width: usize },
     Matches,
+    Columns,
+    Values,
 }
 
 /// The models by number. Every later number is spare.
-const MODELS: [(&str, Model); 10] = [
+const MODELS: [(&str, Model); 13] = [
     ("model plain", Model::OnePlane),
     ("model sparse", Model::OnePlane),
     ("model lanes2", Model::Lanes { width: 2 }),
@@ -26,6 +28,9 @@ const MODELS: [(&str, Model); 10] = [
     ("model delta4", Model::Delta { width: 4 }),
     ("model delta8", Model::Delta { width: 8 }),
     ("model matches", Model::Matches),
+    ("model records", Model::Columns),
+    ("model samples", Model::Columns),
+    ("model values", Model::Values),
 ];
 
 /// The fields that start a block, and that the index repeats.
@@ -99,6 +104,8 @@ pub fn restore(
         Model::Lanes { width } => lanes(&mut input, size, width, features)?,
         Model::Delta { width } => delta(&mut input, size, width, features)?,
         Model::Matches => matches::read(&mut input, size, features)?,
+        Model::Columns => columns::read(&mut input, size, features)?,
+        Model::Values => values::read(&mut input, size, features)?,
     };
     must(input.offset() == body.len(), "a body has bytes left over")?;
     Ok(bytes)
@@ -182,12 +189,7 @@ impl<'a> Elements<'a> {
         note(features, "big-endian", settings.is_big_endian);
         note(features, "head", !head.is_empty());
         note(features, "tail", !tail.is_empty());
-        let mut numbers = vec![0; count];
-        for k in 0..settings.width {
-            for (number, byte) in numbers.iter_mut().zip(plane::read(input, count, 0, features)?) {
-                *number |= u64::from(byte) << (8 * k);
-            }
-        }
+        let numbers = columns::numbers(input, count, settings.width, features)?;
         Ok(Self { head, numbers, tail })
     }
 

@@ -6,10 +6,12 @@
 #![allow(dead_code)]
 
 mod block;
+mod columns;
 mod input;
 mod matches;
 mod plane;
 mod tree;
+mod values;
 
 use std::collections::BTreeSet;
 

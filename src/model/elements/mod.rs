@@ -32,7 +32,7 @@ impl Elements {
         self.kernel.split(layout.elements, whole, planes, count);
         let sizes =
             planes.chunks(count.max(1)).map(|plane| size_of_byte(&counts_of_plane(plane, width)));
-        Proposal::new(layout.to_byte().into(), sizes.sum::<u64>() / width as u64)
+        Proposal::new(Settings::new(layout.to_byte()), sizes.sum::<u64>() / width as u64)
     }
 }
 
@@ -54,12 +54,12 @@ impl Family for Elements {
 
     fn split(
         &mut self,
-        settings: Settings,
+        settings: &Settings,
         bytes: &[u8],
         scratch: &mut Vec<u8>,
         body: &mut BodyWriter,
     ) {
-        let layout = Layout::from_byte(self.model, settings as u8).expect("it was proposed");
+        let layout = Layout::from_byte(self.model, settings.get()).expect("it was proposed");
         let whole = layout.element_range(bytes.len());
         body.out.push(layout.to_byte());
         body.out.extend_from_slice(&bytes[..whole.start]);
@@ -76,7 +76,7 @@ impl Family for Elements {
         scratch: &mut Vec<u8>,
         out: &mut [u8],
     ) -> Result<(), Fault> {
-        let layout = Layout::from_byte(self.model, body.bytes(1)?[0]).ok_or(Fault::SETTINGS)?;
+        let layout = Layout::from_byte(self.model, body.byte()?).ok_or(Fault::SETTINGS)?;
         let whole = layout.element_range(out.len());
         for edge in [0..whole.start, whole.end..out.len()] {
             out[edge.clone()].copy_from_slice(body.bytes(edge.len())?);
@@ -95,7 +95,7 @@ impl Family for Elements {
     fn some_settings(&self) -> Vec<Settings> {
         (0..=255)
             .filter(|&byte| Layout::from_byte(self.model, byte).is_some())
-            .map(u64::from)
+            .map(Settings::new)
             .collect()
     }
 }

@@ -43,7 +43,7 @@ impl Family for Matches {
         promise::estimate(self.kernel, span, &mut self.anchors)
     }
 
-    fn split(&mut self, _: Settings, bytes: &[u8], scratch: &mut Vec<u8>, body: &mut BodyWriter) {
+    fn split(&mut self, _: &Settings, bytes: &[u8], scratch: &mut Vec<u8>, body: &mut BodyWriter) {
         let mut parse = Parse::new(bytes, &mut self.sequences, &mut self.literals);
         let finder = match body.level {
             7.. => None,

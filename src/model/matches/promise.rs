@@ -6,7 +6,7 @@
 
 use crate::code::entropy::{BIT, log2};
 use crate::kernel::{HASH_FACTOR, Kernel, common_prefix, word_at};
-use crate::model::family::Proposal;
+use crate::model::family::{Proposal, Settings};
 use crate::model::span::Span;
 use crate::plane::window_starts;
 
@@ -25,6 +25,7 @@ const SCANNED_SHARE: usize = 3;
 
 const NEAR_PLACES: usize = 32;
 const NEAR: usize = 1024;
+const RUN_PERIOD: usize = 16;
 
 /// What a sequence costs besides its offset's bits.
 const SEQUENCE_SIZE: u64 = 12 * BIT;
@@ -45,14 +46,19 @@ pub(super) struct Anchors {
 /// The spans of a chunk must come in order.
 pub(super) fn estimate(kernel: Kernel, span: &Span, anchors: &mut Anchors) -> Option<Proposal> {
     if span.chunk.len() < MIN_LEN {
-        return (span.chunk.len() >= MIN_TRIED).then_some(Proposal::new(0, 0));
+        return (span.chunk.len() >= MIN_TRIED).then_some(Proposal::new(Settings::BASIC, 0));
     }
     let (far, reach) = anchors.saving(kernel, span);
-    let saving = far.max(near_saving(kernel, span));
+    let (near, in_runs) = near_saving(kernel, span);
+    let saving = far.max(near);
     (saving > 0).then(|| {
-        // A finder sees more than these looks do, above all short matches.
-        let unseen = (2 * saving).min(span.plain_size() / 6);
-        Proposal { reach, ..Proposal::new(0, span.plain_size().saturating_sub(saving + unseen)) }
+        // A finder sees more than these looks do, above all short matches. But a run is no
+        // sign of those.
+        let unseen = (2 * far.max(near - in_runs)).min(span.plain_size() / 6);
+        Proposal {
+            reach,
+            ..Proposal::new(Settings::BASIC, span.plain_size().saturating_sub(saving + unseen))
+        }
     })
 }
 
@@ -109,9 +115,10 @@ impl Anchors {
     }
 }
 
-fn near_saving(kernel: Kernel, span: &Span) -> u64 {
+/// The saving on each byte, and how much of that is in runs of one short element.
+fn near_saving(kernel: Kernel, span: &Span) -> (u64, u64) {
     if span.range.len() < 8 * NEAR_PLACES {
-        return 0;
+        return (0, 0);
     }
     let saving = |at: usize| {
         let from = at.saturating_sub(NEAR);
@@ -119,10 +126,14 @@ fn near_saving(kernel: Kernel, span: &Span) -> u64 {
             &span.chunk[from..at + 5],
             *span.chunk[at..].first_chunk().expect("it is in a window"),
         );
-        found.map_or(0, |place| saving_at(span, at, from + place))
+        found.map(|place| (saving_at(span, at, from + place), at - from - place <= RUN_PERIOD))
     };
     let places = window_starts(span.range.len(), 8, NEAR_PLACES, 3);
-    places.map(|place| saving(span.range.start + place)).sum::<u64>() / NEAR_PLACES as u64
+    let savings = places.filter_map(|place| saving(span.range.start + place));
+    savings.fold((0, 0), |(all, in_runs), (saving, is_run)| {
+        let share = saving / NEAR_PLACES as u64;
+        (all + share, in_runs + if is_run { share } else { 0 })
+    })
 }
 
 /// What the match through `at` that comes from `source` saves on each of its bytes.

@@ -1,0 +1,116 @@
+//! Finding where the data changes kind, as from one file of an archive or one column to the next.
+//!
+//! Each of some windows gets a few counts, its traits. A change is where the mean of a trait
+//! before differs from its mean after by much more than the windows on each side differ.
+
+use std::array::from_fn;
+use std::ops::Range;
+
+use crate::kernel::{Kernel, TRAITS, TRAITS_WINDOW as WINDOW};
+use crate::plane::window_starts;
+
+/// The windows in a block of the usual length lie this far apart.
+pub(super) const SPACING: usize = 8 * 1024;
+
+/// The fewest windows on each side of a change.
+const MIN_SIDE: usize = 2;
+
+/// How far the means must lie apart: in counts, and as the square of their deviations.
+const MIN_GAP: i64 = 24;
+const MIN_SCORE: i64 = 100;
+
+/// Windows start at multiples of this, so that elements lie alike in all.
+const ALIGNMENT: usize = 8;
+
+type Traits = [i32; TRAITS];
+
+/// `range` of `bytes` in parts that are each of one kind, going by a window in every `spacing` bytes.
+pub(super) fn parts(
+    kernel: Kernel,
+    bytes: &[u8],
+    range: Range<usize>,
+    spacing: usize,
+) -> Vec<Range<usize>> {
+    let count = range.len() / spacing;
+    if count < 2 * MIN_SIDE {
+        return vec![range];
+    }
+    let look = |at: usize| -> Traits {
+        let window = bytes[at - at % ALIGNMENT..].first_chunk().expect("a window fits");
+        kernel.traits(window).map(i32::from)
+    };
+    let places: Vec<usize> =
+        window_starts(range.len(), WINDOW, count, 8).map(|place| range.start + place).collect();
+    let traits: Vec<Traits> = places.iter().map(|&place| look(place)).collect();
+    let mut cuts = vec![range.start, range.end];
+    let mut open = vec![(0, count)];
+    while let Some((from, to)) = open.pop() {
+        if let Some(change) = Change::strongest(&traits[from..to]) {
+            let after = from + change.before;
+            cuts.push(change.narrow(places[after - 1]..places[after], look));
+            open.extend([(from, after), (after, to)]);
+        }
+    }
+    cuts.sort_unstable();
+    cuts.windows(2).map(|pair| pair[0]..pair[1]).collect()
+}
+
+struct Change {
+    /// How many windows come before it.
+    before: usize,
+    /// The trait that shows it best, and its sums before and after.
+    which: usize,
+    means: [i32; 2],
+}
+
+impl Change {
+    fn strongest(windows: &[Traits]) -> Option<Self> {
+        let count = windows.len();
+        let add = |sums: Traits, window: &Traits| -> Traits { from_fn(|at| sums[at] + window[at]) };
+        let totals = windows.iter().fold([0; TRAITS], add);
+        // Neighbours differ by twice the variance of their side, and hardly notice a change.
+        let jumps = windows.windows(2).map(|pair| from_fn(|at| (pair[0][at] - pair[1][at]).pow(2)));
+        let jumps = jumps.fold([0; TRAITS], |sums, jump| add(sums, &jump));
+        let (mut sums, mut best) = ([0; TRAITS], (MIN_SCORE, None));
+        for (before, window) in (1..=count.saturating_sub(MIN_SIDE)).zip(windows) {
+            sums = add(sums, window);
+            let pairs = (before * (count - before)) as i32;
+            // The gap between the means, times `pairs`.
+            let gaps: Traits =
+                from_fn(|at| (sums[at] * count as i32 - totals[at] * before as i32).abs());
+            if before < MIN_SIDE
+                || gaps.iter().fold(0, |most, &gap| gap.max(most)) < MIN_GAP as i32 * pairs
+            {
+                continue;
+            }
+            for which in (0..TRAITS).filter(|&which| gaps[which] >= MIN_GAP as i32 * pairs) {
+                let own_jump = (window[which] - windows[before][which]).pow(2);
+                // A slow drift is no change.
+                if 2 * i64::from(own_jump) * i64::from(pairs).pow(2) < i64::from(gaps[which]).pow(2)
+                {
+                    continue;
+                }
+                let noise = i64::from(jumps[which] - own_jump) + 16 * count as i64;
+                let score = 2 * i64::from(gaps[which]).pow(2) / (i64::from(pairs) * noise);
+                if score > best.0 {
+                    let means = [
+                        sums[which] / before as i32,
+                        (totals[which] - sums[which]) / (count - before) as i32,
+                    ];
+                    best = (score, Some(Self { before, which, means }));
+                }
+            }
+        }
+        best.1
+    }
+
+    /// Where in `range` it is, by halving.
+    fn narrow(&self, mut range: Range<usize>, look: impl Fn(usize) -> Traits) -> usize {
+        while range.len() > WINDOW / 2 {
+            let middle = range.start.midpoint(range.end);
+            let [before, after] = self.means.map(|mean| mean.abs_diff(look(middle)[self.which]));
+            range = if before < after { middle..range.end } else { range.start..middle };
+        }
+        (range.start + WINDOW / 2).next_multiple_of(ALIGNMENT)
+    }
+}

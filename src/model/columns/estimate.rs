@@ -1,0 +1,74 @@
+//! What a layout would take, from the residuals of a sample.
+
+use super::{Layout, MAX_ORDER, Predictor, residuals};
+use crate::code::entropy::{BIT, size_from_few};
+use crate::kernel::Kernel;
+use crate::model::probe::{self, WINDOW};
+use crate::model::span::Search;
+
+/// The fewest frames in a window, besides those that the predictors start from.
+const MIN_FRAMES: usize = 8;
+
+/// About what the tree of a plane takes, for each bit of entropy in its bytes.
+const TREE_BITS: u64 = 80;
+
+/// What a search looks at, and with what.
+pub(crate) struct Looks<'a> {
+    pub(crate) kernel: Kernel,
+    pub(crate) bytes: &'a [u8],
+    pub(crate) search: Search,
+    pub(crate) scratch: &'a mut Vec<u8>,
+}
+
+/// Gives each channel the best of its predictor and what each of `changes` makes of that. Returns
+/// the size of a byte, in units of [`BIT`], unless there are too few to tell.
+pub(crate) fn refine(
+    looks: &mut Looks,
+    layout: &mut Layout,
+    changes: &[fn(Predictor) -> Predictor],
+) -> Option<u64> {
+    let (frame, len) = (layout.array.frames.len(), looks.bytes.len());
+    let frames = MAX_ORDER + MIN_FRAMES.max((WINDOW - probe::HISTORY) / frame);
+    let last = len.checked_sub((frames + 1) * frame)?;
+    let places = probe::places(len, looks.search.windows(), 1);
+    let starts: Vec<usize> = places.map(|place| layout.array.frame_from(place.min(last))).collect();
+    if starts.is_empty() {
+        return None;
+    }
+    // The windows a row earlier come first, so that to the predictors all of them are one row.
+    let mut sample = Vec::with_capacity(2 * starts.len() * frames * frame);
+    for back in (layout.row > 0).then_some(layout.row * frame).into_iter().chain([0]) {
+        for start in &starts {
+            match start.checked_sub(back) {
+                Some(at) => sample.extend_from_slice(&looks.bytes[at..at + frames * frame]),
+                None => sample.resize(sample.len() + frames * frame, 0),
+            }
+        }
+    }
+    let count = starts.len() * frames;
+    let mut kept = Vec::with_capacity(count);
+    let mut sizes_with = |predictors: &[Predictor]| {
+        let trial = Layout { array: layout.array, row: count, predictors: predictors.to_vec() };
+        let mut sizes = vec![0; predictors.len()];
+        residuals(looks.kernel, &trial, &sample, looks.scratch, |channel, plane| {
+            kept.clear();
+            for window in plane[plane.len() - count..].chunks(frames) {
+                kept.extend_from_slice(&window[MAX_ORDER..]);
+            }
+            let is_run = kept.iter().fold(true, |all, &byte| all & (byte == kept[0]));
+            let size = if is_run { 0 } else { size_from_few(&kept) };
+            sizes[channel] += (size + size * TREE_BITS / (len / frame) as u64).min(8 * BIT);
+        });
+        sizes
+    };
+    let mut sizes = sizes_with(&layout.predictors);
+    for &change in changes {
+        let changed: Vec<Predictor> = layout.predictors.iter().copied().map(change).collect();
+        for (channel, size) in sizes_with(&changed).into_iter().enumerate() {
+            if size <= sizes[channel] {
+                (sizes[channel], layout.predictors[channel]) = (size, changed[channel]);
+            }
+        }
+    }
+    Some(sizes.iter().sum::<u64>() / frame as u64)
+}

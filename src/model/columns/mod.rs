@@ -1,0 +1,123 @@
+//! The body that the samples, records and values models share: an array of frames becomes a column
+//! for each channel, each column the residuals of a predictor, and each byte of those a plane.
+
+mod estimate;
+mod layout;
+
+pub(super) use estimate::{Looks, refine};
+pub(super) use layout::{Array, Layout, MAX_FRAME, MAX_ORDER, Predictor};
+
+use super::body::{BodyReader, BodyWriter, pitch};
+use crate::error::Fault;
+use crate::kernel::{Elements, Frames, Kernel, Transform, room};
+
+/// The sizes of the work buffers for some frames.
+#[derive(Clone, Copy)]
+struct Sizes {
+    /// Frames, and so bytes in a plane.
+    count: usize,
+    word: usize,
+    plane_pitch: usize,
+    column_pitch: usize,
+}
+
+impl Sizes {
+    /// With room for all the columns, and for the planes of one.
+    fn new(frames: Frames, len: usize, scratch: &mut Vec<u8>) -> (Self, &mut [u8], &mut [u8]) {
+        let (count, word) = (len / frames.len(), frames.word());
+        let sizes =
+            Self { count, word, plane_pitch: pitch(count), column_pitch: pitch(count * word) };
+        let columns_len = frames.channels * sizes.column_pitch;
+        let (columns, planes) =
+            room(scratch, columns_len + word * sizes.plane_pitch).split_at_mut(columns_len);
+        (sizes, columns, planes)
+    }
+
+    /// The differences that `predictor` takes within its own column, as lags in bytes, and the
+    /// transform that splits it into planes, which takes the last of them.
+    fn steps(self, predictor: Predictor, row: usize) -> (impl Iterator<Item = usize>, Elements) {
+        let transform = match predictor {
+            Predictor::NONE => Transform::None,
+            Predictor { order: 0, .. } => Transform::Zigzag,
+            _ => Transform::Delta { stride: self.word },
+        };
+        let lags = std::iter::repeat_n(self.word, predictor.order.saturating_sub(1));
+        (
+            lags.chain(predictor.less_above.then_some(row * self.word)),
+            Elements::words(self.word, transform),
+        )
+    }
+}
+
+/// Calls `emit` with each channel's number and each of its planes. `bytes` are whole frames.
+fn residuals(
+    kernel: Kernel,
+    layout: &Layout,
+    bytes: &[u8],
+    scratch: &mut Vec<u8>,
+    mut emit: impl FnMut(usize, &[u8]),
+) {
+    let frames = layout.array.frames;
+    let (sizes, columns, planes) = Sizes::new(frames, bytes.len(), scratch);
+    let Sizes { count, word, plane_pitch, column_pitch } = sizes;
+    kernel.deinterleave(frames, bytes, columns, column_pitch);
+    for channel in
+        (0..frames.channels).rev().filter(|&channel| layout.predictors[channel].less_previous)
+    {
+        let start = channel * column_pitch;
+        kernel.subtract_earlier(word, &mut columns[..start + count * word], start, column_pitch);
+    }
+    for (channel, column) in columns.chunks_mut(column_pitch).enumerate() {
+        let (column, (lags, elements)) =
+            (&mut column[..count * word], sizes.steps(layout.predictors[channel], layout.row));
+        lags.for_each(|lag| kernel.subtract_earlier(word, column, lag, lag));
+        kernel.split(elements, column, planes, plane_pitch);
+        planes
+            .chunks(plane_pitch)
+            .skip(word - frames.width)
+            .for_each(|plane| emit(channel, &plane[..count]));
+    }
+}
+
+/// Writes the body for `bytes`.
+pub(super) fn write(
+    kernel: Kernel,
+    layout: &Layout,
+    bytes: &[u8],
+    scratch: &mut Vec<u8>,
+    body: &mut BodyWriter,
+) {
+    let frames = layout.write(bytes, body.out);
+    residuals(kernel, layout, frames, scratch, |_, plane| body.plane(plane));
+}
+
+/// Fills `out` from a body.
+pub(super) fn read(
+    kernel: Kernel,
+    body: &mut BodyReader,
+    scratch: &mut Vec<u8>,
+    out: &mut [u8],
+) -> Result<(), Fault> {
+    let (layout, out) = Layout::read(body, out)?;
+    let frames = layout.array.frames;
+    let (sizes, columns, spaces) = Sizes::new(frames, out.len(), scratch);
+    let Sizes { count, word, plane_pitch, column_pitch } = sizes;
+    // The top plane of the words that hold 3 bytes.
+    let (spaces, zeros) = spaces.split_at_mut(frames.width * plane_pitch);
+    zeros.fill(0);
+    for (start, &predictor) in (0..).step_by(column_pitch).zip(&layout.predictors) {
+        let mut planes = [&*zeros; 8];
+        for (plane, space) in planes.iter_mut().zip(spaces.chunks_mut(plane_pitch)) {
+            *plane = body.lend_plane(&mut space[..count])?;
+        }
+        let (columns, (lags, elements)) =
+            (&mut columns[..start + count * word], sizes.steps(predictor, layout.row));
+        kernel.join(elements, &planes, &mut columns[start..]);
+        lags.for_each(|lag| kernel.add_earlier(word, &mut columns[start..], lag, lag));
+        if predictor.less_previous {
+            kernel.add_earlier(word, columns, start, column_pitch);
+        }
+    }
+    kernel.interleave(frames, columns, column_pitch, out);
+    Ok(())
+}

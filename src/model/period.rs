@@ -1,0 +1,55 @@
+//! Finding the length of a record: the distance at which bytes come back most often.
+
+use std::cmp::Reverse;
+
+use super::columns::MAX_FRAME;
+use crate::kernel::{Kernel, STEP};
+use crate::plane::window_starts;
+
+/// A period must show in each of some groups of windows.
+const GROUPS: usize = 2;
+const WINDOWS: usize = 4;
+const WINDOW: usize = 93;
+const REACH: usize = MAX_FRAME + 1;
+
+/// Bytes are alike by this, less their distance.
+const SAME: u8 = 8;
+
+/// By how many deviations a period must stand out.
+const DEVIATIONS: i64 = 6;
+
+/// The period of `bytes`, if one stands out. It is 1 if most bytes are the same.
+pub(super) fn find(kernel: Kernel, bytes: &[u8]) -> Option<usize> {
+    const SPAN: usize = WINDOW + REACH + STEP;
+    const MOST: u16 = (WINDOWS * WINDOW) as u16 * SAME as u16;
+    if bytes.len() < GROUPS * WINDOWS * SPAN {
+        return None;
+    }
+    let mut likeness = [MOST; REACH];
+    for group in 0..GROUPS {
+        let starts =
+            window_starts(bytes.len(), SPAN, GROUPS * WINDOWS, 7).skip(group).step_by(GROUPS);
+        let mut places = Vec::with_capacity(WINDOWS * WINDOW);
+        starts.for_each(|start| places.extend(start..start + WINDOW));
+        for (likeness, distance) in
+            likeness.iter_mut().zip(kernel.distances(bytes, &places, SAME, REACH))
+        {
+            *likeness = (MOST - distance).min(*likeness);
+        }
+    }
+    let usual =
+        likeness[1..].iter().map(|&likeness| i64::from(likeness)).sum::<i64>() / MAX_FRAME as i64;
+    // The square of how far all the multiples of a period together stand above the usual.
+    let score = |period: usize| {
+        let (mut excess, mut count) = (0, 0);
+        while let Some(&likeness) = likeness.get((count + 1) * period) {
+            (excess, count) = (excess + i64::from(likeness) - usual, count + 1);
+        }
+        (excess.max(0).pow(2) / count as i64, Reverse(period))
+    };
+    let (score, Reverse(period)) = (2..REACH).map(score).max()?;
+    let variance = (usual + i64::from(SAME)) * i64::from(SAME) / 2;
+    (score > DEVIATIONS.pow(2) * variance)
+        .then_some(period)
+        .or((usual > i64::from(MOST / 2)).then_some(1))
+}

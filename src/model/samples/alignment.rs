@@ -1,0 +1,80 @@
+//! Where the elements of an array start, and which end of each is the high one.
+
+use crate::code::entropy::BIT;
+use crate::kernel::{Frames, word_at};
+use crate::model::columns::{Array, Looks, MAX_FRAME};
+use crate::plane::window_starts;
+
+/// Bytes in a window: a multiple of every width.
+const WINDOW: usize = 72;
+
+/// Room for a window in the longest frames, so that all frames are tried at the same places.
+const REACH: usize = WINDOW + 2 * MAX_FRAME + 48;
+
+/// The element at `at`, in the top of a word, where its arithmetic wraps as it should. Eight bytes
+/// must follow.
+#[inline(always)]
+pub(crate) fn element(frames: Frames, bytes: &[u8], at: usize) -> u64 {
+    let (word, spare) = (word_at(bytes, at), 64 - 8 * frames.width);
+    (if frames.big_endian { word.swap_bytes() >> spare } else { word }) << spare
+}
+
+/// The bits in the zigzag form of a residual that is in the top of a word.
+#[inline(always)]
+pub(super) fn bit_length(residual: u64, width: usize) -> usize {
+    let zigzag = (residual << 1 ^ (residual as i64 >> 63) as u64) >> (64 - 8 * width);
+    64 - zigzag.leading_zeros() as usize
+}
+
+/// The way to read elements of `width` bytes, in frames of `stride`, that leaves the smallest
+/// residuals. With it, its [`cost`].
+pub(crate) fn align(looks: &Looks, width: usize, stride: usize) -> Option<(Array, u64)> {
+    let orders = [false, true].into_iter().take(width.min(2));
+    let arrays = orders.flat_map(|big_endian| {
+        let frames = Frames { width, channels: stride / width, big_endian };
+        (0..width).map(move |start| Array { frames, start })
+    });
+    let costs = arrays.filter_map(|array| Some((array, cost(looks, array)?)));
+    // The wider the elements, the fewer there are to tell the rarer byte order by.
+    costs.min_by_key(|(array, cost)| {
+        cost + u64::from(array.frames.big_endian) * width as u64 * BIT / 48
+    })
+}
+
+/// Roughly the size of a byte with a simple predictor, in units of [`BIT`].
+pub(super) fn cost(looks: &Looks, array: Array) -> Option<u64> {
+    let windows = (looks.search.windows() / 3).min(looks.bytes.len() / REACH);
+    let places =
+        window_starts(looks.bytes.len(), REACH, windows, 4).map(|place| place.next_multiple_of(24));
+    let bits = looks.kernel.run(
+        #[inline(always)]
+        || residual_bits(looks.bytes, places, array),
+    );
+    (bits as u64 * BIT).checked_div((windows * WINDOW) as u64)
+}
+
+/// The bits in the differences of order 1 or 2, whichever are fewer, of the windows at `places`.
+#[inline(always)]
+fn residual_bits(
+    bytes: &[u8],
+    places: impl Iterator<Item = usize>,
+    Array { frames, start }: Array,
+) -> usize {
+    let (mut costs, stride) = ([0; 2], frames.len());
+    for place in places {
+        let [a, b, c] = [0, 1, 2].map(|frame| -> &[u8; WINDOW + 8] {
+            bytes[place + start + frame * stride..].first_chunk().expect("a window fits")
+        });
+        let mut at = 0;
+        while at < WINDOW {
+            let first = element(frames, b, at).wrapping_sub(element(frames, a, at));
+            let second = element(frames, c, at).wrapping_sub(element(frames, b, at));
+            for (cost, residual) in costs.iter_mut().zip([second, second.wrapping_sub(first)]) {
+                // Saying how long it is takes about a bit more.
+                *cost += bit_length(residual, frames.width) + usize::from(residual != 0);
+            }
+            at += frames.width;
+        }
+    }
+    costs[0].min(costs[1])
+}

@@ -1,0 +1,85 @@
+//! Finding the length of a row: the distance at which elements are as alike as neighbours.
+
+use super::alignment::{bit_length, element};
+use super::fit::Trial;
+use crate::code::entropy::BIT;
+use crate::kernel::STEP;
+use crate::model::columns::{Array, Looks};
+use crate::plane::window_starts;
+
+/// The longest row, in bytes, and the shortest, in frames.
+const MAX_ROW: usize = 32 * 1024;
+const MIN_ROW: usize = 8;
+
+/// The elements that are compared with all later ones come in groups, which share cache lines.
+const GROUPS: usize = 8;
+const GROUP: usize = 6;
+const APART: usize = 19;
+
+/// Differences count up to this, so that no one edge decides.
+const CAP: u8 = 31;
+
+/// How many distances are tried with the real predictor.
+const FINALISTS: usize = 3;
+
+/// Frames in a row, or 0 if no row helps.
+pub(super) fn find(looks: &Looks, array: Array) -> usize {
+    let (frame, reach) = (array.frames.len(), MAX_ROW.min(looks.bytes.len() / 3));
+    let places = places(looks.bytes, array, reach);
+    let Some(trial) = Trial::new(looks, array, 1).filter(|_| !places.is_empty()) else {
+        return 0;
+    };
+    let distances = looks.kernel.distances(looks.bytes, &places, CAP, reach);
+    let mut finalists = [(u16::MAX, 0); FINALISTS];
+    for (row, &distance) in distances.iter().step_by(frame).enumerate().skip(MIN_ROW) {
+        if distance < finalists[FINALISTS - 1].0 {
+            // Of neighbours, only the best is kept.
+            let near =
+                finalists.iter().position(|&(_, other)| row - other <= 2).unwrap_or(FINALISTS - 1);
+            finalists[near] = finalists[near].min((distance, row));
+            finalists.sort_unstable();
+        }
+    }
+    let cost = |row: usize| (Trial { row, ..trial }.best::<3>().1, row);
+    let Some(mut best) =
+        finalists.into_iter().filter(|&(_, row)| row > 0).map(|(_, row)| cost(row)).min()
+    else {
+        return 0;
+    };
+    // Where edges slant, the nearest row of all may be a frame or two off.
+    let found = best.1;
+    for step in [-1, 1] {
+        let further = (1..=2).map(|steps| cost(found.wrapping_add_signed(step * steps)));
+        for next in further {
+            if next >= best {
+                break;
+            }
+            best = next;
+        }
+    }
+    if best.0 + BIT / 16 < trial.best::<4>().1 { best.1 } else { 0 }
+}
+
+/// Some places with `reach` bytes after them, in elements that differ from the next. Each is that
+/// of the lowest byte which is more signal than noise.
+fn places(bytes: &[u8], array: Array, reach: usize) -> Vec<usize> {
+    let (frames, frame) = (array.frames, array.frames.len());
+    let len = bytes.len().saturating_sub(reach + 2 * STEP);
+    let apart = APART.min(len / (GROUPS * (2 * GROUP + 3) * frame));
+    if apart == 0 {
+        return Vec::new();
+    }
+    let span = (2 * GROUP * apart + 3) * frame;
+    let change =
+        |at: usize| element(frames, bytes, at + frame).wrapping_sub(element(frames, bytes, at));
+    let mut places = Vec::new();
+    for start in window_starts(len, span, GROUPS, 6) {
+        let elements = (array.frame_from(start)..).step_by(apart * frame).take(2 * GROUP);
+        let group: Vec<usize> = elements.filter(|&at| change(at) != 0).take(GROUP).collect();
+        let bits = group.iter().map(|&at| bit_length(change(at), frames.width)).sum::<usize>()
+            / group.len().max(1);
+        let byte = frames.place(((bits + 1) / 8).min(frames.width - 1));
+        places.extend(group.into_iter().map(|at| at + byte));
+    }
+    places
+}
