@@ -73,7 +73,7 @@ mod algorithm {
     #[divan::bench(args = ["text", "skewed"])]
     fn tree_of_bundles(bencher: Bencher, kind: &str) {
         let counts = code::counts::count(&sample(kind, RUN));
-        bencher.bench_local(|| Lengths::quickly_from_counts(black_box(&counts)));
+        bencher.bench_local(|| Lengths::quickly_from_counts(black_box(&counts), RUN, 0.04));
     }
 }
 
@@ -98,26 +98,31 @@ mod kernels {
     /// This includes a copy, as a partition works in place.
     #[divan::bench(args = kernels())]
     fn partition(bencher: Bencher, name: &str) {
-        let (mut zeros, mut bitmap) = (vec![0; RUN + STEP], Vec::new());
+        let (mut zeros, mut bitmap) = (vec![0; RUN + STEP], vec![0; RUN]);
         on_noise(bencher, name, |kernel, noise, ranks| {
             ranks.copy_from_slice(noise);
-            bitmap.clear();
-            kernel.partition(ranks, RUN, 128, Some(&mut zeros), &mut bitmap)
+            kernel.partition(
+                ranks,
+                RUN,
+                128,
+                Some(&mut zeros),
+                &mut bitmap,
+                Prefetch::default().take(0),
+            )
         });
     }
 
     #[divan::bench(args = kernels())]
     fn merge(bencher: Bencher, name: &str) {
         on_noise(bencher, name, |kernel, noise, out| {
-            kernel.merge(noise, RUN, [Side::Bytes(noise); 2], out, Prefetch::default());
+            kernel.merge(noise, RUN, [Side::Bytes(noise); 2], out, Prefetch::default().take(0));
         });
     }
 
     #[divan::bench(args = kernels())]
     fn sift(bencher: Bencher, name: &str) {
-        let mut bitmap = Vec::new();
+        let mut bitmap = vec![0; RUN];
         on_noise(bencher, name, |kernel, noise, out| {
-            bitmap.clear();
             kernel.sift(&noise[..RUN], 0, out, &mut bitmap)
         });
     }
@@ -139,9 +144,8 @@ mod kernels {
 
     #[divan::bench(args = kernels())]
     fn pack(bencher: Bencher, name: &str) {
-        let mut packed = Vec::new();
+        let mut packed = vec![0; RUN];
         on_noise(bencher, name, |kernel, noise, _| {
-            packed.clear();
             kernel.pack(noise, RUN, 3, &mut packed);
         });
     }
@@ -149,7 +153,7 @@ mod kernels {
     #[divan::bench(args = kernels())]
     fn unpack(bencher: Bencher, name: &str) {
         on_noise(bencher, name, |kernel, noise, out| {
-            kernel.unpack(noise, RUN, 3, &[7; 256], out, Prefetch::default())
+            kernel.unpack(noise, RUN, 3, &[7; 256], out, Prefetch::default().take(0))
         });
     }
 

@@ -1,6 +1,6 @@
 //! Guessing the size of coded data from its counts, with no tree.
 //!
-//! All in integers, so that every CPU makes the same choices and writes the same file.
+//! All in integers and correctly rounded float operations, so that every CPU makes the same choices and writes the same file.
 
 use super::counts::Counts;
 
@@ -44,6 +44,16 @@ pub(crate) fn log2(number: u32) -> u64 {
     }
 }
 
+/// The base-2 logarithm of a positive number to about a thousandth, in a form that vectorises.
+#[inline(always)]
+pub(crate) fn quick_log2(number: f32) -> f32 {
+    const ONE: u32 = 1f32.to_bits();
+    let bits = number.to_bits();
+    let exponent = (bits as i32 - ONE as i32) >> (f32::MANTISSA_DIGITS - 1);
+    let fraction = f32::from_bits(bits & !f32::INFINITY.to_bits() | ONE) - 1.0;
+    exponent as f32 + fraction + fraction * (1.0 - fraction) * (0.4228 - 0.1592 * fraction)
+}
+
 /// `count * log2(count)`.
 #[inline]
 fn weighted_log(count: u32) -> u64 {
@@ -62,11 +72,21 @@ pub(crate) struct Entropy {
 }
 
 impl Entropy {
+    #[inline(always)]
     pub(crate) fn of(counts: &[u32]) -> Self {
         let total: u32 = counts.iter().sum();
         let symbols: u32 = counts.iter().map(|&count| u32::from(count > 0)).sum();
-        let known: u64 = counts.iter().map(|&count| weighted_log(count)).sum();
-        let size = weighted_log(total).saturating_sub(known);
+        let (log_total, mut sums) = (quick_log2(total as f32), [0.0; 8]);
+        let size_of =
+            |count: u32| count as i32 as f32 * (log_total - quick_log2(count as i32 as f32));
+        let (rows, tail) = counts.as_chunks::<8>();
+        for row in rows {
+            for (sum, &count) in sums.iter_mut().zip(row) {
+                *sum += size_of(count);
+            }
+        }
+        let bits: f32 = sums.into_iter().chain(tail.iter().copied().map(size_of)).sum();
+        let size = (bits * BIT as f32) as u64;
         Self { total: total.into(), symbols: symbols.into(), size }
     }
 
@@ -137,6 +157,6 @@ mod tests {
         (counts[7], counts[9]) = (990, 10);
         let entropy = Entropy::of(&counts);
         assert_eq!(entropy.size / BIT, 80);
-        assert_eq!(huffman_size(&counts, entropy) / BIT, 1000);
+        assert!(huffman_size(&counts, entropy).abs_diff(1000 * BIT) < BIT);
     }
 }

@@ -34,11 +34,14 @@ impl Lengths {
         Self::limited(leaves, counts, limit)
     }
 
-    /// Nearly the same lengths for up to 256 symbols, in a fraction of the time if there are many.
-    pub(crate) fn quickly_from_counts(counts: &Counts) -> Self {
+    /// Nearly the same lengths for up to 256 symbols, which are quicker to find and to code `len` bytes with.
+    #[inline(always)]
+    pub(crate) fn quickly_from_counts(counts: &Counts, len: usize, fork_toll: f32) -> Self {
         let mut leaves = leaves_of(counts);
-        bundles::set_depths(&mut leaves, counts);
-        Self::limited(leaves, counts, MAX_LENGTH)
+        match bundles::set_depths(&mut leaves, counts, len, fork_toll) {
+            Some(per_length) => Self { leaves, per_length },
+            None => Self::limited(leaves, counts, MAX_LENGTH),
+        }
     }
 
     fn limited(mut leaves: Vec<Leaf>, counts: &[u32], limit: u8) -> Self {
@@ -106,12 +109,12 @@ impl Lengths {
 
 /// The symbols whose count is not zero, with no lengths yet.
 fn leaves_of(counts: &[u32]) -> Vec<Leaf> {
-    let (mut leaves, mut used) = ([Leaf::default(); MAX_SYMBOLS], 0);
+    let (mut symbols, mut used) = ([0; MAX_SYMBOLS + 1], 0);
     for (symbol, &count) in counts.iter().enumerate() {
-        leaves[used].symbol = symbol as Symbol;
+        symbols[used] = symbol as Symbol;
         used += usize::from(count > 0);
     }
-    leaves[..used].to_vec()
+    symbols[..used].iter().map(|&symbol| Leaf { symbol, length: 0 }).collect()
 }
 
 /// How many leaves have each length, counting those above `limit` at it.

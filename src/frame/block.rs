@@ -49,11 +49,18 @@ impl Packed {
     /// Replaces the blocks with those of `chunk`, which starts at `position` in its frame.
     pub(crate) fn pack(&mut self, chunk: &[u8], position: u64, options: &Options) {
         self.bodies.bytes.clear();
-        self.pack_after(chunk, position, options);
+        self.pack_after(chunk, &[], position, options);
     }
 
-    /// The same, but what is in the buffer of the bodies stays in front of them.
-    pub(super) fn pack_after(&mut self, chunk: &[u8], position: u64, options: &Options) {
+    /// The same, but what is in the buffer of the bodies stays in front of them. `upcoming`
+    /// is the input that this thread will pack next, if it is in memory.
+    pub(super) fn pack_after(
+        &mut self,
+        chunk: &[u8],
+        upcoming: &[u8],
+        position: u64,
+        options: &Options,
+    ) {
         self.crcs.clear();
         let mut crc_of = |range: Range<usize>| {
             let known = self.crcs.iter().find(|(known, _)| *known == range).map(|&(_, crc)| crc);
@@ -68,7 +75,9 @@ impl Packed {
             crc_of(0..chunk.len());
         }
         with_coder(&ENCODER, model::Encoder::new, |encoder| {
-            encoder.encode(chunk, options.effort, &mut self.bodies, &mut |range| _ = crc_of(range));
+            encoder.encode(chunk, upcoming, options.effort, &mut self.bodies, &mut |range| {
+                _ = crc_of(range)
+            });
         });
         self.headers.clear();
         let mut start = 0;

@@ -59,9 +59,12 @@ impl FrameWriter {
             return self.write_slice(bytes, out, options).expect("a vector takes any write");
         }
         let mut packed = Packed::default();
-        for chunk in bytes.chunks(options.effort.chunk_len()) {
+        let mut upcoming = bytes;
+        while let Some(chunk @ [_, ..]) =
+            upcoming.split_off(..options.effort.chunk_len().min(upcoming.len()))
+        {
             std::mem::swap(out, &mut packed.bodies.bytes);
-            packed.pack_after(chunk, self.ledger.next().position, options);
+            packed.pack_after(chunk, upcoming, self.ledger.next().position, options);
             let (mut at, gap) = (packed.bodies.start_of(0), packed.bodies.gap);
             std::mem::swap(out, &mut packed.bodies.bytes);
             for &header in &packed.headers {

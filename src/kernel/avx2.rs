@@ -3,6 +3,7 @@
 
 use std::arch::x86_64::*;
 
+use super::portable::Portable;
 use super::shuffle::{self, Shuffle, bytes, row_at, row_at_mut};
 use super::steps::{Step, Steps};
 use super::{ByteSet, Frames, transpose};
@@ -28,12 +29,6 @@ impl Avx2 {
         unsafe { _mm256_broadcastsi128_si256(self.load_row(row)) }
     }
 
-    #[inline(always)]
-    fn pair(self, low: &[u8; 16], high: &[u8; 16]) -> __m256i {
-        // SAFETY: `self` proves AVX2.
-        unsafe { _mm256_set_m128i(self.load_row(high), self.load_row(low)) }
-    }
-
     /// The top bit of each byte.
     #[inline(always)]
     fn mask(self, low: __m256i, high: __m256i) -> u64 {
@@ -42,18 +37,41 @@ impl Avx2 {
         u64::from(low as u32) | u64::from(high as u32) << 32
     }
 
-    /// Looks up indices below 128 in `rows`, and gives zero for the others. Row `r` answers every
-    /// index from `16 * r` up, so `table` stores each row XORed with the one before.
+    /// Adds little-endian elements of `WIDTH` bytes.
     #[inline(always)]
-    fn look_up_rows(self, rows: &[__m256i], mut indices: __m256i) -> __m256i {
+    fn add_pairs<const WIDTH: usize>(self, a: __m256i, b: __m256i) -> __m256i {
         // SAFETY: `self` proves AVX2.
         unsafe {
-            let mut found = _mm256_setzero_si256();
-            for &row in rows {
-                found = _mm256_xor_si256(found, _mm256_shuffle_epi8(row, indices));
-                indices = _mm256_subs_epi8(indices, _mm256_set1_epi8(16));
+            match WIDTH {
+                1 => _mm256_add_epi8(a, b),
+                2 => _mm256_add_epi16(a, b),
+                4 => _mm256_add_epi32(a, b),
+                _ => _mm256_add_epi64(a, b),
             }
-            found
+        }
+    }
+
+    /// [`Steps::running_sum`] for whole pairs of rows and a stride of `16 >> ROUNDS`.
+    #[inline(always)]
+    fn sum_pairs<const WIDTH: usize, const ROUNDS: usize>(self, pairs: &mut [[[u8; 16]; 2]]) {
+        let lasts = const { bytes!(16, |at| 16 - (16 >> ROUNDS) + at % (16 >> ROUNDS)) };
+        let mut carry = self.twice(&[0; 16]);
+        for pair in pairs {
+            let mut sums = self.pair(&pair[0], &pair[1]);
+            for shifts in &shuffle::SHIFTS[4 - ROUNDS..] {
+                sums = self.add_pairs::<WIDTH>(sums, self.shuffle_pair(sums, shifts));
+            }
+            let totals = self.shuffle_pair(sums, &lasts);
+            // SAFETY: `self` proves AVX2.
+            let (low_total, swapped) = unsafe {
+                (
+                    _mm256_permute2x128_si256::<8>(totals, totals),
+                    _mm256_permute2x128_si256::<1>(totals, totals),
+                )
+            };
+            *pair = self
+                .unpair(self.add_pairs::<WIDTH>(self.add_pairs::<WIDTH>(sums, low_total), carry));
+            carry = self.add_pairs::<WIDTH>(carry, self.add_pairs::<WIDTH>(totals, swapped));
         }
     }
 }
@@ -192,25 +210,36 @@ impl Steps for Avx2 {
     }
 
     #[inline(always)]
-    fn look_up<const BITS: usize>(
-        self,
-        rows: &Self::Table,
-        mut vector: Self::Vector,
-    ) -> Self::Vector {
-        for half in &mut vector {
-            // SAFETY: `self` proves AVX2.
-            *half = unsafe {
-                if BITS == 8 {
-                    let flipped = _mm256_xor_si256(*half, _mm256_set1_epi8(i8::MIN));
-                    let low = self.look_up_rows(&rows[..8], *half);
-                    _mm256_or_si256(low, self.look_up_rows(&rows[8..], flipped))
-                } else {
-                    let indices = _mm256_and_si256(*half, _mm256_set1_epi8(low_bits(BITS)));
-                    self.look_up_rows(&rows[..(1usize << BITS).div_ceil(16)], indices)
+    fn look_up<const BITS: usize>(self, rows: &Self::Table, vector: Self::Vector) -> Self::Vector {
+        // Row `r` answers every index from `16 * r` up, and a negative one with zero. So `table`
+        // stores each row XORed with the one before, but for the first of the upper 128.
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let mask = _mm256_set1_epi8(low_bits(BITS.min(7)));
+            let mut indices =
+                [_mm256_and_si256(vector[0], mask), _mm256_and_si256(vector[1], mask)];
+            let [mut lower, mut upper] = [[_mm256_setzero_si256(); 2]; 2];
+            for row in 0..(1usize << BITS.min(7)).div_ceil(16) {
+                for half in 0..2 {
+                    lower[half] = _mm256_xor_si256(
+                        lower[half],
+                        _mm256_shuffle_epi8(rows[row], indices[half]),
+                    );
+                    upper[half] = _mm256_xor_si256(
+                        upper[half],
+                        _mm256_shuffle_epi8(rows[8 + row], indices[half]),
+                    );
+                    indices[half] = _mm256_sub_epi8(indices[half], _mm256_set1_epi8(16));
                 }
-            };
+            }
+            match BITS {
+                8 => [
+                    _mm256_blendv_epi8(lower[0], upper[0], vector[0]),
+                    _mm256_blendv_epi8(lower[1], upper[1], vector[1]),
+                ],
+                _ => lower,
+            }
         }
-        vector
     }
 
     #[inline(always)]
@@ -261,7 +290,26 @@ impl Steps for Avx2 {
 
     #[inline(always)]
     fn running_sum<const WIDTH: usize>(self, bytes: &mut [u8], stride: usize) {
-        shuffle::running_sum::<Self, WIDTH>(self, bytes, stride);
+        let pairs = bytes.as_chunks_mut::<16>().0.as_chunks_mut::<2>().0;
+        let done = 32 * pairs.len();
+        match stride {
+            1 => self.sum_pairs::<WIDTH, 4>(pairs),
+            2 => self.sum_pairs::<WIDTH, 3>(pairs),
+            4 => self.sum_pairs::<WIDTH, 2>(pairs),
+            8 => self.sum_pairs::<WIDTH, 1>(pairs),
+            _ => return shuffle::running_sum::<Self, WIDTH>(self, bytes, stride),
+        }
+        Portable.running_sum::<WIDTH>(&mut bytes[done.saturating_sub(stride)..], stride);
+    }
+
+    #[inline(always)]
+    fn to_planes<const WIDTH: usize>(self, words: &[[u8; WIDTH]; 32]) -> [[u8; 32]; WIDTH] {
+        transpose::to_planes(self, words)
+    }
+
+    #[inline(always)]
+    fn to_words<const WIDTH: usize>(self, planes: [&[u8; 32]; WIDTH]) -> [[u8; WIDTH]; 32] {
+        transpose::to_words(self, planes)
     }
 
     #[inline(always)]
@@ -282,6 +330,7 @@ pub(super) const fn low_bits(bits: usize) -> i8 {
 
 impl Shuffle for Avx2 {
     type Row = __m128i;
+    type Pair = __m256i;
 
     #[inline(always)]
     fn load_row(self, bytes: &[u8; 16]) -> __m128i {
@@ -302,14 +351,32 @@ impl Shuffle for Avx2 {
     }
 
     #[inline(always)]
-    fn zip(self, width: usize, a: __m128i, b: __m128i) -> [__m128i; 2] {
-        // SAFETY: every x86-64 CPU has SSE2.
+    fn pair(self, low: &[u8; 16], high: &[u8; 16]) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_set_m128i(self.load_row(high), self.load_row(low)) }
+    }
+
+    #[inline(always)]
+    fn unpair(self, pair: __m256i) -> [[u8; 16]; 2] {
+        // SAFETY: both are 32 bytes, and any bits are valid in both.
+        unsafe { std::mem::transmute(pair) }
+    }
+
+    #[inline(always)]
+    fn shuffle_pair(self, pair: __m256i, indices: &[u8; 16]) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_shuffle_epi8(pair, self.twice(indices)) }
+    }
+
+    #[inline(always)]
+    fn zip(self, width: usize, a: __m256i, b: __m256i) -> [__m256i; 2] {
+        // SAFETY: `self` proves AVX2.
         unsafe {
             match width {
-                1 => [_mm_unpacklo_epi8(a, b), _mm_unpackhi_epi8(a, b)],
-                2 => [_mm_unpacklo_epi16(a, b), _mm_unpackhi_epi16(a, b)],
-                4 => [_mm_unpacklo_epi32(a, b), _mm_unpackhi_epi32(a, b)],
-                _ => [_mm_unpacklo_epi64(a, b), _mm_unpackhi_epi64(a, b)],
+                1 => [_mm256_unpacklo_epi8(a, b), _mm256_unpackhi_epi8(a, b)],
+                2 => [_mm256_unpacklo_epi16(a, b), _mm256_unpackhi_epi16(a, b)],
+                4 => [_mm256_unpacklo_epi32(a, b), _mm256_unpackhi_epi32(a, b)],
+                _ => [_mm256_unpacklo_epi64(a, b), _mm256_unpackhi_epi64(a, b)],
             }
         }
     }

@@ -13,8 +13,9 @@ use std::arch::x86_64 as intrinsics;
 use intrinsics::*;
 
 use super::avx2::{Avx2, low_bits};
+use super::portable::Portable;
 use super::shuffle::{Shuffle, bytes};
-use super::steps::{Step, Steps};
+use super::steps::{STEP, Step, Steps};
 use super::{ByteSet, Frames, transpose};
 
 /// Whether this is a test build in which plain Rust stands in for the instructions.
@@ -35,6 +36,44 @@ impl Avx512 {
             && is_x86_feature_detected!("avx512vbmi2")
             && is_x86_feature_detected!("avx512vpopcntdq");
         Avx2::detect().filter(|_| supported || IS_MODELLED).map(Self)
+    }
+
+    /// Adds little-endian elements of `WIDTH` bytes.
+    #[inline(always)]
+    fn add<const WIDTH: usize>(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` proves AVX-512.
+        unsafe {
+            match WIDTH {
+                1 => _mm512_add_epi8(a, b),
+                2 => _mm512_add_epi16(a, b),
+                4 => _mm512_add_epi32(a, b),
+                _ => _mm512_add_epi64(a, b),
+            }
+        }
+    }
+
+    /// [`Steps::running_sum`] for whole steps and a stride of `64 >> ROUNDS`.
+    #[inline(always)]
+    fn sum_steps<const WIDTH: usize, const ROUNDS: usize>(self, steps: &mut [Step]) {
+        let lasts =
+            self.load(&const { bytes!(64, |at| 64 - (64 >> ROUNDS) + at % (64 >> ROUNDS)) });
+        let (places, mut carry) = (self.load(&const { bytes!(64, |at| at) }), self.splat(0));
+        for step in steps {
+            let mut sums = self.load(step);
+            // SAFETY: `self` proves AVX-512 VBMI.
+            unsafe {
+                for round in 0..ROUNDS {
+                    let shift = STEP >> ROUNDS << round;
+                    let sources = self.add::<1>(places, self.splat((STEP - shift) as u8));
+                    sums = self.add::<WIDTH>(
+                        sums,
+                        _mm512_maskz_permutexvar_epi8(u64::MAX << shift, sources, sums),
+                    );
+                }
+                self.store(self.add::<WIDTH>(sums, carry), step);
+                carry = self.add::<WIDTH>(carry, _mm512_permutexvar_epi8(lasts, sums));
+            }
+        }
     }
 
     /// The same 16 bytes in each quarter of a register.
@@ -202,7 +241,29 @@ impl Steps for Avx512 {
 
     #[inline(always)]
     fn running_sum<const WIDTH: usize>(self, bytes: &mut [u8], stride: usize) {
-        self.0.running_sum::<WIDTH>(bytes, stride);
+        if !stride.is_power_of_two() {
+            return self.0.running_sum::<WIDTH>(bytes, stride);
+        }
+        let steps = bytes.as_chunks_mut::<STEP>().0;
+        let done = STEP * steps.len();
+        match stride {
+            1 => self.sum_steps::<WIDTH, 6>(steps),
+            2 => self.sum_steps::<WIDTH, 5>(steps),
+            4 => self.sum_steps::<WIDTH, 4>(steps),
+            8 => self.sum_steps::<WIDTH, 3>(steps),
+            _ => self.sum_steps::<WIDTH, 2>(steps),
+        }
+        Portable.running_sum::<WIDTH>(&mut bytes[done.saturating_sub(stride)..], stride);
+    }
+
+    #[inline(always)]
+    fn to_planes<const WIDTH: usize>(self, words: &[[u8; WIDTH]; 32]) -> [[u8; 32]; WIDTH] {
+        transpose::to_planes(self.0, words)
+    }
+
+    #[inline(always)]
+    fn to_words<const WIDTH: usize>(self, planes: [&[u8; 32]; WIDTH]) -> [[u8; WIDTH]; 32] {
+        transpose::to_words(self.0, planes)
     }
 
     #[inline(always)]

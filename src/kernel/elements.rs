@@ -1,14 +1,17 @@
 //! Splitting an array of numbers into byte planes, and joining the planes again.
 //!
-//! These loops have a shape that the compiler turns into each CPU's vector code. Only the running
-//! sum that undoes a delta needs a hand-written step.
+//! These loops have a shape that the compiler turns into each CPU's vector code. Only the
+//! transposing, and the running sum that undoes a delta, need hand-written steps.
+
+use std::array::from_fn;
 
 use super::Kernel;
+use super::memory::Comb;
 use super::steps::{STEP, Steps};
 use super::word::Word;
 
-/// Elements in a tile: few enough to stay in the first-level cache between two passes.
-const TILE: usize = 512;
+/// How many elements are transposed at a time.
+const TILE: usize = 32;
 
 /// How an array of numbers is laid out, and what is done to each before it is split.
 #[derive(Clone, Copy, Debug)]
@@ -88,52 +91,69 @@ impl Kernel {
 
 #[inline(always)]
 fn split<S: Steps, W: Word<WIDTH>, const WIDTH: usize, const BIG: bool>(
-    _: S,
+    cpu: S,
     transform: Transform,
     bytes: &[u8],
     planes: &mut [u8],
     pitch: usize,
 ) {
-    let elements = bytes.as_chunks::<WIDTH>().0;
-    let mut words = [W::default(); TILE];
-    for start in (0..elements.len()).step_by(TILE) {
-        let tile = &elements[start..elements.len().min(start + TILE)];
-        let words = &mut words[..tile.len()];
-        match transform {
-            Transform::None => {
-                for (word, &element) in words.iter_mut().zip(tile) {
-                    *word = W::read::<BIG>(element);
-                }
-            }
-            Transform::Rotate => {
-                for (word, &element) in words.iter_mut().zip(tile) {
-                    *word = W::read::<BIG>(element).rotate();
-                }
-            }
-            Transform::Zigzag => {
-                for (word, &element) in words.iter_mut().zip(tile) {
-                    *word = W::read::<BIG>(element).zigzag();
-                }
-            }
-            Transform::Delta { stride } => {
-                let distance = stride / WIDTH;
-                let firsts = distance.saturating_sub(start).min(tile.len());
-                for (word, &element) in words.iter_mut().zip(&tile[..firsts]) {
-                    *word = W::read::<BIG>(element).zigzag();
-                }
-                let pairs = tile[firsts..].iter().zip(&elements[start.saturating_sub(distance)..]);
-                for (word, (&element, &previous)) in words[firsts..].iter_mut().zip(pairs) {
-                    *word = W::read::<BIG>(element).minus(W::read::<BIG>(previous)).zigzag();
-                }
-            }
+    let elements = bytes.as_chunks().0;
+    match transform {
+        Transform::None => {
+            scatter::<S, W, WIDTH, BIG>(cpu, elements, 0, planes, pitch, |word, _| word)
         }
-        for index in 0..WIDTH {
-            let plane = &mut planes[index * pitch + start..][..words.len()];
-            for (byte, word) in plane.iter_mut().zip(&*words) {
-                *byte = word.byte(index);
-            }
+        Transform::Rotate => {
+            scatter::<S, W, WIDTH, BIG>(cpu, elements, 0, planes, pitch, |word, _| word.rotate())
+        }
+        Transform::Zigzag => {
+            scatter::<S, W, WIDTH, BIG>(cpu, elements, 0, planes, pitch, |word, _| word.zigzag())
+        }
+        Transform::Delta { stride } => scatter::<S, W, WIDTH, BIG>(
+            cpu,
+            elements,
+            stride / WIDTH,
+            planes,
+            pitch,
+            |word, earlier| word.minus(earlier).zigzag(),
+        ),
+    }
+}
+
+/// Writes the planes of `change` of each element and the one `distance` before it, or 0.
+#[inline(always)]
+fn scatter<S: Steps, W: Word<WIDTH>, const WIDTH: usize, const BIG: bool>(
+    cpu: S,
+    elements: &[[u8; WIDTH]],
+    distance: usize,
+    planes: &mut [u8],
+    pitch: usize,
+    change: impl Fn(W, W) -> W,
+) {
+    let changed = |element: [u8; WIDTH], earlier: [u8; WIDTH]| {
+        change(W::read::<BIG>(element), W::read::<BIG>(earlier)).write::<false>()
+    };
+    let (targets, count) = (Comb::<WIDTH, TILE>::new(|plane| plane * pitch), elements.len());
+    let firsts = if count < distance + TILE { count } else { distance };
+    for at in 0..firsts {
+        let earlier = at.checked_sub(distance).map_or([0; WIDTH], |earlier| elements[earlier]);
+        for (plane, byte) in changed(elements[at], earlier).into_iter().enumerate() {
+            planes[plane * pitch + at] = byte;
         }
     }
+    for at in tiles(firsts, count) {
+        let [mut words, earlier]: [[_; TILE]; 2] =
+            [at, at - distance].map(|at| *elements[at..].first_chunk().expect("a tile fits"));
+        for (word, earlier) in words.iter_mut().zip(earlier) {
+            *word = changed(*word, earlier);
+        }
+        targets.put(planes, at, cpu.to_planes(&words));
+    }
+}
+
+/// The starts of tiles that cover `first..count`, which is empty or holds one. The last may overlap.
+#[inline(always)]
+fn tiles(first: usize, count: usize) -> impl Iterator<Item = usize> {
+    (0..(count - first).div_ceil(TILE)).map(move |tile| (first + tile * TILE).min(count - TILE))
 }
 
 #[inline(always)]
@@ -144,11 +164,11 @@ fn join<S: Steps, W: Word<WIDTH>, const WIDTH: usize, const BIG: bool>(
     out: &mut [u8],
 ) {
     match transform {
-        Transform::None => gather(planes, out, W::write::<BIG>),
-        Transform::Rotate => gather(planes, out, |word: W| word.unrotate().write::<BIG>()),
-        Transform::Zigzag => gather(planes, out, |word: W| word.unzigzag().write::<BIG>()),
+        Transform::None => gather(cpu, planes, out, W::write::<BIG>),
+        Transform::Rotate => gather(cpu, planes, out, |word: W| word.unrotate().write::<BIG>()),
+        Transform::Zigzag => gather(cpu, planes, out, |word: W| word.unzigzag().write::<BIG>()),
         Transform::Delta { stride } => {
-            gather(planes, out, |word: W| word.unzigzag().write::<false>());
+            gather(cpu, planes, out, |word: W| word.unzigzag().write::<false>());
             cpu.running_sum::<WIDTH>(out, stride);
             if BIG {
                 for element in out.as_chunks_mut().0 {
@@ -160,19 +180,25 @@ fn join<S: Steps, W: Word<WIDTH>, const WIDTH: usize, const BIG: bool>(
 }
 
 #[inline(always)]
-fn gather<W: Word<WIDTH>, const WIDTH: usize>(
+fn gather<S: Steps, W: Word<WIDTH>, const WIDTH: usize>(
+    cpu: S,
     planes: &[&[u8]],
     out: &mut [u8],
     finish: impl Fn(W) -> [u8; WIDTH],
 ) {
-    let elements = out.as_chunks_mut::<WIDTH>().0;
-    let planes: [&[u8]; WIDTH] = std::array::from_fn(|index| &planes[index][..elements.len()]);
-    for (at, element) in elements.iter_mut().enumerate() {
-        let mut word = W::default();
-        for (index, plane) in planes.iter().enumerate() {
-            word = word | W::from_byte(plane[at], index);
+    let (tiles, rest) = out.as_chunks_mut::<WIDTH>().0.as_chunks_mut::<TILE>();
+    let runs: [&[[u8; TILE]]; WIDTH] = from_fn(|plane| &planes[plane].as_chunks().0[..tiles.len()]);
+    for (at, element) in (TILE * tiles.len()..).zip(rest) {
+        *element = finish(W::read::<false>(from_fn(|plane| planes[plane][at])));
+    }
+    for (at, tile) in tiles.iter_mut().enumerate() {
+        let mut sources = [&[0; TILE]; WIDTH];
+        for (source, runs) in sources.iter_mut().zip(runs) {
+            *source = &runs[at];
         }
-        *element = finish(word);
+        for (element, word) in tile.iter_mut().zip(cpu.to_words(sources)) {
+            *element = finish(W::read::<false>(word));
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Table look-ups and fixed-width bit fields: the work of a flat group of leaves.
 
 use super::Kernel;
-use super::memory::{Prefetch, Windows, WindowsMut};
+use super::memory::{Fetch, Windows, WindowsMut};
 use super::steps::{STEP, Steps, padded, store_clipped};
 
 /// Calls `$function` with the run-time `$bits` as its constant parameter.
@@ -24,17 +24,13 @@ impl Kernel {
         with_bits!(self, bits, [4 5 6 7 8], translate(bytes, table, out));
     }
 
-    /// Appends the low `bits` (1 to 7) bits of the first `count` values, padded with zeros to a
-    /// whole byte. `values` must hold `count + STEP`.
-    pub(crate) fn pack(self, values: &[u8], count: usize, bits: u8, out: &mut Vec<u8>) {
-        let start = out.len();
+    /// Writes the low `bits` (1 to 7) bits of the first `count` values, padded with zeros to a
+    /// whole byte. Both buffers must hold a step more than that takes.
+    pub(crate) fn pack(self, values: &[u8], count: usize, bits: u8, out: &mut [u8]) {
         let total_bits = count * usize::from(bits);
-        out.resize(start + total_bits / 8 + STEP, 0);
-        let values = &values[..count.next_multiple_of(STEP)];
-        let packed = &mut out[start..];
+        let (values, packed) = (&values[..count.next_multiple_of(STEP)], &mut *out);
         with_bits!(self, bits, [1 2 3 4 5 6 7], pack(values, packed));
-        out[start + total_bits / 8] &= (1 << (total_bits % 8)) - 1;
-        out.truncate(start + total_bits.div_ceil(8));
+        out[total_bits / 8] &= (1 << (total_bits % 8)) - 1;
     }
 
     /// Fills `out[..count]` with the entries of `table` that the fields of `bits` (1 to 7) bits
@@ -46,7 +42,7 @@ impl Kernel {
         bits: u8,
         table: &[u8; 256],
         out: &mut [u8],
-        prefetch: Prefetch,
+        prefetch: Fetch,
     ) {
         with_bits!(self, bits, [1 2 3 4 5 6 7], unpack(packed, count, table, out, prefetch));
     }
@@ -80,7 +76,7 @@ fn unpack<S: Steps, const BITS: usize>(
     count: usize,
     table: &[u8; 256],
     out: &mut [u8],
-    mut prefetch: Prefetch,
+    prefetch: Fetch,
 ) {
     let table = cpu.table::<BITS>(table);
     let steps = count.div_ceil(STEP);
@@ -90,7 +86,7 @@ fn unpack<S: Steps, const BITS: usize>(
             break;
         };
         cpu.store(cpu.look_up::<BITS>(&table, cpu.unpack::<BITS>(fields)), out);
-        prefetch.step();
+        prefetch.step(done);
         done += 1;
     }
     // The same, for the steps that lie too near the end of a buffer.

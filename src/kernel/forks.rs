@@ -1,7 +1,7 @@
 //! Splitting bytes in two by a bitmap, and merging them back: the work of one tree node.
 
 use super::Kernel;
-use super::memory::{Prefetch, Windows, WindowsMut};
+use super::memory::{Fetch, Windows, WindowsMut};
 use super::steps::{STEP, Step, Steps, first_bits, padded, store_clipped};
 
 /// One input of a merge.
@@ -14,41 +14,41 @@ pub(crate) enum Side<'a> {
 }
 
 impl Kernel {
-    /// Appends to `bitmap` one bit for each of the first `count` bytes of `ranks`: 1 if the byte
+    /// Writes to `bitmap` one bit for each of the first `count` bytes of `ranks`: 1 if the byte
     /// is at least `threshold`. Moves those bytes to the front of `ranks` and the others to
     /// `zeros`, if given, in order. Returns the number of ones.
     ///
-    /// Both buffers must hold `count + STEP` bytes.
+    /// Both buffers must hold `count + STEP` bytes, and `bitmap` 8 bytes more than its bits fill.
     pub(crate) fn partition(
         self,
         ranks: &mut [u8],
         count: usize,
         threshold: u8,
         zeros: Option<&mut [u8]>,
-        bitmap: &mut Vec<u8>,
+        bitmap: &mut [u8],
+        prefetch: Fetch,
     ) -> usize {
-        append_bitmap(bitmap, count, |masks| match zeros {
+        let masks = bitmap.as_chunks_mut().0;
+        match zeros {
             Some(zeros) => dispatch!(self, cpu =>
-                partition::<_, true>(cpu, ranks, count, threshold, zeros, masks)),
+                partition::<_, true>(cpu, ranks, count, threshold, zeros, masks, prefetch)),
             None => dispatch!(self, cpu =>
-                partition::<_, false>(cpu, ranks, count, threshold, &mut [], masks)),
-        })
+                partition::<_, false>(cpu, ranks, count, threshold, &mut [], masks, prefetch)),
+        }
     }
 
-    /// Appends to `bitmap` one bit for each byte: 1 if it is not `common`. Copies those bytes to
-    /// `others`, which must hold `bytes.len() + STEP`, and returns their number.
+    /// Writes to `bitmap` one bit for each byte: 1 if it is not `common`. Copies those bytes to
+    /// `others`, which must hold `bytes.len() + STEP`, and returns their number. `bitmap` must
+    /// hold 8 bytes more than its bits fill.
     pub(crate) fn sift(
         self,
         bytes: &[u8],
         common: u8,
         others: &mut [u8],
-        bitmap: &mut Vec<u8>,
+        bitmap: &mut [u8],
     ) -> usize {
-        append_bitmap(
-            bitmap,
-            bytes.len(),
-            |masks| dispatch!(self, cpu => sift(cpu, bytes, common, others, masks)),
-        )
+        let masks = &mut bitmap.as_chunks_mut().0[..=bytes.len() / STEP];
+        dispatch!(self, cpu => sift(cpu, bytes, common, others, masks))
     }
 
     /// Fills `out[..count]` from `zeros` and `ones`, as the bits of `bitmap` say. Up to a step of
@@ -59,7 +59,7 @@ impl Kernel {
         count: usize,
         sides: [Side; 2],
         out: &mut [u8],
-        prefetch: Prefetch,
+        prefetch: Fetch,
     ) {
         macro_rules! merge {
             ($zeros:expr, $ones:expr) => {
@@ -82,19 +82,6 @@ impl Kernel {
     }
 }
 
-/// Lets `fill` write whole masks, then cuts them to the bytes that `count` bits need.
-fn append_bitmap(
-    bitmap: &mut Vec<u8>,
-    count: usize,
-    fill: impl FnOnce(&mut [[u8; 8]]) -> usize,
-) -> usize {
-    let start = bitmap.len();
-    bitmap.resize(start + (count / STEP + 1) * 8, 0);
-    let ones = fill(bitmap[start..].as_chunks_mut().0);
-    bitmap.truncate(start + count.div_ceil(8));
-    ones
-}
-
 #[inline(always)]
 fn partition<S: Steps, const KEEP_ZEROS: bool>(
     cpu: S,
@@ -103,6 +90,7 @@ fn partition<S: Steps, const KEEP_ZEROS: bool>(
     threshold: u8,
     zeros: &mut [u8],
     masks: &mut [[u8; 8]],
+    prefetch: Fetch,
 ) -> usize {
     let (mut ranks, mut zeros) = (WindowsMut::new(ranks), WindowsMut::new(zeros));
     let mut discarded = [0; STEP];
@@ -122,6 +110,7 @@ fn partition<S: Steps, const KEEP_ZEROS: bool>(
     }
     for slot in whole {
         step!(*slot, u64::MAX);
+        prefetch.step(at / STEP);
         at += STEP;
     }
     step!(last[0], first_bits(count % STEP));
@@ -188,17 +177,17 @@ fn merge<S: Steps>(
     zeros: impl Source,
     ones: impl Source,
     out: &mut [u8],
-    mut prefetch: Prefetch,
+    prefetch: Fetch,
 ) {
     let (mut zeros_at, mut ones_at) = (0, 0);
     let masks = bitmap.as_chunks::<8>().0;
     let masks = &masks[..masks.len().min(count.div_ceil(STEP))];
-    for (mask, out) in masks.iter().zip(out.as_chunks_mut().0) {
+    for (index, (mask, out)) in masks.iter().zip(out.as_chunks_mut().0).enumerate() {
         let Some(zeros) = zeros.whole(zeros_at) else { break };
         let Some(ones) = ones.whole(ones_at) else { break };
         let mask = u64::from_le_bytes(*mask);
         cpu.merge(mask, zeros, ones, out);
-        prefetch.step();
+        prefetch.step(index);
         let taken = mask.count_ones() as usize;
         ones_at += taken;
         zeros_at += STEP - taken;

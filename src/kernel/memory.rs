@@ -1,6 +1,8 @@
 //! Work buffers, cheap checked access to them, and cache hints.
 #![allow(unsafe_code)]
 
+use std::ops::Range;
+
 use super::steps::{STEP, Step};
 
 /// `len` bytes of a work buffer, starting on a cache line. The buffer grows if it must and is never
@@ -81,14 +83,12 @@ impl<'a> WindowsMut<'a> {
 }
 
 /// `N` places of `LEN` bytes at fixed distances from a start, which one check covers.
-#[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code))]
 pub(super) struct Comb<const N: usize, const LEN: usize> {
     offsets: [usize; N],
     /// The greatest offset, plus `LEN`.
     reach: usize,
 }
 
-#[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code))]
 impl<const N: usize, const LEN: usize> Comb<N, LEN> {
     #[inline(always)]
     pub(super) fn new(offset: impl FnMut(usize) -> usize) -> Self {
@@ -96,6 +96,7 @@ impl<const N: usize, const LEN: usize> Comb<N, LEN> {
         Self { offsets, reach: offsets.into_iter().fold(0, usize::max).saturating_add(LEN) }
     }
 
+    #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
     #[inline(always)]
     pub(super) fn get<'a>(&self, bytes: &'a [u8], start: usize) -> [&'a [u8; LEN]; N] {
         let front = bytes[start..][..self.reach].as_ptr();
@@ -114,48 +115,43 @@ impl<const N: usize, const LEN: usize> Comb<N, LEN> {
     }
 }
 
-/// Fetches a block's input and output into the cache, a little at each step of a kernel.
+/// Fetches input and output into the cache, a little at each step of a kernel.
 ///
-/// Decoding works in cached buffers most of the time, and touches these two only in bursts, which
+/// Coding works in cached buffers most of the time, and touches these two only in bursts, which
 /// would otherwise wait for memory. The addresses are only hints: nothing is read through them.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Prefetch([Stream; 2]);
+#[derive(Clone, Default)]
+pub(crate) struct Prefetch([Range<usize>; 2]);
 
-#[derive(Clone, Copy, Default)]
-struct Stream {
-    address: usize,
-    end: usize,
-    /// Bytes for each step.
-    pace: usize,
-}
+/// Bytes of each stream for each step. Together, about what memory can deliver in that time.
+const PACE: usize = 32;
 
 impl Prefetch {
-    pub(crate) fn new(input: &[u8], output: &[u8]) -> Self {
-        // Together, about what memory can deliver in the time of a step.
-        Self([(input, 16), (output, 32)].map(|(bytes, pace)| {
-            let address = bytes.as_ptr().addr();
-            Stream { address, end: address + bytes.len(), pace }
-        }))
+    pub(crate) fn new<T>(input: &[u8], output: &[T]) -> Self {
+        let (input, output) = (input.as_ptr_range(), output.as_ptr_range());
+        Self([input.start.addr()..input.end.addr(), output.start.addr()..output.end.addr()])
     }
 
     /// The share of a kernel call that handles `count` bytes. It stops short of the ends, as what
-    /// lies past them may be in use on another core.
-    pub(crate) fn take(&mut self, count: usize) -> Self {
-        let (mut share, steps) = (*self, count / STEP);
-        for (stream, share) in self.0.iter_mut().zip(&mut share.0) {
-            while share.pace * steps > stream.end - stream.address {
-                share.pace /= 2;
-            }
-            stream.address += share.pace * steps;
-        }
-        share
+    /// lies past them may be in use on another core, and goes over the last bytes again.
+    #[inline]
+    pub(crate) fn take(&mut self, count: usize) -> Fetch {
+        let len = count / STEP * PACE;
+        Fetch(self.0.each_mut().map(|stream| {
+            stream.start = (stream.start + len).min(stream.end);
+            stream.start.wrapping_sub(len)
+        }))
     }
+}
 
+/// Where one kernel call starts in each stream of a [`Prefetch`].
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Fetch([usize; 2]);
+
+impl Fetch {
     #[inline(always)]
-    pub(super) fn step(&mut self) {
-        for stream in &mut self.0 {
-            fetch(stream.address);
-            stream.address = stream.address.wrapping_add(stream.pace);
+    pub(super) fn step(self, index: usize) {
+        for start in self.0 {
+            fetch(start.wrapping_add(index * PACE));
         }
     }
 }

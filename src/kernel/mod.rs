@@ -66,6 +66,8 @@ pub(crate) use elements::{Elements, Transform};
 pub(crate) use finders::Finder;
 pub(crate) use forks::Side;
 pub(crate) use frames::Frames;
+#[cfg(test)]
+use memory::Fetch;
 pub(crate) use memory::{Prefetch, room};
 pub(crate) use replay::Progress;
 pub(crate) use scales::{EXCEPTION, MAX_PLACES, Scale};

@@ -16,6 +16,24 @@ impl Neon {
         std::arch::is_aarch64_feature_detected!("neon").then_some(Self(()))
     }
 
+    #[inline(always)]
+    fn zip_rows(self, width: usize, a: uint8x16_t, b: uint8x16_t) -> [uint8x16_t; 2] {
+        macro_rules! zip {
+            ($to:ident, $first:ident, $second:ident, $from:ident) => {
+                [$from($first($to(a), $to(b))), $from($second($to(a), $to(b)))]
+            };
+        }
+        // SAFETY: `self` proves NEON.
+        unsafe {
+            match width {
+                1 => [vzip1q_u8(a, b), vzip2q_u8(a, b)],
+                2 => zip!(vreinterpretq_u16_u8, vzip1q_u16, vzip2q_u16, vreinterpretq_u8_u16),
+                4 => zip!(vreinterpretq_u32_u8, vzip1q_u32, vzip2q_u32, vreinterpretq_u8_u32),
+                _ => zip!(vreinterpretq_u64_u8, vzip1q_u64, vzip2q_u64, vreinterpretq_u8_u64),
+            }
+        }
+    }
+
     /// One bit for each byte, all of whose bits are alike.
     #[inline(always)]
     fn mask(self, [a, b, c, d]: [uint8x16_t; 4]) -> u64 {
@@ -189,6 +207,16 @@ impl Steps for Neon {
     }
 
     #[inline(always)]
+    fn to_planes<const WIDTH: usize>(self, words: &[[u8; WIDTH]; 32]) -> [[u8; 32]; WIDTH] {
+        transpose::to_planes(self, words)
+    }
+
+    #[inline(always)]
+    fn to_words<const WIDTH: usize>(self, planes: [&[u8; 32]; WIDTH]) -> [[u8; WIDTH]; 32] {
+        transpose::to_words(self, planes)
+    }
+
+    #[inline(always)]
     fn deinterleave(self, frames: Frames, bytes: &[u8], columns: &mut [u8], pitch: usize) -> usize {
         transpose::deinterleave(self, frames, bytes, columns, pitch)
     }
@@ -201,6 +229,7 @@ impl Steps for Neon {
 
 impl Shuffle for Neon {
     type Row = uint8x16_t;
+    type Pair = [uint8x16_t; 2];
 
     #[inline(always)]
     fn load_row(self, bytes: &[u8; 16]) -> uint8x16_t {
@@ -221,21 +250,26 @@ impl Shuffle for Neon {
     }
 
     #[inline(always)]
-    fn zip(self, width: usize, a: uint8x16_t, b: uint8x16_t) -> [uint8x16_t; 2] {
-        macro_rules! zip {
-            ($to:ident, $first:ident, $second:ident, $from:ident) => {
-                [$from($first($to(a), $to(b))), $from($second($to(a), $to(b)))]
-            };
-        }
-        // SAFETY: `self` proves NEON.
-        unsafe {
-            match width {
-                1 => [vzip1q_u8(a, b), vzip2q_u8(a, b)],
-                2 => zip!(vreinterpretq_u16_u8, vzip1q_u16, vzip2q_u16, vreinterpretq_u8_u16),
-                4 => zip!(vreinterpretq_u32_u8, vzip1q_u32, vzip2q_u32, vreinterpretq_u8_u32),
-                _ => zip!(vreinterpretq_u64_u8, vzip1q_u64, vzip2q_u64, vreinterpretq_u8_u64),
-            }
-        }
+    fn pair(self, low: &[u8; 16], high: &[u8; 16]) -> Self::Pair {
+        [low, high].map(|row| self.load_row(row))
+    }
+
+    #[inline(always)]
+    fn unpair(self, pair: Self::Pair) -> [[u8; 16]; 2] {
+        let mut rows = [[0; 16]; 2];
+        pair.into_iter().zip(&mut rows).for_each(|(row, out)| self.store_row(row, out));
+        rows
+    }
+
+    #[inline(always)]
+    fn shuffle_pair(self, pair: Self::Pair, indices: &[u8; 16]) -> Self::Pair {
+        pair.map(|row| self.shuffle(row, self.load_row(indices)))
+    }
+
+    #[inline(always)]
+    fn zip(self, width: usize, a: Self::Pair, b: Self::Pair) -> [Self::Pair; 2] {
+        let [low, high] = [0, 1].map(|row| self.zip_rows(width, a[row], b[row]));
+        [[low[0], high[0]], [low[1], high[1]]]
     }
 
     #[inline(always)]

@@ -66,6 +66,25 @@ impl Kernel {
         dispatch!(self, cpu => find_last(cpu, bytes, key))
     }
 
+    /// For the step at each of `starts`, writes a bit for each byte: 1 if it is not `common`.
+    /// Returns the number of ones.
+    pub(crate) fn mark(
+        self,
+        bytes: &[u8],
+        starts: impl Iterator<Item = usize>,
+        common: u8,
+        marks: &mut [[u8; 8]],
+    ) -> u32 {
+        dispatch!(self, cpu => {
+            let mut ones = 0;
+            for (start, marks) in starts.zip(marks) {
+                let mask = !cpu.equal(cpu.load(Windows::new(bytes).at(start)), cpu.splat(common));
+                (*marks, ones) = (mask.to_le_bytes(), ones + mask.count_ones());
+            }
+            ones
+        })
+    }
+
     /// For each lag below `lags`: how far the byte at each of `places` is from the one that much
     /// later, up to `cap`, summed. `lags` and a step more must follow each place.
     pub(crate) fn distances(

@@ -10,6 +10,8 @@ pub(super) const NOTHING: u8 = 0x80;
 /// Operations on 16 bytes.
 pub(super) trait Shuffle: Copy {
     type Row: Copy;
+    /// Two rows that are worked on side by side.
+    type Pair: Copy;
 
     fn load_row(self, bytes: &Row) -> Self::Row;
 
@@ -18,8 +20,15 @@ pub(super) trait Shuffle: Copy {
     /// Picks `row[index]` for each index below 16, and zero for each index of 128 or more.
     fn shuffle(self, row: Self::Row, indices: Self::Row) -> Self::Row;
 
-    /// The elements of `width` bytes of both rows in turn, starting with the first of `a`.
-    fn zip(self, width: usize, a: Self::Row, b: Self::Row) -> [Self::Row; 2];
+    fn pair(self, low: &Row, high: &Row) -> Self::Pair;
+
+    fn unpair(self, pair: Self::Pair) -> [Row; 2];
+
+    /// [`shuffle`](Self::shuffle) on both rows.
+    fn shuffle_pair(self, pair: Self::Pair, indices: &Row) -> Self::Pair;
+
+    /// For each row: its elements of `width` bytes in `a` and in `b` in turn, which fill two rows.
+    fn zip(self, width: usize, a: Self::Pair, b: Self::Pair) -> [Self::Pair; 2];
 
     /// Adds little-endian elements of `WIDTH` bytes, wrapping.
     fn add<const WIDTH: usize>(self, a: Self::Row, b: Self::Row) -> Self::Row;
@@ -94,6 +103,18 @@ static PARTITION: Tables = Tables {
         0..8 => 0,
         place => 8 + partition_index(at / 16, place - 8, 8),
     }),
+};
+
+/// The shuffles that move a row up by 1, 2, 4 and 8 bytes.
+#[cfg(target_arch = "x86_64")]
+pub(super) const SHIFTS: [Row; 4] = {
+    let (mut shifts, mut round) = ([[0; 16]; 4], 0);
+    while round < 4 {
+        shifts[round] =
+            bytes!(16, |at| if at < 1 << round { NOTHING as usize } else { at - (1 << round) });
+        round += 1;
+    }
+    shifts
 };
 
 /// The shuffle that moves the low `BITS` bytes of both halves of a row to its front.

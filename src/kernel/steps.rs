@@ -1,5 +1,7 @@
 //! What a CPU must provide, and the helpers that feed it whole steps.
 
+use std::array::from_fn;
+
 use super::frames::Frames;
 
 /// Bytes in one step: one for each bit of a `u64` mask.
@@ -59,6 +61,18 @@ pub(super) trait Steps: Copy {
     /// Adds to each little-endian element of `WIDTH` bytes the finished element `stride` bytes
     /// (at most 16) before it. It takes a whole buffer, as it carries state.
     fn running_sum<const WIDTH: usize>(self, bytes: &mut [u8], stride: usize);
+
+    /// Byte `k` of each word, for each `k`.
+    #[inline(always)]
+    fn to_planes<const WIDTH: usize>(self, words: &[[u8; WIDTH]; 32]) -> [[u8; 32]; WIDTH] {
+        from_fn(|plane| from_fn(|at| words[at][plane]))
+    }
+
+    /// The inverse of `to_planes`.
+    #[inline(always)]
+    fn to_words<const WIDTH: usize>(self, planes: [&[u8; 32]; WIDTH]) -> [[u8; WIDTH]; 32] {
+        from_fn(|at| from_fn(|plane| planes[plane][at]))
+    }
 
     /// Does [`Kernel::deinterleave`](super::Kernel::deinterleave) for as many of the first frames
     /// as it can do quickly, and returns their number.

@@ -39,20 +39,36 @@ fn partition_and_merge_undo_each_other() {
             let (ones, zeros): (Vec<u8>, Vec<u8>) =
                 bytes.iter().partition(|&&byte| byte >= threshold);
             let (mut stayed, mut moved, mut bitmap) =
-                (with_room(&bytes), with_room(&bytes), vec![7]);
-            let count =
-                kernel.partition(&mut stayed, len, threshold, Some(&mut moved), &mut bitmap);
+                (with_room(&bytes), with_room(&bytes), vec![7; len / 8 + 8]);
+            let count = kernel.partition(
+                &mut stayed,
+                len,
+                threshold,
+                Some(&mut moved),
+                &mut bitmap,
+                Fetch::default(),
+            );
             assert_eq!(
                 (&stayed[..count], &moved[..len - count]),
                 (&ones[..], &zeros[..]),
                 "{kernel:?} {len}"
             );
-            assert_eq!(bitmap.remove(0), 7);
+            bitmap.truncate(len.div_ceil(8));
             assert_eq!(bitmap, bytes_of(bytes.iter().map(|&byte| byte >= threshold)));
             assert_eq!(kernel.count_ones(&bitmap), count);
 
             let mut alone = with_room(&bytes);
-            assert_eq!(kernel.partition(&mut alone, len, threshold, None, &mut Vec::new()), count);
+            assert_eq!(
+                kernel.partition(
+                    &mut alone,
+                    len,
+                    threshold,
+                    None,
+                    &mut with_room(&bitmap),
+                    Fetch::default()
+                ),
+                count
+            );
             assert_eq!(alone[..count], ones);
 
             // With no spare room, and with room for the fast path.
@@ -63,7 +79,7 @@ fn partition_and_merge_undo_each_other() {
                     len,
                     [Side::Bytes(zeros), Side::Bytes(ones)],
                     &mut merged,
-                    Prefetch::default(),
+                    Fetch::default(),
                 );
                 assert_eq!(merged, bytes, "{kernel:?} {len}");
             }
@@ -80,7 +96,14 @@ fn every_16_bit_mask_partitions_and_merges() {
     let (ones, zeros): (Vec<u8>, Vec<u8>) = bytes.iter().partition(|&&byte| byte >= 128);
     for kernel in Kernel::available() {
         let (mut stayed, mut moved) = (with_room(&bytes), with_room(&bytes));
-        kernel.partition(&mut stayed, bytes.len(), 128, Some(&mut moved), &mut Vec::new());
+        kernel.partition(
+            &mut stayed,
+            bytes.len(),
+            128,
+            Some(&mut moved),
+            &mut with_room(&bitmap),
+            Fetch::default(),
+        );
         assert!(stayed.starts_with(&ones) && moved.starts_with(&zeros), "{kernel:?}");
         let mut merged = vec![0; bytes.len()];
         kernel.merge(
@@ -88,7 +111,7 @@ fn every_16_bit_mask_partitions_and_merges() {
             bytes.len(),
             [Side::Bytes(&zeros), Side::Bytes(&ones)],
             &mut merged,
-            Prefetch::default(),
+            Fetch::default(),
         );
         assert!(merged == bytes, "{kernel:?}");
     }
@@ -99,14 +122,15 @@ fn sifting_and_merging_with_a_repeated_byte() {
     for (kernel, len) in cases() {
         let bytes = skewed(len, 200, 6, 128);
         let kept: Vec<u8> = bytes.iter().copied().filter(|&byte| byte != 128).collect();
-        let (mut others, mut bitmap) = (with_room(&bytes), Vec::new());
+        let (mut others, mut bitmap) = (with_room(&bytes), vec![7; len / 8 + 8]);
         let count = kernel.sift(&bytes, 128, &mut others, &mut bitmap);
+        bitmap.truncate(len.div_ceil(8));
         assert_eq!(others[..count], kept, "{kernel:?} {len}");
         assert_eq!(bitmap, bytes_of(bytes.iter().map(|&byte| byte != 128)));
 
         let merge = |bitmap: &[u8], sides: [Side; 2]| {
             let mut merged = vec![0; len];
-            kernel.merge(bitmap, len, sides, &mut merged, Prefetch::default());
+            kernel.merge(bitmap, len, sides, &mut merged, Fetch::default());
             merged
         };
         let inverse: Vec<u8> = bitmap.iter().map(|byte| !byte).collect();
@@ -126,7 +150,7 @@ fn a_merge_whose_sides_run_out_yields_zeros() {
             300,
             [Side::Bytes(&[]), Side::Bytes(&[9])],
             &mut merged,
-            Prefetch::default(),
+            Fetch::default(),
         );
         assert_eq!((merged[0], &merged[1..]), (9, &[0; 299][..]));
     }
@@ -146,14 +170,15 @@ fn look_ups_and_fields_of_every_width() {
                 assert_eq!(translated[..len], looked_up, "{kernel:?} {len} {bits}");
             }
             if bits <= 7 {
-                let mut packed = Vec::new();
+                let mut packed = with_room(&values);
                 kernel.pack(&with_room(&values), len, bits, &mut packed);
+                packed.truncate((len * usize::from(bits)).div_ceil(8));
                 let expected = bytes_of(
                     values.iter().flat_map(|value| (0..bits).map(move |bit| value >> bit & 1 == 1)),
                 );
                 assert_eq!(packed, expected, "{kernel:?} {len} {bits}");
                 let mut unpacked = vec![0; len];
-                kernel.unpack(&packed, len, bits, &table, &mut unpacked, Prefetch::default());
+                kernel.unpack(&packed, len, bits, &table, &mut unpacked, Fetch::default());
                 assert_eq!(unpacked, looked_up, "{kernel:?} {len} {bits}");
             }
         }
@@ -172,6 +197,29 @@ fn each_missing_byte_is_found_once() {
         let missing =
             (0..=255).filter(|&byte| counts[usize::from(byte)] == 0 && bytes.contains(&byte));
         assert!(missing.eq(found), "{kernel:?} {len}");
+    }
+}
+
+#[test]
+fn distances_are_capped_and_summed_for_each_lag() {
+    let (bytes, places) = (noise(1000, 1), [0, 1, 2, 70, 71, 300, 301, 302, 500, 777]);
+    for (kernel, cap) in Kernel::available().flat_map(|kernel| [(kernel, 1), (kernel, 100)]) {
+        let distance = |a: u8, b: u8| u16::from(a.wrapping_sub(b).min(b.wrapping_sub(a)).min(cap));
+        let sum = |lag: usize| places.iter().map(|&at| distance(bytes[at], bytes[at + lag])).sum();
+        let expected: Vec<u16> = (0..150).map(sum).collect();
+        assert_eq!(kernel.distances(&bytes, &places, cap, 150), expected, "{kernel:?}");
+    }
+}
+
+#[test]
+fn marks_show_the_bytes_that_are_not_the_common_one() {
+    let bytes = skewed(300, 3, 1, 0);
+    let expected = [5, 200].map(|at| bytes_of(bytes[at..at + STEP].iter().map(|&byte| byte != 0)));
+    for kernel in Kernel::available() {
+        let mut marks = [[0; 8]; 2];
+        let ones = kernel.mark(&bytes, [5, 200].into_iter(), 0, &mut marks);
+        assert_eq!(marks.as_flattened(), expected.concat(), "{kernel:?}");
+        assert_eq!(ones as usize, kernel.count_ones(marks.as_flattened()));
     }
 }
 

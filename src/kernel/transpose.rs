@@ -1,4 +1,4 @@
-//! Frames to columns and back, 16 bytes at a time.
+//! Frames to columns and back, two rows of 16 bytes at a time.
 //!
 //! A row of 16 bytes holds some frames, or a part of one. One shuffle sorts it by channel, mends
 //! the byte order, and opens the gaps that an odd width or number of channels needs. Then `n` such
@@ -6,7 +6,7 @@
 
 use super::frames::Frames;
 use super::memory::Comb;
-use super::shuffle::{NOTHING, Shuffle};
+use super::shuffle::{NOTHING, Shuffle, bytes, row_at};
 
 /// Calls `$function` with the element's width, the word's, the number of rows to work on, and the
 /// most bytes of frames that a row holds.
@@ -47,7 +47,7 @@ pub(super) fn interleave<S: Shuffle>(
 }
 
 #[inline(always)]
-fn transpose<S: Shuffle, const ROWS: usize>(cpu: S, mut rows: [S::Row; ROWS]) -> [S::Row; ROWS] {
+fn transpose<S: Shuffle, const ROWS: usize>(cpu: S, mut rows: [S::Pair; ROWS]) -> [S::Pair; ROWS] {
     for _ in 0..ROWS.ilog2() {
         let before = rows;
         for pair in 0..ROWS / 2 {
@@ -95,24 +95,18 @@ fn to_columns<
 ) -> usize {
     let mut spread = [NOTHING; 16];
     places(frames, ROWS).for_each(|(from, to)| spread[to + WORD - WIDTH] = from as u8);
-    let (spread, tile) = (cpu.load_row(&spread), 16 / WORD);
+    let (tile, half) = (32 / WORD, 16 / WORD * frames.len());
     let tiles = tiles(frames, tile, bytes.len());
-    let sources = Comb::<ROWS, 16>::new(|row| row * tile / ROWS * frames.len());
+    let sources = Comb::<ROWS, 16>::new(|row| row * half / ROWS);
     // Rows for which there is no channel are written first, under the last.
-    let targets = Comb::<ROWS, 16>::new(|row| (ROWS - 1 - row).min(frames.channels - 1) * pitch);
+    let targets = Comb::<ROWS, 32>::new(|row| (ROWS - 1 - row).min(frames.channels - 1) * pitch);
     for index in 0..tiles {
         for first in groups::<ROWS>(if ROWS * WORD < 16 { 1 } else { frames.channels }) {
-            let mut rows = [spread; ROWS];
-            for (row, bytes) in
-                rows.iter_mut().zip(sources.get(bytes, index * tile * frames.len() + first * WIDTH))
-            {
-                *row = cpu.shuffle(cpu.load_row(bytes), spread);
-            }
-            let (rows, mut results) = (transpose(cpu, rows), [[0; 16]; ROWS]);
-            for (result, row) in results.iter_mut().rev().zip(rows) {
-                cpu.store_row(row, result);
-            }
-            targets.put(columns, first * pitch + 16 * index, results);
+            let start = 2 * index * half + first * WIDTH;
+            let mut results =
+                sort(cpu, [sources.get(bytes, start), sources.get(bytes, start + half)], &spread);
+            results.reverse();
+            targets.put(columns, first * pitch + 32 * index, results);
         }
     }
     tiles * tile
@@ -134,27 +128,82 @@ fn to_frames<
 ) -> usize {
     let mut compact = [NOTHING; 16];
     places(frames, ROWS).for_each(|(to, from)| compact[to] = from as u8);
-    let (compact, tile) = (cpu.load_row(&compact), 16 / WORD);
+    let (tile, half) = (32 / WORD, 16 / WORD * frames.len());
     let tiles = tiles(frames, tile, out.len());
-    let sources = Comb::<ROWS, 16>::new(|row| row.min(frames.channels - 1) * pitch);
+    let sources = Comb::<ROWS, 32>::new(|row| row.min(frames.channels - 1) * pitch);
     // With too few channels to fill a row, the next one covers what is spare.
-    let targets = Comb::<ROWS, FILLED>::new(|row| row * tile / ROWS * frames.len());
+    let targets = Comb::<ROWS, FILLED>::new(|row| row * half / ROWS);
     for index in 0..tiles {
         for first in groups::<ROWS>(if ROWS * WORD < 16 { 1 } else { frames.channels }) {
-            let mut rows = [compact; ROWS];
-            for (row, bytes) in
-                rows.iter_mut().zip(sources.get(columns, first * pitch + 16 * index))
-            {
-                *row = cpu.load_row(bytes);
-            }
-            let mut results = [[0; FILLED]; ROWS];
-            for (result, row) in results.iter_mut().zip(transpose(cpu, rows)) {
-                let mut bytes = [0; 16];
-                cpu.store_row(cpu.shuffle(row, compact), &mut bytes);
-                result.copy_from_slice(&bytes[..FILLED]);
-            }
-            targets.put(out, index * tile * frames.len() + first * WIDTH, results);
+            let [low, high] = mix(cpu, sources.get(columns, first * pitch + 32 * index), &compact);
+            let start = 2 * index * half + first * WIDTH;
+            targets.put(out, start, low);
+            targets.put(out, start + half, high);
         }
     }
     tiles * tile
+}
+
+/// Two squares of rows to a run of each channel.
+#[inline(always)]
+fn sort<S: Shuffle, const ROWS: usize>(
+    cpu: S,
+    [low, high]: [[&[u8; 16]; ROWS]; 2],
+    spread: &[u8; 16],
+) -> [[u8; 32]; ROWS] {
+    let (mut pairs, mut runs) = ([cpu.pair(spread, spread); ROWS], [[0; 32]; ROWS]);
+    for row in 0..ROWS {
+        pairs[row] = cpu.shuffle_pair(cpu.pair(low[row], high[row]), spread);
+    }
+    for (run, pair) in runs.iter_mut().zip(transpose(cpu, pairs)) {
+        run.copy_from_slice(cpu.unpair(pair).as_flattened());
+    }
+    runs
+}
+
+/// The inverse, which keeps the first `FILLED` bytes of each row.
+#[inline(always)]
+fn mix<S: Shuffle, const ROWS: usize, const FILLED: usize>(
+    cpu: S,
+    runs: [&[u8; 32]; ROWS],
+    compact: &[u8; 16],
+) -> [[[u8; FILLED]; ROWS]; 2] {
+    let (mut pairs, mut squares) = ([cpu.pair(compact, compact); ROWS], [[[0; FILLED]; ROWS]; 2]);
+    for (pair, run) in pairs.iter_mut().zip(runs) {
+        *pair = cpu.pair(row_at(run, 0), row_at(run, 16));
+    }
+    for (row, pair) in transpose(cpu, pairs).into_iter().enumerate() {
+        for (square, bytes) in squares.iter_mut().zip(cpu.unpair(cpu.shuffle_pair(pair, compact))) {
+            square[row].copy_from_slice(&bytes[..FILLED]);
+        }
+    }
+    squares
+}
+
+/// [`Steps::to_planes`](super::Steps::to_planes).
+#[inline(always)]
+pub(super) fn to_planes<S: Shuffle, const WIDTH: usize>(
+    cpu: S,
+    words: &[[u8; WIDTH]; 32],
+) -> [[u8; 32]; WIDTH] {
+    let spread = const { bytes!(16, |at| at % (16 / WIDTH) * WIDTH + at / (16 / WIDTH)) };
+    let mut rows = [[&spread; WIDTH]; 2];
+    for (row, bytes) in rows.as_flattened_mut().iter_mut().zip(words.as_flattened().as_chunks().0) {
+        *row = bytes;
+    }
+    sort(cpu, rows, &spread)
+}
+
+/// [`Steps::to_words`](super::Steps::to_words).
+#[inline(always)]
+pub(super) fn to_words<S: Shuffle, const WIDTH: usize>(
+    cpu: S,
+    planes: [&[u8; 32]; WIDTH],
+) -> [[u8; WIDTH]; 32] {
+    let compact = const { bytes!(16, |at| at % WIDTH * (16 / WIDTH) + at / WIDTH) };
+    let mut words = [[0; WIDTH]; 32];
+    words
+        .as_flattened_mut()
+        .copy_from_slice(mix::<S, WIDTH, 16>(cpu, planes, &compact).as_flattened().as_flattened());
+    words
 }

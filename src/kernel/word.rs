@@ -1,13 +1,9 @@
 //! Unsigned integers of each width behind one trait, for loops that the compiler vectorises.
 
-use std::ops::BitOr;
-
 /// An unsigned integer of `WIDTH` bytes.
-pub(super) trait Word<const WIDTH: usize>: Copy + Default + BitOr<Output = Self> {
+pub(super) trait Word<const WIDTH: usize>: Copy {
     fn read<const BIG: bool>(bytes: [u8; WIDTH]) -> Self;
     fn write<const BIG: bool>(self) -> [u8; WIDTH];
-    fn byte(self, index: usize) -> u8;
-    fn from_byte(byte: u8, index: usize) -> Self;
     fn rotate(self) -> Self;
     fn unrotate(self) -> Self;
     fn plus(self, other: Self) -> Self;
@@ -27,14 +23,6 @@ macro_rules! word {
             #[inline(always)]
             fn write<const BIG: bool>(self) -> [u8; $width] {
                 if BIG { self.to_be_bytes() } else { self.to_le_bytes() }
-            }
-            #[inline(always)]
-            fn byte(self, index: usize) -> u8 {
-                (self >> (8 * index)) as u8
-            }
-            #[inline(always)]
-            fn from_byte(byte: u8, index: usize) -> Self {
-                Self::from(byte) << (8 * index)
             }
             #[inline(always)]
             fn rotate(self) -> Self {

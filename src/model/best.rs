@@ -20,7 +20,7 @@ const MIN_HALF: usize = 48 * 1024;
 const BLOCK_OVERHEAD: usize = 96;
 
 /// What a plane must save, in bytes, for the time that its tree takes to read.
-const PLANE_TOLL: usize = 384;
+const PLANE_TOLL: usize = 64;
 
 fn cost(bodies: &Bodies, plan: Plan) -> usize {
     let toll = if plan.is_small_input { 0 } else { PLANE_TOLL };

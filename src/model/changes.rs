@@ -15,8 +15,11 @@ pub(super) const SPACING: usize = 8 * 1024;
 /// The fewest windows on each side of a change.
 const MIN_SIDE: usize = 2;
 
+/// How many more windows on each side must bear a change out.
+const WITNESSES: usize = 12;
+
 /// How far the means must lie apart: in counts, and as the square of their deviations.
-const MIN_GAP: i64 = 24;
+const MIN_GAP: i32 = 32;
 const MIN_SCORE: i64 = 100;
 
 /// Windows start at multiples of this, so that elements lie alike in all.
@@ -47,8 +50,11 @@ pub(super) fn parts(
     while let Some((from, to)) = open.pop() {
         if let Some(change) = Change::strongest(&traits[from..to]) {
             let after = from + change.before;
-            cuts.push(change.narrow(places[after - 1]..places[after], look));
-            open.extend([(from, after), (after, to)]);
+            let sides = [places[from]..places[after - 1], places[after]..places[to - 1]];
+            if change.is_borne_out(sides, look) {
+                cuts.push(change.narrow(places[after - 1]..places[after], look));
+                open.extend([(from, after), (after, to)]);
+            }
         }
     }
     cuts.sort_unstable();
@@ -58,7 +64,7 @@ pub(super) fn parts(
 struct Change {
     /// How many windows come before it.
     before: usize,
-    /// The trait that shows it best, and its sums before and after.
+    /// The trait that shows it best, and its means before and after.
     which: usize,
     means: [i32; 2],
 }
@@ -79,11 +85,11 @@ impl Change {
             let gaps: Traits =
                 from_fn(|at| (sums[at] * count as i32 - totals[at] * before as i32).abs());
             if before < MIN_SIDE
-                || gaps.iter().fold(0, |most, &gap| gap.max(most)) < MIN_GAP as i32 * pairs
+                || gaps.iter().fold(0, |most, &gap| gap.max(most)) < MIN_GAP * pairs
             {
                 continue;
             }
-            for which in (0..TRAITS).filter(|&which| gaps[which] >= MIN_GAP as i32 * pairs) {
+            for which in (0..TRAITS).filter(|&which| gaps[which] >= MIN_GAP * pairs) {
                 let own_jump = (window[which] - windows[before][which]).pow(2);
                 // A slow drift is no change.
                 if 2 * i64::from(own_jump) * i64::from(pairs).pow(2) < i64::from(gaps[which]).pow(2)
@@ -104,11 +110,23 @@ impl Change {
         best.1
     }
 
+    /// Whether other windows on its two `sides` show most of it too. The first ones may have hit the
+    /// light and the dark parts of an image's rows by luck.
+    fn is_borne_out(&self, sides: [Range<usize>; 2], look: impl Fn(usize) -> Traits) -> bool {
+        let [before, after]: [i32; 2] = sides.map(|side| {
+            let places = window_starts(side.len(), 0, WITNESSES, 9);
+            places.map(|place| look(side.start + place)[self.which]).sum()
+        });
+        let gap = self.means[1] - self.means[0];
+        4 * (after - before) * gap.signum() >= 3 * gap.abs() * WITNESSES as i32
+    }
+
     /// Where in `range` it is, by halving.
     fn narrow(&self, mut range: Range<usize>, look: impl Fn(usize) -> Traits) -> usize {
         while range.len() > WINDOW / 2 {
             let middle = range.start.midpoint(range.end);
-            let [before, after] = self.means.map(|mean| mean.abs_diff(look(middle)[self.which]));
+            let seen = look(middle)[self.which];
+            let [before, after] = self.means.map(|mean| mean.abs_diff(seen));
             range = if before < after { middle..range.end } else { range.start..middle };
         }
         (range.start + WINDOW / 2).next_multiple_of(ALIGNMENT)

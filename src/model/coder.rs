@@ -42,18 +42,28 @@ impl Encoder {
     pub(crate) fn encode(
         &mut self,
         chunk: &[u8],
+        upcoming: &[u8],
         effort: Effort,
         bodies: &mut Bodies,
         announce: &mut dyn FnMut(Range<usize>),
     ) {
         bodies.blocks.clear();
         bodies.bytes.reserve(chunk.len().min(SHORT_BLOCK) + 4 * STEP);
+        // While one short block is coded, the next and the room for it can be on their way.
+        let next = if chunk.len() > SHORT_BLOCK { &chunk[SHORT_BLOCK..] } else { upcoming };
+        self.plane_encoder.prefetch =
+            Prefetch::new(&next[..next.len().min(chunk.len())], bodies.bytes.spare_capacity_mut());
         let sparse = match effort.forced {
             Some(Model::Plain) => Sparse::Never,
             Some(Model::Sparse) => Sparse::Always,
             _ => Sparse::WhereSmaller,
         };
-        let plan = Plan { best: false, is_small_input: chunk.len() < SMALL_INPUT, sparse };
+        let plan = Plan {
+            best: false,
+            is_small_input: chunk.len() < SMALL_INPUT,
+            is_hasty: effort.level == 1,
+            sparse,
+        };
         let usual = if effort.is_best() { effort.usual() } else { effort };
         for (start, part) in (0..).step_by(usual.chunk_len()).zip(chunk.chunks(usual.chunk_len())) {
             let mut take = |range: Range<usize>| {

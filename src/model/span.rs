@@ -5,9 +5,10 @@ use std::ops::Range;
 
 use super::period;
 use super::probe::{self, HISTORY, Pattern, Probe, WINDOW};
-use crate::code::counts::{Counts, count};
-use crate::code::entropy::{BIT, Entropy, log2};
+use crate::code::counts::{Counter, Counts, count};
+use crate::code::entropy::{BIT, log2};
 use crate::kernel::Kernel;
+use crate::plane::entropy;
 
 /// Under this length, looking for a pattern would take longer than coding the bytes.
 const MIN_PATTERN: usize = 8 * 1024;
@@ -24,9 +25,9 @@ pub(crate) enum Search {
 }
 
 impl Search {
-    /// How many windows a sample has.
-    pub(super) fn windows(self) -> usize {
-        if self == Self::Full { 96 } else { 24 }
+    /// How many windows a sample of `len` bytes has.
+    pub(super) fn windows(self, len: usize) -> usize {
+        if self == Self::Full { 96 } else { (len / 4096).clamp(6, 20) }
     }
 }
 
@@ -94,7 +95,7 @@ impl<'a> Span<'a> {
     /// Windows from all over the span, back to back.
     pub(super) fn sample(&self) -> &[u8] {
         self.sample.get_or_init(|| {
-            let windows = self.search.windows();
+            let windows = self.search.windows(self.range.len());
             let mut sample = Vec::with_capacity(windows * WINDOW);
             probe::windows(self.bytes(), windows, 1)
                 .for_each(|window| sample.extend_from_slice(window));
@@ -125,25 +126,23 @@ impl<'a> Span<'a> {
 
     /// The size of a byte with no model, in units of [`BIT`].
     pub(super) fn plain_size(&self) -> u64 {
-        size_of_byte(&self.counts().0)
+        size_of_byte(self.kernel, &self.counts().0)
     }
 }
 
 /// The counts of one plane of a sample that was split into elements of `width` bytes.
 pub(super) fn counts_of_plane(plane: &[u8], width: usize) -> Counts {
-    let mut counts = [0; 256];
+    let mut counter = Counter::new();
     for window in plane.chunks(WINDOW / width) {
         // Leave out the elements that reach into another window.
-        for &byte in window.get(HISTORY / width..WINDOW / width - 1).unwrap_or_default() {
-            counts[usize::from(byte)] += 1;
-        }
+        counter.add(window.get(HISTORY / width..WINDOW / width - 1).unwrap_or_default());
     }
-    counts
+    counter.total()
 }
 
 /// The size of a byte of the plane that `counts` are a sample of, in units of [`BIT`].
-pub(super) fn size_of_byte(counts: &Counts) -> u64 {
-    match Entropy::of(counts).per_byte_of_source() {
+pub(super) fn size_of_byte(kernel: Kernel, counts: &Counts) -> u64 {
+    match entropy(kernel, counts).per_byte_of_source() {
         // So small a sample cannot tell this from noise, and should not choose between two noises.
         size if size > 8 * BIT - BIT / 5 => 8 * BIT,
         size => size,

@@ -13,7 +13,7 @@ use crate::test_data::{
 const BLOCK: usize = 256 * 1024;
 
 fn plan(sparse: Sparse) -> Plan {
-    Plan { best: false, is_small_input: false, sparse }
+    Plan { best: false, is_small_input: false, is_hasty: false, sparse }
 }
 
 fn recipes() -> Vec<Recipe> {
@@ -170,6 +170,7 @@ fn every_kernel_makes_the_same_choices() {
             let mut bodies = Bodies::default();
             Encoder::new(kernel).encode(
                 &bytes[1..],
+                &[],
                 Effort { level: if index == 0 { 9 } else { 3 }, forced: None },
                 &mut bodies,
                 &mut |_| {},

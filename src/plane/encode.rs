@@ -5,14 +5,16 @@ use super::sample::Sample;
 use super::{Header, Kind, MAX_SPARSE_DEPTH, ordered, serial, sparse};
 use crate::bits::BitWriter;
 use crate::code::counts::{Counts, commonest};
-use crate::code::entropy::BIT;
 use crate::code::lengths::{Lengths, MAX_LENGTH};
 use crate::code::spelling;
-use crate::kernel::{Kernel, STEP, room};
+use crate::kernel::{Kernel, Prefetch, STEP, room};
 
 /// The usual length of a piece: short enough to follow the data, long enough to hide the time
 /// that its tree takes.
 const PIECE: usize = 128 * 1024;
+
+/// Shorter pieces have too few different bytes for bundles to save time.
+const MIN_BUNDLED: usize = 64;
 
 /// Shorter pieces are serial, which is as quick for them and wastes no bits on padding.
 const MIN_ORDERED: usize = 512;
@@ -22,9 +24,6 @@ const MIN_ORDERED_IN_SMALL_INPUT: usize = 8 * 1024;
 
 /// In a shorter piece of a small input, the second tree of a sparse one would double the time.
 const MIN_QUICK_SPARSE: usize = 8 * 1024;
-
-/// A piece that would shrink by less than one part in this many is stored, unless size is all.
-const LEAST_SAVING: u64 = 96;
 
 /// Under [`Plan::best`], a sparse piece and a coded piece must save one part in this many of
 /// their input, as each is slower to decode than what it replaces.
@@ -49,15 +48,30 @@ pub(crate) struct Plan {
     pub(crate) best: bool,
     /// With `best`, give up decoding speed for the last few bytes.
     pub(crate) is_small_input: bool,
+    /// Without `best`, give up a few parts in a thousand for speed.
+    pub(crate) is_hasty: bool,
     pub(crate) sparse: Sparse,
+}
+
+impl Plan {
+    /// What the time that a byte takes to pass a fork is worth, as bits.
+    fn fork_toll(self) -> f32 {
+        if self.is_hasty { 0.05 } else { 0.02 }
+    }
+
+    /// How large a sample to take. A code from `n` bytes for each value wastes about `0.72 / n` bits.
+    fn bytes_per_symbol(self) -> usize {
+        if self.is_hasty { 96 } else { 320 }
+    }
 }
 
 /// Writes planes, and keeps its work buffers from one to the next.
 pub(crate) struct Encoder {
     kernel: Kernel,
+    pub(crate) prefetch: Prefetch,
     stack: Vec<u8>,
     /// For each depth of sparse piece: the bitmap and the other bytes.
-    sifted: [(Vec<u8>, Vec<u8>); MAX_SPARSE_DEPTH],
+    sifted: [Vec<u8>; MAX_SPARSE_DEPTH],
 }
 
 /// A piece to write.
@@ -89,7 +103,12 @@ pub(crate) fn write_stored(bytes: &[u8], out: &mut Vec<u8>) {
 
 impl Encoder {
     pub(crate) fn new(kernel: Kernel) -> Self {
-        Self { kernel, stack: Vec::new(), sifted: Default::default() }
+        Self {
+            kernel,
+            prefetch: Prefetch::default(),
+            stack: Vec::new(),
+            sifted: Default::default(),
+        }
     }
 
     /// Appends a plane. Returns whether any of its pieces is sparse.
@@ -107,7 +126,7 @@ impl Encoder {
         let mut any_sparse = false;
         if plan.best {
             for stretch in find_cuts(bytes, plan) {
-                let sample = Sample::from_counts(stretch.counts, true);
+                let sample = Sample::from_counts(self.kernel, stretch.counts, true);
                 any_sparse |= self.best_piece(part(stretch.range), sample, out);
             }
         } else {
@@ -122,7 +141,7 @@ impl Encoder {
 
     /// Chooses the kind from a sample. Returns whether it is sparse.
     fn quick_piece(&mut self, piece: Piece, out: &mut Vec<u8>) -> bool {
-        let sample = Sample::first_look(piece.bytes);
+        let sample = Sample::first_look(self.kernel, piece.bytes);
         if write_run(piece, &sample, out) {
             return false;
         }
@@ -131,14 +150,16 @@ impl Encoder {
                 || piece.depth > 0
                 || piece.bytes.len() >= MIN_QUICK_SPARSE;
             piece.plan.sparse == Sparse::Always
-                || is_long && sparse::looks_worthwhile(piece.bytes, common)
+                || is_long && sparse::looks_worthwhile(self.kernel, piece.bytes, common)
         });
         if let Some(common) = common {
             self.sparse_piece(piece, common, out);
-        } else if sample.entropy.per_byte_of_source() > 8 * BIT - 8 * BIT / LEAST_SAVING {
-            piece.write_stored(out);
+        } else if let Some(counts) =
+            sample.complete(self.kernel, piece.bytes, piece.plan.bytes_per_symbol())
+        {
+            self.coded_piece(piece, &counts, out);
         } else {
-            self.coded_piece(piece, &sample.complete(self.kernel, piece.bytes), out);
+            piece.write_stored(out);
         }
         common.is_some()
     }
@@ -167,23 +188,26 @@ impl Encoder {
     }
 
     fn sparse_piece(&mut self, piece: Piece, common: u8, out: &mut Vec<u8>) {
-        let (mut bitmap, mut others) = std::mem::take(&mut self.sifted[piece.depth]);
-        bitmap.clear();
-        let space = room(&mut others, piece.bytes.len() + STEP);
-        let others_len = self.kernel.sift(piece.bytes, common, space, &mut bitmap);
+        let (mut buffer, len) = (std::mem::take(&mut self.sifted[piece.depth]), piece.bytes.len());
+        let bitmap_room = (len / 8 + 8).next_multiple_of(STEP);
+        let (bitmap, space) = room(&mut buffer, bitmap_room + len + STEP).split_at_mut(bitmap_room);
+        let others_len = self.kernel.sift(piece.bytes, common, space, bitmap);
         piece.write_header(Kind::Sparse, out);
         out.push(common);
         let plan = Plan { sparse: Sparse::WhereSmaller, ..piece.plan };
-        self.plane(&bitmap, piece.depth + 1, plan, out);
+        self.plane(&bitmap[..len.div_ceil(8)], piece.depth + 1, plan, out);
         self.plane(&space[..others_len], piece.depth + 1, plan, out);
-        self.sifted[piece.depth] = (bitmap, others);
+        self.sifted[piece.depth] = buffer;
     }
 
     /// Builds the tree, writes it, and writes the payload. Stores the piece if that is no smaller.
     fn coded_piece(&mut self, piece: Piece, counts: &Counts, out: &mut Vec<u8>) {
-        let lengths = match piece.plan.best {
+        let lengths = match piece.plan.best || piece.bytes.len() < MIN_BUNDLED {
             true => Lengths::from_counts(counts, MAX_LENGTH),
-            false => Lengths::quickly_from_counts(counts),
+            false => self.kernel.run(
+                #[inline(always)]
+                || Lengths::quickly_from_counts(counts, piece.bytes.len(), piece.plan.fork_toll()),
+            ),
         };
         let small = piece.plan.best && piece.plan.is_small_input;
         let is_serial =
@@ -199,7 +223,14 @@ impl Encoder {
             writer.finish();
         } else {
             writer.finish();
-            ordered::encode(self.kernel, piece.bytes, &lengths, &mut self.stack, out);
+            ordered::encode(
+                self.kernel,
+                piece.bytes,
+                &lengths,
+                &mut self.stack,
+                &mut self.prefetch,
+                out,
+            );
         }
         let toll = if piece.plan.best && !small { piece.bytes.len() / CODING_TOLL } else { 0 };
         if out.len() + toll >= stored_end {

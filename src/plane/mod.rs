@@ -15,7 +15,7 @@ mod tests;
 
 pub(crate) use decode::Decoder;
 pub(crate) use encode::{Encoder, Plan, Sparse, write_stored};
-pub(crate) use sample::window_starts;
+pub(crate) use sample::{entropy, window_starts};
 
 use crate::bits::varint;
 use crate::error::Fault;

@@ -19,16 +19,19 @@ pub(super) fn encode(
     bytes: &[u8],
     lengths: &Lengths,
     stack: &mut Vec<u8>,
+    prefetch: &mut Prefetch,
     out: &mut Vec<u8>,
 ) {
     let shape = Shape::new(lengths);
     let index_bits = bits_that_tell_apart(lengths);
     let ranks = rank_table(&shape, index_bits);
-    let mut walk = Partitioner { kernel, nodes: &shape.nodes, stack, out };
+    let mut walk =
+        Partitioner { kernel, nodes: &shape.nodes, stack, prefetch, end: out.len(), out };
     for run in bytes.chunks(RUN) {
         kernel.translate(run, &ranks, index_bits, room(walk.stack, run.len() + STEP));
         walk.visit(0, 0, run.len());
     }
+    walk.out.truncate(walk.end);
 }
 
 /// The fewest low bits in which all the bytes differ. A smaller table is quicker to look up.
@@ -45,16 +48,19 @@ fn bits_that_tell_apart(lengths: &Lengths) -> u8 {
 /// The rank of each byte, by its low `index_bits` bits. Ranks are rotated within each group so
 /// that their low bits are the field to write, which forks cannot tell.
 fn rank_table(shape: &Shape, index_bits: u8) -> [u8; 256] {
-    let mut ranks = [0; 256];
-    let index_mask = u8::MAX >> (8 - index_bits);
+    let (mut rotated, mut len) = ([0u8; 256 + 128], 0);
     for node in &shape.nodes {
         if let Node::Group { first, bits } = *node {
-            let field_mask = (1u8 << bits) - 1;
-            for (field, &byte) in (0..=field_mask).zip(shape.bytes_from(first)) {
-                ranks[usize::from(byte & index_mask)] =
-                    first + (field.wrapping_sub(first) & field_mask);
+            // Filling as much as any group needs spares a loop whose end is hard to predict.
+            for (field, rank) in (0u8..128).zip(&mut rotated[first.into()..][..128]) {
+                *rank = first.wrapping_add(field.wrapping_sub(first) & ((1 << bits) - 1));
             }
+            len += 1 << bits;
         }
+    }
+    let mut ranks = [0; 256];
+    for (&byte, &rank) in shape.bytes_from(0).iter().zip(&rotated[..len]) {
+        ranks[usize::from(byte & u8::MAX >> (8 - index_bits))] = rank;
     }
     ranks
 }
@@ -64,7 +70,21 @@ struct Partitioner<'a> {
     nodes: &'a [Node],
     /// The ranks at the current node lie on top of those that wait at the 1 sides above it.
     stack: &'a mut Vec<u8>,
+    prefetch: &'a mut Prefetch,
     out: &'a mut Vec<u8>,
+    /// Where the payload so far ends.
+    end: usize,
+}
+
+/// Moves `end` past `bits` more bits, and returns the room for them, with a step to spare.
+fn advance<'a>(out: &'a mut Vec<u8>, end: &mut usize, bits: usize) -> &'a mut [u8] {
+    /// Most nodes are small, and should not each have to make room.
+    const AHEAD: usize = 1024;
+    let start = std::mem::replace(end, *end + bits.div_ceil(8));
+    if out.len() < *end + STEP {
+        out.resize(*end + AHEAD, 0);
+    }
+    &mut out[start..]
 }
 
 impl Partitioner<'_> {
@@ -77,14 +97,23 @@ impl Partitioner<'_> {
             Node::Group { bits: 0, .. } => {}
             Node::Group { bits, .. } => {
                 let ranks = &room(self.stack, start + count + STEP)[start..];
-                self.kernel.pack(ranks, count, bits, self.out);
+                let out = advance(self.out, &mut self.end, count * usize::from(bits));
+                self.kernel.pack(ranks, count, bits, out);
             }
             Node::Fork { threshold, ones } => {
                 let size = count.next_multiple_of(STEP) + STEP;
                 let (ranks, zeros) = room(self.stack, start + 2 * size)[start..].split_at_mut(size);
                 let is_leaf = matches!(self.nodes[node + 1], Node::Group { bits: 0, .. });
                 let zeros = (!is_leaf).then_some(zeros);
-                let ones_count = self.kernel.partition(ranks, count, threshold, zeros, self.out);
+                let bitmap = advance(self.out, &mut self.end, count);
+                let ones_count = self.kernel.partition(
+                    ranks,
+                    count,
+                    threshold,
+                    zeros,
+                    bitmap,
+                    self.prefetch.take(count),
+                );
                 self.visit(node + 1, start + size, count - ones_count);
                 self.visit(ones.into(), start, ones_count);
             }

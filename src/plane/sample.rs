@@ -1,16 +1,22 @@
 //! Counting a sample of a piece. Counting every byte would take longer than coding it.
 
 use crate::code::counts::{Counter, Counts};
-use crate::code::entropy::Entropy;
+use crate::code::entropy::{BIT, Entropy};
 use crate::kernel::{ByteSet, Kernel};
 
 const WINDOW: usize = 32;
 
-/// Enough bytes to choose the kind of a piece. A piece of twice that or less is counted in full.
-const FIRST_LOOK: usize = 4096;
+/// Enough bytes to see that a piece is noise, or mostly one byte.
+const FIRST_LOOK: usize = 1024;
 
-/// A code made from `n` bytes with `k` values wastes about `0.72 * k / n` bits on each byte.
-const BYTES_PER_SYMBOL: usize = 160;
+/// The fewest bytes to build a code from. A piece of less than twice that is counted in full.
+const SECOND_LOOK: usize = 3072;
+
+/// A piece that would shrink by less than one part in this many is better stored.
+const LEAST_SAVING: u64 = 96;
+
+/// If a sample has so many values, it costs little to give all the others a code too.
+const NEARLY_ALL: usize = 224;
 
 /// Where to read `count` windows of `window` bytes among `len`: one in each equal share, at an
 /// irregular place so that the rows of an image cannot line up with them. Each `round` differs.
@@ -30,6 +36,14 @@ pub(crate) fn window_starts(
     })
 }
 
+/// [`Entropy::of`], in the kernel's vector code.
+pub(crate) fn entropy(kernel: Kernel, counts: &Counts) -> Entropy {
+    kernel.run(
+        #[inline(always)]
+        || Entropy::of(counts),
+    )
+}
+
 /// The counts of some or all of the bytes of a piece.
 pub(super) struct Sample {
     pub(super) counts: Counts,
@@ -38,41 +52,44 @@ pub(super) struct Sample {
 }
 
 impl Sample {
-    pub(super) fn exact(bytes: &[u8]) -> Self {
-        Self::from_counts(crate::code::counts::count(bytes), true)
+    pub(super) fn first_look(kernel: Kernel, bytes: &[u8]) -> Self {
+        match bytes.len() < 2 * SECOND_LOOK {
+            true => Self::from_counts(kernel, crate::code::counts::count(bytes), true),
+            false => Self::from_counts(kernel, count_windows(bytes, FIRST_LOOK, 0), false),
+        }
     }
 
-    pub(super) fn first_look(bytes: &[u8]) -> Self {
-        if bytes.len() <= 2 * FIRST_LOOK {
-            return Self::exact(bytes);
-        }
-        Self::from_counts(count_windows(bytes, FIRST_LOOK, 0), false)
+    pub(super) fn from_counts(kernel: Kernel, counts: Counts, is_exact: bool) -> Self {
+        Self { entropy: entropy(kernel, &counts), counts, is_exact }
     }
 
-    pub(super) fn from_counts(counts: Counts, is_exact: bool) -> Self {
-        Self { counts, entropy: Entropy::of(&counts), is_exact }
+    fn is_noise(&self) -> bool {
+        self.entropy.per_byte_of_source() > 8 * BIT - 8 * BIT / LEAST_SAVING
     }
 
-    /// Counts that are good enough to build a code from, and not zero for any byte that occurs.
-    pub(super) fn complete(self, kernel: Kernel, bytes: &[u8]) -> Counts {
-        if self.is_exact {
-            return self.counts;
+    /// Counts that are good enough to build a code from, and not zero for any byte that occurs,
+    /// unless the bytes are noise.
+    pub(super) fn complete(
+        self,
+        kernel: Kernel,
+        bytes: &[u8],
+        per_symbol: usize,
+    ) -> Option<Counts> {
+        if self.is_exact || self.is_noise() {
+            return (!self.is_noise()).then_some(self.counts);
         }
-        let wanted = self.entropy.symbols as usize * BYTES_PER_SYMBOL;
-        if 2 * wanted >= bytes.len() {
-            return crate::code::counts::count(bytes);
-        }
-        let mut counts = self.counts;
-        if wanted > FIRST_LOOK + WINDOW {
-            let more = count_windows(bytes, wanted - FIRST_LOOK, 1);
-            counts.iter_mut().zip(more).for_each(|(count, more)| *count += more);
-        }
+        let wanted = (self.entropy.symbols as usize * per_symbol).min(bytes.len() / 4);
+        let mut counts = count_windows(bytes, wanted.max(SECOND_LOOK) - FIRST_LOOK, 1);
+        counts.iter_mut().zip(self.counts).for_each(|(count, first)| *count += first);
         // A byte that the sample missed counts as half of one that it saw once.
+        if counts.iter().filter(|&&count| count > 0).count() >= NEARLY_ALL {
+            return Some(counts.map(|count| (2 * count).max(1)));
+        }
         counts.iter_mut().for_each(|count| *count *= 2);
         kernel.find_missing(bytes, ByteSet::counted(&counts), &mut |byte| {
             counts[usize::from(byte)] = 1
         });
-        counts
+        Some(counts)
     }
 }
 

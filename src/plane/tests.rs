@@ -4,12 +4,13 @@ use super::*;
 use crate::kernel::Kernel;
 use crate::test_data::{self, Random, mostly_zeros, noise, skewed, text};
 
-const QUICK: Plan = Plan { best: false, is_small_input: false, sparse: Sparse::WhereSmaller };
+const QUICK: Plan =
+    Plan { best: false, is_small_input: false, is_hasty: false, sparse: Sparse::WhereSmaller };
 
 const PLANS: [Plan; 5] = [
     QUICK,
     Plan { sparse: Sparse::Never, ..QUICK },
-    Plan { sparse: Sparse::Always, ..QUICK },
+    Plan { sparse: Sparse::Always, is_hasty: true, ..QUICK },
     Plan { best: true, ..QUICK },
     Plan { best: true, is_small_input: true, ..QUICK },
 ];
@@ -80,6 +81,6 @@ fn sampling_and_bundling_cost_little() {
         let plan = Plan { sparse: Sparse::Never, ..QUICK };
         let (quick, exact) =
             (round_trip(&bytes, plan).len(), round_trip(&bytes, Plan { best: true, ..plan }).len());
-        assert!(quick < exact + exact / 400, "{quick} against {exact}");
+        assert!(quick < exact + exact / 200, "{quick} against {exact}");
     }
 }

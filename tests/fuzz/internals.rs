@@ -41,6 +41,7 @@ pub fn encode_bodies(bytes: &[u8], model: u8, level: u8) -> Vec<Vec<u8>> {
         let mut bodies = model::Bodies::default();
         model::Encoder::new(kernel).encode(
             bytes,
+            &[],
             model::Effort {
                 level,
                 forced: model::Model::from_number(model, model::Version::Two).ok(),

@@ -3,6 +3,7 @@
 use super::{Layout, MAX_ORDER, Predictor, residuals};
 use crate::code::entropy::{BIT, size_from_few};
 use crate::kernel::Kernel;
+use crate::model::SHORT_BLOCK;
 use crate::model::probe::{self, WINDOW};
 use crate::model::span::Search;
 
@@ -20,6 +21,13 @@ pub(crate) struct Looks<'a> {
     pub(crate) scratch: &'a mut Vec<u8>,
 }
 
+impl Looks<'_> {
+    /// How many windows a sample has. A short span gets no fewer, as there is so much to find.
+    pub(crate) fn windows(&self) -> usize {
+        self.search.windows(SHORT_BLOCK)
+    }
+}
+
 /// Gives each channel the best of its predictor and what each of `changes` makes of that. Returns
 /// the size of a byte, in units of [`BIT`], unless there are too few to tell.
 pub(crate) fn refine(
@@ -30,7 +38,7 @@ pub(crate) fn refine(
     let (frame, len) = (layout.array.frames.len(), looks.bytes.len());
     let frames = MAX_ORDER + MIN_FRAMES.max((WINDOW - probe::HISTORY) / frame);
     let last = len.checked_sub((frames + 1) * frame)?;
-    let places = probe::places(len, looks.search.windows(), 1);
+    let places = probe::places(len, looks.windows(), 1);
     let starts: Vec<usize> = places.map(|place| layout.array.frame_from(place.min(last))).collect();
     if starts.is_empty() {
         return None;

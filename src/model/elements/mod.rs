@@ -30,8 +30,9 @@ impl Elements {
         let count = whole.len() / width;
         let planes = room(scratch, whole.len());
         self.kernel.split(layout.elements, whole, planes, count);
-        let sizes =
-            planes.chunks(count.max(1)).map(|plane| size_of_byte(&counts_of_plane(plane, width)));
+        let sizes = planes
+            .chunks(count.max(1))
+            .map(|plane| size_of_byte(self.kernel, &counts_of_plane(plane, width)));
         Proposal::new(Settings::new(layout.to_byte()), sizes.sum::<u64>() / width as u64)
     }
 }

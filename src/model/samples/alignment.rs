@@ -26,24 +26,25 @@ pub(super) fn bit_length(residual: u64, width: usize) -> usize {
     64 - zigzag.leading_zeros() as usize
 }
 
-/// The way to read elements of `width` bytes, in frames of `stride`, that leaves the smallest
-/// residuals. With it, its [`cost`].
-pub(crate) fn align(looks: &Looks, width: usize, stride: usize) -> Option<(Array, u64)> {
-    let orders = [false, true].into_iter().take(width.min(2));
-    let arrays = orders.flat_map(|big_endian| {
+/// For each byte order, the way to read elements of `width` bytes, in frames of `stride`, that
+/// leaves the smallest residuals. With it, its [`cost`]. The likelier comes first.
+pub(crate) fn alignments(looks: &Looks, width: usize, stride: usize) -> Vec<(Array, u64)> {
+    let best_in = |big_endian: bool| {
         let frames = Frames { width, channels: stride / width, big_endian };
-        (0..width).map(move |start| Array { frames, start })
-    });
-    let costs = arrays.filter_map(|array| Some((array, cost(looks, array)?)));
+        let arrays = (0..width).map(|start| Array { frames, start });
+        arrays.filter_map(|array| Some((array, cost(looks, array)?))).min_by_key(|&(_, cost)| cost)
+    };
+    let mut found: Vec<_> = [false, true].into_iter().take(width).filter_map(best_in).collect();
     // The wider the elements, the fewer there are to tell the rarer byte order by.
-    costs.min_by_key(|(array, cost)| {
+    found.sort_by_key(|(array, cost)| {
         cost + u64::from(array.frames.big_endian) * width as u64 * BIT / 48
-    })
+    });
+    found
 }
 
 /// Roughly the size of a byte with a simple predictor, in units of [`BIT`].
 pub(super) fn cost(looks: &Looks, array: Array) -> Option<u64> {
-    let windows = (looks.search.windows() / 3).min(looks.bytes.len() / REACH);
+    let windows = (looks.windows() / 3).min(looks.bytes.len() / REACH);
     let places =
         window_starts(looks.bytes.len(), REACH, windows, 4).map(|place| place.next_multiple_of(24));
     let bits = looks.kernel.run(

@@ -8,7 +8,7 @@ mod alignment;
 mod fit;
 mod rows;
 
-pub(super) use alignment::{align, element};
+pub(super) use alignment::{alignments, element};
 
 use std::ops::Range;
 
@@ -95,7 +95,9 @@ fn strides(span: &Span) -> Vec<usize> {
 fn search_afresh(span: &Span, looks: &mut Looks) -> Option<(Layout, u64)> {
     let aligned = |stride: usize| {
         let widths = [8, 4, 3, 2, 1].into_iter().filter(|width| stride.is_multiple_of(*width));
-        widths.filter_map(|width| align(looks, width, stride)).min_by_key(|&(_, cost)| cost)
+        widths
+            .filter_map(|width| alignments(looks, width, stride).first().copied())
+            .min_by_key(|&(_, cost)| cost)
     };
     let (first, first_cost) =
         strides(span).into_iter().filter_map(aligned).min_by_key(|&(_, cost)| cost)?;

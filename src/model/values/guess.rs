@@ -7,7 +7,7 @@ use crate::kernel::{EXCEPTION, Frames, HASH_FACTOR, Kernel, Scale};
 use crate::model::columns::{Array, Looks};
 use crate::model::family::{Proposal, Settings};
 use crate::model::probe;
-use crate::model::samples::{align, element};
+use crate::model::samples::{alignments, element};
 use crate::model::span::{Search, Span};
 use crate::plane::window_starts;
 
@@ -43,20 +43,19 @@ pub(super) fn propose(
     let stride = stride.or((span.search != Search::Quick || is_calm()).then_some(8))?;
     let looks = Looks { kernel, bytes: span.bytes(), search: span.search, scratch };
     let mut found = Vec::new();
-    for width in [8, 4].into_iter().filter(|width| stride % width == 0) {
+    let samples_of = |width: usize| {
         let stride = if stride > MAX_CHANNELS * width { width } else { stride };
         let decimals = Sample::of_decimals(&looks, width, stride / width);
-        let sample = match decimals {
-            Some(sample) => sample,
-            None => Sample::aligned(&looks, width, stride)?,
-        };
+        decimals.map_or_else(|| Sample::aligned(&looks, width, stride), |sample| vec![sample])
+    };
+    for sample in
+        [8, 4].into_iter().filter(|&width| stride.is_multiple_of(width)).flat_map(samples_of)
+    {
         let scaled = sample.scale().map(|scale| (Some(scale), sample.scaled_size(kernel, scale)));
         let listed = sample.dictionary_size(looks.bytes, dictionary).map(|size| (None, size));
         found.extend(scaled.into_iter().chain(listed).map(|(scale, size)| {
-            Proposal::new(
-                Settings::new(Plan { array: sample.array, scale }),
-                (size + size / TOLL) / width as u64,
-            )
+            let size = (size + size / TOLL) / sample.array.frames.width as u64;
+            Proposal::new(Settings::new(Plan { array: sample.array, scale }), size)
         }));
     }
     Proposal::best_of(found.into_iter())
@@ -83,18 +82,27 @@ impl Sample {
         })
     }
 
-    /// Goes by the residuals, or where the values are as random as hashes, by which come twice.
-    fn aligned(looks: &Looks, width: usize, stride: usize) -> Option<Self> {
-        let (array, cost) = align(looks, width, stride)?;
-        let sample =
-            |start: usize| Self::new(looks, Array { start, ..array }, looks.search.windows());
-        let others = (0..width).filter(|_| cost > 15 * BIT / 2);
-        others.chain([array.start]).map(sample).max_by_key(|sample| sample.repeats() / 8)
+    /// The ways to read the elements that stand a chance.
+    fn aligned(looks: &Looks, width: usize, stride: usize) -> Vec<Self> {
+        let (found, read) = (alignments(looks, width, stride), |array: Array| {
+            Self::new(looks, array, looks.windows())
+        });
+        match found[..] {
+            // Values as random as hashes show where they start only by coming twice.
+            [(array, cost), ..] if cost > 15 * BIT / 2 => {
+                let samples = (0..width).map(|start| read(Array { start, ..array }));
+                samples.max_by_key(Self::repeats).into_iter().collect()
+            }
+            _ => {
+                let close = found.iter().filter(|(_, cost)| *cost < found[0].1 + BIT / 4);
+                close.map(|&(array, _)| read(array)).collect()
+            }
+        }
     }
 
     /// Tries every way to read floats, as hardly any wrong one gives decimals.
     fn of_decimals(looks: &Looks, width: usize, channels: usize) -> Option<Self> {
-        let windows = looks.search.windows();
+        let windows = looks.windows();
         let mut arrays = [false, true].into_iter().flat_map(|big_endian| {
             (0..width)
                 .map(move |start| Array { frames: Frames { width, channels, big_endian }, start })
