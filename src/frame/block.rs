@@ -7,7 +7,7 @@ use std::thread::LocalKey;
 use super::record::{BlockHeader, Entry};
 use crate::error::Fault;
 use crate::kernel::Kernel;
-use crate::model::{self, Bodies, Model, SHORT_BLOCK, Version};
+use crate::model::{self, Bodies, Model, Version};
 use crate::{Error, Options};
 
 // Each thread keeps its work buffers, so that a call on a small message allocates little.
@@ -71,9 +71,6 @@ impl Packed {
             })
         };
         // A CRC runs at the speed of memory, so it goes first and pulls a block into the cache.
-        if options.effort.chunk_len() == SHORT_BLOCK {
-            crc_of(0..chunk.len());
-        }
         with_coder(&ENCODER, model::Encoder::new, |encoder| {
             encoder.encode(chunk, upcoming, options.effort, &mut self.bodies, &mut |range| {
                 _ = crc_of(range)

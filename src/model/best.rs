@@ -2,7 +2,7 @@
 //! where its parts do better with recipes of their own.
 
 use super::bodies::{Bodies, Body};
-use super::choose::Choice;
+use super::choose::{Choice, short_ranges};
 use super::coder::Encoder;
 use super::family::Recipe;
 use super::span::{Search, Span};
@@ -37,7 +37,8 @@ impl Encoder {
         bodies: &mut Bodies,
     ) {
         let mut found = Bodies::default();
-        let choices = self.choose(chunk, effort);
+        let mut choices = Vec::new();
+        short_ranges(chunk.len()).for_each(|range| self.choose(chunk, range, effort, &mut choices));
         for run in choices.chunk_by(|first, second| first.long == second.long) {
             let bytes = &chunk[Choice::range_of(run)];
             let (mut long, mut short) = (Bodies::default(), Bodies::default());

@@ -27,6 +27,11 @@ impl Choice {
     }
 }
 
+/// `len` bytes as short blocks.
+pub(super) fn short_ranges(len: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..len).step_by(SHORT_BLOCK).map(move |start| start..len.min(start + SHORT_BLOCK))
+}
+
 /// The best of `proposals` that beats `size`, or by default, that clearly beats plain.
 fn best_of(
     proposals: Vec<(Model, Proposal)>,
@@ -42,27 +47,28 @@ fn best_of(
 }
 
 impl Encoder {
-    /// The choices for `chunk`, in order, each for at most a short block.
-    pub(super) fn choose(&mut self, chunk: &[u8], effort: Effort) -> Vec<Choice> {
-        let mut choices = Vec::new();
-        for start in (0..chunk.len()).step_by(SHORT_BLOCK) {
-            let range = start..chunk.len().min(start + SHORT_BLOCK);
-            let parts = match effort.forced {
-                Some(model) if model.is_long() || model <= Model::Sparse => vec![range],
-                _ => changes::parts(self.kernel, chunk, range, changes::SPACING),
-            };
-            for range in parts {
-                match effort.forced {
-                    Some(model) => choices.push(self.force(model, chunk, range)),
-                    None => self.weigh(
-                        &Span::new(self.kernel, chunk, range, Search::Quick),
-                        effort,
-                        &mut choices,
-                    ),
-                }
+    /// Adds the choices for `range` of `chunk`, which is the next of its [`short_ranges`].
+    pub(super) fn choose(
+        &mut self,
+        chunk: &[u8],
+        range: Range<usize>,
+        effort: Effort,
+        choices: &mut Vec<Choice>,
+    ) {
+        let parts = match effort.forced {
+            Some(model) if model.is_long() || model <= Model::Sparse => vec![range],
+            _ => changes::parts(self.kernel, chunk, range, changes::SPACING),
+        };
+        for range in parts {
+            match effort.forced {
+                Some(model) => choices.push(self.force(model, chunk, range)),
+                None => self.weigh(
+                    &Span::new(self.kernel, chunk, range, Search::Quick),
+                    effort,
+                    choices,
+                ),
             }
         }
-        choices
     }
 
     fn force(&mut self, model: Model, chunk: &[u8], range: Range<usize>) -> Choice {
@@ -92,8 +98,7 @@ impl Encoder {
             models.filter_map(|model| self.propose(model, span)).collect()
         };
         let long = ask(true);
-        // What these promise can spare the others a search, but is only a rough guess.
-        span.least.set(span.least.get().saturating_mul(3).min(8 * BIT));
+        span.promised.set(span.least.replace(8 * BIT));
         let short = best_of(ask(false), span, None);
         let size = short.as_ref().map(|(_, proposal)| proposal.size);
         let proposed = best_of(long, span, size);

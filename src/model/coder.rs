@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::bodies::{Bodies, Body};
 use super::body::{BodyReader, BodyWriter};
-use super::choose::Choice;
+use super::choose::{Choice, short_ranges};
 use super::family::{Family, Recipe};
 use super::{Effort, Model, SHORT_BLOCK};
 use crate::error::Fault;
@@ -38,7 +38,7 @@ impl Encoder {
 
     /// Replaces the blocks of `bodies` with one or more that hold `chunk`, which is not empty. Their
     /// bytes are appended. Tells `announce` which part it is about to code, as that is the time to
-    /// pull it into the cache.
+    /// pull it into the cache. `upcoming` is the input after `chunk`, if it is at hand.
     pub(crate) fn encode(
         &mut self,
         chunk: &[u8],
@@ -48,11 +48,6 @@ impl Encoder {
         announce: &mut dyn FnMut(Range<usize>),
     ) {
         bodies.blocks.clear();
-        bodies.bytes.reserve(chunk.len().min(SHORT_BLOCK) + 4 * STEP);
-        // While one short block is coded, the next and the room for it can be on their way.
-        let next = if chunk.len() > SHORT_BLOCK { &chunk[SHORT_BLOCK..] } else { upcoming };
-        self.plane_encoder.prefetch =
-            Prefetch::new(&next[..next.len().min(chunk.len())], bodies.bytes.spare_capacity_mut());
         let sparse = match effort.forced {
             Some(Model::Plain) => Sparse::Never,
             Some(Model::Sparse) => Sparse::Always,
@@ -66,17 +61,56 @@ impl Encoder {
         };
         let usual = if effort.is_best() { effort.usual() } else { effort };
         for (start, part) in (0..).step_by(usual.chunk_len()).zip(chunk.chunks(usual.chunk_len())) {
-            let mut take = |range: Range<usize>| {
-                announce(start + range.start..start + range.end);
-                &part[range]
+            let announce =
+                &mut |range: Range<usize>| announce(start + range.start..start + range.end);
+            let after = if start + part.len() < chunk.len() {
+                &chunk[start + part.len()..]
+            } else {
+                upcoming
             };
-            for run in self.choose(part, usual).chunk_by(|first, second| first.long == second.long)
-            {
-                self.run(&mut take, run, usual, plan, bodies);
-            }
+            self.encode_quickly([part, after], usual, plan, bodies, announce);
         }
         if effort.is_best() {
             self.improve(chunk, effort, Plan { best: true, ..plan }, bodies);
+        }
+    }
+
+    /// Appends the blocks for `chunk`. Until a long block turns up, each short one is coded as soon
+    /// as it is chosen, while it is in the cache.
+    fn encode_quickly(
+        &mut self,
+        [chunk, upcoming]: [&[u8]; 2],
+        effort: Effort,
+        plan: Plan,
+        bodies: &mut Bodies,
+        announce: &mut dyn FnMut(Range<usize>),
+    ) {
+        let mut take = |range: Range<usize>| {
+            announce(range.clone());
+            &chunk[range]
+        };
+        let (first, mut choices, mut coded) = (bodies.blocks.len(), Vec::new(), 0);
+        for range in short_ranges(chunk.len()) {
+            if coded == choices.len() {
+                take(range.clone());
+            }
+            self.choose(chunk, range.clone(), effort, &mut choices);
+            if choices.iter().all(|choice| choice.long.is_none()) {
+                let next = if range.end < chunk.len() { &chunk[range.end..] } else { upcoming };
+                bodies.bytes.reserve(range.len() + 4 * STEP);
+                self.plane_encoder.prefetch = Prefetch::new(
+                    &next[..next.len().min(SHORT_BLOCK)],
+                    bodies.bytes.spare_capacity_mut(),
+                );
+                self.run(&mut take, &choices[coded..], effort, plan, bodies);
+                coded = choices.len();
+            }
+        }
+        // A long block may reach back over some that are coded already.
+        let kept = choices[..coded].iter().take_while(|choice| choice.long.is_none()).count();
+        bodies.remove(first + kept..bodies.blocks.len());
+        for run in choices[kept..].chunk_by(|first, second| first.long == second.long) {
+            self.run(&mut take, run, effort, plan, bodies);
         }
     }
 

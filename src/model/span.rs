@@ -37,8 +37,9 @@ pub(super) struct Span<'a> {
     pub(super) range: Range<usize>,
     pub(super) search: Search,
     pub(super) pattern: Option<Pattern>,
-    /// The least size of a byte that a model has proposed so far.
+    /// The least size of a byte that a model of short blocks, and one of long ones, has proposed.
     pub(super) least: Cell<u64>,
+    pub(super) promised: Cell<u64>,
     kernel: Kernel,
     probe: OnceCell<Probe>,
     period: OnceCell<Option<usize>>,
@@ -61,6 +62,7 @@ impl<'a> Span<'a> {
             search,
             pattern: None,
             least: Cell::new(8 * BIT),
+            promised: Cell::new(8 * BIT),
             kernel,
             probe,
             period,
@@ -73,6 +75,15 @@ impl<'a> Span<'a> {
 
     fn is_searched(&self) -> bool {
         self.search != Search::Quick || self.range.len() >= MIN_PATTERN
+    }
+
+    /// Whether a long block promises much and the short ones so far little, as with programs and
+    /// databases. Then a slow search for numbers is not worth its time.
+    pub(super) fn is_taken(&self) -> bool {
+        let promised = self.promised.get();
+        promised < 8 * BIT
+            && promised < self.plain_size() * 3 / 4
+            && self.least.get() > self.plain_size() * 9 / 10
     }
 
     /// The length of a record, if there seem to be any. Matches serve the lines of a text better.

@@ -21,7 +21,10 @@ const SPACING: usize = 300;
 
 /// The scan takes stripes of this length, which make up one part in so many of a span.
 const STRIPE: usize = 4096;
-const SCANNED_SHARE: usize = 3;
+const SCANNED_SHARE: usize = 6;
+
+/// A short span has this many all the same, if they are no more than half of it.
+const MIN_STRIPES: usize = 6;
 
 const NEAR_PLACES: usize = 32;
 const NEAR: usize = 1024;
@@ -71,7 +74,8 @@ impl Anchors {
         }
         self.table.resize(1 << SLOT_BITS, [0; 2]);
         self.places.clear();
-        let stripes = span.range.len() / (SCANNED_SHARE * STRIPE);
+        let len = span.range.len();
+        let stripes = (len / (SCANNED_SHARE * STRIPE)).max((len / (2 * STRIPE)).min(MIN_STRIPES));
         for stripe in (stripes > 0)
             .then(|| window_starts(span.range.len(), STRIPE, stripes, start / STRIPE))
             .into_iter()
@@ -110,7 +114,7 @@ impl Anchors {
         }
         let reach = if 2 * from_before > saving { start - earliest } else { 0 };
         // The source of a match may lie between the stripes, if it has no other.
-        let hits = (hits * 2).min(self.places.len() as u64);
+        let hits = (hits * 4).min(self.places.len() as u64);
         (saving * hits / looked.max(1) / self.places.len().max(expected / 2).max(1) as u64, reach)
     }
 }

@@ -148,7 +148,11 @@ impl Family for Samples {
     fn propose(&mut self, span: &Span, scratch: &mut Vec<u8>) -> Option<Proposal> {
         let looks =
             &mut Looks { kernel: self.kernel, bytes: span.bytes(), search: span.search, scratch };
-        let again = self.last.take().and_then(|last| last.again(span, looks));
+        let last = self.last.take();
+        if span.is_taken() {
+            return None;
+        }
+        let again = last.and_then(|last| last.again(span, looks));
         let (layout, size) = again.or_else(|| search_afresh(span, looks))?;
         self.last =
             Some(Found { range: span.range.clone(), array: layout.array, row: layout.row, size });
