@@ -21,8 +21,8 @@ const SIZES: usize = 8;
 /// How many forks a bundle of so many bits spares a byte, if packing those takes half as long as one.
 const FORKS_SPARED: [f32; SIZES] = [0.0, 0.5, 1.5, 2.5, 3.5, 4.5, 5.5, 6.5];
 
-/// What the time of a bundle's own nodes is worth, as bits.
-const BUNDLE_TOLL: f32 = 40.0;
+/// What the time of a bundle's own nodes is worth: as much as so many bytes passing a fork.
+const BUNDLE_FORKS: f32 = 800.0;
 
 /// No symbol counts as rarer than one in 2 to this power, which keeps codes within their limit.
 const RAREST: usize = 14;
@@ -132,7 +132,7 @@ pub(super) fn set_depths<const LENGTHS: usize>(
             counts[usize::from(leaf.symbol as u8)].max(total >> RAREST) as f32;
     }
     let sorted = Sorted::new(&by_place[..leaves.len()]);
-    let toll = BUNDLE_TOLL * total as f32 / len as f32;
+    let toll = BUNDLE_FORKS * fork_toll * total as f32 / len as f32;
     let (mut bundles, mut count, mut start, mut space) = ([(0u32, 0u8); 256], 0, 0, 1.0);
     while start < leaves.len() {
         let (bits, share) = sorted.best_bundle(start, space, toll, fork_toll);

@@ -104,7 +104,7 @@ impl Encoder {
         let plain = if effort.forced.is_some() { u64::MAX } else { span.plain_size() };
         let least = ranked.first().map_or(0, |(_, proposal)| proposal.size.min(plain));
         let close =
-            ranked.into_iter().take(3).filter(|(_, proposal)| proposal.size <= least + least / 8);
+            ranked.into_iter().take(5).filter(|(_, proposal)| proposal.size <= least + least / 8);
         let mut recipes: Vec<Recipe> = close.map(Recipe::from).collect();
         if recipes.is_empty() || plain <= least + least / 2 {
             recipes.insert(0, short_models().next().map_or(Recipe::PLAIN, Recipe::basic));

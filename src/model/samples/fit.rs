@@ -41,6 +41,11 @@ impl<'a> Trial<'a> {
         })
     }
 
+    /// As many of `wanted` windows as fit.
+    pub(super) fn windows_for(self, wanted: usize) -> usize {
+        wanted.min(self.bytes.len() / Self::reach(self.array))
+    }
+
     fn reach(array: Array) -> usize {
         (FRAMES + MAX_ORDER + 3) * array.frames.len() + 2 * size_of::<u64>()
     }
@@ -160,7 +165,7 @@ pub(super) fn best_channels(looks: &Looks, arrays: impl Iterator<Item = Array>) 
         .map(|(array, _)| array)
 }
 
-/// The best predictors for `array`, with rows of `row` frames if that is not 0.
+/// The best predictors for `array`, which may use rows of `row` frames if that is not 0.
 pub(super) fn layout(looks: &Looks, array: Array, row: usize) -> Option<Layout> {
     let trial = Trial::new(looks, array, 1)?;
     let best_with = |row: usize| -> Vec<(Predictor, u64)> {
@@ -168,8 +173,7 @@ pub(super) fn layout(looks: &Looks, array: Array, row: usize) -> Option<Layout> 
         (0..).zip(fit.0).map(|(channel, both)| both[channel.min(1)]).collect()
     };
     let mut best = best_with(row);
-    // The colours of a pixel share their rows, but a period in one signal need not be in the next.
-    if row > 0 && array.frames.channels > 1 && array.frames.width > 1 {
+    if row > 0 {
         for (best, without) in best.iter_mut().zip(best_with(0)) {
             *best = std::cmp::min_by_key(without, *best, |&(_, cost)| cost);
         }

@@ -27,6 +27,9 @@ const MAX_QUICK_FRAME: usize = 64;
 /// How many times as long as the probes think a frame may be.
 const MAX_MULTIPLE: usize = 8;
 
+/// What the model must save besides, as it is slower than delta: one part in this many.
+const TOLL: u64 = 100;
+
 /// A layout is looked for afresh at multiples of this. Between them, the last may serve again.
 const AFRESH: usize = 1 << 20;
 
@@ -76,8 +79,11 @@ fn predict(looks: &mut Looks, array: Array, row: usize) -> Option<(Layout, u64)>
 /// What the probes take for the length of a frame, shortest first, if the span may be a signal.
 fn strides(span: &Span) -> Vec<usize> {
     let is_quick = span.search == Search::Quick;
+    // A pattern that is not smooth is mostly one of weights, which have widths of 2, 4 or 8.
     let is_new = |period: &usize| {
-        span.pattern.is_none_or(|pattern| pattern.is_smooth || pattern.stride % period != 0)
+        span.pattern.is_none_or(|pattern| {
+            pattern.is_smooth || !(8 % period == 0 && pattern.stride % period == 0)
+        })
     };
     let period =
         span.period().filter(|period| !is_quick || *period <= MAX_QUICK_FRAME && is_new(period));
@@ -107,7 +113,7 @@ fn search_afresh(span: &Span, looks: &mut Looks) -> Option<(Layout, u64)> {
     let costs = longer.filter(|frames| frames.len() <= MAX_QUICK_FRAME).filter_map(|frames| {
         Some((alignment::cost(looks, Array { frames, ..first })?, frames.len()))
     });
-    let better = costs.min().filter(|&(cost, _)| cost + BIT / 8 < first_cost);
+    let better = costs.min().filter(|&(cost, _)| cost + BIT / 3 < first_cost);
     let (array, cost) =
         better.and_then(|(_, stride)| aligned(stride)).unwrap_or((first, first_cost));
     let Frames { width, channels, .. } = array.frames;
@@ -156,7 +162,7 @@ impl Family for Samples {
         let (layout, size) = again.or_else(|| search_afresh(span, looks))?;
         self.last =
             Some(Found { range: span.range.clone(), array: layout.array, row: layout.row, size });
-        Some(Proposal::new(Settings::new(layout), size))
+        Some(Proposal::new(Settings::new(layout), size + size / TOLL))
     }
 
     fn split(

@@ -12,7 +12,7 @@ const MAX_ROW: usize = 32 * 1024;
 const MIN_ROW: usize = 8;
 
 /// The elements that are compared with all later ones come in groups, which share cache lines.
-const GROUPS: usize = 8;
+const GROUPS: usize = 16;
 const GROUP: usize = 6;
 const APART: usize = 19;
 
@@ -20,9 +20,12 @@ const APART: usize = 19;
 const CAP: u8 = 31;
 
 /// How many distances are tried with the real predictor.
-const FINALISTS: usize = 3;
+const FINALISTS: usize = 2;
 
-/// Frames in a row, or 0 if no row helps.
+/// How many times as many windows as usual that takes.
+const CLOSER: usize = 3;
+
+/// Frames in a row, or 0 if no row stands a chance.
 pub(super) fn find(looks: &Looks, array: Array) -> usize {
     let (frame, reach) = (array.frames.len(), MAX_ROW.min(looks.bytes.len() / 3));
     let places = places(looks.bytes, array, reach);
@@ -40,24 +43,14 @@ pub(super) fn find(looks: &Looks, array: Array) -> usize {
             finalists.sort_unstable();
         }
     }
-    let cost = |row: usize| (Trial { row, ..trial }.best::<3>().1, row);
-    let Some(mut best) =
-        finalists.into_iter().filter(|&(_, row)| row > 0).map(|(_, row)| cost(row)).min()
-    else {
-        return 0;
-    };
-    // Where edges slant, the nearest row of all may be a frame or two off.
-    let found = best.1;
-    for step in [-1, 1] {
-        let further = (1..=2).map(|steps| cost(found.wrapping_add_signed(step * steps)));
-        for next in further {
-            if next >= best {
-                break;
-            }
-            best = next;
-        }
+    // Where edges slant, the row that is most alike may be a frame off.
+    let rows =
+        finalists.into_iter().filter(|&(_, row)| row > 0).flat_map(|(_, row)| row - 1..=row + 1);
+    let trial = Trial { windows: trial.windows_for(CLOSER * trial.windows), ..trial };
+    match rows.map(|row| (Trial { row, ..trial }.best::<3>().1, row)).min() {
+        Some((cost, row)) if cost < trial.best::<4>().1 + BIT / 8 => row,
+        _ => 0,
     }
-    if best.0 + BIT / 16 < trial.best::<4>().1 { best.1 } else { 0 }
 }
 
 /// Some places with `reach` bytes after them, in elements that differ from the next. Each is that

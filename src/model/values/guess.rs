@@ -52,7 +52,7 @@ pub(super) fn propose(
         [8, 4].into_iter().filter(|&width| stride.is_multiple_of(width)).flat_map(samples_of)
     {
         let scaled = sample.scale().map(|scale| (Some(scale), sample.scaled_size(kernel, scale)));
-        let listed = sample.dictionary_size(looks.bytes, dictionary).map(|size| (None, size));
+        let listed = sample.dictionary_size(&looks, dictionary).map(|size| (None, size));
         found.extend(scaled.into_iter().chain(listed).map(|(scale, size)| {
             let size = (size + size / TOLL) / sample.array.frames.width as u64;
             Proposal::new(Settings::new(Plan { array: sample.array, scale }), size)
@@ -164,12 +164,17 @@ impl Sample {
     }
 
     /// The size of an element of `bytes` with a dictionary, unless that would be too long.
-    fn dictionary_size(&self, bytes: &[u8], dictionary: &mut Dictionary) -> Option<u64> {
+    fn dictionary_size(&self, looks: &Looks, dictionary: &mut Dictionary) -> Option<u64> {
         if self.repeats() <= self.values.len() / 64 {
             return None;
         }
+        let bytes = looks.bytes;
         let (frames, count) = (self.array.frames, bytes.len() / self.array.frames.width);
-        let runs = (count / (2 * LONG_RUN)).min(LONG_RUNS);
+        let runs = (count / (2 * LONG_RUN)).min(if looks.search == Search::Full {
+            usize::MAX
+        } else {
+            LONG_RUNS
+        });
         let mut distinct = |step: usize| {
             let starts = window_starts(count.saturating_sub(3), LONG_RUN, runs, 9).step_by(step);
             let places = starts.flat_map(|start| start..start + LONG_RUN);
