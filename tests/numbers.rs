@@ -39,14 +39,14 @@ fn kinds() -> Vec<(&'static str, Vec<u8>, usize, Model, f64)> {
     };
     let roots = |level: i64| ((level + 500) as f64).sqrt().to_le_bytes();
     vec![
-        ("stereo", tones(LEN, 2, 2, 1), 2, Model::Samples, 29.0),
-        ("24-bit stereo", tones(LEN, 3, 2, 2), 3, Model::Samples, 26.5),
-        ("five channels", tones(LEN, 2, 5, 3), 2, Model::Samples, 32.0),
-        ("six channels", tones(LEN, 3, 6, 4), 3, Model::Samples, 28.0),
-        ("RGB", image(LEN, 1, 3, 640, 5), 1, Model::Samples, 29.0),
+        ("stereo", tones(LEN, 2, 2, 1), 2, Model::Samples, 39.0),
+        ("24-bit stereo", tones(LEN, 3, 2, 2), 3, Model::Samples, 39.5),
+        ("five channels", tones(LEN, 2, 5, 3), 2, Model::Samples, 39.5),
+        ("six channels", tones(LEN, 3, 6, 4), 3, Model::Samples, 40.0),
+        ("RGB", image(LEN, 1, 3, 640, 5), 1, Model::Samples, 28.5),
         ("RGBA", image(LEN, 1, 4, 1000, 6), 1, Model::Samples, 26.5),
         ("rows of prime length", image(LEN, 2, 1, 1009, 7), 2, Model::Samples, 24.0),
-        ("records of smooth floats", floats(tones(LEN, 4, 4, 8)), 4, Model::Samples, 14.0),
+        ("records of smooth floats", floats(tones(LEN, 4, 4, 8)), 4, Model::Samples, 7.0),
         ("float64 decimals", decimals(LEN), 8, Model::Values, 17.0),
         (
             "float32 decimals",
@@ -88,7 +88,7 @@ fn a_header_of_any_length_or_the_other_byte_order_changes_little() {
             let elements = if is_swapped { swapped(&bytes, width) } else { bytes.clone() };
             let size = percent(&[data::text(header, 0), elements].concat());
             assert!(
-                (size - usual).abs() < 0.5f64.max(usual * 0.05),
+                (size - usual).abs() < usual / 20.0,
                 "{name} after {header}: {size} against {usual}"
             );
         }

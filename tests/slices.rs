@@ -23,6 +23,17 @@ fn the_bound_is_enough_and_a_byte_too_few_is_an_error() {
 }
 
 #[test]
+fn the_bound_holds_where_cuts_gain_nothing() {
+    let mut bytes = data::noise(BLOCK, 1);
+    // Some stretches have a pattern that the forced model gains nothing from.
+    for at in (0..BLOCK).filter(|at| at / 40_000 % 2 == 1 && at % 6 >= 3) {
+        bytes[at] = bytes[at - 3];
+    }
+    let len = compress_with(&bytes, &Options::default().model(Model::Lanes2)).len();
+    assert!(len <= BLOCK + 20 + BLOCK / 5000, "{len}");
+}
+
+#[test]
 fn a_slice_is_restored_on_any_threads_and_up_to_the_limit() {
     let part = data::text(5 * BLOCK + 3, 1);
     let (packed, bytes) = (huff::compress(&part).repeat(30), part.repeat(30));

@@ -1,7 +1,7 @@
 //! The slow search: coding a block in full with each recipe that stands a chance, and cutting it
 //! where its parts do better with recipes of their own.
 
-use super::bodies::{Bodies, Body};
+use super::bodies::{BLOCK_OVERHEAD, Bodies, Body};
 use super::choose::{Choice, short_ranges};
 use super::coder::Encoder;
 use super::family::Recipe;
@@ -14,10 +14,6 @@ const SPACING: usize = 2 * 1024;
 
 /// With no such change, a block is still halved down to this length.
 const MIN_HALF: usize = 48 * 1024;
-
-/// More than a block can cost besides its body: its header, its entry in the index, and for the
-/// second block of a frame, the index itself. So a cut that gains this much gains in the file.
-const BLOCK_OVERHEAD: usize = 96;
 
 /// What a plane must save, in bytes, for the time that its tree takes to read.
 const PLANE_TOLL: usize = 64;

@@ -3,6 +3,11 @@
 use std::ops::Range;
 
 use super::Model;
+use crate::plane;
+
+/// More than a block can cost besides its body: its header, its entry in the index, and for the
+/// second block of a frame, the index itself. So a cut that gains this much gains in the file.
+pub(super) const BLOCK_OVERHEAD: usize = 96;
 
 /// One coded block among [`Bodies`].
 #[derive(Clone, Copy, Debug)]
@@ -48,6 +53,14 @@ impl Bodies {
         let body = write(&mut self.bytes);
         self.blocks.push(body);
         body
+    }
+
+    /// Adds a short block that holds `bytes` as they are.
+    pub(super) fn push_stored(&mut self, bytes: &[u8]) {
+        self.push(|out| {
+            plane::write_stored(bytes, out);
+            Body { model: Model::Plain, size: bytes.len(), len: bytes.len() + 1, planes: 1 }
+        });
     }
 
     pub(super) fn append(&mut self, later: &Self) {

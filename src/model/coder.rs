@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::bodies::{Bodies, Body};
+use super::bodies::{BLOCK_OVERHEAD, Bodies, Body};
 use super::body::{BodyReader, BodyWriter};
 use super::choose::{Choice, short_ranges};
 use super::family::{Family, Recipe};
@@ -112,6 +112,12 @@ impl Encoder {
         for run in choices[kept..].chunk_by(|first, second| first.long == second.long) {
             self.run(&mut take, run, effort, plan, bodies);
         }
+        // The bound on the size of a file has no room for cuts that do not pay for themselves.
+        let cuts = (bodies.blocks.len() - first).saturating_sub(chunk.len().div_ceil(SHORT_BLOCK));
+        if cuts > 0 && bodies.len_from(first) + cuts * BLOCK_OVERHEAD > chunk.len() {
+            bodies.remove(first..bodies.blocks.len());
+            short_ranges(chunk.len()).for_each(|range| bodies.push_stored(take(range)));
+        }
     }
 
     /// Appends the blocks for neighbours that have the same long recipe, or none.
@@ -153,10 +159,7 @@ impl Encoder {
         bodies: &mut Bodies,
     ) {
         if self.try_block(bytes, recipe, effort, plan, bodies).is_none() {
-            bodies.push(|out| {
-                plane::write_stored(bytes, out);
-                Body { model: Model::Plain, size: bytes.len(), len: bytes.len() + 1, planes: 1 }
-            });
+            bodies.push_stored(bytes);
         }
     }
 

@@ -48,8 +48,18 @@ pub(super) fn find(kernel: Kernel, bytes: &[u8]) -> Option<usize> {
         (excess.max(0).pow(2) / count as i64, Reverse(period))
     };
     let (score, Reverse(period)) = (2..REACH).map(score).max()?;
-    let variance = (usual + i64::from(SAME)) * i64::from(SAME) / 2;
-    (score > DEVIATIONS.pow(2) * variance)
-        .then_some(period)
-        .or((usual > i64::from(MOST / 2)).then_some(1))
+    let stands_out = |square: i64, usual: i64| {
+        square > DEVIATIONS.pow(2) * (usual + i64::from(SAME)) * i64::from(SAME) / 2
+    };
+    if !stands_out(score, usual) {
+        return (usual > i64::from(MOST / 2)).then_some(1);
+    }
+    // That may be the width of an element, in frames whose channels are only a little alike.
+    let frame = (period..REACH).step_by(period).min_by_key(|&lag| Reverse(likeness[lag]))?;
+    let [own, best] = [period, frame].map(|lag| i64::from(likeness[lag]));
+    Some(if period <= size_of::<u64>() && stands_out((best - own).pow(2), best) {
+        frame
+    } else {
+        period
+    })
 }

@@ -5,6 +5,7 @@ use super::sample::Sample;
 use super::{Header, Kind, MAX_SPARSE_DEPTH, ordered, serial, sparse};
 use crate::bits::BitWriter;
 use crate::code::counts::{Counts, commonest};
+use crate::code::entropy::BIT;
 use crate::code::lengths::{Lengths, MAX_LENGTH};
 use crate::code::spelling;
 use crate::kernel::{Kernel, Prefetch, STEP, room};
@@ -57,6 +58,11 @@ impl Plan {
     /// What the time that a byte takes to pass a fork is worth, as bits.
     fn fork_toll(self) -> f32 {
         if self.is_hasty { 0.05 } else { 0.02 }
+    }
+
+    /// What a sparse piece must save on each byte, in units of [`BIT`].
+    fn sparse_toll(self) -> u64 {
+        if self.is_hasty { BIT / 10 } else { BIT / 20 }
     }
 
     /// How large a sample to take. A code from `n` bytes for each value wastes about `0.72 / n` bits.
@@ -150,7 +156,13 @@ impl Encoder {
                 || piece.depth > 0
                 || piece.bytes.len() >= MIN_QUICK_SPARSE;
             piece.plan.sparse == Sparse::Always
-                || is_long && sparse::looks_worthwhile(self.kernel, piece.bytes, common)
+                || is_long
+                    && sparse::looks_worthwhile(
+                        self.kernel,
+                        piece.bytes,
+                        common,
+                        piece.plan.sparse_toll(),
+                    )
         });
         if let Some(common) = common {
             self.sparse_piece(piece, common, out);

@@ -21,8 +21,9 @@ pub(super) fn candidate(len: usize, sample: &Sample, share: u64) -> Option<u8> {
     (len >= MIN_LEN && u64::from(count) * share >= sample.entropy.total).then_some(byte)
 }
 
-/// Whether a sample of the bitmap promises enough gain to pay for the slower decoding.
-pub(super) fn looks_worthwhile(kernel: Kernel, bytes: &[u8], common: u8) -> bool {
+/// Whether a sample of the bitmap promises enough gain to pay for the slower decoding, which
+/// costs `toll` on each byte.
+pub(super) fn looks_worthwhile(kernel: Kernel, bytes: &[u8], common: u8, toll: u64) -> bool {
     let windows = WINDOWS.min(bytes.len() / WINDOW);
     let mut marks = [[0; 8]; WINDOWS];
     let starts = window_starts(bytes.len(), WINDOW, windows, 2);
@@ -35,5 +36,5 @@ pub(super) fn looks_worthwhile(kernel: Kernel, bytes: &[u8], common: u8) -> bool
     // A code for the bitmap takes at least a bit for each of its bytes, and a tree.
     let as_bitmap =
         bitmap.per_byte_of_source().max(BIT) * len / 8 + (8 * bitmap.symbols + 64) * BIT;
-    as_bitmap + len * BIT / 10 < inside_code
+    as_bitmap + len * toll < inside_code
 }

@@ -191,16 +191,15 @@ pub fn image(len: usize, width: usize, channels: usize, row: usize, seed: u64) -
     bytes
 }
 
-/// Interleaved tones of little-endian `width`-byte samples, with a little noise.
+/// Interleaved sounds of little-endian `width`-byte samples, whose slopes change little.
 pub fn tones(len: usize, width: usize, channels: usize, seed: u64) -> Vec<u8> {
     let mut random = Random::new(seed);
-    let mut swings = vec![(1i64 << (8 * width.min(4) - 3), 0i64); channels];
-    let mut bytes = Vec::with_capacity(len + 8);
+    let (mut swings, mut bytes) = (vec![(0i64, 0i64); channels], Vec::with_capacity(len + 8));
     for channel in (0..channels).cycle().take(len.div_ceil(width)) {
         let (level, speed) = &mut swings[channel];
-        *speed -= *level / (200 + 90 * channel as i64);
+        *speed += random.normal(1 << (3 * width.min(4) - 2)) - *level / 256 - *speed / 16;
         *level += *speed;
-        bytes.extend_from_slice(&(*level + random.normal(2)).to_le_bytes()[..width]);
+        bytes.extend_from_slice(&level.to_le_bytes()[..width]);
     }
     bytes.truncate(len);
     bytes

@@ -27,9 +27,6 @@ const MAX_QUICK_FRAME: usize = 64;
 /// How many times as long as the probes think a frame may be.
 const MAX_MULTIPLE: usize = 8;
 
-/// What the model must save besides, as it is slower than delta: one part in this many.
-const TOLL: u64 = 100;
-
 /// A layout is looked for afresh at multiples of this. Between them, the last may serve again.
 const AFRESH: usize = 1 << 20;
 
@@ -162,7 +159,7 @@ impl Family for Samples {
         let (layout, size) = again.or_else(|| search_afresh(span, looks))?;
         self.last =
             Some(Found { range: span.range.clone(), array: layout.array, row: layout.row, size });
-        Some(Proposal::new(Settings::new(layout), size + size / TOLL))
+        Some(Proposal::new(Settings::new(layout), size))
     }
 
     fn split(
