@@ -25,14 +25,24 @@ mod cli {
 use bits::{BitReader, BitWriter};
 use kernel::Kernel;
 
-/// What each kernel makes of the body of a block.
-pub fn decode_body(model: u8, size: usize, body: &[u8]) -> Vec<Option<Vec<u8>>> {
-    let decode = |kernel: Kernel| {
-        let (model, mut out) =
-            (model::Model::from_number(model, model::Version::Two).ok()?, vec![0; size]);
-        model::Decoder::new(kernel).decode(model, body, &mut out).ok().map(|()| out)
+/// Checks that every kernel and the reference make the same of the body of a block. `input` is the
+/// block's size in three bytes, and then the body.
+pub fn check_body(number: u8, input: &[u8]) {
+    let [low, middle, high, body @ ..] = input else {
+        return;
     };
-    Kernel::available().map(decode).collect()
+    // Now and then long enough for a second run, or too long for most models.
+    let high = if *high <= 4 { *high } else { 0 };
+    let size = u32::from_le_bytes([*low, *middle, high, 0]) as usize;
+    // A copy of its own, so that AddressSanitizer sees a read past its end.
+    let body = Box::<[u8]>::from(body);
+    let expected = reference::decode_body(number, size, &body);
+    let model = model::Model::from_number(number, model::Version::Two).unwrap();
+    for kernel in Kernel::available() {
+        let mut out = vec![0; size];
+        let outcome = model::Decoder::new(kernel).decode(model, &body, &mut out).ok().map(|()| out);
+        assert!(outcome == expected, "{kernel:?}");
+    }
 }
 
 /// The bodies that each kernel writes for `bytes`.

@@ -8,7 +8,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     // Repeating the front makes a short input reach the sampling and the choice of model.
     let (front, back) = seed.split_at(seed.len() / 2);
     let bytes = [&front.repeat(1 + usize::from(stretch.saturating_sub(192))), back].concat();
-    let (model, level) = (settings % 32, [3, 3, 3, 1, 3, 6, 7, 9][usize::from(settings / 32)]);
+    let (model, level) = (settings % 32, 1 + stretch % 9);
     let options = huff::Model::all()
         .nth(model.into())
         .into_iter()
