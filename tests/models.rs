@@ -2,26 +2,11 @@
 
 mod common;
 
-use std::io::Cursor;
-
 use common::data::{self, signal, swapped};
-use common::{BLOCK, compress_with};
-use huff::{Model, Options, Summary};
+use common::{BLOCK, outcome, percent};
+use huff::{Model, Options};
 
 const LEN: usize = 4 * BLOCK;
-
-/// The size in percent, and the model of the most blocks.
-fn outcome(bytes: &[u8], options: &Options) -> (f64, Model) {
-    let packed = compress_with(bytes, options);
-    assert!(huff::decompress(&packed).unwrap() == bytes);
-    let models = Summary::from_index(Cursor::new(&packed)).unwrap().models;
-    let commonest = models.into_iter().max_by_key(|&(_, blocks)| blocks).unwrap().0;
-    (100.0 * packed.len() as f64 / bytes.len() as f64, commonest)
-}
-
-fn percent(bytes: &[u8]) -> f64 {
-    outcome(bytes, &Options::default()).0
-}
 
 /// Each kind of numbers with its element width, its model, and the size it must get under.
 fn numbers() -> Vec<(&'static str, Vec<u8>, usize, Model, f64)> {

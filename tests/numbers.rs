@@ -2,26 +2,11 @@
 
 mod common;
 
-use std::io::Cursor;
-
 use common::data::{self, Random, column, image, swapped, tones};
-use common::{BLOCK, compress_with};
-use huff::{Model, Options, Summary};
+use common::{BLOCK, outcome, percent};
+use huff::{Model, Options};
 
 const LEN: usize = 2 * BLOCK;
-
-/// The size in percent, and the model of the most blocks.
-fn outcome(bytes: &[u8], options: &Options) -> (f64, Model) {
-    let packed = compress_with(bytes, options);
-    assert!(huff::decompress(&packed).unwrap() == bytes);
-    let models = Summary::from_index(Cursor::new(&packed)).unwrap().models;
-    let commonest = models.into_iter().max_by_key(|&(_, blocks)| blocks).unwrap().0;
-    (100.0 * packed.len() as f64 / bytes.len() as f64, commonest)
-}
-
-fn percent(bytes: &[u8]) -> f64 {
-    outcome(bytes, &Options::default()).0
-}
 
 fn decimals(len: usize) -> Vec<u8> {
     column(len, 300, 1, |level| (level as f64 / 100.0).to_le_bytes())

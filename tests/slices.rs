@@ -25,9 +25,10 @@ fn the_bound_is_enough_and_a_byte_too_few_is_an_error() {
 #[test]
 fn the_bound_holds_where_cuts_gain_nothing() {
     let mut bytes = data::noise(BLOCK, 1);
-    // Some stretches have a pattern that the forced model gains nothing from.
-    for at in (0..BLOCK).filter(|at| at / 40_000 % 2 == 1 && at % 6 >= 3) {
-        bytes[at] = bytes[at - 3];
+    // Each stretch repeats bytes at a distance of its own, which the forced model gains nothing from.
+    for at in 6..BLOCK {
+        let distance = [1, 3, 6, 4][at / 66_000];
+        bytes[at] = bytes[if at / distance % 2 == 1 { at - distance } else { at }];
     }
     let len = compress_with(&bytes, &Options::default().model(Model::Lanes2)).len();
     assert!(len <= BLOCK + 20 + BLOCK / 5000, "{len}");

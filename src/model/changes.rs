@@ -15,6 +15,9 @@ pub(super) const SPACING: usize = 8 * 1024;
 /// The fewest windows on each side of a change.
 const MIN_SIDE: usize = 2;
 
+/// So many windows that show no change together are looked at again in halves.
+const MIN_HALVED: usize = 24;
+
 /// How many more windows on each side must bear a change out.
 const WITNESSES: usize = 12;
 
@@ -48,13 +51,20 @@ pub(super) fn parts(
     let mut cuts = vec![range.start, range.end];
     let mut open = vec![(0, count)];
     while let Some((from, to)) = open.pop() {
-        if let Some(change) = Change::strongest(&traits[from..to]) {
+        let found = Change::strongest(&traits[from..to]).filter(|change| {
             let after = from + change.before;
-            let sides = [places[from]..places[after - 1], places[after]..places[to - 1]];
-            if change.is_borne_out(sides, look) {
-                cuts.push(change.narrow(places[after - 1]..places[after], look));
-                open.extend([(from, after), (after, to)]);
-            }
+            change.is_borne_out(
+                [places[from]..places[after - 1], places[after]..places[to - 1]],
+                look,
+            )
+        });
+        if let Some(change) = found {
+            let after = from + change.before;
+            cuts.push(change.narrow(places[after - 1]..places[after], look));
+            open.extend([(from, after), (after, to)]);
+        } else if to - from >= MIN_HALVED {
+            // Kinds that take turns have the same means on both sides, until the sides are short.
+            open.extend([(from, from.midpoint(to)), (from.midpoint(to), to)]);
         }
     }
     cuts.sort_unstable();

@@ -4,10 +4,10 @@
 pub mod data;
 pub mod fields;
 
-use std::io::{self, Read, Write};
+use std::io::{self, Cursor, Read, Write};
 use std::path::{Path, PathBuf};
 
-use huff::{Error, Options};
+use huff::{Error, Model, Options, Summary};
 
 /// The most bytes that a block restores.
 pub const BLOCK: usize = 256 * 1024;
@@ -16,6 +16,19 @@ pub fn compress_with(bytes: &[u8], options: &Options) -> Vec<u8> {
     let mut packed = Vec::new();
     huff::compress_into(bytes, &mut packed, options);
     packed
+}
+
+/// The size in percent, and the model of the most blocks, having checked the round trip.
+pub fn outcome(bytes: &[u8], options: &Options) -> (f64, Model) {
+    let packed = compress_with(bytes, options);
+    assert!(huff::decompress(&packed).unwrap() == bytes);
+    let models = Summary::from_index(Cursor::new(&packed)).unwrap().models;
+    let commonest = models.into_iter().max_by_key(|&(_, blocks)| blocks).unwrap().0;
+    (100.0 * packed.len() as f64 / bytes.len() as f64, commonest)
+}
+
+pub fn percent(bytes: &[u8]) -> f64 {
+    outcome(bytes, &Options::default()).0
 }
 
 /// Reads `bytes` at any offset, at most 100,000 of them at a time.
