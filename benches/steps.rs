@@ -37,11 +37,14 @@ fn kernel(name: &str) -> Kernel {
     Kernel::available().find(|kernel| kernel.name() == name).expect("the name is from `kernels`")
 }
 
-const KINDS: [&str; 6] = ["text", "skewed", "sparse", "bfloat16", "audio", "noise"];
+const KINDS: [&str; 8] =
+    ["text", "prose", "skewed", "sparse", "bfloat16", "audio", "image", "noise"];
 
 fn sample(kind: &str, len: usize) -> Vec<u8> {
     match kind {
         "text" => test_data::text(len, 1),
+        "prose" => test_data::prose(len, 1),
+        "image" => test_data::image(len, 1, 3, 640, 1),
         "skewed" => test_data::skewed(len, 256, 2, 1),
         "sparse" => test_data::mostly_zeros(len, 20, 1),
         "bfloat16" => test_data::bfloat16(len, 1),
@@ -204,6 +207,48 @@ mod blocks {
         throughput(bencher, BLOCK, || {
             packed.clear();
             huff::compress_into(black_box(&bytes), &mut packed, &options);
+        });
+    }
+
+    /// Input that is hard on a match finder, to set against `prose`.
+    #[divan::bench(args = ["prose", "zeros", "period", "fibonacci", "two letters"], consts = [3, 6, 7, 9], sample_count = 3)]
+    fn cliffs<const LEVEL: u8>(bencher: Bencher, kind: &str) {
+        const LEN: usize = 16 * BLOCK;
+        let bytes = match kind {
+            "prose" => test_data::prose(LEN, 1),
+            "zeros" => vec![0; LEN],
+            "period" => test_data::noise(7, 1).repeat(LEN / 7),
+            "fibonacci" => test_data::fibonacci_word(LEN),
+            _ => test_data::skewed(LEN, 2, 0, 1),
+        };
+        let options = huff::Options::default().level(LEVEL);
+        throughput(bencher, LEN, || huff::compress_into(&bytes, &mut Vec::new(), &options));
+    }
+
+    /// The slowest valid blocks of zeros that we know for the models of format 2, at two sizes of
+    /// file. The speed must not fall as they grow.
+    #[divan::bench(args = ["sections", "channels", "rows", "dictionaries"], consts = [1, 8], sample_count = 3)]
+    fn costliest_models<const SCALE: usize>(bencher: Bencher, kind: &str) {
+        use fields::RUN;
+        let list = [1, 1, 0, 0, 0, RUN, 0];
+        let (model, size, body): (u8, usize, Vec<u8>) = match kind {
+            // After the first literal, each section is one match of three bytes.
+            "sections" => (
+                9,
+                4 + 3 * 80_000,
+                [&[1, RUN, 5, RUN, 0][..], &[1, RUN, 4].repeat(80_000)].concat(),
+            ),
+            "channels" => {
+                (11, 4 * 255, [&[1, 255, 0, 1, 20][..], &[28; 254], &[RUN, 0].repeat(255)].concat())
+            }
+            "rows" => (11, BLOCK, vec![1, 1, 0, 17, 20, RUN, 0]),
+            _ => (12, 20, [&[4, 1, 0, 0, 1][..], &list, &list].concat()),
+        };
+        let block = fields::Block::new(&vec![0; size], model, &[&body]).in_version_2();
+        let count = SCALE * (BLOCK / size).min(1000);
+        let (file, mut out) = (fields::Frame::of(&vec![block; count]), vec![0; count * size]);
+        throughput(bencher, out.len(), || {
+            huff::decompress_into(black_box(&file), &mut out).expect("it is valid")
         });
     }
 

@@ -6,7 +6,7 @@ mod reference;
 use std::io::{Cursor, Read};
 
 use common::data::{self, Random};
-use common::{frame_of, golden_files, restore_on};
+use common::{compress_with, frame_of, golden_files, restore_on};
 use huff::{Error, Options, SeekDecoder, Summary};
 
 /// The golden files that are small enough to try every bit of, and what they restore to.
@@ -66,6 +66,24 @@ fn every_proper_prefix_of_a_frame_is_cut_short() {
                 );
             }
             assert!(is_rejected(&[prefix, &[0; 64]].concat(), &bytes, 1));
+        }
+    }
+}
+
+#[test]
+fn no_prefix_and_no_flipped_bit_passes_for_other_data_at_any_level() {
+    let decimals = data::column(8800, 1, 1, |level| (level as f64 / 10.0).to_le_bytes());
+    for bytes in [data::prose(600, 1).repeat(2), decimals] {
+        let mut files: Vec<_> =
+            (1..=9).map(|level| compress_with(&bytes, &Options::default().level(level))).collect();
+        files.dedup();
+        for packed in files {
+            assert!((0..packed.len()).all(|len| huff::decompress(&packed[..len]).is_err()));
+            for bit in 0..8 * packed.len() {
+                let mut flipped = packed.clone();
+                flipped[bit / 8] ^= 1 << (bit % 8);
+                assert!(huff::decompress(&flipped).ok().is_none_or(|restored| restored == bytes));
+            }
         }
     }
 }

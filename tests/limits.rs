@@ -87,6 +87,25 @@ fn tiny_files_that_claim_huge_sizes_are_refused() {
     }
 }
 
+fn tiny_blocks_that_claim_huge_parts_are_refused() {
+    let huge = varint(1 << 60);
+    let bodies: [(u8, &[&[u8]]); 6] = [
+        (9, &[&huge]),
+        (9, &[&varint(65_536), &[RUN, 255, RUN, 255, RUN, 255, RUN, 0]]),
+        (10, &[&[1, 255, 0], &[0; 4], &[0], &[1; 255]]),
+        (11, &[&[8, 1, 0], &huge, &[16]]),
+        (12, &[&[4, 1, 0, 0], &huge]),
+        (12, &[&[4, 1, 0, 0], &varint(65_536), &[8, 31, 0]]),
+    ];
+    for (model, body) in bodies {
+        let size = if model == 9 { 16 * BLOCK } else { BLOCK };
+        let file = Frame::of(&[Block { size, ..Block::new(b"", model, body).in_version_2() }]);
+        let peak =
+            peak_of(|| assert!(matches!(huff::decompress(&file), Err(Error::Damaged { .. }))));
+        assert!(peak < size + (2 << 20), "model {model}: {peak}");
+    }
+}
+
 fn a_valid_file_that_does_not_fit_is_an_error_and_not_an_abort() {
     let bomb = huff::compress(&vec![0; 4 * BLOCK]).repeat(1000);
     assert!(matches!(huff::decompress(&bomb), Err(Error::OutOfMemory)));
@@ -129,6 +148,7 @@ fn a_small_message_allocates_little() {
 fn memory_is_bounded() {
     a_small_message_allocates_little();
     tiny_files_that_claim_huge_sizes_are_refused();
+    tiny_blocks_that_claim_huge_parts_are_refused();
     a_valid_file_that_does_not_fit_is_an_error_and_not_an_abort();
     streams_take_the_same_memory_at_any_length();
 }
