@@ -1,0 +1,39 @@
+from typing import Any, TypeAlias, TypeVar, final, overload
+
+from _typeshed import SupportsRead
+from typing_extensions import Buffer
+
+__all__ = ["VERSION", "Compressor", "HuffError", "Reader", "compress", "decompress"]
+
+# Before Python 3.12, the stubs of numpy do not say that an array is a buffer.
+_Data: TypeAlias = Buffer | Any
+_Out = TypeVar("_Out")
+
+VERSION: str
+
+class HuffError(ValueError): ...
+
+def compress(data: _Data, level: int = 3, threads: int = 1) -> bytes: ...
+@overload
+def decompress(
+    data: _Data, out: None = None, *, max_size: int | None = None, threads: int = 1
+) -> bytes: ...
+@overload
+def decompress(
+    data: _Data, out: _Out, *, max_size: int | None = None, threads: int = 1
+) -> _Out: ...
+
+@final
+class Compressor:
+    def __new__(cls, level: int, threads: int) -> Compressor: ...
+    def write(self, data: _Data, start: int, most: int) -> tuple[bytes, int]: ...
+    def flush(self) -> bytes: ...
+    def finish(self) -> bytes: ...
+
+@final
+class Reader:
+    def __new__(cls, file: SupportsRead[bytes]) -> Reader: ...
+    @staticmethod
+    def indexed(file: SupportsRead[bytes]) -> Reader: ...
+    def read(self, most: int) -> bytes: ...
+    def seek(self, position: int | None) -> int: ...

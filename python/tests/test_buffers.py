@@ -1,0 +1,157 @@
+import array
+import ctypes
+import mmap
+import pickle
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from huff_codec import HuffError, compress, decompress
+
+TEXT = b"".join(b"line %d of a log\n" % (number * 7919 % 1000) for number in range(100_000))
+
+
+def test_every_kind_of_buffer(tmp_path: Path) -> None:
+    (tmp_path / "text").write_bytes(TEXT)
+    with open(tmp_path / "text", "rb") as file:
+        with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as mapped:
+            kinds = [bytearray(TEXT), memoryview(TEXT), pickle.PickleBuffer(TEXT), mapped]
+            assert {compress(data) for data in [*kinds, array.array("B", TEXT)]} == {compress(TEXT)}
+    assert decompress(np.frombuffer(compress(TEXT), "u1")) == TEXT
+    assert decompress(compress(b"")) == b""
+
+
+@pytest.mark.parametrize(
+    "dtype", ["?", "f2", ">f4", "c16", "g", "M8[ns]", "m8[s]", "U3", "S5", "V7", "i2,M8[D]"]
+)
+@pytest.mark.parametrize("shape", [(), (0,), (3, 0), (40, 50)])
+def test_arrays_of_any_dtype(dtype: str, shape: tuple[int, ...]) -> None:
+    data = np.ndarray(shape, dtype, TEXT)
+    out = np.zeros(shape, dtype)
+    assert decompress(compress(data), out) is out
+    assert out.tobytes() == decompress(compress(data)) == TEXT[: data.nbytes]
+
+
+def test_a_field_may_be_named_like_the_code_for_objects() -> None:
+    assert decompress(compress(np.zeros(2, [("O", "u1")]))) == bytes(2)
+
+
+@pytest.mark.parametrize(
+    ("data", "error", "message"),
+    [
+        ("text", TypeError, "bytes-like"),
+        (np.arange(8)[::2], ValueError, "not C-contiguous"),
+        (np.arange(8).astype("M8[s]")[::-1], ValueError, "not C-contiguous"),
+        (np.zeros((2, 4), order="F"), ValueError, "Fortran"),
+        (np.zeros(4, object), TypeError, "objects"),
+        (np.zeros(2, "O,M8[s]"), TypeError, "objects"),
+        (np.array(["a", "b"], np.dtypes.StringDType()), TypeError, "objects"),
+        ((ctypes.py_object * 4)(), TypeError, "objects"),
+    ],
+    ids=range(8),
+)
+def test_other_buffers_are_refused(data: object, error: type[Exception], message: str) -> None:
+    with pytest.raises(error, match=message):
+        compress(data)
+    with pytest.raises(error, match=message):
+        decompress(compress(bytes(32)), data)
+
+
+def test_out_must_be_writable_apart_and_exact() -> None:
+    packed = compress(TEXT)
+    with pytest.raises(TypeError, match="read-only"):
+        decompress(packed, bytes(len(TEXT)))
+    both = memoryview(bytearray(packed.ljust(len(TEXT))))
+    with pytest.raises(ValueError, match="overlaps"):
+        decompress(both[: len(packed)], both)
+    for size, message in [(len(TEXT) - 1, "larger than"), (len(TEXT) + 1, "but out has")]:
+        with pytest.raises(HuffError, match=message):
+            decompress(packed, bytearray(size))
+
+
+def test_levels_and_threads() -> None:
+    assert len(compress(TEXT, 9)) < len(compress(TEXT)) < len(compress(TEXT, level=1))
+    assert compress(TEXT, threads=0) == compress(TEXT, threads=3) == compress(TEXT)
+    assert decompress(compress(TEXT), threads=2) == TEXT
+    for settings in [{"level": 0}, {"level": 10}, {"threads": -1}]:
+        with pytest.raises(ValueError, match="must be"):
+            compress(TEXT, **settings)
+
+
+def test_bad_data_raises_one_class_with_the_librarys_message() -> None:
+    packed = compress(TEXT)
+    flipped = packed[:99] + bytes([packed[99] ^ 1]) + packed[100:]
+    for data, message in [
+        (TEXT, "not a huff file"),
+        (b"", "cut short"),
+        (packed[:-1], "cut short"),
+        (flipped, "damaged at offset 5"),
+        (packed + b"x", "trailing bytes"),
+        (b"\x89HUF\x09", "newer huff"),
+    ]:
+        for out in [None, bytearray(len(TEXT))]:
+            with pytest.raises(HuffError, match=message) as raised:
+                decompress(data, out)
+    assert type(pickle.loads(pickle.dumps(raised.value))) is HuffError
+
+
+def test_max_size() -> None:
+    packed = compress(TEXT) * 2
+    assert decompress(packed, max_size=2 * len(TEXT)) == TEXT * 2
+    for limit in [0, 2 * len(TEXT) - 1]:
+        with pytest.raises(HuffError, match=f"limit of {limit} bytes"):
+            decompress(packed, max_size=limit)
+
+
+def test_past_2_gib() -> None:
+    data = np.zeros(2**31 + 99, "u1")
+    data[-5:] = 7
+    restored = decompress(compress(data, threads=2), threads=2)
+    assert len(restored) == len(data) and restored[-6:] == b"\0" + b"\7" * 5
+
+
+def test_other_threads_run_meanwhile_and_cannot_resize_the_buffer() -> None:
+    data, refusals = bytearray(TEXT), 0
+    worker = threading.Thread(target=compress, args=(data, 9))
+    worker.start()
+    while worker.is_alive():
+        try:
+            data.append(0)
+        except BufferError:
+            refusals += 1
+    assert refusals > 0
+
+
+def test_a_buffer_that_changes_meanwhile_crashes_nothing() -> None:
+    data, is_done = np.frombuffer(bytearray(TEXT), "u1"), threading.Event()
+
+    def scribble() -> None:
+        while not is_done.is_set():
+            data[::997] += 1
+
+    scribbler = threading.Thread(target=scribble)
+    scribbler.start()
+    try:
+        for level in [1, 3, 6] * 5:
+            try:
+                assert len(decompress(compress(data, level))) == len(TEXT)
+            except HuffError as error:
+                assert "damaged" in str(error)
+    finally:
+        is_done.set()
+        scribbler.join()
+
+
+def test_running_out_of_memory_is_an_exception() -> None:
+    script = """
+import resource, pytest, huff_codec
+zeros, bomb = bytes(600 << 20), huff_codec.compress(bytes(1 << 20)) * 4000
+resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
+pytest.raises(MemoryError, huff_codec.compress, zeros)
+pytest.raises(MemoryError, huff_codec.decompress, bomb)
+"""
+    subprocess.run([sys.executable, "-P", "-c", script], check=True)
