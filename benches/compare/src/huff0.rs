@@ -1,10 +1,11 @@
 //! huff0, the Huffman coder inside zstd, with its assembly loops.
 
 use std::ffi::{c_int, c_uint, c_void};
-use std::io::{self, Read, Write};
 use std::ptr::null_mut;
 
 use anyhow::{Result, ensure};
+
+use crate::codec::Codec;
 
 /// The most that huff0 takes at a time.
 const BLOCK: usize = 128 * 1024;
@@ -63,14 +64,10 @@ impl Huff0 {
             flags: has_bmi2.into(),
         }
     }
+}
 
-    /// Room enough for compressing `len` bytes.
-    pub fn bound(len: usize) -> usize {
-        len + len.div_ceil(BLOCK) * PREFIX + BLOCK
-    }
-
-    /// Returns how much of `out` it filled.
-    pub fn compress(&mut self, input: &[u8], out: &mut [u8]) -> Result<usize> {
+impl Codec for Huff0 {
+    fn encode(&mut self, input: &[u8], out: &mut Vec<u8>) -> Result<usize> {
         let mut filled = 0;
         for block in input.chunks(BLOCK) {
             let (prefix, body) = out[filled..].split_at_mut(PREFIX);
@@ -102,8 +99,7 @@ impl Huff0 {
         Ok(filled)
     }
 
-    /// Fills `out`, which has the length of the original.
-    pub fn decompress(&mut self, mut input: &[u8], out: &mut [u8]) -> Result<()> {
+    fn decode(&mut self, mut input: &[u8], out: &mut [u8]) -> Result<()> {
         for block in out.chunks_mut(BLOCK) {
             let len = u32::from_le_bytes([input[0], input[1], input[2], 0]) as usize;
             let body;
@@ -142,34 +138,4 @@ fn checked(result: usize) -> Result<usize> {
         result.wrapping_neg()
     );
     Ok(result)
-}
-
-/// Copies stdin to stdout through huff0, a block at a time, each after its two lengths.
-pub fn filter(decompress: bool) -> Result<()> {
-    let (mut input, mut output) = (io::stdin().lock(), unbuffered_stdout()?);
-    let mut huff0 = Huff0::new();
-    let (mut plain, mut packed) = (Vec::with_capacity(BLOCK), vec![0; 8 + Huff0::bound(BLOCK)]);
-    let mut lengths = [[0; 4]; 2];
-    while decompress && input.read_exact(lengths.as_flattened_mut()).is_ok() {
-        let [plain_len, packed_len] = lengths.map(|len| u32::from_le_bytes(len) as usize);
-        input.read_exact(&mut packed[..packed_len])?;
-        plain.resize(plain_len, 0);
-        huff0.decompress(&packed[..packed_len], &mut plain)?;
-        output.write_all(&plain)?;
-    }
-    while !decompress && input.by_ref().take(BLOCK as u64).read_to_end(&mut plain)? > 0 {
-        let len = huff0.compress(&plain, &mut packed[8..])?;
-        packed[..8].copy_from_slice(
-            [plain.len(), len].map(|len| (len as u32).to_le_bytes()).as_flattened(),
-        );
-        output.write_all(&packed[..8 + len])?;
-        plain.clear();
-    }
-    Ok(())
-}
-
-/// The standard one looks for line ends in all that it writes.
-fn unbuffered_stdout() -> io::Result<std::fs::File> {
-    use std::os::fd::AsFd;
-    io::stdout().as_fd().try_clone_to_owned().map(Into::into)
 }

@@ -1,88 +1,69 @@
-//! Size against speed as an SVG picture, with a panel for each file.
+//! Size against speed as an SVG picture: a panel for each direction, and a line for each codec's levels.
 
-use crate::tools::{Figures, FileResults, TOOLS};
+use crate::measure::Figures;
 
-const COLOURS: [&str; TOOLS.len()] = [
-    "#d62728", "#ff7f0e", "#e377c2", "#111111", "#7f7f7f", "#8c564b", "#bcbd22", "#17becf",
-    "#1f77b4", "#2ca02c", "#9467bd",
-];
+const COLOURS: [&str; 5] = ["#d62728", "#1f77b4", "#2ca02c", "#7f7f7f", "#9467bd"];
 
-const COLUMNS: usize = 4;
-const PANEL: (f64, f64) = (260.0, 270.0);
+const PANEL: (f64, f64) = (450.0, 340.0);
 /// The area inside a panel's axes: left, top, width and height.
-const AREA: (f64, f64, f64, f64) = (48.0, 28.0, 200.0, 200.0);
-/// The speed axis runs from 1 MB/s to ten to the power of this.
-const DECADES: i32 = 4;
+const AREA: (f64, f64, f64, f64) = (50.0, 34.0, 380.0, 260.0);
 
-pub fn draw(results: &[FileResults]) -> String {
-    let panels = results.iter().map(|(name, figures)| panel(name, figures)).chain([legend()]);
-    let mut body = String::new();
-    for (index, content) in panels.enumerate() {
-        let (x, y) = ((index % COLUMNS) as f64 * PANEL.0, (index / COLUMNS) as f64 * PANEL.1);
-        body += &format!("<g transform=\"translate({x} {y})\">\n{content}</g>\n");
-    }
-    let (width, height) =
-        (COLUMNS as f64 * PANEL.0 + 10.0, (results.len() / COLUMNS + 1) as f64 * PANEL.1);
+/// Codecs of one family must be neighbours in `names`.
+pub fn draw(names: &[&str], means: &[Figures]) -> String {
+    let points: Vec<(&str, Figures)> = names.iter().copied().zip(means.iter().copied()).collect();
+    let [encode, decode] =
+        [("Compress", 1), ("Restore", 2)].map(|(title, speed)| panel(title, speed, &points));
     format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
-         font-family=\"sans-serif\" font-size=\"11\">\n\
-         <rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n{body}</svg>\n"
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{}\" height=\"{}\" \
+         font-family=\"sans-serif\" font-size=\"12\">\n\
+         <rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n\
+         {encode}<g transform=\"translate({} 0)\">\n{decode}</g>\n</svg>\n",
+        2.0 * PANEL.0,
+        PANEL.1,
+        PANEL.0
     )
 }
 
-fn x_of(speed: f64) -> f64 {
-    AREA.0 + AREA.2 * (speed.log10() / f64::from(DECADES)).clamp(0.0, 1.0)
-}
-
-fn panel(name: &str, figures: &[Figures]) -> String {
-    let sizes = || figures.iter().map(|figures| figures.size);
-    let low = (sizes().fold(f64::INFINITY, f64::min) / 10.0).floor() * 10.0;
-    let high = (sizes().fold(0.0, f64::max) / 10.0).floor() * 10.0 + 10.0;
+/// `speed` says which of the figures to show.
+fn panel(title: &str, speed: usize, points: &[(&str, Figures)]) -> String {
+    let range = |at: usize| {
+        let values = points.iter().map(move |(_, figures)| figures[at]);
+        (values.clone().fold(f64::MAX, f64::min), values.fold(0.0, f64::max))
+    };
+    let (low, high) = (range(0).0.floor(), range(0).1.ceil());
+    let (slow, fast) = (range(speed).0 / 1.3, range(speed).1 * 2.0);
+    let x_of = |speed: f64| AREA.0 + AREA.2 * (speed / slow).ln() / (fast / slow).ln();
     let y_of = |size: f64| AREA.1 + AREA.3 * (high - size) / (high - low);
     let (right, bottom) = (AREA.0 + AREA.2, AREA.1 + AREA.3);
 
-    let name = name.replace('&', "&amp;").replace('<', "&lt;");
-    let mut svg = text(
-        AREA.0,
-        AREA.1 - 10.0,
-        "start",
-        &format!("<tspan font-weight=\"bold\">{name}</tspan>"),
-    );
-    for speed in (0..=DECADES).map(|decade| 10f64.powi(decade)) {
-        svg += &line((x_of(speed), AREA.1), (x_of(speed), bottom), "#ddd");
-        svg += &text(x_of(speed), bottom + 14.0, "middle", &speed.to_string());
+    let heading =
+        format!("<tspan font-weight=\"bold\">{title}</tspan>: lower and further right is better");
+    let mut svg = text((AREA.0, AREA.1 - 14.0), "start", "black", &heading);
+    let ticks = (0..5).flat_map(|decade| [1.0, 2.0, 5.0].map(|digit| digit * 10f64.powi(decade)));
+    for tick in ticks.filter(|tick| (slow..fast).contains(tick)) {
+        svg += &line((x_of(tick), AREA.1), (x_of(tick), bottom), "#ddd");
+        svg += &text((x_of(tick), bottom + 16.0), "middle", "black", &tick.to_string());
     }
-    for size in [low, (low + high) / 2.0, high] {
+    for size in (low as u32..=high as u32).step_by(1 + (high - low) as usize / 10).map(f64::from) {
         svg += &line((AREA.0, y_of(size)), (right, y_of(size)), "#ddd");
-        svg += &text(AREA.0 - 5.0, y_of(size) + 4.0, "end", &format!("{size}%"));
+        svg += &text((AREA.0 - 5.0, y_of(size) + 4.0), "end", "black", &format!("{size}%"));
     }
-    svg += &text(AREA.0 + AREA.2 / 2.0, bottom + 28.0, "middle", "MB/s");
-    for (figures, colour) in figures.iter().zip(COLOURS).rev() {
-        svg += &marks(x_of(figures.compress), x_of(figures.restore), y_of(figures.size), colour);
+    svg += &text((AREA.0 + AREA.2 / 2.0, bottom + 34.0), "middle", "black", "MB/s");
+
+    let families =
+        points.chunk_by(|first, second| first.0.split('-').next() == second.0.split('-').next());
+    for (family, colour) in families.zip(COLOURS.into_iter().cycle()) {
+        let place = |(_, figures): &(&str, Figures)| (x_of(figures[speed]), y_of(figures[0]));
+        for pair in family.windows(2) {
+            svg += &line(place(&pair[0]), place(&pair[1]), colour);
+        }
+        for point in family {
+            let (x, y) = place(point);
+            svg += &format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"4\" fill=\"{colour}\"/>\n");
+            svg += &text((x + 7.0, y + 4.0), "start", colour, point.0);
+        }
     }
     svg
-}
-
-fn legend() -> String {
-    let mut svg = text(AREA.0, AREA.1 - 10.0, "start", "Dot: compress. Ring: restore.");
-    svg += &text(AREA.0, AREA.1 + 5.0, "start", "Lower and further right is better.");
-    for (index, ((name, ..), colour)) in TOOLS.iter().zip(COLOURS).enumerate() {
-        let y = AREA.1 + 26.0 + 18.0 * index as f64;
-        svg += &marks(AREA.0 + 4.0, AREA.0 + 28.0, y, colour);
-        svg += &text(AREA.0 + 40.0, y + 4.0, "start", name);
-    }
-    svg
-}
-
-fn marks(compress: f64, restore: f64, y: f64, colour: &str) -> String {
-    let circle = |x: f64, fill: &str| {
-        format!(
-            "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3.5\" fill=\"{fill}\" stroke=\"{colour}\" stroke-width=\"1.5\"/>\n"
-        )
-    };
-    line((compress, y), (restore, y), colour)
-        + &circle(restore, "white")
-        + &circle(compress, colour)
 }
 
 fn line(from: (f64, f64), to: (f64, f64), colour: &str) -> String {
@@ -92,6 +73,8 @@ fn line(from: (f64, f64), to: (f64, f64), colour: &str) -> String {
     )
 }
 
-fn text(x: f64, y: f64, anchor: &str, content: &str) -> String {
-    format!("<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\">{content}</text>\n")
+fn text((x, y): (f64, f64), anchor: &str, colour: &str, content: &str) -> String {
+    format!(
+        "<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\" fill=\"{colour}\">{content}</text>\n"
+    )
 }

@@ -1,0 +1,184 @@
+"""huff beside the compressors of numbers, which are told each file's type and shape.
+
+Usage: python benches/arrays.py zarr|specialists|binding CORPUS
+Needs huff-codec, zarr, pcodec, blosc2, imagecodecs, and the flac command.
+"""
+
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from statistics import geometric_mean
+
+import numpy as np
+
+import huff_codec
+
+# Each file's header length, element type, and the shape of a row or a frame.
+LAYOUTS = {
+    "numbers/music.wav": (44, "<i2", (2,)),
+    "numbers/drums24.wav": (80, "V3", (2,)),
+    "numbers/flower.ppm": (17, "u1", (2268, 3)),
+    "large/mr": (9092, "<u2", (512,)),
+    "numbers/spectrum.fits": (5760, ">u2", (4007,)),
+    "numbers/geoid.gtx": (40, ">f4", (1440,)),
+    "numbers/ocean.nc": (0, ">f4", ()),
+    "numbers/weather.f64": (0, "<f8", ()),
+    "numbers/flights.i64": (0, "<i8", ()),
+    "large/minilm.f32": (0, "<f4", ()),
+    "numbers/lidar.las": (2038, "V34", ()),
+    "numbers/mesh.stl": (84, "V50", ()),
+    "numbers/smollm.q4": (0, "V20", ()),
+}
+ZARR_FILES = ["large/mr", "large/minilm.f32", "numbers/geoid.gtx", "numbers/weather.f64"]
+CHUNK = 4_200_000
+
+Codec = tuple[Callable[[], bytes], Callable[[bytes], object]]
+
+
+def load(name: str) -> np.ndarray:
+    """The whole rows of a file, in this machine's byte order."""
+    header, dtype, shape = LAYOUTS[name]
+    data, row = Path(sys.argv[2], name).read_bytes()[header:], np.dtype((dtype, shape))
+    array = np.frombuffer(data, row, len(data) // row.itemsize)
+    return array.astype(array.dtype.newbyteorder("="))
+
+
+def best_seconds(works: list[Callable[[], object]], rounds: int) -> list[float]:
+    """The least time that each takes, running them in turns."""
+    best = [float("inf")] * len(works)
+    for _ in range(rounds):
+        for index, work in enumerate(works):
+            start = time.perf_counter()
+            work()
+            best[index] = min(best[index], time.perf_counter() - start)
+    return best
+
+
+def figures(array: np.ndarray, size: int, write: float, read: float) -> list[float]:
+    """Percent of the input, and MB/s both ways."""
+    return [100 * size / array.nbytes, array.nbytes / write / 1e6, array.nbytes / read / 1e6]
+
+
+def cell(size: float, write: float, read: float) -> str:
+    """Figures for a table."""
+    return f"{size:.1f} / {write:.0f} / {read:.0f}"
+
+
+def zarr_arrays() -> None:
+    """Writing and reading whole Zarr arrays in memory, on Zarr's own threads."""
+    import zarr
+
+    from huff_codec.zarr import HuffCodec
+
+    blosc = partial(zarr.codecs.BloscCodec, cname="zstd", shuffle="shuffle")
+    print("| array | huff | Zarr's zstd | Blosc |\n|---|--:|--:|--:|")
+    table = []
+    for name in ZARR_FILES:
+        array = load(name)
+        chunks = (-(-len(array) // -(-array.nbytes // CHUNK)), *array.shape[1:])
+        create = partial(zarr.create_array, shape=array.shape, dtype=array.dtype, chunks=chunks)
+        stored = [create({}, compressors=codec) for codec in [HuffCodec(), "auto", blosc()]]
+        writes = best_seconds([partial(each.__setitem__, ..., array) for each in stored], 15)
+        reads = best_seconds([partial(each.__getitem__, ...) for each in stored], 15)
+        assert all(each[...].tobytes() == array.tobytes() for each in stored)
+        sizes = [each.nbytes_stored() for each in stored]
+        table.append([figures(array, *each) for each in zip(sizes, writes, reads, strict=True)])
+        print(f"| {Path(name).name} |", *(f"{cell(*each)} |" for each in table[-1]))
+    means = np.apply_along_axis(geometric_mean, 0, table)
+    print("| geometric mean |", *(f"{cell(*each)} |" for each in means))
+
+
+def flac(array: np.ndarray) -> Codec:
+    """The flac command at its default level, through pipes."""
+    raw = "flac -sc --force-raw-format --endian=little --sign=signed".split()
+    layout = [f"--bps={8 * array.itemsize}", "--channels=2", "--sample-rate=44100", "--no-padding"]
+    run = partial(subprocess.check_output, stderr=subprocess.DEVNULL)
+    return (
+        lambda: run([*raw, *layout, "-"], input=array.tobytes()),
+        lambda packed: run([*raw, "-d", "-"], input=packed),
+    )
+
+
+def codecs_for(name: str, array: np.ndarray) -> dict[str, Codec]:
+    """Those that can take this array."""
+    import blosc2
+    import imagecodecs
+    from pcodec import ChunkConfig, standalone
+
+    settings = {"codec": blosc2.Codec.ZSTD, "clevel": 5, "typesize": array.itemsize, "nthreads": 1}
+    filters = {"filters": [blosc2.Filter.SHUFFLE, blosc2.Filter.BYTEDELTA]}
+    codecs: dict[str, Codec] = {
+        "huff": (partial(huff_codec.compress, array), huff_codec.decompress),
+        "Blosc2": (
+            partial(blosc2.compress2, array.tobytes(), **settings, **filters, filters_meta=[0, 0]),
+            partial(blosc2.decompress2, nthreads=1),
+        ),
+    }
+    if array.dtype.kind != "V" and array.itemsize > 1:
+        encode = partial(standalone.simple_compress, array.ravel(), ChunkConfig())
+        codecs["pcodec"] = (encode, standalone.simple_decompress)
+    if name.endswith(".wav"):
+        codecs["flac"] = flac(array)
+    elif array.dtype.kind == "u":
+        encode = partial(imagecodecs.jpegxl_encode, array, lossless=True, effort=1, numthreads=1)
+        codecs["JPEG XL"] = (encode, partial(imagecodecs.jpegxl_decode, numthreads=1))
+    return codecs
+
+
+def specialists() -> None:
+    """One call on each whole array, on one thread."""
+    names = ["huff", "Blosc2", "pcodec", "flac", "JPEG XL"]
+    print("| array |", *(f"{name} |" for name in names), "\n|---|" + "--:|" * len(names))
+    for name in LAYOUTS:
+        array = load(name)
+        codecs = codecs_for(name, array)
+        packed = [encode() for encode, _ in codecs.values()]
+        decoders = [
+            partial(codec[1], data) for codec, data in zip(codecs.values(), packed, strict=True)
+        ]
+        assert all(bytes(memoryview(decode())) == array.tobytes() for decode in decoders)
+        writes = best_seconds([encode for encode, _ in codecs.values()], 5)
+        rows = zip(codecs, map(len, packed), writes, best_seconds(decoders, 5), strict=True)
+        cells = {codec: cell(*figures(array, *row)) for codec, *row in rows}
+        print(f"| {Path(name).name} |", *(f"{cells.get(codec, '')} |" for codec in names))
+
+
+def in_threads(count: int, work: Callable[[], object]) -> None:
+    """Do `work` 20 times in each of `count` threads."""
+    threads = [
+        threading.Thread(target=lambda: all(work() for _ in range(20))) for _ in range(count)
+    ]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+
+
+def binding() -> None:
+    """The two functions on 4 MB, beside the library alone, and on two Python threads."""
+    compare = Path(__file__).parent / "compare/target/release/huff-compare"
+    print("| file | compress | decompress | on two threads |\n|---|--:|--:|--:|")
+    for name in ZARR_FILES:
+        data = Path(sys.argv[2], name).read_bytes()[:4_000_000]
+        works = [
+            partial(huff_codec.compress, data),
+            partial(huff_codec.decompress, huff_codec.compress(data)),
+        ]
+        own, library = np.zeros(2), np.zeros(2)
+        for _ in range(8):
+            own = np.maximum(own, [len(data) / 1e6 / best_seconds([work], 9)[0] for work in works])
+            lines = subprocess.check_output(
+                [compare, "huff-3", "/dev/stdin"], input=data
+            ).splitlines()
+            library = np.maximum(library, [float(word) for word in lines[4].split()[5:8:2]])
+        times = best_seconds([partial(in_threads, n, work) for work in works for n in (1, 2)], 9)
+        gains = f"{2 * times[0] / times[1]:.2f} / {2 * times[2] / times[3]:.2f}"
+        print(f"| {Path(name).name} |", *(f"{ratio:.2f} |" for ratio in own / library), gains, "|")
+
+
+if __name__ == "__main__":
+    {"zarr": zarr_arrays, "specialists": specialists, "binding": binding}[sys.argv[1]]()
