@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 import builtins
+import contextlib
 import io
 import os
 import threading
-from typing import IO, TYPE_CHECKING, Literal, TypeAlias, cast, overload
+from collections.abc import Callable, Iterator
+from typing import IO, TYPE_CHECKING, Literal, TypeAlias, TypeVar, cast, overload
 
-from ._native import Compressor, Reader
+from ._native import Compressor, HuffError, Reader, size_of
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
 
     _File: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes] | IO[bytes] | io.IOBase
 
-# The most input that is compressed between two writes to the file.
-_WRITE_STEP = 32 << 20
+_Result = TypeVar("_Result")
+
+# The most bytes in one native call.
+_STEP = 32 << 20
 _READ_BUFFER = 64 << 10
 
 
@@ -27,8 +31,6 @@ class _RawReader(io.RawIOBase):
         self._file = file
         self._start = file.tell() if hasattr(file, "seekable") and file.seekable() else None
         self._reader = Reader(file)
-        self._is_indexed = False
-        self._position = 0
 
     def readable(self) -> bool:
         return True
@@ -40,46 +42,40 @@ class _RawReader(io.RawIOBase):
         with memoryview(buffer) as view, view.cast("B") as target:
             data = self._reader.read(len(target))
             target[: len(data)] = data
-        self._position += len(data)
         return len(data)
 
     def readall(self) -> bytes:
-        data = b"".join(iter(lambda: self._reader.read(_WRITE_STEP), b""))
-        self._position += len(data)
-        return data
+        return b"".join(iter(lambda: self._reader.read(_STEP), b""))
 
     def tell(self) -> int:
-        return self._position
+        return self._reader.position
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
         if whence not in (io.SEEK_SET, io.SEEK_CUR, io.SEEK_END):
             raise ValueError(f"whence must be 0, 1 or 2, not {whence}")
-        if whence == io.SEEK_CUR:
-            offset += self._position
-        elif whence == io.SEEK_END:
-            offset += self._indexed().seek(None)
-            self._reader.seek(self._position)
+        if whence != io.SEEK_SET:
+            offset += self.tell() if whence == io.SEEK_CUR else self._size()
         if offset < 0:
             raise ValueError(f"negative seek position {offset}")
-        if offset != self._position:
-            self._position = self._indexed().seek(offset)
-        return self._position
+        if offset != self.tell():
+            self._size()
+            self._reader.seek(offset)
+        return offset
 
-    def _indexed(self) -> Reader:
+    def _size(self) -> int:
+        """The number of restored bytes. The first call turns the reader to the index."""
         if self._start is None:
             raise io.UnsupportedOperation("the file underneath cannot seek")
-        if not self._is_indexed:
+        if self._reader.size is None:
             resume = self._file.tell()
             try:
                 self._file.seek(self._start)
-                self._reader = Reader.indexed(self._file)
+                return self._reader.use_index(self._file)
             except BaseException:
                 # A file with no index can still be read on, up to the damage.
                 self._file.seek(resume)
                 raise
-            self._is_indexed = True
-            self._reader.seek(self._position)
-        return self._reader
+        return self._reader.size
 
 
 class HuffFile(io.BufferedIOBase):
@@ -96,6 +92,7 @@ class HuffFile(io.BufferedIOBase):
         self._owned: IO[bytes] | None = None
         self._lock = threading.RLock()
         self._position = 0
+        self._has_lost_bytes = False
         if mode not in ("r", "w", "a", "x", "rb", "wb", "ab", "xb"):
             raise ValueError(f"invalid mode: {mode!r}")
         self.mode = mode[0] + "b"
@@ -129,27 +126,33 @@ class HuffFile(io.BufferedIOBase):
 
     def read(self, size: int | None = -1) -> bytes:
         """Read up to `size` restored bytes, or all that are left."""
-        return self._reading().read(size)
+        return self._take(lambda reader: reader.read(size))
 
     def read1(self, size: int = -1) -> bytes:
         """Read up to `size` bytes, decoding one block at most."""
-        return self._reading().read1(size)
+        return self._take(lambda reader: reader.read1(size))
 
     def readinto(self, buffer: Buffer) -> int:
         """Fill `buffer` as far as the file goes, and return how many bytes that took."""
-        return self._reading().readinto(buffer)
+        return self._take(lambda reader: reader.readinto(buffer))
 
     def readline(self, size: int | None = -1) -> bytes:
         """Read up to the next newline."""
-        return self._reading().readline(size)
+        return self._take(lambda reader: reader.readline(size))
 
     def peek(self, size: int = 0) -> bytes:
         """Return some of the next bytes, without moving on."""
-        return self._reading().peek(size)
+        return self._take(lambda reader: reader.peek(size))
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
         """Go to a place among the restored bytes, decoding nothing on the way."""
-        return self._reading().seek(offset, whence)
+        if self._has_lost_bytes and whence != io.SEEK_CUR:
+            # Its idea of the position is no longer to be trusted.
+            raw = cast("_RawReader", self._reading().detach())
+            self._reader = io.BufferedReader(raw, _READ_BUFFER)
+        position = self._reading().seek(offset, whence)
+        self._has_lost_bytes &= whence == io.SEEK_CUR
+        return position
 
     def tell(self) -> int:
         """The place among the restored bytes, or how many have been written."""
@@ -159,21 +162,20 @@ class HuffFile(io.BufferedIOBase):
     def write(self, data: Buffer) -> int:
         """Compress all of a C-contiguous buffer, and return its number of bytes."""
         with self._lock:
-            compressor, start = self._writing(), 0
-            while True:
-                ready, size = compressor.write(data, start, _WRITE_STEP)
-                self._send(ready)
-                start += _WRITE_STEP
-                if start >= size:
-                    self._position += size
-                    return size
+            size = size_of(data)
+            with self._writing() as compressor:
+                for start in range(0, size, _STEP):
+                    self._send(compressor.write(data, start, _STEP))
+            self._position += size
+            return size
 
     def flush(self) -> None:
         """End the block, so that a reader can restore all that has been written so far."""
         with self._lock:
             self._check_open()
             if self._compressor is not None:
-                self._send(self._compressor.flush())
+                with self._writing() as compressor:
+                    self._send(compressor.flush())
                 if hasattr(self._file, "flush"):
                     self._file.flush()
 
@@ -192,8 +194,6 @@ class HuffFile(io.BufferedIOBase):
                     self._owned.close()
 
     def _send(self, data: bytes) -> None:
-        # After a failure bytes are missing, so the file must never get its end mark.
-        compressor, self._compressor = self._compressor, None
         while data:
             count: int | None = self._file.write(data)
             if count is None and not isinstance(self._file, io.RawIOBase):
@@ -201,7 +201,6 @@ class HuffFile(io.BufferedIOBase):
             if not count:
                 raise BlockingIOError("the file underneath takes no more bytes")
             data = data[count:]
-        self._compressor = compressor
 
     def _check_open(self) -> None:
         if self.closed:
@@ -213,13 +212,30 @@ class HuffFile(io.BufferedIOBase):
             raise io.UnsupportedOperation("the file is not open for reading")
         return self._reader
 
-    def _writing(self) -> Compressor:
+    def _take(self, read: Callable[[io.BufferedReader[_RawReader]], _Result]) -> _Result:
+        reader = self._reading()
+        if self._has_lost_bytes:
+            raise OSError("an earlier read was cut off, and lost some bytes: seek to go on")
+        try:
+            return read(reader)
+        except (HuffError, TypeError):
+            # Damage is met again by the next read, and a wrong argument has taken nothing.
+            raise
+        except BaseException:
+            self._has_lost_bytes = True
+            raise
+
+    @contextlib.contextmanager
+    def _writing(self) -> Iterator[Compressor]:
         self._check_open()
         if self._reader is not None:
             raise io.UnsupportedOperation("the file is not open for writing")
         if self._compressor is None:
             raise OSError("an earlier write to the file failed")
-        return self._compressor
+        # After any exception bytes may be missing, so the file must never get its end mark.
+        compressor, self._compressor = self._compressor, None
+        yield compressor
+        self._compressor = compressor
 
 
 @overload

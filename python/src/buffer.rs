@@ -97,14 +97,14 @@ impl<'py, const WRITABLE: bool> Buffer<'py, WRITABLE> {
         }
     }
 
-    /// Whether the format has the code `O`, outside the names of fields, which are between colons.
+    /// Whether the format has the code of a pointer, outside the names of fields, which are between colons.
     fn has_objects(&self) -> bool {
         // SAFETY: a format that is not null is a C string that lives as long as the view.
         let format =
             (!self.view.format.is_null()).then(|| unsafe { CStr::from_ptr(self.view.format) });
         let mut codes =
             format.unwrap_or_default().to_bytes().split(|&byte| byte == b':').step_by(2);
-        codes.any(|codes| codes.contains(&b'O'))
+        codes.any(|codes| codes == b"<Z" || codes.iter().any(|code| b"OPz&".contains(code)))
     }
 }
 
@@ -128,6 +128,7 @@ pub(crate) fn bytes_with(
             .cast_into_unchecked()
     };
     // SAFETY: the object has `len` bytes, and no one else has it yet. If `fill` fails, no one will.
+    // They come from a foreign call, so they are some fixed values, and clearing them would only cost time.
     let content = unsafe {
         slice::from_raw_parts_mut(ffi::PyBytes_AsString(bytes.as_ptr()).cast(), len as usize)
     };

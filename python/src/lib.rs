@@ -49,6 +49,24 @@ fn options(level: i64, threads: i64) -> PyResult<huff::Options> {
     }
 }
 
+/// The library's own buffers would abort the process if they found no memory. So this asks for
+/// more than they take for `len` bytes, untouched, and gives it back.
+fn check_work_memory(len: usize, level: i64, threads: i64) -> PyResult<()> {
+    let (chunk, times): (usize, usize) = match level {
+        ..=3 => (1 << 20, 16),
+        4..=6 => (4 << 20, 12),
+        _ => (4 << 20, 28),
+    };
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    let threads = if threads == 0 { cores() } else { threads.min(256) as usize };
+    let bytes =
+        (len.clamp(4096, chunk) * times).saturating_mul(threads.min(len.div_ceil(chunk / 4)));
+    let mut room = Vec::<u8>::new();
+    let outcome = room.try_reserve_exact(bytes);
+    std::hint::black_box(room);
+    outcome.map_err(|_| PyMemoryError::new_err("no memory to work in"))
+}
+
 /// Compress a C-contiguous buffer at a level from 1 to 9. With threads=0, use every core.
 #[pyfunction]
 #[pyo3(signature = (data, level=3, threads=1))]
@@ -65,6 +83,7 @@ fn compress<'py>(
     packed
         .try_reserve(room)
         .map_err(|_| PyMemoryError::new_err("no memory for the compressed data"))?;
+    check_work_memory(input.len(), level, threads)?;
     py.detach(|| huff::compress_into(input, &mut packed, &options));
     let bytes = bytes_from(py, &packed);
     if packed.capacity() <= MOST_KEPT {
@@ -114,7 +133,7 @@ fn decompress<'py>(
 #[pymodule(name = "_native")]
 mod native {
     #[pymodule_export]
-    use super::streams::{Compressor, Reader};
+    use super::streams::{Compressor, Reader, size_of};
     #[pymodule_export]
     use super::{HuffError, compress, decompress};
 

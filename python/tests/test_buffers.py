@@ -51,8 +51,9 @@ def test_a_field_may_be_named_like_the_code_for_objects() -> None:
         (np.zeros(2, "O,M8[s]"), TypeError, "objects"),
         (np.array(["a", "b"], np.dtypes.StringDType()), TypeError, "objects"),
         ((ctypes.py_object * 4)(), TypeError, "objects"),
+        ((ctypes.c_char_p * 4)(), TypeError, "pointers"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_other_buffers_are_refused(data: object, error: type[Exception], message: str) -> None:
     with pytest.raises(error, match=message):
@@ -153,5 +154,6 @@ zeros, bomb = bytes(600 << 20), huff_codec.compress(bytes(1 << 20)) * 4000
 resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
 pytest.raises(MemoryError, huff_codec.compress, zeros)
 pytest.raises(MemoryError, huff_codec.decompress, bomb)
+pytest.raises(MemoryError, huff_codec.compress, memoryview(zeros)[: 40 << 20], 9, 8)
 """
     subprocess.run([sys.executable, "-P", "-c", script], check=True)

@@ -110,6 +110,25 @@ def test_a_cut_file_is_read_up_to_the_cut_even_after_a_failed_seek() -> None:
             file.read()
 
 
+@pytest.mark.parametrize("size", [-1, 5_000_000])
+def test_a_read_that_is_cut_off_never_skips_bytes_silently(size: int) -> None:
+    class Flaky(Counting):
+        has_failed = False
+
+        def read(self, size: int | None = -1) -> bytes:
+            if self.count > 400_000 and not self.has_failed:
+                self.has_failed = True
+                raise KeyboardInterrupt
+            return super().read(size)
+
+    with huff_codec.open(Flaky(compress(DATA))) as file:
+        with pytest.raises(KeyboardInterrupt):
+            file.read(size)
+        with pytest.raises(OSError, match="seek to go on"):
+            file.read()
+        assert file.seek(0) == 0 and file.read() == DATA
+
+
 def test_flush_makes_all_so_far_readable() -> None:
     target = io.BytesIO()
     with huff_codec.open(target, "wb") as file:
