@@ -8,6 +8,9 @@ use super::span::{Search, Span};
 use crate::error::Fault;
 use crate::kernel::Kernel;
 
+/// The estimate for longer records is slow, and in strings such a period is mostly chance.
+const LONG: usize = 48;
+
 struct Records(Kernel);
 
 pub(super) fn family(_: Model, kernel: Kernel) -> Box<dyn Family> {
@@ -20,6 +23,9 @@ impl Family for Records {
         let len = span
             .period()
             .filter(|len| span.search != Search::Quick || ![1, 2, 4, 8].contains(len))?;
+        if len > LONG && span.is_taken() {
+            return None;
+        }
         let mut looks = Looks { kernel: self.0, bytes: span.bytes(), search: span.search, scratch };
         let mut layout = Layout::uniform(Array::simple(1, len), 1);
         let size = columns::refine(&mut looks, &mut layout, &[|_| Predictor::NONE])?;

@@ -77,6 +77,11 @@ impl<'a> Span<'a> {
         self.search != Search::Quick || self.range.len() >= MIN_PATTERN
     }
 
+    /// Whether a quick search has seen nothing but one byte.
+    pub(super) fn is_flat(&self) -> bool {
+        self.search == Search::Quick && self.period() == Some(1) && self.plain_size() == 0
+    }
+
     /// Whether a long block promises much and the short ones so far little, as with programs and
     /// databases. Then a slow search for numbers is not worth its time.
     pub(super) fn is_taken(&self) -> bool {

@@ -152,7 +152,7 @@ impl Family for Samples {
         let looks =
             &mut Looks { kernel: self.kernel, bytes: span.bytes(), search: span.search, scratch };
         let last = self.last.take();
-        if span.is_taken() {
+        if span.is_taken() || span.is_flat() {
             return None;
         }
         let again = last.and_then(|last| last.again(span, looks));

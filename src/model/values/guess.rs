@@ -186,7 +186,7 @@ impl Sample {
         // Each doubling of the sample should add to its values as the last one did.
         let (half, whole) = (distinct(2)?, distinct(1)?);
         let doublings = (count / (runs * LONG_RUN)).ilog2();
-        let entries = (0..doublings).fold(whole, |entries, _| entries * whole / half);
+        let entries = (0..doublings).fold(whole, |entries, _| entries.saturating_mul(whole) / half);
         if entries > USUAL_MAX_ENTRIES.min(count) / 2 {
             return None;
         }

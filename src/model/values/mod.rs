@@ -67,7 +67,10 @@ fn write_samples(
 impl Family for Values {
     fn propose(&mut self, span: &Span, scratch: &mut Vec<u8>) -> Option<Proposal> {
         // Matches find much in decimals too, but do worse on them.
-        if span.is_taken() && span.period().is_none_or(|period| period % 4 != 0) {
+        if span.is_taken() && span.period().is_none_or(|period| period % 4 != 0 || period > 32) {
+            return None;
+        }
+        if span.is_flat() {
             return None;
         }
         guess::propose(self.kernel, span, &mut self.dictionary, scratch)
