@@ -1,9 +1,9 @@
 //! The loops that touch every byte, compiled once for each kind of CPU.
 //!
-//! A CPU implements [`Steps`]: a few operations on 64 bytes, none of which takes a pointer or a
-//! length. The loops over whole buffers are written once, in safe Rust, on top of those steps.
-//! So the codec's `unsafe` is in the per-CPU files, where none of it depends on the input, and in
-//! the bounds checks and cache hints of `memory`.
+//! A CPU implements [`Steps`]: a few operations on 64 bytes, none of which takes a
+//! pointer. The loops over whole buffers are written once, in safe Rust, on top of those steps.
+//! So the codec's `unsafe` is in the per-CPU files, where none of it depends on the input, in
+//! the bounds checks and cache hints of `memory`, and in the copy loop of `replay`.
 
 /// Runs `$body` with `$cpu` bound to the kernel's [`Steps`], compiled for that CPU. It gets a
 /// function inside the one that calls this, so that a profile shows each loop under its own name.
