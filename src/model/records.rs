@@ -26,7 +26,7 @@ impl Family for Records {
         if len > LONG && span.is_taken() {
             return None;
         }
-        let mut looks = Looks { kernel: self.0, bytes: span.bytes(), search: span.search, scratch };
+        let mut looks = Looks::at(self.0, span, scratch);
         let mut layout = Layout::uniform(Array::simple(1, len), 1);
         let size = columns::refine(&mut looks, &mut layout, &[|_| Predictor::NONE])?;
         Some(Proposal::new(Settings::new(layout), size))

@@ -5,7 +5,7 @@ use crate::code::entropy::{BIT, size_from_few};
 use crate::kernel::Kernel;
 use crate::model::SHORT_BLOCK;
 use crate::model::probe::{self, WINDOW};
-use crate::model::span::Search;
+use crate::model::span::{Search, Span};
 
 /// The fewest frames in a window, besides those that the predictors start from.
 const MIN_FRAMES: usize = 8;
@@ -21,7 +21,11 @@ pub(crate) struct Looks<'a> {
     pub(crate) scratch: &'a mut Vec<u8>,
 }
 
-impl Looks<'_> {
+impl<'a> Looks<'a> {
+    pub(in crate::model) fn at(kernel: Kernel, span: &Span<'a>, scratch: &'a mut Vec<u8>) -> Self {
+        Self { kernel, bytes: span.bytes(), search: span.search, scratch }
+    }
+
     /// How many windows a sample has. A short span gets no fewer, as there is so much to find.
     pub(crate) fn windows(&self) -> usize {
         self.search.windows(SHORT_BLOCK)

@@ -30,7 +30,7 @@ const MAX_MULTIPLE: usize = 8;
 /// A layout is looked for afresh at multiples of this. Between them, the last may serve again.
 const AFRESH: usize = 1 << 20;
 
-/// With more channels, single bytes are records.
+/// More channels are fitted only if they win already, and never as single bytes, which are records.
 const FEW_CHANNELS: usize = 8;
 
 struct Samples {
@@ -149,8 +149,7 @@ impl Found {
 
 impl Family for Samples {
     fn propose(&mut self, span: &Span, scratch: &mut Vec<u8>) -> Option<Proposal> {
-        let looks =
-            &mut Looks { kernel: self.kernel, bytes: span.bytes(), search: span.search, scratch };
+        let looks = &mut Looks::at(self.kernel, span, scratch);
         let last = self.last.take();
         if span.is_taken() || span.is_flat() {
             return None;

@@ -21,6 +21,7 @@ const LONG_RUNS: usize = 32;
 /// Beyond so many channels, a window holds too few frames to tell a difference.
 const MAX_CHANNELS: usize = 8;
 
+/// Fewer than the format allows: a float with more is hardly ever a decimal.
 const MAX_PLACES: u8 = 15;
 
 /// What the model must save besides, as it is slower: one part in this many.
@@ -41,7 +42,7 @@ pub(super) fn propose(
     let is_calm =
         || span.period() == Some(1) || span.pattern.is_some() && span.plain_size() < 2 * BIT;
     let stride = stride.or((span.search != Search::Quick || is_calm()).then_some(8))?;
-    let looks = Looks { kernel, bytes: span.bytes(), search: span.search, scratch };
+    let looks = Looks::at(kernel, span, scratch);
     let mut found = Vec::new();
     let samples_of = |width: usize| {
         let stride = if stride > MAX_CHANNELS * width { width } else { stride };
@@ -70,13 +71,13 @@ struct Sample {
 }
 
 impl Sample {
-    fn new(looks: &Looks, array: Array, windows: usize) -> Self {
-        Self { array, values: Self::read(looks, array, windows).collect(), places: None }
+    fn new(looks: &Looks, array: Array) -> Self {
+        Self { array, values: Self::read(looks, array).collect(), places: None }
     }
 
-    fn read<'a>(looks: &Looks<'a>, array: Array, windows: usize) -> impl Iterator<Item = u64> + 'a {
+    fn read<'a>(looks: &Looks<'a>, array: Array) -> impl Iterator<Item = u64> + 'a {
         let (bytes, width) = (looks.bytes, array.frames.width);
-        probe::places(bytes.len(), windows, 1).flat_map(move |place| {
+        probe::places(bytes.len(), looks.windows(), 1).flat_map(move |place| {
             let places = (place + array.start..).step_by(width).take(RUN);
             places.map(move |at| element(array.frames, bytes, at) >> (64 - 8 * width))
         })
@@ -84,9 +85,8 @@ impl Sample {
 
     /// The ways to read the elements that stand a chance.
     fn aligned(looks: &Looks, width: usize, stride: usize) -> Vec<Self> {
-        let (found, read) = (alignments(looks, width, stride), |array: Array| {
-            Self::new(looks, array, looks.windows())
-        });
+        let (found, read) =
+            (alignments(looks, width, stride), |array: Array| Self::new(looks, array));
         match found[..] {
             // Values as random as hashes show where they start only by coming twice.
             [(array, cost), ..] if cost > 15 * BIT / 2 => {
@@ -102,14 +102,13 @@ impl Sample {
 
     /// Tries every way to read floats, as hardly any wrong one gives decimals.
     fn of_decimals(looks: &Looks, width: usize, channels: usize) -> Option<Self> {
-        let windows = looks.windows();
         let mut arrays = [false, true].into_iter().flat_map(|big_endian| {
             (0..width)
                 .map(move |start| Array { frames: Frames { width, channels, big_endian }, start })
         });
         arrays.find_map(|array| {
-            let places = decimal_places(Self::read(looks, array, windows), width)?;
-            Some(Self { places: Some(places), ..Self::new(looks, array, windows) })
+            let places = decimal_places(Self::read(looks, array), width)?;
+            Some(Self { places: Some(places), ..Self::new(looks, array) })
         })
     }
 
