@@ -97,7 +97,7 @@ macro_rules! enter {
         result
     }};
 }
-pub(super) use enter;
+pub(crate) use enter;
 
 impl Steps for Avx2 {
     type Vector = [__m256i; 2];

@@ -102,7 +102,7 @@ macro_rules! enter {
         result
     }};
 }
-pub(super) use enter;
+pub(crate) use enter;
 
 impl Steps for Avx512 {
     type Vector = __m512i;

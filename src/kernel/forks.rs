@@ -78,7 +78,7 @@ impl Kernel {
 
     /// The number of 1 bits in `bitmap`.
     pub(crate) fn count_ones(self, bitmap: &[u8]) -> usize {
-        dispatch!(self, _cpu => count_ones(bitmap))
+        dispatch!(self => count_ones(bitmap))
     }
 }
 

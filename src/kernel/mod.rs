@@ -5,9 +5,13 @@
 //! So the codec's `unsafe` is in the per-CPU files, where none of it depends on the input, in
 //! the bounds checks and cache hints of `memory`, and in the copy loop of `replay`.
 
-/// Runs `$body` with `$cpu` bound to the kernel's [`Steps`], compiled for that CPU. It gets a
-/// function inside the one that calls this, so that a profile shows each loop under its own name.
+/// Runs `$body` compiled for the kernel's CPU, as far as it is inlined, with `$cpu` bound to its
+/// [`Steps`]. Without `$cpu`, it suits plain loops that count bits or that the compiler vectorises.
+/// The body gets a function inside the caller, so that a profile shows it under the caller's name.
 macro_rules! dispatch {
+    ($kernel:expr => $body:expr) => {
+        dispatch!($kernel, _cpu => $body)
+    };
     ($kernel:expr, $cpu:ident => $body:expr) => {
         dispatch!(@each $kernel, $cpu, $body,
             Portable portable: all(),
@@ -19,24 +23,25 @@ macro_rules! dispatch {
     (@each $kernel:expr, $cpu:ident, $body:expr, $($name:ident $module:ident: $target:meta,)*) => {
         match $kernel {
             $(#[cfg($target)]
-            Kernel::$name($cpu) => {
+            $crate::kernel::Kernel::$name($cpu) => {
                 let work = $crate::kernel::once(#[inline(always)] move || $body);
                 $crate::kernel::$module::enter!($cpu, work)
             })*
         }
     };
 }
+pub(crate) use dispatch;
 
 /// Gives a closure a place where it can take an attribute.
 #[inline(always)]
-fn once<R, F: FnOnce() -> R>(work: F) -> F {
+pub(crate) fn once<R, F: FnOnce() -> R>(work: F) -> F {
     work
 }
 
 #[cfg(target_arch = "x86_64")]
-mod avx2;
+pub(crate) mod avx2;
 #[cfg(target_arch = "x86_64")]
-mod avx512;
+pub(crate) mod avx512;
 mod elements;
 mod fields;
 mod finders;
@@ -44,8 +49,8 @@ mod forks;
 mod frames;
 mod memory;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
-mod neon;
-mod portable;
+pub(crate) mod neon;
+pub(crate) mod portable;
 mod replay;
 mod scales;
 mod scan;
@@ -114,13 +119,6 @@ impl Kernel {
                 .reduce(|slower, faster| if slower.name() == wanted { slower } else { faster })
                 .unwrap_or(Self::Portable(portable::Portable))
         })
-    }
-
-    /// Runs `work` compiled for this kernel's CPU, as far as it is inlined. That suits plain loops
-    /// which count bits or which the compiler vectorises.
-    #[inline(always)]
-    pub(crate) fn run<R>(self, work: impl FnOnce() -> R) -> R {
-        dispatch!(self, _cpu => work())
     }
 
     pub(crate) fn name(self) -> &'static str {

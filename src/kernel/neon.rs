@@ -57,7 +57,7 @@ macro_rules! enter {
         neon($work)
     }};
 }
-pub(super) use enter;
+pub(crate) use enter;
 
 impl Steps for Neon {
     type Vector = [uint8x16_t; 4];

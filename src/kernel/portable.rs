@@ -87,7 +87,7 @@ macro_rules! enter {
         portable($work)
     }};
 }
-pub(super) use enter;
+pub(crate) use enter;
 
 impl Steps for Portable {
     type Vector = Step;

@@ -36,7 +36,7 @@ impl Kernel {
         out: &mut [u8],
         progress: &mut Progress,
     ) -> Option<()> {
-        dispatch!(self, _cpu => replay(batches, count, literals, out, progress))
+        dispatch!(self => replay(batches, count, literals, out, progress))
     }
 }
 

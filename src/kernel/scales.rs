@@ -84,10 +84,10 @@ fn from_digits(digits: u64, width: usize, power: f64) -> u64 {
 macro_rules! with_kind {
     ($kernel:expr, $width:expr, $scale:expr, $function:ident $arguments:tt) => {
         match ($width, $scale.places.is_some()) {
-            (4, false) => dispatch!($kernel, _cpu => $function::<4, false> $arguments),
-            (4, true) => dispatch!($kernel, _cpu => $function::<4, true> $arguments),
-            (_, false) => dispatch!($kernel, _cpu => $function::<8, false> $arguments),
-            (_, true) => dispatch!($kernel, _cpu => $function::<8, true> $arguments),
+            (4, false) => dispatch!($kernel => $function::<4, false> $arguments),
+            (4, true) => dispatch!($kernel => $function::<4, true> $arguments),
+            (_, false) => dispatch!($kernel => $function::<8, false> $arguments),
+            (_, true) => dispatch!($kernel => $function::<8, true> $arguments),
         }
     };
 }
@@ -110,7 +110,7 @@ impl Kernel {
 
     /// Writes each step less `least` in `width` (1, 2, 4 or 8) bytes.
     pub(crate) fn to_indices(self, steps: &[i64], least: i64, width: usize, out: &mut [u8]) {
-        dispatch!(self, _cpu => match width {
+        dispatch!(self => match width {
             1 => to_indices::<1>(steps, least, out),
             2 => to_indices::<2>(steps, least, out),
             4 => to_indices::<4>(steps, least, out),

@@ -96,7 +96,7 @@ impl Kernel {
     ) -> Vec<u16> {
         let mut sums = vec![0; lags.next_multiple_of(STEP)];
         let steps = sums.as_chunks_mut().0;
-        dispatch!(self, _cpu => distances(bytes, places, cap, steps));
+        dispatch!(self => distances(bytes, places, cap, steps));
         sums.truncate(lags);
         sums
     }
@@ -112,7 +112,7 @@ impl Kernel {
     ///
     /// The top bit of each byte is ignored: in a float it is the sign, which is noise.
     pub(crate) fn roughness(self, pairs: &[(&Window, &Window)]) -> [u32; 8] {
-        dispatch!(self, _cpu => roughness(pairs))
+        dispatch!(self => roughness(pairs))
     }
 }
 

@@ -8,7 +8,7 @@ use crate::code::counts::{Counts, commonest};
 use crate::code::entropy::BIT;
 use crate::code::lengths::{Lengths, MAX_LENGTH};
 use crate::code::spelling;
-use crate::kernel::{Kernel, Prefetch, STEP, room};
+use crate::kernel::{Kernel, Prefetch, STEP, dispatch, room};
 
 /// The usual length of a piece: short enough to follow the data, long enough to hide the time
 /// that its tree takes.
@@ -216,10 +216,7 @@ impl Encoder {
     fn coded_piece(&mut self, piece: Piece, counts: &Counts, out: &mut Vec<u8>) {
         let lengths = match piece.plan.best || piece.bytes.len() < MIN_BUNDLED {
             true => Lengths::from_counts(counts, MAX_LENGTH),
-            false => self.kernel.run(
-                #[inline(always)]
-                || Lengths::quickly_from_counts(counts, piece.bytes.len(), piece.plan.fork_toll()),
-            ),
+            false => quick_lengths(self.kernel, piece, counts),
         };
         let small = piece.plan.best && piece.plan.is_small_input;
         let is_serial =
@@ -250,6 +247,11 @@ impl Encoder {
             piece.write_stored(out);
         }
     }
+}
+
+fn quick_lengths(kernel: Kernel, piece: Piece, counts: &Counts) -> Lengths {
+    let (len, fork_toll) = (piece.bytes.len(), piece.plan.fork_toll());
+    dispatch!(kernel => Lengths::quickly_from_counts(counts, len, fork_toll))
 }
 
 fn find_cuts(bytes: &[u8], plan: Plan) -> Vec<cuts::Stretch> {

@@ -2,7 +2,7 @@
 
 use crate::code::counts::{Counter, Counts};
 use crate::code::entropy::{BIT, Entropy};
-use crate::kernel::{ByteSet, Kernel};
+use crate::kernel::{ByteSet, Kernel, dispatch};
 
 const WINDOW: usize = 32;
 
@@ -38,10 +38,7 @@ pub(crate) fn window_starts(
 
 /// [`Entropy::of`], in the kernel's vector code.
 pub(crate) fn entropy(kernel: Kernel, counts: &Counts) -> Entropy {
-    kernel.run(
-        #[inline(always)]
-        || Entropy::of(counts),
-    )
+    dispatch!(kernel => Entropy::of(counts))
 }
 
 /// The counts of some or all of the bytes of a piece.

@@ -1,6 +1,7 @@
 //! Where the elements of an array start, and which end of each is the high one.
 
 use crate::code::entropy::BIT;
+use crate::kernel::dispatch;
 use crate::kernel::{Frames, word_at};
 use crate::model::columns::{Array, Looks, MAX_FRAME};
 use crate::plane::window_starts;
@@ -47,10 +48,7 @@ pub(super) fn cost(looks: &Looks, array: Array) -> Option<u64> {
     let windows = (looks.windows() / 3).min(looks.bytes.len() / REACH);
     let places =
         window_starts(looks.bytes.len(), REACH, windows, 4).map(|place| place.next_multiple_of(24));
-    let bits = looks.kernel.run(
-        #[inline(always)]
-        || residual_bits(looks.bytes, places, array),
-    );
+    let bits = dispatch!(looks.kernel => residual_bits(looks.bytes, places, array));
     (bits as u64 * BIT).checked_div((windows * WINDOW) as u64)
 }
 

@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use super::alignment::{bit_length, element};
 use crate::code::entropy::{BIT, Entropy};
-use crate::kernel::Kernel;
+use crate::kernel::{Kernel, dispatch};
 use crate::model::columns::{Array, Layout, Looks, MAX_ORDER, Predictor};
 use crate::plane::window_starts;
 
@@ -86,13 +86,7 @@ impl<'a> Trial<'a> {
 
     /// The cost of an element with each of the first `N` orders, in units of [`BIT`].
     fn costs<const N: usize>(self) -> [u64; N] {
-        let (frames, lengths) = (
-            self.array.frames,
-            self.kernel.run(
-                #[inline(always)]
-                || self.lengths::<N>(),
-            ),
-        );
+        let (frames, lengths) = (self.array.frames, dispatch!(self.kernel => self.lengths::<N>()));
         // A residual takes a code for its length, and all its bits but the top one.
         from_fn(|order| {
             let lengths = &lengths[order][..=8 * frames.width];
