@@ -47,12 +47,16 @@ pub(super) fn interleave<S: Shuffle>(
 }
 
 #[inline(always)]
-fn transpose<S: Shuffle, const ROWS: usize>(cpu: S, mut rows: [S::Pair; ROWS]) -> [S::Pair; ROWS] {
+fn transpose<S: Shuffle, const ROWS: usize>(
+    cpu: S,
+    cell: usize,
+    mut rows: [S::Pair; ROWS],
+) -> [S::Pair; ROWS] {
     for _ in 0..ROWS.ilog2() {
         let before = rows;
         for pair in 0..ROWS / 2 {
             [rows[2 * pair], rows[2 * pair + 1]] =
-                cpu.zip(16 / ROWS, before[pair], before[pair + ROWS / 2]);
+                cpu.zip(cell, before[pair], before[pair + ROWS / 2]);
         }
     }
     rows
@@ -155,7 +159,7 @@ fn sort<S: Shuffle, const ROWS: usize>(
     for row in 0..ROWS {
         pairs[row] = cpu.shuffle_pair(cpu.pair(low[row], high[row]), spread);
     }
-    for (run, pair) in runs.iter_mut().zip(transpose(cpu, pairs)) {
+    for (run, pair) in runs.iter_mut().zip(transpose(cpu, 16 / ROWS, pairs)) {
         run.copy_from_slice(cpu.unpair(pair).as_flattened());
     }
     runs
@@ -172,7 +176,7 @@ fn mix<S: Shuffle, const ROWS: usize, const FILLED: usize>(
     for (pair, run) in pairs.iter_mut().zip(runs) {
         *pair = cpu.pair(row_at(run, 0), row_at(run, 16));
     }
-    for (row, pair) in transpose(cpu, pairs).into_iter().enumerate() {
+    for (row, pair) in transpose(cpu, 16 / ROWS, pairs).into_iter().enumerate() {
         for (square, bytes) in squares.iter_mut().zip(cpu.unpair(cpu.shuffle_pair(pair, compact))) {
             square[row].copy_from_slice(&bytes[..FILLED]);
         }
@@ -200,10 +204,13 @@ pub(super) fn to_words<S: Shuffle, const WIDTH: usize>(
     cpu: S,
     planes: [&[u8; 32]; WIDTH],
 ) -> [[u8; WIDTH]; 32] {
-    let compact = const { bytes!(16, |at| at % WIDTH * (16 / WIDTH) + at / WIDTH) };
-    let mut words = [[0; WIDTH]; 32];
-    words
-        .as_flattened_mut()
-        .copy_from_slice(mix::<S, WIDTH, 16>(cpu, planes, &compact).as_flattened().as_flattened());
+    let (mut pairs, mut words) = ([cpu.pair(&[0; 16], &[0; 16]); WIDTH], [[0; WIDTH]; 32]);
+    for (pair, run) in pairs.iter_mut().zip(planes) {
+        *pair = cpu.pair(row_at(run, 0), row_at(run, 16));
+    }
+    let rows = words.as_flattened_mut().as_chunks_mut::<16>().0;
+    for (row, pair) in transpose(cpu, 1, pairs).into_iter().enumerate() {
+        [rows[row], rows[WIDTH + row]] = cpu.unpair(pair);
+    }
     words
 }
