@@ -52,27 +52,23 @@ impl Avx512 {
         }
     }
 
-    /// [`Steps::running_sum`] for whole steps and a stride of `64 >> ROUNDS`.
+    /// [`Steps::running_sum`] for whole steps and a stride of `64 >> ROUNDS`. Each round doubles the
+    /// number of elements in a sliding sum, until it reaches back to the finished step before.
     #[inline(always)]
     fn sum_steps<const WIDTH: usize, const ROUNDS: usize>(self, steps: &mut [Step]) {
-        let lasts =
-            self.load(&const { bytes!(64, |at| 64 - (64 >> ROUNDS) + at % (64 >> ROUNDS)) });
-        let (places, mut carry) = (self.load(&const { bytes!(64, |at| at) }), self.splat(0));
+        let places = self.load(&const { bytes!(64, |at| at) });
+        let (mut before, mut finished) = ([self.splat(0); ROUNDS], self.splat(0));
         for step in steps {
             let mut sums = self.load(step);
-            // SAFETY: `self` proves AVX-512 VBMI.
-            unsafe {
-                for round in 0..ROUNDS {
-                    let shift = STEP >> ROUNDS << round;
-                    let sources = self.add::<1>(places, self.splat((STEP - shift) as u8));
-                    sums = self.add::<WIDTH>(
-                        sums,
-                        _mm512_maskz_permutexvar_epi8(u64::MAX << shift, sources, sums),
-                    );
-                }
-                self.store(self.add::<WIDTH>(sums, carry), step);
-                carry = self.add::<WIDTH>(carry, _mm512_permutexvar_epi8(lasts, sums));
+            for (round, before) in before.iter_mut().enumerate() {
+                let back = STEP >> ROUNDS << round;
+                let sources = self.add::<1>(places, self.splat((STEP - back) as u8));
+                // SAFETY: `self` proves AVX-512 VBMI.
+                let earlier = unsafe { _mm512_permutex2var_epi8(*before, sources, sums) };
+                (*before, sums) = (sums, self.add::<WIDTH>(sums, earlier));
             }
+            finished = self.add::<WIDTH>(finished, sums);
+            self.store(finished, step);
         }
     }
 

@@ -103,10 +103,6 @@ pub fn _mm512_permutexvar_epi8(indices: __m512i, a: __m512i) -> __m512i {
     indices.map(|index| a[usize::from(index % 64)])
 }
 
-pub fn _mm512_maskz_permutexvar_epi8(mask: u64, indices: __m512i, a: __m512i) -> __m512i {
-    _mm512_mask_blend_epi8(mask, [0; 64], _mm512_permutexvar_epi8(indices, a))
-}
-
 fn add(width: usize, a: __m512i, b: __m512i) -> __m512i {
     from_lanes(width, |index| lane(a, width, index).wrapping_add(lane(b, width, index)))
 }
