@@ -118,7 +118,7 @@ mod kernels {
     #[divan::bench(args = kernels())]
     fn merge(bencher: Bencher, name: &str) {
         on_noise(bencher, name, |kernel, noise, out| {
-            kernel.merge(noise, RUN, [Side::Bytes(noise); 2], out, Prefetch::default().take(0));
+            kernel.merge(noise, RUN, Side::Bytes(noise), noise, out, Prefetch::default().take(0));
         });
     }
 

@@ -4,7 +4,7 @@
 use std::arch::x86_64::*;
 
 use super::portable::Portable;
-use super::shuffle::{self, Shuffle, bytes, row_at, row_at_mut};
+use super::shuffle::{self, NOTHING, Shuffle, bytes, row_at, row_at_mut, row_starts};
 use super::steps::{Step, Steps};
 use super::{ByteSet, Frames, transpose};
 
@@ -35,6 +35,37 @@ impl Avx2 {
         // SAFETY: `self` proves AVX2.
         let (low, high) = unsafe { (_mm256_movemask_epi8(low), _mm256_movemask_epi8(high)) };
         u64::from(low as u32) | u64::from(high as u32) << 32
+    }
+
+    /// For each bit of `mask`: how many 1 bits come before it in its row of 16, plus [`NOTHING`] if
+    /// it is 0. Tables would take eight loads, and a merge has too many of those already.
+    #[inline(always)]
+    fn merge_indices(self, mask: u64) -> [__m256i; 2] {
+        // Each byte stands for two bits, in the order that the last zip needs.
+        let sources = const { bytes!(32, |at| at / 8 % 2 * 4 + at / 16 * 2 + at / 4 % 2) };
+        let carries =
+            const { bytes!(16, |at| if at % 8 < 4 { NOTHING } else { at as u8 & 8 | 3 }) };
+        // Takes a bit back out of a count that includes it, or marks it as 0.
+        let finish =
+            self.twice(&const { bytes!(16, |at| if at == 0 { NOTHING } else { u8::MAX }) });
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let sources = self.pair(row_at(&sources, 0), row_at(&sources, 16));
+            let bytes = _mm256_shuffle_epi8(_mm256_set1_epi64x(mask as i64), sources);
+            let one = _mm256_set1_epi8(1);
+            let even =
+                _mm256_min_epu8(_mm256_and_si256(bytes, _mm256_set1_epi32(0x4010_0401)), one);
+            let odd =
+                _mm256_min_epu8(_mm256_and_si256(bytes, _mm256_set1_epi32(0x4010_0401 << 1)), one);
+            // Multiplying by four ones gives the running sums of four bytes.
+            let counts = _mm256_mullo_epi32(_mm256_add_epi8(even, odd), one);
+            let counts = _mm256_add_epi8(counts, self.shuffle_pair(counts, &carries));
+            self.zip(
+                1,
+                _mm256_add_epi8(_mm256_sub_epi8(counts, odd), _mm256_shuffle_epi8(finish, even)),
+                _mm256_add_epi8(counts, _mm256_shuffle_epi8(finish, odd)),
+            )
+        }
     }
 
     /// Adds little-endian elements of `WIDTH` bytes.
@@ -177,20 +208,30 @@ impl Steps for Avx2 {
 
     #[inline(always)]
     fn merge(self, mask: u64, zeros: &Step, ones: &Step, out: &mut Step) {
-        let mut vector = self.load(zeros);
+        let mut vector = self.merge_indices(mask);
+        let places = self.twice(&const { bytes!(16, |at| NOTHING as usize + at) });
         for (index, half) in vector.iter_mut().enumerate() {
-            let first = shuffle::merge_rows(mask, 2 * index, zeros, ones);
-            let second = shuffle::merge_rows(mask, 2 * index + 1, zeros, ones);
+            let (zeros_at, ones_at) = row_starts(mask, 2 * index);
+            let (next_zeros_at, next_ones_at) = row_starts(mask, 2 * index + 1);
+            let zeros = self.pair(row_at(zeros, zeros_at), row_at(zeros, next_zeros_at));
+            let ones = self.pair(row_at(ones, ones_at), row_at(ones, next_ones_at));
             // SAFETY: `self` proves AVX2.
             *half = unsafe {
-                let indices =
-                    _mm256_add_epi8(self.pair(first[0], second[0]), self.pair(first[1], second[1]));
-                let complements = _mm256_xor_si256(indices, _mm256_set1_epi8(-1));
-                _mm256_or_si256(
-                    _mm256_shuffle_epi8(self.pair(first[2], second[2]), complements),
-                    _mm256_shuffle_epi8(self.pair(first[3], second[3]), indices),
-                )
+                let zeros = _mm256_shuffle_epi8(zeros, _mm256_sub_epi8(places, *half));
+                _mm256_or_si256(zeros, _mm256_shuffle_epi8(ones, *half))
             };
+        }
+        self.store(vector, out);
+    }
+
+    #[inline(always)]
+    fn spread(self, mask: u64, zero: u8, ones: &Step, out: &mut Step) {
+        let (mut vector, [zeros, _]) = (self.merge_indices(mask), self.splat(zero));
+        for (index, half) in vector.iter_mut().enumerate() {
+            let row = |index: usize| row_at(ones, row_starts(mask, index).1);
+            let ones = self.pair(row(2 * index), row(2 * index + 1));
+            // SAFETY: `self` proves AVX2.
+            *half = unsafe { _mm256_blendv_epi8(_mm256_shuffle_epi8(ones, *half), zeros, *half) };
         }
         self.store(vector, out);
     }

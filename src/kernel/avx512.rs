@@ -169,6 +169,13 @@ impl Steps for Avx512 {
     }
 
     #[inline(always)]
+    fn spread(self, mask: u64, zero: u8, ones: &Step, out: &mut Step) {
+        let (zeros, ones) = (self.splat(zero), self.load(ones));
+        // SAFETY: `self` proves AVX-512 VBMI2.
+        self.store(unsafe { _mm512_mask_expand_epi8(zeros, mask, ones) }, out);
+    }
+
+    #[inline(always)]
     fn table<const BITS: usize>(self, entries: &[u8; 256]) -> Self::Table {
         let quarters = entries.as_chunks().0;
         let mut table = [

@@ -4,7 +4,7 @@ use super::Kernel;
 use super::memory::{Fetch, Windows, WindowsMut};
 use super::steps::{STEP, Step, Steps, first_bits, padded, store_clipped};
 
-/// One input of a merge.
+/// The 0 side of a merge.
 #[derive(Clone, Copy)]
 pub(crate) enum Side<'a> {
     /// These bytes, in order. A step of spare bytes after them keeps the merge on its fast path.
@@ -57,22 +57,17 @@ impl Kernel {
         self,
         bitmap: &[u8],
         count: usize,
-        sides: [Side; 2],
+        zeros: Side,
+        ones: &[u8],
         out: &mut [u8],
         prefetch: Fetch,
     ) {
-        macro_rules! merge {
-            ($zeros:expr, $ones:expr) => {
-                dispatch!(self, cpu => merge(cpu, bitmap, count, $zeros, $ones, out, prefetch))
-            };
-        }
-        match sides {
-            [Side::Bytes(zeros), Side::Bytes(ones)] => {
-                merge!(Windows::new(zeros), Windows::new(ones))
-            }
-            [Side::Repeat(zero), Side::Bytes(ones)] => merge!(&[zero; STEP], Windows::new(ones)),
-            [Side::Bytes(zeros), Side::Repeat(one)] => merge!(Windows::new(zeros), &[one; STEP]),
-            [Side::Repeat(zero), Side::Repeat(one)] => merge!(&[zero; STEP], &[one; STEP]),
+        let ones = Windows::new(ones);
+        match zeros {
+            Side::Bytes(zeros) => dispatch!(self, cpu =>
+                merge(cpu, bitmap, count, Windows::new(zeros), ones, out, prefetch)),
+            Side::Repeat(zero) => dispatch!(self, cpu =>
+                merge(cpu, bitmap, count, zero, ones, out, prefetch)),
         }
     }
 
@@ -93,7 +88,6 @@ fn partition<S: Steps, const KEEP_ZEROS: bool>(
     prefetch: Fetch,
 ) -> usize {
     let (mut ranks, mut zeros) = (WindowsMut::new(ranks), WindowsMut::new(zeros));
-    let mut discarded = [0; STEP];
     let (mut at, mut ones) = (0, 0);
     // The last mask is apart from the others, so that the loop need not ask which bits count.
     let (whole, last) = masks.split_at_mut(count / STEP);
@@ -102,9 +96,11 @@ fn partition<S: Steps, const KEEP_ZEROS: bool>(
             let vector = cpu.load(ranks.at(at));
             let mask = cpu.at_least(vector, cpu.splat(threshold)) & $valid;
             $slot = mask.to_le_bytes();
-            let zeros = if KEEP_ZEROS { zeros.at(at - ones) } else { &mut discarded };
             // Writing in place works because `ones <= at`: it never reaches an unread step.
-            cpu.partition(vector, mask, zeros, ranks.at(ones));
+            match KEEP_ZEROS {
+                true => cpu.partition(vector, mask, zeros.at(at - ones), ranks.at(ones)),
+                false => cpu.pick(vector, mask, ranks.at(ones)),
+            }
             ones += mask.count_ones() as usize;
         }};
     }
@@ -133,39 +129,44 @@ fn sift<S: Steps>(
         let vector = cpu.load(step);
         let mask = !cpu.equal(vector, cpu.splat(common));
         *slot = mask.to_le_bytes();
-        cpu.partition(vector, mask, &mut [0; STEP], others.at(kept));
+        cpu.pick(vector, mask, others.at(kept));
         kept += mask.count_ones() as usize;
     }
     kept
 }
 
 /// A [`Side`] whose kind is known at compile time.
-trait Source: Copy {
-    fn whole(&self, at: usize) -> Option<&Step>;
-    fn padded(&self, at: usize) -> Step;
+trait Zeros: Copy {
+    /// Merges a step, with the zeros from `at` on, unless they lie too near their end.
+    fn merge(self, cpu: impl Steps, mask: u64, at: usize, ones: &Step, out: &mut Step) -> bool;
+
+    fn padded(self, at: usize) -> Step;
 }
 
-impl Source for Windows<'_> {
+impl Zeros for Windows<'_> {
     #[inline(always)]
-    fn whole(&self, at: usize) -> Option<&Step> {
-        self.get(at)
+    fn merge(self, cpu: impl Steps, mask: u64, at: usize, ones: &Step, out: &mut Step) -> bool {
+        let Some(zeros) = self.get(at) else { return false };
+        cpu.merge(mask, zeros, ones, out);
+        true
     }
 
     #[inline(always)]
-    fn padded(&self, at: usize) -> Step {
+    fn padded(self, at: usize) -> Step {
         padded(self.bytes(), at)
     }
 }
 
-impl Source for &Step {
+impl Zeros for u8 {
     #[inline(always)]
-    fn whole(&self, _: usize) -> Option<&Step> {
-        Some(self)
+    fn merge(self, cpu: impl Steps, mask: u64, _: usize, ones: &Step, out: &mut Step) -> bool {
+        cpu.spread(mask, self, ones, out);
+        true
     }
 
     #[inline(always)]
-    fn padded(&self, _: usize) -> Step {
-        **self
+    fn padded(self, _: usize) -> Step {
+        [self; STEP]
     }
 }
 
@@ -174,8 +175,8 @@ fn merge<S: Steps>(
     cpu: S,
     bitmap: &[u8],
     count: usize,
-    zeros: impl Source,
-    ones: impl Source,
+    zeros: impl Zeros,
+    ones: Windows,
     out: &mut [u8],
     prefetch: Fetch,
 ) {
@@ -183,10 +184,11 @@ fn merge<S: Steps>(
     let masks = bitmap.as_chunks::<8>().0;
     let masks = &masks[..masks.len().min(count.div_ceil(STEP))];
     for (index, (mask, out)) in masks.iter().zip(out.as_chunks_mut().0).enumerate() {
-        let Some(zeros) = zeros.whole(zeros_at) else { break };
-        let Some(ones) = ones.whole(ones_at) else { break };
+        let Some(ones) = ones.get(ones_at) else { break };
         let mask = u64::from_le_bytes(*mask);
-        cpu.merge(mask, zeros, ones, out);
+        if !zeros.merge(cpu, mask, zeros_at, ones, out) {
+            break;
+        }
         prefetch.step(index);
         let taken = mask.count_ones() as usize;
         ones_at += taken;
@@ -194,9 +196,8 @@ fn merge<S: Steps>(
     }
     // The same, for the steps that lie too near the end of a buffer.
     for at in (zeros_at + ones_at..count).step_by(STEP) {
-        let mask = u64::from_le_bytes(padded(bitmap, at / 8));
-        let mut step = [0; STEP];
-        cpu.merge(mask, &zeros.padded(at - ones_at), &ones.padded(ones_at), &mut step);
+        let (mask, mut step) = (u64::from_le_bytes(padded(bitmap, at / 8)), [0; STEP]);
+        cpu.merge(mask, &zeros.padded(at - ones_at), &padded(ones.bytes(), ones_at), &mut step);
         store_clipped(&step, out, at);
         ones_at += mask.count_ones() as usize;
     }

@@ -151,19 +151,19 @@ impl Fetch {
     #[inline(always)]
     pub(super) fn step(self, index: usize) {
         for start in self.0 {
-            fetch(start.wrapping_add(index * PACE));
+            fetch(std::ptr::without_provenance::<u8>(start).wrapping_add(index * PACE));
         }
     }
 }
 
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
-fn fetch(address: usize) {
+fn fetch(address: *const u8) {
     use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
     // SAFETY: every x86-64 CPU has SSE, and a prefetch of any address has no effect but on speed.
-    unsafe { _mm_prefetch::<_MM_HINT_T1>(std::ptr::without_provenance(address)) }
+    unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
 }
 
 #[cfg(not(target_arch = "x86_64"))]
 #[inline(always)]
-fn fetch(_address: usize) {}
+fn fetch(_address: *const u8) {}

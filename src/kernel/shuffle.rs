@@ -50,35 +50,16 @@ pub(super) use bytes;
 
 /// Two tables with a row for each mask byte. A row of `low` plus a row of `high` makes the shuffle
 /// for a 16-bit mask, which would otherwise need a table of a megabyte.
-#[repr(align(64))]
-struct Tables {
-    low: [u8; 256 * 16],
-    high: [u8; 257 * 16],
+#[repr(C, align(64))]
+pub(super) struct Tables {
+    pub(super) high: [u8; 257 * 16],
+    pub(super) low: [u8; 256 * 16],
 }
 
 /// How many of the first `bits` bits of `mask` are 1.
-const fn ones_in(mask: usize, bits: usize) -> usize {
+pub(super) const fn ones_in(mask: usize, bits: usize) -> usize {
     (mask & ((1 << bits) - 1)).count_ones() as usize
 }
-
-/// The index, as [`merge_rows`] gives it, of the byte that belongs at `bit`.
-const fn merge_index(mask: usize, bit: usize) -> usize {
-    let ones = ones_in(mask, bit);
-    if mask >> bit & 1 == 1 { ones } else { !(bit - ones) }
-}
-
-/// Each 1 in the low byte moves a later pick from the ones up by one and a later pick from the
-/// zeros down by one. As zeros are written as complements, both mean adding the same number.
-static MERGE: Tables = Tables {
-    low: bytes!(256 * 16, |at| match at % 16 {
-        bit @ 0..8 => merge_index(at / 16, bit),
-        _ => ones_in(at / 16, 8),
-    }),
-    high: bytes!(257 * 16, |at| match at % 16 {
-        0..8 => 0,
-        bit => merge_index((at / 16 % 256) << 8, bit),
-    }),
-};
 
 /// Which of eight bytes lands at `place` in a row of `len`, when those with a 0 bit fill it from
 /// the front and those with a 1 bit from the back. Zero where none does.
@@ -132,30 +113,17 @@ pub(super) fn row_at_mut(bytes: &mut [u8], at: usize) -> &mut Row {
     (&mut bytes[at..at + 16]).try_into().expect("the range is one row long")
 }
 
-/// The two mask bytes of row `index`, and how many zeros and ones come before them.
+/// How many zeros and how many ones come before row `index` of `mask`.
 #[inline(always)]
-fn row_of_mask(mask: u64, index: usize) -> (usize, usize, usize, usize) {
-    let ones_before = (mask & ((1 << (16 * index)) - 1)).count_ones() as usize;
-    let [low, high] = ((mask >> (16 * index)) as u16).to_le_bytes();
-    (low.into(), high.into(), 16 * index - ones_before, ones_before)
+pub(super) fn row_starts(mask: u64, index: usize) -> (usize, usize) {
+    let ones = (mask & ((1 << (16 * index)) - 1)).count_ones() as usize;
+    (16 * index - ones, ones)
 }
 
-/// For row `index` of a merge: its two table rows, whose sum picks `ones[i]` for each index `i`
-/// below 16 and `zeros[!i]` for the others, and then those `zeros` and `ones`.
+/// The two mask bytes of row `index`.
 #[inline(always)]
-pub(super) fn merge_rows<'a>(
-    mask: u64,
-    index: usize,
-    zeros: &'a Step,
-    ones: &'a Step,
-) -> [&'a Row; 4] {
-    let (low, high, zeros_at, ones_at) = row_of_mask(mask, index);
-    [
-        row_at(&MERGE.low, 16 * low),
-        row_at(&MERGE.high, 16 * high),
-        row_at(zeros, zeros_at),
-        row_at(ones, ones_at),
-    ]
+pub(super) fn row_of_mask(mask: u64, index: usize) -> [usize; 2] {
+    ((mask >> (16 * index)) as u16).to_le_bytes().map(usize::from)
 }
 
 #[inline(always)]
@@ -168,7 +136,8 @@ pub(super) fn partition<S: Shuffle>(
 ) {
     let reverse = cpu.load_row(&const { bytes!(16, |at| 15 - at) });
     for (index, row) in rows.into_iter().enumerate() {
-        let (low, high, zeros_at, ones_at) = row_of_mask(mask, index);
+        let ([low, high], (zeros_at, ones_at)) =
+            (row_of_mask(mask, index), row_starts(mask, index));
         let indices = cpu.add::<1>(
             cpu.load_row(row_at(&PARTITION.low, 16 * low)),
             cpu.load_row(row_at(&PARTITION.high, 16 * high + low.count_ones() as usize)),

@@ -42,8 +42,20 @@ pub(super) trait Steps: Copy {
     /// The rest of both is left with any content.
     fn partition(self, vector: Self::Vector, mask: u64, zeros: &mut Step, ones: &mut Step);
 
+    /// A `partition` that keeps only the ones.
+    #[inline(always)]
+    fn pick(self, vector: Self::Vector, mask: u64, ones: &mut Step) {
+        self.partition(vector, mask, &mut [0; STEP], ones);
+    }
+
     /// The inverse of `partition`.
     fn merge(self, mask: u64, zeros: &Step, ones: &Step, out: &mut Step);
+
+    /// A `merge` in which all the zeros are the same byte.
+    #[inline(always)]
+    fn spread(self, mask: u64, zero: u8, ones: &Step, out: &mut Step) {
+        self.merge(mask, &[zero; STEP], ones, out);
+    }
 
     /// Prepares the first `2^BITS` entries for `look_up`.
     fn table<const BITS: usize>(self, entries: &[u8; 256]) -> Self::Table;

@@ -74,13 +74,7 @@ fn partition_and_merge_undo_each_other() {
             // With no spare room, and with room for the fast path.
             for (zeros, ones) in [(&zeros, &ones), (&moved, &stayed)] {
                 let mut merged = vec![0; len];
-                kernel.merge(
-                    &bitmap,
-                    len,
-                    [Side::Bytes(zeros), Side::Bytes(ones)],
-                    &mut merged,
-                    Fetch::default(),
-                );
+                kernel.merge(&bitmap, len, Side::Bytes(zeros), ones, &mut merged, Fetch::default());
                 assert_eq!(merged, bytes, "{kernel:?} {len}");
             }
         }
@@ -109,11 +103,14 @@ fn every_16_bit_mask_partitions_and_merges() {
         kernel.merge(
             &bitmap,
             bytes.len(),
-            [Side::Bytes(&zeros), Side::Bytes(&ones)],
+            Side::Bytes(&zeros),
+            &ones,
             &mut merged,
             Fetch::default(),
         );
         assert!(merged == bytes, "{kernel:?}");
+        kernel.merge(&bitmap, bytes.len(), Side::Repeat(127), &ones, &mut merged, Fetch::default());
+        assert!(merged.into_iter().eq(bytes.iter().map(|&byte| byte.max(127))), "{kernel:?}");
     }
 }
 
@@ -128,16 +125,9 @@ fn sifting_and_merging_with_a_repeated_byte() {
         assert_eq!(others[..count], kept, "{kernel:?} {len}");
         assert_eq!(bitmap, bytes_of(bytes.iter().map(|&byte| byte != 128)));
 
-        let merge = |bitmap: &[u8], sides: [Side; 2]| {
-            let mut merged = vec![0; len];
-            kernel.merge(bitmap, len, sides, &mut merged, Fetch::default());
-            merged
-        };
-        let inverse: Vec<u8> = bitmap.iter().map(|byte| !byte).collect();
-        assert_eq!(merge(&bitmap, [Side::Repeat(128), Side::Bytes(&others)]), bytes);
-        assert_eq!(merge(&inverse, [Side::Bytes(&others), Side::Repeat(128)]), bytes);
-        let flags: Vec<u8> = bytes.iter().map(|&byte| u8::from(byte != 128)).collect();
-        assert_eq!(merge(&bitmap, [Side::Repeat(0), Side::Repeat(1)]), flags);
+        let mut merged = vec![0; len];
+        kernel.merge(&bitmap, len, Side::Repeat(128), &others, &mut merged, Fetch::default());
+        assert_eq!(merged, bytes, "{kernel:?} {len}");
     }
 }
 
@@ -145,13 +135,7 @@ fn sifting_and_merging_with_a_repeated_byte() {
 fn a_merge_whose_sides_run_out_yields_zeros() {
     for kernel in Kernel::available() {
         let mut merged = [1; 300];
-        kernel.merge(
-            &[0x55; 38],
-            300,
-            [Side::Bytes(&[]), Side::Bytes(&[9])],
-            &mut merged,
-            Fetch::default(),
-        );
+        kernel.merge(&[0x55; 38], 300, Side::Bytes(&[]), &[9], &mut merged, Fetch::default());
         assert_eq!((merged[0], &merged[1..]), (9, &[0; 299][..]));
     }
 }

@@ -156,7 +156,7 @@ fn tokenize<S: Steps>(
         macro_rules! escape {
             ($($plane:literal: $keys:expr => $values:expr),*) => {$(
                 let mask = escaped(cpu, $plane, $keys) & valid;
-                cpu.partition(cpu.load(&$values), mask, &mut [0; STEP], escapes[$plane].at(lengths[$plane]));
+                cpu.pick(cpu.load(&$values), mask, escapes[$plane].at(lengths[$plane]));
                 lengths[$plane] += mask.count_ones() as usize;
             )*};
         }
@@ -182,7 +182,7 @@ fn detokenize<S: Steps>(
         macro_rules! spread {
             ($plane:literal, $keys:expr) => {{
                 let (mask, mut spread) = (escaped(cpu, $plane, $keys), [0; STEP]);
-                cpu.merge(mask, &[0; STEP], escapes[$plane].at(taken[$plane]), &mut spread);
+                cpu.spread(mask, 0, escapes[$plane].at(taken[$plane]), &mut spread);
                 taken[$plane] += mask.count_ones() as usize;
                 spread
             }};

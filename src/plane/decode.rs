@@ -95,8 +95,8 @@ impl Decoder {
         self.plane(input, depth + 1, bitmap)?;
         check_padding(bitmap, out.len())?;
         self.plane(input, depth + 1, &mut others[..self.kernel.count_ones(bitmap)])?;
-        let sides = [Side::Repeat(common), Side::Bytes(others)];
-        self.kernel.merge(bitmap, out.len(), sides, out, self.prefetch.take(out.len()));
+        let prefetch = self.prefetch.take(out.len());
+        self.kernel.merge(bitmap, out.len(), Side::Repeat(common), others, out, prefetch);
         Ok(())
     }
 }

@@ -162,6 +162,9 @@ impl Merger<'_, '_> {
         below: &mut [u8],
         spare: Option<&mut [u8]>,
     ) -> Result<(), Fault> {
+        if count == 0 {
+            return Ok(());
+        }
         // The kernels get all that is left of the input, which keeps them on their fast path.
         let ahead = *self.input;
         match self.shape.nodes[node] {
@@ -184,33 +187,18 @@ impl Merger<'_, '_> {
                 let zeros_count = count - ones_count;
                 let ones_start = zeros_count.next_multiple_of(STEP);
                 let spare = spare.unwrap_or(out);
-                let zero = self.side(node + 1, zeros_count, below, spare)?;
-                let one = self.side(
-                    ones.into(),
-                    ones_count,
-                    &mut below[ones_start..],
-                    &mut spare[ones_start..],
-                )?;
-                let zeros = zero.map_or(Side::Bytes(below), Side::Repeat);
-                let ones = one.map_or(Side::Bytes(&below[ones_start..]), Side::Repeat);
-                self.kernel.merge(ahead, count, [zeros, ones], out, self.prefetch.take(count));
+                // Only a 0 side is ever a single leaf, as the shallower groups come first.
+                let leaf = self.shape.leaf(node + 1);
+                if leaf.is_none() {
+                    self.visit(node + 1, zeros_count, below, spare, None)?;
+                }
+                let (ones_out, ones_below) = (&mut below[ones_start..], &mut spare[ones_start..]);
+                self.visit(ones.into(), ones_count, ones_out, ones_below, None)?;
+                let (zeros, ones) =
+                    (leaf.map_or(Side::Bytes(below), Side::Repeat), &below[ones_start..]);
+                self.kernel.merge(ahead, count, zeros, ones, out, self.prefetch.take(count));
             }
         }
         Ok(())
-    }
-
-    /// Decodes one side of a fork to `out`, or if it is a single leaf, returns its byte instead.
-    fn side(
-        &mut self,
-        node: usize,
-        count: usize,
-        out: &mut [u8],
-        below: &mut [u8],
-    ) -> Result<Option<u8>, Fault> {
-        match self.shape.nodes[node] {
-            Node::Group { first, bits: 0 } => Ok(Some(self.shape.bytes_from(first)[0])),
-            _ if count == 0 => Ok(Some(0)),
-            _ => self.visit(node, count, out, below, None).map(|()| None),
-        }
     }
 }

@@ -64,6 +64,14 @@ impl Shape {
         shape
     }
 
+    /// The byte at `node`, if that is a single leaf.
+    pub(super) fn leaf(&self, node: usize) -> Option<u8> {
+        match self.nodes[node] {
+            Node::Group { first, bits: 0 } => Some(self.bytes[usize::from(first)]),
+            _ => None,
+        }
+    }
+
     /// The bytes from rank `first` on.
     pub(super) fn bytes_from(&self, first: u8) -> &[u8; 256] {
         self.bytes[first.into()..].first_chunk().expect("the array has 256 spare entries")
