@@ -35,38 +35,42 @@ const TABLE_BITS: u8 = 8;
 pub(crate) struct Reader<'a> {
     lengths: &'a Lengths,
     by_length: [Symbol; MAX_SYMBOLS],
-    /// For each value of the next bits: the byte, and its length or else [`Self::LONG`].
+    /// For each value of the next bits: the length or else [`Self::LONG`], and the byte.
     table: [[u8; 2]; 1 << TABLE_BITS],
-    mask: u8,
+    longest: u8,
 }
 
 impl<'a> Reader<'a> {
     const LONG: u8 = u8::MAX;
 
     pub(crate) fn new(lengths: &'a Lengths) -> Self {
-        let size = 1usize << lengths.range().1.min(TABLE_BITS);
-        let mut table = [[0, Self::LONG]; 1 << TABLE_BITS];
-        for (symbol, word) in assign(lengths).filter(|(_, word)| word.len <= TABLE_BITS) {
-            for entry in table[word.bits.into()..size].iter_mut().step_by(1 << word.len) {
-                *entry = [symbol as u8, word.len];
+        let (by_length, longest) = (lengths.by_length(), lengths.range().1);
+        let (mut table, mut symbols, mut code) = ([[Self::LONG, 0]; 1 << TABLE_BITS], &by_length[..], 0u32);
+        // The table for one bit more is the last one twice, and then the codes of that length.
+        for (length, &count) in (0..=longest.min(TABLE_BITS)).zip(lengths.per_length()) {
+            table.copy_within(..(1 << length) / 2, (1 << length) / 2);
+            for &symbol in symbols.split_off(..count.into()).expect("each leaf has a symbol") {
+                table[usize::from(((code << (8 - length)) as u8).reverse_bits())] = [length, symbol as u8];
+                code += 1;
             }
+            code <<= 1;
         }
-        Self { lengths, by_length: lengths.by_length(), table, mask: (size - 1) as u8 }
+        Self { lengths, by_length, table, longest }
     }
 
     /// Fills `out` with the next symbols.
     pub(crate) fn read(&self, reader: &mut BitReader, out: &mut [u8]) {
-        for batch in out.chunks_mut((BitReader::PEEK_BITS / u32::from(MAX_LENGTH)) as usize) {
-            let mut bits = reader.peek();
+        let mask = !u8::MAX.unbounded_shl(self.longest.into());
+        for batch in out.chunks_mut((BitReader::PEEK_BITS / u32::from(self.longest.max(1))) as usize) {
+            let (mut bits, mut used) = (reader.peek(), 0);
             for byte in batch {
-                let [symbol, length] = match self.table[usize::from(bits as u8 & self.mask)] {
-                    [_, Self::LONG] => self.find_long(bits),
+                let [length, symbol] = match self.table[usize::from(bits as u8 & mask)] {
+                    [Self::LONG, _] => self.find_long(bits),
                     entry => entry,
                 };
-                *byte = symbol;
-                bits >>= length;
-                reader.skip(length.into());
+                (*byte, bits, used) = (symbol, bits >> length, used + u32::from(length));
             }
+            reader.skip(used);
         }
     }
 
@@ -79,7 +83,7 @@ impl<'a> Reader<'a> {
             place_in_level = 2 * place_in_level + (bits & 1) as usize;
             bits >>= 1;
             if place_in_level < leaves {
-                return [self.by_length[leaves_above + place_in_level] as u8, length];
+                return [length, self.by_length[leaves_above + place_in_level] as u8];
             }
             place_in_level -= leaves;
             leaves_above += leaves;

@@ -133,8 +133,11 @@ impl<'a> Packed<'a> {
         for length in self.described_lengths() {
             writer.write(words[usize::from(length)].len.into(), INNER_LENGTH_BITS);
         }
-        for leaf in self.lengths.leaves() {
-            writer.write_word(words[usize::from(leaf.length)]);
+        // Four of these short words fit one write.
+        for leaves in self.lengths.leaves().chunks(4) {
+            let words = leaves.iter().map(|leaf| words[usize::from(leaf.length)]);
+            let (bits, len) = words.fold((0, 0), |(bits, len), word| (bits | u32::from(word.bits) << len, len + u32::from(word.len)));
+            writer.write(bits, len);
         }
     }
 }
