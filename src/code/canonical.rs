@@ -45,12 +45,14 @@ impl<'a> Reader<'a> {
 
     pub(crate) fn new(lengths: &'a Lengths) -> Self {
         let (by_length, longest) = (lengths.by_length(), lengths.range().1);
-        let (mut table, mut symbols, mut code) = ([[Self::LONG, 0]; 1 << TABLE_BITS], &by_length[..], 0u32);
+        let (mut table, mut symbols, mut code) =
+            ([[Self::LONG, 0]; 1 << TABLE_BITS], &by_length[..], 0u32);
         // The table for one bit more is the last one twice, and then the codes of that length.
         for (length, &count) in (0..=longest.min(TABLE_BITS)).zip(lengths.per_length()) {
             table.copy_within(..(1 << length) / 2, (1 << length) / 2);
             for &symbol in symbols.split_off(..count.into()).expect("each leaf has a symbol") {
-                table[usize::from(((code << (8 - length)) as u8).reverse_bits())] = [length, symbol as u8];
+                table[usize::from(((code << (8 - length)) as u8).reverse_bits())] =
+                    [length, symbol as u8];
                 code += 1;
             }
             code <<= 1;
@@ -61,7 +63,9 @@ impl<'a> Reader<'a> {
     /// Fills `out` with the next symbols.
     pub(crate) fn read(&self, reader: &mut BitReader, out: &mut [u8]) {
         let mask = !u8::MAX.unbounded_shl(self.longest.into());
-        for batch in out.chunks_mut((BitReader::PEEK_BITS / u32::from(self.longest.max(1))) as usize) {
+        for batch in
+            out.chunks_mut((BitReader::PEEK_BITS / u32::from(self.longest.max(1))) as usize)
+        {
             let (mut bits, mut used) = (reader.peek(), 0);
             for byte in batch {
                 let [length, symbol] = match self.table[usize::from(bits as u8 & mask)] {

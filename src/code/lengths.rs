@@ -93,8 +93,11 @@ impl Lengths {
         }
         // From both ends at once, as each place has to wait for the last one of its length.
         let mut symbols = [0; MAX_SYMBOLS];
-        for (low, high) in self.leaves.iter().zip(self.leaves.iter().rev()).take(self.leaves.len().div_ceil(2)) {
-            let (start, end) = (&mut starts[usize::from(low.length)], &mut ends[usize::from(high.length)]);
+        for (low, high) in
+            self.leaves.iter().zip(self.leaves.iter().rev()).take(self.leaves.len().div_ceil(2))
+        {
+            let (start, end) =
+                (&mut starts[usize::from(low.length)], &mut ends[usize::from(high.length)]);
             let places = [*start, *end - 1];
             (*start, *end) = (places[0] + 1, places[1]);
             symbols[usize::from(places[0])] = low.symbol;

@@ -136,7 +136,9 @@ impl<'a> Packed<'a> {
         // Four of these short words fit one write.
         for leaves in self.lengths.leaves().chunks(4) {
             let words = leaves.iter().map(|leaf| words[usize::from(leaf.length)]);
-            let (bits, len) = words.fold((0, 0), |(bits, len), word| (bits | u32::from(word.bits) << len, len + u32::from(word.len)));
+            let (bits, len) = words.fold((0, 0), |(bits, len), word| {
+                (bits | u32::from(word.bits) << len, len + u32::from(word.len))
+            });
             writer.write(bits, len);
         }
     }

@@ -62,12 +62,28 @@ impl Kernel {
         out: &mut [u8],
         prefetch: Fetch,
     ) {
-        let ones = Windows::new(ones);
-        match zeros {
+        let masks = bitmap.as_chunks::<8>().0;
+        let masks = &masks[..masks.len().min(count.div_ceil(STEP))];
+        let steps = out.as_chunks_mut().0;
+        let (done, mut ones_at) = match zeros {
             Side::Bytes(zeros) => dispatch!(self, cpu =>
-                merge(cpu, bitmap, count, Windows::new(zeros), ones, out, prefetch)),
-            Side::Repeat(zero) => dispatch!(self, cpu =>
-                merge(cpu, bitmap, count, zero, ones, out, prefetch)),
+                merge(cpu, masks, Windows::new(zeros), ones, steps, prefetch)),
+            Side::Repeat(zero) => {
+                dispatch!(self, cpu => merge(cpu, masks, zero, ones, steps, prefetch))
+            }
+        };
+        // The steps that lie too near the end of a buffer are apart, to leave the loop its registers.
+        for at in (done..count).step_by(STEP) {
+            let mask = u64::from_le_bytes(padded(bitmap, at / 8));
+            let zeros = match zeros {
+                Side::Bytes(zeros) => padded(zeros, at - ones_at),
+                Side::Repeat(zero) => [zero; STEP],
+            };
+            let (ones, mut step) = (padded(ones, ones_at), [0; STEP]);
+            let (zeros, ones, merged) = (&zeros, &ones, &mut step);
+            dispatch!(self, cpu => cpu.merge(mask, zeros, ones, merged));
+            store_clipped(&step, out, at);
+            ones_at += mask.count_ones() as usize;
         }
     }
 
@@ -139,8 +155,6 @@ fn sift<S: Steps>(
 trait Zeros: Copy {
     /// Merges a step, with the zeros from `at` on, unless they lie too near their end.
     fn merge(self, cpu: impl Steps, mask: u64, at: usize, ones: &Step, out: &mut Step) -> bool;
-
-    fn padded(self, at: usize) -> Step;
 }
 
 impl Zeros for Windows<'_> {
@@ -150,11 +164,6 @@ impl Zeros for Windows<'_> {
         cpu.merge(mask, zeros, ones, out);
         true
     }
-
-    #[inline(always)]
-    fn padded(self, at: usize) -> Step {
-        padded(self.bytes(), at)
-    }
 }
 
 impl Zeros for u8 {
@@ -163,44 +172,29 @@ impl Zeros for u8 {
         cpu.spread(mask, self, ones, out);
         true
     }
-
-    #[inline(always)]
-    fn padded(self, _: usize) -> Step {
-        [self; STEP]
-    }
 }
 
+/// Merges for as long as all buffers have a step left. Returns how many bytes, and how many ones.
 #[inline(always)]
 fn merge<S: Steps>(
     cpu: S,
-    bitmap: &[u8],
-    count: usize,
+    masks: &[[u8; 8]],
     zeros: impl Zeros,
-    ones: Windows,
-    out: &mut [u8],
+    ones: &[u8],
+    out: &mut [Step],
     prefetch: Fetch,
-) {
-    let (mut zeros_at, mut ones_at) = (0, 0);
-    let masks = bitmap.as_chunks::<8>().0;
-    let masks = &masks[..masks.len().min(count.div_ceil(STEP))];
-    for (index, (mask, out)) in masks.iter().zip(out.as_chunks_mut().0).enumerate() {
+) -> (usize, usize) {
+    let (ones, mut at, mut ones_at) = (Windows::new(ones), 0, 0);
+    for (index, (mask, out)) in masks.iter().zip(out).enumerate() {
         let Some(ones) = ones.get(ones_at) else { break };
         let mask = u64::from_le_bytes(*mask);
-        if !zeros.merge(cpu, mask, zeros_at, ones, out) {
+        if !zeros.merge(cpu, mask, at - ones_at, ones, out) {
             break;
         }
         prefetch.step(index);
-        let taken = mask.count_ones() as usize;
-        ones_at += taken;
-        zeros_at += STEP - taken;
+        (at, ones_at) = (at + STEP, ones_at + mask.count_ones() as usize);
     }
-    // The same, for the steps that lie too near the end of a buffer.
-    for at in (zeros_at + ones_at..count).step_by(STEP) {
-        let (mask, mut step) = (u64::from_le_bytes(padded(bitmap, at / 8)), [0; STEP]);
-        cpu.merge(mask, &zeros.padded(at - ones_at), &padded(ones.bytes(), ones_at), &mut step);
-        store_clipped(&step, out, at);
-        ones_at += mask.count_ones() as usize;
-    }
+    (at, ones_at)
 }
 
 #[inline(always)]
