@@ -105,6 +105,9 @@ pub(super) fn read(
     // The top plane of the words that hold 3 bytes.
     let (spaces, zeros) = spaces.split_at_mut(frames.width * plane_pitch);
     zeros.fill(0);
+    // A lone column of little-endian words is the frames already.
+    let is_direct = frames.channels == 1 && frames.width == word && !frames.big_endian;
+    let (columns, out) = if is_direct { (out, None) } else { (columns, Some(out)) };
     for (start, &predictor) in (0..).step_by(column_pitch).zip(&layout.predictors) {
         let mut planes = [&*zeros; 8];
         for (plane, space) in planes.iter_mut().zip(spaces.chunks_mut(plane_pitch)) {
@@ -118,6 +121,8 @@ pub(super) fn read(
             kernel.add_earlier(word, columns, start, column_pitch);
         }
     }
-    kernel.interleave(frames, columns, column_pitch, out);
+    if let Some(out) = out {
+        kernel.interleave(frames, columns, column_pitch, out);
+    }
     Ok(())
 }
