@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::block::Packed;
 use super::ledger::Ledger;
-use super::record::{BlockHeader, MAX_BLOCK_HEADER, MAX_MARKER, NO_BLOCK, Place, Tag};
+use super::record::{BlockHeader, Entry, MAX_BLOCK_HEADER, MAX_MARKER, NO_BLOCK, Place, Tag};
 use crate::pipeline::Pipeline;
 use crate::{Error, Options};
 
@@ -59,6 +59,9 @@ impl FrameWriter {
             return self.write_slice(bytes, out, options).expect("a vector takes any write");
         }
         let mut packed = Packed::default();
+        let size = bytes.len().min(options.effort.chunk_len());
+        let likely = Entry { size, body_len: size / 2, model: 0 };
+        packed.bodies.gap = self.framing.len() + likely.block_len() - likely.body_len;
         let mut upcoming = bytes;
         while let Some(chunk @ [_, ..]) =
             upcoming.split_off(..options.effort.chunk_len().min(upcoming.len()))
