@@ -13,6 +13,9 @@ use pyo3::ffi;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
+/// Shorter results are always copied to bytes of their exact size.
+const LEAST_KEPT: usize = 4096;
+
 /// Contiguous memory that its owner can neither move nor free while this lives.
 pub(crate) struct Buffer<'py, const WRITABLE: bool> {
     /// Boxed, as some owners point into it.
@@ -141,4 +144,27 @@ pub(crate) fn bytes_from<'py>(py: Python<'py>, content: &[u8]) -> PyResult<Bound
         bytes.copy_from_slice(content);
         Ok(())
     })
+}
+
+/// New bytes, of which `fill` writes up to `most` while other threads run, and returns how many.
+pub(crate) fn bytes_up_to(
+    py: Python<'_>,
+    most: usize,
+    fill: impl Send + FnOnce(&mut [u8]) -> PyResult<usize>,
+) -> PyResult<Bound<'_, PyBytes>> {
+    let mut len = 0;
+    let bytes = bytes_with(py, most as u64 + 1, |room| {
+        len = fill(&mut room[..most])?;
+        // C code may count on a zero after the last byte.
+        room[len] = 0;
+        Ok(())
+    })?;
+    // The stable interface can lower the length of bytes, but not free the rest. That is worth it
+    // where the rest is small and the copy large, as with weights.
+    if len < LEAST_KEPT.max(most - most / 4) {
+        return bytes_from(py, &bytes.as_bytes()[..len]);
+    }
+    // SAFETY: this is `Py_SET_SIZE`. No one else has the object yet, and it has more than `len` bytes.
+    unsafe { (*bytes.as_ptr().cast::<ffi::PyVarObject>()).ob_size = len as isize };
+    Ok(bytes)
 }

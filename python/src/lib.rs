@@ -4,14 +4,13 @@ mod buffer;
 mod file;
 mod streams;
 
-use std::cell::RefCell;
 use std::io::{self, Cursor};
 
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
-use buffer::{Buffer, bytes_from, bytes_with};
+use buffer::{Buffer, bytes_up_to, bytes_with};
 
 pyo3::create_exception!(
     huff_codec,
@@ -19,12 +18,6 @@ pyo3::create_exception!(
     PyValueError,
     "The data is not huff's, is damaged or cut short, or does not fit the room given."
 );
-
-/// A thread keeps a buffer of up to this size for its next call, as fresh pages are slow.
-const MOST_KEPT: usize = 32 << 20;
-
-/// More than the encoder takes beyond the size of its output while it tries two ways.
-const TRIAL_ROOM: usize = 12 << 20;
 
 fn to_python(error: huff::Error) -> PyErr {
     match error {
@@ -75,22 +68,12 @@ fn compress<'py>(
     level: i64,
     threads: i64,
 ) -> PyResult<Bound<'py, PyBytes>> {
-    thread_local!(static KEPT: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) });
     let (py, options, buffer) = (data.py(), options(level, threads)?, Buffer::readable(data)?);
-    let (input, mut packed) = (buffer.bytes(), KEPT.take());
-    // A vector that fails to grow aborts the process, so it gets all its room here.
-    let room = huff::compress_bound(input.len()) + TRIAL_ROOM.min(8 * input.len() + 4096);
-    packed
-        .try_reserve(room)
-        .map_err(|_| PyMemoryError::new_err("no memory for the compressed data"))?;
-    check_work_memory(input.len(), level, threads)?;
-    py.detach(|| huff::compress_into(input, &mut packed, &options));
-    let bytes = bytes_from(py, &packed);
-    if packed.capacity() <= MOST_KEPT {
-        packed.clear();
-        KEPT.set(packed);
-    }
-    bytes
+    let input = buffer.bytes();
+    bytes_up_to(py, huff::compress_bound(input.len()), |room| {
+        check_work_memory(input.len(), level, threads)?;
+        huff::compress_to_slice(input, room, &options).map_err(to_python)
+    })
 }
 
 /// Restore data to new bytes, or to `out`, which must have its exact size and is returned.

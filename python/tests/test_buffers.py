@@ -36,6 +36,17 @@ def test_arrays_of_any_dtype(dtype: str, shape: tuple[int, ...]) -> None:
     assert out.tobytes() == decompress(compress(data)) == TEXT[: data.nbytes]
 
 
+@pytest.mark.parametrize("size", [3000, 5000, 3_000_000])
+def test_results_that_were_shortened_in_place_are_ordinary_bytes(size: int) -> None:
+    data = np.random.default_rng(1).integers(1, 150, size, "u1")
+    packed = compress(data)
+    assert 0.8 * size < len(packed) < size
+    copy = bytes(bytearray(packed))
+    assert packed == copy and hash(packed) == hash(copy) and packed + b"x" == copy + b"x"
+    assert ctypes.string_at(packed, len(packed) + 1) == copy + b"\0"
+    assert decompress(packed) == data.tobytes()
+
+
 def test_a_field_may_be_named_like_the_code_for_objects() -> None:
     assert decompress(compress(np.zeros(2, [("O", "u1")]))) == bytes(2)
 
