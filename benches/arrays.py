@@ -6,9 +6,9 @@ Needs huff-codec, zarr, pcodec, blosc2, imagecodecs, and the flac command.
 
 import subprocess
 import sys
-import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
@@ -147,19 +147,22 @@ def specialists() -> None:
         print(f"| {Path(name).name} |", *(f"{cells.get(codec, '')} |" for codec in names))
 
 
-def in_threads(count: int, work: Callable[[], object]) -> None:
-    """Do `work` 20 times in each of `count` threads."""
-    threads = [
-        threading.Thread(target=lambda: all(work() for _ in range(20))) for _ in range(count)
-    ]
-    for thread in threads:
-        thread.start()
-    for thread in threads:
-        thread.join()
+def calls_in_a_second(threads: int, work: Callable[[], object]) -> int:
+    """How often so many threads together get `work` done."""
+    end = time.perf_counter() + 1
+
+    def count(_: int) -> int:
+        return sum(bool(work()) for _ in iter(lambda: time.perf_counter() < end, False))
+
+    with ThreadPoolExecutor(threads) as pool:
+        return sum(pool.map(count, range(threads)))
 
 
 def binding() -> None:
-    """The two functions on 4 MB, beside the library alone, and on two Python threads."""
+    """The two functions on 4 MB, beside the library alone, and on two Python threads.
+
+    Each figure is the median of its rounds: the best would need both cores to be quiet at once.
+    """
     compare = Path(__file__).parent / "compare/target/release/huff-compare"
     print("| file | compress | decompress | on two threads |\n|---|--:|--:|--:|")
     for name in ZARR_FILES:
@@ -168,16 +171,17 @@ def binding() -> None:
             partial(huff_codec.compress, data),
             partial(huff_codec.decompress, huff_codec.compress(data)),
         ]
-        own, library = np.zeros(2), np.zeros(2)
-        for _ in range(8):
-            own = np.maximum(own, [len(data) / 1e6 / best_seconds([work], 9)[0] for work in works])
-            lines = subprocess.check_output(
-                [compare, "huff-3", "/dev/stdin"], input=data
-            ).splitlines()
-            library = np.maximum(library, [float(word) for word in lines[4].split()[5:8:2]])
-        times = best_seconds([partial(in_threads, n, work) for work in works for n in (1, 2)], 9)
-        gains = f"{2 * times[0] / times[1]:.2f} / {2 * times[2] / times[3]:.2f}"
-        print(f"| {Path(name).name} |", *(f"{ratio:.2f} |" for ratio in own / library), gains, "|")
+        shares = []
+        for _ in range(31):
+            own = len(data) / 1e6 / np.array(best_seconds(works, 9))
+            lines = subprocess.check_output([compare, "huff-3", "/dev/stdin"], input=data)
+            shares.append(own / [float(word) for word in lines.splitlines()[4].split()[5:8:2]])
+        gains = [
+            [calls_in_a_second(2, work) / calls_in_a_second(1, work) for work in works]
+            for _ in range(5)
+        ]
+        medians = [*np.median(shares, axis=0), *np.median(gains, axis=0)]
+        print("| {} | {:.2f} | {:.2f} | {:.2f} / {:.2f} |".format(Path(name).name, *medians))
 
 
 if __name__ == "__main__":
