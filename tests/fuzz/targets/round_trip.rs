@@ -1,6 +1,12 @@
 //! The encoders: every kernel writes the same, and it restores to the input.
 #![no_main]
 
+use std::sync::LazyLock;
+
+/// The one level to try, if the environment names one.
+static LEVEL: LazyLock<Option<u8>> =
+    LazyLock::new(|| Some(std::env::var("LEVEL").ok()?.parse().expect("LEVEL is from 1 to 9")));
+
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let [settings, stretch, seed @ ..] = input else {
         return;
@@ -8,7 +14,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     // Repeating the front makes a short input reach the sampling and the choice of model.
     let (front, back) = seed.split_at(seed.len() / 2);
     let bytes = [&front.repeat(1 + usize::from(stretch.saturating_sub(192))), back].concat();
-    let (model, level) = (settings % 32, 1 + stretch % 9);
+    let (model, level) = (settings % 32, LEVEL.unwrap_or(1 + stretch % 9));
     let options = huff::Model::all()
         .nth(model.into())
         .into_iter()
