@@ -93,3 +93,24 @@ fn groups(per_length: &PerLength<u16>) -> Vec<Group> {
     groups.sort_unstable_by_key(|group| u16::from_be_bytes([group.depth, group.start]));
     groups
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::test_data::Random;
+
+    #[test]
+    fn the_1_side_of_a_fork_is_never_a_single_leaf() {
+        let mut random = Random::new(1);
+        for _ in 0..3000 {
+            let (symbols, skew) = (2 + random.below(255), 1 + random.below(20));
+            let counts: Vec<u32> = (0..symbols).map(|_| 1 << random.below(skew)).collect();
+            let shape = Shape::new(&Lengths::from_counts(&counts, MAX_LENGTH));
+            for node in &shape.nodes {
+                if let Node::Fork { ones, .. } = *node {
+                    assert_eq!(shape.leaf(ones.into()), None, "{counts:?}");
+                }
+            }
+        }
+    }
+}
