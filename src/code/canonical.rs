@@ -51,8 +51,8 @@ impl<'a> Reader<'a> {
         for (length, &count) in (0..=longest.min(TABLE_BITS)).zip(lengths.per_length()) {
             table.copy_within(..(1 << length) / 2, (1 << length) / 2);
             for &symbol in symbols.split_off(..count.into()).expect("each leaf has a symbol") {
-                table[usize::from(((code << (8 - length)) as u8).reverse_bits())] =
-                    [length, symbol as u8];
+                let bits = ((code << (TABLE_BITS - length)) as u8).reverse_bits();
+                table[usize::from(bits)] = [length, symbol as u8];
                 code += 1;
             }
             code <<= 1;

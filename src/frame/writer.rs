@@ -59,6 +59,7 @@ impl FrameWriter {
             return self.write_slice(bytes, out, options).expect("a vector takes any write");
         }
         let mut packed = Packed::default();
+        // For the first block, guess that it will be halved.
         let size = bytes.len().min(options.effort.chunk_len());
         let likely = Entry { size, body_len: size / 2, model: 0 };
         packed.bodies.gap = self.framing.len() + likely.block_len() - likely.body_len;

@@ -46,6 +46,7 @@ pub(super) fn interleave<S: Shuffle>(
     with_shape!(frames, to_frames(cpu, frames, columns, pitch, out))
 }
 
+/// Zips the halves of `rows` in cells of `cell` bytes, until each has cells from all.
 #[inline(always)]
 fn transpose<S: Shuffle, const ROWS: usize>(
     cpu: S,

@@ -1,8 +1,7 @@
 //! Where the elements of an array start, and which end of each is the high one.
 
 use crate::code::entropy::BIT;
-use crate::kernel::dispatch;
-use crate::kernel::{Frames, word_at};
+use crate::kernel::{Frames, dispatch, word_at};
 use crate::model::columns::{Array, Looks, MAX_FRAME};
 use crate::plane::window_starts;
 
