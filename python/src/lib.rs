@@ -45,15 +45,16 @@ fn options(level: i64, threads: i64) -> PyResult<huff::Options> {
 /// The library's own buffers would abort the process if they found no memory. So this asks for
 /// more than they take for `len` bytes, untouched, and gives it back.
 fn check_work_memory(len: usize, level: i64, threads: i64) -> PyResult<()> {
-    let (chunk, times): (usize, usize) = match level {
-        ..=3 => (1 << 20, 16),
-        4..=6 => (4 << 20, 12),
-        _ => (4 << 20, 28),
+    const MIB: usize = 1 << 20;
+    let (chunk, times, tables) = match level {
+        ..=3 => (MIB, 16, MIB),
+        4..=6 => (4 * MIB, 12, 4 * MIB),
+        _ => (4 * MIB, 28, 12 * MIB),
     };
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);
     let threads = if threads == 0 { cores() } else { threads.min(256) as usize };
-    let bytes =
-        (len.clamp(4096, chunk) * times).saturating_mul(threads.min(len.div_ceil(chunk / 4)));
+    let busy = threads.min(len.div_ceil(chunk / 4));
+    let bytes = (len.min(chunk) * times + tables).saturating_mul(busy);
     let mut room = Vec::<u8>::new();
     let outcome = room.try_reserve_exact(bytes);
     std::hint::black_box(room);

@@ -168,3 +168,24 @@ pytest.raises(MemoryError, huff_codec.decompress, bomb)
 pytest.raises(MemoryError, huff_codec.compress, memoryview(zeros)[: 40 << 20], 9, 8)
 """
     subprocess.run([sys.executable, "-P", "-c", script], check=True)
+
+
+def test_a_small_input_with_little_memory_left_never_aborts() -> None:
+    script = """
+import itertools, os, resource, sys, huff_codec
+text, statuses = sys.stdin.buffer.read(), set()
+cases = itertools.product([5000, 70_000, 300_000], [1, 3, 6, 9], [1 << n for n in range(17, 26)])
+for size, level, spare in cases:
+    if os.fork() == 0:
+        data = text[:size]
+        limit = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize() + spare
+        resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
+        try:
+            huff_codec.compress(data, level)
+        except MemoryError:
+            os._exit(1)
+        os._exit(0)
+    statuses.add(os.waitstatus_to_exitcode(os.wait()[1]))
+assert statuses == {0, 1}, statuses
+"""
+    subprocess.run([sys.executable, "-P", "-c", script], input=TEXT, check=True)
