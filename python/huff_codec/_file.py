@@ -126,6 +126,8 @@ class HuffFile(io.BufferedIOBase):
 
     def read(self, size: int | None = -1) -> bytes:
         """Read up to `size` restored bytes, or all that are left."""
+        if size is not None and size < -1:
+            raise ValueError("size must be -1 or more")
         return self._take(lambda reader: reader.read(size))
 
     def read1(self, size: int = -1) -> bytes:

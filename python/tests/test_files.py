@@ -129,6 +129,13 @@ def test_a_read_that_is_cut_off_never_skips_bytes_silently(size: int) -> None:
         assert file.seek(0) == 0 and file.read() == DATA
 
 
+def test_a_wrong_size_does_not_stop_reading() -> None:
+    with huff_codec.open(io.BytesIO(compress(DATA))) as file:
+        with pytest.raises(ValueError, match="size"):
+            file.read(-5)
+        assert file.read(5) == DATA[:5]
+
+
 def test_flush_makes_all_so_far_readable() -> None:
     target = io.BytesIO()
     with huff_codec.open(target, "wb") as file:
