@@ -108,7 +108,7 @@ pub struct Args {
     /// Show the code, as text, json or svg
     #[arg(long, value_name = "AS", num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = "text", hide_possible_values = true)]
-    #[arg(conflicts_with_all = ["decompress", "test", "list", "debug", "output_dir", "format", "model", "level"])]
+    #[arg(conflicts_with_all = ["decompress", "test", "list", "debug", "output_dir", "format", "model"])]
     pub explain: Option<View>,
 
     #[arg(
@@ -215,15 +215,32 @@ fn respelled(words: impl Iterator<Item = OsString>) -> impl Iterator<Item = OsSt
         only_names_follow |= word == "--";
         let text = word.to_str().filter(|text| text.starts_with('-')).unwrap_or_default();
         let takes_name = matches!(text, "--input" | "--output")
-            || !text.starts_with("--") && text.ends_with(['i', 'o']);
-        let is_name = std::mem::replace(&mut name_follows, takes_name);
+            || !text.starts_with("--") && matches!(split_group(text).1, "i" | "o");
+        let is_name = name_follows;
+        name_follows = takes_name && !is_name;
         match text {
             _ if only_names_follow => word,
             "-compress" | "-decompress" => format!("-{text}").into(),
-            _ if !is_name && text.parse().is_ok_and(|number: i8| number <= -10) => "-9".into(),
-            _ => word,
+            _ if is_name || text.is_empty() || text.starts_with("--") => word,
+            _ => with_levels_capped(text).into(),
         }
     })
+}
+
+/// A group of short options: up to the first that takes a value, and from there on.
+fn split_group(group: &str) -> (&str, &str) {
+    group.split_at(group.find(['i', 'o', 'T']).unwrap_or(group.len()))
+}
+
+/// A group of short options, with 9 for each number of 10 or more that is no option's value.
+fn with_levels_capped(group: &str) -> String {
+    let (flags, rest) = split_group(group);
+    let parts = flags.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
+    let capped = parts.map(|part| match part {
+        [b'1'..=b'9', _, ..] => "9".into(),
+        _ => String::from_utf8_lossy(part),
+    });
+    capped.chain([rest.into()]).collect()
 }
 
 /// A name may start with a dash. But one of our own options means that the name was left out.
@@ -261,5 +278,12 @@ mod tests {
         let words = ["huff", "-compress", "--", "-decompress"].map(OsString::from);
         let expected = ["huff", "--compress", "--", "-decompress"];
         assert!(respelled(words.into_iter()).eq(expected));
+    }
+
+    #[test]
+    fn only_levels_are_capped() {
+        let words = "huff -11f -f200 -1 -19T16 -o19 -i -19 -ofoo -11 --range=10:20 19".split(' ');
+        let expected = "huff -9f -f9 -1 -9T16 -o19 -i -19 -ofoo -9 --range=10:20 19".split(' ');
+        assert!(respelled(words.map(OsString::from)).eq(expected));
     }
 }

@@ -1,6 +1,6 @@
 //! The options `-1` to `-9`, of which the last one given counts.
 
-use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, FromArgMatches};
+use clap::{Arg, ArgAction, ArgMatches, Command, FromArgMatches};
 
 const DIGITS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
 
@@ -21,9 +21,7 @@ impl clap::Args for Level {
                 _ => option.hide(true),
             }
         };
-        command
-            .args(('1'..).zip(DIGITS).map(option))
-            .group(ArgGroup::new("level").args(DIGITS).multiple(true))
+        command.args(('1'..).zip(DIGITS).map(option))
     }
 
     fn augment_args_for_update(command: Command) -> Command {

@@ -87,7 +87,9 @@ impl Settings {
             Action::Compress(Format::Text) if is_many && !is_derived => {
                 return Err("--format text takes one input for each output");
             }
-            Action::Compress(Format::Gzip | Format::Text) | Action::CodeBits
+            Action::Compress(Format::Gzip | Format::Text)
+            | Action::CodeBits
+            | Action::Explain(_)
                 if args.level.0 > Some(1) || args.model.is_some() =>
             {
                 return Err("levels and --model apply to the huff format only");

@@ -21,7 +21,7 @@ fn code_bits_come_in_groups_of_eight() {
 
 #[test]
 fn json_has_the_table_the_tree_and_the_figures() {
-    let mut found = Sandbox::new().pipe("--explain=json", b"AAB ").json();
+    let mut found = Sandbox::new().pipe("-1 --explain=json", b"AAB ").json();
     assert_eq!(found["entropy"].take(), json!(1.5));
     let leaf =
         |byte: u8, weight: u64, code: &str| json!({ "weight": weight, "byte": byte, "code": code });
