@@ -41,7 +41,7 @@ impl Options {
     ///
     /// | Level | Does |
     /// |---|---|
-    /// | 1 | Huffman coding with no matches, the fastest. Release 1.0.0 reads the output. |
+    /// | 1 | Huffman coding with no matches, the fastest. Release 1.0.0 reads the output, unless a later model is forced. |
     /// | 2, 3 | Adds matches and more models for numbers, where a probe finds promise. 3 is the default. |
     /// | 4 to 6 | Looks harder and further for matches. |
     /// | 7, 8 | Finds the cheapest way through all the matches. |
