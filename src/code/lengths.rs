@@ -86,22 +86,15 @@ impl Lengths {
 
     /// The symbols, shortest code first and in ascending order within a length.
     pub(crate) fn by_length(&self) -> [Symbol; MAX_SYMBOLS] {
-        let (mut starts, mut ends, mut end) = (self.per_length, self.per_length, 0);
-        for length in 0..starts.len() {
-            (starts[length], end) = (end, end + self.per_length[length]);
-            ends[length] = end;
+        let mut next = PerLength::<u16>::default();
+        for length in 1..next.len() {
+            next[length] = next[length - 1] + self.per_length[length - 1];
         }
-        // From both ends at once, as each place has to wait for the last one of its length.
         let mut symbols = [0; MAX_SYMBOLS];
-        for (low, high) in
-            self.leaves.iter().zip(self.leaves.iter().rev()).take(self.leaves.len().div_ceil(2))
-        {
-            let (start, end) =
-                (&mut starts[usize::from(low.length)], &mut ends[usize::from(high.length)]);
-            let places = [*start, *end - 1];
-            (*start, *end) = (places[0] + 1, places[1]);
-            symbols[usize::from(places[0])] = low.symbol;
-            symbols[usize::from(places[1])] = high.symbol;
+        for leaf in &self.leaves {
+            let place = &mut next[usize::from(leaf.length)];
+            symbols[usize::from(*place)] = leaf.symbol;
+            *place += 1;
         }
         symbols
     }
@@ -126,12 +119,11 @@ fn leaves_of(counts: &[u32]) -> Vec<Leaf> {
 
 /// How many leaves have each length, counting those above `limit` at it.
 fn tally(leaves: &[Leaf], limit: u8) -> PerLength<u16> {
-    // Several tables in turn, for the same reason as in `Counter`.
-    let mut tables = [PerLength::<u16>::default(); 4];
-    for (index, leaf) in leaves.iter().enumerate() {
-        tables[index % 4][usize::from(leaf.length.min(limit))] += 1;
+    let mut per_length = PerLength::default();
+    for leaf in leaves {
+        per_length[usize::from(leaf.length.min(limit))] += 1;
     }
-    std::array::from_fn(|length| tables.iter().map(|table| table[length]).sum())
+    per_length
 }
 
 /// How many of the `2^limit` longest codes the leaves cover (the Kraft sum).
