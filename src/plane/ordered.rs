@@ -25,8 +25,7 @@ pub(super) fn encode(
     let shape = Shape::new(lengths);
     let index_bits = bits_that_tell_apart(lengths);
     let ranks = rank_table(&shape, index_bits);
-    let mut walk =
-        Partitioner { kernel, nodes: &shape.nodes, stack, prefetch, end: out.len(), out };
+    let mut walk = Partitioner { kernel, shape: &shape, stack, prefetch, end: out.len(), out };
     for run in bytes.chunks(RUN) {
         kernel.translate(run, &ranks, index_bits, room(walk.stack, run.len() + STEP));
         walk.visit(0, 0, run.len());
@@ -67,7 +66,7 @@ fn rank_table(shape: &Shape, index_bits: u8) -> [u8; 256] {
 
 struct Partitioner<'a> {
     kernel: Kernel,
-    nodes: &'a [Node],
+    shape: &'a Shape,
     /// The ranks at the current node lie on top of those that wait at the 1 sides above it.
     stack: &'a mut Vec<u8>,
     prefetch: &'a mut Prefetch,
@@ -93,7 +92,7 @@ impl Partitioner<'_> {
         if count == 0 {
             return;
         }
-        match self.nodes[node] {
+        match self.shape.nodes[node] {
             Node::Group { bits: 0, .. } => {}
             Node::Group { bits, .. } => {
                 let ranks = &room(self.stack, start + count + STEP)[start..];
@@ -103,8 +102,7 @@ impl Partitioner<'_> {
             Node::Fork { threshold, ones } => {
                 let size = count.next_multiple_of(STEP) + STEP;
                 let (ranks, zeros) = room(self.stack, start + 2 * size)[start..].split_at_mut(size);
-                let is_leaf = matches!(self.nodes[node + 1], Node::Group { bits: 0, .. });
-                let zeros = (!is_leaf).then_some(zeros);
+                let zeros = self.shape.leaf(node + 1).is_none().then_some(zeros);
                 let bitmap = advance(self.out, &mut self.end, count);
                 let ones_count = self.kernel.partition(
                     ranks,
