@@ -4,26 +4,19 @@ use super::lengths::{Lengths, MAX_LENGTH, PerLength};
 use super::tree::{MAX_SYMBOLS, Symbol};
 use crate::bits::{BitReader, Word};
 
-/// Each symbol with its code word, in ascending order of symbol.
-fn assign(lengths: &Lengths) -> impl Iterator<Item = (usize, Word)> {
+/// The code word of each of the first `N` symbols, which are all that have one.
+pub(crate) fn words<const N: usize>(lengths: &Lengths) -> [Word; N] {
     let mut next = PerLength::<u32>::default();
     for length in 2..next.len() {
         next[length] = (next[length - 1] + u32::from(lengths.per_length()[length - 1])) << 1;
     }
-    lengths.leaves().iter().map(move |leaf| {
+    let mut words = [Word::default(); N];
+    for leaf in lengths.leaves() {
         let code = &mut next[usize::from(leaf.length)];
         // A code is read from its top bit down, and a stream from its low bit up.
         let bits = (code.reverse_bits() >> 16 >> (16 - leaf.length)) as u16;
         *code += 1;
-        (leaf.symbol.into(), Word { bits, len: leaf.length })
-    })
-}
-
-/// The code word of each of the first `N` symbols, which are all that have one.
-pub(crate) fn words<const N: usize>(lengths: &Lengths) -> [Word; N] {
-    let mut words = [Word::default(); N];
-    for (symbol, word) in assign(lengths) {
-        words[symbol] = word;
+        words[usize::from(leaf.symbol)] = Word { bits, len: leaf.length };
     }
     words
 }
