@@ -151,6 +151,7 @@ impl Fetch {
     #[inline(always)]
     pub(super) fn step(self, index: usize) {
         for start in self.0 {
+            // As a pointer, it shares the loop's counter and needs no addition of its own.
             fetch(std::ptr::without_provenance::<u8>(start).wrapping_add(index * PACE));
         }
     }

@@ -52,6 +52,7 @@ pub(super) use bytes;
 /// for a 16-bit mask, which would otherwise need a table of a megabyte.
 #[repr(C, align(64))]
 pub(super) struct Tables {
+    /// First, which spares a partition an addition for each row.
     pub(super) high: [u8; 257 * 16],
     pub(super) low: [u8; 256 * 16],
 }
