@@ -54,7 +54,7 @@ pub fn compress_gzip(
     mut output: impl Write + Send,
     options: &Options,
 ) -> Result<u64, Error> {
-    let pipeline = Pipeline::new(options);
+    let pipeline = Pipeline::to_compress(options);
     let mut chunks = Chunks::new(pipeline.watch(input), CHUNK);
     let (mut checksum, mut size, mut written) = (Hasher::new(), 0u32, 0);
     let mut write = |bytes: &[u8]| {

@@ -5,6 +5,12 @@ use crate::model::{Effort, Model};
 /// The most threads that one call uses.
 const MAX_THREADS: usize = 256;
 
+/// The address space that a new thread takes for its stack.
+const STACK: u64 = 2 << 20;
+
+/// Two of the longest blocks, with their bodies and planes.
+const MEMORY_TO_RESTORE: u64 = 46 << 20;
+
 /// Settings for compressing and restoring. Each call uses those that apply to it.
 ///
 /// ```
@@ -19,12 +25,13 @@ pub struct Options {
     pub(crate) threads: usize,
     pub(crate) effort: Effort,
     pub(crate) max_size: u64,
+    memory_budget: u64,
 }
 
-/// One thread, level 3, a model chosen for each block, and no cap on the restored size.
+/// One thread, level 3, a model chosen for each block, and no cap on the restored size or on memory.
 impl Default for Options {
     fn default() -> Self {
-        Self { threads: 1, effort: Effort::DEFAULT, max_size: u64::MAX }
+        Self { threads: 1, effort: Effort::DEFAULT, max_size: u64::MAX, memory_budget: u64::MAX }
     }
 }
 
@@ -77,11 +84,41 @@ impl Options {
         self
     }
 
-    /// Asking the system takes several calls, so this waits until a second block turns up.
-    pub(crate) fn thread_count(&self) -> usize {
-        match self.threads {
+    /// Uses only as many of the [`threads`](Self::threads) as can work in this many bytes, and
+    /// always one.
+    #[must_use]
+    pub fn memory_budget(mut self, bytes: u64) -> Self {
+        self.memory_budget = bytes;
+        self
+    }
+
+    /// The most memory that the library takes for itself to compress `len` bytes, on all threads.
+    ///
+    /// ```
+    /// let options = huff::Options::default();
+    /// assert!(options.work_memory(1000) < options.work_memory(1 << 30));
+    /// assert!(options.work_memory(1 << 30) < options.level(9).work_memory(1 << 30));
+    /// ```
+    pub fn work_memory(&self, len: u64) -> u64 {
+        let chunks = len.div_ceil(self.effort.chunk_len() as u64);
+        let threads = if chunks > 1 { self.threads_to_compress() } else { 1 };
+        self.effort.memory(len) * chunks.clamp(1, threads as u64)
+    }
+
+    pub(crate) fn threads_to_compress(&self) -> usize {
+        self.threads_that_take(self.effort.memory(u64::MAX))
+    }
+
+    pub(crate) fn threads_to_restore(&self) -> usize {
+        self.threads_that_take(MEMORY_TO_RESTORE)
+    }
+
+    /// Asking the system takes several calls, so this waits until a second job turns up.
+    fn threads_that_take(&self, memory_each: u64) -> usize {
+        let wanted = match self.threads {
             0 => std::thread::available_parallelism().map_or(1, |n| n.get().min(MAX_THREADS)),
             threads => threads,
-        }
+        };
+        (self.memory_budget / (memory_each + STACK)).clamp(1, wanted as u64) as usize
     }
 }

@@ -23,13 +23,18 @@ const PATIENCE: Duration = Duration::from_micros(200);
 /// One run of jobs.
 pub(crate) struct Pipeline<'a> {
     options: &'a Options,
+    threads: fn(&Options) -> usize,
     /// Whether there is no point in reading on. It changes only under the lock of the queue.
     stopped: AtomicBool,
 }
 
 impl<'a> Pipeline<'a> {
-    pub(crate) fn new(options: &'a Options) -> Self {
-        Self { options, stopped: AtomicBool::new(false) }
+    pub(crate) fn to_compress(options: &'a Options) -> Self {
+        Self { options, threads: Options::threads_to_compress, stopped: AtomicBool::new(false) }
+    }
+
+    pub(crate) fn to_restore(options: &'a Options) -> Self {
+        Self { options, threads: Options::threads_to_restore, stopped: AtomicBool::new(false) }
     }
 
     /// `input`, failing once a job has. A thread that waits for a slow input then gives up at its
@@ -53,7 +58,7 @@ impl<'a> Pipeline<'a> {
             jobs_read += 1;
             // An input of one job starts no thread, and does not ask how many there could be.
             if jobs_read == 2 {
-                let threads = self.options.thread_count();
+                let threads = (self.threads)(self.options);
                 if threads > 1 {
                     return Shared::new(&self.stopped, threads, read, work, write)
                         .run(threads, job);
@@ -223,7 +228,7 @@ mod tests {
     /// Runs 200 numbered jobs of uneven length, of which those from `first_bad` on fail.
     fn run_jobs(threads: usize, first_bad: u64) -> (Vec<u64>, Result<(), Error>) {
         let (mut numbers, mut written) = (0..200, Vec::new());
-        let outcome = Pipeline::new(&Options::default().threads(threads)).run(
+        let outcome = Pipeline::to_compress(&Options::default().threads(threads)).run(
             |job: &mut u64| Ok(numbers.next().map(|number| *job = number).is_some()),
             |job| {
                 thread::sleep(Duration::from_micros(*job * 37 % 11 * 20));
@@ -257,7 +262,7 @@ mod tests {
             Ok(jobs.next().is_some())
         };
         assert!(
-            Pipeline::new(&Options::default().threads(8))
+            Pipeline::to_compress(&Options::default().threads(8))
                 .run(read, |()| Ok(()), |()| Ok(()))
                 .is_ok()
         );
@@ -270,7 +275,7 @@ mod tests {
             true => Ok(()),
             false => std::panic::panic_any(42u8),
         };
-        let endless = || Pipeline::new(&options).run(|()| Ok(true), work, |()| Ok(()));
+        let endless = || Pipeline::to_compress(&options).run(|()| Ok(true), work, |()| Ok(()));
         assert_eq!(std::panic::catch_unwind(endless).unwrap_err().downcast_ref(), Some(&42u8));
     }
 }

@@ -44,17 +44,8 @@ fn options(level: i64, threads: i64) -> PyResult<huff::Options> {
 
 /// The library's own buffers would abort the process if they found no memory. So this asks for
 /// more than they take for `len` bytes, untouched, and gives it back.
-fn check_work_memory(len: usize, level: i64, threads: i64) -> PyResult<()> {
-    const MIB: usize = 1 << 20;
-    let (chunk, times, tables) = match level {
-        ..=3 => (MIB, 16, MIB),
-        4..=6 => (4 * MIB, 12, 4 * MIB),
-        _ => (4 * MIB, 28, 12 * MIB),
-    };
-    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-    let threads = if threads == 0 { cores() } else { threads.min(256) as usize };
-    let busy = threads.min(len.div_ceil(chunk / 4));
-    let bytes = (len.min(chunk) * times + tables).saturating_mul(busy);
+fn check_work_memory(len: usize, options: &huff::Options) -> PyResult<()> {
+    let bytes = options.work_memory(len as u64).try_into().unwrap_or(usize::MAX);
     let mut room = Vec::<u8>::new();
     let outcome = room.try_reserve_exact(bytes);
     std::hint::black_box(room);
@@ -72,7 +63,7 @@ fn compress<'py>(
     let (py, options, buffer) = (data.py(), options(level, threads)?, Buffer::readable(data)?);
     let input = buffer.bytes();
     bytes_up_to(py, huff::compress_bound(input.len()), |room| {
-        check_work_memory(input.len(), level, threads)?;
+        check_work_memory(input.len(), &options)?;
         huff::compress_to_slice(input, room, &options).map_err(to_python)
     })
 }

@@ -45,7 +45,7 @@ impl Compressor {
     #[new]
     fn new(level: i64, threads: i64) -> PyResult<Self> {
         let options = options(level, threads)?;
-        check_work_memory(usize::MAX, level, threads)?;
+        check_work_memory(usize::MAX, &options)?;
         Ok(Self(Mutex::new(huff::Encoder::with_options(Vec::new(), &options))))
     }
 

@@ -45,7 +45,7 @@ impl<W: Write> Encoder<W> {
 
     /// An encoder with these options.
     pub fn with_options(output: W, options: &Options) -> Self {
-        let (threads, chunk_len) = (options.thread_count(), options.effort.chunk_len());
+        let (threads, chunk_len) = (options.threads_to_compress(), options.effort.chunk_len());
         Self {
             output,
             options: options.clone().threads(threads),

@@ -61,7 +61,7 @@ pub fn compress_at(
     let chunk_len = options.effort.chunk_len();
     let (mut next, mut size) = (0, 0);
     let has_ended = AtomicBool::new(false);
-    Pipeline::new(options).run(
+    Pipeline::to_compress(options).run(
         |job: &mut CompressJob| {
             job.position = next;
             next += chunk_len as u64;
@@ -100,7 +100,7 @@ pub fn decompress_at(
 ) -> Result<u64, Error> {
     let framing = BufReader::with_capacity(FRAMING_BUFFER, Onward { read_at: &read_at, offset: 0 });
     let mut reader = FrameReader::new(framing, options.max_size);
-    Pipeline::new(options).run(
+    Pipeline::to_restore(options).run(
         |job: &mut RestoreJob| {
             job.block = reader.next_block()?;
             job.body_offset = reader.offset();

@@ -142,7 +142,7 @@ fn restore<'a>(
     options: &Options,
 ) -> Result<usize, Error> {
     let room = output.len();
-    Pipeline::new(options).run(
+    Pipeline::to_restore(options).run(
         |job: &mut Option<(Block, &[u8], &mut [u8])>| {
             *job = blocks.next().transpose()?.map(|(block, body)| {
                 (block, body, output.split_off_mut(..block.size()).expect("there is room"))

@@ -39,7 +39,7 @@ pub fn compress_stream(
     mut output: impl Write + Send,
     options: &Options,
 ) -> Result<u64, Error> {
-    let pipeline = Pipeline::new(options);
+    let pipeline = Pipeline::to_compress(options);
     let mut chunks = Chunks::new(pipeline.watch(input), options.effort.chunk_len());
     let mut writer = FrameWriter::new(options);
     let mut position = 0;
@@ -79,7 +79,7 @@ pub fn decompress_stream(
     mut output: impl Write + Send,
     options: &Options,
 ) -> Result<u64, Error> {
-    let pipeline = Pipeline::new(options);
+    let pipeline = Pipeline::to_restore(options);
     let mut reader = FrameReader::new(BufReader::new(pipeline.watch(input)), options.max_size);
     pipeline.run(
         |job: &mut RestoreJob| {

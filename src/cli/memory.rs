@@ -5,37 +5,18 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::sync::{Mutex, PoisonError};
 
-use super::level::Level;
 use super::platform;
-use super::settings::Action;
-
-const MIB: u64 = 1 << 20;
 
 /// The program, its libraries and the main stack, with room to spare.
-const BASE: u64 = 32 * MIB;
+const BASE: u64 = 32 << 20;
 
-/// The most address space that a thread takes: its buffers, its stack of 2 MiB, and some slack.
-fn per_thread(action: Action, level: Level) -> u64 {
-    match (action, level.0) {
-        (Action::Compress(_), None | Some(..=3)) => 16 * MIB,
-        (Action::Compress(_), Some(7..)) => 112 * MIB,
-        // Two of the longest blocks, with their bodies.
-        _ => 48 * MIB,
-    }
-}
-
-/// Lowers a number of threads, where 0 is one for each core, to what the limits have room for.
-pub fn fit_threads(wanted: usize, action: Action, level: Level) -> usize {
+/// How much memory the limits leave for threads to work in.
+pub fn budget() -> u64 {
     let Some(limit) = platform::memory_limit() else {
-        return wanted;
+        return u64::MAX;
     };
     platform::share_one_heap();
-    let wanted = match wanted {
-        0 => std::thread::available_parallelism().map_or(1, usize::from),
-        _ => wanted,
-    };
-    let room = limit.saturating_sub(BASE) / per_thread(action, level);
-    room.clamp(1, wanted as u64) as usize
+    limit.saturating_sub(BASE)
 }
 
 /// What to say if memory runs out. It is made beforehand, as that takes memory.

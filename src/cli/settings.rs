@@ -112,8 +112,7 @@ impl Settings {
                 .then_some("--rm removes a source only after writing all of it to a file")
         };
         let threads = if args.single_thread { 1 } else { args.threads.map_or(0, usize::from) };
-        let options =
-            huff::Options::default().threads(memory::fit_threads(threads, action, args.level));
+        let options = huff::Options::default().threads(threads).memory_budget(memory::budget());
         let options = args.level.0.into_iter().fold(options, huff::Options::level);
         Ok(Self {
             action,

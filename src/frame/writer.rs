@@ -91,7 +91,7 @@ impl FrameWriter {
     ) -> Result<(), Error> {
         let len = options.effort.chunk_len();
         let mut chunks = (self.ledger.next().position..).step_by(len).zip(bytes.chunks(len));
-        Pipeline::new(options).run(
+        Pipeline::to_compress(options).run(
             |job: &mut SliceJob| {
                 Ok(chunks.next().map(|next| (job.position, job.chunk) = next).is_some())
             },

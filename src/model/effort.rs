@@ -33,6 +33,16 @@ impl Effort {
         }
     }
 
+    /// The most memory that a thread takes to compress `len` bytes.
+    pub(crate) fn memory(self, len: u64) -> u64 {
+        let (for_each_byte, tables) = match self.level {
+            ..=3 => (14, 1 << 20),
+            4..=6 => (11, 4 << 20),
+            _ => (25, 12 << 20),
+        };
+        len.min(self.chunk_len() as u64) * for_each_byte + tables
+    }
+
     pub(super) fn models(self) -> impl Iterator<Item = Model> {
         let version = self.version();
         Model::all().filter(move |&model| {
