@@ -12,7 +12,7 @@
 //! | To work with | Use |
 //! |---|---|
 //! | slices | [`compress`], [`decompress`]; with [`Options`], [`compress_into`], [`decompress_with`] |
-//! | a buffer of your own | [`compress_to_slice`], [`compress_bound`], [`decompress_into`], [`decompress_into_with`] |
+//! | a buffer of your own | [`compress_to_slice`], [`compress_bound`], [`decompressed_size`], [`decompress_into`], [`decompress_into_with`] |
 //! | a reader and a writer, on many threads | [`compress_stream`], [`decompress_stream`] |
 //! | the same, with all threads reading a file at once | [`compress_at`], [`decompress_at`] |
 //! | [`Write`](std::io::Write) and [`Read`](std::io::Read) adapters | [`Encoder`], [`Decoder`] |
@@ -53,7 +53,7 @@ pub use api::recover::{Recovery, recover};
 pub use api::seek::SeekDecoder;
 pub use api::slices::{
     compress, compress_bound, compress_into, compress_to_slice, decompress, decompress_into,
-    decompress_into_with, decompress_with,
+    decompress_into_with, decompress_with, decompressed_size,
 };
 pub use api::streams::{compress_stream, decompress_stream};
 pub use api::summary::Summary;

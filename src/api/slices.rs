@@ -98,8 +98,24 @@ pub fn decompress_with(input: &[u8], options: &Options) -> Result<Vec<u8>, Error
     }
 }
 
+/// How many bytes the headers of `input` say that it restores to. No block is decoded or checked.
+///
+/// ```
+/// let (packed, options) = (huff::compress(&[7; 1000]), huff::Options::default());
+/// assert_eq!(huff::decompressed_size(&packed, &options)?, 1000);
+/// assert!(huff::decompressed_size(&packed, &options.max_size(999)).is_err());
+/// # Ok::<(), huff::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// Any [`Error`] about the headers, or [`Error::TooLarge`] as soon as they pass [`Options::max_size`].
+pub fn decompressed_size(input: &[u8], options: &Options) -> Result<u64, Error> {
+    blocks_of(input, options.max_size).map(|found| Ok(found?.0.size() as u64)).sum()
+}
+
 /// Restores `input` to the front of `output`, and returns how many bytes that took. The rest of
-/// `output` is not touched. [`Summary`](crate::Summary) tells the size beforehand.
+/// `output` is not touched. [`decompressed_size`] tells the size beforehand.
 ///
 /// # Errors
 ///
