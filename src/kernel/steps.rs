@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::frames::Frames;
+use super::Record;
 
 /// Bytes in one step: one for each bit of a `u64` mask.
 pub(crate) const STEP: usize = 64;
@@ -86,14 +86,14 @@ pub(super) trait Steps: Copy {
         from_fn(|at| from_fn(|plane| planes[plane][at]))
     }
 
-    /// Does [`Kernel::deinterleave`](super::Kernel::deinterleave) for as many of the first frames
+    /// Does [`Kernel::deinterleave`](super::Kernel::deinterleave) for as many of the first records
     /// as it can do quickly, and returns their number.
-    fn deinterleave(self, _: Frames, _bytes: &[u8], _columns: &mut [u8], _pitch: usize) -> usize {
+    fn deinterleave(self, _: Record, _bytes: &[u8], _columns: &mut [u8], _pitch: usize) -> usize {
         0
     }
 
     /// The same for [`Kernel::interleave`](super::Kernel::interleave).
-    fn interleave(self, _: Frames, _columns: &[u8], _pitch: usize, _out: &mut [u8]) -> usize {
+    fn interleave(self, _: Record, _columns: &[u8], _pitch: usize, _out: &mut [u8]) -> usize {
         0
     }
 }

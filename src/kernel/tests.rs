@@ -141,7 +141,7 @@ fn a_merge_whose_sides_run_out_yields_zeros() {
 }
 
 #[test]
-fn look_ups_and_fields_of_every_width() {
+fn look_ups_and_indices_of_every_width() {
     let table: [u8; 256] = noise(256, 0).try_into().unwrap();
     for (kernel, len) in cases() {
         let values = noise(len, len as u64);
@@ -273,32 +273,32 @@ fn elements_split_and_join() {
 }
 
 #[test]
-fn frames_become_columns_and_come_back() {
+fn records_become_columns_and_come_back() {
     let shapes = [1, 2, 3, 4, 8].into_iter().flat_map(|width| {
         let channels = (1..=18).chain([31, 32, 33]);
-        channels.map(move |channels| Frames { width, channels, big_endian: channels % 3 == 1 })
+        channels.map(move |channels| Record { width, channels, big_endian: channels % 3 == 1 })
     });
-    for (frames, kernel) in
-        shapes.flat_map(|frames| Kernel::available().map(move |kernel| (frames, kernel)))
+    for (record, kernel) in
+        shapes.flat_map(|record| Kernel::available().map(move |kernel| (record, kernel)))
     {
         for count in (0..36).chain([100]) {
-            let (bytes, word) = (noise(count * frames.len(), 1), frames.word());
+            let (bytes, word) = (noise(count * record.len(), 1), record.word());
             let pitch = count * word + 1;
             let (mut columns, mut joined) =
-                (vec![7; frames.channels * pitch], vec![0; bytes.len()]);
-            kernel.deinterleave(frames, &bytes, &mut columns, pitch);
-            for (index, element) in bytes.chunks(frames.width).enumerate() {
+                (vec![7; record.channels * pitch], vec![0; bytes.len()]);
+            kernel.deinterleave(record, &bytes, &mut columns, pitch);
+            for (index, element) in bytes.chunks(record.width).enumerate() {
                 let mut expected = element.to_vec();
-                if frames.big_endian {
+                if record.big_endian {
                     expected.reverse();
                 }
-                expected.splice(..0, vec![0; word - frames.width]);
-                let at = index % frames.channels * pitch + index / frames.channels * word;
-                assert_eq!(columns[at..at + word], expected, "{kernel:?} {frames:?} {count}");
-                columns[at..at + word].rotate_left(word - frames.width);
+                expected.splice(..0, vec![0; word - record.width]);
+                let at = index % record.channels * pitch + index / record.channels * word;
+                assert_eq!(columns[at..at + word], expected, "{kernel:?} {record:?} {count}");
+                columns[at..at + word].rotate_left(word - record.width);
             }
-            kernel.interleave(frames, &columns, pitch, &mut joined);
-            assert_eq!(joined, bytes, "{kernel:?} {frames:?} {count}");
+            kernel.interleave(record, &columns, pitch, &mut joined);
+            assert_eq!(joined, bytes, "{kernel:?} {record:?} {count}");
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::columns::MAX_FRAME;
+use super::columns::MAX_RECORD;
 use crate::kernel::{Kernel, STEP};
 use crate::plane::window_starts;
 
@@ -10,7 +10,7 @@ use crate::plane::window_starts;
 const GROUPS: usize = 2;
 const WINDOWS: usize = 4;
 const WINDOW: usize = 93;
-const REACH: usize = MAX_FRAME + 1;
+const REACH: usize = MAX_RECORD + 1;
 
 /// Bytes are alike by this, less their distance.
 const SAME: u8 = 8;
@@ -38,7 +38,7 @@ pub(super) fn find(kernel: Kernel, bytes: &[u8]) -> Option<usize> {
         }
     }
     let usual =
-        likeness[1..].iter().map(|&likeness| i64::from(likeness)).sum::<i64>() / MAX_FRAME as i64;
+        likeness[1..].iter().map(|&likeness| i64::from(likeness)).sum::<i64>() / MAX_RECORD as i64;
     // The square of how far all the multiples of a period together stand above the usual.
     let score = |period: usize| {
         let (mut excess, mut count) = (0, 0);
@@ -54,11 +54,11 @@ pub(super) fn find(kernel: Kernel, bytes: &[u8]) -> Option<usize> {
     if !stands_out(score, usual) {
         return (usual > i64::from(MOST / 2)).then_some(1);
     }
-    // That may be the width of an element, in frames whose channels are only a little alike.
-    let frame = (period..REACH).step_by(period).min_by_key(|&lag| Reverse(likeness[lag]))?;
-    let [own, best] = [period, frame].map(|lag| i64::from(likeness[lag]));
+    // That may be the width of an element, in records whose channels are only a little alike.
+    let record_len = (period..REACH).step_by(period).min_by_key(|&lag| Reverse(likeness[lag]))?;
+    let [own, best] = [period, record_len].map(|lag| i64::from(likeness[lag]));
     Some(if period <= size_of::<u64>() && stands_out((best - own).pow(2), best) {
-        frame
+        record_len
     } else {
         period
     })

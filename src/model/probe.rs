@@ -1,6 +1,6 @@
 //! A quick look for the period of an array of numbers.
 //!
-//! In such an array a byte resembles the one a whole element (or sample frame, or pixel) before it
+//! In such an array a byte resembles the one a whole element (or sample record, or pixel) before it
 //! more than it resembles an unrelated byte. This takes about a microsecond to see, and spares text
 //! from having any model tried on it.
 

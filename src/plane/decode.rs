@@ -1,6 +1,7 @@
 //! Reading the pieces of a plane.
 
-use super::{Header, Kind, MAX_SPARSE_DEPTH, check_padding, ordered, serial, take};
+use super::piece::{Header, Kind, MAX_SPARSE_DEPTH, check_padding, take};
+use super::{ordered, serial};
 use crate::bits::BitReader;
 use crate::code::lengths::Lengths;
 use crate::code::spelling;

@@ -1,8 +1,9 @@
 //! Cutting a plane into pieces, choosing the kind of each, and writing them.
 
 use super::cuts::{self, Overhead};
+use super::piece::{Header, Kind, MAX_SPARSE_DEPTH};
 use super::sample::Sample;
-use super::{Header, Kind, MAX_SPARSE_DEPTH, ordered, serial, sparse};
+use super::{ordered, serial, sparse};
 use crate::bits::BitWriter;
 use crate::code::counts::{Counts, commonest};
 use crate::code::entropy::BIT;

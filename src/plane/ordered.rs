@@ -4,8 +4,8 @@
 //! partition, and decoding it is a merge of its two sides, so both work on whole vectors. The
 //! layout follows the idea of Marcin Żukowski's PivCo-Huffman.
 
+use super::piece::{check_padding, take};
 use super::shape::{Node, Shape};
-use super::{check_padding, take};
 use crate::code::lengths::Lengths;
 use crate::error::Fault;
 use crate::kernel::{Kernel, Prefetch, STEP, Side, room};
@@ -45,14 +45,14 @@ fn bits_that_tell_apart(lengths: &Lengths) -> u8 {
 }
 
 /// The rank of each byte, by its low `index_bits` bits. Ranks are rotated within each group so
-/// that their low bits are the field to write, which forks cannot tell.
+/// that their low bits are the index to write, which forks cannot tell.
 fn rank_table(shape: &Shape, index_bits: u8) -> [u8; 256] {
     let (mut rotated, mut len) = ([0u8; 256 + 128], 0);
     for node in &shape.nodes {
         if let Node::Group { first, bits } = *node {
             // Filling as much as any group needs spares a loop whose end is hard to predict.
-            for (field, rank) in (0u8..128).zip(&mut rotated[first.into()..][..128]) {
-                *rank = first.wrapping_add(field.wrapping_sub(first) & ((1 << bits) - 1));
+            for (nth, rank) in (0u8..128).zip(&mut rotated[first.into()..][..128]) {
+                *rank = first.wrapping_add(nth.wrapping_sub(first) & ((1 << bits) - 1));
             }
             len += 1 << bits;
         }

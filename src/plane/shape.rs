@@ -2,12 +2,12 @@
 //!
 //! Any tree with the same code lengths gives the same size, so this one is built for speed: the
 //! bytes of each length are gathered in groups of 2^n, each of which is a *flat* subtree that one
-//! n-bit field and one look-up resolve.
+//! n-bit index and one look-up resolve.
 
 use crate::code::lengths::{Lengths, MAX_LENGTH, PerLength};
 
-/// The widest field, so a group has at most 128 bytes.
-const MAX_FIELD_BITS: u8 = 7;
+/// The widest index, so a group has at most 128 bytes.
+const MAX_INDEX_BITS: u8 = 7;
 
 /// A byte's *rank* is the place of its leaf, counted from the left.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,7 +85,7 @@ fn groups(per_length: &PerLength<u16>) -> Vec<Group> {
     for (length, &count) in (0..).zip(per_length) {
         let end = start + count;
         while start < end {
-            let bits = ((end - start).ilog2() as u8).min(MAX_FIELD_BITS);
+            let bits = ((end - start).ilog2() as u8).min(MAX_INDEX_BITS);
             groups.push(Group { depth: length - bits, bits, start: start as u8 });
             start += 1 << bits;
         }

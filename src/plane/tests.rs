@@ -1,5 +1,6 @@
 //! Planes on every kernel, which must all write the same bytes.
 
+use super::piece::*;
 use super::*;
 use crate::kernel::Kernel;
 use crate::test_data::{self, Random, mostly_zeros, noise, skewed, text};

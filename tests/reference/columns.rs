@@ -1,4 +1,4 @@
-//! Arrays of frames, and the body of columns that the records and samples models have.
+//! Arrays of records, and the body of columns that the records and samples models have.
 
 use super::input::Input;
 use super::{Features, Rejection, must, note, plane};
@@ -7,7 +7,7 @@ use super::{Features, Rejection, must, note, plane};
 pub struct Array<'a> {
     pub width: usize,
     pub channels: usize,
-    /// The number of whole frames.
+    /// The number of whole records.
     pub count: usize,
     is_big_endian: bool,
     head: &'a [u8],
@@ -19,11 +19,21 @@ impl<'a> Array<'a> {
         let (width, is_big_endian) = (input.field(7)?, input.bit()?);
         let (channels, start) = (input.field(8)?, input.field(8)?);
         must([1, 2, 3, 4, 8].contains(&width), "a width is not 1, 2, 3, 4 or 8")?;
-        let frame = width * channels;
-        must(frame <= 255 && start < frame, "a frame is too long, or start is not in it")?;
+        let record_len = width * channels;
+        must(
+            record_len <= 255 && start < record_len,
+            "a record is too long, or start is not in it",
+        )?;
         let head = input.bytes(start.min(size))?;
-        let tail = input.bytes((size - head.len()) % frame)?;
-        Ok(Self { width, channels, count: (size - head.len()) / frame, is_big_endian, head, tail })
+        let tail = input.bytes((size - head.len()) % record_len)?;
+        Ok(Self {
+            width,
+            channels,
+            count: (size - head.len()) / record_len,
+            is_big_endian,
+            head,
+            tail,
+        })
     }
 
     /// The block, given its elements in order.

@@ -7,8 +7,8 @@ use crate::model::SHORT_BLOCK;
 use crate::model::probe::{self, WINDOW};
 use crate::model::span::{Search, Span};
 
-/// The fewest frames in a window, besides those that the predictors start from.
-const MIN_FRAMES: usize = 8;
+/// The fewest records in a window, besides those that the predictors start from.
+const MIN_RECORDS: usize = 8;
 
 /// About what the tree of a plane takes, for each bit of entropy in its bytes.
 const TREE_BITS: u64 = 80;
@@ -39,37 +39,38 @@ pub(crate) fn refine(
     layout: &mut Layout,
     changes: &[fn(Predictor) -> Predictor],
 ) -> Option<u64> {
-    let (frame, len) = (layout.array.frames.len(), looks.bytes.len());
-    let frames = MAX_ORDER + MIN_FRAMES.max((WINDOW - probe::HISTORY) / frame);
-    let last = len.checked_sub((frames + 1) * frame)?;
+    let (record_len, len) = (layout.array.record.len(), looks.bytes.len());
+    let records = MAX_ORDER + MIN_RECORDS.max((WINDOW - probe::HISTORY) / record_len);
+    let last = len.checked_sub((records + 1) * record_len)?;
     let places = probe::places(len, looks.windows(), 1);
-    let starts: Vec<usize> = places.map(|place| layout.array.frame_from(place.min(last))).collect();
+    let starts: Vec<usize> =
+        places.map(|place| layout.array.record_from(place.min(last))).collect();
     if starts.is_empty() {
         return None;
     }
     // The windows a row earlier come first, so that to the predictors all of them are one row.
-    let mut sample = Vec::with_capacity(2 * starts.len() * frames * frame);
-    for back in (layout.row > 0).then_some(layout.row * frame).into_iter().chain([0]) {
+    let mut sample = Vec::with_capacity(2 * starts.len() * records * record_len);
+    for back in (layout.row > 0).then_some(layout.row * record_len).into_iter().chain([0]) {
         for start in &starts {
             match start.checked_sub(back) {
-                Some(at) => sample.extend_from_slice(&looks.bytes[at..at + frames * frame]),
-                None => sample.resize(sample.len() + frames * frame, 0),
+                Some(at) => sample.extend_from_slice(&looks.bytes[at..at + records * record_len]),
+                None => sample.resize(sample.len() + records * record_len, 0),
             }
         }
     }
-    let count = starts.len() * frames;
+    let count = starts.len() * records;
     let mut kept = Vec::with_capacity(count);
     let mut sizes_with = |predictors: &[Predictor]| {
         let trial = Layout { array: layout.array, row: count, predictors: predictors.to_vec() };
         let mut sizes = vec![0; predictors.len()];
         residuals(looks.kernel, &trial, &sample, looks.scratch, |channel, plane| {
             kept.clear();
-            for window in plane[plane.len() - count..].chunks(frames) {
+            for window in plane[plane.len() - count..].chunks(records) {
                 kept.extend_from_slice(&window[MAX_ORDER..]);
             }
             let is_run = kept.iter().fold(true, |all, &byte| all & (byte == kept[0]));
             let size = if is_run { 0 } else { size_from_few(&kept) };
-            sizes[channel] += (size + size * TREE_BITS / (len / frame) as u64).min(8 * BIT);
+            sizes[channel] += (size + size * TREE_BITS / (len / record_len) as u64).min(8 * BIT);
         });
         sizes
     };
@@ -82,5 +83,5 @@ pub(crate) fn refine(
             }
         }
     }
-    Some(sizes.iter().sum::<u64>() / frame as u64)
+    Some(sizes.iter().sum::<u64>() / record_len as u64)
 }

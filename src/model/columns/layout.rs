@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use crate::bits::varint;
 use crate::error::Fault;
-use crate::kernel::Frames;
+use crate::kernel::Record;
 use crate::model::SHORT_BLOCK;
 use crate::model::body::BodyReader;
 
-/// The most bytes in a frame.
-pub(crate) const MAX_FRAME: usize = 255;
+/// The most bytes in a record.
+pub(crate) const MAX_RECORD: usize = 255;
 
 pub(crate) const MAX_ORDER: usize = 4;
 
@@ -20,7 +20,7 @@ const LESS_ABOVE: u8 = 16;
 /// What is taken from the elements of one channel, to leave their residuals.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Predictor {
-    /// The element of the channel before, in the same frame.
+    /// The element of the channel before, in the same record.
     pub(crate) less_previous: bool,
     /// The element a row earlier.
     pub(crate) less_above: bool,
@@ -37,35 +37,35 @@ impl Predictor {
     }
 }
 
-/// Where the frames of an array are in a block.
+/// Where the records of an array are in a block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Array {
-    pub(crate) frames: Frames,
-    /// How many bytes come before the first whole frame.
+    pub(crate) record: Record,
+    /// How many bytes come before the first whole record.
     pub(crate) start: usize,
 }
 
 impl Array {
     /// Little-endian elements from the first byte on.
     pub(crate) fn simple(width: usize, channels: usize) -> Self {
-        Self { frames: Frames { width, channels, big_endian: false }, start: 0 }
+        Self { record: Record { width, channels, big_endian: false }, start: 0 }
     }
 
-    /// Where the whole frames lie in a block of `len` bytes.
+    /// Where the whole records lie in a block of `len` bytes.
     pub(crate) fn whole(self, len: usize) -> Range<usize> {
         let start = len.min(self.start);
-        start..len - (len - start) % self.frames.len()
+        start..len - (len - start) % self.record.len()
     }
 
-    /// Where the first frame from byte `at` on starts.
-    pub(crate) fn frame_from(self, at: usize) -> usize {
-        self.start + at.saturating_sub(self.start).next_multiple_of(self.frames.len())
+    /// Where the first record from byte `at` on starts.
+    pub(crate) fn record_from(self, at: usize) -> usize {
+        self.start + at.saturating_sub(self.start).next_multiple_of(self.record.len())
     }
 
-    /// Writes this, and the bytes of the block around its frames. Returns the frames.
+    /// Writes this, and the bytes of the block around its records. Returns the records.
     pub(crate) fn write<'a>(self, bytes: &'a [u8], out: &mut Vec<u8>) -> &'a [u8] {
-        let (Frames { width, channels, big_endian }, whole) =
-            (self.frames, self.whole(bytes.len()));
+        let (Record { width, channels, big_endian }, whole) =
+            (self.record, self.whole(bytes.len()));
         out.extend([
             width as u8 | (u8::from(big_endian) * BIG_ENDIAN),
             channels as u8,
@@ -76,25 +76,26 @@ impl Array {
         &bytes[whole]
     }
 
-    /// The inverse of `write`. Returns the part of `out` that the frames are to fill.
+    /// The inverse of `write`. Returns the part of `out` that the records are to fill.
     pub(crate) fn read<'a>(
         body: &mut BodyReader,
         out: &'a mut [u8],
-    ) -> Result<(Frames, &'a mut [u8]), Fault> {
+    ) -> Result<(Record, &'a mut [u8]), Fault> {
         let (kind, channels, start) = (body.byte()?, body.byte()?.into(), body.byte()?.into());
-        let frames = Frames {
+        let record = Record {
             width: (kind & !BIG_ENDIAN).into(),
             channels,
             big_endian: kind & BIG_ENDIAN != 0,
         };
-        if !matches!(frames.width, 1..=4 | 8) || frames.len() > MAX_FRAME || start >= frames.len() {
+        if !matches!(record.width, 1..=4 | 8) || record.len() > MAX_RECORD || start >= record.len()
+        {
             return Err(Fault::SETTINGS);
         }
-        let whole = Self { frames, start }.whole(out.len());
+        let whole = Self { record, start }.whole(out.len());
         for edge in [0..whole.start, whole.end..out.len()] {
             out[edge.clone()].copy_from_slice(body.bytes(edge.len())?);
         }
-        Ok((frames, &mut out[whole]))
+        Ok((record, &mut out[whole]))
     }
 }
 
@@ -102,7 +103,7 @@ impl Array {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Layout {
     pub(crate) array: Array,
-    /// Frames in a row, or 0 if there are no rows.
+    /// Records in a row, or 0 if there are no rows.
     pub(crate) row: usize,
     /// One for each channel.
     pub(crate) predictors: Vec<Predictor>,
@@ -117,19 +118,19 @@ impl Default for Layout {
 impl Layout {
     /// With differences of this order in every channel, and nothing else.
     pub(crate) fn uniform(array: Array, order: usize) -> Self {
-        Self { array, row: 0, predictors: vec![Predictor::of_order(order); array.frames.channels] }
+        Self { array, row: 0, predictors: vec![Predictor::of_order(order); array.record.channels] }
     }
 
     /// Like [`Array::write`].
     pub(super) fn write<'a>(&self, bytes: &'a [u8], out: &mut Vec<u8>) -> &'a [u8] {
-        let frames = self.array.write(bytes, out);
+        let records = self.array.write(bytes, out);
         varint::write(out, self.row as u64);
         out.extend(self.predictors.iter().map(|predictor| {
             predictor.order as u8
                 | (u8::from(predictor.less_previous) * LESS_PREVIOUS)
                 | (u8::from(predictor.less_above) * LESS_ABOVE)
         }));
-        frames
+        records
     }
 
     /// Like [`Array::read`]. The layout is that of the part returned.
@@ -137,7 +138,7 @@ impl Layout {
         body: &mut BodyReader,
         out: &'a mut [u8],
     ) -> Result<(Self, &'a mut [u8]), Fault> {
-        let (frames, out) = Array::read(body, out)?;
+        let (record, out) = Array::read(body, out)?;
         let row = varint::read(&mut body.rest)?;
         if row > SHORT_BLOCK as u64 {
             return Err(Fault::SETTINGS);
@@ -152,11 +153,11 @@ impl Layout {
                 .ok_or(Fault::SETTINGS)
         };
         let predictors = body
-            .bytes(frames.channels)?
+            .bytes(record.channels)?
             .iter()
             .enumerate()
             .map(predictor)
             .collect::<Result<_, _>>()?;
-        Ok((Self { array: Array { frames, start: 0 }, row: row as usize, predictors }, out))
+        Ok((Self { array: Array { record, start: 0 }, row: row as usize, predictors }, out))
     }
 }

@@ -1,20 +1,20 @@
-//! The body that the samples, records and values models share: an array of frames becomes a column
+//! The body that the samples, records and values models share: an array of records becomes a column
 //! for each channel, each column the residuals of a predictor, and each byte of those a plane.
 
 mod estimate;
 mod layout;
 
 pub(super) use estimate::{Looks, refine};
-pub(super) use layout::{Array, Layout, MAX_FRAME, MAX_ORDER, Predictor};
+pub(super) use layout::{Array, Layout, MAX_ORDER, MAX_RECORD, Predictor};
 
 use super::body::{BodyReader, BodyWriter, pitch};
 use crate::error::Fault;
-use crate::kernel::{Elements, Frames, Kernel, Transform, room};
+use crate::kernel::{Elements, Kernel, Record, Transform, room};
 
-/// The sizes of the work buffers for some frames.
+/// The sizes of the work buffers for some records.
 #[derive(Clone, Copy)]
 struct Sizes {
-    /// Frames, and so bytes in a plane.
+    /// Records, and so bytes in a plane.
     count: usize,
     word: usize,
     plane_pitch: usize,
@@ -23,11 +23,11 @@ struct Sizes {
 
 impl Sizes {
     /// With room for all the columns, and for the planes of one.
-    fn new(frames: Frames, len: usize, scratch: &mut Vec<u8>) -> (Self, &mut [u8], &mut [u8]) {
-        let (count, word) = (len / frames.len(), frames.word());
+    fn new(record: Record, len: usize, scratch: &mut Vec<u8>) -> (Self, &mut [u8], &mut [u8]) {
+        let (count, word) = (len / record.len(), record.word());
         let sizes =
             Self { count, word, plane_pitch: pitch(count), column_pitch: pitch(count * word) };
-        let columns_len = frames.channels * sizes.column_pitch;
+        let columns_len = record.channels * sizes.column_pitch;
         let (columns, planes) =
             room(scratch, columns_len + word * sizes.plane_pitch).split_at_mut(columns_len);
         (sizes, columns, planes)
@@ -49,7 +49,7 @@ impl Sizes {
     }
 }
 
-/// Calls `emit` with each channel's number and each of its planes. `bytes` are whole frames.
+/// Calls `emit` with each channel's number and each of its planes. `bytes` are whole records.
 fn residuals(
     kernel: Kernel,
     layout: &Layout,
@@ -57,12 +57,12 @@ fn residuals(
     scratch: &mut Vec<u8>,
     mut emit: impl FnMut(usize, &[u8]),
 ) {
-    let frames = layout.array.frames;
-    let (sizes, columns, planes) = Sizes::new(frames, bytes.len(), scratch);
+    let record = layout.array.record;
+    let (sizes, columns, planes) = Sizes::new(record, bytes.len(), scratch);
     let Sizes { count, word, plane_pitch, column_pitch } = sizes;
-    kernel.deinterleave(frames, bytes, columns, column_pitch);
+    kernel.deinterleave(record, bytes, columns, column_pitch);
     for channel in
-        (0..frames.channels).rev().filter(|&channel| layout.predictors[channel].less_previous)
+        (0..record.channels).rev().filter(|&channel| layout.predictors[channel].less_previous)
     {
         let start = channel * column_pitch;
         kernel.subtract_earlier(word, &mut columns[..start + count * word], start, column_pitch);
@@ -74,7 +74,7 @@ fn residuals(
         kernel.split(elements, column, planes, plane_pitch);
         planes
             .chunks(plane_pitch)
-            .skip(word - frames.width)
+            .skip(word - record.width)
             .for_each(|plane| emit(channel, &plane[..count]));
     }
 }
@@ -87,8 +87,8 @@ pub(super) fn write(
     scratch: &mut Vec<u8>,
     body: &mut BodyWriter,
 ) {
-    let frames = layout.write(bytes, body.out);
-    residuals(kernel, layout, frames, scratch, |_, plane| body.plane(plane));
+    let records = layout.write(bytes, body.out);
+    residuals(kernel, layout, records, scratch, |_, plane| body.plane(plane));
 }
 
 /// Fills `out` from a body.
@@ -99,14 +99,14 @@ pub(super) fn read(
     out: &mut [u8],
 ) -> Result<(), Fault> {
     let (layout, out) = Layout::read(body, out)?;
-    let frames = layout.array.frames;
-    let (sizes, columns, spaces) = Sizes::new(frames, out.len(), scratch);
+    let record = layout.array.record;
+    let (sizes, columns, spaces) = Sizes::new(record, out.len(), scratch);
     let Sizes { count, word, plane_pitch, column_pitch } = sizes;
     // The top plane of the words that hold 3 bytes.
-    let (spaces, zeros) = spaces.split_at_mut(frames.width * plane_pitch);
+    let (spaces, zeros) = spaces.split_at_mut(record.width * plane_pitch);
     zeros.fill(0);
-    // A lone column of little-endian words is the frames already.
-    let is_direct = frames.channels == 1 && frames.width == word && !frames.big_endian;
+    // A lone column of little-endian words is the records already.
+    let is_direct = record.channels == 1 && record.width == word && !record.big_endian;
     let (columns, out) = if is_direct { (out, None) } else { (columns, Some(out)) };
     for (start, &predictor) in (0..).step_by(column_pitch).zip(&layout.predictors) {
         let mut planes = [&*zeros; 8];
@@ -122,7 +122,7 @@ pub(super) fn read(
         }
     }
     if let Some(out) = out {
-        kernel.interleave(frames, columns, column_pitch, out);
+        kernel.interleave(record, columns, column_pitch, out);
     }
     Ok(())
 }

@@ -1,22 +1,22 @@
 //! Where the elements of an array start, and which end of each is the high one.
 
 use crate::code::entropy::BIT;
-use crate::kernel::{Frames, dispatch, word_at};
-use crate::model::columns::{Array, Looks, MAX_FRAME};
+use crate::kernel::{Record, dispatch, word_at};
+use crate::model::columns::{Array, Looks, MAX_RECORD};
 use crate::plane::window_starts;
 
 /// Bytes in a window: a multiple of every width.
 const WINDOW: usize = 72;
 
-/// Room for a window in the longest frames, so that all frames are tried at the same places.
-const REACH: usize = WINDOW + 2 * MAX_FRAME + 48;
+/// Room for a window in the longest records, so that all records are tried at the same places.
+const REACH: usize = WINDOW + 2 * MAX_RECORD + 48;
 
 /// The element at `at`, in the top of a word, where its arithmetic wraps as it should. Eight bytes
 /// must follow.
 #[inline(always)]
-pub(crate) fn element(frames: Frames, bytes: &[u8], at: usize) -> u64 {
-    let (word, spare) = (word_at(bytes, at), 64 - 8 * frames.width);
-    (if frames.big_endian { word.swap_bytes() >> spare } else { word }) << spare
+pub(crate) fn element(record: Record, bytes: &[u8], at: usize) -> u64 {
+    let (word, spare) = (word_at(bytes, at), 64 - 8 * record.width);
+    (if record.big_endian { word.swap_bytes() >> spare } else { word }) << spare
 }
 
 /// The bits in the zigzag form of a residual that is in the top of a word.
@@ -26,18 +26,18 @@ pub(super) fn bit_length(residual: u64, width: usize) -> usize {
     64 - zigzag.leading_zeros() as usize
 }
 
-/// For each byte order, the way to read elements of `width` bytes, in frames of `stride`, that
+/// For each byte order, the way to read elements of `width` bytes, in records of `stride`, that
 /// leaves the smallest residuals. With it, its [`cost`]. The likelier comes first.
 pub(crate) fn alignments(looks: &Looks, width: usize, stride: usize) -> Vec<(Array, u64)> {
     let best_in = |big_endian: bool| {
-        let frames = Frames { width, channels: stride / width, big_endian };
-        let arrays = (0..width).map(|start| Array { frames, start });
+        let record = Record { width, channels: stride / width, big_endian };
+        let arrays = (0..width).map(|start| Array { record, start });
         arrays.filter_map(|array| Some((array, cost(looks, array)?))).min_by_key(|&(_, cost)| cost)
     };
     let mut found: Vec<_> = [false, true].into_iter().take(width).filter_map(best_in).collect();
     // The wider the elements, the fewer there are to tell the rarer byte order by.
     found.sort_by_key(|(array, cost)| {
-        cost + u64::from(array.frames.big_endian) * width as u64 * BIT / 48
+        cost + u64::from(array.record.big_endian) * width as u64 * BIT / 48
     });
     found
 }
@@ -56,22 +56,22 @@ pub(super) fn cost(looks: &Looks, array: Array) -> Option<u64> {
 fn residual_bits(
     bytes: &[u8],
     places: impl Iterator<Item = usize>,
-    Array { frames, start }: Array,
+    Array { record, start }: Array,
 ) -> usize {
-    let (mut costs, stride) = ([0; 2], frames.len());
+    let (mut costs, stride) = ([0; 2], record.len());
     for place in places {
-        let [a, b, c] = [0, 1, 2].map(|frame| -> &[u8; WINDOW + 8] {
-            bytes[place + start + frame * stride..].first_chunk().expect("a window fits")
+        let [a, b, c] = [0, 1, 2].map(|nth| -> &[u8; WINDOW + 8] {
+            bytes[place + start + nth * stride..].first_chunk().expect("a window fits")
         });
         let mut at = 0;
         while at < WINDOW {
-            let first = element(frames, b, at).wrapping_sub(element(frames, a, at));
-            let second = element(frames, c, at).wrapping_sub(element(frames, b, at));
+            let first = element(record, b, at).wrapping_sub(element(record, a, at));
+            let second = element(record, c, at).wrapping_sub(element(record, b, at));
             for (cost, residual) in costs.iter_mut().zip([second, second.wrapping_sub(first)]) {
                 // Saying how long it is takes about a bit more.
-                *cost += bit_length(residual, frames.width) + usize::from(residual != 0);
+                *cost += bit_length(residual, record.width) + usize::from(residual != 0);
             }
-            at += frames.width;
+            at += record.width;
         }
     }
     costs[0].min(costs[1])

@@ -8,8 +8,8 @@ use crate::kernel::{Kernel, dispatch};
 use crate::model::columns::{Array, Layout, Looks, MAX_ORDER, Predictor};
 use crate::plane::window_starts;
 
-/// Frames in a window, besides those that the differences start from.
-const FRAMES: usize = 12;
+/// Records in a window, besides those that the differences start from.
+const RECORDS: usize = 12;
 
 /// The residuals of one channel in some windows.
 #[derive(Clone, Copy)]
@@ -20,14 +20,14 @@ pub(super) struct Trial<'a> {
     pub(super) windows: usize,
     pub(super) channel: usize,
     pub(super) less_previous: bool,
-    /// Frames in a row, or 0.
+    /// Records in a row, or 0.
     pub(super) row: usize,
 }
 
 impl<'a> Trial<'a> {
     /// With `share` of the usual number of windows, unless the bytes are too few for one.
     pub(super) fn new(looks: &Looks<'a>, array: Array, share: usize) -> Option<Self> {
-        let windows = (looks.windows() / share / array.frames.channels.div_ceil(4))
+        let windows = (looks.windows() / share / array.record.channels.div_ceil(4))
             .max(4)
             .min(looks.bytes.len() / Self::reach(array));
         (windows > 0).then_some(Self {
@@ -47,36 +47,36 @@ impl<'a> Trial<'a> {
     }
 
     fn reach(array: Array) -> usize {
-        (FRAMES + MAX_ORDER + 3) * array.frames.len() + 2 * size_of::<u64>()
+        (RECORDS + MAX_ORDER + 3) * array.record.len() + 2 * size_of::<u64>()
     }
 
     /// How many residuals have each bit length, with each of the first `N` orders.
     #[inline(always)]
     fn lengths<const N: usize>(self) -> [[u32; 65]; N] {
-        let (frames, mut lengths) = (self.array.frames, [[0; 65]; N]);
-        let (frame, row) = (frames.len(), self.row * frames.len());
+        let (record, mut lengths) = (self.array.record, [[0; 65]; N]);
+        let (record_len, row) = (record.len(), self.row * record.len());
         for place in window_starts(self.bytes.len(), Self::reach(self.array), self.windows, 5) {
-            let start = self.array.frame_from(place + frames.width) + self.channel * frames.width;
-            let mut residuals = [0u64; MAX_ORDER + FRAMES];
-            let residuals = &mut residuals[..N - 1 + FRAMES];
-            let (previous, above) = (self.less_previous, row > 0 && start >= row + frames.width);
+            let start = self.array.record_from(place + record.width) + self.channel * record.width;
+            let mut residuals = [0u64; MAX_ORDER + RECORDS];
+            let residuals = &mut residuals[..N - 1 + RECORDS];
+            let (previous, above) = (self.less_previous, row > 0 && start >= row + record.width);
             let terms = [
                 (true, 0, 1),
-                (previous, frames.width, -1),
+                (previous, record.width, -1),
                 (above, row, -1),
-                (previous && above, row + frames.width, 1),
+                (previous && above, row + record.width, 1),
             ];
             for (_, back, sign) in terms.into_iter().filter(|term| term.0) {
                 for (index, residual) in residuals.iter_mut().enumerate() {
-                    let term = element(frames, self.bytes, start - back + index * frame);
+                    let term = element(record, self.bytes, start - back + index * record_len);
                     *residual = residual.wrapping_add(term.wrapping_mul(sign as i64 as u64));
                 }
             }
             for (order, lengths) in lengths.iter_mut().enumerate() {
-                for &residual in &residuals[..FRAMES] {
-                    lengths[bit_length(residual, frames.width)] += 1;
+                for &residual in &residuals[..RECORDS] {
+                    lengths[bit_length(residual, record.width)] += 1;
                 }
-                for at in 0..N - 2 + FRAMES - order {
+                for at in 0..N - 2 + RECORDS - order {
                     residuals[at] = residuals[at + 1].wrapping_sub(residuals[at]);
                 }
             }
@@ -86,13 +86,13 @@ impl<'a> Trial<'a> {
 
     /// The cost of an element with each of the first `N` orders, in units of [`BIT`].
     fn costs<const N: usize>(self) -> [u64; N] {
-        let (frames, lengths) = (self.array.frames, dispatch!(self.kernel => self.lengths::<N>()));
+        let (record, lengths) = (self.array.record, dispatch!(self.kernel => self.lengths::<N>()));
         // A residual takes a code for its length, and all its bits but the top one.
         from_fn(|order| {
-            let lengths = &lengths[order][..=8 * frames.width];
+            let lengths = &lengths[order][..=8 * record.width];
             let bits: u64 =
                 (0..).zip(&lengths[1..]).map(|(bits, &count)| bits * u64::from(count)).sum();
-            Entropy::of(lengths).per_byte_of_source() + bits * BIT / (self.windows * FRAMES) as u64
+            Entropy::of(lengths).per_byte_of_source() + bits * BIT / (self.windows * RECORDS) as u64
         })
     }
 
@@ -120,7 +120,7 @@ struct Fit(Vec<[(Predictor, u64); 2]>);
 
 impl Fit {
     fn new<const N: usize>(trial: Trial) -> Self {
-        let channels = trial.array.frames.channels;
+        let channels = trial.array.record.channels;
         let of_channel = |channel: usize| {
             let alone = Trial { channel, ..trial }.best::<N>();
             let paired =
@@ -130,7 +130,7 @@ impl Fit {
         Self((0..channels).map(of_channel).collect())
     }
 
-    /// The channel to start frames with, which is the one that least misses the channel before.
+    /// The channel to start records with, which is the one that least misses the channel before.
     /// With it, the cost of an element.
     fn first(&self) -> (usize, u64) {
         let losses = self.0.iter().map(|[alone, paired]| alone.1 - paired.1).zip(0..);
@@ -142,13 +142,13 @@ impl Fit {
     }
 }
 
-/// The first of `arrays`, or a later one that is clearly better. Its frames start where they should.
+/// The first of `arrays`, or a later one that is clearly better. Its records start where they should.
 pub(super) fn best_channels(looks: &Looks, arrays: impl Iterator<Item = Array>) -> Option<Array> {
     let fitted = arrays.filter_map(|array| {
         let (first, cost) = Fit::new::<3>(Trial::new(looks, array, 2)?).first();
         Some((
             Array {
-                start: (array.start + first * array.frames.width) % array.frames.len(),
+                start: (array.start + first * array.record.width) % array.record.len(),
                 ..array
             },
             cost,
@@ -159,7 +159,7 @@ pub(super) fn best_channels(looks: &Looks, arrays: impl Iterator<Item = Array>) 
         .map(|(array, _)| array)
 }
 
-/// The best predictors for `array`, which may use rows of `row` frames if that is not 0.
+/// The best predictors for `array`, which may use rows of `row` records if that is not 0.
 pub(super) fn layout(looks: &Looks, array: Array, row: usize) -> Option<Layout> {
     let trial = Trial::new(looks, array, 1)?;
     let best_with = |row: usize| -> Vec<(Predictor, u64)> {

@@ -13,18 +13,18 @@ pub(super) use alignment::{alignments, element};
 use std::ops::Range;
 
 use super::body::{BodyReader, BodyWriter};
-use super::columns::{self, Array, Layout, Looks, MAX_FRAME, MAX_ORDER, Predictor};
+use super::columns::{self, Array, Layout, Looks, MAX_ORDER, MAX_RECORD, Predictor};
 use super::family::{Family, Proposal, Settings};
 use super::span::{Search, Span};
 use super::{Model, SHORT_BLOCK};
 use crate::code::entropy::BIT;
 use crate::error::Fault;
-use crate::kernel::{Frames, Kernel};
+use crate::kernel::{Kernel, Record};
 
-/// Longer frames are left to the records model, unless the search may take its time.
-const MAX_QUICK_FRAME: usize = 64;
+/// Longer records are left to the records model, unless the search may take its time.
+const MAX_QUICK_RECORD: usize = 64;
 
-/// How many times as long as the probes think a frame may be.
+/// How many times as long as the probes think a record may be.
 const MAX_MULTIPLE: usize = 8;
 
 /// A layout is looked for afresh at multiples of this. Between them, the last may serve again.
@@ -55,12 +55,12 @@ pub(super) fn family(_: Model, kernel: Kernel) -> Box<dyn Family> {
 pub(super) fn search(looks: &mut Looks, array: Array, channels: &[usize]) -> Option<(Layout, u64)> {
     let arrays = channels
         .iter()
-        .map(|&channels| Array { frames: Frames { channels, ..array.frames }, ..array });
-    let array = fit::best_channels(looks, arrays.filter(|array| array.frames.len() <= MAX_FRAME))?;
+        .map(|&channels| Array { record: Record { channels, ..array.record }, ..array });
+    let array = fit::best_channels(looks, arrays.filter(|array| array.record.len() <= MAX_RECORD))?;
     predict(looks, array, rows::find(looks, array))
 }
 
-/// The best predictors for these frames and rows. With them, the size of a byte.
+/// The best predictors for these records and rows. With them, the size of a byte.
 fn predict(looks: &mut Looks, array: Array, row: usize) -> Option<(Layout, u64)> {
     let mut layout = fit::layout(looks, array, row)?;
     let changes: [fn(Predictor) -> Predictor; 3] = [
@@ -73,7 +73,7 @@ fn predict(looks: &mut Looks, array: Array, row: usize) -> Option<(Layout, u64)>
     Some((layout, size))
 }
 
-/// What the probes take for the length of a frame, shortest first, if the span may be a signal.
+/// What the probes take for the length of a record, shortest first, if the span may be a signal.
 fn strides(span: &Span) -> Vec<usize> {
     let is_quick = span.search == Search::Quick;
     // A pattern that is not smooth is mostly one of weights, which have widths of 2, 4 or 8.
@@ -83,7 +83,7 @@ fn strides(span: &Span) -> Vec<usize> {
         })
     };
     let period =
-        span.period().filter(|period| !is_quick || *period <= MAX_QUICK_FRAME && is_new(period));
+        span.period().filter(|period| !is_quick || *period <= MAX_QUICK_RECORD && is_new(period));
     let smooth =
         span.pattern.filter(|pattern| pattern.is_smooth || !is_quick).map(|pattern| pattern.stride);
     let mut strides: Vec<usize> = smooth.into_iter().chain(period).collect();
@@ -104,16 +104,16 @@ fn search_afresh(span: &Span, looks: &mut Looks) -> Option<(Layout, u64)> {
     };
     let (first, first_cost) =
         strides(span).into_iter().filter_map(aligned).min_by_key(|&(_, cost)| cost)?;
-    // The high bytes of all quiet channels are alike, so the probes can take a part of a frame for all.
+    // The high bytes of all quiet channels are alike, so the probes can take a part of a record for all.
     let longer = (2..=MAX_MULTIPLE)
-        .map(|times| Frames { channels: times * first.frames.channels, ..first.frames });
-    let costs = longer.filter(|frames| frames.len() <= MAX_QUICK_FRAME).filter_map(|frames| {
-        Some((alignment::cost(looks, Array { frames, ..first })?, frames.len()))
+        .map(|times| Record { channels: times * first.record.channels, ..first.record });
+    let costs = longer.filter(|record| record.len() <= MAX_QUICK_RECORD).filter_map(|record| {
+        Some((alignment::cost(looks, Array { record, ..first })?, record.len()))
     });
     let better = costs.min().filter(|&(cost, _)| cost + BIT / 3 < first_cost);
     let (array, cost) =
         better.and_then(|(_, stride)| aligned(stride)).unwrap_or((first, first_cost));
-    let Frames { width, channels, .. } = array.frames;
+    let Record { width, channels, .. } = array.record;
     // Rows, channels and higher orders can make up for only so much, and many channels take long to fit.
     let least = span.least.get().min(span.plain_size());
     let slack = if channels > FEW_CHANNELS { 0 } else { (least / 2).min((8 * BIT - least) / 3) };
@@ -122,13 +122,13 @@ fn search_afresh(span: &Span, looks: &mut Looks) -> Option<(Layout, u64)> {
     }
     // Channels that are much alike pass for one.
     let multiples = (1..=4)
-        .filter(|&times| times == 1 || times * array.frames.len() <= 4 || times * channels == 2);
+        .filter(|&times| times == 1 || times * array.record.len() <= 4 || times * channels == 2);
     let channels: Vec<usize> = multiples.map(|times| times * channels).collect();
     search(looks, array, &channels)
 }
 
 impl Found {
-    /// The same frames and rows in the next span, if they do about as well there.
+    /// The same records and rows in the next span, if they do about as well there.
     fn again(self, span: &Span, looks: &mut Looks) -> Option<(Layout, u64)> {
         let start = span.range.start;
         if self.range.end != start
@@ -138,7 +138,7 @@ impl Found {
             return None;
         }
         let array = Array {
-            start: self.array.frame_from(self.range.len()) - self.range.len(),
+            start: self.array.record_from(self.range.len()) - self.range.len(),
             ..self.array
         };
         let found = predict(looks, array, self.row)?;
@@ -185,7 +185,7 @@ impl Family for Samples {
         let mut random = crate::test_data::Random::new(1);
         let layout = |index: usize| {
             let (width, channels) = ([1, 2, 3, 4, 8][index % 5], [1, 2, 3, 6][index / 5 % 4]);
-            let frames = Frames { width, channels, big_endian: random.below(2) == 0 };
+            let record = Record { width, channels, big_endian: random.below(2) == 0 };
             let row = [0, 1, 5, 23, 70][random.below(5)];
             let predictor = |channel: usize| Predictor {
                 less_previous: channel > 0 && random.below(2) == 0,
@@ -193,7 +193,7 @@ impl Family for Samples {
                 order: random.below(MAX_ORDER + 1),
             };
             let predictors = (0..channels).map(predictor).collect();
-            Layout { array: Array { frames, start: random.below(frames.len()) }, row, predictors }
+            Layout { array: Array { record, start: random.below(record.len()) }, row, predictors }
         };
         (0..60).map(layout).map(Settings::new).collect()
     }

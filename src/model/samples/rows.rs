@@ -7,7 +7,7 @@ use crate::kernel::STEP;
 use crate::model::columns::{Array, Looks};
 use crate::plane::window_starts;
 
-/// The longest row, in bytes, and the shortest, in frames.
+/// The longest row, in bytes, and the shortest, in records.
 const MAX_ROW: usize = 32 * 1024;
 const MIN_ROW: usize = 8;
 
@@ -25,16 +25,16 @@ const FINALISTS: usize = 2;
 /// How many times as many windows as usual that takes.
 const CLOSER: usize = 3;
 
-/// Frames in a row, or 0 if no row stands a chance.
+/// Records in a row, or 0 if no row stands a chance.
 pub(super) fn find(looks: &Looks, array: Array) -> usize {
-    let (frame, reach) = (array.frames.len(), MAX_ROW.min(looks.bytes.len() / 3));
+    let (record_len, reach) = (array.record.len(), MAX_ROW.min(looks.bytes.len() / 3));
     let places = places(looks.bytes, array, reach);
     let Some(trial) = Trial::new(looks, array, 1).filter(|_| !places.is_empty()) else {
         return 0;
     };
     let distances = looks.kernel.distances(looks.bytes, &places, CAP, reach);
     let mut finalists = [(u16::MAX, 0); FINALISTS];
-    for (row, &distance) in distances.iter().step_by(frame).enumerate().skip(MIN_ROW) {
+    for (row, &distance) in distances.iter().step_by(record_len).enumerate().skip(MIN_ROW) {
         if distance < finalists[FINALISTS - 1].0 {
             // Of neighbours, only the best is kept.
             let near =
@@ -43,7 +43,7 @@ pub(super) fn find(looks: &Looks, array: Array) -> usize {
             finalists.sort_unstable();
         }
     }
-    // Where edges slant, the row that is most alike may be a frame off.
+    // Where edges slant, the row that is most alike may be a record off.
     let rows =
         finalists.into_iter().filter(|&(_, row)| row > 0).flat_map(|(_, row)| row - 1..=row + 1);
     let trial = Trial { windows: trial.windows_for(CLOSER * trial.windows), ..trial };
@@ -56,22 +56,23 @@ pub(super) fn find(looks: &Looks, array: Array) -> usize {
 /// Some places with `reach` bytes after them, in elements that differ from the next. Each is that
 /// of the lowest byte which is more signal than noise.
 fn places(bytes: &[u8], array: Array, reach: usize) -> Vec<usize> {
-    let (frames, frame) = (array.frames, array.frames.len());
+    let (record, record_len) = (array.record, array.record.len());
     let len = bytes.len().saturating_sub(reach + 2 * STEP);
-    let apart = APART.min(len / (GROUPS * (2 * GROUP + 3) * frame));
+    let apart = APART.min(len / (GROUPS * (2 * GROUP + 3) * record_len));
     if apart == 0 {
         return Vec::new();
     }
-    let span = (2 * GROUP * apart + 3) * frame;
-    let change =
-        |at: usize| element(frames, bytes, at + frame).wrapping_sub(element(frames, bytes, at));
+    let span = (2 * GROUP * apart + 3) * record_len;
+    let change = |at: usize| {
+        element(record, bytes, at + record_len).wrapping_sub(element(record, bytes, at))
+    };
     let mut places = Vec::new();
     for start in window_starts(len, span, GROUPS, 6) {
-        let elements = (array.frame_from(start)..).step_by(apart * frame).take(2 * GROUP);
+        let elements = (array.record_from(start)..).step_by(apart * record_len).take(2 * GROUP);
         let group: Vec<usize> = elements.filter(|&at| change(at) != 0).take(GROUP).collect();
-        let bits = group.iter().map(|&at| bit_length(change(at), frames.width)).sum::<usize>()
+        let bits = group.iter().map(|&at| bit_length(change(at), record.width)).sum::<usize>()
             / group.len().max(1);
-        let byte = frames.place(((bits + 1) / 8).min(frames.width - 1));
+        let byte = record.place(((bits + 1) / 8).min(record.width - 1));
         places.extend(group.into_iter().map(|at| at + byte));
     }
     places

@@ -3,7 +3,7 @@
 use super::Plan;
 use super::dictionary::{Dictionary, USUAL_MAX_ENTRIES, order};
 use crate::code::entropy::{BIT, log2, size_from_few};
-use crate::kernel::{EXCEPTION, Frames, HASH_FACTOR, Kernel, Scale};
+use crate::kernel::{EXCEPTION, HASH_FACTOR, Kernel, Record, Scale};
 use crate::model::columns::{Array, Looks};
 use crate::model::family::{Proposal, Settings};
 use crate::model::probe;
@@ -18,7 +18,7 @@ const RUN: usize = 16;
 const LONG_RUN: usize = 64;
 const LONG_RUNS: usize = 32;
 
-/// Beyond so many channels, a window holds too few frames to tell a difference.
+/// Beyond so many channels, a window holds too few records to tell a difference.
 const MAX_CHANNELS: usize = 8;
 
 /// Fewer than the format allows: a float with more is hardly ever a decimal.
@@ -55,7 +55,7 @@ pub(super) fn propose(
         let scaled = sample.scale().map(|scale| (Some(scale), sample.scaled_size(kernel, scale)));
         let listed = sample.dictionary_size(&looks, dictionary).map(|size| (None, size));
         found.extend(scaled.into_iter().chain(listed).map(|(scale, size)| {
-            let size = (size + size / TOLL) / sample.array.frames.width as u64;
+            let size = (size + size / TOLL) / sample.array.record.width as u64;
             Proposal::new(Settings::new(Plan { array: sample.array, scale }), size)
         }));
     }
@@ -76,10 +76,10 @@ impl Sample {
     }
 
     fn read<'a>(looks: &Looks<'a>, array: Array) -> impl Iterator<Item = u64> + 'a {
-        let (bytes, width) = (looks.bytes, array.frames.width);
+        let (bytes, width) = (looks.bytes, array.record.width);
         probe::places(bytes.len(), looks.windows(), 1).flat_map(move |place| {
             let places = (place + array.start..).step_by(width).take(RUN);
-            places.map(move |at| element(array.frames, bytes, at) >> (64 - 8 * width))
+            places.map(move |at| element(array.record, bytes, at) >> (64 - 8 * width))
         })
     }
 
@@ -104,7 +104,7 @@ impl Sample {
     fn of_decimals(looks: &Looks, width: usize, channels: usize) -> Option<Self> {
         let mut arrays = [false, true].into_iter().flat_map(|big_endian| {
             (0..width)
-                .map(move |start| Array { frames: Frames { width, channels, big_endian }, start })
+                .map(move |start| Array { record: Record { width, channels, big_endian }, start })
         });
         arrays.find_map(|array| {
             let places = decimal_places(Self::read(looks, array), width)?;
@@ -114,7 +114,7 @@ impl Sample {
 
     /// The widest scale that the values lie on, if it says anything.
     fn scale(&self) -> Option<Scale> {
-        let width = self.array.frames.width;
+        let width = self.array.record.width;
         let mut numbers = self.values.iter().filter_map(|&value| match self.places {
             Some(places) => Scale::decimal_digits(value, width, places),
             None => Some((value << (64 - 8 * width)) as i64 >> (64 - 8 * width)),
@@ -138,7 +138,7 @@ impl Sample {
 
     /// The size of an element on `scale`, in units of [`BIT`].
     fn scaled_size(&self, kernel: Kernel, scale: Scale) -> u64 {
-        let (width, count) = (self.array.frames.width, self.values.len());
+        let (width, count) = (self.array.record.width, self.values.len());
         let bytes: Vec<u8> = self
             .values
             .iter()
@@ -168,7 +168,7 @@ impl Sample {
             return None;
         }
         let bytes = looks.bytes;
-        let (frames, count) = (self.array.frames, bytes.len() / self.array.frames.width);
+        let (record, count) = (self.array.record, bytes.len() / self.array.record.width);
         let runs = (count / (2 * LONG_RUN)).min(if looks.search == Search::Full {
             usize::MAX
         } else {
@@ -178,7 +178,7 @@ impl Sample {
             let starts = window_starts(count.saturating_sub(3), LONG_RUN, runs, 9).step_by(step);
             let places = starts.flat_map(|start| start..start + LONG_RUN);
             let values: Vec<u64> = places
-                .map(|at| element(frames, bytes, self.array.start + at * frames.width))
+                .map(|at| element(record, bytes, self.array.start + at * record.width))
                 .collect();
             dictionary.collect(values.into_iter())
         };
@@ -190,7 +190,7 @@ impl Sample {
             return None;
         }
         let mut sorted: Vec<(i64, usize)> =
-            self.values.iter().map(|&value| order(value, frames.width)).zip(0..).collect();
+            self.values.iter().map(|&value| order(value, record.width)).zip(0..).collect();
         sorted.sort_unstable();
         let (mut ranks, mut seen) = (vec![0; sorted.len()], 0);
         for same in sorted.chunk_by(|first, second| first.0 == second.0) {
@@ -202,7 +202,7 @@ impl Sample {
         Some(
             self.index_size(&ranks)
                 + finer
-                + (entries * 6 * frames.width) as u64 * BIT / count as u64,
+                + (entries * 6 * record.width) as u64 * BIT / count as u64,
         )
     }
 
@@ -218,7 +218,7 @@ impl Sample {
 
     /// The size of an index: as it is, or as a difference of order 1 or 2 within its channel.
     fn index_size(&self, indices: &[u64]) -> u64 {
-        let (channels, mut least) = (self.array.frames.channels, size_of_planes(indices));
+        let (channels, mut least) = (self.array.record.channels, size_of_planes(indices));
         let mut differences: Vec<i64> = indices.iter().map(|&index| index as i64).collect();
         for run in (1..=2)
             .map(|order| RUN + channels - order * channels)

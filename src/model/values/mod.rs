@@ -13,7 +13,7 @@ use super::family::{Family, Proposal, Settings};
 use super::span::{Search, Span};
 use super::{Model, samples};
 use crate::error::Fault;
-use crate::kernel::{Frames, Kernel, Scale, room};
+use crate::kernel::{Kernel, Record, Scale, room};
 
 /// The byte that stands for a dictionary. The scales have the others.
 const DICTIONARY: u8 = 0;
@@ -55,10 +55,10 @@ fn write_samples(
     body: &mut BodyWriter,
 ) {
     let search = if body.is_best() { Search::Full } else { Search::Forced };
-    let channels = &[1, array.frames.channels][..array.frames.channels.min(2)];
+    let channels = &[1, array.record.channels][..array.record.channels.min(2)];
     let found = samples::search(&mut Looks { kernel, bytes, search, scratch }, array, channels);
     let layout = found.map_or_else(
-        || Layout::uniform(Array::simple(array.frames.width, 1), 1),
+        || Layout::uniform(Array::simple(array.record.width, 1), 1),
         |(layout, _)| layout,
     );
     columns::write(kernel, &layout, bytes, scratch, body);
@@ -84,23 +84,23 @@ impl Family for Values {
         body: &mut BodyWriter,
     ) {
         let (Plan { array, scale }, kernel) = (settings.get(), self.kernel);
-        let frames = Frames { channels: 1, ..array.frames };
-        let mut elements = Array { frames, ..array }.write(bytes, body.out);
-        if frames.big_endian {
+        let record = Record { channels: 1, ..array.record };
+        let mut elements = Array { record, ..array }.write(bytes, body.out);
+        if record.big_endian {
             let swapped = room(&mut self.swapped, elements.len());
-            kernel.deinterleave(frames, elements, swapped, elements.len().max(1));
+            kernel.deinterleave(record, elements, swapped, elements.len().max(1));
             elements = swapped;
         }
         let indices = &mut self.indices;
-        let of_width = |width: usize| Array::simple(width, array.frames.channels);
+        let of_width = |width: usize| Array::simple(width, array.record.channels);
         if scale.is_none()
-            && let Some((entries, width)) = self.dictionary.build(frames.width, elements, indices)
+            && let Some((entries, width)) = self.dictionary.build(record.width, elements, indices)
         {
             body.out.push(DICTIONARY);
-            crate::bits::varint::write(body.out, (entries.len() / frames.width) as u64);
+            crate::bits::varint::write(body.out, (entries.len() / record.width) as u64);
             columns::write(
                 kernel,
-                &Layout::uniform(Array::simple(frames.width, 1), 1),
+                &Layout::uniform(Array::simple(record.width, 1), 1),
                 &entries,
                 scratch,
                 body,
@@ -110,7 +110,7 @@ impl Family for Values {
         let width = self.steps.write(
             kernel,
             scale.unwrap_or(Scale::PLAIN),
-            frames.width,
+            record.width,
             elements,
             indices,
             scratch,
@@ -125,23 +125,23 @@ impl Family for Values {
         scratch: &mut Vec<u8>,
         out: &mut [u8],
     ) -> Result<(), Fault> {
-        let (frames, out) = Array::read(body, out)?;
-        if frames.channels != 1 || frames.width < 4 {
+        let (record, out) = Array::read(body, out)?;
+        if record.channels != 1 || record.width < 4 {
             return Err(Fault::SETTINGS);
         }
         let (kernel, indices) = (self.kernel, &mut self.indices);
-        let (elements, target) = match frames.big_endian {
+        let (elements, target) = match record.big_endian {
             true => (room(&mut self.swapped, out.len()), Some(out)),
             false => (out, None),
         };
         match body.byte()? {
-            DICTIONARY => dictionary::read(kernel, frames.width, body, indices, scratch, elements)?,
+            DICTIONARY => dictionary::read(kernel, record.width, body, indices, scratch, elements)?,
             kind => {
-                self.steps.read(kernel, kind, frames.width, body, indices, scratch, elements)?
+                self.steps.read(kernel, kind, record.width, body, indices, scratch, elements)?
             }
         }
         if let Some(out) = target {
-            kernel.interleave(frames, elements, elements.len().max(1), out);
+            kernel.interleave(record, elements, elements.len().max(1), out);
         }
         Ok(())
     }
@@ -159,7 +159,7 @@ impl Family for Values {
         let scales = scales.map(|(places, base, factor)| Some(Scale { places, base, factor }));
         let arrays = [(4, false, 0), (4, true, 3), (8, false, 0), (8, true, 0), (8, false, 5)].map(
             |(width, big_endian, start)| Array {
-                frames: Frames { width, channels: 1 + start, big_endian },
+                record: Record { width, channels: 1 + start, big_endian },
                 start,
             },
         );

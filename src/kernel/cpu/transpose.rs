@@ -1,25 +1,25 @@
-//! Frames to columns and back, two rows of 16 bytes at a time.
+//! Records to columns and back, two rows of 16 bytes at a time.
 //!
-//! A row of 16 bytes holds some frames, or a part of one. One shuffle sorts it by channel, mends
+//! A row of 16 bytes holds some records, or a part of one. One shuffle sorts it by channel, mends
 //! the byte order, and opens the gaps that an odd width or number of channels needs. Then `n` such
 //! rows are a square of `n` by `n` cells, and zipping its halves `log2(n)` times transposes it.
 
-use super::frames::Frames;
-use super::memory::Comb;
 use super::shuffle::{NOTHING, Shuffle, bytes, row_at};
+use crate::kernel::Record;
+use crate::kernel::memory::Comb;
 
 /// Calls `$function` with the element's width, the word's, the number of rows to work on, and the
-/// most bytes of frames that a row holds.
+/// most bytes of records that a row holds.
 macro_rules! with_shape {
-    ($frames:expr, $function:ident $arguments:tt) => {
-        with_shape!(@each $frames, $function $arguments,
+    ($record:expr, $function:ident $arguments:tt) => {
+        with_shape!(@each $record, $function $arguments,
             1 1 1, 1 1 2, 1 1 4, 1 1 8, 1 1 16, 2 2 1, 2 2 2, 2 2 4, 2 2 8,
             3 4 1, 3 4 2, 3 4 4, 4 4 1, 4 4 2, 4 4 4, 8 8 1, 8 8 2)
     };
-    (@each $frames:expr, $function:ident $arguments:tt, $($width:literal $word:literal $rows:literal),*) => {
-        match ($frames.width, $frames.channels.next_power_of_two().min(16 / $frames.word())) {
+    (@each $record:expr, $function:ident $arguments:tt, $($width:literal $word:literal $rows:literal),*) => {
+        match ($record.width, $record.channels.next_power_of_two().min(16 / $record.word())) {
             $(($width, $rows) => $function::<_, $width, $word, $rows, { 16 / $word * $width }> $arguments,)*
-            _ => unreachable!("no kernel for {:?}", $frames),
+            _ => unreachable!("no kernel for {:?}", $record),
         }
     };
 }
@@ -27,23 +27,23 @@ macro_rules! with_shape {
 #[inline(always)]
 pub(super) fn deinterleave<S: Shuffle>(
     cpu: S,
-    frames: Frames,
+    record: Record,
     bytes: &[u8],
     columns: &mut [u8],
     pitch: usize,
 ) -> usize {
-    with_shape!(frames, to_columns(cpu, frames, bytes, columns, pitch))
+    with_shape!(record, to_columns(cpu, record, bytes, columns, pitch))
 }
 
 #[inline(always)]
 pub(super) fn interleave<S: Shuffle>(
     cpu: S,
-    frames: Frames,
+    record: Record,
     columns: &[u8],
     pitch: usize,
     out: &mut [u8],
 ) -> usize {
-    with_shape!(frames, to_frames(cpu, frames, columns, pitch, out))
+    with_shape!(record, to_records(cpu, record, columns, pitch, out))
 }
 
 /// Zips the halves of `rows` in cells of `cell` bytes, until each has cells from all.
@@ -64,18 +64,18 @@ fn transpose<S: Shuffle, const ROWS: usize>(
 }
 
 /// For each byte of each element in a row of `rows` cells: where it is among the bytes of the
-/// frames, and where among the cells.
-fn places(frames: Frames, rows: usize) -> impl Iterator<Item = (usize, usize)> {
-    let (channels, word) = (frames.channels.min(rows), frames.word());
-    (0..16 / rows / word * channels * frames.width).map(move |at| {
-        let (element, byte) = (at / frames.width, frames.place(at % frames.width));
+/// records, and where among the cells.
+fn places(record: Record, rows: usize) -> impl Iterator<Item = (usize, usize)> {
+    let (channels, word) = (record.channels.min(rows), record.word());
+    (0..16 / rows / word * channels * record.width).map(move |at| {
+        let (element, byte) = (at / record.width, record.place(at % record.width));
         (at, element % channels * (16 / rows) + element / channels * word + byte)
     })
 }
 
-/// How many tiles of `tile` frames leave a row to spare in `len` bytes.
-fn tiles(frames: Frames, tile: usize, len: usize) -> usize {
-    len.saturating_sub(16) / (tile * frames.len())
+/// How many tiles of `tile` records leave a row to spare in `len` bytes.
+fn tiles(record: Record, tile: usize, len: usize) -> usize {
+    len.saturating_sub(16) / (tile * record.len())
 }
 
 /// The first channel of each group of `ROWS`. The last group may overlap the one before.
@@ -93,20 +93,20 @@ fn to_columns<
     const FILLED: usize,
 >(
     cpu: S,
-    frames: Frames,
+    record: Record,
     bytes: &[u8],
     columns: &mut [u8],
     pitch: usize,
 ) -> usize {
     let mut spread = [NOTHING; 16];
-    places(frames, ROWS).for_each(|(from, to)| spread[to + WORD - WIDTH] = from as u8);
-    let (tile, half) = (32 / WORD, 16 / WORD * frames.len());
-    let tiles = tiles(frames, tile, bytes.len());
+    places(record, ROWS).for_each(|(from, to)| spread[to + WORD - WIDTH] = from as u8);
+    let (tile, half) = (32 / WORD, 16 / WORD * record.len());
+    let tiles = tiles(record, tile, bytes.len());
     let sources = Comb::<ROWS, 16>::new(|row| row * half / ROWS);
     // Rows for which there is no channel are written first, under the last.
-    let targets = Comb::<ROWS, 32>::new(|row| (ROWS - 1 - row).min(frames.channels - 1) * pitch);
+    let targets = Comb::<ROWS, 32>::new(|row| (ROWS - 1 - row).min(record.channels - 1) * pitch);
     for index in 0..tiles {
-        for first in groups::<ROWS>(if ROWS * WORD < 16 { 1 } else { frames.channels }) {
+        for first in groups::<ROWS>(if ROWS * WORD < 16 { 1 } else { record.channels }) {
             let start = 2 * index * half + first * WIDTH;
             let mut results =
                 sort(cpu, [sources.get(bytes, start), sources.get(bytes, start + half)], &spread);
@@ -118,7 +118,7 @@ fn to_columns<
 }
 
 #[inline(always)]
-fn to_frames<
+fn to_records<
     S: Shuffle,
     const WIDTH: usize,
     const WORD: usize,
@@ -126,20 +126,20 @@ fn to_frames<
     const FILLED: usize,
 >(
     cpu: S,
-    frames: Frames,
+    record: Record,
     columns: &[u8],
     pitch: usize,
     out: &mut [u8],
 ) -> usize {
     let mut compact = [NOTHING; 16];
-    places(frames, ROWS).for_each(|(to, from)| compact[to] = from as u8);
-    let (tile, half) = (32 / WORD, 16 / WORD * frames.len());
-    let tiles = tiles(frames, tile, out.len());
-    let sources = Comb::<ROWS, 32>::new(|row| row.min(frames.channels - 1) * pitch);
+    places(record, ROWS).for_each(|(to, from)| compact[to] = from as u8);
+    let (tile, half) = (32 / WORD, 16 / WORD * record.len());
+    let tiles = tiles(record, tile, out.len());
+    let sources = Comb::<ROWS, 32>::new(|row| row.min(record.channels - 1) * pitch);
     // With too few channels to fill a row, the next one covers what is spare.
     let targets = Comb::<ROWS, FILLED>::new(|row| row * half / ROWS);
     for index in 0..tiles {
-        for first in groups::<ROWS>(if ROWS * WORD < 16 { 1 } else { frames.channels }) {
+        for first in groups::<ROWS>(if ROWS * WORD < 16 { 1 } else { record.channels }) {
             let [low, high] = mix(cpu, sources.get(columns, first * pitch + 32 * index), &compact);
             let start = 2 * index * half + first * WIDTH;
             targets.put(out, start, low);
@@ -185,7 +185,7 @@ fn mix<S: Shuffle, const ROWS: usize, const FILLED: usize>(
     squares
 }
 
-/// [`Steps::to_planes`](super::Steps::to_planes).
+/// [`Steps::to_planes`](crate::kernel::steps::Steps::to_planes).
 #[inline(always)]
 pub(super) fn to_planes<S: Shuffle, const WIDTH: usize>(
     cpu: S,
@@ -199,7 +199,7 @@ pub(super) fn to_planes<S: Shuffle, const WIDTH: usize>(
     sort(cpu, rows, &spread)
 }
 
-/// [`Steps::to_words`](super::Steps::to_words).
+/// [`Steps::to_words`](crate::kernel::steps::Steps::to_words).
 #[inline(always)]
 pub(super) fn to_words<S: Shuffle, const WIDTH: usize>(
     cpu: S,

@@ -1,15 +1,15 @@
-//! Table look-ups and fixed-width bit fields: the work of a flat group of leaves.
+//! Table look-ups and fixed-width bit indices: the work of a flat group of leaves.
 
-use super::Kernel;
-use super::memory::{Fetch, Windows, WindowsMut};
-use super::steps::{STEP, Steps, padded, store_clipped};
+use crate::kernel::Kernel;
+use crate::kernel::memory::{Fetch, Windows, WindowsMut};
+use crate::kernel::steps::{STEP, Steps, padded, store_clipped};
 
 /// Calls `$function` with the run-time `$bits` as its constant parameter.
 macro_rules! with_bits {
     ($kernel:expr, $bits:expr, [$($n:literal)*], $function:ident $arguments:tt) => {
         match $bits {
             $($n => with_bits!(@call $kernel, $n, $function $arguments),)*
-            other => unreachable!("no kernel for {other}-bit fields"),
+            other => unreachable!("no kernel for {other}-bit indices"),
         }
     };
     (@call $kernel:expr, $n:literal, $function:ident($($argument:expr),*)) => {
@@ -33,7 +33,7 @@ impl Kernel {
         out[total_bits / 8] &= (1 << (total_bits % 8)) - 1;
     }
 
-    /// Fills `out[..count]` with the entries of `table` that the fields of `bits` (1 to 7) bits
+    /// Fills `out[..count]` with the entries of `table` that the indices of `bits` (1 to 7) bits
     /// in `packed` select. Up to a step of `out` past `count` is overwritten.
     pub(crate) fn unpack(
         self,
@@ -82,18 +82,18 @@ fn unpack<S: Steps, const BITS: usize>(
     let steps = count.div_ceil(STEP);
     let mut done = 0;
     for out in out.as_chunks_mut().0.iter_mut().take(steps) {
-        let Some(fields) = Windows::new(packed).get(done * 8 * BITS) else {
+        let Some(indices) = Windows::new(packed).get(done * 8 * BITS) else {
             break;
         };
-        cpu.store(cpu.look_up::<BITS>(&table, cpu.unpack::<BITS>(fields)), out);
+        cpu.store(cpu.look_up::<BITS>(&table, cpu.unpack::<BITS>(indices)), out);
         prefetch.step(done);
         done += 1;
     }
     // The same, for the steps that lie too near the end of a buffer.
     for index in done..steps {
-        let fields = cpu.unpack::<BITS>(&padded(packed, index * 8 * BITS));
+        let indices = cpu.unpack::<BITS>(&padded(packed, index * 8 * BITS));
         let mut step = [0; STEP];
-        cpu.store(cpu.look_up::<BITS>(&table, fields), &mut step);
+        cpu.store(cpu.look_up::<BITS>(&table, indices), &mut step);
         store_clipped(&step, out, index * STEP);
     }
 }

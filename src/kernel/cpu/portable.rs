@@ -1,7 +1,7 @@
 //! The steps in plain Rust, for any CPU.
 
-use super::ByteSet;
-use super::steps::{STEP, Step, Steps, padded};
+use crate::kernel::ByteSet;
+use crate::kernel::steps::{STEP, Step, Steps, padded};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Portable;
@@ -175,8 +175,8 @@ impl Steps for Portable {
     fn pack<const BITS: usize>(self, vector: Step, out: &mut Step) {
         for (index, eight) in vector.as_chunks::<8>().0.iter().enumerate() {
             let mut word = 0;
-            for (field, &value) in eight.iter().enumerate() {
-                word |= (u64::from(value) % (1 << BITS)) << (field * BITS);
+            for (nth, &value) in eight.iter().enumerate() {
+                word |= (u64::from(value) % (1 << BITS)) << (nth * BITS);
             }
             out[index * BITS..][..8].copy_from_slice(&word.to_le_bytes());
         }
@@ -184,14 +184,14 @@ impl Steps for Portable {
 
     #[inline(always)]
     fn unpack<const BITS: usize>(self, packed: &Step) -> Step {
-        let mut fields = [0; STEP];
-        for (index, eight) in fields.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+        let mut indices = [0; STEP];
+        for (index, eight) in indices.as_chunks_mut::<8>().0.iter_mut().enumerate() {
             let word = u64::from_le_bytes(padded(packed, index * BITS));
-            for (field, value) in eight.iter_mut().enumerate() {
-                *value = (word >> (field * BITS)) as u8;
+            for (nth, value) in eight.iter_mut().enumerate() {
+                *value = (word >> (nth * BITS)) as u8;
             }
         }
-        fields
+        indices
     }
 
     #[inline(always)]

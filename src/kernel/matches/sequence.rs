@@ -1,7 +1,7 @@
 //! Sequences: what every match finder yields.
 
-use super::memory::{Windows, WindowsMut, room};
-use super::steps::STEP;
+use crate::kernel::memory::{Windows, WindowsMut, room};
+use crate::kernel::steps::STEP;
 
 /// A run of literals, and then a copy of earlier bytes. One word, which vector code takes apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

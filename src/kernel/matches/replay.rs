@@ -3,9 +3,9 @@
 
 use std::hint::select_unpredictable as select;
 
-use super::Kernel;
-use super::steps::STEP;
 use super::tokens::{Batch, sum};
+use crate::kernel::Kernel;
+use crate::kernel::steps::STEP;
 
 /// How far past the end of a sequence the fast loop may read and write.
 const SLACK: usize = STEP;

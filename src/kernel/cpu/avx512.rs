@@ -5,7 +5,7 @@
 #![cfg_attr(all(test, huff_avx512_model), allow(unused_unsafe))]
 
 #[cfg(all(test, huff_avx512_model))]
-#[path = "../../tests/common/avx512_model.rs"]
+#[path = "../../../tests/common/avx512_model.rs"]
 mod intrinsics;
 #[cfg(not(all(test, huff_avx512_model)))]
 use std::arch::x86_64 as intrinsics;
@@ -15,8 +15,9 @@ use intrinsics::*;
 use super::avx2::{Avx2, low_bits};
 use super::portable::Portable;
 use super::shuffle::{Shuffle, bytes};
-use super::steps::{STEP, Step, Steps};
-use super::{ByteSet, Frames, transpose};
+use super::transpose;
+use crate::kernel::steps::{STEP, Step, Steps};
+use crate::kernel::{ByteSet, Record};
 
 /// Whether this is a test build in which plain Rust stands in for the instructions.
 const IS_MODELLED: bool = cfg!(all(test, huff_avx512_model));
@@ -89,7 +90,7 @@ macro_rules! enter {
                 enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,avx512vbmi2,avx512vpopcntdq"
             )
         )]
-        fn avx512<R>(_: $crate::kernel::avx512::Avx512, work: impl FnOnce() -> R) -> R {
+        fn avx512<R>(_: $crate::kernel::cpu::avx512::Avx512, work: impl FnOnce() -> R) -> R {
             work()
         }
         #[allow(unsafe_code)]
@@ -217,9 +218,9 @@ impl Steps for Avx512 {
                 out[..8].copy_from_slice(&mask.to_le_bytes());
                 return;
             }
-            // Join neighbours three times: 2, 4 and then 8 fields in a lane.
-            let fields = _mm512_and_si512(vector, _mm512_set1_epi8(low_bits(BITS)));
-            let twos = _mm512_maddubs_epi16(_mm512_set1_epi16(1 | 256 << BITS), fields);
+            // Join neighbours three times: 2, 4 and then 8 indices in a lane.
+            let indices = _mm512_and_si512(vector, _mm512_set1_epi8(low_bits(BITS)));
+            let twos = _mm512_maddubs_epi16(_mm512_set1_epi16(1 | 256 << BITS), indices);
             let fours = _mm512_madd_epi16(twos, _mm512_set1_epi32(1 | 65536 << (2 * BITS)));
             let eights = _mm512_or_si512(
                 _mm512_and_si512(fours, _mm512_set1_epi64((1 << (4 * BITS)) - 1)),
@@ -270,12 +271,12 @@ impl Steps for Avx512 {
     }
 
     #[inline(always)]
-    fn deinterleave(self, frames: Frames, bytes: &[u8], columns: &mut [u8], pitch: usize) -> usize {
-        transpose::deinterleave(self.0, frames, bytes, columns, pitch)
+    fn deinterleave(self, record: Record, bytes: &[u8], columns: &mut [u8], pitch: usize) -> usize {
+        transpose::deinterleave(self.0, record, bytes, columns, pitch)
     }
 
     #[inline(always)]
-    fn interleave(self, frames: Frames, columns: &[u8], pitch: usize, out: &mut [u8]) -> usize {
-        transpose::interleave(self.0, frames, columns, pitch, out)
+    fn interleave(self, record: Record, columns: &[u8], pitch: usize, out: &mut [u8]) -> usize {
+        transpose::interleave(self.0, record, columns, pitch, out)
     }
 }

@@ -6,10 +6,10 @@
 
 use std::array::from_fn;
 
-use super::Kernel;
-use super::memory::{Windows, WindowsMut};
 use super::sequence::Sequence;
-use super::steps::{STEP, Step, Steps};
+use crate::kernel::Kernel;
+use crate::kernel::memory::{Windows, WindowsMut};
+use crate::kernel::steps::{STEP, Step, Steps};
 
 /// The number of escape planes. The first three follow from the tokens, the others from the classes.
 pub(crate) const ESCAPES: usize = 5;
@@ -53,7 +53,7 @@ pub(crate) fn is_escaped(plane: usize, key: u8) -> bool {
     }
 }
 
-/// A step of sequences, field by field. An offset of 0 repeats the one before.
+/// A step of sequences, in a column for each part. An offset of 0 repeats the one before.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub(crate) struct Batch {
@@ -143,7 +143,7 @@ fn tokenize<S: Steps>(
             Some(window) => (window, u64::MAX),
             None => {
                 last[..rest.len()].copy_from_slice(rest);
-                (&last, super::steps::first_bits(rest.len() - 1))
+                (&last, crate::kernel::steps::first_bits(rest.len() - 1))
             }
         };
         let (counts, lens) =

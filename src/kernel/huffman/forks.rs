@@ -1,8 +1,8 @@
 //! Splitting bytes in two by a bitmap, and merging them back: the work of one tree node.
 
-use super::Kernel;
-use super::memory::{Fetch, Windows, WindowsMut};
-use super::steps::{STEP, Step, Steps, first_bits, padded, store_clipped};
+use crate::kernel::Kernel;
+use crate::kernel::memory::{Fetch, Windows, WindowsMut};
+use crate::kernel::steps::{STEP, Step, Steps, first_bits, padded, store_clipped};
 
 /// The 0 side of a merge.
 #[derive(Clone, Copy)]

@@ -5,8 +5,9 @@ use std::arch::x86_64::*;
 
 use super::portable::Portable;
 use super::shuffle::{self, NOTHING, Shuffle, bytes, row_at, row_at_mut, row_starts};
-use super::steps::{Step, Steps};
-use super::{ByteSet, Frames, transpose};
+use super::transpose;
+use crate::kernel::steps::{Step, Steps};
+use crate::kernel::{ByteSet, Record};
 
 /// Proof that the CPU has AVX2, BMI1, BMI2, LZCNT and POPCNT: only `detect` makes one.
 #[derive(Clone, Copy, Debug)]
@@ -107,9 +108,9 @@ impl Avx2 {
     }
 }
 
-/// The 16-bit lanes that hold every second field, from field `FIRST`: which two bytes to fetch, and
-/// the factor that shifts the field up to bit 8.
-const fn field_lanes<const BITS: usize, const FIRST: usize>() -> ([u8; 16], [u8; 16]) {
+/// The 16-bit lanes that hold every second index, from index `FIRST`: which two bytes to fetch, and
+/// the factor that shifts the index up to bit 8.
+const fn index_lanes<const BITS: usize, const FIRST: usize>() -> ([u8; 16], [u8; 16]) {
     (
         bytes!(16, |at| (at / 2 * 2 + FIRST) * BITS / 8 + at % 2),
         bytes!(16, |at| 256usize >> ((at / 2 * 2 + FIRST) * BITS % 8) >> (at % 2 * 8)),
@@ -119,7 +120,7 @@ const fn field_lanes<const BITS: usize, const FIRST: usize>() -> ([u8; 16], [u8;
 macro_rules! enter {
     ($cpu:ident, $work:ident) => {{
         #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-        fn avx2<R>(_: $crate::kernel::avx2::Avx2, work: impl FnOnce() -> R) -> R {
+        fn avx2<R>(_: $crate::kernel::cpu::avx2::Avx2, work: impl FnOnce() -> R) -> R {
             work()
         }
         #[allow(unsafe_code)]
@@ -289,9 +290,9 @@ impl Steps for Avx2 {
         for (index, half) in vector.into_iter().enumerate() {
             // SAFETY: `self` proves AVX2.
             let (low, high) = unsafe {
-                // Join neighbours three times: 2, 4 and then 8 fields in a lane.
-                let fields = _mm256_and_si256(half, _mm256_set1_epi8(low_bits(BITS)));
-                let twos = _mm256_maddubs_epi16(_mm256_set1_epi16(1 | 256 << BITS), fields);
+                // Join neighbours three times: 2, 4 and then 8 indices in a lane.
+                let indices = _mm256_and_si256(half, _mm256_set1_epi8(low_bits(BITS)));
+                let twos = _mm256_maddubs_epi16(_mm256_set1_epi16(1 | 256 << BITS), indices);
                 let fours = _mm256_madd_epi16(twos, _mm256_set1_epi32(1 | 65536 << (2 * BITS)));
                 let eights = _mm256_or_si256(
                     _mm256_and_si256(fours, _mm256_set1_epi64x(u32::MAX.into())),
@@ -310,8 +311,8 @@ impl Steps for Avx2 {
 
     #[inline(always)]
     fn unpack<const BITS: usize>(self, packed: &Step) -> Self::Vector {
-        let (even_bytes, even_factors) = const { field_lanes::<BITS, 0>() };
-        let (odd_bytes, odd_factors) = const { field_lanes::<BITS, 1>() };
+        let (even_bytes, even_factors) = const { index_lanes::<BITS, 0>() };
+        let (odd_bytes, odd_factors) = const { index_lanes::<BITS, 1>() };
         let mut vector = self.load(packed);
         for (index, half) in vector.iter_mut().enumerate() {
             let start = 4 * BITS * index;
@@ -354,13 +355,13 @@ impl Steps for Avx2 {
     }
 
     #[inline(always)]
-    fn deinterleave(self, frames: Frames, bytes: &[u8], columns: &mut [u8], pitch: usize) -> usize {
-        transpose::deinterleave(self, frames, bytes, columns, pitch)
+    fn deinterleave(self, record: Record, bytes: &[u8], columns: &mut [u8], pitch: usize) -> usize {
+        transpose::deinterleave(self, record, bytes, columns, pitch)
     }
 
     #[inline(always)]
-    fn interleave(self, frames: Frames, columns: &[u8], pitch: usize, out: &mut [u8]) -> usize {
-        transpose::interleave(self, frames, columns, pitch, out)
+    fn interleave(self, record: Record, columns: &[u8], pitch: usize, out: &mut [u8]) -> usize {
+        transpose::interleave(self, record, columns, pitch, out)
     }
 }
 

@@ -4,8 +4,9 @@
 use std::arch::aarch64::*;
 
 use super::shuffle::{self, Shuffle, Tables, bytes, ones_in, row_at, row_at_mut};
-use super::steps::{Step, Steps};
-use super::{ByteSet, Frames, transpose};
+use super::transpose;
+use crate::kernel::steps::{Step, Steps};
+use crate::kernel::{ByteSet, Record};
 
 /// Proof that the CPU has NEON: only `detect` makes one.
 #[derive(Clone, Copy, Debug)]
@@ -192,11 +193,11 @@ impl Steps for Neon {
                 // Join neighbours three times: in lanes of 16, 32 and then 64 bits, the upper half
                 // slides down to meet the lower.
                 let mut lanes = vreinterpretq_u64_u8(vandq_u8(row, vdupq_n_u8((1 << BITS) - 1)));
-                for (fields, lower) in
+                for (indices, lower) in
                     [(1, 0x00ff_00ff_00ff_00ff), (2, 0xffff_0000_ffff), (4, 0xffff_ffff)]
                 {
                     let lower = vdupq_n_u64(lower);
-                    let slide = vdupq_n_s64(fields * (BITS as i64 - 8));
+                    let slide = vdupq_n_s64(indices * (BITS as i64 - 8));
                     lanes = vorrq_u64(
                         vandq_u64(lanes, lower),
                         vshlq_u64(vbicq_u64(lanes, lower), slide),
@@ -210,7 +211,7 @@ impl Steps for Neon {
 
     #[inline(always)]
     fn unpack<const BITS: usize>(self, packed: &Step) -> Self::Vector {
-        // A field lies in at most two bytes: shift the first down and the second up.
+        // An index lies in at most two bytes: shift the first down and the second up.
         let first = self.load_row(&const { bytes!(16, |at| at * BITS / 8) });
         let second = self.load_row(&const { bytes!(16, |at| at * BITS / 8 + 1) });
         let down = self.load_row(&const { bytes!(16, |at| (at * BITS % 8).wrapping_neg()) });
@@ -243,13 +244,13 @@ impl Steps for Neon {
     }
 
     #[inline(always)]
-    fn deinterleave(self, frames: Frames, bytes: &[u8], columns: &mut [u8], pitch: usize) -> usize {
-        transpose::deinterleave(self, frames, bytes, columns, pitch)
+    fn deinterleave(self, record: Record, bytes: &[u8], columns: &mut [u8], pitch: usize) -> usize {
+        transpose::deinterleave(self, record, bytes, columns, pitch)
     }
 
     #[inline(always)]
-    fn interleave(self, frames: Frames, columns: &[u8], pitch: usize, out: &mut [u8]) -> usize {
-        transpose::interleave(self, frames, columns, pitch, out)
+    fn interleave(self, record: Record, columns: &[u8], pitch: usize, out: &mut [u8]) -> usize {
+        transpose::interleave(self, record, columns, pitch, out)
     }
 }
 

@@ -6,10 +6,10 @@
 
 use std::hint::select_unpredictable as select;
 
-use super::Kernel;
-use super::memory::Windows;
 use super::sequence::{HASH_FACTOR, Parse, common_prefix, word_at};
-use super::steps::{STEP, Step, Steps};
+use crate::kernel::Kernel;
+use crate::kernel::memory::Windows;
+use crate::kernel::steps::{STEP, Step, Steps};
 
 /// An entry is a position, under a tag of further hash bits.
 const POSITION_BITS: u32 = 22;

@@ -5,10 +5,10 @@
 
 use std::array::from_fn;
 
-use super::Kernel;
-use super::memory::Comb;
-use super::steps::{STEP, Steps};
 use super::word::Word;
+use crate::kernel::Kernel;
+use crate::kernel::memory::Comb;
+use crate::kernel::steps::{STEP, Steps};
 
 /// How many elements are transposed at a time.
 const TILE: usize = 32;

@@ -1,6 +1,6 @@
 //! The steps that AVX2 and NEON both build from a 16-byte shuffle and small tables.
 
-use super::steps::{Step, padded};
+use crate::kernel::steps::{Step, padded};
 
 type Row = [u8; 16];
 

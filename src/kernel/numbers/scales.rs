@@ -3,8 +3,8 @@
 //! The floats here see only a product, a quotient, a sum and a conversion, each rounded on its
 //! own, which IEEE 754 makes the same on every CPU.
 
-use super::Kernel;
-use super::steps::STEP;
+use crate::kernel::Kernel;
+use crate::kernel::steps::STEP;
 
 /// The most places whose power of ten is an exact `f64`.
 pub(crate) const MAX_PLACES: u8 = 22;
