@@ -4,7 +4,7 @@ mod buffer;
 mod file;
 mod streams;
 
-use std::io::{self, Cursor};
+use std::io;
 
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
@@ -99,9 +99,7 @@ fn decompress<'py>(
         let output = target.bytes_mut();
         return py.detach(|| restore(output)).map(|()| out);
     }
-    let summary = py.detach(|| huff::Summary::from_index(Cursor::new(input))).map_err(to_python)?;
-    // Past the limit, the library is left to say so.
-    let len = summary.original_size.min(limit);
+    let len = py.detach(|| huff::decompressed_size(input, &options)).map_err(to_python)?;
     bytes_with(py, len, restore).map(Bound::into_any)
 }
 

@@ -119,6 +119,16 @@ def test_max_size() -> None:
             decompress(packed, max_size=limit)
 
 
+def test_the_size_is_found_without_decoding_and_only_up_to_max_size() -> None:
+    frame = bytearray(compress(TEXT[:5000]))
+    frame[len(frame) // 2] ^= 1
+    with pytest.raises(HuffError, match="damaged"):
+        decompress(frame)
+    # Decoding would meet the damage first, and walking on would meet the trailing bytes.
+    with pytest.raises(HuffError, match="limit of 12000 bytes"):
+        decompress(frame * 4 + b"trailing", max_size=12_000)
+
+
 def test_past_2_gib() -> None:
     data = np.zeros(2**31 + 99, "u1")
     data[-5:] = 7
