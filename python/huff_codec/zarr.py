@@ -49,10 +49,16 @@ class HuffCodec(BytesBytesCodec):
         """Not known beforehand, as with any compressor."""
         raise NotImplementedError
 
-    async def _encode_single(self, chunk_bytes: Buffer, chunk_spec: ArraySpec) -> Buffer:
-        packed = await asyncio.to_thread(compress, chunk_bytes.as_numpy_array(), self.level)
+    # With these two, Zarr's synchronous pipeline spares each chunk a trip through its event loop.
+    def _encode_sync(self, chunk_bytes: Buffer, chunk_spec: ArraySpec) -> Buffer:
+        packed = compress(chunk_bytes.as_numpy_array(), self.level)
         return chunk_spec.prototype.buffer.from_bytes(packed)
 
+    def _decode_sync(self, chunk_bytes: Buffer, chunk_spec: ArraySpec) -> Buffer:
+        return chunk_spec.prototype.buffer.from_bytes(decompress(chunk_bytes.as_numpy_array()))
+
+    async def _encode_single(self, chunk_bytes: Buffer, chunk_spec: ArraySpec) -> Buffer:
+        return await asyncio.to_thread(self._encode_sync, chunk_bytes, chunk_spec)
+
     async def _decode_single(self, chunk_bytes: Buffer, chunk_spec: ArraySpec) -> Buffer:
-        restored = await asyncio.to_thread(lambda: decompress(chunk_bytes.as_numpy_array()))
-        return chunk_spec.prototype.buffer.from_bytes(restored)
+        return await asyncio.to_thread(self._decode_sync, chunk_bytes, chunk_spec)

@@ -4,13 +4,14 @@ import re
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import numcodecs
 import numpy as np
 import pytest
 import zarr
 
-from huff_codec import HuffError
+from huff_codec import HuffError, compress
 from huff_codec.numcodecs import Huff
 from huff_codec.zarr import HuffCodec
 
@@ -49,6 +50,26 @@ def test_shards_and_fortran_order(tmp_path: Path) -> None:
     assert codecs["codecs"][1] == {"name": "huff", "configuration": {"level": 3}}
     settings = {"order": "F", "compressors": Huff(), "zarr_format": 2}
     assert (zarr.create_array(tmp_path / "b", data=GRID, **settings)[:] == GRID).all()
+
+
+def test_zarr_can_call_the_codec_without_its_event_loop() -> None:
+    assert isinstance(HuffCodec(), zarr.abc.codec.SupportsSyncCodec)
+    prototype = zarr.core.buffer.default_buffer_prototype()
+    spec, chunk = SimpleNamespace(prototype=prototype), prototype.buffer.from_bytes(GRID.tobytes())
+    packed = HuffCodec(1)._encode_sync(chunk, spec)
+    assert packed.to_bytes() == compress(GRID, 1)
+    assert HuffCodec()._decode_sync(packed, spec).to_bytes() == GRID.tobytes()
+
+
+@pytest.mark.skipif(
+    not hasattr(zarr.core.codec_pipeline, "FusedCodecPipeline"), reason="this Zarr is too old"
+)
+def test_shards_go_through_the_synchronous_pipeline(monkeypatch: pytest.MonkeyPatch) -> None:
+    monkeypatch.setattr(HuffCodec, "_encode_single", None)
+    monkeypatch.setattr(HuffCodec, "_decode_single", None)
+    settings = {"chunks": (100, 100), "shards": (300, 500), "compressors": HuffCodec()}
+    with zarr.config.set({"codec_pipeline.path": "zarr.core.codec_pipeline.FusedCodecPipeline"}):
+        assert (zarr.create_array({}, data=GRID, **settings)[7:] == GRID[7:]).all()
 
 
 def test_settings() -> None:
