@@ -1,297 +1,184 @@
-"""File objects, in the manner of the gzip module."""
+"""The binary file object, in the manner of the gzip module's."""
 
 from __future__ import annotations
 
-import builtins
-import contextlib
 import io
+import operator
 import os
-import threading
-from collections.abc import Callable, Iterator
-from typing import IO, TYPE_CHECKING, Literal, TypeAlias, TypeVar, cast, overload
+from typing import IO, TYPE_CHECKING, Final, TypeAlias, cast
 
-from ._native import Compressor, HuffError, Reader, size_of
+from ._callers import WOULD_BYPASS, WOULD_SEEK_BACK, calling_package
+from ._native import Compressor
+from ._options import DEFAULT_LEVEL, chosen_level, options
+from ._reader import ENDLESS, Reader
+from ._writer import Writer
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
 
-    _File: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes] | IO[bytes] | io.IOBase
+    File: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes] | IO[bytes] | io.IOBase
 
-_Result = TypeVar("_Result")
-
-# The most bytes in one native call.
-_STEP = 32 << 20
-_READ_BUFFER = 64 << 10
-
-
-class _RawReader(io.RawIOBase):
-    """The restored bytes of a file, for `io.BufferedReader` to cut into lines and sizes."""
-
-    def __init__(self, file: IO[bytes]) -> None:
-        self._file = file
-        self._start = file.tell() if hasattr(file, "seekable") and file.seekable() else None
-        self._reader = Reader(file)
-
-    def readable(self) -> bool:
-        return True
-
-    def seekable(self) -> bool:
-        return self._start is not None
-
-    def readinto(self, buffer: Buffer) -> int:
-        with memoryview(buffer) as view, view.cast("B") as target:
-            data = self._reader.read(len(target))
-            target[: len(data)] = data
-        return len(data)
-
-    def readall(self) -> bytes:
-        return b"".join(iter(lambda: self._reader.read(_STEP), b""))
-
-    def tell(self) -> int:
-        return self._reader.position
-
-    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        if whence not in (io.SEEK_SET, io.SEEK_CUR, io.SEEK_END):
-            raise ValueError(f"whence must be 0, 1 or 2, not {whence}")
-        if whence != io.SEEK_SET:
-            offset += self.tell() if whence == io.SEEK_CUR else self._size()
-        if offset < 0:
-            raise ValueError(f"negative seek position {offset}")
-        if offset != self.tell():
-            self._size()
-            self._reader.seek(offset)
-        return offset
-
-    def _size(self) -> int:
-        """The number of restored bytes. The first call turns the reader to the index."""
-        if self._start is None:
-            raise io.UnsupportedOperation("the file underneath cannot seek")
-        if self._reader.size is None:
-            resume = self._file.tell()
-            try:
-                self._file.seek(self._start)
-                return self._reader.use_index(self._file)
-            except BaseException:
-                # A file with no index can still be read on, up to the damage.
-                self._file.seek(resume)
-                raise
-        return self._reader.size
+# What `peek` gives at least, if it is at hand.
+_LEAST_PEEK: Final = 8 << 10
+# The longest read that tries the fast path.
+_SHORT_READ: Final = 256 << 10
 
 
 class HuffFile(io.BufferedIOBase):
     """A binary file object that restores what it reads, or compresses what is written to it.
 
     `file` is a path, or a file object, which is left open. `mode` is "r", "w", "a" or "x", with or
-    without "b". `level` and `threads` are for writing.
+    without "b". `level`, which gzip calls `compresslevel`, and `threads` are for writing.
     """
 
-    def __init__(self, file: _File, mode: str = "rb", level: int = 3, threads: int = 1) -> None:
+    def __init__(
+        self,
+        file: File,
+        mode: str = "rb",
+        level: int = DEFAULT_LEVEL,
+        threads: int = 1,
+        *,
+        compresslevel: int | None = None,
+    ) -> None:
         """Open `file`."""
-        self._reader: io.BufferedReader[_RawReader] | None = None
-        self._compressor: Compressor | None = None
+        # An open file has one of these two, and a closed one neither.
+        self._reader: Reader | None = None
+        self._writer: Writer | None = None
         self._owned: IO[bytes] | None = None
-        self._lock = threading.RLock()
-        self._position = 0
-        self._has_lost_bytes = False
         if mode not in ("r", "w", "a", "x", "rb", "wb", "ab", "xb"):
             raise ValueError(f"invalid mode: {mode!r}")
         self.mode = mode[0] + "b"
         # A wrong level must not cost the contents of an existing file.
-        compressor = None if mode[0] == "r" else Compressor(level, threads)
+        compressor = None
+        if self.mode != "rb":
+            level = chosen_level(level, compresslevel)
+            compressor = Compressor(options(level=level, threads=threads))
         if isinstance(file, str | bytes | os.PathLike):
-            self._file = self._owned = builtins.open(file, self.mode)
+            self._file: IO[bytes] = open(file, self.mode, buffering=0)
+            self._owned = self._file
         elif hasattr(file, "write" if compressor else "read"):
             self._file = cast("IO[bytes]", file)
         else:
             raise TypeError(f"file must be a path or a file object, not {type(file).__name__}")
         self.name = getattr(self._file, "name", "")
-        self._compressor = compressor
         if compressor is None:
-            self._reader = io.BufferedReader(_RawReader(self._file), _READ_BUFFER)
+            self._reader = Reader(self._file)
+        else:
+            self._writer = Writer(self._file, compressor)
 
     def readable(self) -> bool:
         """Whether the file was opened for reading."""
-        return self._reader is not None
+        return self.mode == "rb"
 
     def writable(self) -> bool:
         """Whether the file was opened for writing."""
-        return self._reader is None
+        return self.mode != "rb"
 
     def seekable(self) -> bool:
-        """For reading, whether the file underneath can seek.
+        """False for reading a pipe, where `seek` cannot go far back. A writer seeks forward."""
+        return self._reader is None or self._reader.can_seek
 
-        For writing, true though only `tell` works, as text gets its byte-order mark only then.
-        """
-        return self._reader is None or self._reader.seekable()
+    def fileno(self) -> int:
+        """The descriptor of the file underneath, which holds the compressed bytes."""
+        self._check_open()
+        if not hasattr(self._file, "fileno") or calling_package() in WOULD_BYPASS:
+            raise io.UnsupportedOperation("no descriptor holds the restored bytes")
+        return self._file.fileno()
 
     def read(self, size: int | None = -1) -> bytes:
         """Read up to `size` restored bytes, or all that are left."""
-        if size is not None and size < -1:
+        reader = self._reader or self._reading()
+        if type(size) is int and 0 < size <= _SHORT_READ and (data := reader.ready.take(size)):
+            return data
+        if size is not None and operator.index(size) < -1:
             raise ValueError("size must be -1 or more")
-        return self._take(lambda reader: reader.read(size))
+        return reader.read(_limit(size), is_line=False)
 
     def read1(self, size: int = -1) -> bytes:
         """Read up to `size` bytes, decoding one block at most."""
-        return self._take(lambda reader: reader.read1(size))
+        return self._reading().read1(_limit(size))
 
     def readinto(self, buffer: Buffer) -> int:
         """Fill `buffer` as far as the file goes, and return how many bytes that took."""
-        return self._take(lambda reader: reader.readinto(buffer))
+        with memoryview(buffer) as view:
+            if view.readonly or not view.c_contiguous:
+                raise TypeError("buffer must be writable and C-contiguous")
+            reader = self._reading()
+            if not view.nbytes:
+                return 0
+            with view.cast("B") as target:
+                return reader.readinto(target)
 
     def readline(self, size: int | None = -1) -> bytes:
-        """Read up to the next newline."""
-        return self._take(lambda reader: reader.readline(size))
+        """Read up to the next newline, but no more than `size` bytes."""
+        reader = self._reader or self._reading()
+        return (size == -1 and reader.ready.take_line()) or reader.read(_limit(size), is_line=True)
+
+    def __next__(self) -> bytes:
+        """The next line."""
+        reader = self._reader or self._reading()
+        if line := reader.ready.take_line() or reader.read(ENDLESS, is_line=True):
+            return line
+        raise StopIteration
 
     def peek(self, size: int = 0) -> bytes:
         """Return some of the next bytes, without moving on."""
-        return self._take(lambda reader: reader.peek(size))
+        return self._reading().peek(max(operator.index(size), _LEAST_PEEK))
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        """Go to a place among the restored bytes, decoding nothing on the way."""
-        if self._has_lost_bytes and whence != io.SEEK_CUR:
-            # Its idea of the position is no longer to be trusted.
-            raw = cast("_RawReader", self._reading().detach())
-            self._reader = io.BufferedReader(raw, _READ_BUFFER)
-        position = self._reading().seek(offset, whence)
-        self._has_lost_bytes &= whence == io.SEEK_CUR
-        return position
+        """Go to a place among the restored bytes. A writer goes only forward, by writing zeros."""
+        half = self._writer or self._reading()
+        if whence not in (io.SEEK_SET, io.SEEK_CUR, io.SEEK_END):
+            raise ValueError(f"whence must be 0, 1 or 2, not {whence}")
+        if half is self._writer and calling_package() in WOULD_SEEK_BACK:
+            raise io.UnsupportedOperation("a file that is being written cannot seek back")
+        return half.seek(operator.index(offset), whence)
+
+    def rewind(self) -> None:
+        """Go back to the start of a file that is being read."""
+        self._reading().seek(0, io.SEEK_SET)
 
     def tell(self) -> int:
         """The place among the restored bytes, or how many have been written."""
-        self._check_open()
-        return self._position if self._reader is None else self._reader.tell()
+        writer = self._writer
+        return writer.backlog.position if writer else self._reading().tell()
 
     def write(self, data: Buffer) -> int:
         """Compress all of a C-contiguous buffer, and return its number of bytes."""
-        with self._lock:
-            size = size_of(data)
-            with self._writing() as compressor:
-                for start in range(0, size, _STEP):
-                    self._send(compressor.write(data, start, _STEP))
-            self._position += size
-            return size
+        if (writer := self._writer) is None:
+            self._check_open()
+            raise io.UnsupportedOperation("the file is not open for writing")
+        return writer.backlog.add(data) or writer.write(data)
 
     def flush(self) -> None:
         """End the block, so that a reader can restore all that has been written so far."""
-        with self._lock:
-            self._check_open()
-            if self._compressor is not None:
-                with self._writing() as compressor:
-                    self._send(compressor.flush())
-                if hasattr(self._file, "flush"):
-                    self._file.flush()
+        self._check_open()
+        if writer := self._writer:
+            writer.flush()
 
     def close(self) -> None:
         """Write the end of the file, and close the one underneath if it was given as a path."""
-        with self._lock:
-            try:
-                if self._compressor is not None:
-                    self._send(self._compressor.finish())
-            finally:
-                self._compressor = None
-                super().close()
-                if self._reader is not None:
-                    self._reader.close()
-                if self._owned is not None:
-                    self._owned.close()
-
-    def _send(self, data: bytes) -> None:
-        while data:
-            count: int | None = self._file.write(data)
-            if count is None and not isinstance(self._file, io.RawIOBase):
-                break
-            if not count:
-                raise BlockingIOError("the file underneath takes no more bytes")
-            data = data[count:]
+        try:
+            if writer := self._writer:
+                writer.close()
+        finally:
+            self._reader = self._writer = None
+            super().close()
+            if self._owned is not None:
+                self._owned.close()
 
     def _check_open(self) -> None:
         if self.closed:
             raise ValueError("I/O operation on closed file")
 
-    def _reading(self) -> io.BufferedReader[_RawReader]:
-        self._check_open()
-        if self._reader is None:
+    def _reading(self) -> Reader:
+        if (reader := self._reader) is None:
+            self._check_open()
             raise io.UnsupportedOperation("the file is not open for reading")
-        return self._reader
-
-    def _take(self, read: Callable[[io.BufferedReader[_RawReader]], _Result]) -> _Result:
-        reader = self._reading()
-        if self._has_lost_bytes:
-            raise OSError("an earlier read was cut off, and lost some bytes: seek to go on")
-        try:
-            return read(reader)
-        except (HuffError, TypeError):
-            # Damage is met again by the next read, and a wrong argument has taken nothing.
-            raise
-        except BaseException:
-            self._has_lost_bytes = True
-            raise
-
-    @contextlib.contextmanager
-    def _writing(self) -> Iterator[Compressor]:
-        self._check_open()
-        if self._reader is not None:
-            raise io.UnsupportedOperation("the file is not open for writing")
-        if self._compressor is None:
-            raise OSError("an earlier write to the file failed")
-        # After any exception bytes may be missing, so the file must never get its end mark.
-        compressor, self._compressor = self._compressor, None
-        yield compressor
-        self._compressor = compressor
+        return reader
 
 
-@overload
-def open(
-    file: _File,
-    mode: Literal["r", "w", "a", "x", "rb", "wb", "ab", "xb"] = "rb",
-    level: int = 3,
-    *,
-    threads: int = 1,
-) -> HuffFile: ...
-
-
-@overload
-def open(
-    file: _File,
-    mode: Literal["rt", "wt", "at", "xt"],
-    level: int = 3,
-    encoding: str | None = None,
-    errors: str | None = None,
-    newline: str | None = None,
-    *,
-    threads: int = 1,
-) -> io.TextIOWrapper: ...
-
-
-@overload
-def open(
-    file: _File,
-    mode: str,
-    level: int = 3,
-    encoding: str | None = None,
-    errors: str | None = None,
-    newline: str | None = None,
-    *,
-    threads: int = 1,
-) -> HuffFile | io.TextIOWrapper: ...
-
-
-def open(
-    file: _File,
-    mode: str = "rb",
-    level: int = 3,
-    encoding: str | None = None,
-    errors: str | None = None,
-    newline: str | None = None,
-    *,
-    threads: int = 1,
-) -> HuffFile | io.TextIOWrapper:
-    """Open a path or a file object as `gzip.open` does. A "t" in `mode` gives text."""
-    if mode not in ("rt", "wt", "at", "xt"):
-        if (encoding, errors, newline) != (None, None, None):
-            raise ValueError("encoding, errors and newline are for text modes only")
-        return HuffFile(file, mode, level, threads)
-    encoding = io.text_encoding(encoding)
-    # A wrong encoding must not cost the contents of an existing file either.
-    io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
-    return io.TextIOWrapper(HuffFile(file, mode[0], level, threads), encoding, errors, newline)
+def _limit(size: int | None) -> int:
+    """The most bytes that a read may return, where None and negative sizes mean all."""
+    number = -1 if size is None else operator.index(size)
+    return ENDLESS if number < 0 else number

@@ -3,8 +3,8 @@
 from numcodecs.abc import Codec
 from numcodecs.compat import ensure_contiguous_ndarray
 
-from ._level import checked_level
-from ._native import compress, decompress
+from ._buffers import compress, decompress
+from ._options import DEFAULT_LEVEL, checked_level
 
 __all__ = ["Huff"]
 
@@ -14,7 +14,7 @@ class Huff(Codec):  # type: ignore[misc]
 
     codec_id = "huff"
 
-    def __init__(self, level: int = 3) -> None:
+    def __init__(self, level: int = DEFAULT_LEVEL) -> None:
         """Raise ValueError for any other level."""
         self.level = checked_level(level)
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Self
 
 from zarr.abc.codec import BytesBytesCodec
 
-from ._level import checked_level
-from ._native import compress, decompress
+from ._buffers import compress, decompress
+from ._options import DEFAULT_LEVEL, checked_level
 
 if TYPE_CHECKING:
     from zarr.core.array_spec import ArraySpec
@@ -25,7 +25,7 @@ class HuffCodec(BytesBytesCodec):
 
     is_fixed_size = False
 
-    level: int = 3
+    level: int = DEFAULT_LEVEL
 
     def __post_init__(self) -> None:
         """Raise ValueError for any other level."""

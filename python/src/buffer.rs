@@ -8,13 +8,19 @@ use std::ffi::{CStr, c_int};
 use std::marker::PhantomData;
 use std::{ptr, slice};
 
-use pyo3::exceptions::{PyMemoryError, PyTypeError, PyValueError};
+use pyo3::exceptions::{PyBufferError, PyTypeError, PyValueError};
 use pyo3::ffi;
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
+use pyo3::types::{PyBool, PyBytes};
+
+use crate::errors::{exception, to_python};
+use crate::shutdown;
 
 /// Shorter results are always copied to bytes of their exact size.
 const LEAST_KEPT: usize = 4096;
+
+/// A copy up to this long takes less time than winning the GIL back may.
+const MOST_COPIED_ATTACHED: usize = 64 << 10;
 
 /// Contiguous memory that its owner can neither move nor free while this lives.
 pub(crate) struct Buffer<'py, const WRITABLE: bool> {
@@ -25,19 +31,27 @@ pub(crate) struct Buffer<'py, const WRITABLE: bool> {
 
 impl<'py> Buffer<'py, false> {
     pub(crate) fn readable(object: &Bound<'py, PyAny>) -> PyResult<Self> {
-        Self::checked(object, "data")
+        Self::checked(object, "data", 0)
     }
 }
 
 impl<'py> Buffer<'py, true> {
     /// It must share no memory with `input`.
     pub(crate) fn writable(object: &Bound<'py, PyAny>, input: &Buffer<false>) -> PyResult<Self> {
-        let buffer = Self::checked(object, "out")?;
+        let py = object.py();
+        let read_only = || exception::<PyTypeError>(py, "out is read-only");
+        let buffer = Self::checked(object, "out", ffi::PyBUF_WRITABLE).or_else(|error| {
+            // Owners word their refusal in many ways, so ask whether writing was the trouble.
+            let is_refusal = error.is_instance_of::<PyBufferError>(py)
+                || error.is_instance_of::<PyValueError>(py);
+            let is_read_only = is_refusal && Self::checked(object, "out", 0)?.view.readonly != 0;
+            Err(if is_read_only { read_only() } else { error })
+        })?;
         let (own, other) = (buffer.bytes().as_ptr_range(), input.bytes().as_ptr_range());
         if buffer.view.readonly != 0 {
-            Err(PyTypeError::new_err("out is read-only"))
+            Err(read_only())
         } else if own.start.max(other.start) < own.end.min(other.end) {
-            Err(PyValueError::new_err("out overlaps data"))
+            Err(exception::<PyValueError>(py, "out overlaps data"))
         } else {
             Ok(buffer)
         }
@@ -61,31 +75,31 @@ impl<'py, const WRITABLE: bool> Buffer<'py, WRITABLE> {
         }
     }
 
-    fn checked(object: &Bound<'py, PyAny>, name: &str) -> PyResult<Self> {
-        // numpy has no format for some types, such as dates, but says itself if they hold pointers.
-        let (buffer, has_objects) = match Self::with_flags(object, ffi::PyBUF_RECORDS_RO) {
+    /// `access` is 0 or `PyBUF_WRITABLE`.
+    fn checked(object: &Bound<'py, PyAny>, name: &str, access: c_int) -> PyResult<Self> {
+        let py = object.py();
+        let (buffer, has_objects) = match Self::with_flags(object, ffi::PyBUF_RECORDS_RO | access) {
             Ok(buffer) => {
                 let has_objects = buffer.has_objects();
                 (buffer, has_objects)
             }
+            // numpy has no format for some types, such as dates, but says itself if they hold pointers.
             Err(error) => {
-                match object.getattr("dtype").and_then(|dtype| dtype.getattr("hasobject")) {
-                    Ok(has_objects) => {
-                        (Self::with_flags(object, ffi::PyBUF_STRIDES)?, has_objects.is_truthy()?)
-                    }
-                    Err(_) => return Err(error),
-                }
+                let answer = shutdown::attribute(object, c"dtype")
+                    .and_then(|dtype| shutdown::attribute(&dtype, c"hasobject"))
+                    .or(Err(error))?;
+                let buffer = Self::with_flags(object, ffi::PyBUF_STRIDES | access)?;
+                (buffer, !answer.is(PyBool::new(py, false)))
             }
         };
         // SAFETY: the view is filled in.
         let is_contiguous = unsafe { ffi::PyBuffer_IsContiguous(&*buffer.view, b'C' as _) } == 1;
         if has_objects {
-            Err(PyTypeError::new_err(format!(
-                "{name} holds pointers to objects, not their contents"
-            )))
+            let message = format!("{name} holds pointers to objects, not their contents");
+            Err(exception::<PyTypeError>(py, &message))
         } else if !is_contiguous {
             let advice = "use numpy.ascontiguousarray, or .T for an array in Fortran order";
-            Err(PyValueError::new_err(format!("{name} is not C-contiguous: {advice}")))
+            Err(exception::<PyValueError>(py, &format!("{name} is not C-contiguous: {advice}")))
         } else {
             Ok(buffer)
         }
@@ -93,11 +107,8 @@ impl<'py, const WRITABLE: bool> Buffer<'py, WRITABLE> {
 
     fn with_flags(object: &Bound<'py, PyAny>, flags: c_int) -> PyResult<Self> {
         let mut view = Box::new(ffi::Py_buffer::new());
-        // SAFETY: the thread is attached, and both pointers are valid.
-        match unsafe { ffi::PyObject_GetBuffer(object.as_ptr(), &mut *view, flags) } {
-            0 => Ok(Self { view, attached: PhantomData }),
-            _ => Err(PyErr::fetch(object.py())),
-        }
+        shutdown::get_buffer(object, &mut view, flags)?;
+        Ok(Self { view, attached: PhantomData })
     }
 
     /// Whether the format has the code of a pointer, outside the names of fields, which are between colons.
@@ -114,7 +125,7 @@ impl<'py, const WRITABLE: bool> Buffer<'py, WRITABLE> {
 impl<const WRITABLE: bool> Drop for Buffer<'_, WRITABLE> {
     fn drop(&mut self) {
         // SAFETY: the view was filled in, and this type cannot leave the attached thread.
-        unsafe { ffi::PyBuffer_Release(&mut *self.view) }
+        unsafe { shutdown::release_buffer(&mut self.view) }
     }
 }
 
@@ -122,24 +133,32 @@ impl<const WRITABLE: bool> Drop for Buffer<'_, WRITABLE> {
 pub(crate) fn bytes_with(
     py: Python<'_>,
     len: u64,
-    fill: impl Send + FnOnce(&mut [u8]) -> PyResult<()>,
+    fill: impl Send + FnOnce(&mut [u8]) -> Result<(), huff::Error>,
 ) -> PyResult<Bound<'_, PyBytes>> {
-    let len = isize::try_from(len).map_err(|_| PyMemoryError::new_err("the data is too large"))?;
+    let len = isize::try_from(len).map_err(|_| to_python(py, huff::Error::OutOfMemory))?;
     // SAFETY: the thread is attached, and the call returns new bytes or null.
-    let bytes: Bound<PyBytes> = unsafe {
-        Bound::from_owned_ptr_or_err(py, ffi::PyBytes_FromStringAndSize(ptr::null(), len))?
-            .cast_into_unchecked()
-    };
+    let bytes: Bound<PyBytes> = shutdown::without_collecting(py, || unsafe {
+        Bound::from_owned_ptr_or_err(py, ffi::PyBytes_FromStringAndSize(ptr::null(), len))
+            .map(|bytes| bytes.cast_into_unchecked())
+    })?;
     // SAFETY: the object has `len` bytes, and no one else has it yet. If `fill` fails, no one will.
     // They come from a foreign call, so they are some fixed values, and clearing them would only cost time.
     let content = unsafe {
         slice::from_raw_parts_mut(ffi::PyBytes_AsString(bytes.as_ptr()).cast(), len as usize)
     };
-    py.detach(|| fill(content)).map(|()| bytes)
+    py.detach(|| fill(content)).map(|()| bytes).map_err(|error| to_python(py, error))
 }
 
 /// A copy as new bytes.
 pub(crate) fn bytes_from<'py>(py: Python<'py>, content: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
+    if content.len() <= MOST_COPIED_ATTACHED {
+        return shutdown::without_collecting(py, || {
+            PyBytes::new_with(py, content.len(), |bytes| {
+                bytes.copy_from_slice(content);
+                Ok(())
+            })
+        });
+    }
     bytes_with(py, content.len() as u64, |bytes| {
         bytes.copy_from_slice(content);
         Ok(())
@@ -150,7 +169,7 @@ pub(crate) fn bytes_from<'py>(py: Python<'py>, content: &[u8]) -> PyResult<Bound
 pub(crate) fn bytes_up_to(
     py: Python<'_>,
     most: usize,
-    fill: impl Send + FnOnce(&mut [u8]) -> PyResult<usize>,
+    fill: impl Send + FnOnce(&mut [u8]) -> Result<usize, huff::Error>,
 ) -> PyResult<Bound<'_, PyBytes>> {
     let mut len = 0;
     let bytes = bytes_with(py, most as u64 + 1, |room| {

@@ -85,6 +85,16 @@ def test_out_must_be_writable_apart_and_exact() -> None:
             decompress(packed, bytearray(size))
 
 
+def test_out_is_asked_for_as_writable() -> None:
+    # numpy gives a read-only view of such an array to all who do not ask to write.
+    out = np.broadcast_arrays(np.zeros(3, "u1"), np.zeros((1, 3)))[0]
+    with pytest.warns(DeprecationWarning, match="broadcast_arrays"):
+        assert decompress(compress(b"abc"), out).tobytes() == b"abc"
+    for dtype in ["u8", "M8[s]"]:
+        with pytest.raises(TypeError, match="read-only"):
+            decompress(compress(bytes(8)), np.frombuffer(bytes(8), dtype))
+
+
 def test_levels_and_threads() -> None:
     assert len(compress(TEXT, 9)) < len(compress(TEXT)) < len(compress(TEXT, level=1))
     assert compress(TEXT, threads=0) == compress(TEXT, threads=3) == compress(TEXT)

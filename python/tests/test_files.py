@@ -1,15 +1,17 @@
+import gc
 import io
+import mmap
 import os
 import shutil
 import subprocess
-import tarfile
+import weakref
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import huff_codec
-from huff_codec import HuffError, compress, decompress
+from huff_codec import compress, decompress
 
 DATA = np.random.default_rng(1).normal(size=700_000).round(2).tobytes()
 
@@ -48,6 +50,7 @@ def test_wrong_arguments_leave_an_existing_file_alone(tmp_path: Path) -> None:
         ("w+", {}),
         ("wbt", {}),
         ("wb", {"level": 0}),
+        ("wb", {"compresslevel": 10}),
         ("wb", {"encoding": "ascii"}),
         ("wt", {"encoding": "none"}),
     ]:
@@ -57,11 +60,12 @@ def test_wrong_arguments_leave_an_existing_file_alone(tmp_path: Path) -> None:
 
 
 class Counting(io.BytesIO):
-    count = 0
+    count = calls = 0
 
     def read(self, size: int | None = -1) -> bytes:
         data = super().read(size)
         self.count += len(data)
+        self.calls += 1
         return data
 
 
@@ -77,56 +81,12 @@ def test_seeking_reads_only_what_it_needs() -> None:
     assert not source.closed and source.count < len(source.getvalue()) / 8
 
 
-def test_numpy_and_tarfile(tmp_path: Path) -> None:
-    array = np.frombuffer(DATA).reshape(700, 1000)
-    with huff_codec.open(tmp_path / "a.npz", "wb") as file:
-        np.savez(file, array=array)
-    with huff_codec.open(tmp_path / "a.npz") as file:
-        assert (np.load(file)["array"] == array).all()
-    with huff_codec.open(tmp_path / "a.tar", "wb") as file:
-        with tarfile.open(fileobj=file, mode="w") as tar:
-            tar.add(__file__, "first")
-            tar.add(tmp_path / "a.npz", "second")
-    with huff_codec.open(tmp_path / "a.tar") as file, tarfile.open(fileobj=file) as tar:
-        assert tar.getnames() == ["first", "second"]
-        assert tar.extractfile("first").read() == Path(__file__).read_bytes()
-
-
 @pytest.mark.skipif(not shutil.which("huff"), reason="the command is not installed")
 def test_the_command_through_pipes() -> None:
     with subprocess.Popen(["huff", "-c", __file__], stdout=subprocess.PIPE) as command:
         with huff_codec.open(command.stdout) as file:
             assert not file.seekable() and file.read() == Path(__file__).read_bytes()
     assert subprocess.check_output(["huff", "-d"], input=compress(DATA)) == DATA
-
-
-def test_a_cut_file_is_read_up_to_the_cut_even_after_a_failed_seek() -> None:
-    with huff_codec.open(io.BytesIO(compress(DATA)[:-1000])) as file:
-        assert file.read(10) == DATA[:10]
-        with pytest.raises(HuffError, match="cut short"):
-            file.seek(2_000_000)
-        assert file.read(3_000_000) == DATA[10:3_000_010]
-        with pytest.raises(HuffError, match="cut short"):
-            file.read()
-
-
-@pytest.mark.parametrize("size", [-1, 5_000_000])
-def test_a_read_that_is_cut_off_never_skips_bytes_silently(size: int) -> None:
-    class Flaky(Counting):
-        has_failed = False
-
-        def read(self, size: int | None = -1) -> bytes:
-            if self.count > 400_000 and not self.has_failed:
-                self.has_failed = True
-                raise KeyboardInterrupt
-            return super().read(size)
-
-    with huff_codec.open(Flaky(compress(DATA))) as file:
-        with pytest.raises(KeyboardInterrupt):
-            file.read(size)
-        with pytest.raises(OSError, match="seek to go on"):
-            file.read()
-        assert file.seek(0) == 0 and file.read() == DATA
 
 
 def test_a_wrong_size_does_not_stop_reading() -> None:
@@ -144,48 +104,6 @@ def test_flush_makes_all_so_far_readable() -> None:
         assert huff_codec.open(io.BytesIO(target.getvalue())).read1() == b"so far"
 
 
-class Full(io.BytesIO):
-    is_full = False
-
-    def write(self, data: bytes) -> int:
-        if self.is_full:
-            raise OSError("no space")
-        return super().write(data[:1000])
-
-
-def test_short_writes_go_on_and_a_failed_one_leaves_no_whole_file() -> None:
-    target = Full()
-    with huff_codec.open(target, "wb") as file:
-        file.write(DATA)
-    assert decompress(target.getvalue()) == DATA
-
-    target = Full()
-    with huff_codec.open(target, "wb") as file:
-        target.is_full = True
-        with pytest.raises(OSError, match="no space"):
-            file.write(DATA)
-        target.is_full = False
-        with pytest.raises(OSError, match="earlier write"):
-            file.write(b"more")
-    with pytest.raises(HuffError):
-        decompress(target.getvalue())
-
-
-def test_odd_file_objects_raise() -> None:
-    class Odd:
-        def __init__(self, answer: object) -> None:
-            self.read = answer
-
-    for answer, error in [
-        (lambda size: "text", TypeError),
-        (lambda size: bytes(size + 1), OSError),
-        (lambda size: 1 / 0, ZeroDivisionError),
-        (lambda size: file.read(), RuntimeError),
-    ]:
-        with huff_codec.open(Odd(answer)) as file, pytest.raises(error):
-            file.read()
-
-
 def test_the_wrong_direction_and_a_closed_file() -> None:
     with huff_codec.open(io.BytesIO(), "wb") as file, pytest.raises(io.UnsupportedOperation):
         file.read()
@@ -193,3 +111,63 @@ def test_the_wrong_direction_and_a_closed_file() -> None:
         file.write(b"late")
     with huff_codec.open(io.BytesIO()) as file, pytest.raises(io.UnsupportedOperation):
         file.write(b"wrong")
+
+
+@pytest.mark.parametrize(("compresslevel", "level"), [(-1, 3), (0, 1), (1, 1), (6, 6)])
+def test_compresslevel_is_another_name_for_the_level(compresslevel: int, level: int) -> None:
+    text, target = Path(__file__).read_bytes(), io.BytesIO()
+    with huff_codec.open(target, "wb", compresslevel=compresslevel) as file:
+        file.write(text)
+    assert target.getvalue() == compress(text, level)
+    with pytest.raises(TypeError, match="not both"):
+        huff_codec.open(target, "wt", 9, "ascii", compresslevel=compresslevel)
+
+
+@pytest.mark.parametrize("frame_size", [10, 100_000])
+def test_the_index_of_many_frames_is_read_once(frame_size: int) -> None:
+    frame = np.random.default_rng(1).bytes(frame_size)
+    count = 2_000_000 // (frame_size + 20)
+    source = Counting(compress(frame) * count)
+    with huff_codec.open(source) as file:
+        assert file.seek(-5, io.SEEK_END) == count * frame_size - 5 and file.read() == frame[-5:]
+    share = 3 if frame_size == 10 else 1 / 4
+    assert source.count < share * len(source.getvalue()) and source.calls < 1000
+
+
+def test_a_source_that_holds_its_reader_is_freed() -> None:
+    source = Counting(compress(DATA))
+    source.reader = huff_codec.open(source)
+    assert source.reader.seek(3_000_000) and source.reader.read(5)
+    alive = weakref.ref(source)
+    del source
+    gc.collect()
+    assert alive() is None
+
+
+def test_a_mapped_file_can_seek(tmp_path: Path) -> None:
+    (tmp_path / "data").write_bytes(compress(DATA))
+    with open(tmp_path / "data", "r+b") as raw, mmap.mmap(raw.fileno(), 0) as mapped:
+        with huff_codec.open(mapped) as file:
+            assert file.read() == DATA and file.seek(5) == 5 and file.read(5) == DATA[5:10]
+
+
+def test_a_frame_that_is_appended_after_the_end_was_seen_is_read(tmp_path: Path) -> None:
+    (tmp_path / "log").write_bytes(compress(b"one"))
+    with huff_codec.open(tmp_path / "log") as file:
+        assert file.read() == b"one"
+        with huff_codec.open(tmp_path / "log", "ab") as appender:
+            appender.write(b"two")
+        assert file.read() == b"two"
+
+
+def test_short_writes_of_any_buffer_keep_their_order_and_are_copied() -> None:
+    target, scratch = io.BytesIO(), bytearray(b"first")
+    with huff_codec.open(target, "wb") as file:
+        assert file.write(scratch) == 5
+        scratch[:] = b"other"
+        assert file.write(np.ones(2, "<u2")) == 4 and file.write(b"") == 0
+        for wrong, error in [("text", TypeError), (np.arange(8)[::2], ValueError)]:
+            with pytest.raises(error):
+                file.write(wrong)
+        file.writelines([DATA, b"last"])
+    assert decompress(target.getvalue()) == b"first\1\0\1\0" + DATA + b"last"

@@ -1,0 +1,48 @@
+"""Compressing and restoring in memory."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, TypeVar, overload
+
+from . import _native
+from ._options import DEFAULT_LEVEL, options
+
+if TYPE_CHECKING:
+    from ._native import _Data
+
+_Out = TypeVar("_Out")
+
+# Checking settings takes longer than restoring a small chunk, so the usual ones are made once.
+_DEFAULTS = options()
+
+
+def compress(data: _Data, level: int = DEFAULT_LEVEL, threads: int = 1) -> bytes:
+    """Compress a C-contiguous buffer at a level from 1 to 9. With threads=0, use every core."""
+    return _native.compress(data, options(level=level, threads=threads))
+
+
+@overload
+def decompress(
+    data: _Data, out: None = None, *, max_size: int | None = None, threads: int = 1
+) -> bytes: ...
+
+
+@overload
+def decompress(
+    data: _Data, out: _Out, *, max_size: int | None = None, threads: int = 1
+) -> _Out: ...
+
+
+def decompress(
+    data: _Data, out: object = None, *, max_size: int | None = None, threads: int = 1
+) -> object:
+    """Restore data to new bytes, or to `out`, which must have its exact size and is returned.
+
+    Raise HuffError if the data is bad, or restores to more than `max_size` bytes.
+    """
+    is_usual = max_size is None and threads == 1
+    settings = _DEFAULTS if is_usual else options(threads=threads, max_size=max_size)
+    if out is None:
+        return _native.decompress(data, settings)
+    _native.decompress_into(data, out, settings)
+    return out

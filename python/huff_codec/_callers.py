@@ -1,0 +1,21 @@
+"""Libraries that try a method of a file, and promise themselves too much if it works.
+
+Each has a sound way to go on if the method refuses. Other callers make the very same call and need
+it to work, so only the name of the caller tells them apart.
+"""
+
+import sys
+from typing import Final
+
+# After a `seek(tell())`, these count on seeking back. `numpy.savez` writes through zipfile.
+WOULD_SEEK_BACK: Final = frozenset({"zipfile"})
+
+# These would take the compressed bytes behind `fileno()` for the data, or write plain ones there.
+# nibabel maps files through numpy.
+WOULD_BYPASS: Final = frozenset({"numpy", "pandas", "PIL", "scipy"})
+
+
+def calling_package() -> str:
+    """The top package of the code that called the caller of this function."""
+    frame = sys._getframe(1).f_back
+    return str(frame.f_globals.get("__name__")).partition(".")[0] if frame else ""

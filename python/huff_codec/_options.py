@@ -1,0 +1,42 @@
+"""The settings of compressing and restoring: their defaults and their checks, for every caller."""
+
+import operator
+import sys
+from typing import Final, SupportsIndex
+
+from ._native import Options
+
+DEFAULT_LEVEL: Final = 3
+_NO_LIMIT: Final = 2**64 - 1
+# zlib's levels that huff lacks: its default, and no compression.
+_ZLIB_LEVELS: Final = {-1: DEFAULT_LEVEL, 0: 1}
+
+
+def checked_level(level: SupportsIndex) -> int:
+    """`level` as a plain integer, so that a wrong one fails before anything is written."""
+    number = operator.index(level)
+    if not 1 <= number <= 9:
+        raise ValueError(f"level must be from 1 to 9, not {level}")
+    return int(number)
+
+
+def chosen_level(level: int, compresslevel: int | None) -> int:
+    """The level of a call that may have given it under gzip's name."""
+    if compresslevel is None:
+        return level
+    if level != DEFAULT_LEVEL:
+        raise TypeError("give level or compresslevel, not both")
+    return _ZLIB_LEVELS.get(operator.index(compresslevel), compresslevel)
+
+
+def options(
+    *, level: int = DEFAULT_LEVEL, threads: int = 1, max_size: int | None = None
+) -> Options:
+    """Check the settings, and put them in the form that the native calls take."""
+    count = operator.index(threads)
+    limit = _NO_LIMIT if max_size is None else operator.index(max_size)
+    if count < 0:
+        raise ValueError(f"threads must be 0 or more, not {threads}")
+    if limit < 0:
+        raise ValueError("max_size must not be negative")
+    return Options(checked_level(level), min(count, sys.maxsize), min(limit, _NO_LIMIT))

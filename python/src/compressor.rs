@@ -1,0 +1,59 @@
+//! Compressing a stream, of which Python writes the output.
+
+use std::io::{self, Write};
+use std::sync::Mutex;
+
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+use crate::buffer::{Buffer, bytes_from};
+use crate::errors::{io_to_python, to_python};
+use crate::inside;
+use crate::options::Options;
+
+/// Writes one frame. Each method returns the bytes that are ready.
+#[pyclass(module = "huff_codec._native")]
+pub(crate) struct Compressor(Mutex<huff::Encoder<Vec<u8>>>);
+
+impl Compressor {
+    fn step<'py>(
+        &mut self,
+        py: Python<'py>,
+        work: impl Send + FnOnce(&mut huff::Encoder<Vec<u8>>) -> io::Result<()>,
+    ) -> PyResult<Bound<'py, PyBytes>> {
+        let encoder = inside(&mut self.0);
+        py.detach(|| work(encoder)).map_err(|error| io_to_python(py, error))?;
+        bytes_from(py, encoder.get_ref()).inspect(|_| encoder.get_mut().clear())
+    }
+}
+
+#[pymethods]
+impl Compressor {
+    #[new]
+    fn new(py: Python<'_>, options: &Options) -> PyResult<Self> {
+        options.check_work_memory(usize::MAX).map_err(|error| to_python(py, error))?;
+        Ok(Self(Mutex::new(huff::Encoder::with_options(Vec::new(), &options.0))))
+    }
+
+    /// Takes up to `most` bytes of `data` from `start` on.
+    fn write<'py>(
+        &mut self,
+        data: &Bound<'py, PyAny>,
+        start: usize,
+        most: usize,
+    ) -> PyResult<Bound<'py, PyBytes>> {
+        let buffer = Buffer::readable(data)?;
+        let rest = buffer.bytes().get(start..).unwrap_or_default();
+        self.step(data.py(), |encoder| encoder.write_all(&rest[..rest.len().min(most)]))
+    }
+
+    /// Ends the block.
+    fn flush<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
+        self.step(py, Write::flush)
+    }
+
+    /// Ends the frame.
+    fn finish<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
+        self.step(py, huff::Encoder::try_finish)
+    }
+}

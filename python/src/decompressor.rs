@@ -1,0 +1,111 @@
+//! Restoring a stream, of which Python reads the input.
+
+use std::io::{self, BufRead, Seek, SeekFrom};
+use std::sync::Mutex;
+
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+use crate::buffer::bytes_from;
+use crate::errors::{HuffError, exception, io_to_python};
+use crate::feed::{Feed, Step};
+use crate::inside;
+
+/// The most bytes of one step: few enough to stay in the cache until they are read.
+const MOST_AT_ONCE: usize = 256 << 10;
+
+enum Decoder {
+    InOrder(Box<huff::Decoder<Feed>>),
+    Indexed(Box<huff::SeekDecoder<Feed>>),
+}
+
+impl Decoder {
+    fn feed(&mut self) -> &mut Feed {
+        match self {
+            Self::InOrder(decoder) => decoder.get_mut(),
+            Self::Indexed(decoder) => decoder.get_mut(),
+        }
+    }
+
+    fn restored(&mut self) -> &mut (dyn BufRead + Send) {
+        match self {
+            Self::InOrder(decoder) => decoder,
+            Self::Indexed(decoder) => decoder,
+        }
+    }
+}
+
+/// Restores frames in order, or in any order if an `IndexReader` has made it.
+#[pyclass(module = "huff_codec._native")]
+pub(crate) struct Decompressor {
+    decoder: Mutex<Decoder>,
+    /// Of the next restored byte.
+    #[pyo3(get)]
+    position: u64,
+    /// Of all the restored bytes, if it has the index.
+    #[pyo3(get)]
+    size: Option<u64>,
+    /// What is wrong at the position. The library says so only once.
+    damage: Option<String>,
+}
+
+impl Decompressor {
+    pub(crate) fn indexed(decoder: huff::SeekDecoder<Feed>) -> Self {
+        Self::with(Some(decoder.size()), Decoder::Indexed(decoder.into()))
+    }
+
+    fn with(size: Option<u64>, decoder: Decoder) -> Self {
+        Self { decoder: Mutex::new(decoder), position: 0, size, damage: None }
+    }
+}
+
+#[pymethods]
+impl Decompressor {
+    #[new]
+    fn new() -> Self {
+        Self::with(None, Decoder::InOrder(huff::Decoder::new(Feed::default()).into()))
+    }
+
+    /// The next restored bytes, which are none only at the end, or else the input that it wants.
+    fn step<'py>(&mut self, py: Python<'py>) -> PyResult<Step<Bound<'py, PyBytes>>> {
+        if let Some(damage) = &self.damage {
+            return Err(exception::<HuffError>(py, damage));
+        }
+        let decoder = inside(&mut self.decoder);
+        let restored = decoder.restored();
+        match py.detach(|| restored.fill_buf()) {
+            Ok(ready) => {
+                let len = ready.len().min(MOST_AT_ONCE);
+                let bytes = bytes_from(py, &ready[..len])?;
+                restored.consume(len);
+                self.position += len as u64;
+                Ok(Step::Done(bytes))
+            }
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
+                Ok(Step::Wants(decoder.feed().wanted))
+            }
+            Err(error) => {
+                let message = error.to_string();
+                let error = io_to_python(py, error);
+                let is_final = self.size.is_none() && error.is_instance_of::<HuffError>(py);
+                self.damage = is_final.then_some(message);
+                Err(error)
+            }
+        }
+    }
+
+    /// Takes bytes from the offset that was wanted, or none at the end of the file.
+    fn supply(&mut self, data: &[u8]) {
+        inside(&mut self.decoder).feed().supply(data);
+    }
+
+    /// Needs the index.
+    fn seek(&mut self, py: Python<'_>, position: u64) -> PyResult<()> {
+        let outcome = match inside(&mut self.decoder) {
+            Decoder::Indexed(decoder) => decoder.seek(SeekFrom::Start(position)),
+            Decoder::InOrder(_) => Err(io::ErrorKind::Unsupported.into()),
+        };
+        self.position = outcome.map_err(|error| io_to_python(py, error))?;
+        Ok(())
+    }
+}

@@ -1,0 +1,62 @@
+//! Reading the index of a file, of which Python reads the bytes.
+//!
+//! `SeekDecoder::new` cannot stop for input and go on, and starting it afresh after each read would
+//! take time quadratic in the number of frames. So it runs on a thread of its own, and waits there.
+
+use std::panic::resume_unwind;
+use std::sync::Mutex;
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::thread::{self, JoinHandle};
+
+use pyo3::prelude::*;
+
+use crate::decompressor::Decompressor;
+use crate::errors::{io_to_python, to_python};
+use crate::feed::{Feed, Step, Supplier, Wanted};
+use crate::inside;
+
+/// Makes a `Decompressor` that can seek. Dropping it ends its thread.
+#[pyclass(module = "huff_codec._native")]
+pub(crate) struct IndexReader {
+    requests: Mutex<Receiver<Wanted>>,
+    replies: Sender<Vec<u8>>,
+    worker: Option<JoinHandle<Result<huff::SeekDecoder<Feed>, huff::Error>>>,
+}
+
+#[pymethods]
+impl IndexReader {
+    /// For `size` compressed bytes.
+    #[new]
+    fn new(py: Python<'_>, size: u64) -> PyResult<Self> {
+        let ((ask, requests), (replies, hear)) = (mpsc::channel(), mpsc::channel());
+        let feed = Feed::with_supplier(size, Supplier { requests: ask, replies: hear });
+        let read_index = || {
+            let mut decoder = huff::SeekDecoder::new(feed)?;
+            decoder.get_mut().supplier = None;
+            Ok(decoder)
+        };
+        let worker = thread::Builder::new().spawn(read_index);
+        let worker = Some(worker.map_err(|error| io_to_python(py, error))?);
+        Ok(Self { requests: Mutex::new(requests), replies, worker })
+    }
+
+    /// Works until it wants bytes, or is done, which it is only once.
+    fn step(&mut self, py: Python<'_>) -> PyResult<Step<Decompressor>> {
+        let (requests, worker) = (inside(&mut self.requests), &mut self.worker);
+        let outcome = py.detach(move || match requests.recv() {
+            Ok(wanted) => Ok(Step::Wants(wanted)),
+            Err(mpsc::RecvError) => {
+                let ended = worker.take().expect("no step follows the last").join();
+                let decoder = ended.unwrap_or_else(|payload| resume_unwind(payload))?;
+                Ok(Step::Done(Decompressor::indexed(decoder)))
+            }
+        });
+        outcome.map_err(|error| to_python(py, error))
+    }
+
+    /// Takes all the bytes that were wanted, or as many as the file has.
+    fn supply(&self, data: &[u8]) {
+        // If the thread has ended, the next step says how.
+        self.replies.send(data.to_vec()).ok();
+    }
+}

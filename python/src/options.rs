@@ -1,0 +1,27 @@
+//! The settings of a call, which `_options.py` has checked.
+
+use pyo3::prelude::*;
+
+/// The library's options.
+#[pyclass(frozen, module = "huff_codec._native")]
+pub(crate) struct Options(pub(crate) huff::Options);
+
+#[pymethods]
+impl Options {
+    #[new]
+    fn new(level: u8, threads: usize, max_size: u64) -> Self {
+        Self(huff::Options::default().level(level).threads(threads).max_size(max_size))
+    }
+}
+
+impl Options {
+    /// The library's own buffers would abort the process if they found no memory. So this asks for
+    /// more than they take to compress `len` bytes, untouched, and gives it back.
+    pub(crate) fn check_work_memory(&self, len: usize) -> Result<(), huff::Error> {
+        let bytes = self.0.work_memory(len as u64).try_into().unwrap_or(usize::MAX);
+        let mut room = Vec::<u8>::new();
+        let outcome = room.try_reserve_exact(bytes);
+        std::hint::black_box(room);
+        outcome.or(Err(huff::Error::OutOfMemory))
+    }
+}

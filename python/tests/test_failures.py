@@ -1,0 +1,187 @@
+"""Files over damaged data, and over file objects that fail."""
+
+import errno
+import io
+import os
+from pathlib import Path
+from pipes import pipe_of
+
+import numpy as np
+import pytest
+
+import huff_codec
+from huff_codec import HuffError, compress, decompress
+
+PART = np.random.default_rng(1).normal(size=100_000).round(2).tobytes()
+DATA, PACKED = PART * 4, compress(PART) * 4
+IN_THIRD_FRAME = len(PACKED) * 5 // 8
+DAMAGED = PACKED[:IN_THIRD_FRAME] + bytes(50) + PACKED[IN_THIRD_FRAME + 50 :]
+
+
+def test_a_cut_file_seeks_up_to_the_cut_and_a_failed_seek_stays_put() -> None:
+    with huff_codec.open(io.BytesIO(PACKED[:-1000])) as file:
+        assert file.seek(2 * len(PART)) == 2 * len(PART) and file.read(10) == PART[:10]
+        assert file.seek(10) == 10
+        with pytest.raises(HuffError, match="cut short"):
+            file.seek(len(DATA) - 1)
+        assert file.read(2 * len(PART)) == DATA[10:][: 2 * len(PART)]
+
+
+@pytest.mark.parametrize("way", ["file", "index", "pipe", "seek on a pipe"])
+def test_every_read_after_damage_raises_it_again(way: str) -> None:
+    with pipe_of(DAMAGED) as pipe:
+        file = huff_codec.open(pipe if "pipe" in way else io.BytesIO(DAMAGED))
+        if way == "index":
+            file.seek(len(PART))
+        first = (lambda: file.seek(len(DATA))) if way == "seek on a pipe" else file.read
+        for read in [first, file.read, file.readline, file.read1, file.peek, lambda: file.read(1)]:
+            with pytest.raises(HuffError, match="damaged at offset"):
+                read()
+    if "pipe" not in way:
+        assert file.seek(3 * len(PART)) and file.read() == PART
+
+
+def test_a_file_that_shrinks_under_its_index_is_cut_short(tmp_path: Path) -> None:
+    (tmp_path / "data").write_bytes(PACKED)
+    with huff_codec.open(tmp_path / "data") as file:
+        file.seek(len(PART))
+        os.truncate(tmp_path / "data", IN_THIRD_FRAME)
+        with pytest.raises(HuffError, match="cut short"):
+            file.read()
+
+
+class Flaky(io.BytesIO):
+    """Gives little at a time, and loses the bytes of one read."""
+
+    reads_left = -1
+
+    def read(self, size: int | None = -1) -> bytes:
+        data = super().read(min(size, 5000))
+        self.reads_left -= 1
+        if self.reads_left == 0:
+            raise KeyboardInterrupt
+        return data
+
+
+@pytest.mark.parametrize("start", [0, 1])
+@pytest.mark.parametrize("reads", [1, 2, 50])
+def test_a_read_that_is_cut_off_never_skips_bytes_silently(start: int, reads: int) -> None:
+    source = Flaky(PACKED)
+    with huff_codec.open(source) as file:
+        file.seek(start)
+        source.reads_left = reads
+        with pytest.raises(KeyboardInterrupt):
+            file.read()
+        for read in [file.read, file.readline, lambda: file.read(1)]:
+            with pytest.raises(OSError, match="seek to go on"):
+                read()
+        position = file.seek(file.tell())
+        assert file.read() == DATA[position:]
+
+
+def test_a_seek_that_is_cut_off_in_the_index_changes_nothing() -> None:
+    source = Flaky(PACKED)
+    with huff_codec.open(source) as file:
+        assert file.read(5) == DATA[:5]
+        source.reads_left = 3
+        with pytest.raises(KeyboardInterrupt):
+            file.seek(0, io.SEEK_END)
+        assert file.read() == DATA[5:] and file.seek(len(PART)) and file.read(5) == PART[:5]
+
+
+@pytest.mark.parametrize("buffering", [0, -1])
+def test_an_empty_non_blocking_pipe_is_not_the_end(buffering: int) -> None:
+    reading, writing = os.pipe()
+    os.set_blocking(reading, False)
+    with open(reading, "rb", buffering) as pipe, huff_codec.open(pipe) as file:
+        os.write(writing, compress(b"one"))
+        with pytest.raises(BlockingIOError):
+            file.read()
+        os.write(writing, compress(b"two"))
+        os.close(writing)
+        assert file.seek(0) == 0 and file.read() == b"onetwo"
+
+
+def test_odd_file_objects_raise() -> None:
+    class Odd:
+        def __init__(self, answer: object) -> None:
+            self.read = answer
+
+    for answer, error in [
+        (lambda size: "text", TypeError),
+        (lambda size: bytes(size + 1), OSError),
+        (lambda size: 1 / 0, ZeroDivisionError),
+        (lambda size: file.read(), RuntimeError),
+    ]:
+        with huff_codec.open(Odd(answer)) as file, pytest.raises(error):
+            file.read()
+    with pytest.raises(io.UnsupportedOperation):
+        huff_codec.open(Odd(None)).fileno()
+
+
+def test_the_read_of_a_wrapper_is_not_bypassed() -> None:
+    class Inverted(io.BufferedReader):
+        def read(self, size: int | None = -1) -> bytes:
+            return invert(super().read(size))
+
+    def invert(data: bytes) -> bytes:
+        return data.translate(bytes(range(255, -1, -1)))
+
+    with pipe_of(invert(PACKED), 0) as pipe, huff_codec.open(Inverted(pipe)) as file:
+        assert file.read() == DATA
+
+
+class Full(io.BytesIO):
+    """Takes little at a time, or fails."""
+
+    failure: BaseException | None = None
+
+    def write(self, data: bytes) -> int:
+        if self.failure is not None:
+            raise self.failure
+        return super().write(data[:1000])
+
+
+def test_a_file_that_takes_little_at_a_time_gets_all() -> None:
+    target = Full()
+    with huff_codec.open(target, "wb") as file:
+        file.write(DATA)
+    assert decompress(target.getvalue()) == DATA
+
+
+@pytest.mark.parametrize("failure", [OSError(errno.ENOSPC, "no space"), KeyboardInterrupt()])
+def test_after_a_failed_write_nothing_reports_success(failure: BaseException) -> None:
+    target = Full()
+    file = huff_codec.open(target, "wb")
+    file.write(b"short")
+    target.failure = failure
+    with pytest.raises(type(failure)):
+        file.flush()
+    target.failure = None
+    for call in [lambda: file.write(b"more"), lambda: file.seek(5), file.flush, file.close]:
+        with pytest.raises(OSError, match="earlier write") as raised:
+            call()
+        assert raised.value.errno == getattr(failure, "errno", errno.EIO)
+    assert file.closed
+    with pytest.raises(HuffError):
+        decompress(target.getvalue())
+
+
+@pytest.mark.parametrize(("mode", "data"), [("wb", b"line\n"), ("wt", "line\n")])
+def test_leaving_a_with_does_not_hide_why_a_write_failed(mode: str, data: bytes | str) -> None:
+    target = Full()
+    target.failure = KeyboardInterrupt()
+    with pytest.raises(KeyboardInterrupt) as raised, huff_codec.open(target, mode) as file:
+        while True:
+            file.write(data * 1000)
+    assert raised.value is target.failure and raised.value.__context__ is None and file.closed
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+@pytest.mark.parametrize(("mode", "data"), [("wb", b"short"), ("wt", "short")])
+def test_a_full_disk_is_reported_by_close(mode: str, data: bytes | str) -> None:
+    file = huff_codec.open("/dev/full", mode)
+    file.write(data)
+    with pytest.raises(OSError, match="No space"):
+        file.close()
+    assert file.closed
