@@ -18,6 +18,11 @@ pub fn path_text(path: &Path) -> String {
     text
 }
 
+/// A path for a message.
+pub fn shown(path: &Path) -> String {
+    for_terminal(&path_text(path))
+}
+
 /// `text` with its control characters spelled out, as in `\n` and `\x1b`.
 pub fn for_terminal(text: &str) -> String {
     escape_hazards(text, |shown, character| match u8::try_from(character) {

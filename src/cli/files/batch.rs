@@ -8,9 +8,12 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::folders::Folders;
+use super::input::Input;
+use super::output::Output;
 use super::staged::{Committed, Overwrite, Staged};
+use super::survey::{Source, Survey};
 use super::target::Target;
-use super::{Input, Output, Source, Survey, shown};
+use crate::cli::escape::shown;
 use crate::cli::paths::link_chain;
 use crate::cli::platform::{self, Access, FileId, Heritage};
 use crate::cli::settings::{Destination, Settings};

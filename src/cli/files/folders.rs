@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::{Source, shown};
+use super::survey::Source;
+use crate::cli::escape::shown;
 use crate::cli::platform;
 
 /// Creates folders, and remembers those that a crash could still undo.

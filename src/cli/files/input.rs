@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 
-use super::{Source, shown};
-use crate::cli::escape;
+use super::survey::Source;
+use crate::cli::escape::{self, shown};
 use crate::cli::patient::Patient;
 use crate::cli::platform::{self, Access, Direction, FileId, Heritage};
 use crate::cli::progress::Progress;

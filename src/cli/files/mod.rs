@@ -15,12 +15,3 @@ pub use batch::Batch;
 pub use input::{Input, Removal};
 pub use output::Output;
 pub use survey::{Source, Survey};
-
-use std::path::Path;
-
-use super::escape;
-
-/// A path for a message.
-fn shown(path: &Path) -> String {
-    escape::for_terminal(&escape::path_text(path))
-}

@@ -6,10 +6,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::shown;
 use super::sink::Sink;
 use super::staged::{Committed, Staged};
-use crate::cli::escape;
+use crate::cli::escape::{self, shown};
 use crate::cli::platform;
 
 /// Where bytes go. Unless it is committed, a file that was to be replaced stays as it was.

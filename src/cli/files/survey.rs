@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow};
 use walkdir::WalkDir;
 
-use super::shown;
 use super::suffix::without_suffix;
+use crate::cli::escape::shown;
 use crate::cli::platform::{self, FileId};
 use crate::cli::settings::{Destination, Settings};
 

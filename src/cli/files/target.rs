@@ -6,8 +6,9 @@ use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 
 use super::suffix::{with_suffix, without_suffix};
-use super::{Source, shown};
+use super::survey::Source;
 use crate::cli::args::Format;
+use crate::cli::escape::shown;
 use crate::cli::platform;
 use crate::cli::settings::{Destination, Settings};
 

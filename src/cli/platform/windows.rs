@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use super::{Direction, Heritage};
+use super::direction::Direction;
+use super::heritage;
 
 pub use std::os::windows::io::AsHandle as AsStream;
 
@@ -104,6 +105,9 @@ pub fn is_stream(path: &Path) -> bool {
 pub fn open_descriptor(path: &Path) -> Option<io::Result<File>> {
     is_stream(path).then(|| File::options().write(true).open(path))
 }
+
+/// What a new file takes from others.
+pub type Heritage = heritage::Heritage<Access>;
 
 /// Only the read-only flag can be carried over.
 #[derive(Clone, Copy)]

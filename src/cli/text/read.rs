@@ -6,7 +6,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use huff::code::{Code, CodeError, CodeTable};
 
 use super::characters::Characters;
-use super::{BITS, COMMENT, TITLE, VERSION};
+use super::syntax::{BITS, COMMENT, TITLE, VERSION};
 use crate::cli::escape;
 
 /// The most characters in a line before the bits. The bits are never held, so have no limit.

@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use huff::code::CodeTable;
 use serde::Serialize;
 
-use super::{BITS, COMMENT, TITLE, VERSION};
+use super::syntax::{BITS, COMMENT, TITLE, VERSION};
 use crate::cli::escape;
 
 const BITS_PER_LINE: usize = 64;

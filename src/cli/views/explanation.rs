@@ -6,6 +6,7 @@ use anyhow::Result;
 use huff::code::{CodeTable, Node, Tree};
 use serde::Serialize;
 
+use super::counting::count;
 use crate::cli::escape;
 use crate::cli::text::Bits;
 
@@ -51,7 +52,7 @@ fn code_text(table: &CodeTable, byte: u8) -> String {
 impl Explanation {
     pub(super) fn of(input: &mut impl Read) -> Result<Self> {
         let mut start = Vec::new();
-        let weights = super::count(input, |bytes| {
+        let weights = count(input, |bytes| {
             start.extend(bytes.iter().take(BYTES_IN_JSON - start.len()));
             Ok(())
         })?;

@@ -9,11 +9,15 @@ use std::path::Path;
 use rustix::fs::Mode;
 
 use super::acl::{self, Subject};
+use super::errors::is_refusal;
 use crate::cli::paths::folder_of;
-use crate::cli::platform::Heritage;
+use crate::cli::platform::heritage;
 
 const ROOT: u32 = 0;
 const EVERYONE_READS: u32 = 0o044;
+
+/// What a new file takes from others.
+pub type Heritage = heritage::Heritage<Access>;
 
 /// Who may use a file.
 #[derive(Clone, Copy)]
@@ -117,7 +121,7 @@ pub fn mirror_folder(original: &Path, folder: &Path) -> io::Result<()> {
         file.set_permissions(Permissions::from_mode(mode | special))
     };
     // Where the file system refuses, the folder stays private.
-    open_up().or_else(|error| if super::is_refusal(&error) { Ok(()) } else { Err(error) })
+    open_up().or_else(|error| if is_refusal(&error) { Ok(()) } else { Err(error) })
 }
 
 /// Changes the owner and the group as far as we may. Returns the group that the file has then.

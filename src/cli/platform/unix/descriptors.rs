@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use rustix::fs::{OFlags, fcntl_getfl};
 use rustix::io::Errno;
 
-use super::checked;
+use super::errors::checked;
 use crate::cli::paths::{folder_of, link_chain};
 
 /// Unbuffered, and able to seek where the file behind it can.

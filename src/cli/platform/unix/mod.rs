@@ -4,17 +4,18 @@
 mod access;
 mod acl;
 mod descriptors;
+mod errors;
 mod signals;
 mod start;
 
-pub use access::{Access, create_private, inherit_access, mirror_folder};
+pub use access::{Access, Heritage, create_private, inherit_access, mirror_folder};
 pub use descriptors::{
     is_stdout, is_stream, leads_to_stdout, open_descriptor, open_named, stderr, stdin, stdout,
 };
+pub use errors::is_refusal;
 pub use signals::{give_up, handle_signals, remove_on_signal};
 pub use std::os::fd::AsFd as AsStream;
 
-use std::ffi::c_int;
 use std::fs::{File, Metadata, OpenOptions};
 use std::io::{self, IsTerminal};
 use std::os::fd::{IntoRawFd, OwnedFd};
@@ -25,7 +26,8 @@ use std::time::Duration;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
 
-use super::Direction;
+use self::errors::checked;
+use super::direction::Direction;
 use crate::cli::paths::folder_of;
 
 /// Tells files apart, whatever names they go by.
@@ -125,13 +127,6 @@ pub fn rename_if_free(path: &Path, target: &Path) -> io::Result<()> {
     }
 }
 
-/// Whether a call failed because the file system, or a sandbox, does not offer it.
-pub fn is_refusal(error: &io::Error) -> bool {
-    use libc::{EACCES, EINVAL, ENOSYS, ENOTSUP, ENOTTY, EOPNOTSUPP, EOVERFLOW, EPERM, ERANGE};
-    let refusals = [EACCES, EINVAL, ENOSYS, ENOTSUP, ENOTTY, EOPNOTSUPP, EOVERFLOW, EPERM, ERANGE];
-    error.raw_os_error().is_some_and(|code| refusals.contains(&code))
-}
-
 /// Makes the contents of `file` survive a crash.
 pub fn sync(file: &File) -> io::Result<()> {
     match file.sync_all() {
@@ -179,8 +174,4 @@ pub fn share_one_heap() {
     unsafe {
         libc::mallopt(libc::M_ARENA_MAX, 1)
     };
-}
-
-fn checked(result: c_int) -> io::Result<c_int> {
-    if result < 0 { Err(io::Error::last_os_error()) } else { Ok(result) }
 }

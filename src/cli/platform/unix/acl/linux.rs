@@ -7,7 +7,7 @@ use std::path::Path;
 use rustix::fs::{fgetxattr, fremovexattr, getxattr};
 use rustix::io::{Errno, retry_on_intr};
 
-use super::{NO_CEILING, OWNER_ONLY, Subject};
+use super::subject::{NO_CEILING, OWNER_ONLY, Subject};
 
 const POSIX: &str = "system.posix_acl_access";
 const POSIX_DEFAULT: &str = "system.posix_acl_default";

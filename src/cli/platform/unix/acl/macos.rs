@@ -7,8 +7,8 @@ use std::os::fd::AsRawFd;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use super::super::checked;
-use super::{NO_CEILING, OWNER_ONLY, Subject};
+use super::super::errors::checked;
+use super::subject::{NO_CEILING, OWNER_ONLY, Subject};
 
 const ACL_TYPE_EXTENDED: c_int = 0x100;
 

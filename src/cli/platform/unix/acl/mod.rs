@@ -6,23 +6,11 @@
 //! - `default_mode` gives the mode that a folder's list allows new files, in place of the umask.
 //! - `remove` takes from a new file the list that its folder gave it.
 
+mod subject;
 #[cfg_attr(target_os = "linux", path = "linux.rs")]
 #[cfg_attr(target_os = "macos", path = "macos.rs")]
 #[cfg_attr(not(any(target_os = "linux", target_os = "macos")), path = "other.rs")]
 mod system;
 
+pub use subject::Subject;
 pub use system::{ceiling, default_mode, remove};
-
-use std::fs::File;
-use std::path::Path;
-
-const NO_CEILING: u32 = 0o777;
-#[cfg(any(target_os = "linux", target_os = "macos"))]
-const OWNER_ONLY: u32 = 0o700;
-
-/// The file whose list is asked for.
-#[derive(Clone, Copy)]
-pub enum Subject<'a> {
-    Open(&'a File),
-    At(&'a Path),
-}

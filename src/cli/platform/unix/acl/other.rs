@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io;
 use std::path::Path;
 
-use super::{NO_CEILING, Subject};
+use super::subject::{NO_CEILING, Subject};
 
 pub fn ceiling(_subject: Subject) -> u32 {
     NO_CEILING
