@@ -7,12 +7,13 @@ use std::hash::{BuildHasher, RandomState};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use crate::cli::platform;
+use crate::cli::platform::{self, RemovalOnSignal};
 
 /// Until the file is renamed, dropping this removes it, as a signal does.
 pub struct Temporary {
     path: PathBuf,
     is_renamed: bool,
+    _removal: RemovalOnSignal,
 }
 
 impl Temporary {
@@ -22,10 +23,8 @@ impl Temporary {
         // random bits, it is free.
         let random = RandomState::new().hash_one(std::process::id());
         let path = folder.join(format!(".huff-{random:016x}.tmp"));
-        platform::remove_on_signal(Some(&path));
-        let file =
-            platform::create_private(&path).inspect_err(|_| platform::remove_on_signal(None))?;
-        Ok((file, Self { path, is_renamed: false }))
+        let (file, _removal) = platform::create_temporary(&path)?;
+        Ok((file, Self { path, is_renamed: false, _removal }))
     }
 
     /// Replaces whatever has the name `target`.
@@ -60,6 +59,5 @@ impl Drop for Temporary {
         if !self.is_renamed {
             let _ = fs::remove_file(&self.path);
         }
-        platform::remove_on_signal(None);
     }
 }

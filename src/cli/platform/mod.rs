@@ -8,6 +8,7 @@ pub use windows::*;
 
 mod direction;
 mod heritage;
+mod limits;
 #[cfg(unix)]
 mod unix;
 #[cfg(windows)]

@@ -5,6 +5,7 @@ use std::fs::{self, DirBuilder, File, Metadata, Permissions};
 use std::io;
 use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::Path;
+use std::sync::LazyLock;
 
 use rustix::fs::Mode;
 
@@ -135,17 +136,18 @@ fn hand_over(file: &File, own: &Metadata, owner: u32, group: u32) -> io::Result<
 
 /// The mode that any program gets, which creates something in `folder` and asks for `wanted`.
 fn usual_mode(folder: &Path, wanted: u32) -> u32 {
-    wanted & acl::default_mode(folder).unwrap_or_else(|| !umask())
+    wanted & acl::default_mode(folder).unwrap_or_else(|| !*UMASK)
 }
 
-fn umask() -> u32 {
-    // It cannot be read without setting it. Meanwhile it is the strictest there is.
-    let mask = rustix::process::umask(Mode::RWXU | Mode::RWXG | Mode::RWXO);
+/// It cannot be read without setting it, which two threads must not do at once.
+static UMASK: LazyLock<u32> = LazyLock::new(|| {
+    // Meanwhile it lets nobody else in.
+    let mask = rustix::process::umask(Mode::RWXG | Mode::RWXO);
     rustix::process::umask(mask);
     // It is narrower than `u32` on macOS.
     #[allow(clippy::useless_conversion)]
     mask.as_raw_mode().into()
-}
+});
 
 #[cfg(test)]
 mod tests {

@@ -7,14 +7,16 @@ mod descriptors;
 mod errors;
 mod signals;
 mod start;
+mod temporaries;
 
-pub use access::{Access, Heritage, create_private, inherit_access, mirror_folder};
+pub use access::{Access, Heritage, inherit_access, mirror_folder};
 pub use descriptors::{
     is_stdout, is_stream, leads_to_stdout, open_descriptor, open_named, stderr, stdin, stdout,
 };
 pub use errors::is_refusal;
-pub use signals::{give_up, handle_signals, remove_on_signal};
+pub use signals::{give_up, handle_signals};
 pub use std::os::fd::AsFd as AsStream;
+pub use temporaries::{RemovalOnSignal, create_temporary};
 
 use std::fs::{File, Metadata, OpenOptions};
 use std::io::{self, IsTerminal};

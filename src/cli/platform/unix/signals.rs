@@ -1,16 +1,16 @@
 //! Ending at once, as on a signal, without leaving a temporary file.
 
-use std::ffi::{CString, c_char, c_int};
+use std::ffi::c_int;
 use std::mem::zeroed;
-use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
 use std::ptr::{null, null_mut};
+use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
-use std::sync::atomic::{AtomicBool, AtomicPtr};
 
 use libc::{
     SIGABRT, SIGALRM, SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU,
 };
+
+use super::temporaries;
 
 /// With SIGPIPE among them, a closed pipe ends every thread at once and quietly.
 const FATAL: [c_int; 10] =
@@ -18,34 +18,9 @@ const FATAL: [c_int; 10] =
 
 static CALLER_IGNORES_SIGPIPE: AtomicBool = AtomicBool::new(false);
 
-/// The path of the temporary file, from `CString::into_raw`, or null.
-static TEMPORARY: AtomicPtr<c_char> = AtomicPtr::new(null_mut());
-static IS_DYING: AtomicBool = AtomicBool::new(false);
-
-/// Sets the file to remove if a signal ends the process.
-pub fn remove_on_signal(path: Option<&Path>) {
-    let path = path.and_then(|path| CString::new(path.as_os_str().as_bytes()).ok());
-    let old = TEMPORARY.swap(path.map_or(null_mut(), CString::into_raw), SeqCst);
-    if !old.is_null() && !IS_DYING.load(SeqCst) {
-        // SAFETY: it came from `into_raw`. A handler sets `IS_DYING` before it reads the pointer,
-        // so none has read this one, and after the swap none can.
-        drop(unsafe { CString::from_raw(old) });
-    }
-}
-
-/// Removes the temporary file of a process that is about to end. It is async-signal-safe.
-fn remove_temporary() {
-    IS_DYING.store(true, SeqCst);
-    let path = TEMPORARY.load(SeqCst);
-    if !path.is_null() {
-        // SAFETY: it is a C string, which `remove_on_signal` no longer frees.
-        unsafe { libc::unlink(path) };
-    }
-}
-
-/// Removes the temporary file, prints `message` and exits with 1, all without allocating.
+/// Removes the temporary files, prints `message` and exits with 1, all without allocating.
 pub fn give_up(message: &str) -> ! {
-    remove_temporary();
+    temporaries::remove_all();
     // SAFETY: the pointer comes with its length.
     unsafe {
         libc::write(libc::STDERR_FILENO, message.as_ptr().cast(), message.len());
@@ -58,7 +33,7 @@ pub(super) fn remember_sigpipe() {
     CALLER_IGNORES_SIGPIPE.store(is_ignored(SIGPIPE), SeqCst);
 }
 
-/// Makes the usual signals remove the temporary file before they end the process. What the caller
+/// Makes the usual signals remove the temporary files before they end the process. What the caller
 /// ignores, as nohup does, stays ignored.
 pub fn handle_signals() {
     let handler = clean_up_and_die as extern "C" fn(c_int) as libc::sighandler_t;
@@ -86,7 +61,7 @@ fn is_ignored(signal: c_int) -> bool {
 }
 
 extern "C" fn clean_up_and_die(signal: c_int) {
-    remove_temporary();
+    temporaries::remove_all();
     // SAFETY: the set is initialised before it is used, and these calls are async-signal-safe.
     unsafe {
         let mut only_this = zeroed();

@@ -1,9 +1,12 @@
 //! Windows.
 
+mod signals;
+
+pub use signals::{RemovalOnSignal, create_temporary, give_up, handle_signals};
+
 use std::fs::{self, File, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use super::direction::Direction;
@@ -86,11 +89,6 @@ pub fn wait_until_ready(
     Ok(true)
 }
 
-/// A new file takes the access rules of its folder.
-pub fn create_private(path: &Path) -> io::Result<File> {
-    File::create_new(path)
-}
-
 /// The standard library has only the rename that replaces.
 pub fn rename_if_free(_path: &Path, _target: &Path) -> io::Result<()> {
     Err(io::ErrorKind::Unsupported.into())
@@ -166,33 +164,6 @@ pub fn sync_name(_path: &Path) -> io::Result<()> {
 pub fn close(file: File) -> io::Result<()> {
     drop(file);
     Ok(())
-}
-
-static TEMPORARY: Mutex<Option<PathBuf>> = Mutex::new(None);
-
-pub fn remove_on_signal(path: Option<&Path>) {
-    let path = path.map(Path::to_owned);
-    *TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner) = path;
-}
-
-fn remove_temporary() {
-    if let Some(path) = &*TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner) {
-        let _ = fs::remove_file(path);
-    }
-}
-
-pub fn handle_signals() {
-    // Without the handler, Ctrl-C leaves a temporary file behind, which is no reason not to run.
-    let _ = ctrlc::set_handler(|| {
-        remove_temporary();
-        std::process::exit(130);
-    });
-}
-
-pub fn give_up(message: &str) -> ! {
-    let _ = io::Write::write_all(&mut io::stderr(), message.as_bytes());
-    remove_temporary();
-    std::process::exit(1)
 }
 
 /// There is no `ulimit`.
