@@ -1,16 +1,63 @@
 //! The work on one input, from opening it to reporting on it.
+//!
+//! All that shows (a name, a removal, a line, bytes on stdout) happens in the input's turn. The rest
+//! may be prepared ahead of it, beside other inputs. Whatever goes wrong there is thrown away and
+//! tried again in turn, so that the outcome never depends on timing.
 
 use std::io::{self, Write};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::args::Format;
-use super::files::{Batch, Input, Output, Removal, Source};
+use super::files::{Batch, Input, Output, Removal, Sealed, Source, Spent, Timing};
+use super::progress::{Progress, Tally};
 use super::report::{Losses, Report, Reporter, Sizes};
-use super::settings::{Action, Settings};
+use super::settings::{Action, Destination, Extent, Settings};
 use super::text::{self, Bits};
+use super::threads::{MOST_HELD, SMALL_INPUT, Threads};
+use super::turns::Weighed;
 use super::views::{self, Decimal};
-use super::{memory, restore};
+use super::{memory, platform, restore};
+
+/// What the work on all inputs shares.
+pub struct Jobs<'a> {
+    /// What to do.
+    pub settings: &'a Settings,
+    /// How many threads to do it on.
+    pub threads: &'a Threads,
+    /// Opens and commits the outputs.
+    pub batch: &'a Batch<'a>,
+    /// Counts what is read.
+    pub progress: &'a Progress,
+}
+
+/// The work on an input, but for what must wait for its turn.
+pub enum Prepared {
+    /// The name of the input, and what it holds.
+    Listing(Option<String>, huff::Summary),
+    /// Any action that has an output.
+    Transfer(Box<Transfer>),
+}
+
+/// An input that is read, and its output.
+pub struct Transfer {
+    input: Spent,
+    output: Sealed,
+    report: Report,
+    is_file: bool,
+    is_stdout: bool,
+    /// The bytes that wait in memory or in a temporary file.
+    weight: u64,
+}
+
+impl Weighed for Prepared {
+    fn weight(&self) -> u64 {
+        match self {
+            Self::Listing(..) => 0,
+            Self::Transfer(transfer) => transfer.weight,
+        }
+    }
+}
 
 /// What an action has to say, besides the bytes that it wrote.
 #[derive(Default)]
@@ -19,96 +66,166 @@ struct Findings {
     losses: Option<Losses>,
 }
 
-pub fn run(
-    source: &Source,
-    settings: &Settings,
-    batch: &mut Batch,
-    reporter: &mut Reporter,
-) -> Result<()> {
-    let mut input = Input::open(source, reporter.progress)?;
-    memory::work_on(&input.name());
-    ensure!(
-        !(settings.reads_compressed() && input.is_terminal()),
-        "{}: compressed data is not read from a terminal; type `huff -d FILE.huf`, or `huff --help`",
-        input.name()
-    );
-    if settings.action == Action::List {
-        let summary = restore::summary(&mut input).with_context(|| input.name())?;
-        reporter.list(input.path_text(), &summary);
-        return Ok(());
+impl Jobs<'_> {
+    /// Works on an independent input ahead of its turn, on one thread. `None` if it is better done
+    /// in its turn, or failed.
+    pub fn prepare(&self, source: &Source) -> Option<Prepared> {
+        // A descriptor may share its position with others, and cannot be read twice.
+        if matches!(source, Source::Named(path) if platform::is_stream(path)) {
+            return None;
+        }
+        let tally = self.progress.tally();
+        let prepared = Input::open(source, &tally).ok().and_then(|mut input| {
+            self.runs_beside_others(&mut input, &tally).ok().filter(|&does| does)?;
+            self.work(source, input, Timing::Ahead { most_held: MOST_HELD }).ok()
+        });
+        if prepared.is_none() {
+            tally.undo();
+        }
+        prepared
     }
 
-    let mut output = batch.create_output(source, &input)?;
-    if output.is_terminal() {
+    /// Does all that is left for the input whose turn it is.
+    pub fn finish(
+        &self,
+        source: &Source,
+        prepared: Option<Prepared>,
+        reporter: &mut Reporter,
+    ) -> Result<()> {
+        let still_holds = |prepared: &Prepared| match prepared {
+            Prepared::Listing(..) => true,
+            Prepared::Transfer(transfer) => !self.batch.is_overtaken(&transfer.output),
+        };
+        let tally = self.progress.tally();
+        let prepared = match prepared.filter(still_holds) {
+            Some(prepared) => prepared,
+            None => self.work(source, Input::open(source, &tally)?, Timing::InTurn)?,
+        };
+        match prepared {
+            Prepared::Listing(name, summary) => reporter.list(name, &summary),
+            Prepared::Transfer(transfer) => self.commit(*transfer, reporter)?,
+        }
+        Ok(())
+    }
+
+    fn runs_beside_others(&self, input: &mut Input, tally: &Tally) -> Result<bool> {
+        let size = input.size();
+        // The length of the data, where several threads could share it.
+        let len = match self.settings.action {
+            _ if size < SMALL_INPUT => None,
+            Action::Compress(Format::Huff | Format::Gzip) => Some(size),
+            Action::Restore(Extent::Whole) => {
+                restore::claimed_size(input).inspect(|_| tally.undo())?
+            }
+            _ => None,
+        };
+        let is_held = self.settings.destination == Destination::Stdout;
+        let is_too_long = is_held && len.unwrap_or(size) > MOST_HELD;
+        Ok(!is_too_long && !len.is_some_and(|len| self.threads.wants_all(size, len)))
+    }
+
+    fn work(&self, source: &Source, mut input: Input, timing: Timing) -> Result<Prepared> {
+        let settings = self.settings;
+        memory::work_on(&input.name());
         ensure!(
-            !matches!(settings.action, Action::Compress(Format::Huff | Format::Gzip)),
-            "{}: compressed data is not written to a terminal; type `huff FILE`, add `-o FILE.huf`, or see `huff --help`",
-            output.name()
+            !(settings.reads_compressed() && input.is_terminal()),
+            "{}: compressed data is not read from a terminal; type `huff -d FILE.huf`, or `huff --help`",
+            input.name()
         );
-        reporter.progress.cancel();
-    } else if input.is_terminal() {
-        reporter.progress.cancel();
-    }
-    let findings = transfer(settings, &mut input, &mut output)
-        .map_err(|error| blame(error, &input, &output))?;
-
-    let (read, written) = (input.bytes_read(), output.bytes_written());
-    let sizes = if settings.reads_compressed() {
-        Sizes::new(written, read)
-    } else {
-        Sizes::new(read, written)
-    };
-    let Findings { bits, losses } = findings;
-    let report =
-        Report { input: input.path_text(), output: output.path_text(), sizes, bits, losses };
-    let (is_file, is_stdout) = (output.is_file(), output.is_stdout());
-    let output_name = output.name();
-    let committed = batch.commit(output)?;
-    reporter.report(&report, is_stdout);
-    for warning in &committed.warnings {
-        reporter.warn(format_args!("{output_name}: {warning}"));
-    }
-
-    let name = input.name();
-    if let Some(losses) = report.losses.filter(|losses| losses.damaged) {
-        list_losses(&name, &losses, reporter);
-    } else if settings.remove_sources {
-        if let Some(cause) = committed.unsynced {
-            bail!("{name}: not removed, as {output_name} is written but cannot be synced: {cause}");
+        if settings.action == Action::List {
+            let summary = restore::summary(&mut input).with_context(|| input.name())?;
+            return Ok(Prepared::Listing(input.path_text(), summary));
         }
-        match if is_file { input.remove()? } else { Removal::NotAFile } {
-            Removal::Done => {}
-            Removal::StillLinked(others) => reporter.warn(format_args!(
-                "{name}: removed, but that frees no space, as it has other hard links ({others})"
-            )),
-            Removal::NotAFile => reporter.warn(format_args!(
-                "{name}: not removed, as it or its output is not a regular file"
-            )),
+
+        let mut output = self.batch.create_output(source, &input, timing)?;
+        if output.is_terminal() {
+            ensure!(
+                !matches!(settings.action, Action::Compress(Format::Huff | Format::Gzip)),
+                "{}: compressed data is not written to a terminal; type `huff FILE`, add `-o FILE.huf`, or see `huff --help`",
+                output.name()
+            );
+            self.progress.cancel();
+        } else if input.is_terminal() {
+            self.progress.cancel();
         }
-    } else if input.has_changed() {
-        reporter.warn(format_args!("{name}: changed while it was read"));
+        let options = match timing {
+            Timing::InTurn => &self.threads.all,
+            Timing::Ahead { .. } => &settings.options,
+        };
+        let Findings { bits, losses } = transfer(settings, options, &mut input, &mut output)
+            .map_err(|error| blame(error, &input, &output))?;
+
+        let (read, written) = (input.bytes_read(), output.bytes_written());
+        let sizes = if settings.reads_compressed() {
+            Sizes::new(written, read)
+        } else {
+            Sizes::new(read, written)
+        };
+        let report =
+            Report { input: input.path_text(), output: output.path_text(), sizes, bits, losses };
+        let (is_file, is_stdout) = (output.is_file(), output.is_stdout());
+        let weight = if is_file || is_stdout { written } else { 0 };
+        let (output, input) = (output.seal(settings.remove_sources)?, input.close());
+        let transfer = Transfer { input, output, report, is_file, is_stdout, weight };
+        Ok(Prepared::Transfer(Box::new(transfer)))
     }
-    Ok(())
+
+    fn commit(&self, transfer: Transfer, reporter: &mut Reporter) -> Result<()> {
+        let Transfer { input, output, report, is_file, is_stdout, .. } = transfer;
+        let (name, output_name) = (&input.name, output.name.clone());
+        let committed = self.batch.commit(output)?;
+        reporter.report(&report, is_stdout);
+        for warning in &committed.warnings {
+            reporter.warn(format_args!("{output_name}: {warning}"));
+        }
+
+        if let Some(losses) = report.losses.filter(|losses| losses.damaged) {
+            list_losses(name, &losses, reporter);
+        } else if self.settings.remove_sources {
+            if let Some(cause) = committed.unsynced {
+                bail!(
+                    "{name}: not removed, as {output_name} is written but cannot be synced: {cause}"
+                );
+            }
+            match if is_file { input.remove()? } else { Removal::NotAFile } {
+                Removal::Done => {}
+                Removal::StillLinked(others) => reporter.warn(format_args!(
+                    "{name}: removed, but that frees no space, as it has other hard links ({others})"
+                )),
+                Removal::NotAFile => reporter.warn(format_args!(
+                    "{name}: not removed, as it or its output is not a regular file"
+                )),
+            }
+        } else if input.has_changed {
+            reporter.warn(format_args!("{name}: changed while it was read"));
+        }
+        Ok(())
+    }
 }
 
-fn transfer(settings: &Settings, input: &mut Input, output: &mut Output) -> Result<Findings> {
+fn transfer(
+    settings: &Settings,
+    options: &huff::Options,
+    input: &mut Input,
+    output: &mut Output,
+) -> Result<Findings> {
     if !settings.as_numbers {
-        return act(settings, input, output);
+        return act(settings.action, options, input, output);
     }
     let mut numbers = Decimal::new(output);
-    let findings = act(settings, input, &mut numbers);
+    let findings = act(settings.action, options, input, &mut numbers);
     let finished = numbers.finish();
     findings.and_then(|findings| Ok(finished.map(|()| findings)?))
 }
 
 fn act(
-    settings: &Settings,
+    action: Action,
+    options: &huff::Options,
     input: &mut Input,
     output: &mut (dyn Write + Send),
 ) -> Result<Findings> {
     let mut findings = Findings::default();
-    let options = &settings.options;
-    match settings.action {
+    match action {
         Action::Compress(Format::Huff) if input.is_large_file() => {
             input.read_in_parallel(|read_at| huff::compress_at(read_at, output, options))?;
         }

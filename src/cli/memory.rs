@@ -1,4 +1,4 @@
-//! Living within `ulimit -v` and `ulimit -d`.
+//! Living within the memory that there is.
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
@@ -10,13 +10,15 @@ use super::platform;
 /// The program, its libraries and the main stack, with room to spare.
 const BASE: u64 = 32 << 20;
 
-/// How much memory the limits leave for threads to work in.
-pub fn budget() -> u64 {
-    let Some(limit) = platform::memory_limit() else {
-        return u64::MAX;
-    };
-    platform::share_one_heap();
-    limit.saturating_sub(BASE)
+/// Unless the user asks for threads, they take no more than one part in this many of the memory.
+const POLITE_SHARE: u64 = 4;
+
+/// How much memory threads may work in: what `ulimit -v` and `ulimit -d` leave, and if `is_polite`,
+/// no more than a share of the machine's or the container's.
+pub fn budget(is_polite: bool) -> u64 {
+    let limit = platform::memory_limit().inspect(|_| platform::share_one_heap());
+    let share = is_polite.then(platform::memory_size).flatten().map(|size| size / POLITE_SHARE);
+    limit.map(|limit| limit.saturating_sub(BASE)).into_iter().chain(share).min().unwrap_or(u64::MAX)
 }
 
 /// What to say if memory runs out. It is made beforehand, as that takes memory.

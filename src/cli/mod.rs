@@ -17,6 +17,8 @@ mod report;
 mod restore;
 mod settings;
 mod text;
+mod threads;
+mod turns;
 mod views;
 
 use std::io;
@@ -25,10 +27,12 @@ use clap::CommandFactory;
 
 use args::Args;
 use console::Console;
-use files::{Batch, Survey};
+use files::{Batch, Entry, Survey};
+use job::Jobs;
 use progress::Progress;
 use report::Reporter;
 use settings::Settings;
+use threads::{MOST_HELD, Threads};
 
 /// Returns whether all went well. Wrong usage exits with 2 on the way.
 pub fn run() -> bool {
@@ -44,20 +48,33 @@ pub fn run() -> bool {
     let settings = Settings::new(args).unwrap_or_else(|problem| {
         refuse(&Args::command().error(clap::error::ErrorKind::ArgumentConflict, problem))
     });
-    let (survey, sources) = Survey::take(&settings);
-    let progress = Progress::new(&settings, survey.total_size());
-    let mut reporter = Reporter::new(&settings, &progress);
+    work(&settings)
+}
+
+/// Works through the inputs. Returns whether all went well.
+fn work(settings: &Settings) -> bool {
+    let (survey, mut entries) = Survey::take(settings);
+    let threads = Threads::new(settings, entries.len(), survey.total_size());
+    let progress = Progress::new(settings, survey.total_size());
+    let mut reporter = Reporter::new(settings, &progress);
     for warning in settings.warning.into_iter().chain(survey.warnings()) {
         reporter.warn(warning);
     }
-    let mut batch = Batch::new(&settings, survey);
-    if sources.iter().flatten().any(|source| batch.writes_to_stdout(source)) {
+    let batch = Batch::new(settings, survey);
+    if batch.plan(&mut entries).uses_stdout {
         reporter.keep_off_stdout();
     }
-    for source in sources {
-        let done =
-            source.and_then(|source| job::run(&source, &settings, &mut batch, &mut reporter));
-        done.unwrap_or_else(|error| reporter.fail(format_args!("{error:#}")));
+    let jobs = Jobs { settings, threads: &threads, batch: &batch, progress: &progress };
+    let prepare = |entry: &Entry| jobs.prepare(entry.source.as_ref().ok()?);
+    let mut finish = |entry: &Entry, done| match &entry.source {
+        Ok(source) => jobs
+            .finish(source, done, &mut reporter)
+            .unwrap_or_else(|error| reporter.fail(format_args!("{error:#}"))),
+        Err(error) => reporter.fail(error),
+    };
+    let most_waiting = threads.files_at_once as u64 * MOST_HELD;
+    for group in entries.chunk_by(|one, next| one.is_independent && next.is_independent) {
+        turns::run(group, threads.files_at_once, most_waiting, prepare, &mut finish);
     }
     !reporter.has_failed()
 }

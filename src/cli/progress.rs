@@ -2,9 +2,9 @@
 
 use std::fmt::Write;
 use std::io::{self, IsTerminal};
-use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use indicatif::{
@@ -26,6 +26,29 @@ pub struct Progress {
     total: Option<u64>,
     done: AtomicU64,
     bar: OnceLock<ProgressBar>,
+    /// Keeps the bar from first appearing in the middle of a line.
+    screen: Mutex<()>,
+}
+
+/// The part of the progress that one input has made.
+pub struct Tally<'a> {
+    progress: &'a Progress,
+    bytes: AtomicU64,
+}
+
+impl Tally<'_> {
+    /// Counts bytes that were read.
+    pub fn advance(&self, bytes: u64) {
+        if self.progress.is_wanted.load(Relaxed) {
+            self.bytes.fetch_add(bytes, Relaxed);
+            self.progress.advance(bytes);
+        }
+    }
+
+    /// Takes back all that it counted, as the input will be read again.
+    pub fn undo(&self) {
+        self.progress.done.fetch_sub(self.bytes.swap(0, Relaxed), Relaxed);
+    }
 }
 
 impl Progress {
@@ -45,6 +68,7 @@ impl Progress {
             total,
             done: AtomicU64::new(0),
             bar: OnceLock::new(),
+            screen: Mutex::new(()),
         }
     }
 
@@ -54,18 +78,24 @@ impl Progress {
         self.bar.get().inspect(|bar| bar.finish_and_clear());
     }
 
-    pub fn advance(&self, bytes: u64) {
-        if !self.is_wanted.load(Relaxed) {
-            return;
-        }
-        let done = self.done.fetch_add(bytes, Relaxed) + bytes;
-        if self.start.elapsed() >= DELAY {
-            self.bar.get_or_init(|| self.new_bar()).set_position(done);
+    /// Starts counting for one input.
+    pub fn tally(&self) -> Tally<'_> {
+        Tally { progress: self, bytes: AtomicU64::new(0) }
+    }
+
+    fn advance(&self, bytes: u64) {
+        self.done.fetch_add(bytes, Relaxed);
+        // No thread waits to draw: a later read will.
+        if self.start.elapsed() >= DELAY
+            && let Ok(_screen) = self.screen.try_lock()
+        {
+            self.bar.get_or_init(|| self.new_bar()).set_position(self.done.load(Relaxed));
         }
     }
 
     /// Runs `print` with the bar out of the way.
     pub fn around<T>(&self, print: impl FnOnce() -> T) -> T {
+        let _screen = self.screen.lock();
         match self.bar.get() {
             Some(bar) => bar.suspend(print),
             None => print(),

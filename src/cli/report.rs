@@ -85,7 +85,7 @@ struct Listing {
 /// Prints what the settings ask for, and remembers whether anything failed.
 pub struct Reporter<'a> {
     settings: &'a Settings,
-    pub progress: &'a Progress,
+    progress: &'a Progress,
     /// Where reports and listings go.
     console: Console,
     has_listed: bool,

@@ -84,6 +84,14 @@ pub fn run(
     Ok(None)
 }
 
+/// The size that the index of a file claims for its data. `None` if there is no index to read.
+pub fn claimed_size(input: &mut Input) -> Result<Option<u64>> {
+    let summary = huff::Summary::from_index(&mut *input);
+    input.rewind()?;
+    Ok(summary.ok().map(|summary| summary.original_size))
+}
+
+/// What `-l` lists.
 pub fn summary(input: &mut Input) -> Result<huff::Summary> {
     ensure!(
         !matches!(kind_of(input)?, Kind::Gzip),

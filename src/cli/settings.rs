@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use super::args::{Args, Format, View};
-use super::memory;
 use super::range::ByteRange;
 
 /// What to do with each input.
@@ -51,7 +50,10 @@ pub struct Settings {
     pub destination: Destination,
     /// Whether to print the output as decimal numbers.
     pub as_numbers: bool,
+    /// The level and the model, on one thread.
     pub options: huff::Options,
+    /// What `-T` asks for. 0 is one for each core.
+    pub threads: Option<usize>,
     /// The suffix of compressed files: added to names, and looked for in folders.
     pub suffix: &'static str,
     pub recursive: bool,
@@ -111,15 +113,14 @@ impl Settings {
             (args.rm && !is_whole_copy)
                 .then_some("--rm removes a source only after writing all of it to a file")
         };
-        let threads = if args.single_thread { 1 } else { args.threads.map_or(0, usize::from) };
-        let options = huff::Options::default().threads(threads).memory_budget(memory::budget());
-        let options = args.level.0.into_iter().fold(options, huff::Options::level);
+        let options = args.level.0.into_iter().fold(huff::Options::default(), huff::Options::level);
         Ok(Self {
             action,
             inputs,
             destination,
             as_numbers: args.debug,
             options: args.model.into_iter().fold(options, huff::Options::model),
+            threads: if args.single_thread { Some(1) } else { args.threads.map(usize::from) },
             suffix: args.format.unwrap_or(Format::Huff).suffix(),
             recursive: args.recursive,
             force: args.force,

@@ -21,6 +21,8 @@ mod streams;
 #[cfg(target_os = "linux")]
 mod surroundings;
 mod text_format;
+#[cfg(target_os = "linux")]
+mod together;
 mod views;
 #[cfg(target_os = "linux")]
 mod waiting;

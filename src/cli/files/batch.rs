@@ -4,14 +4,15 @@ use std::collections::HashSet;
 use std::fs::{self, File, Metadata};
 use std::io;
 use std::path::Path;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result, bail, ensure};
 
 use super::folders::Folders;
 use super::input::Input;
-use super::output::Output;
+use super::output::{Output, Sealed};
 use super::staged::{Committed, Overwrite, Staged};
-use super::survey::{Source, Survey};
+use super::survey::{Entry, Source, Survey};
 use super::target::Target;
 use crate::cli::escape::shown;
 use crate::cli::paths::link_chain;
@@ -22,44 +23,106 @@ use crate::cli::settings::{Destination, Settings};
 pub struct Batch<'a> {
     settings: &'a Settings,
     survey: Survey<'a>,
-    written: HashSet<FileId>,
-    folders: Folders,
+    written: Mutex<HashSet<FileId>>,
+    /// Only the input whose turn it is uses these, so nothing waits for the lock.
+    folders: Mutex<Folders>,
+}
+
+/// What is known of the outputs before any is opened.
+pub struct Plan {
+    /// Whether any will go to stdout, under any name.
+    pub uses_stdout: bool,
+}
+
+/// When an output is opened.
+#[derive(Clone, Copy)]
+pub enum Timing {
+    /// All earlier inputs are done with.
+    InTurn,
+    /// They may not be, so nothing may show until the commit. Up to `most_held` bytes for stdout
+    /// are kept in memory.
+    Ahead { most_held: u64 },
 }
 
 impl<'a> Batch<'a> {
+    /// For the inputs of `survey`.
     pub fn new(settings: &'a Settings, survey: Survey<'a>) -> Self {
-        Self { settings, survey, written: HashSet::new(), folders: Folders::default() }
+        Self { settings, survey, written: Mutex::default(), folders: Mutex::default() }
     }
 
-    /// Whether the output for `source` will go to stdout, under any name.
-    pub fn writes_to_stdout(&self, source: &Source) -> bool {
-        Target::of(source, self.settings).is_ok_and(|target| target.is_stdout(self.settings))
+    /// Looks at where each output will go, and takes its independence from an input that will
+    /// replace anything but a file. Creates the folders for those that keep it.
+    pub fn plan(&self, entries: &mut [Entry]) -> Plan {
+        let (mut uses_stdout, mut last_folder) = (false, None);
+        let is_many = entries.len() > 1;
+        for Entry { source, is_independent } in entries {
+            let Ok(source) = source else { continue };
+            let Ok(target) = Target::of(source, self.settings) else { continue };
+            if target.may_be_special(self.settings) {
+                *is_independent = false;
+                uses_stdout |= target.is_stdout();
+            }
+            uses_stdout |= matches!(target, Target::Stdout);
+            if let Target::Derived(mut folder) = target
+                && is_many
+                && *is_independent
+                && folder.pop()
+                && last_folder.as_ref() != Some(&folder)
+            {
+                // An input whose folder is missing tries again in its turn, and says what is wrong.
+                let _ = self.create_folders(source);
+                last_folder = Some(folder);
+            }
+        }
+        Plan { uses_stdout }
     }
 
     /// Opens the output for `source`, unless that would harm an input or an earlier output.
-    pub fn create_output(&mut self, source: &Source, input: &Input) -> Result<Output> {
-        match Target::of(source, self.settings)? {
-            Target::Nowhere => Ok(Output::nowhere()),
-            Target::Stdout => self.open_stdout(input),
-            Target::Named(path) => self.create_named(path, input).with_context(|| shown(path)),
-            Target::Derived(path) => {
-                if let Destination::Derived(Some(output_dir)) = &self.settings.destination {
-                    self.folders.create(output_dir, source)?;
+    pub fn create_output(&self, source: &Source, input: &Input, timing: Timing) -> Result<Output> {
+        match (Target::of(source, self.settings)?, timing) {
+            (Target::Nowhere, _) => Ok(Output::nowhere()),
+            (Target::Stdout, Timing::InTurn) => self.open_stdout(input),
+            (Target::Stdout, Timing::Ahead { most_held }) => {
+                ensure!(!self.open_stdout(input)?.is_terminal(), "stdout: is a terminal");
+                Ok(Output::held(most_held))
+            }
+            (Target::Named(path), _) => self.create_named(path, input).with_context(|| shown(path)),
+            (Target::Derived(path), _) => {
+                if matches!(timing, Timing::InTurn) {
+                    self.create_folders(source)?;
                 }
                 self.create_derived(&path, input).with_context(|| shown(&path))
             }
         }
     }
 
-    /// Finishes an output, and remembers it so that no later one replaces it.
-    pub fn commit(&mut self, output: Output) -> Result<Committed> {
-        let durable = self.settings.remove_sources;
-        let mut committed = output.commit(durable)?;
-        self.written.extend(committed.id.take());
-        if durable && committed.unsynced.is_none() {
-            committed.unsynced = self.folders.sync().err();
+    /// Whether an earlier input has taken the name of `output` since that was opened. Only the file
+    /// system can tell which names are the same.
+    pub fn is_overtaken(&self, output: &Sealed) -> bool {
+        output.target().is_some_and(|path| {
+            fs::symlink_metadata(path).is_ok_and(|old| self.is_ours(&old, path))
+        })
+    }
+
+    /// Puts an output in place, and remembers it so that no later one replaces it.
+    pub fn commit(&self, output: Sealed) -> Result<Committed> {
+        let mut committed = output.commit()?;
+        lock(&self.written).extend(committed.id.take());
+        if self.settings.remove_sources && committed.unsynced.is_none() {
+            committed.unsynced = lock(&self.folders).sync().err();
         }
         Ok(committed)
+    }
+
+    fn create_folders(&self, source: &Source) -> Result<()> {
+        match &self.settings.destination {
+            Destination::Derived(Some(top)) => lock(&self.folders).create(top, source),
+            _ => Ok(()),
+        }
+    }
+
+    fn is_ours(&self, old: &Metadata, path: &Path) -> bool {
+        FileId::of(old, Some(path)).is_some_and(|id| lock(&self.written).contains(&id))
     }
 
     fn open_stdout(&self, input: &Input) -> Result<Output> {
@@ -95,7 +158,7 @@ impl<'a> Batch<'a> {
             let overwrite = if self.settings.force { Overwrite::Yes } else { Overwrite::No };
             return self.stage(path, path, self.heritage(input), overwrite);
         };
-        let is_ours = FileId::of(&old, Some(path)).is_some_and(|id| self.written.contains(&id));
+        let is_ours = self.is_ours(&old, path);
         ensure!(!is_ours, "is the output of two inputs; {} was left alone", input.name());
         if let Ok(target) = fs::metadata(path) {
             self.refuse_inputs(&target, Some(path), input)?;
@@ -150,6 +213,10 @@ impl<'a> Batch<'a> {
             _ => Ok(()),
         }
     }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn existing(lookup: io::Result<Metadata>) -> Result<Option<Metadata>> {

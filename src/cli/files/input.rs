@@ -1,17 +1,18 @@
 //! An open input.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{File, Metadata};
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 
+use super::spent::Spent;
 use super::survey::Source;
 use crate::cli::escape::{self, shown};
 use crate::cli::patient::Patient;
 use crate::cli::platform::{self, Access, Direction, FileId, Heritage};
-use crate::cli::progress::Progress;
+use crate::cli::progress::Tally;
 
 /// A file, a pipe or stdin, which is read to its end whatever its size claims to be.
 pub struct Input<'a> {
@@ -20,7 +21,7 @@ pub struct Input<'a> {
     path: Option<PathBuf>,
     /// As it was on opening. `None` for a console or a pipe on Windows.
     metadata: Option<Metadata>,
-    progress: &'a Progress,
+    progress: &'a Tally<'a>,
     /// Bytes that were looked at, and are still to be read.
     peeked: Vec<u8>,
     bytes_read: u64,
@@ -32,17 +33,8 @@ const LONGEST_IDLE_READ: Duration = Duration::from_millis(100);
 
 type ReadAt<'a> = dyn Fn(&mut [u8], u64) -> io::Result<usize> + Sync + 'a;
 
-/// What became of a request to remove an input.
-pub enum Removal {
-    Done,
-    /// The name is gone, but the file has this many others.
-    StillLinked(u64),
-    /// It is a link, a pipe, a device or stdin.
-    NotAFile,
-}
-
 impl<'a> Input<'a> {
-    pub fn open(source: &Source, progress: &'a Progress) -> Result<Self> {
+    pub fn open(source: &Source, progress: &'a Tally<'a>) -> Result<Self> {
         let (file, path) = match source {
             Source::Stdin => (platform::stdin(), None),
             Source::Named(path) => (platform::open_named(path), Some(path.clone())),
@@ -87,12 +79,17 @@ impl<'a> Input<'a> {
 
     /// Whether it can be read again. Files such as those in `/proc` claim a size of 0, and cannot.
     pub fn can_seek(&self) -> bool {
-        self.regular().is_some_and(|file| file.len() > 0)
+        self.size() > 0
+    }
+
+    /// The size that a regular file claims, or 0.
+    pub fn size(&self) -> u64 {
+        self.regular().map_or(0, Metadata::len)
     }
 
     /// Whether reading in parallel saves more than its extra calls cost.
     pub fn is_large_file(&self) -> bool {
-        self.regular().is_some_and(|file| file.len() >= LARGE_FILE)
+        self.size() >= LARGE_FILE
     }
 
     /// The number of bytes read, counting from the last seek.
@@ -129,30 +126,14 @@ impl<'a> Input<'a> {
         Ok(())
     }
 
-    /// Whether this is a file that was written to after it was opened.
-    pub fn has_changed(&self) -> bool {
-        self.regular().is_some_and(|before| {
+    /// Closes it, and keeps what is needed to remove it.
+    pub fn close(self) -> Spent {
+        let has_changed = self.regular().is_some_and(|before| {
             self.file.metadata().is_ok_and(|now| platform::has_changed(before, &now))
-        })
-    }
-
-    /// Removes the file, if it is still exactly what was read.
-    pub fn remove(self) -> Result<Removal> {
-        let failed = || format!("{}: cannot remove", self.name());
-        let (Some(path), Some(before)) = (&self.path, self.regular()) else {
-            return Ok(Removal::NotAFile);
-        };
-        let now = fs::symlink_metadata(path).with_context(failed)?;
-        if !now.is_file() {
-            return Ok(Removal::NotAFile);
-        }
-        let is_what_was_read = FileId::of(&now, Some(path)) == self.id()
-            && !platform::has_changed(before, &now)
-            && self.bytes_read == now.len();
-        ensure!(is_what_was_read, "{}: not removed, as it changed while it was read", self.name());
-        let names = platform::name_count(&self.file).with_context(failed)?;
-        fs::remove_file(path).with_context(failed)?;
-        Ok(if names > 1 { Removal::StillLinked(names - 1) } else { Removal::Done })
+        });
+        let (name, id, bytes_read) = (self.name(), self.id(), self.bytes_read);
+        let file = self.path.zip(self.metadata.filter(Metadata::is_file));
+        Spent { name, has_changed, file, id, bytes_read }
     }
 
     pub(super) fn id(&self) -> Option<FileId> {

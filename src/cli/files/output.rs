@@ -7,41 +7,64 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use super::sink::Sink;
-use super::staged::{Committed, Staged};
+use super::staged::{Committed, Staged, Whole};
 use crate::cli::escape::{self, shown};
+use crate::cli::patient::Patient;
 use crate::cli::platform;
 
-/// Where bytes go. Unless it is committed, a file that was to be replaced stays as it was.
+/// Where bytes go. Unless it is sealed and committed, a file that was to be replaced stays as it was.
 pub struct Output {
-    /// `None` if the bytes are thrown away.
-    writer: Option<BufWriter<Sink>>,
-    /// `None` if they are written in place: to stdout, a pipe or a device.
-    staged: Option<Staged>,
+    place: Place,
     /// `None` for stdout.
     path: Option<PathBuf>,
     bytes_written: u64,
     has_failed: bool,
 }
 
+enum Place {
+    Nowhere,
+    /// Bytes for stdout that must wait for their turn. Writing more than `limit` fails.
+    Held {
+        bytes: Vec<u8>,
+        limit: u64,
+    },
+    /// Stdout, a pipe or a device.
+    Direct(BufWriter<Sink>),
+    Staged(BufWriter<Sink>, Staged),
+}
+
+/// An output that has all its bytes and no open file, and waits to be committed.
+pub struct Sealed {
+    /// For messages.
+    pub name: String,
+    step: LastStep,
+}
+
+enum LastStep {
+    Nothing,
+    Print(Vec<u8>),
+    Rename(Box<Whole>),
+}
+
 impl Output {
-    pub(super) fn nowhere() -> Self {
-        Self { writer: None, staged: None, path: None, bytes_written: 0, has_failed: false }
+    fn new(place: Place, path: Option<&Path>) -> Self {
+        Self { place, path: path.map(Path::to_owned), bytes_written: 0, has_failed: false }
     }
 
-    fn new(sink: Sink, path: Option<&Path>) -> Self {
-        Self {
-            writer: Some(BufWriter::new(sink)),
-            path: path.map(Path::to_owned),
-            ..Self::nowhere()
-        }
+    pub(super) fn nowhere() -> Self {
+        Self::new(Place::Nowhere, None)
+    }
+
+    pub(super) fn held(limit: u64) -> Self {
+        Self::new(Place::Held { bytes: Vec::new(), limit }, None)
     }
 
     pub(super) fn in_place(file: File, path: Option<&Path>) -> Self {
-        Self::new(Sink::new(file, false), path)
+        Self::new(Place::Direct(BufWriter::new(Sink::new(file, false))), path)
     }
 
     pub(super) fn staged(file: File, staged: Staged, path: &Path, makes_holes: bool) -> Self {
-        Self { staged: Some(staged), ..Self::new(Sink::new(file, makes_holes), Some(path)) }
+        Self::new(Place::Staged(BufWriter::new(Sink::new(file, makes_holes)), staged), Some(path))
     }
 
     /// For messages.
@@ -56,22 +79,26 @@ impl Output {
 
     /// Whether the bytes will end up in a regular file of their own.
     pub fn is_file(&self) -> bool {
-        self.staged.is_some()
+        matches!(self.place, Place::Staged(..))
     }
 
-    fn file_in_place(&self) -> Option<&File> {
-        self.writer.as_ref().filter(|_| !self.is_file()).map(|writer| writer.get_ref().file())
-    }
-
+    /// Whether the bytes go straight to a terminal.
     pub fn is_terminal(&self) -> bool {
-        self.file_in_place().is_some_and(File::is_terminal)
+        matches!(&self.place, Place::Direct(writer) if writer.get_ref().file().is_terminal())
     }
 
     /// Whether the bytes go to stdout, under any name.
     pub fn is_stdout(&self) -> bool {
-        self.file_in_place().is_some_and(|file| self.path.is_none() || platform::is_stdout(file))
+        match &self.place {
+            Place::Nowhere | Place::Staged(..) => false,
+            Place::Held { .. } => true,
+            Place::Direct(writer) => {
+                self.path.is_none() || platform::is_stdout(writer.get_ref().file())
+            }
+        }
     }
 
+    /// How many bytes it has taken.
     pub fn bytes_written(&self) -> u64 {
         self.bytes_written
     }
@@ -81,38 +108,70 @@ impl Output {
         self.has_failed
     }
 
-    /// Flushes and closes. Gives a staged file its name.
-    pub(super) fn commit(self, durable: bool) -> Result<Committed> {
+    /// Flushes and closes. A `durable` file is also put on disk.
+    pub fn seal(self, durable: bool) -> Result<Sealed> {
         let name = self.name();
-        let Some(writer) = self.writer else {
-            return Ok(Committed::default());
+        let flush = |writer: BufWriter<Sink>| {
+            writer.into_inner().map_err(io::IntoInnerError::into_error).and_then(Sink::finish)
         };
-        let flushed = writer.into_inner().map_err(io::IntoInnerError::into_error);
-        let committed = flushed.and_then(Sink::finish).and_then(|file| match self.staged {
-            Some(staged) => staged.commit(file, durable),
-            None => platform::close(file).map(|()| Committed::default()),
-        });
-        committed.with_context(|| format!("{name}: cannot write"))
-    }
-
-    fn attempt<T>(
-        &mut self,
-        nothing: T,
-        action: impl FnOnce(&mut BufWriter<Sink>) -> io::Result<T>,
-    ) -> io::Result<T> {
-        let outcome = self.writer.as_mut().map_or(Ok(nothing), action);
-        outcome.inspect_err(|_| self.has_failed = true)
+        let step = match self.place {
+            Place::Nowhere => Ok(LastStep::Nothing),
+            Place::Held { bytes, .. } => Ok(LastStep::Print(bytes)),
+            Place::Direct(writer) => {
+                flush(writer).and_then(platform::close).map(|()| LastStep::Nothing)
+            }
+            Place::Staged(writer, staged) => flush(writer)
+                .and_then(|file| staged.seal(file, durable))
+                .map(|whole| LastStep::Rename(Box::new(whole))),
+        };
+        Ok(Sealed { step: step.with_context(|| format!("{name}: cannot write"))?, name })
     }
 }
 
 impl Write for Output {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let count = self.attempt(bytes.len(), |writer| writer.write(bytes))?;
+    fn write(&mut self, more: &[u8]) -> io::Result<usize> {
+        let written = match &mut self.place {
+            Place::Nowhere => Ok(more.len()),
+            Place::Held { bytes, limit } if (bytes.len() + more.len()) as u64 > *limit => {
+                Err(io::ErrorKind::OutOfMemory.into())
+            }
+            Place::Held { bytes, .. } => bytes.write(more),
+            Place::Direct(writer) | Place::Staged(writer, _) => writer.write(more),
+        };
+        let count = written.inspect_err(|_| self.has_failed = true)?;
         self.bytes_written += count as u64;
         Ok(count)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.attempt((), Write::flush)
+        match &mut self.place {
+            Place::Nowhere | Place::Held { .. } => Ok(()),
+            Place::Direct(writer) | Place::Staged(writer, _) => {
+                writer.flush().inspect_err(|_| self.has_failed = true)
+            }
+        }
+    }
+}
+
+impl Sealed {
+    /// The name that the commit will give to a file.
+    pub(super) fn target(&self) -> Option<&Path> {
+        match &self.step {
+            LastStep::Rename(whole) => Some(whole.target()),
+            LastStep::Nothing | LastStep::Print(_) => None,
+        }
+    }
+
+    /// Gives a staged file its name, or prints what was held.
+    pub(super) fn commit(self) -> Result<Committed> {
+        let committed = match self.step {
+            LastStep::Nothing => Ok(Committed::default()),
+            LastStep::Print(bytes) => platform::stdout().and_then(|file| {
+                Patient(&file).write_all(&bytes)?;
+                platform::close(file).map(|()| Committed::default())
+            }),
+            LastStep::Rename(whole) => whole.commit(),
+        };
+        committed.with_context(|| format!("{}: cannot write", self.name))
     }
 }

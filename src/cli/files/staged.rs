@@ -1,6 +1,6 @@
 //! A file that is written under a temporary name, and gets its real one only when it is whole.
 
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -38,6 +38,15 @@ pub struct Staged {
     overwrite: Overwrite,
 }
 
+/// A staged file that is written and closed, and lacks only its name.
+pub struct Whole {
+    staged: Staged,
+    metadata: Metadata,
+    durable: bool,
+    warnings: Vec<String>,
+    unsynced: Option<io::Error>,
+}
+
 impl Staged {
     pub fn create(
         target: &Path,
@@ -48,8 +57,8 @@ impl Staged {
         Ok((file, Self { temporary, target: target.into(), heritage, overwrite }))
     }
 
-    /// With `durable`, it also tries to put the file and its name on disk.
-    pub fn commit(self, file: File, durable: bool) -> io::Result<Committed> {
+    /// Closes the file. With `durable`, it tries to put it on disk, and later its name too.
+    pub fn seal(self, file: File, durable: bool) -> io::Result<Whole> {
         let mut warnings = Vec::new();
         if let Some(time) = self.heritage.modified {
             let refused = refusal(file.set_modified(time))?;
@@ -62,18 +71,31 @@ impl Staged {
         warnings.extend(refused.map(|cause| format!("cannot set its permissions: {cause}")));
         // Without this, a crash could leave neither the old contents nor the new.
         let must_sync = durable || self.overwrite == Overwrite::Existing;
-        let mut unsynced = if must_sync { refusal(platform::sync(&file))? } else { None };
+        let unsynced = if must_sync { refusal(platform::sync(&file))? } else { None };
         platform::close(file)?;
-        match self.overwrite {
-            Overwrite::No => self.temporary.rename_if_free(&self.target)?,
-            Overwrite::Yes | Overwrite::Existing => self.temporary.rename(&self.target)?,
+        Ok(Whole { staged: self, metadata, durable, warnings, unsynced })
+    }
+}
+
+impl Whole {
+    /// The name that it is to have.
+    pub fn target(&self) -> &Path {
+        &self.staged.target
+    }
+
+    /// Gives the file its name.
+    pub fn commit(self) -> io::Result<Committed> {
+        let Self { staged, metadata, durable, mut warnings, mut unsynced } = self;
+        match staged.overwrite {
+            Overwrite::No => staged.temporary.rename_if_free(&staged.target)?,
+            Overwrite::Yes | Overwrite::Existing => staged.temporary.rename(&staged.target)?,
         }
         if durable {
-            unsynced = unsynced.or_else(|| platform::sync_name(&self.target).err());
+            unsynced = unsynced.or_else(|| platform::sync_name(&staged.target).err());
         } else {
             warnings.extend(unsynced.take().map(|cause| format!("cannot sync: {cause}")));
         }
-        Ok(Committed { id: FileId::of(&metadata, Some(&self.target)), warnings, unsynced })
+        Ok(Committed { id: FileId::of(&metadata, Some(&staged.target)), warnings, unsynced })
     }
 }
 

@@ -27,6 +27,14 @@ pub enum Source {
     },
 }
 
+/// An input, in its place in the run.
+pub struct Entry {
+    /// An error stands for a folder that could not be listed.
+    pub source: Result<Source>,
+    /// Whether it can be read before earlier inputs are done with, and later ones before it is.
+    pub is_independent: bool,
+}
+
 /// What is known of the inputs before any is opened.
 pub struct Survey<'a> {
     settings: &'a Settings,
@@ -38,10 +46,10 @@ pub struct Survey<'a> {
 
 impl<'a> Survey<'a> {
     /// Finds all inputs before anything is written, so that no output is taken for one.
-    pub fn take(settings: &'a Settings) -> (Self, Vec<Result<Source>>) {
+    pub fn take(settings: &'a Settings) -> (Self, Vec<Entry>) {
         let mut survey =
             Self { settings, inputs: HashSet::new(), total_size: Some(0), warnings: Vec::new() };
-        let mut sources = Vec::new();
+        let mut entries = Vec::new();
         for path in &settings.inputs {
             let is_stdin = path.as_os_str() == "-";
             let metadata = if is_stdin {
@@ -49,19 +57,23 @@ impl<'a> Survey<'a> {
             } else {
                 platform::metadata_at(path)
             };
-            match metadata {
+            let is_independent = match metadata {
                 Ok(Some(metadata)) if metadata.is_dir() && settings.recursive && !is_stdin => {
-                    survey.walk(path, &mut sources);
+                    survey.walk(path, &mut entries);
                     continue;
                 }
                 Ok(Some(metadata)) => survey.add_input(&metadata, (!is_stdin).then_some(path)),
-                Ok(None) => survey.total_size = None,
-                // Opening it will say why.
-                Err(_) => {}
-            }
-            sources.push(Ok(if is_stdin { Source::Stdin } else { Source::Named(path.clone()) }));
+                Ok(None) => {
+                    survey.total_size = None;
+                    false
+                }
+                // Opening it will say why, unless it is the output of an earlier input.
+                Err(_) => false,
+            };
+            let source = Ok(if is_stdin { Source::Stdin } else { Source::Named(path.clone()) });
+            entries.push(Entry { source, is_independent });
         }
-        (survey, sources)
+        (survey, entries)
     }
 
     pub fn total_size(&self) -> Option<u64> {
@@ -77,27 +89,31 @@ impl<'a> Survey<'a> {
         self.inputs.contains(id)
     }
 
-    fn add_input(&mut self, metadata: &Metadata, path: Option<&Path>) {
-        self.inputs.extend(FileId::of(metadata, path));
+    /// Returns whether the input is independent.
+    fn add_input(&mut self, metadata: &Metadata, path: Option<&Path>) -> bool {
+        let is_new = FileId::of(metadata, path).is_some_and(|id| self.inputs.insert(id));
         self.total_size = self
             .total_size
             .filter(|_| metadata.is_file())
             .map(|sum| sum.saturating_add(metadata.len()));
+        // Removing one name of a file bears on its others.
+        metadata.is_file() && path.is_some() && (is_new || !self.settings.remove_sources)
     }
 
     /// Adds the regular files under `root` that are compressed, or are not, as the action needs.
-    fn walk(&mut self, root: &Path, sources: &mut Vec<Result<Source>>) {
-        let (before, mut passed_over) = (sources.len(), 0);
+    fn walk(&mut self, root: &Path, entries: &mut Vec<Entry>) {
+        let (before, mut passed_over) = (entries.len(), 0);
         for entry in WalkDir::new(root).sort_by_file_name() {
             match entry.and_then(|entry| Ok((entry.metadata()?, entry.depth(), entry.into_path())))
             {
                 Ok((metadata, depth, path)) => {
                     let is_compressed = without_suffix(&path, self.settings.suffix).is_some();
                     if metadata.is_file() && is_compressed == self.settings.reads_compressed() {
-                        self.add_input(&metadata, Some(&path));
+                        let is_independent = self.add_input(&metadata, Some(&path));
                         let inside = path.strip_prefix(root).unwrap_or(&path);
                         let relative = Path::new(root.file_name().unwrap_or_default()).join(inside);
-                        sources.push(Ok(Source::Found { path, relative, depth }));
+                        let source = Ok(Source::Found { path, relative, depth });
+                        entries.push(Entry { source, is_independent });
                     } else if !metadata.is_dir() && depth > 0 {
                         passed_over += 1;
                     }
@@ -107,13 +123,14 @@ impl<'a> Survey<'a> {
                     let cause = error
                         .into_io_error()
                         .unwrap_or_else(|| io::Error::other("a folder holds itself"));
-                    sources.push(Err(anyhow!("{name}: cannot list: {cause}")));
+                    let source = Err(anyhow!("{name}: cannot list: {cause}"));
+                    entries.push(Entry { source, is_independent: false });
                 }
             }
         }
         // Say so where it could pass for a whole copy, or for a check that found no fault.
         let is_mirror = matches!(self.settings.destination, Destination::Derived(Some(_)));
-        if passed_over > 0 && (is_mirror || sources.len() == before) {
+        if passed_over > 0 && (is_mirror || entries.len() == before) {
             let (suffix, not) =
                 (self.settings.suffix, if self.settings.reads_compressed() { "not " } else { "" });
             self.warnings.push(format!("{}: passed over {passed_over} that are links, special files or {not}named *{suffix}", shown(root)));

@@ -44,16 +44,26 @@ impl<'a> Target<'a> {
         derived.map(Self::Derived).with_context(|| shown(path))
     }
 
-    /// Whether the bytes would go to stdout, under any name.
-    pub fn is_stdout(&self, settings: &Settings) -> bool {
+    /// Whether this is a name that could be written to, and be anything but a regular file.
+    pub fn may_be_special(&self, settings: &Settings) -> bool {
+        match self {
+            Self::Nowhere | Self::Stdout => false,
+            Self::Named(_) => true,
+            // Only `-f` touches what has this name.
+            Self::Derived(path) => {
+                settings.force && path.symlink_metadata().is_ok_and(|old| !old.is_file())
+            }
+        }
+    }
+
+    /// Whether the bytes, if they are written, go to stdout, under any name.
+    pub fn is_stdout(&self) -> bool {
         match self {
             Self::Nowhere => false,
             Self::Stdout => true,
             Self::Named(path) => platform::leads_to_stdout(path),
-            // Only `-f` writes to a FIFO or a device that has this name, and never through a link.
-            Self::Derived(path) => {
-                settings.force && platform::leads_to_stdout(path) && !path.is_symlink()
-            }
+            // A link is replaced, and not followed.
+            Self::Derived(path) => platform::leads_to_stdout(path) && !path.is_symlink(),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! All that differs between operating systems. `unix` and `windows` offer the same items.
 
 pub use direction::Direction;
+pub use limits::MOST_TEMPORARIES;
 #[cfg(unix)]
 pub use unix::*;
 #[cfg(windows)]

@@ -3,8 +3,11 @@
 
 mod access;
 mod acl;
+#[cfg(target_os = "linux")]
+mod cgroup;
 mod descriptors;
 mod errors;
+mod resources;
 mod signals;
 mod start;
 mod temporaries;
@@ -14,6 +17,7 @@ pub use descriptors::{
     is_stdout, is_stream, leads_to_stdout, open_descriptor, open_named, stderr, stdin, stdout,
 };
 pub use errors::is_refusal;
+pub use resources::{memory_limit, memory_size, open_file_limit, share_one_heap};
 pub use signals::{give_up, handle_signals};
 pub use std::os::fd::AsFd as AsStream;
 pub use temporaries::{RemovalOnSignal, create_temporary};
@@ -62,9 +66,9 @@ pub fn metadata_at(path: &Path) -> io::Result<Option<Metadata>> {
     path.metadata().map(Some)
 }
 
-/// How many hard links `file` has.
-pub fn name_count(file: &File) -> io::Result<u64> {
-    Ok(file.metadata()?.nlink())
+/// How many hard links the file at `path`, whose metadata this is, has.
+pub fn name_count(metadata: &Metadata, _path: &Path) -> io::Result<u64> {
+    Ok(metadata.nlink())
 }
 
 /// Whether the permissions of `file` say who may read what comes out of it. Those of a terminal, a
@@ -156,24 +160,4 @@ pub fn sync_name(path: &Path) -> io::Result<()> {
 pub fn close(file: File) -> io::Result<()> {
     // SAFETY: the descriptor is open, and `into_raw_fd` gave up the only claim to it.
     checked(unsafe { libc::close(file.into_raw_fd()) }).map(drop)
-}
-
-/// The lower of the limits on address space and on data, in bytes.
-pub fn memory_limit() -> Option<u64> {
-    use rustix::process::{Resource, getrlimit};
-    let limits = [
-        #[cfg(not(target_os = "openbsd"))]
-        Resource::As,
-        Resource::Data,
-    ];
-    limits.into_iter().filter_map(|limit| getrlimit(limit).current).min()
-}
-
-/// Keeps glibc from reserving 64 MiB of address space for the heap of each thread.
-pub fn share_one_heap() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: this sets a number, before any other thread starts.
-    unsafe {
-        libc::mallopt(libc::M_ARENA_MAX, 1)
-    };
 }

@@ -1,7 +1,10 @@
 //! Windows.
+#![allow(unsafe_code)]
 
+mod resources;
 mod signals;
 
+pub use resources::{memory_limit, memory_size, open_file_limit, share_one_heap};
 pub use signals::{RemovalOnSignal, create_temporary, give_up, handle_signals};
 
 use std::fs::{self, File, Metadata};
@@ -64,8 +67,8 @@ pub fn metadata_at(path: &Path) -> io::Result<Option<Metadata>> {
     (!is_stream(path)).then(|| path.metadata()).transpose()
 }
 
-pub fn name_count(file: &File) -> io::Result<u64> {
-    Ok(winapi_util::file::information(file)?.number_of_links())
+pub fn name_count(_metadata: &Metadata, path: &Path) -> io::Result<u64> {
+    Ok(winapi_util::file::information(File::open(path)?)?.number_of_links())
 }
 
 pub fn guards_its_data(_file: &File, metadata: &Metadata) -> bool {
@@ -165,11 +168,3 @@ pub fn close(file: File) -> io::Result<()> {
     drop(file);
     Ok(())
 }
-
-/// There is no `ulimit`.
-pub fn memory_limit() -> Option<u64> {
-    None
-}
-
-/// The threads share a heap as it is.
-pub fn share_one_heap() {}
