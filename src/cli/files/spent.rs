@@ -44,7 +44,7 @@ impl Spent {
             && self.bytes_read == now.len();
         ensure!(is_what_was_read, "{}: not removed, as it changed while it was read", self.name);
         let names = platform::name_count(&now, path).with_context(failed)?;
-        fs::remove_file(path).with_context(failed)?;
+        platform::remove_file(path).with_context(failed)?;
         Ok(if names > 1 { Removal::StillLinked(names - 1) } else { Removal::Done })
     }
 }

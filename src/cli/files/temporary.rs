@@ -29,7 +29,7 @@ impl Temporary {
 
     /// Replaces whatever has the name `target`.
     pub fn rename(mut self, target: &Path) -> io::Result<()> {
-        fs::rename(&self.path, target).map(|()| self.is_renamed = true)
+        platform::rename(&self.path, target).map(|()| self.is_renamed = true)
     }
 
     /// Fails if the name `target` is taken. Uses the best way that the file system has.
@@ -57,7 +57,7 @@ impl Temporary {
 impl Drop for Temporary {
     fn drop(&mut self) {
         if !self.is_renamed {
-            let _ = fs::remove_file(&self.path);
+            let _ = platform::remove_file(&self.path);
         }
     }
 }

@@ -1,9 +1,11 @@
 //! Windows.
 #![allow(unsafe_code)]
 
+mod names;
 mod resources;
 mod signals;
 
+pub use names::{remove_file, rename, rename_if_free};
 pub use resources::{memory_limit, memory_size, open_file_limit, share_one_heap};
 pub use signals::{RemovalOnSignal, create_temporary, give_up, handle_signals};
 
@@ -90,11 +92,6 @@ pub fn wait_until_ready(
     _limit: Option<Duration>,
 ) -> io::Result<bool> {
     Ok(true)
-}
-
-/// The standard library has only the rename that replaces.
-pub fn rename_if_free(_path: &Path, _target: &Path) -> io::Result<()> {
-    Err(io::ErrorKind::Unsupported.into())
 }
 
 /// Devices and pipes, such as `NUL`, have full paths of their own kind.

@@ -1,11 +1,13 @@
 //! Ending at once, as on Ctrl-C, without leaving a temporary file.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError, RwLock};
 use std::time::Duration;
+
+use super::names::remove_file;
 
 /// What a Unix shell reports after SIGINT.
 const INTERRUPTED: i32 = 130;
@@ -53,7 +55,7 @@ fn clean_up_and_exit(code: i32) -> ! {
     let paths = patiently(|| TEMPORARIES.try_lock().ok());
     let _creating = patiently(|| CREATING.try_write().ok());
     for path in paths.iter().flat_map(|paths| paths.iter()) {
-        let _ = fs::remove_file(path);
+        let _ = remove_file(path);
     }
     std::process::exit(code)
 }
