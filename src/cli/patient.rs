@@ -36,6 +36,7 @@ impl<S: AsStream + Read> Read for Patient<S> {
 impl<S: AsStream + Write> Write for Patient<S> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.persist(Direction::Out, |stream| stream.write(bytes))
+            .inspect_err(platform::end_if_pipe_is_closed)
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -18,7 +18,7 @@ pub use descriptors::{
 };
 pub use errors::is_refusal;
 pub use resources::{memory_limit, memory_size, open_file_limit, share_one_heap};
-pub use signals::{give_up, handle_signals};
+pub use signals::{end_if_pipe_is_closed, give_up, handle_signals};
 pub use std::fs::{remove_file, rename};
 pub use std::os::fd::AsFd as AsStream;
 pub use temporaries::{RemovalOnSignal, create_temporary};

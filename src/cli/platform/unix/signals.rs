@@ -52,6 +52,9 @@ pub fn handle_signals() {
     unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
 }
 
+/// SIGPIPE has seen to that, unless the caller would rather have the error.
+pub fn end_if_pipe_is_closed(_error: &std::io::Error) {}
+
 fn is_ignored(signal: c_int) -> bool {
     // SAFETY: zeros are a valid `sigaction`, and without a new action the call only fills it in.
     unsafe {

@@ -7,7 +7,9 @@ mod signals;
 
 pub use names::{remove_file, rename, rename_if_free};
 pub use resources::{memory_limit, memory_size, open_file_limit, share_one_heap};
-pub use signals::{RemovalOnSignal, create_temporary, give_up, handle_signals};
+pub use signals::{
+    RemovalOnSignal, create_temporary, end_if_pipe_is_closed, give_up, handle_signals,
+};
 
 use std::fs::{self, File, Metadata};
 use std::io;

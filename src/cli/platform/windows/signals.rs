@@ -7,10 +7,15 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError, RwLock};
 use std::time::Duration;
 
+use windows_sys::Win32::Foundation::ERROR_PIPE_NOT_CONNECTED;
+
 use super::names::remove_file;
 
 /// What a Unix shell reports after SIGINT.
 const INTERRUPTED: i32 = 130;
+
+/// And after SIGPIPE.
+const PIPE_CLOSED: i32 = 141;
 
 /// How long a dying process waits for a lock, which the thread that ends it may hold itself.
 const PATIENCE_IN_MILLISECONDS: u32 = 2000;
@@ -70,4 +75,12 @@ pub fn handle_signals() {
 pub fn give_up(message: &str) -> ! {
     let _ = io::stderr().write_all(message.as_bytes());
     clean_up_and_exit(1)
+}
+
+/// Does what SIGPIPE would, if a write failed because nobody reads any more.
+pub fn end_if_pipe_is_closed(error: &io::Error) {
+    let is_disconnected = error.raw_os_error() == Some(ERROR_PIPE_NOT_CONNECTED as i32);
+    if is_disconnected || error.kind() == io::ErrorKind::BrokenPipe {
+        clean_up_and_exit(PIPE_CLOSED);
+    }
 }
