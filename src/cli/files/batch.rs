@@ -122,7 +122,7 @@ impl<'a> Batch<'a> {
     }
 
     fn is_ours(&self, old: &Metadata, path: &Path) -> bool {
-        FileId::of(old, Some(path)).is_some_and(|id| lock(&self.written).contains(&id))
+        FileId::at(path, old).is_some_and(|id| lock(&self.written).contains(&id))
     }
 
     fn open_stdout(&self, input: &Input) -> Result<Output> {
@@ -161,7 +161,7 @@ impl<'a> Batch<'a> {
         let is_ours = self.is_ours(&old, path);
         ensure!(!is_ours, "is the output of two inputs; {} was left alone", input.name());
         if let Ok(target) = fs::metadata(path) {
-            self.refuse_inputs(&target, Some(path), input)?;
+            self.refuse_inputs(FileId::at(path, &target), input)?;
         }
         ensure!(self.settings.force || old.is_dir(), "already exists; use -f to replace it");
         self.replace(path, old, input, false)
@@ -175,7 +175,7 @@ impl<'a> Batch<'a> {
         follow_links: bool,
     ) -> Result<Output> {
         ensure!(!old.is_dir(), "is a folder");
-        self.refuse_inputs(&old, Some(path), input)?;
+        self.refuse_inputs(FileId::at(path, &old), input)?;
         if !old.is_file() && !old.is_symlink() {
             let file = fs::OpenOptions::new().write(true).open(path).context("cannot open")?;
             return Ok(Output::in_place(file, Some(path)));
@@ -200,12 +200,12 @@ impl<'a> Batch<'a> {
     }
 
     fn refuse_open_inputs(&self, output: &File, input: &Input) -> Result<()> {
-        platform::metadata(output)?
-            .map_or(Ok(()), |output| self.refuse_inputs(&output, None, input))
+        let id = platform::metadata(output)?.and_then(|own| FileId::of_open(output, &own, None));
+        self.refuse_inputs(id, input)
     }
 
-    fn refuse_inputs(&self, output: &Metadata, path: Option<&Path>, input: &Input) -> Result<()> {
-        match FileId::of(output, path) {
+    fn refuse_inputs(&self, output: Option<FileId>, input: &Input) -> Result<()> {
+        match output {
             id @ Some(_) if id == input.id() => {
                 bail!("the output is the same file as the input, {}", input.name())
             }

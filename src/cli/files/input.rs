@@ -137,7 +137,7 @@ impl<'a> Input<'a> {
     }
 
     pub(super) fn id(&self) -> Option<FileId> {
-        FileId::of(self.metadata.as_ref()?, self.path.as_deref())
+        FileId::of_open(&self.file, self.metadata.as_ref()?, self.path.as_deref())
     }
 
     /// What an output inherits. Only one that `is_whole` can be a copy, not a part or a view.

@@ -39,7 +39,7 @@ impl Spent {
         if !now.is_file() {
             return Ok(Removal::NotAFile);
         }
-        let is_what_was_read = FileId::of(&now, Some(path)) == self.id
+        let is_what_was_read = FileId::at(path, &now) == self.id
             && !platform::has_changed(before, &now)
             && self.bytes_read == now.len();
         ensure!(is_what_was_read, "{}: not removed, as it changed while it was read", self.name);

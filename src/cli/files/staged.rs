@@ -95,7 +95,7 @@ impl Whole {
         } else {
             warnings.extend(unsynced.take().map(|cause| format!("cannot sync: {cause}")));
         }
-        Ok(Committed { id: FileId::of(&metadata, Some(&staged.target)), warnings, unsynced })
+        Ok(Committed { id: FileId::at(&staged.target, &metadata), warnings, unsynced })
     }
 }
 

@@ -52,17 +52,13 @@ impl<'a> Survey<'a> {
         let mut entries = Vec::new();
         for path in &settings.inputs {
             let is_stdin = path.as_os_str() == "-";
-            let metadata = if is_stdin {
-                platform::stdin().and_then(|file| platform::metadata(&file))
-            } else {
-                platform::metadata_at(path)
-            };
-            let is_independent = match metadata {
-                Ok(Some(metadata)) if metadata.is_dir() && settings.recursive && !is_stdin => {
+            let found = if is_stdin { look_at_stdin() } else { look_at(path) };
+            let is_independent = match found {
+                Ok(Some((metadata, _))) if metadata.is_dir() && settings.recursive && !is_stdin => {
                     survey.walk(path, &mut entries);
                     continue;
                 }
-                Ok(Some(metadata)) => survey.add_input(&metadata, (!is_stdin).then_some(path)),
+                Ok(Some((metadata, id))) => survey.add_input(&metadata, id) && !is_stdin,
                 Ok(None) => {
                     survey.total_size = None;
                     false
@@ -90,14 +86,14 @@ impl<'a> Survey<'a> {
     }
 
     /// Returns whether the input is independent.
-    fn add_input(&mut self, metadata: &Metadata, path: Option<&Path>) -> bool {
-        let is_new = FileId::of(metadata, path).is_some_and(|id| self.inputs.insert(id));
+    fn add_input(&mut self, metadata: &Metadata, id: Option<FileId>) -> bool {
+        let is_new = id.is_some_and(|id| self.inputs.insert(id));
         self.total_size = self
             .total_size
             .filter(|_| metadata.is_file())
             .map(|sum| sum.saturating_add(metadata.len()));
         // Removing one name of a file bears on its others.
-        metadata.is_file() && path.is_some() && (is_new || !self.settings.remove_sources)
+        metadata.is_file() && (is_new || !self.settings.remove_sources)
     }
 
     /// Adds the regular files under `root` that are compressed, or are not, as the action needs.
@@ -109,7 +105,8 @@ impl<'a> Survey<'a> {
                 Ok((metadata, depth, path)) => {
                     let is_compressed = without_suffix(&path, self.settings.suffix).is_some();
                     if metadata.is_file() && is_compressed == self.settings.reads_compressed() {
-                        let is_independent = self.add_input(&metadata, Some(&path));
+                        let is_independent =
+                            self.add_input(&metadata, FileId::at(&path, &metadata));
                         let inside = path.strip_prefix(root).unwrap_or(&path);
                         let relative = Path::new(root.file_name().unwrap_or_default()).join(inside);
                         let source = Ok(Source::Found { path, relative, depth });
@@ -136,4 +133,16 @@ impl<'a> Survey<'a> {
             self.warnings.push(format!("{}: passed over {passed_over} that are links, special files or {not}named *{suffix}", shown(root)));
         }
     }
+}
+
+/// `None` for a console, a pipe or a device on Windows.
+type Look = Option<(Metadata, Option<FileId>)>;
+
+fn look_at(path: &Path) -> io::Result<Look> {
+    Ok(platform::metadata_at(path)?.map(|own| (own.clone(), FileId::at(path, &own))))
+}
+
+fn look_at_stdin() -> io::Result<Look> {
+    let file = platform::stdin()?;
+    Ok(platform::metadata(&file)?.map(|own| (own.clone(), FileId::of_open(&file, &own, None))))
 }

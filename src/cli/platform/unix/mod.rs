@@ -42,8 +42,18 @@ use crate::cli::paths::folder_of;
 pub struct FileId(u64, u64);
 
 impl FileId {
+    /// Of the file or the link at `path`, whose metadata this is.
+    pub fn at(_path: &Path, metadata: &Metadata) -> Option<Self> {
+        Self::of(metadata)
+    }
+
+    /// Of an open file, which was found at `path` if it has one.
+    pub fn of_open(_file: &File, metadata: &Metadata, _path: Option<&Path>) -> Option<Self> {
+        Self::of(metadata)
+    }
+
     /// `None` for terminals, sockets and the like, which can be input and output at once.
-    pub fn of(metadata: &Metadata, _path: Option<&Path>) -> Option<Self> {
+    fn of(metadata: &Metadata) -> Option<Self> {
         let kind = metadata.file_type();
         (!kind.is_char_device() && !kind.is_socket()).then(|| Self(metadata.dev(), metadata.ino()))
     }

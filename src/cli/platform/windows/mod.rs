@@ -1,10 +1,12 @@
 //! Windows.
 #![allow(unsafe_code)]
 
+mod identity;
 mod names;
 mod resources;
 mod signals;
 
+pub use identity::{FileId, name_count};
 pub use names::{remove_file, rename, rename_if_free};
 pub use resources::{memory_limit, memory_size, open_file_limit, share_one_heap};
 pub use signals::{
@@ -13,24 +15,13 @@ pub use signals::{
 
 use std::fs::{self, File, Metadata};
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Duration;
 
 use super::direction::Direction;
 use super::heritage;
 
 pub use std::os::windows::io::AsHandle as AsStream;
-
-/// Tells files apart by their full paths. Two hard links pass for two files, which loses nothing,
-/// as an output replaces the name and not the contents.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct FileId(PathBuf);
-
-impl FileId {
-    pub fn of(_metadata: &Metadata, path: Option<&Path>) -> Option<Self> {
-        fs::canonicalize(path?).ok().map(Self)
-    }
-}
 
 pub fn has_changed(before: &Metadata, after: &Metadata) -> bool {
     (before.len(), before.modified().ok()) != (after.len(), after.modified().ok())
@@ -69,10 +60,6 @@ pub fn metadata(file: &File) -> io::Result<Option<Metadata>> {
 /// Asking opens the path, which would use up the connection of a named pipe.
 pub fn metadata_at(path: &Path) -> io::Result<Option<Metadata>> {
     (!is_stream(path)).then(|| path.metadata()).transpose()
-}
-
-pub fn name_count(_metadata: &Metadata, path: &Path) -> io::Result<u64> {
-    Ok(winapi_util::file::information(File::open(path)?)?.number_of_links())
 }
 
 pub fn guards_its_data(_file: &File, metadata: &Metadata) -> bool {
