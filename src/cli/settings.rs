@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::args::{Args, Format, View};
+use super::platform;
 use super::range::ByteRange;
 
 /// What to do with each input.
@@ -74,7 +75,8 @@ impl Settings {
     pub fn new(args: Args) -> Result<Self, &'static str> {
         let action = action(&args);
         let destination = destination(&args, action);
-        let mut inputs = [args.input, args.files].concat();
+        let names = args.input.into_iter().chain(args.files);
+        let mut inputs: Vec<_> = names.flat_map(platform::expand_wildcards).collect();
         if inputs.is_empty() {
             inputs.push("-".into());
         }

@@ -27,7 +27,7 @@ use std::fs::{File, Metadata, OpenOptions};
 use std::io::{self, IsTerminal};
 use std::os::fd::{IntoRawFd, OwnedFd};
 use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
@@ -95,6 +95,11 @@ pub fn guards_its_data(file: &File, metadata: &Metadata) -> bool {
         kind if kind.is_char_device() => !file.is_terminal(),
         kind => !kind.is_socket(),
     }
+}
+
+/// The shell has done that.
+pub fn expand_wildcards(path: PathBuf) -> Vec<PathBuf> {
+    vec![path]
 }
 
 /// Opens a file that was found in a folder. If a link or a FIFO has since taken its place, this

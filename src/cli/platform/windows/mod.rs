@@ -5,6 +5,7 @@ mod identity;
 mod names;
 mod resources;
 mod signals;
+mod wildcards;
 
 pub use identity::{FileId, name_count};
 pub use names::{remove_file, rename, rename_if_free};
@@ -12,6 +13,7 @@ pub use resources::{memory_limit, memory_size, open_file_limit, share_one_heap};
 pub use signals::{
     RemovalOnSignal, create_temporary, end_if_pipe_is_closed, give_up, handle_signals,
 };
+pub use wildcards::expand_wildcards;
 
 use std::fs::{self, File, Metadata};
 use std::io;
@@ -48,8 +50,9 @@ pub fn leads_to_stdout(_path: &Path) -> bool {
     false
 }
 
+/// Opens an input that the user named.
 pub fn open_named(path: &Path) -> io::Result<File> {
-    File::open(path)
+    File::open(path).map_err(|error| wildcards::why_unmatched(path).unwrap_or(error))
 }
 
 /// `None` for a console, a pipe or a device. Asking fails on some of those, and calls others files.
