@@ -17,8 +17,11 @@ pub use wildcards::expand_wildcards;
 
 use std::fs::{self, File, Metadata};
 use std::io;
+use std::os::windows::fs::OpenOptionsExt;
 use std::path::Path;
 use std::time::Duration;
+
+use windows_sys::Win32::Storage::FileSystem::FILE_FLAG_BACKUP_SEMANTICS;
 
 use super::direction::Direction;
 use super::heritage;
@@ -52,7 +55,10 @@ pub fn leads_to_stdout(_path: &Path) -> bool {
 
 /// Opens an input that the user named.
 pub fn open_named(path: &Path) -> io::Result<File> {
-    File::open(path).map_err(|error| wildcards::why_unmatched(path).unwrap_or(error))
+    // A folder opens too, as on Unix, so that the error can say what it is.
+    let mut options = File::options();
+    options.read(true).custom_flags(FILE_FLAG_BACKUP_SEMANTICS);
+    options.open(path).map_err(|error| wildcards::why_unmatched(path).unwrap_or(error))
 }
 
 /// `None` for a console, a pipe or a device. Asking fails on some of those, and calls others files.
@@ -88,8 +94,11 @@ pub fn wait_until_ready(
 
 /// Devices and pipes, such as `NUL`, have full paths of their own kind.
 pub fn is_stream(path: &Path) -> bool {
-    std::path::absolute(path)
-        .is_ok_and(|path| path.as_os_str().as_encoded_bytes().starts_with(br"\\.\"))
+    std::path::absolute(path).is_ok_and(|path| match path.as_os_str().as_encoded_bytes() {
+        // `\\.\C:\name` is a file like any other.
+        [b'\\', b'\\', b'.', b'\\', _, b':', b'\\', ..] => false,
+        bytes => bytes.starts_with(br"\\.\"),
+    })
 }
 
 pub fn open_descriptor(path: &Path) -> Option<io::Result<File>> {
