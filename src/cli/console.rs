@@ -29,12 +29,7 @@ impl Console {
             Self::Stdout => platform::stdout(),
             Self::Stderr => platform::stderr(),
         }?;
-        // A Windows console takes UTF-16, which the standard library makes of it.
-        match (cfg!(windows) && file.is_terminal(), self) {
-            (true, Self::Stdout) => io::stdout().write_all(text),
-            (true, Self::Stderr) => io::stderr().write_all(text),
-            (false, _) => Patient(file).write_all(text),
-        }
+        Patient(file).write_all(text)
     }
 
     /// Prints the help, the version or what is wrong with the usage.

@@ -35,6 +35,9 @@ impl<S: AsStream + Read> Read for Patient<S> {
 
 impl<S: AsStream + Write> Write for Patient<S> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if let Some(count) = platform::write_as_text(&self.0, bytes) {
+            return Ok(count);
+        }
         self.persist(Direction::Out, |stream| stream.write(bytes))
             .inspect_err(platform::end_if_pipe_is_closed)
     }

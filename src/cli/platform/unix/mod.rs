@@ -135,6 +135,11 @@ pub fn wait_until_ready(
     }
 }
 
+/// A terminal takes bytes as they are.
+pub fn write_as_text(_stream: &impl AsStream, _bytes: &[u8]) -> Option<usize> {
+    None
+}
+
 /// Renames in one step unless `target` exists, where the system and the file system can.
 pub fn rename_if_free(path: &Path, target: &Path) -> io::Result<()> {
     #[cfg(any(target_os = "linux", target_os = "macos"))]

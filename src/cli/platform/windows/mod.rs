@@ -1,12 +1,14 @@
 //! Windows.
 #![allow(unsafe_code)]
 
+mod console;
 mod identity;
 mod names;
 mod resources;
 mod signals;
 mod wildcards;
 
+pub use console::write_as_text;
 pub use identity::{FileId, name_count};
 pub use names::{remove_file, rename, rename_if_free};
 pub use resources::{memory_limit, memory_size, open_file_limit, share_one_heap};
