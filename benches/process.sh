@@ -1,7 +1,11 @@
 #!/usr/bin/env bash
 # Times the whole command against its peers, file to file on tmpfs.
-# Usage: benches/process.sh FILE...      Needs hyperfine, zstd, pigz, gzip, jq and GNU time.
+# Usage: benches/process.sh FILE...
+#        benches/process.sh --tree ARCHIVE.tar      times only two threads against one, on its files
+# Needs hyperfine, zstd, pigz, gzip, jq and GNU time.
 set -euo pipefail
+is_tree=false
+if [ "${1-}" = --tree ]; then is_tree=true && shift; fi
 mapfile -t files < <(realpath "${@:?name the files to measure on}")
 cd "$(dirname "$0")/.."
 cargo build --release --quiet
@@ -9,6 +13,28 @@ PATH=$PWD/target/release:$PATH
 work=$(mktemp -d -p /dev/shm)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
+
+# race TITLE [OPTION...] COMMAND...: each median, and how many times the first it is.
+race() {
+    echo "== $1"
+    shift
+    hyperfine --style none --warmup 2 --prepare "${prepare:-rm -f out}" --export-json times.json "$@" 2> hyperfine.log ||
+        { cat hyperfine.log; exit 1; }
+    jq -r '.results[0].median as $first | .results[]
+        | "\(.median * 1e5 | round / 100) ms\t\(.median / $first * 100 | round / 100)\t\(.command)"' times.json
+}
+
+if $is_tree; then
+    mkdir tree
+    tar -xf "${files[0]}" -C tree 2> /dev/null || echo "Taking what there is of an archive that is cut short"
+    cp -r tree packed
+    huff -qr --rm packed
+    echo "Input: $(find tree -type f | wc -l) files"
+    prepare="find tree -name '*.huf' -delete" race "Compress" -N 'huff -T2 -r tree' 'huff -T1 -r tree'
+    prepare="find packed -type f ! -name '*.huf' -delete" race "Restore" -N 'huff -T2 -dr packed' 'huff -T1 -dr packed'
+    race "Test" -N 'huff -T2 -tr packed' 'huff -T1 -tr packed'
+    exit
+fi
 
 : > big
 while [ "$(stat -c%s big)" -lt 400000000 ]; do cat "${files[@]}" >> big; done
@@ -18,16 +44,6 @@ zstd -q -1 big
 head -c 1000 big > small
 mkdir many
 (cd many && head -c 10000000 ../big | split -b 1000 -a 4)
-
-# race TITLE [OPTION...] COMMAND...: each median, and how many times the first it is.
-race() {
-    echo "== $1"
-    shift
-    hyperfine --style none --warmup 2 --prepare 'rm -f out' --export-json times.json "$@" 2> hyperfine.log ||
-        { cat hyperfine.log; exit 1; }
-    jq -r '.results[0].median as $first | .results[]
-        | "\(.median * 1e5 | round / 100) ms\t\(.median / $first * 100 | round / 100)\t\(.command)"' times.json
-}
 
 echo "Input: $(stat -c%s big) bytes"
 race "Compress" -N 'huff -q -T2 -c -i big -o out' 'zstd -q -1 -T2 big -o out'
