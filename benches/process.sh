@@ -31,8 +31,8 @@ if $is_tree; then
     huff -qr --rm packed
     echo "Input: $(find tree -type f | wc -l) files"
     prepare="find tree -name '*.huf' -delete" race "Compress" -N 'huff -T2 -r tree' 'huff -T1 -r tree'
-    prepare="find packed -type f ! -name '*.huf' -delete" race "Restore" -N 'huff -T2 -dr packed' 'huff -T1 -dr packed'
     race "Test" -N 'huff -T2 -tr packed' 'huff -T1 -tr packed'
+    prepare="find packed -type f ! -name '*.huf' -delete" race "Restore" -N 'huff -T2 -dr packed' 'huff -T1 -dr packed'
     exit
 fi
 

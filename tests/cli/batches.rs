@@ -62,6 +62,13 @@ fn folders_are_walked_and_mirrored() {
 }
 
 #[test]
+fn a_walk_goes_depth_first_and_by_name() {
+    let names = ["t/B", "t/a/x/1", "t/a/y", "t/a.b", "t/c"];
+    let sandbox = Sandbox::with(&names.map(|name| (name, name.as_bytes())));
+    assert_eq!(huff::decompress(&sandbox.huff("-cr t").ok()).unwrap(), names.concat().as_bytes());
+}
+
+#[test]
 fn an_output_folder_inside_the_tree_is_not_walked_for_ever() {
     let sandbox = Sandbox::with(&[("a", b"a")]);
     sandbox.huff("-r . --output-dir out").ok();

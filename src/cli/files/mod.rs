@@ -11,6 +11,7 @@ mod suffix;
 mod survey;
 mod target;
 mod temporary;
+mod walk;
 
 pub use batch::{Batch, Timing};
 pub use input::Input;

@@ -6,9 +6,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
-use walkdir::WalkDir;
 
-use super::suffix::without_suffix;
+use super::suffix::has_suffix;
+use super::walk::{Find, Kind, walk};
 use crate::cli::escape::shown;
 use crate::cli::platform::{self, FileId};
 use crate::cli::settings::{Destination, Settings};
@@ -99,28 +99,20 @@ impl<'a> Survey<'a> {
     /// Adds the regular files under `root` that are compressed, or are not, as the action needs.
     fn walk(&mut self, root: &Path, entries: &mut Vec<Entry>) {
         let (before, mut passed_over) = (entries.len(), 0);
-        for entry in WalkDir::new(root).sort_by_file_name() {
-            match entry.and_then(|entry| Ok((entry.metadata()?, entry.depth(), entry.into_path())))
-            {
-                Ok((metadata, depth, path)) => {
-                    let is_compressed = without_suffix(&path, self.settings.suffix).is_some();
-                    if metadata.is_file() && is_compressed == self.settings.reads_compressed() {
-                        let is_independent =
-                            self.add_input(&metadata, FileId::at(&path, &metadata));
-                        let inside = path.strip_prefix(root).unwrap_or(&path);
-                        let relative = Path::new(root.file_name().unwrap_or_default()).join(inside);
-                        let source = Ok(Source::Found { path, relative, depth });
-                        entries.push(Entry { source, is_independent });
-                    } else if !metadata.is_dir() && depth > 0 {
-                        passed_over += 1;
-                    }
+        let top = Path::new(root.file_name().unwrap_or_default());
+        let (suffix, wants_suffix) = (self.settings.suffix, self.settings.reads_compressed());
+        let is_wanted = |name: &Path| has_suffix(name, suffix) == wants_suffix;
+        for Find { path, inside, depth, kind } in walk(root, is_wanted) {
+            match kind {
+                Ok(Kind::Wanted(metadata)) => {
+                    let is_independent = self.add_input(&metadata, FileId::at(&path, &metadata));
+                    let source = Ok(Source::Found { path, relative: top.join(inside), depth });
+                    entries.push(Entry { source, is_independent });
                 }
-                Err(error) => {
-                    let name = shown(error.path().unwrap_or(root));
-                    let cause = error
-                        .into_io_error()
-                        .unwrap_or_else(|| io::Error::other("a folder holds itself"));
-                    let source = Err(anyhow!("{name}: cannot list: {cause}"));
+                Ok(Kind::Folder) => {}
+                Ok(Kind::Other) => passed_over += 1,
+                Err(cause) => {
+                    let source = Err(anyhow!("{}: cannot list: {cause}", shown(&path)));
                     entries.push(Entry { source, is_independent: false });
                 }
             }
@@ -128,8 +120,7 @@ impl<'a> Survey<'a> {
         // Say so where it could pass for a whole copy, or for a check that found no fault.
         let is_mirror = matches!(self.settings.destination, Destination::Derived(Some(_)));
         if passed_over > 0 && (is_mirror || entries.len() == before) {
-            let (suffix, not) =
-                (self.settings.suffix, if self.settings.reads_compressed() { "not " } else { "" });
+            let not = if wants_suffix { "not " } else { "" };
             self.warnings.push(format!("{}: passed over {passed_over} that are links, special files or {not}named *{suffix}", shown(root)));
         }
     }

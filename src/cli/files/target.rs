@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 
-use super::suffix::{with_suffix, without_suffix};
+use super::suffix::{has_suffix, with_suffix, without_suffix};
 use super::survey::Source;
 use crate::cli::args::Format;
 use crate::cli::escape::shown;
@@ -79,7 +79,7 @@ fn derive_name(path: &Path, settings: &Settings) -> Result<PathBuf> {
             .context("the name does not end in .huf; name the output with -o, or use -c");
     }
     let suffix = settings.suffix;
-    let is_new = settings.force || without_suffix(path, suffix).is_none();
+    let is_new = settings.force || !has_suffix(path, suffix);
     ensure!(is_new, "already ends in {suffix}; use -d to restore it, or -f to compress it again");
     Ok(with_suffix(path, suffix))
 }
