@@ -127,3 +127,26 @@ impl Progress {
         bar.with_finish(ProgressFinish::AndClear)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_input_that_is_read_again_counts_once() {
+        let progress = Progress {
+            is_wanted: AtomicBool::new(true),
+            start: Instant::now(),
+            total: None,
+            done: AtomicU64::new(0),
+            bar: ProgressBar::hidden().into(),
+            screen: Mutex::new(()),
+        };
+        let (kept, repeated) = (progress.tally(), progress.tally());
+        repeated.advance(30);
+        kept.advance(5);
+        repeated.undo();
+        repeated.advance(100);
+        assert_eq!(progress.done.into_inner(), 105);
+    }
+}
