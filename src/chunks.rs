@@ -12,8 +12,9 @@ pub(crate) struct Chunks<R> {
 }
 
 impl<R: Read> Chunks<R> {
-    /// A buffer starts at this size, which spares small inputs the cost of a large one.
+    /// A buffer starts at this size and grows by this factor, which spares small inputs the cost of a large one.
     const FIRST_SIZE: usize = 16 * 1024;
+    const GROWTH: usize = 2;
 
     pub(crate) fn new(input: R, size: usize) -> Self {
         Self { input, size, ended: false }
@@ -24,10 +25,7 @@ impl<R: Read> Chunks<R> {
         let mut filled = 0;
         while filled < self.size && !self.ended {
             if filled == chunk.len() {
-                chunk.resize(
-                    if filled == 0 { Self::FIRST_SIZE.min(self.size) } else { self.size },
-                    0,
-                );
+                chunk.resize((filled * Self::GROWTH).max(Self::FIRST_SIZE).min(self.size), 0);
             }
             match self.input.read(&mut chunk[filled..]) {
                 Ok(0) => self.ended = true,

@@ -9,7 +9,7 @@ use crate::chunks::Chunks;
 use crate::code::canonical;
 use crate::code::counts::Counts;
 use crate::code::lengths::{Lengths, MAX_LENGTH};
-use crate::pipeline::Pipeline;
+use crate::pipeline::{Job, Pipeline};
 use crate::plane::cuts::{self, Overhead};
 use crate::{Error, Options};
 
@@ -35,10 +35,16 @@ const LENGTH_SYMBOLS: [usize; 19] =
     [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
 
 #[derive(Default)]
-struct Job {
+struct GzipJob {
     input: Vec<u8>,
     output: Vec<u8>,
     checksum: Hasher,
+}
+
+impl Job for GzipJob {
+    fn size(&self) -> usize {
+        self.input.len()
+    }
 }
 
 /// Compresses all of `input` to one gzip member that uses Huffman codes only, for people who do
@@ -65,7 +71,7 @@ pub fn compress_gzip(
     // The first short chunk, even if it is empty, holds the final block.
     let mut more = true;
     pipeline.run(
-        |job: &mut Job| {
+        |job: &mut GzipJob| {
             chunks.read(&mut job.input)?;
             Ok(std::mem::replace(&mut more, job.input.len() == CHUNK))
         },

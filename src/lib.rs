@@ -29,9 +29,12 @@
 
 mod api;
 mod bits;
+mod choose;
 mod chunks;
 pub mod code;
+mod encode;
 mod error;
+mod format;
 mod frame;
 mod gzip;
 mod kernel;

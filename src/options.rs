@@ -1,6 +1,10 @@
 //! The settings that callers choose.
 
-use crate::model::{Effort, Model};
+use std::ops::RangeInclusive;
+
+use crate::choose::Effort;
+use crate::format::{MAX_WINDOW, SHORT_BLOCK};
+use crate::model::Model;
 
 /// The most threads that one call uses.
 const MAX_THREADS: usize = 256;
@@ -8,8 +12,11 @@ const MAX_THREADS: usize = 256;
 /// The address space that a new thread takes for its stack.
 const STACK: u64 = 2 << 20;
 
-/// Two of the longest blocks, with their bodies and planes.
-const MEMORY_TO_RESTORE: u64 = 46 << 20;
+/// The longest window that a level has by itself.
+const USUAL_WINDOW: usize = 8 << 20;
+
+/// A usual window, the one before it, their bodies, and the planes of a block.
+const MEMORY_TO_RESTORE: u64 = 3 * USUAL_WINDOW as u64 + (4 << 20);
 
 /// Settings for compressing and restoring. Each call uses those that apply to it.
 ///
@@ -49,7 +56,8 @@ impl Options {
     /// | Level | Does |
     /// |---|---|
     /// | 1 | Huffman coding with no matches, the fastest. Release 1.0.0 reads the output, unless a later model is forced. |
-    /// | 2, 3 | Adds matches and more models for numbers, where a probe finds promise. 3 is the default. |
+    /// | 2 | Adds matches and more models for numbers, where a probe finds promise. |
+    /// | 3 | The default. Adds long repeats in any data, and the model for programs. |
     /// | 4 to 6 | Looks harder and further for matches. |
     /// | 7, 8 | Finds the cheapest way through all the matches. |
     /// | 9 | Also tries every model in full. The output is never larger than by default. |
@@ -67,6 +75,21 @@ impl Options {
             (false, Effort::BEST) => self.level(Effort::DEFAULT.level),
             (false, _) => self,
         }
+    }
+
+    /// The values that [`long`](Self::long) takes.
+    pub const LONG_RANGE: RangeInclusive<u8> = SHORT_BLOCK.ilog2() as u8..=MAX_WINDOW.ilog2() as u8;
+
+    /// Lets matches reach through windows of `2^bits` bytes, like zstd's `--long`, at any level from
+    /// 2. A number outside [`LONG_RANGE`](Self::LONG_RANGE), 18 to 30, counts as the nearest in it.
+    ///
+    /// Each thread holds a window when compressing and when restoring, which needs no option. A seek
+    /// may decode as much, and damage may cost as much.
+    #[must_use]
+    pub fn long(mut self, bits: u8) -> Self {
+        self.effort.window_bits =
+            Some(bits.clamp(*Self::LONG_RANGE.start(), *Self::LONG_RANGE.end()));
+        self
     }
 
     /// Uses this model for every block that it does not make larger than the input.
@@ -100,9 +123,9 @@ impl Options {
     /// assert!(options.work_memory(1 << 30) < options.level(9).work_memory(1 << 30));
     /// ```
     pub fn work_memory(&self, len: u64) -> u64 {
-        let chunks = len.div_ceil(self.effort.chunk_len() as u64);
-        let threads = if chunks > 1 { self.threads_to_compress() } else { 1 };
-        self.effort.memory(len) * chunks.clamp(1, threads as u64)
+        let windows = len.div_ceil(self.effort.window_len() as u64);
+        let threads = if windows > 1 { self.threads_to_compress() } else { 1 };
+        self.effort.memory(len) * windows.clamp(1, threads as u64)
     }
 
     pub(crate) fn threads_to_compress(&self) -> usize {
@@ -111,6 +134,11 @@ impl Options {
 
     pub(crate) fn threads_to_restore(&self) -> usize {
         self.threads_that_take(MEMORY_TO_RESTORE)
+    }
+
+    /// Whether each thread has the memory to restore `size` bytes of a window at once.
+    pub(crate) fn lets_job_restore(&self, size: usize) -> bool {
+        size <= USUAL_WINDOW || self.threads_that_take(3 * size as u64) == self.threads_to_restore()
     }
 
     /// Asking the system takes several calls, so this waits until a second job turns up.

@@ -17,8 +17,17 @@ use crate::{Error, Options};
 /// Jobs in flight for each thread: one in hand and one that waits its turn to be written.
 const JOBS_PER_THREAD: usize = 2;
 
+/// A job of more bytes is worth starting threads for by itself, and too large to wait its turn.
+const LARGE_JOB: usize = 2 << 20;
+
 /// How long to poll for the input before sleeping. Waking up takes longer than reading a block.
 const PATIENCE: Duration = Duration::from_micros(200);
+
+/// What a thread has in hand. It is used again for later work, with its buffers.
+pub(crate) trait Job: Default + Send {
+    /// How many bytes it stands for, as far as that is known once it has been read.
+    fn size(&self) -> usize;
+}
 
 /// One run of jobs.
 pub(crate) struct Pipeline<'a> {
@@ -46,18 +55,19 @@ impl<'a> Pipeline<'a> {
     /// Calls `read` until it returns `false`, and `work` and then `write` on each job that it
     /// fills. Jobs are written in the order in which they were read, and the error returned is that
     /// of the earliest job, so the outcome is the same on any number of threads.
-    pub(crate) fn run<Job: Default + Send>(
+    pub(crate) fn run<J: Job>(
         &self,
-        mut read: impl FnMut(&mut Job) -> Result<bool, Error> + Send,
-        work: impl Fn(&mut Job) -> Result<(), Error> + Sync,
-        mut write: impl FnMut(&Job) -> Result<(), Error> + Send,
+        mut read: impl FnMut(&mut J) -> Result<bool, Error> + Send,
+        work: impl Fn(&mut J) -> Result<(), Error> + Sync,
+        mut write: impl FnMut(&mut J) -> Result<(), Error> + Send,
     ) -> Result<(), Error> {
-        let mut job = Job::default();
-        let mut jobs_read = 0u64;
+        let mut job = J::default();
+        let (mut jobs_read, mut has_asked) = (0u64, false);
         while read(&mut job)? {
             jobs_read += 1;
-            // An input of one job starts no thread, and does not ask how many there could be.
-            if jobs_read == 2 {
+            // An input of one small job starts no thread, and does not ask how many there could be.
+            if !has_asked && (jobs_read == 2 || job.size() > LARGE_JOB) {
+                has_asked = true;
                 let threads = (self.threads)(self.options);
                 if threads > 1 {
                     return Shared::new(&self.stopped, threads, read, work, write)
@@ -65,7 +75,7 @@ impl<'a> Pipeline<'a> {
                 }
             }
             work(&mut job)?;
-            write(&job)?;
+            write(&mut job)?;
         }
         Ok(())
     }
@@ -85,22 +95,35 @@ impl<R: Read> Read for Watched<'_, R> {
     }
 }
 
-struct Shared<'a, Job, R, F, W> {
+struct Shared<'a, J, R, F, W> {
     stopped: &'a AtomicBool,
     /// With the number of the next job. `None` after the last.
     read: Mutex<Option<(R, u64)>>,
     work: F,
-    queue: Mutex<Queue<Job, W>>,
+    queue: Mutex<Queue<J, W>>,
     job_freed: Condvar,
 }
 
-struct Queue<Job, W> {
-    free: Vec<Job>,
-    finished: BTreeMap<u64, (Job, Result<(), Error>)>,
+struct Queue<J, W> {
+    free: Vec<J>,
+    /// How many jobs there are beyond one for each thread, and whether those are to be dropped.
+    spares: usize,
+    has_large_jobs: bool,
+    finished: BTreeMap<u64, (J, Result<(), Error>)>,
     due: u64,
     /// Taken by the thread that is writing.
     write: Option<W>,
     outcome: Result<(), Error>,
+}
+
+impl<J, W> Queue<J, W> {
+    fn drop_spares(&mut self) {
+        if self.has_large_jobs {
+            let count = self.spares.min(self.free.len());
+            self.free.drain(..count);
+            self.spares -= count;
+        }
+    }
 }
 
 /// A poisoned lock means that a thread panicked, which `Shared::run` passes on in the end.
@@ -119,16 +142,18 @@ fn lock_eagerly<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     }
 }
 
-impl<'a, Job, R, F, W> Shared<'a, Job, R, F, W>
+impl<'a, J, R, F, W> Shared<'a, J, R, F, W>
 where
-    Job: Default + Send,
-    R: FnMut(&mut Job) -> Result<bool, Error> + Send,
-    F: Fn(&mut Job) -> Result<(), Error> + Sync,
-    W: FnMut(&Job) -> Result<(), Error> + Send,
+    J: Job,
+    R: FnMut(&mut J) -> Result<bool, Error> + Send,
+    F: Fn(&mut J) -> Result<(), Error> + Sync,
+    W: FnMut(&mut J) -> Result<(), Error> + Send,
 {
     fn new(stopped: &'a AtomicBool, threads: usize, read: R, work: F, write: W) -> Self {
         let queue = Queue {
-            free: (1..threads * JOBS_PER_THREAD).map(|_| Job::default()).collect(),
+            free: (1..threads * JOBS_PER_THREAD).map(|_| J::default()).collect(),
+            spares: threads * (JOBS_PER_THREAD - 1),
+            has_large_jobs: false,
             finished: BTreeMap::new(),
             due: 0,
             write: Some(write),
@@ -139,7 +164,7 @@ where
     }
 
     /// `first` has been read already.
-    fn run(self, threads: usize, first: Job) -> Result<(), Error> {
+    fn run(self, threads: usize, first: J) -> Result<(), Error> {
         thread::scope(|scope| {
             // Where the system refuses a thread, the others do its share.
             let spawn = |_| thread::Builder::new().spawn_scoped(scope, || self.serve(None)).ok();
@@ -153,7 +178,7 @@ where
         self.queue.into_inner().unwrap_or_else(PoisonError::into_inner).outcome
     }
 
-    fn serve(&self, mut first: Option<(u64, Job, Result<(), Error>)>) {
+    fn serve(&self, mut first: Option<(u64, J, Result<(), Error>)>) {
         // A thread leaves at the end of the input, on an error or in a panic. In each case there
         // is nothing more to read, and no other thread may be left waiting to.
         let _on_leaving = OnDrop(|| {
@@ -162,14 +187,19 @@ where
             self.job_freed.notify_all();
         });
         while let Some((number, mut job, outcome)) = first.take().or_else(|| self.read_next()) {
+            if job.size() > LARGE_JOB {
+                let mut queue = lock(&self.queue);
+                queue.has_large_jobs = true;
+                queue.drop_spares();
+            }
             let outcome = outcome.and_then(|()| (self.work)(&mut job));
             self.hand_in(number, job, outcome);
         }
     }
 
-    fn read_next(&self) -> Option<(u64, Job, Result<(), Error>)> {
+    fn read_next(&self) -> Option<(u64, J, Result<(), Error>)> {
         let must_wait =
-            |queue: &mut Queue<Job, W>| queue.free.is_empty() && !self.stopped.load(Relaxed);
+            |queue: &mut Queue<J, W>| queue.free.is_empty() && !self.stopped.load(Relaxed);
         let mut job = self.job_freed.wait_while(lock(&self.queue), must_wait).ok()?.free.pop()?;
         let mut reader = lock_eagerly(&self.read);
         if self.stopped.load(Relaxed) {
@@ -185,18 +215,18 @@ where
     }
 
     /// Queues a finished job, and then writes all that are due, unless another thread is writing.
-    fn hand_in(&self, number: u64, job: Job, outcome: Result<(), Error>) {
+    fn hand_in(&self, number: u64, job: J, outcome: Result<(), Error>) {
         let mut queue = lock(&self.queue);
         queue.finished.insert(number, (job, outcome));
         let Some(mut write) = queue.write.take() else {
             return;
         };
-        while let Some((job, outcome)) = {
+        while let Some((mut job, outcome)) = {
             let due = queue.due;
             queue.finished.remove(&due)
         } {
             drop(queue);
-            let outcome = outcome.and_then(|()| write(&job));
+            let outcome = outcome.and_then(|()| write(&mut job));
             queue = lock(&self.queue);
             if outcome.is_err() {
                 queue.outcome = outcome;
@@ -205,6 +235,7 @@ where
             }
             queue.due += 1;
             queue.free.push(job);
+            queue.drop_spares();
             if queue.free.len() == 1 {
                 self.job_freed.notify_all();
             }
@@ -224,6 +255,18 @@ impl<F: FnMut()> Drop for OnDrop<F> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    impl Job for u64 {
+        fn size(&self) -> usize {
+            *self as usize * LARGE_JOB / 150
+        }
+    }
+
+    impl Job for () {
+        fn size(&self) -> usize {
+            0
+        }
+    }
 
     /// Runs 200 numbered jobs of uneven length, of which those from `first_bad` on fail.
     fn run_jobs(threads: usize, first_bad: u64) -> (Vec<u64>, Result<(), Error>) {

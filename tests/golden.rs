@@ -33,7 +33,8 @@ fn valid_files_restore_and_cover_the_format() {
         several sections,repeated offset,far offset,overlapping match,empty match,\
         3-byte elements,big-endian columns,order 0,order 1,order 2,order 3,order 4,channel before,\
         row above,short dictionary,long dictionary,integers,float32 decimals,float64 decimals,\
-        exception,correction";
+        exception,correction,version 3,continued window,match in an earlier block,long match,\
+        long run of literals,x86 call,ARM64 bl,ARM64 adrp";
     let wanted = Model::all()
         .map(|model| format!("model {model}"))
         .chain(others.split(',').map(String::from));
@@ -91,7 +92,8 @@ fn invalid_frames() -> Vec<Case> {
         ("version-0", "damaged at offset 0", [b"\x89HUF\0", &valid[5..]].concat()),
         // A frame is not valid under another version's number.
         ("version-2", "checksum", [b"\x89HUF\x02", &valid[5..]].concat()),
-        ("version-3", "format version 3", [b"\x89HUF\x03", &valid[5..]].concat()),
+        ("version-3", "checksum", [b"\x89HUF\x03", &valid[5..]].concat()),
+        ("version-4", "format version 4", [b"\x89HUF\x04", &valid[5..]].concat()),
         ("no-end-mark", "cut short", Frame::new().block(&block).bytes),
         ("trailing-bytes", "trailing bytes at offset 19", [&valid[..], b"x"].concat()),
         (
@@ -336,9 +338,70 @@ fn invalid_numbers() -> Vec<Case> {
     ]
 }
 
+fn invalid_windows() -> Vec<Case> {
+    const MATCHES: u8 = 9;
+    const PROGRAM: u8 = 13;
+    // Each block claims to be 100 of the byte `a`, and has the checksum to match.
+    let block = |model: u8, body: &[&[u8]]| Block::new(&[b'a'; 100], model, body).in_version_3();
+    let first = block(0, &[&[RUN, b'a']]);
+    let copy = |offset: u8| block(MATCHES, &[&[1, RUN, 31 << 3, RUN, 100, RUN, 64, RUN, offset]]);
+    let after_first = |block: Block| Frame::of(&[first.clone(), block]);
+    let program =
+        |kind: u8| block(PROGRAM, &[&[kind, 1, RUN, 31 << 3 | 4 | 1, RUN, 99, RUN, b'a']]);
+    assert_eq!(huff::decompress(&after_first(copy(100).continuing())).unwrap(), [b'a'; 200]);
+    assert_eq!(huff::decompress(&Frame::of(&[program(4)])).unwrap(), [b'a'; 100]);
+    // Taken modulo 2^32, its offset would be 1.
+    let wrapping = [RUN, 255, RUN, 1, RUN, 128, RUN, 0xc0, RUN, 0xff];
+    let future = Block { checked: b"future".into(), ..block(127, &[b"future"]) };
+    vec![
+        ("first-block-continues", "has not begun", Frame::of(&[first.clone().continuing()])),
+        (
+            "window-across-frames",
+            "has not begun",
+            [Frame::of(std::slice::from_ref(&first)), Frame::of(&[copy(100).continuing()])]
+                .concat(),
+        ),
+        (
+            "match-before-the-window",
+            "before its block's window",
+            after_first(copy(101).continuing()),
+        ),
+        ("match-without-the-mark", "before its block's window", after_first(copy(100))),
+        (
+            "match-in-the-window-before",
+            "before its block's window",
+            Frame::of(&[first.clone(), first.clone(), copy(101).continuing()]),
+        ),
+        (
+            "offset-past-32-bits",
+            "before its block's window",
+            after_first(block(MATCHES, &[&[1, RUN, 31 << 3, RUN, 100], &wrapping]).continuing()),
+        ),
+        (
+            "long-match-past-the-end",
+            "sequences run past",
+            after_first(block(MATCHES, &[&[1, RUN, 31 << 3 | 4, RUN, 192, RUN, 255]]).continuing()),
+        ),
+        ("program-of-kind-5", "settings", Frame::of(&[program(5)])),
+        ("program-in-version-2", "checksum", Frame::of(&[program(0).in_version_2()])),
+        (
+            "newer-model-in-version-3",
+            "newer huff (it uses model 127)",
+            after_first(future.continuing()),
+        ),
+    ]
+}
+
 #[test]
 fn invalid_files_get_their_errors_from_both_decoders() {
-    let cases = [invalid_frames(), invalid_bodies(), invalid_matches(), invalid_numbers()].concat();
+    let cases = [
+        invalid_frames(),
+        invalid_bodies(),
+        invalid_matches(),
+        invalid_numbers(),
+        invalid_windows(),
+    ]
+    .concat();
     assert_eq!(cases.len(), golden_files("invalid", ".huf").len());
     for (name, message, built) in cases {
         assert_eq!(

@@ -42,7 +42,7 @@ fn level_1_and_the_plain_model_write_format_1_without_matches() {
         let packed = compress_with(&bytes, &options);
         assert!(packed[4] == 1 && !has_matches(&packed), "{options:?}");
     }
-    assert_eq!(at_level(&bytes, 2)[4], 2);
+    assert_eq!(at_level(&bytes, 2)[4], 3);
 }
 
 #[test]
@@ -64,9 +64,9 @@ fn text_after_noise_and_a_far_copy_are_found() {
 #[test]
 fn long_blocks_serve_threads_ranges_and_recovery() {
     let bytes = data::prose(9 * BLOCK + 7, 1);
-    let mut packed = at_level(&bytes, 3);
+    let mut packed = at_level(&bytes, 2);
     assert!(has_matches(&packed));
-    assert!(compress_with(&bytes, &Options::default().threads(3)) == packed);
+    assert!(compress_with(&bytes, &Options::default().level(2).threads(3)) == packed);
 
     let (mut decoder, mut part) = (huff::SeekDecoder::new(Cursor::new(&packed)).unwrap(), [0; 99]);
     decoder.seek(SeekFrom::Start(4 * BLOCK as u64 - 50)).unwrap();

@@ -172,5 +172,5 @@ fn input_with_nothing_to_recover_is_an_error() {
     assert!(matches!(outcome(&data::noise(BLOCK * 3, 1)), Err(Error::NotHuff)));
     assert!(matches!(outcome(&[0; 100]), Err(Error::NotHuff)));
     assert!(matches!(outcome(b""), Err(Error::Truncated { .. })));
-    assert!(matches!(outcome(b"\x89HUF\x03 and more"), Err(Error::Newer { value: 3, .. })));
+    assert!(matches!(outcome(b"\x89HUF\x04 and more"), Err(Error::Newer { value: 4, .. })));
 }

@@ -5,6 +5,7 @@ use std::io::{self, BufRead, BufReader, Read};
 
 use crate::frame::block::Block;
 use crate::frame::reader::FrameReader;
+use crate::frame::window::{Backlog, Window};
 use crate::{Error, Options};
 
 /// Reads compressed bytes from `R`, and yields the restored ones, on the calling thread.
@@ -26,9 +27,10 @@ pub struct Decoder<R: Read> {
     frames: FrameReader<BufReader<R>>,
     /// The block whose body is being read.
     pending: Option<Block>,
-    body: Vec<u8>,
-    /// The current block, of which the first `consumed` bytes are gone.
-    restored: Vec<u8>,
+    /// Blocks that were skipped, and that a later one of their window may need.
+    skipped: Backlog,
+    /// Its first `consumed` bytes are gone.
+    window: Window,
     consumed: usize,
     /// What a `skip` that `R` has interrupted still has to pass over.
     to_skip: u64,
@@ -47,8 +49,8 @@ impl<R: Read> Decoder<R> {
         Self {
             frames,
             pending: None,
-            body: Vec::new(),
-            restored: Vec::new(),
+            skipped: Backlog::default(),
+            window: Window::default(),
             consumed: 0,
             to_skip: 0,
             failure: None,
@@ -70,7 +72,7 @@ impl<R: Read> Decoder<R> {
         self.frames.input.into_inner()
     }
 
-    /// Passes over `count` restored bytes without decoding the blocks that lie wholly among them.
+    /// Passes over `count` restored bytes without decoding the windows that lie wholly among them.
     /// Returns how many it passed, which is fewer only at the end of the data.
     ///
     /// # Errors
@@ -80,7 +82,7 @@ impl<R: Read> Decoder<R> {
     pub fn skip(&mut self, count: u64) -> io::Result<u64> {
         self.to_skip = self.to_skip.saturating_add(count);
         loop {
-            let here = self.to_skip.min((self.restored.len() - self.consumed) as u64);
+            let here = self.to_skip.min((self.window.bytes().len() - self.consumed) as u64);
             self.consumed += here as usize;
             self.to_skip -= here;
             if self.to_skip == 0 || !self.advance()? {
@@ -100,7 +102,7 @@ impl<R: Read> Decoder<R> {
             error => {
                 let error = io::Error::from(error);
                 self.failure = Some(error.kind());
-                self.restored.clear();
+                self.window.clear();
                 self.consumed = 0;
                 error
             }
@@ -114,14 +116,17 @@ impl<R: Read> Decoder<R> {
         let Some(block) = self.pending else {
             return Ok(false);
         };
-        self.frames.read_body(block, &mut self.body)?;
-        self.pending = None;
-        if let Some(left) = self.to_skip.checked_sub(block.size() as u64) {
-            self.to_skip = left;
-        } else {
-            block.restore_to_vec(&self.body, &mut self.restored)?;
-            self.consumed = 0;
+        if !block.continues() {
+            self.skipped.clear();
         }
+        self.skipped.read(block, &mut self.frames)?;
+        self.pending = None;
+        let left = self.to_skip.checked_sub(block.size() as u64);
+        if left.is_none() || self.skipped.is_full() {
+            self.skipped.restore(&mut self.window)?;
+        }
+        self.consumed = self.window.bytes().len() - if left.is_none() { block.size() } else { 0 };
+        self.to_skip = left.unwrap_or(self.to_skip);
         Ok(true)
     }
 }
@@ -129,14 +134,14 @@ impl<R: Read> Decoder<R> {
 impl<R: Read> BufRead for Decoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         self.skip(0)?;
-        if self.consumed == self.restored.len() {
+        if self.consumed == self.window.bytes().len() {
             self.advance()?;
         }
-        Ok(&self.restored[self.consumed..])
+        Ok(&self.window.bytes()[self.consumed..])
     }
 
     fn consume(&mut self, count: usize) {
-        self.consumed = self.restored.len().min(self.consumed.saturating_add(count));
+        self.consumed = self.window.bytes().len().min(self.consumed.saturating_add(count));
     }
 }
 

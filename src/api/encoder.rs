@@ -45,16 +45,16 @@ impl<W: Write> Encoder<W> {
 
     /// An encoder with these options.
     pub fn with_options(output: W, options: &Options) -> Self {
-        let (threads, chunk_len) = (options.threads_to_compress(), options.effort.chunk_len());
+        let (threads, window_len) = (options.threads_to_compress(), options.effort.window_len());
         Self {
             output,
             options: options.clone().threads(threads),
             frame: Some(FrameWriter::new(options)),
             input: Vec::new(),
             batch: if threads > 1 {
-                threads * BATCH_PER_THREAD.next_multiple_of(chunk_len)
+                threads * BATCH_PER_THREAD.next_multiple_of(window_len)
             } else {
-                chunk_len
+                window_len
             },
             pending: Vec::new(),
             sent: 0,

@@ -8,3 +8,4 @@ pub(crate) mod seek;
 pub(crate) mod slices;
 pub(crate) mod streams;
 pub(crate) mod summary;
+mod windows;

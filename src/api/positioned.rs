@@ -6,9 +6,12 @@ use std::io::{self, BufRead, BufReader, Read, Write};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::streams::{CompressJob, RestoreJob};
+use super::streams::CompressJob;
+use super::windows::{Bodies, restore_all};
 use crate::chunks::Chunks;
+use crate::frame::block::Block;
 use crate::frame::reader::FrameReader;
+use crate::frame::window::{Backlog, Window};
 use crate::frame::writer::FrameWriter;
 use crate::pipeline::Pipeline;
 use crate::{Error, Options};
@@ -58,29 +61,32 @@ pub fn compress_at(
     options: &Options,
 ) -> Result<u64, Error> {
     let mut writer = FrameWriter::new(options);
-    let chunk_len = options.effort.chunk_len();
+    let window_len = options.effort.window_len();
     let (mut next, mut size) = (0, 0);
     let has_ended = AtomicBool::new(false);
     Pipeline::to_compress(options).run(
         |job: &mut CompressJob| {
-            job.position = next;
-            next += chunk_len as u64;
+            // A small input must start no threads, so its first window is looked into.
+            let is_whole =
+                next > 0 || read_at(&mut [0], window_len as u64).is_ok_and(|count| count > 0);
+            (job.position, job.size) = (next, if is_whole { window_len } else { 0 });
+            next += window_len as u64;
             Ok(!has_ended.load(Relaxed))
         },
         |job| {
-            Chunks::new(Onward { read_at: &read_at, offset: job.position }, chunk_len)
-                .read(&mut job.chunk)?;
-            if !job.chunk.is_empty() {
-                job.packed.pack(&job.chunk, job.position, options);
+            Chunks::new(Onward { read_at: &read_at, offset: job.position }, window_len)
+                .read(&mut job.window)?;
+            if !job.window.is_empty() {
+                job.packed.pack(&job.window, job.position, options);
             }
             Ok(())
         },
         |job| {
-            // An input that grows can have more past its first short chunk. That would leave a gap.
-            if has_ended.fetch_or(job.chunk.len() < chunk_len, Relaxed) || job.chunk.is_empty() {
+            // An input that grows can have more past its first short window. That would leave a gap.
+            if has_ended.fetch_or(job.window.len() < window_len, Relaxed) || job.window.is_empty() {
                 return Ok(());
             }
-            size += job.chunk.len() as u64;
+            size += job.window.len() as u64;
             writer.write(&job.packed, &mut output)
         },
     )?;
@@ -95,36 +101,50 @@ pub fn compress_at(
 /// Any [`Error`]. The blocks before the first bad one have been written, and nothing else.
 pub fn decompress_at(
     read_at: impl Fn(&mut [u8], u64) -> io::Result<usize> + Sync,
-    mut output: impl Write + Send,
+    output: impl Write + Send,
     options: &Options,
 ) -> Result<u64, Error> {
     let framing = BufReader::with_capacity(FRAMING_BUFFER, Onward { read_at: &read_at, offset: 0 });
     let mut reader = FrameReader::new(framing, options.max_size);
-    Pipeline::to_restore(options).run(
-        |job: &mut RestoreJob| {
-            job.block = reader.next_block()?;
-            job.body_offset = reader.offset();
-            if let Some(block) = job.block {
-                reader.count_body(block);
-                reader.input.consume(reader.input.buffer().len());
-                reader.input.get_mut().offset = reader.offset();
-            }
-            Ok(job.block.is_some())
-        },
-        |job| {
-            let (Some(block), offset) = (job.block, job.body_offset) else {
-                return Ok(());
-            };
-            job.body.resize(block.body_len(), 0);
-            Chunks::new(Onward { read_at: &read_at, offset }, block.body_len())
-                .read(&mut job.body)?;
-            if job.body.len() < block.body_len() {
-                return Err(Error::Truncated { offset: offset + job.body.len() as u64 });
-            }
-            block.restore_to_vec(&job.body, &mut job.restored)
-        },
-        |job| output.write_all(&job.restored).map_err(Error::Write),
-    )?;
-    output.flush().map_err(Error::Write)?;
+    let restore = |places: &mut Places, window: &mut Window| places.restore(&read_at, window);
+    restore_all(&Pipeline::to_restore(options), &mut reader, restore, output, options)?;
     Ok(reader.offset())
+}
+
+/// Blocks with the offsets of their bodies, which the thread that restores them reads.
+#[derive(Default)]
+struct Places {
+    blocks: Vec<(Block, u64)>,
+    body: Vec<u8>,
+}
+
+impl<'a, F: Fn(&mut [u8], u64) -> io::Result<usize>> Bodies<BufReader<Onward<'a, F>>> for Places {
+    fn add(
+        &mut self,
+        block: Block,
+        reader: &mut FrameReader<BufReader<Onward<'a, F>>>,
+    ) -> Result<bool, Error> {
+        self.blocks.push((block, reader.offset()));
+        reader.count_body(block);
+        reader.input.consume(reader.input.buffer().len());
+        reader.input.get_mut().offset = reader.offset();
+        Ok(self.blocks.len() < Backlog::MAX_BLOCKS)
+    }
+}
+
+impl Places {
+    fn restore(
+        &mut self,
+        read_at: &impl Fn(&mut [u8], u64) -> io::Result<usize>,
+        window: &mut Window,
+    ) -> Result<(), Error> {
+        self.blocks.drain(..).try_for_each(|(block, offset)| {
+            self.body.resize(block.body_len(), 0);
+            Chunks::new(Onward { read_at, offset }, block.body_len()).read(&mut self.body)?;
+            if self.body.len() < block.body_len() {
+                return Err(Error::Truncated { offset: offset + self.body.len() as u64 });
+            }
+            window.restore(block, &self.body).map(drop)
+        })
+    }
 }

@@ -3,11 +3,12 @@
 use std::io::{self, Read, Write};
 use std::ops::Range;
 
+use crate::format::Version;
 use crate::frame::block::Block;
+use crate::frame::history::History;
 use crate::frame::ledger::Ledger;
 use crate::frame::record::{FRAME_HEADER_LEN, MAGIC, Place};
 use crate::frame::salvage::{Kind, Lookahead, Record, reach};
-use crate::model::Version;
 use crate::{Error, Options};
 
 /// No block takes fewer bytes, so a damaged stretch cannot have held more data than this allows.
@@ -32,13 +33,14 @@ pub struct Recovery {
 }
 
 /// Writes every intact block of `input` to its right place in `output`, with zeros for the lost
-/// ones, and flushes. Of the `options`, only [`Options::max_size`] applies.
+/// ones, and flushes. A block that copies from lost bytes is lost too. Of the `options`, only [`Options::max_size`] applies.
 ///
 /// ```
-/// let mut packed = huff::compress(&b"ABRACADABRA".repeat(100_000));
+/// let (mut packed, options) = (Vec::new(), huff::Options::default().level(2));
+/// huff::compress_into(&b"ABRACADABRA".repeat(100_000), &mut packed, &options);
 /// packed[20] ^= 0xff;
 /// let mut restored = Vec::new();
-/// let recovery = huff::recover(&packed[..], &mut restored, &huff::Options::default())?;
+/// let recovery = huff::recover(&packed[..], &mut restored, &options)?;
 /// assert_eq!(recovery.lost, [0..1 << 20]);
 /// assert!(restored.len() == 1_100_000 && restored.ends_with(b"ABRACADABRA"));
 /// # Ok::<(), huff::Error>(())
@@ -55,9 +57,10 @@ pub fn recover(input: impl Read, output: impl Write, options: &Options) -> Resul
         max_size: options.max_size,
         at: 0,
         expected: Record::START,
-        ledger: Ledger::new(Version::Two),
+        ledger: Ledger::new(Version::LATEST),
         must_end: false,
-        restored: Vec::new(),
+        history: History::default(),
+        window_len: 0,
         report: Recovery::default(),
     };
     let header = rescue.input.get(0, FRAME_HEADER_LEN)?.to_vec();
@@ -82,18 +85,19 @@ struct Rescue<R, W> {
     /// Where the last good record ends in the input, and where in its frame the next belongs.
     at: u64,
     expected: Place,
-    /// These two follow the frame for as long as nothing is damaged. The ledger's version is
+    /// These three follow the frame for as long as nothing is damaged. The ledger's version is
     /// always that of the last good record.
     ledger: Ledger,
     must_end: bool,
-    restored: Vec<u8>,
+    window_len: usize,
+    history: History,
     report: Recovery,
 }
 
 impl<R: Read, W: Write> Rescue<R, W> {
     /// The version of the frame that is open, or if none is, the one whose blocks are longest.
     fn version(&self) -> Version {
-        if self.expected == Record::START { Version::Two } else { self.ledger.version }
+        if self.expected == Record::START { Version::LATEST } else { self.ledger.version }
     }
 
     /// Deals with the next good record. Returns `false` if there is none.
@@ -221,12 +225,16 @@ impl<R: Read, W: Write> Rescue<R, W> {
                 offset: record.at,
             };
             let body = self.input.get(record.end() - block.body_len() as u64, block.body_len())?;
-            if body.len() < block.body_len()
-                || block.restore_to_vec(body, &mut self.restored).is_err()
-            {
+            if body.len() < block.body_len() {
                 return Ok(false);
             }
-            data = &self.restored;
+            data = match self.history.restore(block, body, lost) {
+                Ok(data) => data,
+                Err(Error::OutOfMemory) => return Err(Error::OutOfMemory),
+                Err(_) => return Ok(false),
+            };
+        } else {
+            self.history.lose(lost);
         }
         let size = self.report.size;
         self.report.size += lost + data.len() as u64;
@@ -252,13 +260,19 @@ impl<R: Read, W: Write> Rescue<R, W> {
     fn keeps_index_rules(&mut self, record: Record) -> Result<bool, Error> {
         Ok(match record.kind {
             Kind::Start => {
-                (self.ledger, self.must_end) = (Ledger::new(record.version), false);
+                (self.ledger, self.must_end, self.window_len) =
+                    (Ledger::new(record.version), false, 0);
                 true
             }
             Kind::Block(header) => {
                 let is_allowed = !self.must_end && !self.ledger.is_full();
                 self.ledger.add_block(header.entry);
                 is_allowed
+                    && header
+                        .entry
+                        .window_len(self.window_len)
+                        .map(|len| self.window_len = len)
+                        .is_ok()
             }
             Kind::Index => {
                 self.must_end = !self.ledger.is_full();

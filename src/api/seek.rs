@@ -2,13 +2,14 @@
 
 use std::fmt;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
-use std::ops::Range;
 
 use super::decoder::read_buffered;
 use crate::Error;
 use crate::frame::index::{Index, Location};
+use crate::frame::window::Window;
 
-/// A decoder that implements [`Seek`]. It reads the index, and then only the blocks it is asked for.
+/// A decoder that implements [`Seek`]. It reads the index, and then only the blocks it is asked for,
+/// with those before them in their window.
 ///
 /// Frames that follow one another read as one. The index stays in memory: about 100 KB for each
 /// gigabyte. As in a file, a seek past the end is allowed, and reads there yield nothing.
@@ -30,9 +31,9 @@ pub struct SeekDecoder<R: Read + Seek> {
     position: u64,
     /// The blocks of the group that was used last, and that group's number.
     locations: (Vec<Location>, Option<usize>),
-    /// The block that was decoded last, and which positions it holds.
-    restored: Vec<u8>,
-    held: Range<u64>,
+    /// What has been decoded of the last window, and the position at which that starts.
+    window: Window,
+    window_start: u64,
 }
 
 impl<R: Read + Seek> SeekDecoder<R> {
@@ -47,8 +48,8 @@ impl<R: Read + Seek> SeekDecoder<R> {
             index,
             position: 0,
             locations: (Vec::new(), None),
-            restored: Vec::new(),
-            held: 0..0,
+            window: Window::default(),
+            window_start: 0,
         })
     }
 
@@ -72,17 +73,34 @@ impl<R: Read + Seek> SeekDecoder<R> {
         self.index.input
     }
 
-    /// Decodes the block that holds the position, which is before the end.
-    fn load(&mut self) -> Result<(), Error> {
-        let group = self.index.groups.partition_point(|group| group.position <= self.position) - 1;
+    /// The block that holds `position`, which is before the end.
+    fn locate(&mut self, position: u64) -> Location {
+        let group = self.index.groups.partition_point(|group| group.position <= position) - 1;
         if self.locations.1 != Some(group) {
             self.locations = (self.index.groups[group].locations().collect(), Some(group));
         }
         let blocks = &self.locations.0;
-        let location = blocks[blocks.partition_point(|block| block.position <= self.position) - 1];
-        self.held = 0..0;
-        self.index.restore(location, &mut self.restored)?;
-        self.held = location.position..location.position + self.restored.len() as u64;
+        blocks[blocks.partition_point(|block| block.position <= position) - 1]
+    }
+
+    fn window_end(&self) -> u64 {
+        self.window_start + self.window.bytes().len() as u64
+    }
+
+    /// Decodes the window of the position as far as that. What was decoded before an error is kept.
+    fn load(&mut self) -> Result<(), Error> {
+        let mut first = self.locate(self.position);
+        while first.entry.continues && first.position != self.window_end() {
+            first = self.locate(first.position - 1);
+        }
+        if !first.entry.continues {
+            self.window.clear();
+            self.window_start = first.position;
+        }
+        while self.window_end() <= self.position {
+            let location = self.locate(self.window_end());
+            self.index.restore(location, &mut self.window)?;
+        }
         Ok(())
     }
 }
@@ -92,10 +110,10 @@ impl<R: Read + Seek> BufRead for SeekDecoder<R> {
         if self.position >= self.size() {
             return Ok(&[]);
         }
-        if !self.held.contains(&self.position) {
+        if !(self.window_start..self.window_end()).contains(&self.position) {
             self.load()?;
         }
-        Ok(&self.restored[(self.position - self.held.start) as usize..])
+        Ok(&self.window.bytes()[(self.position - self.window_start) as usize..])
     }
 
     fn consume(&mut self, count: usize) {

@@ -2,8 +2,9 @@
 
 use crate::frame::block::Block;
 use crate::frame::reader::FrameReader;
+use crate::frame::window::grow;
 use crate::frame::writer::FrameWriter;
-use crate::pipeline::Pipeline;
+use crate::pipeline::{Job, Pipeline};
 use crate::{Error, Options};
 
 /// With several threads, a vector grows by this much for each at a time.
@@ -78,23 +79,24 @@ pub fn decompress(input: &[u8]) -> Result<Vec<u8>, Error> {
 pub fn decompress_with(input: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
     let mut blocks = blocks_of(input, options.max_size);
     let growth = if options.threads == 1 { 1 } else { GROWTH_PER_THREAD * options.threads.max(4) };
-    let (mut output, mut batch) = (Vec::new(), Vec::new());
+    let (mut output, mut batch, mut window_start) = (Vec::new(), Vec::new(), 0);
     // Memory is taken a little at a time, so a size that is only claimed costs little.
     loop {
-        let mut size = 0;
-        while size < growth
+        let (start, mut end, first_window) = (output.len(), output.len(), window_start);
+        while end - start < growth
             && let Some(next) = blocks.next()
         {
-            size += next.as_ref().map_or(0, |(block, _)| block.size());
+            if let Ok((block, _)) = next {
+                window_start = if block.continues() { window_start } else { end };
+                end += block.size();
+            }
             batch.push(next);
         }
         if batch.is_empty() {
             return Ok(output);
         }
-        let start = output.len();
-        output.try_reserve(size).or(Err(Error::OutOfMemory))?;
-        output.resize(start + size, 0);
-        restore(batch.drain(..), &mut output[start..], options)?;
+        grow(&mut output, end)?;
+        restore(batch.drain(..), &mut output[first_window..], start - first_window, options)?;
     }
 }
 
@@ -134,7 +136,7 @@ pub fn decompress_into_with(
     output: &mut [u8],
     options: &Options,
 ) -> Result<usize, Error> {
-    restore(blocks_of(input, options.max_size.min(output.len() as u64)), output, options)
+    restore(blocks_of(input, options.max_size.min(output.len() as u64)), output, 0, options)
 }
 
 /// A block with its body, or why there is none.
@@ -151,21 +153,47 @@ fn blocks_of(input: &[u8], max_size: u64) -> impl Iterator<Item = Found<'_>> {
     })
 }
 
-/// Restores `blocks` to the front of `output`, which has room for them. Returns their size.
+/// Blocks of one window, and the room for that. Its first `start` bytes are restored already.
+#[derive(Default)]
+struct WindowJob<'a, 'b> {
+    blocks: Vec<Found<'a>>,
+    window: &'b mut [u8],
+    start: usize,
+}
+
+impl Job for WindowJob<'_, '_> {
+    fn size(&self) -> usize {
+        self.window.len()
+    }
+}
+
+/// Restores `blocks` to `output`, which has room for them after the `history` bytes of the window
+/// that the first may continue. Returns where they end.
 fn restore<'a>(
-    mut blocks: impl Iterator<Item = Found<'a>> + Send,
+    blocks: impl Iterator<Item = Found<'a>> + Send,
     mut output: &mut [u8],
+    mut history: usize,
     options: &Options,
 ) -> Result<usize, Error> {
-    let room = output.len();
+    let (room, mut blocks) = (output.len(), blocks.peekable());
+    let continues = |found: &Found| found.as_ref().is_ok_and(|(block, _)| block.continues());
     Pipeline::to_restore(options).run(
-        |job: &mut Option<(Block, &[u8], &mut [u8])>| {
-            *job = blocks.next().transpose()?.map(|(block, body)| {
-                (block, body, output.split_off_mut(..block.size()).expect("there is room"))
-            });
-            Ok(job.is_some())
+        |job: &mut WindowJob| {
+            job.start = std::mem::take(&mut history);
+            job.blocks.extend(blocks.next());
+            job.blocks.extend(std::iter::from_fn(|| blocks.next_if(continues)));
+            let size: usize = job.blocks.iter().flatten().map(|(block, _)| block.size()).sum();
+            job.window = output.split_off_mut(..job.start + size).expect("there is room");
+            Ok(!job.blocks.is_empty())
         },
-        |job| job.take().map_or(Ok(()), |(block, body, out)| block.restore(body, out)),
+        |job| {
+            let (mut start, mut end) = (0, job.start);
+            job.blocks.drain(..).try_for_each(|found| {
+                let (block, body) = found?;
+                (start, end) = (if block.continues() { start } else { end }, end + block.size());
+                block.restore(body, &mut job.window[start..end])
+            })
+        },
         |_| Ok(()),
     )?;
     Ok(room - output.len())

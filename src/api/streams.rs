@@ -2,18 +2,29 @@
 
 use std::io::{BufReader, Read, Write};
 
+use super::windows::{Bodies, restore_all};
 use crate::chunks::Chunks;
-use crate::frame::block::{Block, Packed};
+use crate::frame::block::Block;
+use crate::frame::packed::Packed;
 use crate::frame::reader::FrameReader;
+use crate::frame::window::Backlog;
 use crate::frame::writer::FrameWriter;
-use crate::pipeline::Pipeline;
+use crate::pipeline::{Job, Pipeline};
 use crate::{Error, Options};
 
 #[derive(Default)]
 pub(super) struct CompressJob {
-    pub(super) chunk: Vec<u8>,
+    pub(super) window: Vec<u8>,
     pub(super) position: u64,
+    /// The length of the window, or the most that it can have if it is still to be read.
+    pub(super) size: usize,
     pub(super) packed: Packed,
+}
+
+impl Job for CompressJob {
+    fn size(&self) -> usize {
+        self.size
+    }
 }
 
 /// Compresses all of `input` to `output` as one frame, and flushes. Returns the number of bytes
@@ -40,18 +51,18 @@ pub fn compress_stream(
     options: &Options,
 ) -> Result<u64, Error> {
     let pipeline = Pipeline::to_compress(options);
-    let mut chunks = Chunks::new(pipeline.watch(input), options.effort.chunk_len());
+    let mut chunks = Chunks::new(pipeline.watch(input), options.effort.window_len());
     let mut writer = FrameWriter::new(options);
     let mut position = 0;
     pipeline.run(
         |job: &mut CompressJob| {
-            chunks.read(&mut job.chunk)?;
-            job.position = position;
-            position += job.chunk.len() as u64;
-            Ok(!job.chunk.is_empty())
+            chunks.read(&mut job.window)?;
+            (job.position, job.size) = (position, job.window.len());
+            position += job.window.len() as u64;
+            Ok(!job.window.is_empty())
         },
         |job| {
-            job.packed.pack(&job.chunk, job.position, options);
+            job.packed.pack(&job.window, job.position, options);
             Ok(())
         },
         |job| writer.write(&job.packed, &mut output),
@@ -59,37 +70,27 @@ pub fn compress_stream(
     writer.finish(&mut output)
 }
 
-#[derive(Default)]
-pub(super) struct RestoreJob {
-    pub(super) block: Option<Block>,
-    /// Where `body` is in the input, if it is still to be read.
-    pub(super) body_offset: u64,
-    pub(super) body: Vec<u8>,
-    pub(super) restored: Vec<u8>,
+impl<R: Read> Bodies<BufReader<R>> for Backlog {
+    fn add(&mut self, block: Block, reader: &mut FrameReader<BufReader<R>>) -> Result<bool, Error> {
+        self.read(block, reader)?;
+        // An input that has nothing more for now may be a log that was flushed.
+        Ok(!self.is_full() && !reader.input.buffer().is_empty())
+    }
 }
 
 /// Restores all the frames of `input` to `output`, and flushes. Returns the number of bytes
-/// written. Memory depends on the number of threads, and not on the input.
+/// written. Memory depends on the number of threads and on the windows, not on the input's length.
 ///
 /// # Errors
 ///
 /// Any [`Error`]. The blocks before the first bad one have been written, and nothing else.
 pub fn decompress_stream(
     input: impl Read + Send,
-    mut output: impl Write + Send,
+    output: impl Write + Send,
     options: &Options,
 ) -> Result<u64, Error> {
     let pipeline = Pipeline::to_restore(options);
     let mut reader = FrameReader::new(BufReader::new(pipeline.watch(input)), options.max_size);
-    pipeline.run(
-        |job: &mut RestoreJob| {
-            job.block = reader.next_block()?;
-            job.block
-                .map_or(Ok(false), |block| reader.read_body(block, &mut job.body).map(|()| true))
-        },
-        |job| job.block.map_or(Ok(()), |block| block.restore_to_vec(&job.body, &mut job.restored)),
-        |job| output.write_all(&job.restored).map_err(Error::Write),
-    )?;
-    output.flush().map_err(Error::Write)?;
+    restore_all(&pipeline, &mut reader, Backlog::restore, output, options)?;
     Ok(reader.restored())
 }

@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::io::{BufReader, Read, Seek};
 
+use crate::format::Version;
 use crate::frame::index::Index;
 use crate::frame::reader::FrameReader;
-use crate::model::Version;
+use crate::frame::window::Window;
 use crate::{Error, Model};
 
 /// The sizes, blocks and models of compressed data.
@@ -45,13 +46,11 @@ impl Summary {
         let mut index = Index::read(input)?;
         let Index { original_size, compressed_size, frames, .. } = index;
         let mut summary = Self { original_size, compressed_size, frames, ..Self::default() };
-        let mut restored = Vec::new();
+        let mut window = Window::default();
         for group in std::mem::take(&mut index.groups) {
             // A frame's only block has no index to vouch for it, so its own checksum must.
             if !group.is_indexed() {
-                group
-                    .locations()
-                    .try_for_each(|location| index.restore(location, &mut restored))?;
+                group.locations().try_for_each(|location| index.restore(location, &mut window))?;
             }
             group
                 .entries
@@ -69,13 +68,13 @@ impl Summary {
     pub fn from_stream(input: impl Read) -> Result<Self, Error> {
         let mut reader = FrameReader::new(BufReader::new(input), u64::MAX);
         let mut summary = Self::default();
-        let (mut body, mut restored) = (Vec::new(), Vec::new());
+        let (mut body, mut window) = (Vec::new(), Window::default());
         while let Some(block) = reader.next_block()? {
-            reader.read_body(block, &mut body)?;
+            reader.read_body_to_vec(block, &mut body)?;
             let model = block.header.entry.model;
             // A first block may have no index, and an unknown model may be mere damage.
             if block.position == 0 || Model::from_number(model, block.version).is_err() {
-                block.restore_to_vec(&body, &mut restored)?;
+                window.restore(block, &body)?;
             }
             summary.add_block(model, block.version)?;
         }

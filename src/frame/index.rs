@@ -9,10 +9,11 @@ use super::record::{
     BlockHeader, Entry, FRAME_HEADER_LEN, MAX_BLOCK_HEADER, MAX_MARKER, Marker, NO_BLOCK, Place,
     Tag,
 };
+use super::window::Window;
 use crate::Error;
 use crate::bits::varint;
 use crate::error::Fault;
-use crate::model::Version;
+use crate::format::Version;
 
 /// The blocks of one index record, or the one block of a frame that has no index.
 pub(crate) struct Group {
@@ -33,7 +34,7 @@ pub(crate) struct Location {
     place: Place,
     /// How many restored bytes of the whole file come before it.
     pub(crate) position: u64,
-    entry: Entry,
+    pub(crate) entry: Entry,
 }
 
 impl Group {
@@ -83,6 +84,11 @@ impl<R: Read + Seek> Index<R> {
             return Err(index.diagnose().err().unwrap_or(error));
         }
         index.groups.reverse();
+        index.groups.iter().flat_map(Group::locations).try_fold(0, |window_len, location| {
+            let Location { frame_offset, place, entry, .. } = location;
+            let before = if place == Place::FIRST { 0 } else { window_len };
+            entry.window_len(before).map_err(|fault| fault.at(frame_offset + place.offset))
+        })?;
         for group in &mut index.groups {
             group.position = index.original_size;
             index.original_size += group.entries.iter().map(|entry| entry.size as u64).sum::<u64>();
@@ -90,9 +96,9 @@ impl<R: Read + Seek> Index<R> {
         Ok(index)
     }
 
-    /// Replaces the contents of `out` with the block at `location`, after checking that its header
+    /// Restores the block at `location` to `window`, after checking that its header
     /// says what the index does.
-    pub(crate) fn restore(&mut self, location: Location, out: &mut Vec<u8>) -> Result<(), Error> {
+    pub(crate) fn restore(&mut self, location: Location, window: &mut Window) -> Result<(), Error> {
         let Location { frame_offset, version, place, entry, .. } = location;
         let offset = frame_offset + place.offset;
         let record = self.read_at(offset, after_block(place, entry).offset - place.offset)?;
@@ -103,7 +109,7 @@ impl<R: Read + Seek> Index<R> {
         let header =
             BlockHeader::read(&mut body, version).ok().filter(|header| header.entry == entry);
         let header = header.ok_or_else(mismatch)?;
-        Block { header, version, position: place.position, offset }.restore_to_vec(body, out)
+        window.restore(Block { header, version, position: place.position, offset }, body).map(drop)
     }
 
     /// From the end, all trouble looks alike. Reading from the front names it properly.
@@ -111,7 +117,7 @@ impl<R: Read + Seek> Index<R> {
         self.input.seek(SeekFrom::Start(self.base)).map_err(Error::Read)?;
         let mut reader = FrameReader::new(BufReader::new(&mut self.input), u64::MAX);
         while let Some(block) = reader.next_block()? {
-            reader.read_body(block, &mut self.buffer)?;
+            reader.read_body_to_vec(block, &mut self.buffer)?;
         }
         Ok(())
     }

@@ -4,7 +4,7 @@
 
 use super::record::{CHECKSUM_LEN, Entry, MAX_MARKER, Marker, Place, Tag};
 use crate::error::Fault;
-use crate::model::Version;
+use crate::format::Version;
 
 /// An index record follows at least every this many blocks, so that neither side's memory grows
 /// with the file.

@@ -1,9 +1,12 @@
 //! The container: frames of checksummed blocks, with an index. `docs/format.md` has the bytes.
 
 pub(crate) mod block;
+pub(crate) mod history;
 pub(crate) mod index;
 pub(crate) mod ledger;
+pub(crate) mod packed;
 pub(crate) mod reader;
 pub(crate) mod record;
 pub(crate) mod salvage;
+pub(crate) mod window;
 pub(crate) mod writer;

@@ -7,7 +7,7 @@ use super::ledger::Ledger;
 use super::record::{BlockHeader, MAGIC, MIN_BLOCK_HEADER, NO_BLOCK, Tag};
 use crate::Error;
 use crate::error::Fault;
-use crate::model::Version;
+use crate::format::Version;
 
 /// What the reader is in the middle of.
 #[derive(Clone, Copy)]
@@ -38,6 +38,8 @@ pub(crate) struct FrameReader<R> {
     start: u64,
     /// Of the frame that is open.
     ledger: Ledger,
+    /// The length of the window that its last block ends.
+    window_len: usize,
     frames: u64,
     /// The sum of the sizes of the blocks so far.
     restored: u64,
@@ -53,6 +55,7 @@ impl<R: BufRead> FrameReader<R> {
             due: Due::FrameHeader,
             start: 0,
             ledger: Ledger::new(Version::One),
+            window_len: 0,
             frames: 0,
             restored: 0,
             max_size,
@@ -97,13 +100,13 @@ impl<R: BufRead> FrameReader<R> {
         }
     }
 
-    /// Replaces the contents of `body` with the body of `block`. A repeated call needs the same
-    /// `body` again.
-    pub(crate) fn read_body(&mut self, block: Block, body: &mut Vec<u8>) -> Result<(), Error> {
-        body.resize(block.body_len(), 0);
+    /// Fills `body`, which has the length of the last block's. A repeated call needs the same again.
+    pub(crate) fn read_body(&mut self, body: &mut [u8]) -> Result<(), Error> {
         let mut rest = &mut body[self.progress()..];
         while !rest.is_empty() {
-            match self.input.read(rest) {
+            // The last byte comes through the input's buffer, which then shows if more is at hand.
+            let front = (rest.len() - 1).max(1);
+            match self.input.read(&mut rest[..front]) {
                 Ok(0) => return Err(self.cut_short()),
                 Ok(count) => {
                     self.offset += count as u64;
@@ -114,6 +117,16 @@ impl<R: BufRead> FrameReader<R> {
             }
         }
         Ok(())
+    }
+
+    /// The same, but `body` is first given that length.
+    pub(crate) fn read_body_to_vec(
+        &mut self,
+        block: Block,
+        body: &mut Vec<u8>,
+    ) -> Result<(), Error> {
+        body.resize(block.body_len(), 0);
+        self.read_body(body)
     }
 
     /// Counts the body of `block` as read, for a caller that moves the input past it.
@@ -142,7 +155,7 @@ impl<R: BufRead> FrameReader<R> {
         }
         self.ledger =
             Ledger::new(Version::from_byte(self.byte()?).map_err(|fault| fault.at(self.start))?);
-        self.frames += 1;
+        (self.frames, self.window_len) = (self.frames + 1, 0);
         self.begin(Due::FirstBlock);
         Ok(())
     }
@@ -208,6 +221,8 @@ impl<R: BufRead> FrameReader<R> {
             position: self.ledger.next().position,
             offset,
         };
+        self.window_len =
+            header.entry.window_len(self.window_len).map_err(|fault| fault.at(offset))?;
         self.ledger.add_block(header.entry);
         self.begin(Due::Tag);
         self.restored += block.size() as u64;

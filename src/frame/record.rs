@@ -2,7 +2,7 @@
 
 use crate::bits::varint;
 use crate::error::Fault;
-use crate::model::{LONG_BLOCK, SHORT_BLOCK, Version};
+use crate::format::{MAX_WINDOW, Version};
 use crate::plane::take;
 
 pub(crate) const MAGIC: [u8; 4] = *b"\x89HUF";
@@ -11,8 +11,6 @@ pub(crate) const MAGIC: [u8; 4] = *b"\x89HUF";
 pub(crate) const FRAME_HEADER_LEN: usize = MAGIC.len() + 1;
 
 impl Version {
-    pub(crate) const ALL: [Self; 2] = [Self::One, Self::Two];
-
     pub(crate) fn from_byte(byte: u8) -> Result<Self, Fault> {
         match Self::ALL.into_iter().find(|&version| version as u8 == byte) {
             Some(version) => Ok(version),
@@ -29,14 +27,6 @@ impl Version {
 
     pub(crate) fn frame_header(self) -> [u8; FRAME_HEADER_LEN] {
         [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], self as u8]
-    }
-
-    /// The most bytes that a block restores.
-    pub(crate) fn max_block(self) -> usize {
-        match self {
-            Self::One => SHORT_BLOCK,
-            Self::Two => LONG_BLOCK,
-        }
     }
 }
 
@@ -63,18 +53,15 @@ pub(crate) enum Tag {
 impl Tag {
     /// Each version has its own, so that a release that is recovering a newer frame finds nothing
     /// to take for its own.
+    const BYTES: [&[u8; 3]; 3] = [b"BIE", b"bie", b"KXZ"];
+
     fn to_byte(self, version: Version) -> u8 {
-        [b"BIE", b"bie"][version as usize - 1][self as usize]
+        Self::BYTES[version as usize - 1][self as usize]
     }
 
     pub(crate) fn from_byte(byte: u8) -> Option<(Self, Version)> {
-        let tag = match byte.to_ascii_uppercase() {
-            b'B' => Self::Block,
-            b'I' => Self::Index,
-            b'E' => Self::End,
-            _ => return None,
-        };
-        Some((tag, if byte.is_ascii_uppercase() { Version::One } else { Version::Two }))
+        let tags = |version| [Self::Block, Self::Index, Self::End].map(|tag| (tag, version));
+        Version::ALL.into_iter().flat_map(tags).find(|(tag, version)| tag.to_byte(*version) == byte)
     }
 }
 
@@ -140,9 +127,30 @@ pub(crate) struct Entry {
     /// How many bytes its body takes.
     pub(crate) body_len: usize,
     pub(crate) model: u8,
+    /// Whether it is in the same window as the block before it.
+    pub(crate) continues: bool,
 }
 
 impl Entry {
+    /// The bit of the model's byte that says so.
+    const CONTINUES: u8 = 128;
+
+    pub(crate) fn model_byte(self) -> u8 {
+        self.model | (u8::from(self.continues) * Self::CONTINUES)
+    }
+
+    /// The length of the window that ends with this block, from that of the one that ends before it.
+    pub(crate) fn window_len(self, before: usize) -> Result<usize, Fault> {
+        match (self.continues, before) {
+            (false, _) => Ok(self.size),
+            (true, 0) => Err(Fault::Invalid("a block continues a window that has not begun")),
+            _ if before + self.size > MAX_WINDOW => {
+                Err(Fault::Invalid("a window is longer than 1 GiB"))
+            }
+            _ => Ok(before + self.size),
+        }
+    }
+
     /// The body is written as what it saves on a stored one, which is one byte longer than the
     /// data. So incompressible data pays least, and no body can be much larger than its data.
     fn saving(self) -> u64 {
@@ -152,7 +160,7 @@ impl Entry {
     pub(crate) fn write(self, out: &mut Vec<u8>) {
         varint::write(out, self.size as u64);
         varint::write(out, self.saving());
-        out.push(self.model);
+        out.push(self.model_byte());
     }
 
     pub(crate) fn read(input: &mut &[u8], version: Version) -> Result<Self, Fault> {
@@ -160,10 +168,13 @@ impl Entry {
         if size > version.max_block() as u64 || saving >= size {
             return Err(Fault::Invalid("a block's sizes are out of range"));
         }
+        let byte = take(input, 1)?[0];
+        let continues = version.has_windows() && byte >= Self::CONTINUES;
         Ok(Self {
             size: size as usize,
             body_len: (size + 1 - saving) as usize,
-            model: take(input, 1)?[0],
+            model: if continues { byte - Self::CONTINUES } else { byte },
+            continues,
         })
     }
 

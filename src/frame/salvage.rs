@@ -6,7 +6,7 @@ use super::ledger::{IndexRecord, MAX_INDEX_RECORD, after_block};
 use super::record::{BlockHeader, MAX_BLOCK_HEADER, MAX_MARKER, Marker, NO_BLOCK, Place, Tag};
 use crate::Error;
 use crate::chunks::Chunks;
-use crate::model::{SHORT_BLOCK, Version};
+use crate::format::{SHORT_BLOCK, Version};
 
 /// Further than any one record reaches in a frame of `version`.
 pub(crate) fn reach(version: Version) -> u64 {

@@ -2,10 +2,11 @@
 
 use std::io::Write;
 
-use super::block::Packed;
 use super::ledger::Ledger;
+use super::packed::Packed;
 use super::record::{BlockHeader, Entry, MAX_BLOCK_HEADER, MAX_MARKER, NO_BLOCK, Place, Tag};
-use crate::pipeline::Pipeline;
+use crate::format::LONG_BLOCK;
+use crate::pipeline::{Job, Pipeline};
 use crate::{Error, Options};
 
 pub(crate) struct FrameWriter {
@@ -16,9 +17,15 @@ pub(crate) struct FrameWriter {
 
 #[derive(Default)]
 struct SliceJob<'a> {
-    chunk: &'a [u8],
+    window: &'a [u8],
     position: u64,
     packed: Packed,
+}
+
+impl Job for SliceJob<'_> {
+    fn size(&self) -> usize {
+        self.window.len()
+    }
 }
 
 impl FrameWriter {
@@ -60,15 +67,15 @@ impl FrameWriter {
         }
         let mut packed = Packed::default();
         // For the first block, guess that it will be halved.
-        let size = bytes.len().min(options.effort.chunk_len());
-        let likely = Entry { size, body_len: size / 2, model: 0 };
+        let size = bytes.len().min(options.effort.window_len()).min(LONG_BLOCK);
+        let likely = Entry { size, body_len: size / 2, model: 0, continues: false };
         packed.bodies.gap = self.framing.len() + likely.block_len() - likely.body_len;
         let mut upcoming = bytes;
-        while let Some(chunk @ [_, ..]) =
-            upcoming.split_off(..options.effort.chunk_len().min(upcoming.len()))
+        while let Some(window @ [_, ..]) =
+            upcoming.split_off(..options.effort.window_len().min(upcoming.len()))
         {
             std::mem::swap(out, &mut packed.bodies.bytes);
-            packed.pack_after(chunk, upcoming, self.ledger.next().position, options);
+            packed.pack_after(window, upcoming, self.ledger.next().position, options);
             let (mut at, gap) = (packed.bodies.start_of(0), packed.bodies.gap);
             std::mem::swap(out, &mut packed.bodies.bytes);
             for &header in &packed.headers {
@@ -89,14 +96,14 @@ impl FrameWriter {
         out: &mut (impl Write + Send),
         options: &Options,
     ) -> Result<(), Error> {
-        let len = options.effort.chunk_len();
+        let len = options.effort.window_len();
         let mut chunks = (self.ledger.next().position..).step_by(len).zip(bytes.chunks(len));
         Pipeline::to_compress(options).run(
             |job: &mut SliceJob| {
-                Ok(chunks.next().map(|next| (job.position, job.chunk) = next).is_some())
+                Ok(chunks.next().map(|next| (job.position, job.window) = next).is_some())
             },
             |job| {
-                job.packed.pack(job.chunk, job.position, options);
+                job.packed.pack(job.window, job.position, options);
                 Ok(())
             },
             |job| self.write(&job.packed, out),

@@ -69,10 +69,6 @@ impl<'a> WindowsMut<'a> {
         self.bytes
     }
 
-    pub(super) fn into_bytes(self) -> &'a [u8] {
-        self.bytes
-    }
-
     /// The step at `at`, which the caller has made room for.
     #[inline(always)]
     pub(super) fn at(&mut self, at: usize) -> &mut Step {

@@ -14,6 +14,8 @@ mod huffman {
     mod groups;
 }
 mod matches {
+    mod anchors;
+    pub(super) mod calls;
     pub(super) mod finders;
     pub(super) mod replay;
     pub(super) mod sequence;
@@ -35,15 +37,18 @@ mod tests;
 pub(crate) use byte_set::ByteSet;
 pub(crate) use cpu::{Kernel, dispatch};
 pub(crate) use huffman::forks::Side;
-pub(crate) use matches::finders::Finder;
+pub(crate) use matches::calls::{Call, Isa};
+pub(crate) use matches::finders::{Finder, Tables};
 pub(crate) use matches::replay::Progress;
-pub(crate) use matches::sequence::{HASH_FACTOR, Parse, Sequence, common_prefix, word_at};
-pub(crate) use matches::tokens::{Batch, ESCAPES, is_escaped, offset_class, token};
+pub(crate) use matches::sequence::{
+    HASH_FACTOR, Mark, Parse, Sequence, Sequences, Store, common_prefix, word_at,
+};
+pub(crate) use matches::tokens::{Batch, ESCAPES, Escape, offset_class, token};
 #[cfg(test)]
 use memory::Fetch;
 pub(crate) use memory::{Prefetch, room};
 pub(crate) use numbers::elements::{Elements, Transform};
 pub(crate) use numbers::scales::{EXCEPTION, MAX_PLACES, Scale};
-pub(crate) use record::Record;
+pub(crate) use record::{MAX_RECORD, Record};
 pub(crate) use scan::{ROUGHNESS_WINDOW, TRAITS, TRAITS_WINDOW};
 pub(crate) use steps::STEP;

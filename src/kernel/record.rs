@@ -1,5 +1,8 @@
 //! The shape of an array's records.
 
+/// The most bytes in a record.
+pub(crate) const MAX_RECORD: usize = 255;
+
 /// How the records of an array are laid out. A record has one element of each channel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Record {

@@ -19,16 +19,6 @@ impl Kernel {
         dispatch!(self, cpu => find_missing(cpu, bytes, known, found));
     }
 
-    /// Adds to `anchors` about one place in 300 of `bytes[start..]`. Each is picked by the bytes that
-    /// follow it, so two copies of a long string get the same ones.
-    pub(crate) fn find_anchors(self, bytes: &[u8], start: usize, anchors: &mut Vec<u32>) {
-        let before = anchors.len();
-        anchors.resize(before + (bytes.len() - start) / STEP + 1, 0);
-        let slots = &mut anchors[before..];
-        let count = dispatch!(self, cpu => find_anchors(cpu, bytes, start, slots));
-        anchors.truncate(before + count);
-    }
-
     /// The last place in `bytes` at which the first, the last and two other bytes of `key` are found.
     pub(crate) fn find_last(self, bytes: &[u8], key: [u8; 6]) -> Option<usize> {
         dispatch!(self, cpu => find_last(cpu, bytes, key))
@@ -104,34 +94,6 @@ fn find_missing<S: Steps>(cpu: S, bytes: &[u8], mut known: ByteSet, found: &mut 
             None => return,
         }
     }
-}
-
-#[inline(always)]
-fn find_anchors<S: Steps>(cpu: S, bytes: &[u8], start: usize, slots: &mut [u32]) -> usize {
-    let (mut count, mut at) = (0, start);
-    while let Some(window) = bytes[at..].first_chunk::<{ STEP + 8 }>() {
-        // The lanes are two bytes wide, so even and odd places take a turn each.
-        let mut found = 0;
-        for odd in 0..2 {
-            let pair = |at: usize| u16::from_le_bytes([window[odd + at], window[odd + at + 1]]);
-            let mut hashes = [[0; 2]; STEP / 2];
-            for (lane, hash) in hashes.iter_mut().enumerate() {
-                *hash = (pair(2 * lane).wrapping_mul(0x9e37) ^ pair(2 * lane + 3))
-                    .wrapping_mul(0x85eb)
-                    .to_le_bytes();
-            }
-            // Any value would do that runs of zeros or spaces do not give.
-            let picked = cpu.equal(
-                cpu.load(&hashes.as_flattened().try_into().expect("a step")),
-                cpu.splat(0x5b),
-            );
-            found |= ((picked >> 1) & (u64::MAX / 3)) << odd;
-        }
-        slots[count] = at as u32 + found.trailing_zeros();
-        count += usize::from(found != 0);
-        at += STEP;
-    }
-    count
 }
 
 #[inline(always)]

@@ -340,3 +340,21 @@ fn room_is_aligned_and_keeps_its_bytes_as_it_grows() {
         bytes.copy_from_slice(&expected);
     }
 }
+
+#[test]
+fn a_copy_gets_the_anchors_of_its_source_at_any_shift() {
+    let bytes = skewed(20_000, 4, 0, 1);
+    let anchors = |kernel: Kernel, start: usize| {
+        let mut anchors = Vec::new();
+        kernel.find_anchors(&bytes, start..bytes.len(), 2, &mut anchors);
+        anchors
+    };
+    let first = anchors(Kernel::chosen(), 0);
+    assert!((90..200).contains(&first.len()), "{}", first.len());
+    for kernel in Kernel::available() {
+        assert_eq!(anchors(kernel, 0), first, "{kernel:?}");
+        // A step has one at most, so some give way to a neighbour.
+        let shared = |start| anchors(kernel, start).iter().filter(|at| first.contains(at)).count();
+        assert!((1..STEP).all(|start| shared(start) > first.len() * 2 / 3), "{kernel:?}");
+    }
+}

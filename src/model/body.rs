@@ -3,6 +3,7 @@
 use crate::code::counts::count;
 use crate::code::entropy::{BIT, Entropy};
 use crate::error::Fault;
+use crate::format::Version;
 use crate::kernel::STEP;
 use crate::plane::{self, Plan, take};
 
@@ -15,7 +16,6 @@ pub(super) fn pitch(count: usize) -> usize {
 /// Appends to a body.
 pub(super) struct BodyWriter<'a> {
     pub(super) out: &'a mut Vec<u8>,
-    pub(super) level: u8,
     plan: Plan,
     encoder: &'a mut plane::Encoder,
     /// How many planes have been written, and whether any had a sparse piece.
@@ -24,13 +24,8 @@ pub(super) struct BodyWriter<'a> {
 }
 
 impl<'a> BodyWriter<'a> {
-    pub(super) fn new(
-        encoder: &'a mut plane::Encoder,
-        level: u8,
-        plan: Plan,
-        out: &'a mut Vec<u8>,
-    ) -> Self {
-        Self { out, level, plan, encoder, planes: 0, has_sparse: false }
+    pub(super) fn new(encoder: &'a mut plane::Encoder, plan: Plan, out: &'a mut Vec<u8>) -> Self {
+        Self { out, plan, encoder, planes: 0, has_sparse: false }
     }
 
     /// Whether size is all.
@@ -61,6 +56,7 @@ impl<'a> BodyWriter<'a> {
 /// Takes from the front of a body.
 pub(crate) struct BodyReader<'a> {
     pub(super) rest: &'a [u8],
+    pub(super) version: Version,
     pub(super) decoder: &'a mut plane::Decoder,
 }
 

@@ -2,8 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::columns::MAX_RECORD;
-use crate::kernel::{Kernel, STEP};
+use crate::kernel::{Kernel, MAX_RECORD, STEP};
 use crate::plane::window_starts;
 
 /// A period must show in each of some groups of windows.

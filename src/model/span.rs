@@ -1,6 +1,6 @@
 //! A stretch of input that needs a model, with the looks at it that all models share.
 
-use std::cell::{Cell, OnceCell};
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use super::period;
@@ -31,16 +31,14 @@ impl Search {
     }
 }
 
-pub(super) struct Span<'a> {
-    /// The input that one thread has in hand, and the span's place in it.
-    pub(super) chunk: &'a [u8],
-    pub(super) range: Range<usize>,
-    pub(super) search: Search,
+/// Some bytes of one kind. Each look is taken when it is first asked for.
+pub(crate) struct Span<'a> {
+    /// The window, and the span's place in it.
+    pub(crate) window: &'a [u8],
+    pub(crate) range: Range<usize>,
+    pub(crate) search: Search,
     pub(super) pattern: Option<Pattern>,
-    /// The least size of a byte that a model of short blocks, and one of long ones, has proposed.
-    pub(super) least: Cell<u64>,
-    pub(super) promised: Cell<u64>,
-    kernel: Kernel,
+    pub(crate) kernel: Kernel,
     probe: OnceCell<Probe>,
     period: OnceCell<Option<usize>>,
     sample: OnceCell<Vec<u8>>,
@@ -49,26 +47,15 @@ pub(super) struct Span<'a> {
 }
 
 impl<'a> Span<'a> {
-    pub(super) fn new(
+    pub(crate) fn new(
         kernel: Kernel,
-        chunk: &'a [u8],
+        window: &'a [u8],
         range: Range<usize>,
         search: Search,
     ) -> Self {
         let (probe, period, sample, counts) = Default::default();
-        let mut span = Self {
-            chunk,
-            range,
-            search,
-            pattern: None,
-            least: Cell::new(8 * BIT),
-            promised: Cell::new(8 * BIT),
-            kernel,
-            probe,
-            period,
-            sample,
-            counts,
-        };
+        let mut span =
+            Self { window, range, search, pattern: None, kernel, probe, period, sample, counts };
         span.pattern = span.is_searched().then(|| span.probe().pattern()).flatten();
         span
     }
@@ -78,21 +65,12 @@ impl<'a> Span<'a> {
     }
 
     /// Whether a quick search has seen nothing but one byte.
-    pub(super) fn is_flat(&self) -> bool {
+    pub(crate) fn is_flat(&self) -> bool {
         self.search == Search::Quick && self.period() == Some(1) && self.plain_size() == 0
     }
 
-    /// Whether a long block promises much and the short ones so far little, as with programs and
-    /// databases. Then a slow search for numbers is not worth its time.
-    pub(super) fn is_taken(&self) -> bool {
-        let promised = self.promised.get();
-        promised < 8 * BIT
-            && promised < self.plain_size() * 3 / 4
-            && self.least.get() > self.plain_size() * 9 / 10
-    }
-
     /// The length of a record, if there seem to be any. Matches serve the lines of a text better.
-    pub(super) fn period(&self) -> Option<usize> {
+    pub(crate) fn period(&self) -> Option<usize> {
         *self.period.get_or_init(|| {
             let is_skipped =
                 !self.is_searched() || self.search == Search::Quick && self.probe().is_text();
@@ -101,7 +79,7 @@ impl<'a> Span<'a> {
     }
 
     pub(super) fn bytes(&self) -> &'a [u8] {
-        &self.chunk[self.range.clone()]
+        &self.window[self.range.clone()]
     }
 
     pub(super) fn probe(&self) -> &Probe {
@@ -130,18 +108,13 @@ impl<'a> Span<'a> {
     }
 
     /// The size of this byte with no model, in units of [`BIT`].
-    pub(super) fn size_of(&self, byte: u8) -> u64 {
+    pub(crate) fn size_of(&self, byte: u8) -> u64 {
         let (counts, log_of_sum) = self.counts();
         log_of_sum - log2(counts[usize::from(byte)])
     }
 
-    /// How many bytes the span takes if each of its own takes `size`.
-    pub(super) fn bytes_at(&self, size: u64) -> usize {
-        (self.range.len() as u64 * size / (8 * BIT)) as usize
-    }
-
     /// The size of a byte with no model, in units of [`BIT`].
-    pub(super) fn plain_size(&self) -> u64 {
+    pub(crate) fn plain_size(&self) -> u64 {
         size_of_byte(self.kernel, &self.counts().0)
     }
 }

@@ -233,3 +233,22 @@ pub fn records(len: usize, record: usize, seed: u64) -> Vec<u8> {
     }
     bytes
 }
+
+/// Machine code in which every tenth instruction or so calls one of some functions: for x86, or with
+/// `is_arm` for ARM64.
+pub fn program(len: usize, is_arm: bool, seed: u64) -> Vec<u8> {
+    let (mut random, mut bytes) = (Random::new(seed), Vec::new());
+    let idioms: Vec<Vec<u8>> =
+        (0..300).map(|_| noise(4 + 4 * random.below(4), random.word())).collect();
+    while bytes.len() < len {
+        (0..3).for_each(|_| bytes.extend(&idioms[random.below(idioms.len())]));
+        let distance = (4004 * random.below(100) as u32).wrapping_sub(bytes.len() as u32);
+        if is_arm {
+            bytes.extend((0x9400_0000 | distance >> 2 & 0x03ff_ffff).to_le_bytes());
+        } else {
+            bytes.extend([0xe8].into_iter().chain(distance.to_le_bytes()));
+        }
+    }
+    bytes.truncate(len);
+    bytes
+}

@@ -71,6 +71,15 @@ impl Block {
         Self { version: 2, ..self }
     }
 
+    pub fn in_version_3(self) -> Self {
+        Self { version: 3, ..self }
+    }
+
+    /// In the window of the block before.
+    pub fn continuing(self) -> Self {
+        Self { model: self.model | 128, ..self.in_version_3() }
+    }
+
     pub fn stored(content: &[u8]) -> Self {
         Self::new(content, 0, &[&[STORED], content])
     }
@@ -86,7 +95,7 @@ impl Block {
 
     /// The block without its marker.
     pub fn at(&self, position: usize) -> Vec<u8> {
-        let end = &[self.model, self.version][..self.version.into()];
+        let end = &[self.model, self.version][..self.version.min(2).into()];
         let checked = [&self.checked[..], &(position as u64).to_le_bytes(), end].concat();
         [&self.entry()[..], &crc32fast::hash(&checked).to_le_bytes(), &self.body].concat()
     }
@@ -111,7 +120,8 @@ impl Frame {
 
     /// The marker for the next record, given its tag in version 1.
     fn marker(&self, tag: u8) -> Vec<u8> {
-        let tag = if self.bytes[4] == 1 { tag } else { tag.to_ascii_lowercase() };
+        let nth = b"BIE".iter().position(|&own| own == tag).unwrap();
+        let tag = [b"BIE", b"bie", b"KXZ"][usize::from(self.bytes[4]) - 1][nth];
         marker(tag, self.position, self.bytes.len())
     }
 

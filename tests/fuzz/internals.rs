@@ -3,10 +3,16 @@
 
 #[path = "../../src/bits/mod.rs"]
 mod bits;
+#[path = "../../src/choose/mod.rs"]
+mod choose;
 #[path = "../../src/code/mod.rs"]
 mod code;
+#[path = "../../src/encode/mod.rs"]
+mod encode;
 #[path = "../../src/error.rs"]
 mod error;
+#[path = "../../src/format.rs"]
+mod format;
 #[path = "../../src/kernel/mod.rs"]
 mod kernel;
 #[path = "../../src/model/mod.rs"]
@@ -23,6 +29,7 @@ mod cli {
 }
 
 use bits::{BitReader, BitWriter};
+use format::Version;
 use kernel::Kernel;
 
 /// Checks that every kernel and the reference make the same of the body of a block. `input` is the
@@ -36,11 +43,14 @@ pub fn check_body(number: u8, input: &[u8]) {
     let size = u32::from_le_bytes([*low, *middle, high, 0]) as usize;
     // A copy of its own, so that AddressSanitizer sees a read past its end.
     let body = Box::<[u8]>::from(body);
-    let expected = reference::decode_body(number, size, &body);
-    let model = model::Model::from_number(number, model::Version::Two).unwrap();
+    // The input also serves as the earlier blocks of the window.
+    let history = &input[..input.len() * (size % 2)];
+    let expected = reference::decode_body(number, size, &body, history);
+    let model = model::Model::from_number(number, Version::LATEST).unwrap();
     for kernel in Kernel::available() {
-        let mut out = vec![0; size];
-        let outcome = model::Decoder::new(kernel).decode(model, &body, &mut out).ok().map(|()| out);
+        let mut out = [history, &vec![0; size]].concat();
+        let outcome = model::Decoder::new(kernel).decode((model, Version::LATEST), &body, &mut out, history.len());
+        let outcome = outcome.ok().map(|()| out.split_off(history.len()));
         assert!(outcome == expected, "{kernel:?}");
     }
 }
@@ -48,17 +58,10 @@ pub fn check_body(number: u8, input: &[u8]) {
 /// The bodies that each kernel writes for `bytes`.
 pub fn encode_bodies(bytes: &[u8], model: u8, level: u8) -> Vec<Vec<u8>> {
     let encode = |kernel: Kernel| {
-        let mut bodies = model::Bodies::default();
-        model::Encoder::new(kernel).encode(
-            bytes,
-            &[],
-            model::Effort {
-                level,
-                forced: model::Model::from_number(model, model::Version::Two).ok(),
-            },
-            &mut bodies,
-            &mut |_| {},
-        );
+        let mut bodies = encode::Bodies::default();
+        let forced = model::Model::from_number(model, Version::LATEST).ok();
+        let effort = choose::Effort { level, forced, window_bits: None };
+        encode::Coder::new(kernel).encode([bytes, &[]], effort, &mut bodies, &mut |_| {});
         bodies.bytes
     };
     Kernel::available().map(encode).collect()

@@ -1,10 +1,14 @@
 //! Blocks, and the models that join their planes into bytes.
 
 use super::input::{Input, crc32};
-use super::{Decoded, Features, Rejection, Version, columns, matches, must, note, plane, values};
+use super::{
+    Decoded, Features, Rejection, Version, columns, matches, must, note, plane, program, values,
+};
 
-/// The largest `size` of a block of any model but matches.
+/// The largest `size` of a block of any model but matches and program.
 const SHORT_SIZE: usize = 262_144;
+
+const LARGEST_WINDOW: usize = 1 << 30;
 
 #[derive(Clone, Copy)]
 enum Model {
@@ -14,10 +18,11 @@ enum Model {
     Matches,
     Columns,
     Values,
+    Program,
 }
 
 /// The models by number. Every later number is spare.
-const MODELS: [(&str, Model); 13] = [
+const MODELS: [(&str, Model); 14] = [
     ("model plain", Model::OnePlane),
     ("model sparse", Model::OnePlane),
     ("model lanes2", Model::Lanes { width: 2 }),
@@ -31,6 +36,7 @@ const MODELS: [(&str, Model); 13] = [
     ("model records", Model::Columns),
     ("model samples", Model::Columns),
     ("model values", Model::Values),
+    ("model program", Model::Program),
 ];
 
 /// The fields that start a block, and that the index repeats.
@@ -53,23 +59,32 @@ impl Header {
     }
 }
 
-/// Reads the block at `position` in its frame, and adds its restored bytes to `decoded`.
+/// Reads the block at `position` in its frame, and adds its restored bytes to `decoded`. The last
+/// `window_len` of those are the window of the block before, and then of this one.
 pub fn read(
     input: &mut Input,
     version: &Version,
     position: u64,
+    window_len: &mut usize,
     decoded: &mut Decoded,
 ) -> Result<Header, Rejection> {
     let header = Header::read(input, version)?;
     let checksum = input.u32()?;
+    let continues = version.has_windows && header.model >= 128;
+    let model = if continues { header.model - 128 } else { header.model };
+    must(!continues || position > 0, "a frame's first block continues a window")?;
+    note(&mut decoded.features, "continued window", continues);
+    let history = &decoded.bytes[decoded.bytes.len() - if continues { *window_len } else { 0 }..];
+    *window_len = history.len() + header.size;
+    must(*window_len <= LARGEST_WINDOW, "a window is too long")?;
     let body = input.bytes(header.size + 1 - header.saving)?;
     let verify = |bytes: &[u8]| {
         let covered =
             [bytes, &position.to_le_bytes(), &[header.model], version.checksum_end].concat();
         must(crc32(&covered) == checksum, "a block has the wrong checksum")
     };
-    let restored = match header.model < version.models {
-        true => restore(body, header.model, header.size, &mut decoded.features),
+    let restored = match model < version.models {
+        true => restore(body, model, header.size, version, history, &mut decoded.features),
         false => Err(Rejection::Newer),
     };
     match restored {
@@ -92,18 +107,24 @@ pub fn restore(
     body: &[u8],
     model: u8,
     size: usize,
+    version: &Version,
+    history: &[u8],
     features: &mut Features,
 ) -> Result<Vec<u8>, Rejection> {
     let &(name, model) = MODELS.get(usize::from(model)).ok_or(Rejection::Newer)?;
     features.insert(name);
-    must(size <= SHORT_SIZE || matches!(model, Model::Matches), "a block is too large")?;
+    must(
+        size <= SHORT_SIZE || matches!(model, Model::Matches | Model::Program),
+        "a block is too large",
+    )?;
     note(features, "long block", size > SHORT_SIZE);
     let mut input = Input::new(body, Rejection::Damaged("a body ends too early"));
     let bytes = match model {
         Model::OnePlane => plane::read(&mut input, size, 0, features)?,
         Model::Lanes { width } => lanes(&mut input, size, width, features)?,
         Model::Delta { width } => delta(&mut input, size, width, features)?,
-        Model::Matches => matches::read(&mut input, size, features)?,
+        Model::Matches => matches::read(&mut input, size, version, history, features)?,
+        Model::Program => program::read(&mut input, size, version, history, features)?,
         Model::Columns => columns::read(&mut input, size, features)?,
         Model::Values => values::read(&mut input, size, features)?,
     };

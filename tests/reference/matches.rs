@@ -1,18 +1,25 @@
 //! The match model: sections of sequences.
 
 use super::input::Input;
-use super::{Features, Rejection, must, note, plane};
+use super::{Features, Rejection, Version, must, note, plane};
 
-/// Reads sections until they have restored `size` bytes.
-pub fn read(input: &mut Input, size: usize, features: &mut Features) -> Result<Vec<u8>, Rejection> {
-    let (mut bytes, mut offset) = (Vec::new(), 1);
+/// Reads sections until they have restored `size` bytes, which come after `history` in their window.
+pub fn read(
+    input: &mut Input,
+    size: usize,
+    version: &Version,
+    history: &[u8],
+    features: &mut Features,
+) -> Result<Vec<u8>, Rejection> {
+    let (mut bytes, mut offset) = (history.to_vec(), 1);
+    let size = history.len() + size;
     while bytes.len() < size {
-        note(features, "several sections", !bytes.is_empty());
+        note(features, "several sections", bytes.len() > history.len());
         let n = input.varint()?;
         must((1..=65_536).contains(&n), "a section's n is not 1 to 65,536")?;
         // It must restore at least `n` bytes, and may not pass the block's end.
         must(n as usize <= size - bytes.len(), "a section has more sequences than fit")?;
-        let sequences = sequences(input, n as usize, &mut offset, features)?;
+        let sequences = sequences(input, n as usize, version, &mut offset, features)?;
         let count: usize = sequences.iter().map(|sequence| sequence.literals).sum();
         let total = count + sequences.iter().map(|sequence| sequence.length).sum::<usize>();
         must(total <= size - bytes.len(), "a section runs past its block")?;
@@ -22,7 +29,8 @@ pub fn read(input: &mut Input, size: usize, features: &mut Features) -> Result<V
         let mut literals = plane::read(input, count, 0, features)?.into_iter();
         for Sequence { literals: count, length, offset } in sequences {
             bytes.extend(literals.by_ref().take(count));
-            must(offset <= bytes.len(), "an offset reaches before the block")?;
+            must(offset <= bytes.len(), "an offset reaches before the window")?;
+            note(features, "match in an earlier block", offset > bytes.len() - history.len());
             note(features, "overlapping match", offset < length);
             note(features, "empty match", length == 0);
             for _ in 0..length {
@@ -30,7 +38,7 @@ pub fn read(input: &mut Input, size: usize, features: &mut Features) -> Result<V
             }
         }
     }
-    Ok(bytes)
+    Ok(bytes.split_off(history.len()))
 }
 
 struct Sequence {
@@ -43,28 +51,29 @@ struct Sequence {
 fn sequences(
     input: &mut Input,
     n: usize,
+    version: &Version,
     offset: &mut usize,
     features: &mut Features,
 ) -> Result<Vec<Sequence>, Rejection> {
     let tokens = plane::read(input, n, 0, features)?;
-    let mut plane_for = |is_in_it: fn(&&u8) -> bool| {
-        let plane = plane::read(input, tokens.iter().filter(is_in_it).count(), 0, features)?;
-        Ok(plane.into_iter().map(usize::from))
+    // A plane with a byte for each of `keys` that `has_byte` accepts. Version 2 lacks the last four.
+    let mut plane_for = |keys: &[u8], has_byte: fn(&&u8) -> bool, is_there: bool| {
+        let len = keys.iter().filter(has_byte).count();
+        if is_there { plane::read(input, len, 0, features) } else { Ok(vec![0; len]) }
     };
-    let mut counts = plane_for(|&token| token & 3 == 3)?;
-    let mut lengths = plane_for(|&token| token >> 3 == 31)?;
-    let classes: Vec<usize> = plane_for(|&token| token & 4 == 0)?.collect();
-    let mut bytes_for = |least: usize| {
-        let plane = plane::read(
-            input,
-            classes.iter().filter(|&&class| class >= least).count(),
-            0,
-            features,
-        )?;
-        Ok(plane.into_iter().map(usize::from))
-    };
-    let (mut lows, mut middles) = (bytes_for(64)?, bytes_for(192)?);
-    let mut classes = classes.into_iter();
+    let counts = plane_for(&tokens, |&token| token & 3 == 3, true)?;
+    let lengths = plane_for(&tokens, |&token| token >> 3 == 31, true)?;
+    let classes = plane_for(&tokens, |&token| token & 4 == 0, true)?;
+    let lows = plane_for(&classes, |&&class| class >= 64, true)?;
+    let middles = plane_for(&classes, |&&class| class >= 192, true)?;
+    let long_counts = plane_for(&counts, |&&count| count >= 192, version.has_windows)?;
+    let long_lengths = plane_for(&lengths, |&&length| length >= 192, version.has_windows)?;
+    let highs = plane_for(&classes, |&&class| class == 255, version.has_windows)?;
+    let tops = plane_for(&classes, |&&class| class == 255, version.has_windows)?;
+    let [mut counts, mut lengths, mut classes, mut lows, mut middles] =
+        [counts, lengths, classes, lows, middles].map(|plane| plane.into_iter().map(usize::from));
+    let [mut long_counts, mut long_lengths, mut highs, mut tops] =
+        [long_counts, long_lengths, highs, tops].map(|plane| plane.into_iter().map(usize::from));
 
     let mut sequences = Vec::new();
     for token in tokens.iter().map(|&token| usize::from(token)) {
@@ -79,16 +88,26 @@ fn sequences(
                     + lows.next().unwrap()
             }
         };
+        let rest =
+            if class == 255 { highs.next().unwrap() + 256 * tops.next().unwrap() } else { 0 };
+        let own = own + 65_536 * rest;
+        note(features, "four-byte offset", rest > 0);
         note(features, "repeated offset", own == 0);
         note(features, "far offset", class >= 192);
         if own != 0 {
             *offset = own;
         }
-        sequences.push(Sequence {
-            literals: if token & 3 == 3 { counts.next().unwrap() } else { token & 3 },
-            length: if token >> 3 == 31 { lengths.next().unwrap() } else { (token >> 3) + 3 },
-            offset: *offset,
-        });
+        let mut literals = if token & 3 == 3 { counts.next().unwrap() } else { token & 3 };
+        if literals >= 192 {
+            literals += 64 * long_counts.next().unwrap();
+        }
+        let mut length = if token >> 3 == 31 { lengths.next().unwrap() } else { (token >> 3) + 3 };
+        if length >= 192 {
+            length += 64 * long_lengths.next().unwrap();
+        }
+        note(features, "long run of literals", literals > 255);
+        note(features, "long match", length > 255);
+        sequences.push(Sequence { literals, length, offset: *offset });
     }
     Ok(sequences)
 }

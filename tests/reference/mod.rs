@@ -10,6 +10,7 @@ mod columns;
 mod input;
 mod matches;
 mod plane;
+mod program;
 mod tree;
 mod values;
 
@@ -31,9 +32,11 @@ struct Version {
     checksum_end: &'static [u8],
     /// The number of the first spare model.
     models: u8,
+    /// Whether it has windows, and the planes of long and far matches.
+    has_windows: bool,
 }
 
-const VERSIONS: [Version; 2] = [
+const VERSIONS: [Version; 3] = [
     Version {
         block_tag: b'B',
         index_tag: b'I',
@@ -41,6 +44,7 @@ const VERSIONS: [Version; 2] = [
         largest_size: 262_144,
         checksum_end: &[],
         models: 9,
+        has_windows: false,
     },
     Version {
         block_tag: b'b',
@@ -48,7 +52,17 @@ const VERSIONS: [Version; 2] = [
         end_tag: b'e',
         largest_size: 4_194_304,
         checksum_end: &[2],
-        models: u8::MAX,
+        models: 13,
+        has_windows: false,
+    },
+    Version {
+        block_tag: b'K',
+        index_tag: b'X',
+        end_tag: b'Z',
+        largest_size: 4_194_304,
+        checksum_end: &[3],
+        models: 128,
+        has_windows: true,
     },
 ];
 
@@ -69,7 +83,7 @@ pub enum Rejection {
     NotHuff,
     /// The input ends inside a frame, or is empty.
     CutShort,
-    /// The version is above 2, or an intact block uses a spare value.
+    /// The version is above 3, or an intact block uses a spare value.
     Newer,
     /// After a frame comes something that is neither the magic number nor zeros to the end.
     TrailingBytes,
@@ -97,9 +111,10 @@ pub fn decode(file: &[u8]) -> Result<Decoded, Rejection> {
     Ok(decoded)
 }
 
-/// Restores one block's body to `size` bytes, for tests that must get behind the checksum.
-pub fn decode_body(model: u8, size: usize, body: &[u8]) -> Option<Vec<u8>> {
-    block::restore(body, model, size, &mut Features::new()).ok()
+/// Restores one block's body to `size` bytes, after the `history` of its window in version 3, for
+/// tests that must get behind the checksum.
+pub fn decode_body(model: u8, size: usize, body: &[u8], history: &[u8]) -> Option<Vec<u8>> {
+    block::restore(body, model, size, &VERSIONS[2], history, &mut Features::new()).ok()
 }
 
 /// A part of the magic number counts too: that is a frame cut short, not some other kind of data.
@@ -116,6 +131,7 @@ fn frame<'a>(bytes: &'a [u8], decoded: &mut Decoded) -> Result<&'a [u8], Rejecti
     must(number > 0, "the version is 0")?;
     let version = VERSIONS.get(number - 1).ok_or(Rejection::Newer)?;
     note(&mut decoded.features, "version 2", number == 2);
+    note(&mut decoded.features, "version 3", number == 3);
     // No block has the size 0, so this byte cannot be the start of one.
     let position = if input.peek()? == 0 {
         input.byte()?;
@@ -137,7 +153,7 @@ struct Entry {
 
 /// Reads a frame's blocks and index records, and returns how many bytes they restore to.
 fn blocks(input: &mut Input, version: &Version, decoded: &mut Decoded) -> Result<u64, Rejection> {
-    let mut position = 0;
+    let (mut position, mut window_len) = (0, 0);
     let mut unlisted: Vec<Entry> = Vec::new();
     loop {
         let is_first = position == 0;
@@ -146,7 +162,7 @@ fn blocks(input: &mut Input, version: &Version, decoded: &mut Decoded) -> Result
             marker(input, version.block_tag, position)?;
             decoded.features.insert("several blocks");
         }
-        let header = block::read(input, version, position, decoded)?;
+        let header = block::read(input, version, position, &mut window_len, decoded)?;
         unlisted.push(Entry { position, offset, header });
         position += header.size as u64;
 

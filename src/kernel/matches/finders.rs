@@ -5,14 +5,18 @@
 //! measures a match both ways, and another finds any match at the repeat offset in the next 32 bytes.
 
 use std::hint::select_unpredictable as select;
+use std::ops::Range;
 
 use super::sequence::{HASH_FACTOR, Parse, common_prefix, word_at};
 use crate::kernel::Kernel;
 use crate::kernel::memory::Windows;
 use crate::kernel::steps::{STEP, Step, Steps};
 
-/// An entry is a position, under a tag of further hash bits.
-const POSITION_BITS: u32 = 22;
+/// No table looks further back. One in so many of 2^32 entries has the wrong key and passes for a hit.
+const MAX_REACH: usize = 1 << 24;
+
+/// Further on than any window goes.
+const NOWHERE: usize = 1 << 31;
 
 /// A comparison starts this many bytes before the position that was looked up.
 const BEHIND: usize = 24;
@@ -23,56 +27,86 @@ const MIN_LEN: usize = 4;
 /// How much later than another match one at the repeat offset may start, and still be preferred.
 const REPEAT_LEEWAY: usize = 2;
 
-/// A finder, with the sizes of its tables.
-#[derive(Clone, Copy, Debug)]
+/// A way to find matches, and with which keys.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Finder {
-    /// Takes the first match that a table of 64 KiB gives.
+    /// Takes the first match that a table with a key of 7 bytes gives.
+    Hasty,
+    /// The same with a key of 6 bytes.
     Greedy,
-    /// Takes the best of five, from two tables of 1 MiB.
+    /// Takes the best of five, from tables with keys of 5 and 8 bytes.
     Lazy,
-    /// The same with a shorter key, and tables that are quick to clear.
-    LazyInSmallBlock,
+    /// The same with a key of 4 bytes, which pays where all offsets are short.
+    LazyAndNear,
 }
 
-impl Kernel {
-    /// Parses a block, which has at most 4 MiB. `tables` is a work buffer.
-    pub(crate) fn find_matches(self, finder: Finder, tables: &mut Vec<u32>, parse: &mut Parse) {
-        match finder {
-            Finder::Greedy => {
-                let [table] = cleared(tables);
-                dispatch!(self, cpu => greedy(cpu, Table::<7, { 1 << 14 }>(table), parse));
-            }
-            Finder::Lazy => {
-                let [short, long] = cleared(tables);
-                dispatch!(self, cpu => lazy(cpu, Table::<5, { 1 << 18 }>(short), Table(long), parse));
-            }
-            Finder::LazyInSmallBlock => {
-                let [short, long] = cleared(tables);
-                dispatch!(self, cpu => lazy(cpu, Table::<4, { 1 << 11 }>(short), Table(long), parse));
-            }
-        }
+/// The hash tables of a finder, which last for a window.
+#[derive(Default)]
+pub(crate) struct Tables {
+    entries: Vec<u32>,
+    slot_bits: u32,
+    reach: usize,
+}
+
+impl Tables {
+    /// Starts on a window of `len` bytes, with `2^slot_bits` slots in each table.
+    pub(crate) fn reset(&mut self, finder: Finder, slot_bits: u32, len: usize) {
+        let count = if matches!(finder, Finder::Hasty | Finder::Greedy) { 1 } else { 2 };
+        (self.slot_bits, self.reach) = (slot_bits, len.min(MAX_REACH));
+        self.entries.clear();
+        self.entries.resize(count << slot_bits, 0);
     }
 }
 
-/// `N` empty tables. No comparison can start before the block, even for a slot that stays empty.
-fn cleared<const N: usize, const SLOTS: usize>(tables: &mut Vec<u32>) -> &mut [[u32; SLOTS]; N] {
-    tables.clear();
-    tables.resize(N * SLOTS, BEHIND as u32);
-    tables.as_chunks_mut().0.first_chunk_mut().expect("that is their size")
+impl Kernel {
+    /// Adds the matches that are found from the places in `range`.
+    pub(crate) fn find_matches(
+        self,
+        finder: Finder,
+        tables: &mut Tables,
+        range: Range<usize>,
+        parse: &mut Parse,
+    ) {
+        let (first, second) = tables.entries.split_at_mut(1 << tables.slot_bits);
+        let (shift, reach) = (u64::BITS - tables.slot_bits, tables.reach);
+        let (first, second) = (Table { slots: first, shift }, Table { slots: second, shift });
+        match finder {
+            Finder::Hasty => {
+                dispatch!(self, cpu => greedy::<_, 7>(cpu, first, reach, range, parse))
+            }
+            Finder::Greedy => {
+                dispatch!(self, cpu => greedy::<_, 6>(cpu, first, reach, range, parse))
+            }
+            Finder::Lazy => {
+                dispatch!(self, cpu => lazy::<_, 5>(cpu, [first, second], reach, range, parse))
+            }
+            Finder::LazyAndNear => {
+                dispatch!(self, cpu => lazy::<_, 4>(cpu, [first, second], reach, range, parse))
+            }
+        }
+    }
+
+    /// Where a match at `offset` that has come as far as `end` ends.
+    pub(crate) fn extend_match(self, window: &[u8], end: usize, offset: usize) -> usize {
+        dispatch!(self, cpu => extend(cpu, Windows::new(window), end, offset))
+    }
 }
 
-/// The latest position of each hash of `KEY` bytes.
-struct Table<'a, const KEY: usize, const SLOTS: usize>(&'a mut [u32; SLOTS]);
+/// For each hash of a key, the latest position plus a tag of further hash bits.
+struct Table<'a> {
+    slots: &'a mut [u32],
+    shift: u32,
+}
 
-impl<const KEY: usize, const SLOTS: usize> Table<'_, KEY, SLOTS> {
-    /// Enters `at + skip`, where `bytes` are those at `at`. Returns where its key was last seen, or
-    /// else a number that is no less than it.
+impl Table<'_> {
+    /// Enters `at + skip`, where `bytes` are those at `at`. Returns how many bytes lie between it and
+    /// where its key was last seen. For another key, the tags make that any number, mostly a huge one.
     #[inline(always)]
-    fn swap(&mut self, bytes: &Step, at: usize, skip: usize) -> usize {
+    fn swap<const KEY: usize>(&mut self, bytes: &Step, at: usize, skip: usize) -> usize {
         let hash = word_at(bytes, skip).wrapping_mul(HASH_FACTOR << (64 - 8 * KEY));
-        let tag = ((hash >> 32) as u32) << POSITION_BITS;
-        let slot = &mut self.0[(hash >> (64 - SLOTS.ilog2())) as usize];
-        (std::mem::replace(slot, tag | (at + skip) as u32) ^ tag) as usize
+        let entry = ((hash >> 14) as u32).wrapping_add((at + skip) as u32);
+        let old = std::mem::replace(&mut self.slots[(hash >> self.shift) as usize], entry);
+        entry.wrapping_add(!old) as usize
     }
 }
 
@@ -87,10 +121,12 @@ struct Match {
 }
 
 impl Match {
-    /// The match through `at` that comes from `source`, which is before it.
+    /// The match through `at` from a place with `gap` bytes between, or as near as can be compared.
     #[inline(always)]
-    fn through<S: Steps>(cpu: S, block: Windows, at: usize, source: usize) -> Self {
-        let same = cpu.equal(cpu.load(block.at(at - BEHIND)), cpu.load(block.at(source - BEHIND)));
+    fn through<S: Steps>(cpu: S, window: Windows, at: usize, gap: usize) -> Self {
+        let source = at - 1 - gap.min(at - 1 - BEHIND);
+        let same =
+            cpu.equal(cpu.load(window.at(at - BEHIND)), cpu.load(window.at(source - BEHIND)));
         let behind = (same << (STEP - BEHIND)).leading_ones() as usize;
         let ahead = (same >> BEHIND).trailing_ones() as usize;
         Self { start: at - behind, end: at + ahead, offset: at - source, seen: at + STEP - BEHIND }
@@ -99,11 +135,17 @@ impl Match {
     /// The first match at `offset` that starts within half a step of `at`, where `bytes` are. If
     /// there is none, one that starts nowhere near.
     #[inline(always)]
-    fn repeating<S: Steps>(cpu: S, block: Windows, bytes: &Step, at: usize, offset: usize) -> Self {
-        let same = cpu.equal(cpu.load(bytes), cpu.load(block.at(at - offset)));
+    fn repeating<S: Steps>(
+        cpu: S,
+        window: Windows,
+        bytes: &Step,
+        at: usize,
+        offset: usize,
+    ) -> Self {
+        let same = cpu.equal(cpu.load(bytes), cpu.load(window.at(at - offset)));
         let pairs = same & same >> 1;
         let skip = (pairs & pairs >> (MIN_LEN - 2)).trailing_zeros() as usize;
-        let start = if skip < STEP / 2 { at + skip } else { 1 << (POSITION_BITS + 1) };
+        let start = if skip < STEP / 2 { at + skip } else { NOWHERE };
         Self {
             start,
             end: start + same.wrapping_shr(skip as u32).trailing_ones() as usize,
@@ -133,21 +175,27 @@ struct Cursor {
 }
 
 impl Cursor {
-    const FIRST: Self = Self { at: BEHIND + 2, last_start: 0, repeat: 1 };
+    /// With the places in `range` that have a step after them.
+    #[inline(always)]
+    fn new<'a>(range: Range<usize>, parse: &Parse<'a>) -> (Self, Windows<'a>) {
+        let (window, at) = (parse.window(), range.start.max(parse.end()).max(BEHIND + 2));
+        let places = Windows::new(&window[..window.len().min(range.end + STEP - 1)]);
+        (Self { at, last_start: 0, repeat: parse.repeat() }, places)
+    }
 
     /// Adds `found`, which was looked up at `at`, at its full length.
     #[inline(always)]
     fn take<S: Steps>(
         &mut self,
         cpu: S,
-        block: Windows,
+        window: Windows,
         found: Match,
         at: usize,
         parse: &mut Parse,
     ) {
         let Match { start, mut end, offset, seen } = found;
         if end == seen {
-            end = extend(cpu, block, end, offset);
+            end = extend(cpu, window, end, offset);
         }
         if end < start.max(self.at) + MIN_LEN {
             // The tags agreed by chance.
@@ -157,7 +205,7 @@ impl Cursor {
         if start < self.last_start + Parse::LEAST_REST || start + STEP == seen && start < self.at {
             parse.push_grown(start, end, offset);
         } else {
-            parse.push(start.max(parse.end), end, offset);
+            parse.push(start.max(parse.end()), end, offset);
         }
         *self = Self { at: end, last_start: start.max(self.at), repeat: offset };
     }
@@ -165,15 +213,15 @@ impl Cursor {
 
 /// Where a match that has come as far as `end` ends.
 #[inline(always)]
-fn extend<S: Steps>(cpu: S, block: Windows, mut end: usize, offset: usize) -> usize {
-    while let Some(here) = block.get(end) {
-        let same = cpu.equal(cpu.load(here), cpu.load(block.at(end - offset)));
+fn extend<S: Steps>(cpu: S, window: Windows, mut end: usize, offset: usize) -> usize {
+    while let Some(here) = window.get(end) {
+        let same = cpu.equal(cpu.load(here), cpu.load(window.at(end - offset)));
         if same != u64::MAX {
             return end + same.trailing_ones() as usize;
         }
         end += STEP;
     }
-    end + common_prefix(&block.bytes()[end..], &block.bytes()[end - offset..])
+    end + common_prefix(&window.bytes()[end..], &window.bytes()[end - offset..])
 }
 
 /// How many places to skip after `missed` bytes without a match. It starts again from none now and
@@ -184,60 +232,68 @@ fn hurry<const PATIENCE: usize>(missed: usize) -> usize {
 }
 
 #[inline(always)]
-fn greedy<S: Steps, const KEY: usize, const SLOTS: usize>(
+fn greedy<S: Steps, const KEY: usize>(
     cpu: S,
-    mut table: Table<KEY, SLOTS>,
+    mut table: Table,
+    reach: usize,
+    range: Range<usize>,
     parse: &mut Parse,
 ) {
-    let (block, mut cursor) = (Windows::new(parse.block()), Cursor::FIRST);
-    while let Some(bytes) = block.get(cursor.at) {
-        let repeat = Match::repeating(cpu, block, bytes, cursor.at, cursor.repeat);
+    let (window, (mut cursor, places)) = (Windows::new(parse.window()), Cursor::new(range, parse));
+    while let Some(bytes) = places.get(cursor.at) {
+        let repeat = Match::repeating(cpu, window, bytes, cursor.at, cursor.repeat);
         let mut next = cursor.at;
-        let (at, source) = loop {
-            let Some(bytes) = block.get(next) else { return };
-            let (first, second) = (table.swap(bytes, next, 0), table.swap(bytes, next, 1));
-            if (first.min(second) < next) | (next + 1 + REPEAT_LEEWAY >= repeat.start) {
-                break select(first < next, (next, first), (next + 1, second.min(next)));
+        let (at, gap) = loop {
+            let Some(bytes) = places.get(next) else { return };
+            let (first, second) =
+                (table.swap::<KEY>(bytes, next, 0), table.swap::<KEY>(bytes, next, 1));
+            if (first.min(second) < reach) | (next + 1 + REPEAT_LEEWAY >= repeat.start) {
+                break select(
+                    first < reach,
+                    (next, first),
+                    (next + 1, select(second < reach, second, 0)),
+                );
             }
             next += 2 + hurry::<64>(next - cursor.at);
         };
         let found = Match::either(
             at + REPEAT_LEEWAY >= repeat.start,
             repeat,
-            Match::through(cpu, block, at, source),
+            Match::through(cpu, window, at, gap),
         );
-        cursor.take(cpu, block, found, at, parse);
-        if let Some(bytes) = block.get(cursor.at - 2) {
-            table.swap(bytes, cursor.at - 2, 0);
+        cursor.take(cpu, window, found, at, parse);
+        if let Some(bytes) = window.get(cursor.at - 2) {
+            table.swap::<KEY>(bytes, cursor.at - 2, 0);
         }
     }
 }
 
 #[inline(always)]
-fn lazy<S: Steps, const KEY: usize, const SLOTS: usize>(
+fn lazy<S: Steps, const KEY: usize>(
     cpu: S,
-    mut short: Table<KEY, SLOTS>,
-    mut long: Table<8, SLOTS>,
+    [mut short, mut long]: [Table; 2],
+    reach: usize,
+    range: Range<usize>,
     parse: &mut Parse,
 ) {
-    let (block, mut cursor) = (Windows::new(parse.block()), Cursor::FIRST);
-    while let Some(bytes) = block.get(cursor.at) {
-        let repeat = Match::repeating(cpu, block, bytes, cursor.at, cursor.repeat);
+    let (window, (mut cursor, places)) = (Windows::new(parse.window()), Cursor::new(range, parse));
+    while let Some(bytes) = places.get(cursor.at) {
+        let repeat = Match::repeating(cpu, window, bytes, cursor.at, cursor.repeat);
         let mut at = cursor.at;
         let (bytes, first) = loop {
-            let Some(bytes) = block.get(at) else { return };
-            let sources = [short.swap(bytes, at, 0), long.swap(bytes, at, 0)];
-            if (sources[0].min(sources[1]) < at) | (at >= repeat.start) {
-                break (bytes, sources);
+            let Some(bytes) = places.get(at) else { return };
+            let gaps = [short.swap::<KEY>(bytes, at, 0), long.swap::<8>(bytes, at, 0)];
+            if (gaps[0].min(gaps[1]) < reach) | (at >= repeat.start) {
+                break (bytes, gaps);
             }
             at += 1 + hurry::<256>(at - cursor.at);
         };
-        let sources = [
+        let gaps = [
             (0, first[0]),
             (0, first[1]),
-            (1, short.swap(bytes, at, 1)),
-            (1, long.swap(bytes, at, 1)),
-            (2, long.swap(bytes, at, 2)),
+            (1, short.swap::<KEY>(bytes, at, 1)),
+            (1, long.swap::<8>(bytes, at, 1)),
+            (2, long.swap::<8>(bytes, at, 2)),
         ];
         // About the bits that a match saves, less two for each byte later that it starts.
         let gain = |found: Match, offset_bits: u32| {
@@ -246,23 +302,23 @@ fn lazy<S: Steps, const KEY: usize, const SLOTS: usize>(
         };
         let (mut best, mut most) =
             (repeat, select(repeat.start <= at + REPEAT_LEEWAY, gain(repeat, 0), isize::MIN));
-        for (skip, source) in sources {
-            let is_hit = source < at + skip;
-            let found = Match::through(cpu, block, at + skip, select(is_hit, source, at));
+        for (skip, gap) in gaps {
+            let is_hit = gap < reach;
+            let found = Match::through(cpu, window, at + skip, select(is_hit, gap, 0));
             let gain = select(is_hit, gain(found, (found.offset | 1).ilog2() + 2), isize::MIN);
             (best, most) = (Match::either(gain > most, found, best), most.max(gain));
         }
-        cursor.take(cpu, block, best, at, parse);
+        cursor.take(cpu, window, best, at, parse);
         // Some places inside the match, and its last two.
-        short.swap(bytes, at, 2);
+        short.swap::<KEY>(bytes, at, 2);
         for skip in (3..7).take_while(|skip| at + skip + 2 < cursor.at) {
-            short.swap(bytes, at, skip);
-            long.swap(bytes, at, skip);
+            short.swap::<KEY>(bytes, at, skip);
+            long.swap::<8>(bytes, at, skip);
         }
-        if let Some(bytes) = block.get(cursor.at - 2) {
+        if let Some(bytes) = window.get(cursor.at - 2) {
             for skip in 0..2 {
-                short.swap(bytes, cursor.at - 2, skip);
-                long.swap(bytes, cursor.at - 2, skip);
+                short.swap::<KEY>(bytes, cursor.at - 2, skip);
+                long.swap::<8>(bytes, cursor.at - 2, skip);
             }
         }
     }

@@ -10,16 +10,17 @@ use crate::kernel::steps::STEP;
 /// How far past the end of a sequence the fast loop may read and write.
 const SLACK: usize = STEP;
 
-/// How far a block has been restored.
+/// How far a window has been restored.
 pub(crate) struct Progress {
     pub(crate) filled: usize,
     /// The last offset, which is never 0.
     repeat: usize,
 }
 
-impl Default for Progress {
-    fn default() -> Self {
-        Self { filled: 0, repeat: 1 }
+impl Progress {
+    /// At a block that starts at `start` in its window.
+    pub(crate) fn new(start: usize) -> Self {
+        Self { filled: start, repeat: 1 }
     }
 }
 
@@ -96,8 +97,11 @@ fn run_carefully(
     let (at, offset) = (progress.filled + run, batch.offsets[index] as usize);
     let offset = if offset == 0 { progress.repeat } else { offset };
     let window = out.get_mut(at.checked_sub(offset)?..at + len)?;
-    for at in 0..len {
-        window[at + offset] = window[at];
+    // A match that overlaps itself has more to copy from after each turn.
+    let mut done = offset;
+    while let left @ 1.. = window.len() - done {
+        window.copy_within(..left.min(done), done);
+        done += left.min(done);
     }
     *progress = Progress { filled: at + len, repeat: offset };
     Some(())

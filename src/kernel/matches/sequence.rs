@@ -1,6 +1,6 @@
 //! Sequences: what every match finder yields.
 
-use crate::kernel::memory::{Windows, WindowsMut, room};
+use crate::kernel::memory::{Windows, WindowsMut};
 use crate::kernel::steps::STEP;
 
 /// A run of literals, and then a copy of earlier bytes. One word, which vector code takes apart.
@@ -9,21 +9,21 @@ pub(crate) struct Sequence(u64);
 
 impl Sequence {
     /// The most literals, and the longest match. More take further sequences.
-    pub(crate) const LONGEST: usize = u8::MAX as usize;
+    pub(crate) const LONGEST: usize = 255 + 64 * 255;
 
     #[inline(always)]
-    pub(crate) fn new(literals: u8, len: u8, offset: usize) -> Self {
-        Self((offset as u64) << 32 | u64::from(len) << 8 | u64::from(literals))
+    pub(crate) fn new(literals: usize, len: usize, offset: usize) -> Self {
+        Self((offset as u64) << 32 | (len << 16 | literals) as u64)
     }
 
     #[inline(always)]
-    pub(crate) fn literals(self) -> u8 {
-        self.0 as u8
+    pub(crate) fn literals(self) -> u16 {
+        self.0 as u16
     }
 
     #[inline(always)]
-    pub(crate) fn len(self) -> u8 {
-        (self.0 >> 8) as u8
+    pub(crate) fn len(self) -> u16 {
+        (self.0 >> 16) as u16
     }
 
     /// How far back the copy starts.
@@ -56,15 +56,61 @@ pub(crate) fn common_prefix(first: &[u8], second: &[u8]) -> usize {
     len + first[len..].iter().zip(&second[len..]).take_while(|(a, b)| a == b).count()
 }
 
-/// The sequences and the literals of a block, as far as they are known.
-pub(crate) struct Parse<'a> {
-    block: Windows<'a>,
-    /// The first is empty, and holds the offset that a block starts with.
-    sequences: &'a mut Vec<Sequence>,
-    literals: WindowsMut<'a>,
-    literals_len: usize,
+/// The whole parse of a block, or a part of it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sequences<'a> {
+    /// The first is not one of them, but holds the offset that the second may repeat.
+    pub(crate) list: &'a [Sequence],
+    pub(crate) literals: &'a [u8],
+    /// How many bytes before the block they copy from.
+    pub(crate) reach: usize,
+}
+
+/// How far a parse has come. It can go on from any mark that it has passed.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Mark {
+    /// Where the block starts in its window.
+    pub(crate) start: usize,
     /// Where the last match ends.
     pub(crate) end: usize,
+    sequences: usize,
+    literals: usize,
+    /// The earliest byte that a match copies.
+    earliest: usize,
+}
+
+impl Mark {
+    /// Before the first sequence of a block that starts at `start`.
+    pub(crate) fn first(start: usize) -> Self {
+        Self { start, end: start, sequences: 1, literals: 0, earliest: start }
+    }
+}
+
+/// Where a parse is kept.
+#[derive(Default)]
+pub(crate) struct Store {
+    sequences: Vec<Sequence>,
+    literals: Vec<u8>,
+}
+
+impl Store {
+    /// What was added between two marks.
+    pub(crate) fn between(&self, from: Mark, to: Mark) -> Sequences<'_> {
+        Sequences {
+            list: &self.sequences[from.sequences - 1..to.sequences],
+            literals: &self.literals[from.literals..to.literals],
+            reach: to.start - to.earliest,
+        }
+    }
+}
+
+/// The sequences and the literals of a block, while a finder adds to them.
+pub(crate) struct Parse<'a> {
+    window: Windows<'a>,
+    sequences: &'a mut Vec<Sequence>,
+    literals: WindowsMut<'a>,
+    /// All of it is kept up to date but `sequences`, which stays the number that were there before.
+    now: Mark,
 }
 
 impl<'a> Parse<'a> {
@@ -74,20 +120,27 @@ impl<'a> Parse<'a> {
     /// How far a match may grow backwards, which bounds the work on very repetitive input.
     const MOST_BACK: usize = 256;
 
-    /// Works in the two buffers, whatever they hold.
-    pub(crate) fn new(
-        block: &'a [u8],
-        sequences: &'a mut Vec<Sequence>,
-        literals: &'a mut Vec<u8>,
-    ) -> Self {
-        sequences.clear();
-        sequences.push(Sequence::new(0, 0, 1));
-        let literals = WindowsMut::new(room(literals, block.len() + STEP));
-        Self { block: Windows::new(block), sequences, literals, literals_len: 0, end: 0 }
+    /// Goes on from `mark`. No match goes past the end of `window`.
+    pub(crate) fn resume(window: &'a [u8], store: &'a mut Store, mark: Mark) -> Self {
+        store.sequences.resize(mark.sequences, Sequence::new(0, 0, 1));
+        let room = mark.literals + window.len() - mark.end + STEP;
+        store.literals.resize(room.max(store.literals.len()), 0);
+        let literals = WindowsMut::new(&mut store.literals);
+        Self { window: Windows::new(window), sequences: &mut store.sequences, literals, now: mark }
     }
 
-    pub(crate) fn block(&self) -> &'a [u8] {
-        self.block.bytes()
+    pub(crate) fn mark(&self) -> Mark {
+        Mark { sequences: self.sequences.len(), ..self.now }
+    }
+
+    pub(crate) fn window(&self) -> &'a [u8] {
+        self.window.bytes()
+    }
+
+    /// Where the last match ends.
+    #[inline(always)]
+    pub(crate) fn end(&self) -> usize {
+        self.now.end
     }
 
     /// The offset of the last match, which is cheap to repeat.
@@ -99,59 +152,76 @@ impl<'a> Parse<'a> {
     /// Adds the match that covers `start..end`, with the literals before it.
     #[inline(always)]
     pub(crate) fn push(&mut self, start: usize, end: usize, offset: usize) {
-        let (run, len) = (start - self.end, end - start);
-        match self.block.get(self.end) {
+        let (run, len) = (start - self.now.end, end - start);
+        match self.window.get(self.now.end) {
             Some(step) if run <= STEP && len <= Sequence::LONGEST => {
-                *self.literals.at(self.literals_len) = *step;
-                self.sequences.push(Sequence::new(run as u8, len as u8, offset));
+                *self.literals.at(self.now.literals) = *step;
+                self.sequences.push(Sequence::new(run, len, offset));
             }
             _ => self.push_long(run, len, offset),
         }
-        (self.end, self.literals_len) = (end, self.literals_len + run);
+        (self.now.end, self.now.literals) = (end, self.now.literals + run);
+        self.now.earliest = self.now.earliest.min(start - offset);
     }
 
     #[inline(never)]
     fn push_long(&mut self, mut run: usize, mut len: usize, offset: usize) {
-        self.literals.bytes()[self.literals_len..][..run]
-            .copy_from_slice(&self.block.bytes()[self.end..][..run]);
+        self.literals.bytes()[self.now.literals..][..run]
+            .copy_from_slice(&self.window.bytes()[self.now.end..][..run]);
         while run > Sequence::LONGEST {
-            self.sequences.push(Sequence::new(u8::MAX, 0, self.repeat()));
+            self.sequences.push(Sequence::new(Sequence::LONGEST, 0, self.repeat()));
             run -= Sequence::LONGEST;
         }
         while run + len > 0 {
             let part = len.min(Sequence::LONGEST);
-            self.sequences.push(Sequence::new(run as u8, part as u8, offset));
+            self.sequences.push(Sequence::new(run, part, offset));
             (run, len) = (0, len - part);
         }
+    }
+
+    /// The same, but a match that goes on where the last one ends becomes a part of that.
+    pub(crate) fn push_joined(&mut self, mut start: usize, end: usize, offset: usize) {
+        let last = self.sequences[self.sequences.len() - 1];
+        if (start, offset) == (self.now.end, self.repeat())
+            && self.sequences.len() > self.now.sequences
+        {
+            start -= usize::from(last.len());
+            self.pop(last);
+        }
+        self.push(start, end, offset);
     }
 
     /// The same, after growing the match backwards: over literals, and over whole earlier matches.
     /// A finder takes the nearest match, which is often not the longest, and this mends much of that.
     #[inline(always)]
     pub(crate) fn push_grown(&mut self, mut start: usize, end: usize, offset: usize) {
-        let (block, least) = (self.block(), offset.max(start.saturating_sub(Self::MOST_BACK)));
+        let (window, least) = (self.window(), offset.max(start.saturating_sub(Self::MOST_BACK)));
         while start >= least + 8 {
-            let difference = word_at(block, start - 8) ^ word_at(block, start - 8 - offset);
+            let difference = word_at(window, start - 8) ^ word_at(window, start - 8 - offset);
             start -= difference.leading_zeros() as usize / 8;
             if difference != 0 {
                 break;
             }
         }
-        while let [_, .., last] = self.sequences[..]
-            && start < self.end.min(self.end - usize::from(last.len()) + Self::LEAST_REST)
+        while let Some(&last) = self.sequences[self.now.sequences..].last()
+            && start < self.now.end.min(self.now.end - usize::from(last.len()) + Self::LEAST_REST)
         {
-            self.end -= usize::from(last.literals()) + usize::from(last.len());
-            self.literals_len -= usize::from(last.literals());
-            self.sequences.pop();
+            self.pop(last);
         }
-        self.push(start.max(self.end), end, offset);
+        self.push(start.max(self.now.end), end, offset);
     }
 
-    /// Adds the literals after the last match. Returns the sequences, after the empty one that
-    /// comes first, and all their literals.
-    pub(crate) fn finish(mut self) -> (&'a [Sequence], &'a [u8]) {
-        let run = self.block().len() - self.end;
+    #[inline(always)]
+    fn pop(&mut self, last: Sequence) {
+        self.now.end -= usize::from(last.literals()) + usize::from(last.len());
+        self.now.literals -= usize::from(last.literals());
+        self.sequences.pop();
+    }
+
+    /// Adds the literals from the last match to the end of the window.
+    pub(crate) fn finish(mut self) -> Mark {
+        let run = self.window().len() - self.now.end;
         self.push_long(run, 0, self.repeat());
-        (self.sequences, &self.literals.into_bytes()[..self.literals_len + run])
+        Mark { end: self.now.end + run, literals: self.now.literals + run, ..self.mark() }
     }
 }

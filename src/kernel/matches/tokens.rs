@@ -1,18 +1,75 @@
 //! Sequences as planes of bytes, and back. `docs/format.md` has the meaning of each.
 //!
-//! A token holds what is short or repeated. The rest escapes to five planes: literal counts, match
-//! lengths, and the class, the low byte and the middle byte of offsets. As all is in whole bytes,
-//! an escape plane is one side of a partition, and comes back by a merge.
+//! A token holds what is short or repeated. The rest escapes to further planes. As all is in whole
+//! bytes, an escape plane is one side of a partition, and comes back by a merge.
 
 use std::array::from_fn;
+
+use Escape::*;
 
 use super::sequence::Sequence;
 use crate::kernel::Kernel;
 use crate::kernel::memory::{Windows, WindowsMut};
 use crate::kernel::steps::{STEP, Step, Steps};
 
-/// The number of escape planes. The first three follow from the tokens, the others from the classes.
-pub(crate) const ESCAPES: usize = 5;
+/// The planes that follow the tokens, in their order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Escape {
+    Counts,
+    Lengths,
+    Classes,
+    Lows,
+    Middles,
+    /// This and those after it are not in format 2.
+    LongCounts,
+    LongLengths,
+    Highs,
+    Tops,
+}
+
+/// The number of escape planes.
+pub(crate) const ESCAPES: usize = 9;
+
+impl Escape {
+    pub(crate) const ALL: [Self; ESCAPES] =
+        [Counts, Lengths, Classes, Lows, Middles, LongCounts, LongLengths, Highs, Tops];
+
+    /// The plane whose bytes say which sequences have a byte in this one, if that is not the tokens.
+    pub(crate) fn keys(self) -> Option<Self> {
+        match self {
+            Counts | Lengths | Classes => None,
+            Lows | Middles | Highs | Tops => Some(Classes),
+            LongCounts => Some(Counts),
+            LongLengths => Some(Lengths),
+        }
+    }
+
+    /// Whether this plane has a byte for `key`.
+    #[inline(always)]
+    pub(crate) fn has_byte_for(self, key: u8) -> bool {
+        let (bits, flipped, least) = self.rule();
+        (key ^ flipped) & bits >= least
+    }
+
+    /// The bits of a key that count, those that count the other way, and the least that they must
+    /// make. One form for all planes keeps a loop over any of them in vector code.
+    #[inline(always)]
+    fn rule(self) -> (u8, u8, u8) {
+        match self {
+            Counts => (MAX_LITERALS, 0, MAX_LITERALS),
+            Lengths => (u8::MAX, 0, (MAX_LEN - MIN_LEN) << 3),
+            Classes => (REPEAT, REPEAT, REPEAT),
+            Lows => (u8::MAX, 0, NEAR_CLASS),
+            Middles => (u8::MAX, 0, FAR_CLASS),
+            LongCounts | LongLengths => (u8::MAX, 0, LONG),
+            Highs | Tops => (u8::MAX, 0, u8::MAX),
+        }
+    }
+}
+
+/// From this on, a count or a length is its byte plus so many times a second one.
+const LONG: u8 = 192;
+const LONG_UNIT: u16 = 64;
 
 /// A token holds a literal count below this, and a match length from `MIN_LEN` to below `MAX_LEN`.
 const MAX_LITERALS: u8 = 3;
@@ -25,6 +82,9 @@ const NEAR_CLASS: u8 = 64;
 const FAR_CLASS: u8 = 192;
 const FAR: u32 = ((FAR_CLASS - NEAR_CLASS) as u32) << 8;
 
+/// How many classes have just two more bytes. The one after them has four.
+const FAR_CLASSES: u32 = (u8::MAX - FAR_CLASS) as u32;
+
 /// The token of a sequence.
 #[inline(always)]
 pub(crate) fn token(literals: u8, is_repeat: bool, len: u8) -> u8 {
@@ -33,32 +93,31 @@ pub(crate) fn token(literals: u8, is_repeat: bool, len: u8) -> u8 {
         | len.wrapping_sub(MIN_LEN).min(MAX_LEN - MIN_LEN) << 3
 }
 
-/// The class of an offset, which is all of it but for up to two low bytes.
+/// The class of an offset, which is all of it but for its further bytes.
 #[inline(always)]
 pub(crate) fn offset_class(offset: u32) -> u8 {
     let near = u32::from(NEAR_CLASS) + (offset >> 8);
-    let far = u32::from(FAR_CLASS) + (offset.wrapping_sub(FAR) >> 16);
+    let far = u32::from(FAR_CLASS) + (offset.wrapping_sub(FAR) >> 16).min(FAR_CLASSES);
     (if offset < FAR { near.min(offset) } else { far }) as u8
 }
 
-/// Whether escape plane `plane` has a byte for `key`, which is a token or a class.
+/// The first byte of a count or a length.
 #[inline(always)]
-pub(crate) fn is_escaped(plane: usize, key: u8) -> bool {
-    match plane {
-        0 => key & MAX_LITERALS == MAX_LITERALS,
-        1 => key >= (MAX_LEN - MIN_LEN) << 3,
-        2 => key & REPEAT == 0,
-        3 => key >= NEAR_CLASS,
-        _ => key >= FAR_CLASS,
-    }
+fn first_byte(number: u16) -> u8 {
+    number.min(u16::from(LONG) + number % LONG_UNIT) as u8
+}
+
+#[inline(always)]
+fn second_byte(number: u16) -> u8 {
+    (number.wrapping_sub(LONG.into()) / LONG_UNIT) as u8
 }
 
 /// A step of sequences, in a column for each part. An offset of 0 repeats the one before.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub(crate) struct Batch {
-    pub(super) literal_counts: Step,
-    pub(super) match_lengths: Step,
+    pub(super) literal_counts: [u16; STEP],
+    pub(super) match_lengths: [u16; STEP],
     pub(super) offsets: [u32; STEP],
 }
 
@@ -73,8 +132,8 @@ impl Kernel {
         dispatch!(self, cpu => tokenize(cpu, sequences, planes))
     }
 
-    /// How many bytes escape plane `plane` has for `keys`.
-    pub(crate) fn count_escapes(self, plane: usize, keys: &[u8]) -> usize {
+    /// How many bytes `plane` has for `keys`.
+    pub(crate) fn count_escapes(self, plane: Escape, keys: &[u8]) -> usize {
         dispatch!(self, cpu => count_escapes(cpu, plane, keys))
     }
 
@@ -96,8 +155,8 @@ impl Kernel {
 }
 
 #[inline(always)]
-pub(super) fn sum(bytes: &Step) -> usize {
-    bytes.iter().fold(0u32, |sum, &byte| sum.wrapping_add(byte.into())) as usize
+pub(super) fn sum(numbers: &[u16; STEP]) -> usize {
+    numbers.iter().fold(0u32, |sum, &number| sum.wrapping_add(number.into())) as usize
 }
 
 /// `work` of each index of a step, in a shape that the compiler turns into vector code.
@@ -110,19 +169,17 @@ fn each<T: Copy + Default>(work: impl Fn(usize) -> T) -> [T; STEP] {
     results
 }
 
-/// A bit for each of `keys` that has a byte in escape plane `plane`.
+/// A bit for each of `keys` that has a byte in `plane`.
 #[inline(always)]
-fn escaped<S: Steps>(cpu: S, plane: usize, keys: &Step) -> u64 {
-    cpu.equal(
-        cpu.load(&each(|at| if is_escaped(plane, keys[at]) { 0 } else { u8::MAX })),
-        cpu.splat(0),
-    )
+fn escaped<S: Steps>(cpu: S, plane: Escape, keys: &Step) -> u64 {
+    let (bits, flipped, least) = plane.rule();
+    cpu.at_least(cpu.load(&each(|at| (keys[at] ^ flipped) & bits)), cpu.splat(least))
 }
 
 #[inline(always)]
-fn count_escapes<S: Steps>(cpu: S, plane: usize, keys: &[u8]) -> usize {
+fn count_escapes<S: Steps>(cpu: S, plane: Escape, keys: &[u8]) -> usize {
     let (steps, tail) = keys.as_chunks();
-    let mut count = tail.iter().filter(|&&key| is_escaped(plane, key)).count();
+    let mut count = tail.iter().filter(|&&key| plane.has_byte_for(key)).count();
     for step in steps {
         count += escaped(cpu, plane, step).count_ones() as usize;
     }
@@ -146,21 +203,31 @@ fn tokenize<S: Steps>(
                 (&last, crate::kernel::steps::first_bits(rest.len() - 1))
             }
         };
-        let (counts, lens) =
-            (each(|at| window[at + 1].literals()), each(|at| window[at + 1].len()));
+        let (runs, sizes) = (each(|at| window[at + 1].literals()), each(|at| window[at + 1].len()));
+        let (counts, lens) = (each(|at| first_byte(runs[at])), each(|at| first_byte(sizes[at])));
         let (before, now) = (each(|at| window[at].offset()), each(|at| window[at + 1].offset()));
         let classes = each(|at| if now[at] == before[at] { 0 } else { offset_class(now[at]) });
         *tokens = each(|at| token(counts[at], classes[at] == 0, lens[at]));
-        let (lows, middles) =
-            (each(|at| now[at] as u8), each(|at| (now[at].wrapping_sub(FAR) >> 8) as u8));
+        let far = each(|at| now[at].wrapping_sub(FAR));
+        let rest = each(|at| (far[at] >> 16).wrapping_sub(FAR_CLASSES) as u16);
         macro_rules! escape {
-            ($($plane:literal: $keys:expr => $values:expr),*) => {$(
-                let mask = escaped(cpu, $plane, $keys) & valid;
-                cpu.pick(cpu.load(&$values), mask, escapes[$plane].at(lengths[$plane]));
-                lengths[$plane] += mask.count_ones() as usize;
-            )*};
+            ($plane:expr, $keys:expr, $value:expr) => {
+                let (mask, index) = (escaped(cpu, $plane, $keys) & valid, $plane as usize);
+                if mask != 0 {
+                    cpu.pick(cpu.load(&each($value)), mask, escapes[index].at(lengths[index]));
+                    lengths[index] += mask.count_ones() as usize;
+                }
+            };
         }
-        escape!(0: tokens => counts, 1: tokens => lens, 2: tokens => classes, 3: &classes => lows, 4: &classes => middles);
+        escape!(Counts, tokens, |at| counts[at]);
+        escape!(Lengths, tokens, |at| lens[at]);
+        escape!(Classes, tokens, |at| classes[at]);
+        escape!(Lows, &classes, |at| now[at] as u8);
+        escape!(Middles, &classes, |at| (far[at] >> 8) as u8);
+        escape!(LongCounts, &counts, |at| second_byte(runs[at]));
+        escape!(LongLengths, &lens, |at| second_byte(sizes[at]));
+        escape!(Highs, &classes, |at| rest[at] as u8);
+        escape!(Tops, &classes, |at| (rest[at] >> 8) as u8);
     }
     lengths
 }
@@ -180,21 +247,22 @@ fn detokenize<S: Steps>(
             steps.get(index).map_or((&last, tail.len() as u8), |step| (step, STEP as u8));
         // The escapes in their places, with zeros between them.
         macro_rules! spread {
-            ($plane:literal, $keys:expr) => {{
-                let (mask, mut spread) = (escaped(cpu, $plane, $keys), [0; STEP]);
-                cpu.spread(mask, 0, escapes[$plane].at(taken[$plane]), &mut spread);
-                taken[$plane] += mask.count_ones() as usize;
+            ($plane:expr, $keys:expr) => {{
+                let (mask, index) = (escaped(cpu, $plane, $keys), $plane as usize);
+                let mut spread = [0; STEP];
+                cpu.spread(mask, 0, escapes[index].at(taken[index]), &mut spread);
+                taken[index] += mask.count_ones() as usize;
                 spread
             }};
         }
-        let (counts, lens, classes) = (spread!(0, tokens), spread!(1, tokens), spread!(2, tokens));
-        let (lows, middles) = (spread!(3, &classes), spread!(4, &classes));
-        let literal_counts =
-            each(
-                |at| if is_escaped(0, tokens[at]) { counts[at] } else { tokens[at] & MAX_LITERALS },
-            );
+        let (counts, lens) = (spread!(Counts, tokens), spread!(Lengths, tokens));
+        let classes = spread!(Classes, tokens);
+        let (lows, middles) = (spread!(Lows, &classes), spread!(Middles, &classes));
+        let literal_counts = each(|at| {
+            if Counts.has_byte_for(tokens[at]) { counts[at] } else { tokens[at] & MAX_LITERALS }
+        });
         let match_lengths = each(|at| {
-            if is_escaped(1, tokens[at]) | (at as u8 >= valid) {
+            if Lengths.has_byte_for(tokens[at]) | (at as u8 >= valid) {
                 lens[at]
             } else {
                 (tokens[at] >> 3) + MIN_LEN
@@ -212,7 +280,24 @@ fn detokenize<S: Steps>(
         let offsets = each(|at| {
             u32::from(first[at]) | u32::from(second[at]) << 8 | u32::from(third[at]) << 16
         });
+        let (literal_counts, match_lengths) =
+            (each(|at| literal_counts[at].into()), each(|at| match_lengths[at].into()));
         *batch = Batch { literal_counts, match_lengths, offsets };
+        // Most steps have none of these.
+        let lengthen = |numbers: &mut [u16; STEP], more: Step| {
+            *numbers = each(|at| numbers[at] + LONG_UNIT * u16::from(more[at]));
+        };
+        if escaped(cpu, LongCounts, &counts) != 0 {
+            lengthen(&mut batch.literal_counts, spread!(LongCounts, &counts));
+        }
+        if escaped(cpu, LongLengths, &lens) != 0 {
+            lengthen(&mut batch.match_lengths, spread!(LongLengths, &lens));
+        }
+        if escaped(cpu, Highs, &classes) != 0 {
+            let (highs, tops) = (spread!(Highs, &classes), spread!(Tops, &classes));
+            let rest = each(|at| u32::from(highs[at]) << 16 | u32::from(tops[at]) << 24);
+            batch.offsets = each(|at| offsets[at].saturating_add(rest[at]));
+        }
     }
     let mut sums = (0, 0);
     for batch in batches {

@@ -1,9 +1,10 @@
 //! What a layout would take, from the residuals of a sample.
 
-use super::{Layout, MAX_ORDER, Predictor, residuals};
+use super::residuals::residuals;
+use super::{Layout, MAX_ORDER, Predictor};
 use crate::code::entropy::{BIT, size_from_few};
+use crate::format::SHORT_BLOCK;
 use crate::kernel::Kernel;
-use crate::model::SHORT_BLOCK;
 use crate::model::probe::{self, WINDOW};
 use crate::model::span::{Search, Span};
 
@@ -22,8 +23,8 @@ pub(crate) struct Looks<'a> {
 }
 
 impl<'a> Looks<'a> {
-    pub(in crate::model) fn at(kernel: Kernel, span: &Span<'a>, scratch: &'a mut Vec<u8>) -> Self {
-        Self { kernel, bytes: span.bytes(), search: span.search, scratch }
+    pub(in crate::model) fn at(span: &Span<'a>, scratch: &'a mut Vec<u8>) -> Self {
+        Self { kernel: span.kernel, bytes: span.bytes(), search: span.search, scratch }
     }
 
     /// How many windows a sample has. A short span gets no fewer, as there is so much to find.

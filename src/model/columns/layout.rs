@@ -4,12 +4,9 @@ use std::ops::Range;
 
 use crate::bits::varint;
 use crate::error::Fault;
-use crate::kernel::Record;
-use crate::model::SHORT_BLOCK;
+use crate::format::SHORT_BLOCK;
+use crate::kernel::{MAX_RECORD, Record};
 use crate::model::body::BodyReader;
-
-/// The most bytes in a record.
-pub(crate) const MAX_RECORD: usize = 255;
 
 pub(crate) const MAX_ORDER: usize = 4;
 
@@ -77,7 +74,7 @@ impl Array {
     }
 
     /// The inverse of `write`. Returns the part of `out` that the records are to fill.
-    pub(crate) fn read<'a>(
+    pub(in crate::model) fn read<'a>(
         body: &mut BodyReader,
         out: &'a mut [u8],
     ) -> Result<(Record, &'a mut [u8]), Fault> {

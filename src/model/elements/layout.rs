@@ -13,7 +13,8 @@ pub(super) const PARAMETERS: u8 = 16;
 const MAX_STRIDE: usize = 16;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Layout {
+pub(crate) struct Layout {
+    pub(crate) model: Model,
     pub(super) elements: Elements,
     /// How many bytes come before the first whole element.
     offset: u8,
@@ -23,13 +24,14 @@ pub(super) struct Layout {
 
 impl Layout {
     /// The layout that `byte` stands for in a block of `model`, if it is valid.
-    pub(super) fn from_byte(model: Model, byte: u8) -> Option<Self> {
+    pub(crate) fn from_byte(model: Model, byte: u8) -> Option<Self> {
         let (offset, big_endian, parameter) = (byte & 7, byte & 8 != 0, byte >> 4);
         let width: usize = match model {
             Model::Lanes2 | Model::Delta2 => 2,
             Model::Lanes4 | Model::Delta4 => 4,
             Model::Lanes8 | Model::Delta8 => 8,
-            _ => 1,
+            Model::Delta1 => 1,
+            _ => return None,
         };
         let stride = width * (usize::from(parameter) + 1);
         let transform = match model {
@@ -39,7 +41,7 @@ impl Layout {
             _ => (stride <= MAX_STRIDE).then_some(Transform::Delta { stride })?,
         };
         let elements = Elements { width, big_endian, transform };
-        (usize::from(offset) < width).then_some(Self { elements, offset, parameter })
+        (usize::from(offset) < width).then_some(Self { model, elements, offset, parameter })
     }
 
     pub(super) fn to_byte(self) -> u8 {

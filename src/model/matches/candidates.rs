@@ -7,8 +7,8 @@ use std::ops::Range;
 
 use crate::kernel::{HASH_FACTOR, word_at};
 
-/// An entry is a position, under a tag of further hash bits that spares most false matches.
-const POSITION_BITS: u32 = crate::model::LONG_BLOCK.ilog2();
+/// No offset is longer, so that a length fits in the same word.
+const MAX_REACH: usize = 1 << 24;
 
 /// The lengths of the keys.
 pub(super) const KEYS: [usize; 5] = [4, 6, 9, 16, 32];
@@ -18,28 +18,31 @@ const MAX_SLOT_BITS: u32 = 19;
 #[derive(Default)]
 pub(super) struct Candidates {
     slot_bits: u32,
+    reach: u32,
+    /// An entry is a position, plus a tag of further hash bits that spares most false matches.
     tables: Vec<u32>,
     hashes: Vec<u32>,
     offsets: Vec<[u32; KEYS.len()]>,
 }
 
 impl Candidates {
-    /// Starts on a block of `len` bytes.
+    /// Starts on a window of `len` bytes.
     pub(super) fn reset(&mut self, len: usize) {
         self.slot_bits = MAX_SLOT_BITS.min(len.max(256).ilog2() + 1);
+        self.reach = len.min(MAX_REACH) as u32;
         self.tables.clear();
         self.tables.resize(KEYS.len() << self.slot_bits, 0);
     }
 
     /// Looks up the positions of `range`, which comes after all earlier ones.
-    pub(super) fn look_up(&mut self, block: &[u8], range: Range<usize>) {
+    pub(super) fn look_up(&mut self, window: &[u8], range: Range<usize>) {
         self.offsets.clear();
         self.offsets.resize(range.len(), [0; KEYS.len()]);
         for (index, (key, table)) in
             KEYS.into_iter().zip(self.tables.chunks_mut(1 << self.slot_bits)).enumerate()
         {
             hash_each(
-                &block[range.start..block.len().min(range.end + key.max(8) - 1)],
+                &window[range.start..window.len().min(range.end + key.max(8) - 1)],
                 key,
                 &mut self.hashes,
             );
@@ -47,13 +50,13 @@ impl Candidates {
             for ((at, &hash), offsets) in
                 (range.start as u32..).zip(&self.hashes).zip(&mut self.offsets)
             {
-                let entry = hash << POSITION_BITS | at;
+                let entry = (hash << self.slot_bits).wrapping_add(at);
                 let distance = entry.wrapping_sub(std::mem::replace(
                     &mut table[(hash >> (32 - self.slot_bits)) as usize],
                     entry,
                 ));
                 offsets[index] =
-                    std::hint::select_unpredictable(distance >> POSITION_BITS == 0, distance, 0);
+                    std::hint::select_unpredictable(distance < self.reach, distance, 0);
             }
         }
     }

@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::candidates::{Candidates, KEYS};
-use crate::kernel::{Sequence, common_prefix};
+use crate::kernel::common_prefix;
 
-pub(super) const LONGEST: usize = Sequence::LONGEST;
+/// Longer matches are offered in parts.
+pub(super) const LONGEST: usize = u8::MAX as usize;
 
 /// A length and an offset. The greater of two is the longer, or else the nearer.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,9 +34,9 @@ const BEST: usize = KEYS.len();
 pub(super) struct Matches(Vec<[Match; BEST + 1]>);
 
 /// The length of the match at `at`, which goes no further than `end`.
-pub(super) fn match_len(block: &[u8], at: usize, end: usize, offset: u32) -> usize {
+pub(super) fn match_len(window: &[u8], at: usize, end: usize, offset: u32) -> usize {
     let source = at.checked_sub(offset as usize);
-    source.map_or(0, |source| common_prefix(&block[at..end.min(at + LONGEST)], &block[source..]))
+    source.map_or(0, |source| common_prefix(&window[at..end.min(at + LONGEST)], &window[source..]))
 }
 
 impl Matches {
@@ -44,8 +45,8 @@ impl Matches {
     }
 
     /// Replaces the matches with those of `range`, which comes after all earlier ones.
-    pub(super) fn find(&mut self, block: &[u8], range: Range<usize>, candidates: &mut Candidates) {
-        candidates.look_up(block, range.clone());
+    pub(super) fn find(&mut self, window: &[u8], range: Range<usize>, candidates: &mut Candidates) {
+        candidates.look_up(window, range.clone());
         self.0.clear();
         let mut before = [Match::default(); BEST + 1];
         for (at, offsets) in range.clone().zip(candidates.offsets()) {
@@ -56,10 +57,10 @@ impl Matches {
                 len @ 1..LONGEST if before.offset() == offset => Match::new(len - 1, offset),
                 LONGEST if before.offset() == offset => Match::new(
                     LONGEST - 1
-                        + match_len(block, at + LONGEST - 1, range.end.min(at + LONGEST), offset),
+                        + match_len(window, at + LONGEST - 1, range.end.min(at + LONGEST), offset),
                     offset,
                 ),
-                _ => Match::new(match_len(block, at, range.end, offset), offset),
+                _ => Match::new(match_len(window, at, range.end, offset), offset),
             };
             for key in 0..BEST {
                 if offsets[key] != last.offset() && offsets[key] != 0 {
@@ -80,7 +81,7 @@ impl Matches {
         for index in (1..self.0.len()).rev() {
             let (at, later) = (range.start + index - 1, self.0[index][BEST]);
             let source = at.checked_sub(later.offset() as usize);
-            if later.len() > 0 && source.is_some_and(|source| block[source] == block[at]) {
+            if later.len() > 0 && source.is_some_and(|source| window[source] == window[at]) {
                 let longest = &mut self.0[index - 1][BEST];
                 *longest = Match::new(LONGEST.min(later.len() + 1), later.offset()).max(*longest);
             }

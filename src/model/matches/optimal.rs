@@ -31,31 +31,59 @@ struct Arrival {
     literals: u32,
 }
 
-pub(super) fn parse(candidates: &mut Candidates, parse: &mut Parse) {
-    let block = parse.block();
-    candidates.reset(block.len());
-    let mut statistics = Statistics::guess(&block[..block.len().min(STRETCH)]);
-    let (mut matches, mut arrivals, mut path) = (Matches::default(), Vec::new(), Vec::new());
-    let mut start = 0;
-    while start < block.len() {
-        let range = start..block.len().min(start + STRETCH);
-        matches.find(block, range.clone(), candidates);
-        let first = Arrival {
-            price: 0,
-            len: 0,
-            offset: parse.repeat() as u32,
-            literals: (start - parse.end) as u32,
-        };
-        for _ in 0..if start == 0 { FIRST_PASSES } else { 1 } {
-            arrive(block, range.clone(), &matches, &Prices::new(&statistics), first, &mut arrivals);
-            trace(&arrivals, &mut path);
-            statistics.update(&block[range.clone()], &path, first.offset);
+/// What the parse keeps through a window.
+#[derive(Default)]
+pub(super) struct Optimal {
+    candidates: Candidates,
+    /// With the prices that they gave last, and how many bytes have been parsed at those.
+    learnt: Option<Box<(Statistics, Prices)>>,
+    parsed: usize,
+    matches: Matches,
+    arrivals: Vec<Arrival>,
+    path: Vec<Leg>,
+}
+
+impl Optimal {
+    /// Starts on a window of `len` bytes.
+    pub(super) fn reset(&mut self, len: usize) {
+        self.candidates.reset(len);
+        (self.learnt, self.parsed) = (None, 0);
+    }
+
+    /// Adds the matches of `range`, which comes after all earlier ones.
+    pub(super) fn parse(&mut self, range: Range<usize>, parse: &mut Parse) {
+        for start in range.clone().step_by(STRETCH) {
+            self.parse_stretch(start..range.end.min(start + STRETCH), parse);
         }
-        for sequence in &path {
-            let match_start = start + sequence.literals as usize;
-            start = match_start + sequence.len as usize;
-            if sequence.len > 0 {
-                parse.push(match_start, start, sequence.offset as usize);
+    }
+
+    fn parse_stretch(&mut self, range: Range<usize>, parse: &mut Parse) {
+        let (window, is_first) = (parse.window(), self.learnt.is_none());
+        let (statistics, prices) = &mut **self.learnt.get_or_insert_with(|| {
+            let statistics = Statistics::guess(&window[range.clone()]);
+            Box::new((statistics.clone(), Prices::new(&statistics)))
+        });
+        self.matches.find(window, range.clone(), &mut self.candidates);
+        let (offset, literals) = (parse.repeat() as u32, (range.start - parse.end()) as u32);
+        let first = Arrival { price: 0, len: 0, offset, literals };
+        for _ in 0..if is_first { FIRST_PASSES } else { 1 } {
+            arrive(window, range.clone(), &self.matches, prices, first, &mut self.arrivals);
+            trace(&self.arrivals, &mut self.path);
+            if self.parsed == 0 {
+                statistics.fade();
+            }
+            statistics.add(&window[range.clone()], &self.path, offset);
+            self.parsed += range.len();
+            if is_first || self.parsed >= STRETCH / 2 {
+                (*prices, self.parsed) = (Prices::new(statistics), 0);
+            }
+        }
+        let mut end = range.start;
+        for leg in &self.path {
+            let start = end + leg.literals as usize;
+            end = start + leg.len as usize;
+            if leg.len > 0 {
+                parse.push_joined(start, end, leg.offset as usize);
             }
         }
     }
@@ -63,7 +91,7 @@ pub(super) fn parse(candidates: &mut Candidates, parse: &mut Parse) {
 
 /// Fills `arrivals` for each position of `range`, and for its end.
 fn arrive(
-    block: &[u8],
+    window: &[u8],
     range: Range<usize>,
     matches: &Matches,
     prices: &Prices,
@@ -77,7 +105,7 @@ fn arrive(
     while index < range.len() {
         let (at, here, ahead) = (range.start + index, arrivals[index], &mut arrivals[index..]);
         let literals = here.literals + 1;
-        let price = here.price + prices.literals[usize::from(block[at])] + prices.run(literals)
+        let price = here.price + prices.literals[usize::from(window[at])] + prices.run(literals)
             - prices.run(here.literals);
         if price <= ahead[1].price {
             ahead[1] = Arrival { price, len: 0, literals, ..here };
@@ -104,7 +132,7 @@ fn arrive(
                 }
             }
         };
-        let mut longest = match_len(block, at, range.end, here.offset).max(SHORTEST - 1);
+        let mut longest = match_len(window, at, range.end, here.offset).max(SHORTEST - 1);
         offer(SHORTEST..longest + 1, here.offset);
         for found in matches.at(index) {
             let len = found.len();

@@ -2,7 +2,7 @@
 
 use crate::code::counts::Counts;
 use crate::code::entropy::{BIT, log2};
-use crate::kernel::{is_escaped, offset_class, token};
+use crate::kernel::{Escape, offset_class, token};
 
 /// Prices are in units of one bit divided by this.
 const UNIT: u32 = 32;
@@ -36,10 +36,14 @@ impl Statistics {
         Self { literals, tokens, escapes: [short_first, [0; 256], [0; 256]] }
     }
 
-    /// Lets what is known count for less, and adds `sequences`, which cover `bytes`.
-    pub(super) fn update(&mut self, mut bytes: &[u8], sequences: &[Leg], mut repeat: u32) {
+    /// Lets what is known count for less.
+    pub(super) fn fade(&mut self) {
         let planes = [&mut self.literals, &mut self.tokens].into_iter().chain(&mut self.escapes);
         planes.flatten().for_each(|count| *count /= 2);
+    }
+
+    /// Counts `sequences`, which cover `bytes`.
+    pub(super) fn add(&mut self, mut bytes: &[u8], sequences: &[Leg], mut repeat: u32) {
         for sequence in sequences {
             let literals = &bytes[..sequence.literals as usize];
             literals.iter().for_each(|&byte| self.literals[usize::from(byte)] += 1);
@@ -48,8 +52,10 @@ impl Statistics {
                 [literals.len().min(255) as u8, sequence.len as u8, offset_class(sequence.offset)];
             let token = token(values[0], sequence.offset == repeat, values[1]);
             self.tokens[usize::from(token)] += 1;
-            for ((plane, counts), value) in (0..).zip(&mut self.escapes).zip(values) {
-                counts[usize::from(value)] += u32::from(is_escaped(plane, token));
+            for ((plane, counts), value) in
+                Escape::ALL.into_iter().zip(&mut self.escapes).zip(values)
+            {
+                counts[usize::from(value)] += u32::from(plane.has_byte_for(token));
             }
             repeat = sequence.offset;
         }
@@ -83,18 +89,19 @@ impl Prices {
         let shares: [u32; 4] = std::array::from_fn(|run| {
             price(statistics.tokens.iter().skip(run).step_by(4).sum(), total)
         });
-        let escape =
-            |plane: usize, token: u8, price: u32| if is_escaped(plane, token) { price } else { 0 };
+        let escape = |plane: Escape, token: u8, price: u32| {
+            if plane.has_byte_for(token) { price } else { 0 }
+        };
         let of_length = |run: usize, is_repeat: bool, len: usize| {
             let token = token(run as u8, is_repeat, len as u8);
             tokens[usize::from(token)].saturating_sub(shares[run])
-                + escape(1, token, lengths[len])
+                + escape(Escape::Lengths, token, lengths[len])
                 + TOLL
         };
         Self {
             literals: prices(&statistics.literals),
             runs: std::array::from_fn(|run| {
-                shares[run.min(3)] + escape(0, token(run as u8, true, 0), counts[run])
+                shares[run.min(3)] + escape(Escape::Counts, token(run as u8, true, 0), counts[run])
             }),
             lengths: std::array::from_fn(|run| {
                 [false, true]
@@ -102,7 +109,10 @@ impl Prices {
             }),
             classes: std::array::from_fn(|class| {
                 classes[class]
-                    + [3, 4].map(|plane| escape(plane, class as u8, 8 * UNIT)).iter().sum::<u32>()
+                    + [Escape::Lows, Escape::Middles, Escape::Highs]
+                        .map(|plane| escape(plane, class as u8, 8 * UNIT))
+                        .iter()
+                        .sum::<u32>()
             }),
         }
     }

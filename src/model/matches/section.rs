@@ -5,8 +5,8 @@
 
 use crate::bits::varint;
 use crate::error::Fault;
-use crate::kernel::{Batch, ESCAPES, Kernel, Progress, STEP, Sequence, room};
-use crate::model::SHORT_BLOCK;
+use crate::format::{SHORT_BLOCK, Version};
+use crate::kernel::{Batch, ESCAPES, Escape, Kernel, Progress, STEP, Sequence, Sequences, room};
 use crate::model::body::{BodyReader, BodyWriter, pitch};
 
 /// The most sequences and literals that a section may have.
@@ -16,13 +16,9 @@ const MAX_LITERALS: usize = SHORT_BLOCK;
 /// About how many sequences the encoder gives a section.
 const USUAL_SEQUENCES: usize = 16 * 1024;
 
-/// The escape plane of the classes. Those after it hold the low bytes of offsets.
-const CLASSES: usize = 2;
-
-/// Writes what [`Parse::finish`](crate::kernel::Parse::finish) returns.
-pub(super) fn write(
+pub(in crate::model) fn write(
     kernel: Kernel,
-    (mut sequences, mut literals): (&[Sequence], &[u8]),
+    Sequences { list: mut sequences, mut literals, .. }: Sequences,
     scratch: &mut Vec<u8>,
     body: &mut BodyWriter,
 ) {
@@ -41,11 +37,10 @@ pub(super) fn write(
         let [tokens, escapes @ ..]: [_; 1 + ESCAPES] = planes_in(space);
         varint::write(body.out, count as u64);
         body.plane(&tokens[..count]);
-        for (index, (plane, len)) in escapes.into_iter().zip(lengths).enumerate() {
-            if index > CLASSES {
-                body.noisy_plane(&plane[..len])
-            } else {
-                body.plane(&plane[..len])
+        for ((escape, plane), len) in Escape::ALL.into_iter().zip(escapes).zip(lengths) {
+            match escape {
+                Escape::Lows | Escape::Middles => body.noisy_plane(&plane[..len]),
+                _ => body.plane(&plane[..len]),
             }
         }
         body.plane(&literals[..literals_len]);
@@ -54,20 +49,21 @@ pub(super) fn write(
 }
 
 /// `space` in equal parts.
-fn planes_in<const N: usize>(space: &mut [u8]) -> [&mut [u8]; N] {
+pub(super) fn planes_in<const N: usize>(space: &mut [u8]) -> [&mut [u8]; N] {
     let mut parts = space.chunks_mut(space.len() / N);
     std::array::from_fn(|_| parts.next().expect("there are that many"))
 }
 
-/// Fills `out` from as many sections as that takes.
-pub(super) fn read(
+/// Fills `out[start..]` from as many sections as that takes.
+pub(in crate::model) fn read(
     kernel: Kernel,
     body: &mut BodyReader,
     scratch: &mut Vec<u8>,
     batches: &mut Vec<Batch>,
     out: &mut [u8],
+    start: usize,
 ) -> Result<(), Fault> {
-    let mut progress = Progress::default();
+    let mut progress = Progress::new(start);
     while let left @ 1.. = out.len() - progress.filled {
         let count = varint::read(&mut body.rest)?;
         if !(1..=MAX_SEQUENCES.min(left) as u64).contains(&count) {
@@ -78,14 +74,15 @@ pub(super) fn read(
             planes_in(room(scratch, (1 + ESCAPES) * pitch(count)));
         body.plane(&mut tokens[..count])?;
         let mut lengths = [0; ESCAPES];
-        for plane in 0..ESCAPES {
-            let keys = if plane > CLASSES {
-                &escapes[CLASSES][..lengths[CLASSES]]
+        for (index, escape) in Escape::ALL.into_iter().enumerate() {
+            let keys = escape.keys().map(|keys| &escapes[keys as usize][..lengths[keys as usize]]);
+            lengths[index] = kernel.count_escapes(escape, keys.unwrap_or(&tokens[..count]));
+            let plane = &mut escapes[index][..lengths[index]];
+            if body.version == Version::Two && index >= Escape::LongCounts as usize {
+                plane.fill(0);
             } else {
-                &tokens[..count]
-            };
-            lengths[plane] = kernel.count_escapes(plane, keys);
-            body.plane(&mut escapes[plane][..lengths[plane]])?;
+                body.plane(plane)?;
+            }
         }
         let (literals, copied) =
             kernel.detokenize(&tokens[..count], escapes.map(|plane| &*plane), batches);
@@ -98,7 +95,7 @@ pub(super) fn read(
         body.plane(&mut space[..literals])?;
         kernel
             .replay(batches, count, space, out, &mut progress)
-            .ok_or(Fault::Invalid("a match starts before its block"))?;
+            .ok_or(Fault::Invalid("a match starts before its block's window"))?;
     }
     Ok(())
 }

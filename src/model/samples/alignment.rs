@@ -1,8 +1,8 @@
 //! Where the elements of an array start, and which end of each is the high one.
 
 use crate::code::entropy::BIT;
-use crate::kernel::{Record, dispatch, word_at};
-use crate::model::columns::{Array, Looks, MAX_RECORD};
+use crate::kernel::{MAX_RECORD, Record, dispatch, word_at};
+use crate::model::columns::{Array, Looks};
 use crate::plane::window_starts;
 
 /// Bytes in a window: a multiple of every width.

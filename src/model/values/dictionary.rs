@@ -24,7 +24,7 @@ pub(super) fn order(value: u64, width: usize) -> i64 {
 
 /// The work buffers for building one.
 #[derive(Default)]
-pub(super) struct Dictionary {
+pub(crate) struct Dictionary {
     /// A hash table of places in `values`, from 1.
     slots: Vec<u16>,
     /// In the order in which they first come.

@@ -1,11 +1,11 @@
 //! Finding a scale or the need for a dictionary, from a sample.
 
-use super::Plan;
+use super::Settings;
 use super::dictionary::{Dictionary, USUAL_MAX_ENTRIES, order};
 use crate::code::entropy::{BIT, log2, size_from_few};
 use crate::kernel::{EXCEPTION, HASH_FACTOR, Kernel, Record, Scale};
+use crate::model::Proposal;
 use crate::model::columns::{Array, Looks};
-use crate::model::family::{Proposal, Settings};
 use crate::model::probe;
 use crate::model::samples::{alignments, element};
 use crate::model::span::{Search, Span};
@@ -27,12 +27,11 @@ const MAX_PLACES: u8 = 15;
 /// What the model must save besides, as it is slower: one part in this many.
 const TOLL: u64 = 32;
 
-pub(super) fn propose(
-    kernel: Kernel,
+pub(crate) fn propose(
     span: &Span,
     dictionary: &mut Dictionary,
     scratch: &mut Vec<u8>,
-) -> Option<Proposal> {
+) -> Option<Proposal<Settings>> {
     let stride = span
         .period()
         .into_iter()
@@ -42,7 +41,7 @@ pub(super) fn propose(
     let is_calm =
         || span.period() == Some(1) || span.pattern.is_some() && span.plain_size() < 2 * BIT;
     let stride = stride.or((span.search != Search::Quick || is_calm()).then_some(8))?;
-    let looks = Looks::at(kernel, span, scratch);
+    let looks = Looks::at(span, scratch);
     let mut found = Vec::new();
     let samples_of = |width: usize| {
         let stride = if stride > MAX_CHANNELS * width { width } else { stride };
@@ -52,11 +51,12 @@ pub(super) fn propose(
     for sample in
         [8, 4].into_iter().filter(|&width| stride.is_multiple_of(width)).flat_map(samples_of)
     {
-        let scaled = sample.scale().map(|scale| (Some(scale), sample.scaled_size(kernel, scale)));
+        let scaled =
+            sample.scale().map(|scale| (Some(scale), sample.scaled_size(span.kernel, scale)));
         let listed = sample.dictionary_size(&looks, dictionary).map(|size| (None, size));
         found.extend(scaled.into_iter().chain(listed).map(|(scale, size)| {
             let size = (size + size / TOLL) / sample.array.record.width as u64;
-            Proposal::new(Settings::new(Plan { array: sample.array, scale }), size)
+            Proposal { settings: Settings { array: sample.array, scale }, size }
         }));
     }
     Proposal::best_of(found.into_iter())

@@ -1,24 +1,8 @@
-//! The coded blocks that a chunk of input becomes.
+//! The coded blocks that a window becomes.
 
-use std::ops::Range;
-
-use super::Model;
-use crate::plane;
-
-/// More than a block can cost besides its body: its header, its entry in the index, and for the
-/// second block of a frame, the index itself. So a cut that gains this much gains in the file.
-pub(super) const BLOCK_OVERHEAD: usize = 96;
-
-/// One coded block among [`Bodies`].
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Body {
-    pub(crate) model: Model,
-    /// How many bytes it restores.
-    pub(crate) size: usize,
-    /// How many bytes it takes: at most `size + 1`.
-    pub(crate) len: usize,
-    pub(super) planes: usize,
-}
+use crate::format::SHORT_BLOCK;
+use crate::model::{Body, Encoder, Model, Recipe};
+use crate::plane::{self, Plan};
 
 /// The bodies of consecutive blocks.
 #[derive(Default)]
@@ -48,19 +32,37 @@ impl Bodies {
     }
 
     /// Adds the block whose body `write` appends.
-    pub(super) fn push(&mut self, write: impl FnOnce(&mut Vec<u8>) -> Body) -> Body {
+    fn push(&mut self, write: impl FnOnce(&mut Vec<u8>) -> Body) -> Body {
         self.bytes.resize(self.bytes.len() + self.gap, 0);
         let body = write(&mut self.bytes);
         self.blocks.push(body);
         body
     }
 
-    /// Adds a short block that holds `bytes` as they are.
+    /// Adds `bytes` as one block. The format lets no body outgrow its data, so if this one would, they
+    /// are stored.
+    pub(super) fn push_coded(
+        &mut self,
+        encoder: &mut Encoder,
+        recipe: &Recipe,
+        bytes: &[u8],
+        plan: Plan,
+    ) {
+        if self.push(|out| encoder.write(recipe, bytes, plan, out)).len > bytes.len() {
+            self.truncate(self.blocks.len() - 1);
+            self.push_stored(bytes);
+        }
+    }
+
+    /// Adds short blocks that hold `bytes` as they are.
     pub(super) fn push_stored(&mut self, bytes: &[u8]) {
-        self.push(|out| {
-            plane::write_stored(bytes, out);
-            Body { model: Model::Plain, size: bytes.len(), len: bytes.len() + 1, planes: 1 }
-        });
+        for part in bytes.chunks(SHORT_BLOCK) {
+            self.push(|out| {
+                plane::write_stored(part, out);
+                let size = part.len();
+                Body { model: Model::Plain, size, len: size + 1, reach: 0, planes: 1 }
+            });
+        }
     }
 
     pub(super) fn append(&mut self, later: &Self) {
@@ -72,8 +74,9 @@ impl Bodies {
         }
     }
 
-    pub(super) fn remove(&mut self, blocks: Range<usize>) {
-        self.bytes.drain(self.start_of(blocks.start)..self.start_of(blocks.end));
-        self.blocks.drain(blocks);
+    /// Keeps only the first `count` blocks.
+    pub(super) fn truncate(&mut self, count: usize) {
+        self.bytes.truncate(self.start_of(count));
+        self.blocks.truncate(count);
     }
 }

@@ -31,7 +31,7 @@ const ALIGNMENT: usize = 8;
 type Traits = [i32; TRAITS];
 
 /// `range` of `bytes` in parts that are each of one kind, going by a window in every `spacing` bytes.
-pub(super) fn parts(
+pub(crate) fn parts(
     kernel: Kernel,
     bytes: &[u8],
     range: Range<usize>,

@@ -5,19 +5,18 @@
 //! places sees those.
 
 use crate::code::entropy::{BIT, log2};
-use crate::kernel::{HASH_FACTOR, Kernel, common_prefix, word_at};
-use crate::model::family::{Proposal, Settings};
-use crate::model::span::Span;
+use crate::kernel::{HASH_FACTOR, common_prefix, word_at};
+use crate::model::Span;
 use crate::plane::window_starts;
 
-/// A shorter chunk has too few anchors to go by, and is simply tried.
+/// A shorter window has too few anchors to go by, and is simply parsed.
 const MIN_LEN: usize = 32 * 1024;
 
-/// No shorter chunk can pay for the planes of a match.
+/// No shorter window can pay for the planes of a match.
 const MIN_TRIED: usize = 32;
 
 /// About how far apart the kernel's anchors are.
-const SPACING: usize = 300;
+const SPACING: usize = 290;
 
 /// The scan takes stripes of this length, which make up one part in so many of a span.
 const STRIPE: usize = 4096;
@@ -38,40 +37,37 @@ const MEASURED: usize = 32;
 
 const SLOT_BITS: u32 = 12;
 
-/// The anchors of the span, and a table of those of the chunk so far.
+/// The anchors of the span, and a table of those of the window so far.
 #[derive(Default)]
-pub(super) struct Anchors {
+pub(super) struct Promise {
     places: Vec<u32>,
     /// A position, and the low half of its key.
     table: Vec<[u32; 2]>,
 }
 
-/// The spans of a chunk must come in order.
-pub(super) fn estimate(kernel: Kernel, span: &Span, anchors: &mut Anchors) -> Option<Proposal> {
-    if span.chunk.len() < MIN_LEN {
-        return (span.chunk.len() >= MIN_TRIED).then_some(Proposal::new(Settings::BASIC, 0));
+impl Promise {
+    pub(super) fn reset(&mut self) {
+        self.table.clear();
     }
-    let (far, reach) = anchors.saving(kernel, span);
-    let (near, in_runs) = near_saving(kernel, span);
-    let saving = far.max(near);
-    (saving > 0).then(|| {
-        // A finder sees more than these looks do, above all short matches. But a run is no
-        // sign of those.
-        let unseen = (2 * far.max(near - in_runs)).min(span.plain_size() / 6);
-        Proposal {
-            reach,
-            ..Proposal::new(Settings::BASIC, span.plain_size().saturating_sub(saving + unseen))
-        }
-    })
-}
 
-impl Anchors {
-    /// The saving on each byte, and how far before the span it reaches if it mostly does.
-    fn saving(&mut self, kernel: Kernel, span: &Span) -> (u64, usize) {
-        let start = span.range.start;
-        if start == 0 {
-            self.table.clear();
+    /// The size of a byte, if matches seem to gain anything. The spans of a window must come in order.
+    pub(super) fn estimate(&mut self, span: &Span) -> Option<u64> {
+        if span.window.len() < MIN_LEN {
+            return (span.window.len() >= MIN_TRIED).then_some(0);
         }
+        let (far, (near, in_runs)) = (self.far_saving(span), near_saving(span));
+        let saving = far.max(near);
+        (saving > 0).then(|| {
+            // A finder sees more than these looks do, above all short matches. But a run is no
+            // sign of those.
+            let unseen = (2 * far.max(near - in_runs)).min(span.plain_size() / 6);
+            span.plain_size().saturating_sub(saving + unseen)
+        })
+    }
+
+    /// The saving on each byte.
+    fn far_saving(&mut self, span: &Span) -> u64 {
+        let start = span.range.start;
         self.table.resize(1 << SLOT_BITS, [0; 2]);
         self.places.clear();
         let len = span.range.len();
@@ -81,17 +77,14 @@ impl Anchors {
             .into_iter()
             .flatten()
         {
-            kernel.find_anchors(
-                &span.chunk[..start + stripe + STRIPE],
-                start + stripe,
-                &mut self.places,
-            );
+            let stripe = start + stripe..start + stripe + STRIPE;
+            span.kernel.find_anchors(span.window, stripe, 1, &mut self.places);
         }
-        let (mut saving, mut from_before, mut earliest) = (0, 0, start);
+        let mut saving = 0;
         let (expected, mut hits) = (stripes * STRIPE / SPACING, 0);
         let mut looked = 0;
         for at in self.places.iter().map(|&place| place as usize) {
-            let hash = word_at(span.chunk, at).wrapping_mul(HASH_FACTOR);
+            let hash = word_at(span.window, at).wrapping_mul(HASH_FACTOR);
             let tag = (hash >> 16) as u32 | 1;
             let [source, old_tag] = std::mem::replace(
                 &mut self.table[(hash >> (64 - SLOT_BITS)) as usize],
@@ -105,30 +98,25 @@ impl Anchors {
                     continue;
                 }
                 looked += 1;
-                let gain = saving_at(span, at, source);
-                saving += gain;
-                if source < start && gain > 0 {
-                    (from_before, earliest) = (from_before + gain, earliest.min(source));
-                }
+                saving += saving_at(span, at, source);
             }
         }
-        let reach = if 2 * from_before > saving { start - earliest } else { 0 };
         // The source of a match may lie between the stripes, if it has no other.
         let hits = (hits * 4).min(self.places.len() as u64);
-        (saving * hits / looked.max(1) / self.places.len().max(expected / 2).max(1) as u64, reach)
+        saving * hits / looked.max(1) / self.places.len().max(expected / 2).max(1) as u64
     }
 }
 
 /// The saving on each byte, and how much of that is in runs of one short element.
-fn near_saving(kernel: Kernel, span: &Span) -> (u64, u64) {
+fn near_saving(span: &Span) -> (u64, u64) {
     if span.range.len() < 8 * NEAR_PLACES {
         return (0, 0);
     }
     let saving = |at: usize| {
         let from = at.saturating_sub(NEAR);
-        let found = kernel.find_last(
-            &span.chunk[from..at + 5],
-            *span.chunk[at..].first_chunk().expect("it is in a window"),
+        let found = span.kernel.find_last(
+            &span.window[from..at + 5],
+            *span.window[at..].first_chunk().expect("it is in a window"),
         );
         found.map(|place| (saving_at(span, at, from + place), at - from - place <= RUN_PERIOD))
     };
@@ -142,15 +130,15 @@ fn near_saving(kernel: Kernel, span: &Span) -> (u64, u64) {
 
 /// What the match through `at` that comes from `source` saves on each of its bytes.
 fn saving_at(span: &Span, at: usize, source: usize) -> u64 {
-    let chunk = span.chunk;
-    let forward = common_prefix(&chunk[at..chunk.len().min(at + MEASURED)], &chunk[source..]);
-    let behind = chunk[..at].iter().rev().zip(chunk[..source].iter().rev());
+    let window = span.window;
+    let forward = common_prefix(&window[at..window.len().min(at + MEASURED)], &window[source..]);
+    let behind = window[..at].iter().rev().zip(window[..source].iter().rev());
     let len = forward + behind.take(MEASURED).take_while(|(a, b)| a == b).count();
     if forward < 6 {
         return 0;
     }
     let as_literals =
-        chunk[at..at + forward].iter().map(|&byte| span.size_of(byte).max(BIT / 2)).sum::<u64>()
+        window[at..at + forward].iter().map(|&byte| span.size_of(byte).max(BIT / 2)).sum::<u64>()
             / forward as u64;
     as_literals.saturating_sub((SEQUENCE_SIZE + log2((at - source) as u32)) / len as u64)
 }

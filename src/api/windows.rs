@@ -1,0 +1,105 @@
+//! Restoring a stream of blocks with a window for each thread.
+//!
+//! A job is a window. Where that would hold up the output or take too much memory, it is only the
+//! start of one, and the rest is restored in turn by whichever thread is writing.
+
+use std::io::{BufRead, Write};
+
+use crate::frame::block::Block;
+use crate::frame::reader::FrameReader;
+use crate::frame::window::Window;
+use crate::pipeline::{Job, Pipeline};
+use crate::{Error, Options};
+
+/// How the bodies of a job's blocks are come by.
+pub(super) trait Bodies<R>: Default + Send {
+    /// Takes on `block`, which `reader` has just yielded. Returns whether to look for a further one.
+    fn add(&mut self, block: Block, reader: &mut FrameReader<R>) -> Result<bool, Error>;
+}
+
+#[derive(Default)]
+struct RestoreJob<B> {
+    bodies: B,
+    size: usize,
+    /// Whether it goes on in the window of the job before.
+    continues: bool,
+    window: Window,
+    /// What ends the output after the bytes that were restored.
+    failure: Option<Error>,
+}
+
+impl<B: Default + Send> Job for RestoreJob<B> {
+    fn size(&self) -> usize {
+        self.size
+    }
+}
+
+/// Restores all that `reader` has to `output`, and flushes. `restore` restores the blocks that were
+/// added since its last call, up to the first bad one.
+pub(super) fn restore_all<R: BufRead + Send, B: Bodies<R>>(
+    pipeline: &Pipeline,
+    reader: &mut FrameReader<R>,
+    restore: impl Fn(&mut B, &mut Window) -> Result<(), Error> + Sync,
+    mut output: impl Write + Send,
+    options: &Options,
+) -> Result<(), Error> {
+    let (mut next, mut has_ended, mut open) = (None, false, Window::default());
+    pipeline.run(
+        |job: &mut RestoreJob<B>| {
+            job.size = 0;
+            job.failure = if has_ended { None } else { job.read(reader, &mut next, options).err() };
+            has_ended = job.failure.is_some() || job.size == 0;
+            Ok(job.failure.is_some() || job.size > 0)
+        },
+        |job| {
+            job.window.clear();
+            if !job.continues {
+                job.failure =
+                    restore(&mut job.bodies, &mut job.window).err().or(job.failure.take());
+            }
+            Ok(())
+        },
+        |job| {
+            let mut start = 0;
+            if job.continues {
+                start = open.bytes().len();
+                job.failure = restore(&mut job.bodies, &mut open).err().or(job.failure.take());
+            } else {
+                std::mem::swap(&mut open, &mut job.window);
+            }
+            output.write_all(&open.bytes()[start..]).map_err(Error::Write)?;
+            job.failure.take().map_or(Ok(()), Err)
+        },
+    )?;
+    output.flush().map_err(Error::Write)
+}
+
+impl<B> RestoreJob<B> {
+    /// `next` is a block that was looked at and left for the next job.
+    fn read<R: BufRead>(
+        &mut self,
+        reader: &mut FrameReader<R>,
+        next: &mut Option<Block>,
+        options: &Options,
+    ) -> Result<(), Error>
+    where
+        B: Bodies<R>,
+    {
+        while let Some(block) =
+            next.take().map_or_else(|| reader.next_block(), |block| Ok(Some(block)))?
+        {
+            if self.size == 0 {
+                self.continues = block.continues();
+            } else if !block.continues() || !options.lets_job_restore(self.size + block.size()) {
+                *next = Some(block);
+                break;
+            }
+            let has_more = self.bodies.add(block, reader)?;
+            self.size += block.size();
+            if !has_more || !block.version.has_windows() || options.threads == 1 {
+                break;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,101 @@
+//! What each level means.
+
+use crate::format::{SHORT_BLOCK, Version};
+use crate::kernel::Finder;
+use crate::model::Model;
+use crate::model::matches::Method;
+
+/// One row of the table of levels.
+#[derive(Clone, Copy)]
+struct Level {
+    method: Method,
+    /// A window has `2^n` bytes. Long ones let matches reach further, but make ranges, recovery and
+    /// threads coarser.
+    window_bits: u8,
+    /// The memory of the finder and its tables, in MiB.
+    tables: u64,
+}
+
+const FAST: Level = Level { method: Method::Hashed(Finder::Hasty, 14), window_bits: 20, tables: 1 };
+const USUAL: Level =
+    Level { method: Method::Hashed(Finder::Greedy, 17), window_bits: 23, tables: 2 };
+const LAZY: Level = Level { method: Method::Hashed(Finder::Lazy, 18), window_bits: 23, tables: 4 };
+const OPTIMAL: Level = Level { method: Method::Optimal, window_bits: 23, tables: 16 };
+
+/// Level 1 has matches only if they are forced.
+const LEVELS: [Level; 9] = [FAST, FAST, USUAL, LAZY, LAZY, LAZY, OPTIMAL, OPTIMAL, OPTIMAL];
+
+/// How hard the encoder is to try, and with which models.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Effort {
+    /// From 1 to [`Self::BEST`].
+    pub(crate) level: u8,
+    pub(crate) forced: Option<Model>,
+    /// In place of the level's own.
+    pub(crate) window_bits: Option<u8>,
+}
+
+impl Effort {
+    pub(crate) const DEFAULT: Self = Self { level: 3, forced: None, window_bits: None };
+    pub(crate) const BEST: u8 = 9;
+
+    fn row(self) -> Level {
+        LEVELS[usize::from(self.level) - 1]
+    }
+
+    /// The first format, if it has all the models that may be used, and otherwise the latest.
+    pub(crate) fn version(self) -> Version {
+        let is_first = self.forced.map_or(self.level == 1, |model| model.version() == Version::One);
+        if is_first { Version::One } else { Version::LATEST }
+    }
+
+    /// How much input is coded at a time.
+    pub(crate) fn window_len(self) -> usize {
+        match self.method() {
+            Some(_) => 1 << self.window_bits.unwrap_or(self.row().window_bits),
+            None => SHORT_BLOCK,
+        }
+    }
+
+    /// The most memory that a thread takes to compress `len` bytes.
+    pub(crate) fn memory(self, len: u64) -> u64 {
+        let window = len.min(self.window_len() as u64);
+        // The input, its converted copy and its output, and what level 9 compares that with.
+        let copies = if self.is_best() { 5 } else { 4 };
+        // The sequences of a long block, and the planes of a short one.
+        let blocks =
+            4 * window.min(crate::format::LONG_BLOCK as u64) + 8 * window.min(SHORT_BLOCK as u64);
+        copies * window + blocks + (self.row().tables << 20)
+    }
+
+    pub(crate) fn models(self) -> impl Iterator<Item = Model> {
+        Model::all().filter(move |&model| self.allows(model))
+    }
+
+    pub(super) fn allows(self, model: Model) -> bool {
+        match self.forced {
+            Some(only) => model == only,
+            None if model == Model::Program => self.level > 2,
+            None => model.version() <= self.version(),
+        }
+    }
+
+    /// How to find matches, if there are to be any.
+    pub(super) fn method(self) -> Option<Method> {
+        (self.allows(Model::Matches) || self.allows(Model::Program)).then_some(self.row().method)
+    }
+
+    /// Whether to search the whole window for long repeats.
+    pub(super) fn finds_repeats(self) -> bool {
+        self.allows(Model::Matches) && (self.level > 2 || self.window_bits.is_some())
+    }
+
+    pub(crate) fn is_best(self) -> bool {
+        self.level == Self::BEST
+    }
+
+    /// The same at the default level.
+    pub(crate) fn usual(self) -> Self {
+        Self { level: Self::DEFAULT.level, ..self }
+    }
+}

@@ -1,0 +1,199 @@
+//! How a window becomes a list of blocks, each with a recipe.
+//!
+//! The window is taken a stretch of 256 KiB at a time, so that its blocks can be coded while they are
+//! in the cache. For each stretch:
+//!
+//! 1. Long repeats are matches, whatever they hold.
+//! 2. The rest is cut into spans where the data changes kind.
+//! 3. The models of numbers each propose a size for a span, from a sample.
+//! 4. If matches may beat the best of them, the span is parsed. Machine code in it becomes a program.
+//!    For the rest, the sequences are the proposal of the match model.
+//! 5. The smallest wins. Neighbouring spans of matches share a block, and any other span is one.
+
+use std::ops::Range;
+
+use super::numbers::{Numbers, Offer};
+use super::programs::Programs;
+use super::promise::Promise;
+use super::repeats::Repeats;
+use super::thresholds::{CUT_COST, clearly_under_plain};
+use super::{Effort, changes};
+use crate::code::entropy::BIT;
+use crate::format::{LONG_BLOCK, SHORT_BLOCK};
+use crate::kernel::{Isa, Kernel};
+use crate::model::matches::Parser;
+use crate::model::{Model, Recipe, Search, Span};
+
+/// What the caller is told, in the order of the window.
+pub(crate) enum Step<'a> {
+    /// These bytes are about to be looked at, and may well become one block.
+    Stretch(Range<usize>),
+    /// The next block.
+    Block(Range<usize>, &'a Recipe<'a>),
+}
+
+/// Plans windows, and keeps its tables and work buffers from one to the next.
+pub(crate) struct Chooser {
+    kernel: Kernel,
+    repeats: Repeats,
+    promise: Promise,
+    numbers: Numbers,
+    programs: Programs,
+    parser: Parser,
+    scratch: Vec<u8>,
+}
+
+/// The window that is being planned.
+struct Job<'a> {
+    window: &'a [u8],
+    effort: Effort,
+    tell: &'a mut dyn FnMut(Step),
+}
+
+impl Chooser {
+    pub(crate) fn new(kernel: Kernel) -> Self {
+        let (repeats, promise, numbers, programs, scratch) = Default::default();
+        Self { kernel, repeats, promise, numbers, programs, parser: Parser::new(kernel), scratch }
+    }
+
+    /// Tells `tell` each block of `window` as soon as it is decided. No decision is taken back.
+    pub(crate) fn plan(&mut self, window: &[u8], effort: Effort, tell: &mut dyn FnMut(Step)) {
+        self.reset(window.len(), effort);
+        let job = &mut Job { window, effort, tell };
+        for start in (0..window.len()).step_by(SHORT_BLOCK) {
+            let (stretch, has_matches) =
+                (start..window.len().min(start + SHORT_BLOCK), self.parser.has_block());
+            if !has_matches {
+                (job.tell)(Step::Stretch(stretch.clone()));
+            }
+            if effort.finds_repeats() {
+                self.repeats.search(self.kernel, window, stretch.clone(), has_matches);
+            }
+            let repeats = self.repeats.long_parts(stretch.clone()).map(|part| (part, ())).collect();
+            for (part, repeat) in with_gaps(stretch, repeats) {
+                match (repeat, effort.forced) {
+                    (Some(()), _) => self.parse(job, part, None),
+                    (None, Some(model)) => self.force(job, part, model),
+                    (None, None) => {
+                        self.spans(job, part).into_iter().for_each(|span| self.weigh(job, span))
+                    }
+                }
+            }
+        }
+        self.end_matches(job);
+        self.parser.shrink_to(2 * LONG_BLOCK);
+    }
+
+    fn reset(&mut self, len: usize, effort: Effort) {
+        self.repeats.reset(if effort.finds_repeats() { len } else { 0 });
+        self.promise.reset();
+        self.numbers.reset();
+        self.programs.reset();
+        if let Some(method) = effort.method() {
+            self.parser.reset(method, len);
+        }
+    }
+
+    fn spans(&self, job: &Job, range: Range<usize>) -> Vec<Range<usize>> {
+        changes::parts(self.kernel, job.window, range, changes::SPACING)
+    }
+
+    /// Gives a span to the model that makes the least of it.
+    fn weigh(&mut self, job: &mut Job, range: Range<usize>) {
+        let span = Span::new(self.kernel, job.window, range.clone(), Search::Quick);
+        let promised = job.effort.method().and_then(|_| self.promise.estimate(&span));
+        let best = best_of(self.numbers.offers(&span, job.effort, promised), &span);
+        let to_beat = || {
+            best.as_ref().map_or_else(|| clearly_under_plain(span.plain_size()), |best| best.size)
+        };
+        let recipe = best.as_ref().map_or(&Recipe::Plain, |best| &best.settings);
+        // Among matches, a span needs no promise of its own.
+        if !self.parser.has_block() && promised.is_none_or(|promised| promised >= to_beat()) {
+            return self.tell_block(job, range, recipe);
+        }
+        let programs = match job.effort.allows(Model::Program) {
+            true => self.programs.find(self.kernel, job.window, range.clone()),
+            false => Vec::new(),
+        };
+        for (part, isa) in with_gaps(range.clone(), programs) {
+            let spared =
+                if self.parser.has_block() { CUT_COST * 8 * BIT / part.len() as u64 } else { 0 };
+            self.parse(job, part.clone(), isa);
+            // The proposals are for the whole span, and say nothing of what code leaves of it.
+            if part == range
+                && isa.is_none()
+                && self.parser.estimate(job.window, &mut self.scratch) >= to_beat() + spared
+            {
+                self.parser.drop_last();
+                self.tell_block(job, part, recipe);
+            }
+        }
+    }
+
+    /// Gives `range` to `model`, with the best settings that it finds.
+    fn force(&mut self, job: &mut Job, range: Range<usize>, model: Model) {
+        match model {
+            Model::Plain | Model::Sparse => self.tell_block(job, range, &Recipe::Plain),
+            Model::Matches => self.parse(job, range, None),
+            Model::Program => {
+                let programs = self.programs.find(self.kernel, job.window, range.clone());
+                self.parse(job, range, Some(programs.first().map_or(Isa::X86, |&(_, isa)| isa)));
+            }
+            _ => {
+                for range in self.spans(job, range) {
+                    let span = Span::new(self.kernel, job.window, range.clone(), Search::Forced);
+                    let offer = self.numbers.offers(&span, job.effort, None).pop();
+                    self.tell_block(
+                        job,
+                        range,
+                        &offer.map_or(Recipe::basic(model), |offer| offer.settings),
+                    );
+                }
+            }
+        }
+    }
+
+    /// Adds `range` to the block of matches, or to a new one if it cannot be a part of that.
+    fn parse(&mut self, job: &mut Job, range: Range<usize>, isa: Option<Isa>) {
+        if !self.parser.can_extend(isa, range.end) {
+            self.end_matches(job);
+        }
+        self.parser.extend(job.window, range, isa, &self.repeats.found);
+    }
+
+    fn end_matches(&mut self, job: &mut Job) {
+        if let Some((range, isa, sequences)) = self.parser.finish(job.window) {
+            let recipe =
+                isa.map_or(Recipe::Matches(sequences), |isa| Recipe::Program(isa, sequences));
+            (job.tell)(Step::Block(range, &recipe));
+        }
+    }
+
+    /// Tells of a block without matches, after those before it.
+    fn tell_block(&mut self, job: &mut Job, range: Range<usize>, recipe: &Recipe) {
+        self.end_matches(job);
+        (job.tell)(Step::Block(range, recipe));
+    }
+}
+
+/// The best of `offers`, if it clearly beats a single plane.
+fn best_of(offers: Vec<Offer>, span: &Span) -> Option<Offer> {
+    offers.into_iter().fold(None, |best: Option<Offer>, offer| {
+        let to_beat =
+            best.as_ref().map_or_else(|| clearly_under_plain(span.plain_size()), |best| best.size);
+        if offer.beats(to_beat) { Some(offer) } else { best }
+    })
+}
+
+/// All of `range`: the `parts`, which lie in it in order, and what is between them.
+fn with_gaps<T>(
+    range: Range<usize>,
+    parts: Vec<(Range<usize>, T)>,
+) -> impl Iterator<Item = (Range<usize>, Option<T>)> {
+    let parts = parts.into_iter().map(|(part, kind)| (part, Some(kind)));
+    let pairs =
+        parts.chain([(range.end..range.end, None)]).scan(range.start, |end, (part, kind)| {
+            Some([(std::mem::replace(end, part.end)..part.start, None), (part, kind)])
+        });
+    pairs.flatten().filter(|(part, _)| !part.is_empty())
+}

@@ -1,0 +1,136 @@
+//! Finding long repeats anywhere in a window, whatever they hold.
+//!
+//! Only anchors go in the table, so it covers the whole window and the search is quick. A hit is
+//! then grown both ways.
+
+use std::ops::Range;
+
+use super::thresholds::{LONG_REPEAT, REPEAT_GAP_SHARE};
+use crate::kernel::{HASH_FACTOR, Kernel, word_at};
+use crate::model::matches::Repeat;
+
+/// So many places in 256 are anchors.
+const SHARE: u8 = 2;
+
+/// The table has a slot for every so many bytes of the window.
+const BYTES_PER_SLOT: usize = 128;
+
+/// The bytes after an anchor that must be the same, and so the shortest repeat.
+const KEY: usize = 64;
+
+/// Where only long repeats matter, just these cells of each round are searched. Any number below
+/// `CELLS` is a difference of two of them, so at any offset one cell of a copy meets one of its source.
+const CELL: usize = 512;
+const CELLS: usize = 13;
+const SEARCHED_CELLS: [usize; 4] = [0, 1, 3, 9];
+const ROUND: usize = CELLS * CELL;
+
+/// How far the search runs ahead, so that a repeat is known before its start is dealt with.
+const LEAD: usize = 4 * ROUND;
+
+/// A multiple of the width of any element. A run of one element is left to the models.
+const RUN_PERIOD: usize = 24;
+
+/// The repeats of one window, and the table that finds them.
+#[derive(Default)]
+pub(super) struct Repeats {
+    /// A position plus a tag, as in the finders.
+    table: Vec<u32>,
+    anchors: Vec<u32>,
+    hits: Vec<[usize; 2]>,
+    /// In order, and without those that are over.
+    pub(super) found: Vec<Repeat>,
+    /// A multiple of `ROUND`.
+    searched: usize,
+}
+
+impl Repeats {
+    /// Starts on a window of `len` bytes.
+    pub(super) fn reset(&mut self, len: usize) {
+        self.table.clear();
+        self.table.resize((len / BYTES_PER_SLOT).next_power_of_two().max(2), 0);
+        self.found.clear();
+        self.searched = 0;
+    }
+
+    /// Finds the repeats of `range`, which follows the last one: also short ones, if `is_thorough`.
+    pub(super) fn search(
+        &mut self,
+        kernel: Kernel,
+        window: &[u8],
+        range: Range<usize>,
+        is_thorough: bool,
+    ) {
+        self.found.retain(|repeat| repeat.range.end > range.start);
+        let places = &window[..window.len().saturating_sub(KEY)];
+        while self.searched < places.len().min(range.end + LEAD) {
+            let start = self.searched;
+            self.anchors.clear();
+            if is_thorough {
+                kernel.find_anchors(places, start..start + ROUND, SHARE, &mut self.anchors);
+            } else {
+                let cells = SEARCHED_CELLS.map(|cell| start + cell * CELL);
+                for cell in cells.into_iter().filter(|&cell| cell < places.len()) {
+                    kernel.find_anchors(places, cell..cell + CELL, SHARE, &mut self.anchors);
+                }
+            }
+            self.look_up(window);
+            let end = self.grow_hits(kernel, window, range.start);
+            self.searched = (start + ROUND).max(end - end % ROUND);
+        }
+    }
+
+    /// Enters the anchors. With no branch on what is loaded, the cache misses overlap.
+    fn look_up(&mut self, window: &[u8]) {
+        let (shift, mut count) = (u64::BITS - self.table.len().ilog2(), 0);
+        self.hits.resize(self.anchors.len(), [0; 2]);
+        for at in self.anchors.iter().map(|&at| at as usize) {
+            let key = &window[at..at + KEY];
+            let mix = |hash: u64, word: &[u8; 8]| {
+                hash.rotate_left(23).wrapping_add(u64::from_le_bytes(*word))
+            };
+            let hash = key.as_chunks().0.iter().fold(0, mix);
+            let hash = (hash ^ hash >> 32).wrapping_mul(HASH_FACTOR);
+            let entry = ((hash >> 8) as u32).wrapping_add(at as u32);
+            let old = std::mem::replace(&mut self.table[(hash >> shift) as usize], entry);
+            let offset = entry.wrapping_sub(old) as usize;
+            let is_run = word_at(key, 0) == word_at(key, RUN_PERIOD)
+                && key[..8] == key[2 * RUN_PERIOD..][..8];
+            self.hits[count] = [at, offset];
+            count += usize::from((1..=at).contains(&offset) & !is_run);
+        }
+        self.hits.truncate(count);
+    }
+
+    /// Adds the repeats that the hits lie in, from `start` on. Returns where the last one ends.
+    fn grow_hits(&mut self, kernel: Kernel, window: &[u8], start: usize) -> usize {
+        let mut taken = self.found.last().map_or(start, |last| last.range.end);
+        for &[at, offset] in &self.hits {
+            if at < taken {
+                continue;
+            }
+            let end = kernel.extend_match(window, at, offset);
+            if end >= at + KEY {
+                let earlier =
+                    window[taken..at].iter().rev().zip(window[..at - offset].iter().rev());
+                let start = at - earlier.take_while(|(own, other)| own == other).count();
+                self.found.push(Repeat { range: start..end, offset });
+                taken = end;
+            }
+        }
+        taken
+    }
+
+    /// The parts of `range` that are all but covered by repeats, and long.
+    pub(super) fn long_parts(&self, range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+        let are_close = |first: &Repeat, second: &Repeat| {
+            REPEAT_GAP_SHARE * (second.range.start - first.range.end)
+                <= first.range.len().min(second.range.len())
+        };
+        let runs = self.found.chunk_by(are_close);
+        let runs = runs.map(|run| run[0].range.start..run[run.len() - 1].range.end);
+        let long = runs.filter(|run| run.len() >= LONG_REPEAT);
+        long.map(move |run| run.start.max(range.start)..run.end.min(range.end))
+            .filter(|run| !run.is_empty())
+    }
+}

@@ -1,0 +1,46 @@
+//! The numbers that decide between models. Sizes are those of one byte, in units of [`BIT`].
+
+use crate::code::entropy::BIT;
+
+/// More than a block can cost besides its body: its header, its entry in the index, and for the
+/// second block of a frame, the index itself. So a cut that gains this much gains in the file.
+pub(crate) const BLOCK_OVERHEAD: usize = 96;
+
+/// About what it costs to end a block of matches and start another, with its trees, in bytes.
+pub(super) const CUT_COST: u64 = 400;
+
+/// A repeat of this many bytes saves more than the cuts around it cost, whatever it holds.
+pub(super) const LONG_REPEAT: usize = 8 * 1024;
+
+/// Repeats that lie closer together than one part in this many of their length count as one.
+pub(super) const REPEAT_GAP_SHARE: usize = 8;
+
+/// A longer record takes long to estimate, and in strings such a period is mostly chance.
+pub(super) const MAX_QUICK_RECORD: usize = 48;
+
+/// In records of floats up to this length, matches find much but still lose to decimals.
+pub(super) const MAX_DECIMAL_RECORD: usize = 32;
+
+/// The size that a model must beat to be worth its slower decoding, where a single plane takes `plain`.
+pub(super) fn clearly_under_plain(plain: u64) -> u64 {
+    (plain * 39 / 40).saturating_sub(BIT / 64)
+}
+
+/// Whether matches promise much and the quick models of numbers little, as in programs and
+/// databases. Then the slow searches for numbers are not worth their time.
+pub(super) fn are_strings(promised: u64, quick: u64, plain: u64) -> bool {
+    promised < plain * 3 / 4 && quick > plain * 9 / 10
+}
+
+/// Whether a model's estimate is near enough to the `least` to be tried in full at level 9.
+pub(super) fn is_worth_a_trial(size: u64, least: u64) -> bool {
+    size <= least + least / 8
+}
+
+/// The same for a single plane, whose cuts and sparse pieces the estimate does not see.
+pub(super) fn is_plain_worth_a_trial(plain: u64, least: u64) -> bool {
+    plain <= least + least / 2
+}
+
+/// No more models than this are tried in full.
+pub(super) const MAX_TRIALS: usize = 5;

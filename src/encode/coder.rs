@@ -1,0 +1,115 @@
+//! Writing the blocks of a window as they are planned.
+
+use std::ops::Range;
+
+use super::Bodies;
+use super::trials::Trials;
+use crate::choose::{BLOCK_OVERHEAD, Chooser, Effort, Numbers, Step};
+use crate::format::SHORT_BLOCK;
+use crate::kernel::{Kernel, Prefetch, STEP};
+use crate::model::{Encoder, Model, Recipe};
+use crate::plane::{Plan, Sparse};
+
+/// Under this length, the best level cares for nothing but size.
+const SMALL_INPUT: usize = 64 * 1024;
+
+/// The most that a smaller body can add to its header and its entry in the index, whose numbers
+/// grow. A lone block has no entry.
+const LONGER_NUMBERS: usize = 16;
+const LONGER_NUMBER: usize = 4;
+
+/// Codes windows, and keeps its work buffers from one to the next.
+pub(crate) struct Coder {
+    kernel: Kernel,
+    chooser: Chooser,
+    encoder: Encoder,
+}
+
+impl Coder {
+    pub(crate) fn new(kernel: Kernel) -> Self {
+        Self { kernel, chooser: Chooser::new(kernel), encoder: Encoder::new(kernel) }
+    }
+
+    /// Replaces the blocks of `bodies` with one or more that hold `window`, which is not empty. Their
+    /// bytes are appended. Tells `announce` which part it is about to code, as that is the time to
+    /// pull it into the cache. `upcoming` is the input after `window`, if it is at hand.
+    pub(crate) fn encode(
+        &mut self,
+        [window, upcoming]: [&[u8]; 2],
+        effort: Effort,
+        bodies: &mut Bodies,
+        announce: &mut dyn FnMut(Range<usize>),
+    ) {
+        bodies.blocks.clear();
+        let sparse = match effort.forced {
+            Some(Model::Plain) => Sparse::Never,
+            Some(Model::Sparse) => Sparse::Always,
+            _ => Sparse::WhereSmaller,
+        };
+        let (is_small_input, is_hasty) = (window.len() < SMALL_INPUT, effort.level == 1);
+        let plan = Plan { best: false, is_small_input, is_hasty, sparse };
+        if !effort.is_best() {
+            return self.follow_plan([window, upcoming], effort, plan, bodies, announce);
+        }
+        // The best level starts from what the default makes, so that it is never larger.
+        for part in window.chunks(effort.usual().window_len()) {
+            self.follow_plan([part, &[]], effort.usual(), plan, bodies, &mut |_| {});
+        }
+        let found = self.try_everything(window, effort, Plan { best: true, ..plan });
+        let more_blocks = found.blocks.len().saturating_sub(bodies.blocks.len());
+        let each = if found.blocks.len() == 1 { LONGER_NUMBER } else { LONGER_NUMBERS };
+        if found.bytes.len() + each * found.blocks.len() + BLOCK_OVERHEAD * more_blocks
+            <= bodies.len_from(0)
+        {
+            bodies.truncate(0);
+            bodies.append(&found);
+        }
+    }
+
+    /// Appends the blocks for `window`.
+    fn follow_plan(
+        &mut self,
+        [window, upcoming]: [&[u8]; 2],
+        effort: Effort,
+        plan: Plan,
+        bodies: &mut Bodies,
+        announce: &mut dyn FnMut(Range<usize>),
+    ) {
+        let first = bodies.blocks.len();
+        self.chooser.plan(window, effort, &mut |step| match step {
+            Step::Stretch(range) => {
+                let next = if range.end < window.len() { &window[range.end..] } else { upcoming };
+                bodies.bytes.reserve(range.len() + 4 * STEP);
+                let (next, spare) =
+                    (&next[..next.len().min(SHORT_BLOCK)], bodies.bytes.spare_capacity_mut());
+                self.encoder.set_prefetch(Prefetch::new(next, spare));
+                announce(range);
+            }
+            Step::Block(range, recipe) => {
+                bodies.push_coded(&mut self.encoder, recipe, &window[range], plan)
+            }
+        });
+        // The bound on the size of a file has no room for cuts that do not pay for themselves.
+        let cuts = (bodies.blocks.len() - first).saturating_sub(window.len().div_ceil(SHORT_BLOCK));
+        if cuts > 0 && bodies.len_from(first) + cuts * BLOCK_OVERHEAD > window.len() {
+            bodies.truncate(first);
+            bodies.push_stored(window);
+        }
+    }
+
+    /// Takes the matches of the plan, and finds the blocks between them by trials.
+    fn try_everything(&mut self, window: &[u8], effort: Effort, plan: Plan) -> Bodies {
+        let (kernel, numbers, encoder) = (self.kernel, Numbers::default(), &mut self.encoder);
+        let mut trials = Trials { kernel, numbers, encoder, effort, plan };
+        let (mut found, mut done) = (Bodies::default(), 0);
+        self.chooser.plan(window, effort, &mut |step| {
+            if let Step::Block(range, recipe @ (Recipe::Matches(_) | Recipe::Program(..))) = step {
+                trials.append(&window[done..range.start], &mut found);
+                done = range.end;
+                found.push_coded(trials.encoder, recipe, &window[range], plan);
+            }
+        });
+        trials.append(&window[done..], &mut found);
+        found
+    }
+}

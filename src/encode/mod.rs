@@ -1,0 +1,10 @@
+//! Coding a window: `choose` plans its blocks, and `model` writes their bodies.
+
+mod bodies;
+mod coder;
+#[cfg(test)]
+mod tests;
+mod trials;
+
+pub(crate) use bodies::Bodies;
+pub(crate) use coder::Coder;

@@ -1,0 +1,69 @@
+//! The slow search: coding a block in full with each recipe that stands a chance, and cutting it
+//! where its parts do better with recipes of their own.
+
+use super::Bodies;
+use crate::choose::{BLOCK_OVERHEAD, Effort, Numbers, changes};
+use crate::format::SHORT_BLOCK;
+use crate::kernel::Kernel;
+use crate::model::{Body, Encoder, Model};
+use crate::plane::Plan;
+
+/// How far apart the windows are that look for a change in the data.
+const SPACING: usize = 2 * 1024;
+
+/// With no such change, a block is still halved down to this length.
+const MIN_HALF: usize = 48 * 1024;
+
+/// What a plane must save, in bytes, for the time that its tree takes to read.
+const PLANE_TOLL: usize = 64;
+
+fn cost(bodies: &Bodies, plan: Plan) -> usize {
+    let toll = if plan.is_small_input { 0 } else { PLANE_TOLL };
+    bodies.blocks.iter().map(|body: &Body| body.len + BLOCK_OVERHEAD + toll * body.planes).sum()
+}
+
+/// What the trials work with.
+pub(super) struct Trials<'a> {
+    pub(super) kernel: Kernel,
+    pub(super) numbers: Numbers,
+    pub(super) encoder: &'a mut Encoder,
+    pub(super) effort: Effort,
+    pub(super) plan: Plan,
+}
+
+impl Trials<'_> {
+    /// Appends the smallest blocks without matches that it finds for `bytes`.
+    pub(super) fn append(&mut self, bytes: &[u8], bodies: &mut Bodies) {
+        bytes.chunks(SHORT_BLOCK).for_each(|part| bodies.append(&self.best_blocks(part)));
+    }
+
+    fn best_blocks(&mut self, bytes: &[u8]) -> Bodies {
+        let (effort, plan) = (self.effort, self.plan);
+        let coded = self.numbers.candidates(self.kernel, bytes, effort).into_iter().map(|recipe| {
+            let mut bodies = Bodies::default();
+            bodies.push_coded(self.encoder, &recipe, bytes, plan);
+            bodies
+        });
+        let whole =
+            coded.min_by_key(|bodies| cost(bodies, plan)).expect("there is always a recipe");
+        // One plane has cuts of its own.
+        let is_plain = whole.blocks[0].model <= Model::Sparse;
+        if is_plain && effort.forced.is_some() {
+            return whole;
+        }
+        let parts = changes::parts(self.kernel, bytes, 0..bytes.len(), SPACING);
+        let middle = (bytes.len() / 2).next_multiple_of(8);
+        let halving = (!is_plain && middle >= MIN_HALF).then_some(middle);
+        let Some(cut) = parts[1..]
+            .iter()
+            .map(|part| part.start)
+            .min_by_key(|cut| cut.abs_diff(middle))
+            .or(halving)
+        else {
+            return whole;
+        };
+        let mut parts = self.best_blocks(&bytes[..cut]);
+        parts.append(&self.best_blocks(&bytes[cut..]));
+        if cost(&parts, plan) < cost(&whole, plan) { parts } else { whole }
+    }
+}

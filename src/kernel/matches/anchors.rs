@@ -1,0 +1,60 @@
+//! Anchors: places that are picked by the bytes after them, so that two copies of a long string get
+//! the same ones wherever they lie.
+
+use std::ops::Range;
+
+use crate::kernel::Kernel;
+use crate::kernel::steps::{STEP, Steps};
+
+/// How many bytes pick a place. With fewer, a text of four letters might have no anchors.
+const KEY: usize = 8;
+
+/// One for each two bytes of the key. Zeros and spaces make no anchors with these.
+const FACTORS: [u16; KEY / 2] = [0x9e37, 0x85eb, 0xc2b3, 0x27d5];
+
+impl Kernel {
+    /// Adds to `anchors` about `share` in 256 of the places in `range`, and at most one in each step.
+    pub(crate) fn find_anchors(
+        self,
+        bytes: &[u8],
+        range: Range<usize>,
+        share: u8,
+        anchors: &mut Vec<u32>,
+    ) {
+        let before = anchors.len();
+        anchors.resize(before + range.len() / STEP + 1, 0);
+        let (bytes, slots) = (&bytes[..bytes.len().min(range.end + KEY)], &mut anchors[before..]);
+        let count = dispatch!(self, cpu => find_anchors(cpu, bytes, range.start, share, slots));
+        anchors.truncate(before + count);
+    }
+}
+
+#[inline(always)]
+fn find_anchors<S: Steps>(
+    cpu: S,
+    bytes: &[u8],
+    mut at: usize,
+    share: u8,
+    slots: &mut [u32],
+) -> usize {
+    let (mut count, least) = (0, cpu.splat(share.wrapping_neg()));
+    while let Some(window) = bytes[at..].first_chunk::<{ STEP + KEY }>() {
+        // The lanes are two bytes wide, so even and odd places take a turn each.
+        let mut found = 0;
+        for odd in 0..2 {
+            let pair = |at: usize| u16::from_le_bytes([window[odd + at], window[odd + at + 1]]);
+            let mut hashes = [[0; 2]; STEP / 2];
+            for (lane, hash) in hashes.iter_mut().enumerate() {
+                let term = |nth: usize| pair(2 * (lane + nth)).wrapping_mul(FACTORS[nth]);
+                *hash =
+                    (term(0).wrapping_add(term(1)) ^ term(2).wrapping_add(term(3))).to_le_bytes();
+            }
+            let hashes = cpu.load(&hashes.as_flattened().try_into().expect("a step"));
+            found |= ((cpu.at_least(hashes, least) >> 1) & (u64::MAX / 3)) << odd;
+        }
+        slots[count] = at as u32 + found.trailing_zeros();
+        count += usize::from(found != 0);
+        at += STEP;
+    }
+    count
+}

@@ -1,0 +1,58 @@
+//! Turning the body of a block back into bytes.
+
+use super::body::BodyReader;
+use super::{Model, columns, elements, matches, program, values};
+use crate::error::Fault;
+use crate::format::Version;
+use crate::kernel::{Batch, Kernel, Prefetch};
+use crate::plane;
+
+/// Restores blocks, and keeps its work buffers from one to the next.
+pub(crate) struct Decoder {
+    kernel: Kernel,
+    scratch: Vec<u8>,
+    values: values::Buffers,
+    batches: Vec<Batch>,
+    planes: plane::Decoder,
+}
+
+impl Decoder {
+    pub(crate) fn new(kernel: Kernel) -> Self {
+        let (scratch, values, batches) = Default::default();
+        Self { kernel, scratch, values, batches, planes: plane::Decoder::new(kernel) }
+    }
+
+    /// Fills `window[start..]` from the whole of `body`. What is before that, matches may copy.
+    pub(crate) fn decode(
+        &mut self,
+        (model, version): (Model, Version),
+        body: &[u8],
+        window: &mut [u8],
+        start: usize,
+    ) -> Result<(), Fault> {
+        let out = &mut window[start..];
+        if out.len() > model.max_block() {
+            return Err(Fault::Invalid("a block is too large for its model"));
+        }
+        self.planes.prefetch = Prefetch::new(body, out);
+        let (kernel, scratch, batches) = (self.kernel, &mut self.scratch, &mut self.batches);
+        let body = &mut BodyReader { rest: body, version, decoder: &mut self.planes };
+        match model {
+            Model::Plain | Model::Sparse => body.plane(out),
+            Model::Lanes2 | Model::Lanes4 | Model::Lanes8 => {
+                elements::read(kernel, model, body, scratch, out)
+            }
+            Model::Delta1 | Model::Delta2 | Model::Delta4 | Model::Delta8 => {
+                elements::read(kernel, model, body, scratch, out)
+            }
+            Model::Records | Model::Samples => columns::read(kernel, body, scratch, out),
+            Model::Values => self.values.read(kernel, body, scratch, out),
+            Model::Matches => matches::read(kernel, body, scratch, batches, window, start),
+            Model::Program => program::read(kernel, body, scratch, batches, window, start),
+        }?;
+        match body.rest {
+            [] => Ok(()),
+            _ => Err(Fault::Invalid("its contents end before it does")),
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! What some sequences would take, from a sample of them.
+
+use super::section::planes_in;
+use crate::code::entropy::{BIT, size_from_few};
+use crate::kernel::{ESCAPES, Kernel, STEP, Sequences, room};
+use crate::model::body::pitch;
+use crate::plane::window_starts;
+
+/// A sample is so many runs of a step of sequences, or of bytes.
+const RUNS: usize = 8;
+
+/// About what the tree of a plane takes, for each bit of entropy in its bytes.
+const TREE_BITS: u64 = 48;
+
+/// The size of `sequences` and of the literals in `tail` after them, in units of [`BIT`].
+pub(super) fn size(
+    kernel: Kernel,
+    sequences: Sequences,
+    tail: &[u8],
+    scratch: &mut Vec<u8>,
+) -> u64 {
+    let (list, total) = (sample(sequences.list), sequences.list.len() - 1);
+    let count = list.len() - 1;
+    let space = room(scratch, (1 + ESCAPES) * pitch(count));
+    let lengths = kernel.tokenize(&list, planes_in(space));
+    let planes =
+        planes_in::<{ 1 + ESCAPES }>(space).into_iter().zip([count].into_iter().chain(lengths));
+    let of_planes =
+        planes.map(|(plane, len)| size_of_plane(&plane[..len], len * total / count.max(1)));
+    let literals = if tail.len() > sequences.literals.len() { tail } else { sequences.literals };
+    of_planes.sum::<u64>() + size_of_plane(&sample(literals), sequences.literals.len() + tail.len())
+}
+
+fn sample<T: Copy>(all: &[T]) -> Vec<T> {
+    if all.len() <= RUNS * STEP {
+        return all.to_vec();
+    }
+    let mut sample = Vec::with_capacity(RUNS * STEP);
+    window_starts(all.len(), STEP, RUNS, 2)
+        .for_each(|at| sample.extend_from_slice(&all[at..][..STEP]));
+    sample
+}
+
+/// The size of a plane of `len` bytes like `sample`.
+fn size_of_plane(sample: &[u8], len: usize) -> u64 {
+    if len == 0 {
+        return 0;
+    }
+    let (each, len) = (size_from_few(sample), len as u64);
+    (each * (len + TREE_BITS)).min(8 * BIT * len) + 8 * BIT
+}

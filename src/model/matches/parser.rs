@@ -1,0 +1,183 @@
+//! Parsing a window into sequences: block by block, and each block a part at a time.
+
+use std::ops::Range;
+
+use super::estimate;
+use super::optimal::Optimal;
+use crate::format::LONG_BLOCK;
+use crate::kernel::{Finder, Isa, Kernel, Mark, Parse, STEP, Sequences, Store, Tables};
+
+/// In a shorter window, the greedy finders miss too much, and large tables take long to clear.
+const SMALL_WINDOW: usize = 32 * 1024;
+const SMALL_SLOT_BITS: u32 = 11;
+
+/// What a finder's own match leaves of a repeat is worth a far offset from this length.
+const LEAST_REST: usize = 16;
+
+/// The optimal parse does better by itself on repeats that are shorter than this, and nearer.
+const LEAST_FORCED: usize = 2048;
+const OPTIMAL_REACH: usize = 1 << 20;
+
+/// How matches are found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Method {
+    /// With tables of up to `2^n` slots.
+    Hashed(Finder, u32),
+    Optimal,
+}
+
+/// A long match that is known before the parse.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Repeat {
+    pub(crate) range: Range<usize>,
+    pub(crate) offset: usize,
+}
+
+/// The block that is being parsed.
+#[derive(Clone, Copy, Debug)]
+struct Block {
+    /// If it is a program. It counts from the window's start.
+    isa: Option<Isa>,
+    mark: Mark,
+    end: usize,
+    /// Up to where the finder has had the bytes. The last few of a program may still change.
+    settled: usize,
+}
+
+/// Finds matches, and keeps its tables and work buffers.
+pub(crate) struct Parser {
+    kernel: Kernel,
+    method: Method,
+    /// Whether the tables have been cleared for this window. Many a window never needs them.
+    is_ready: bool,
+    tables: Tables,
+    optimal: Optimal,
+    store: Store,
+    /// While a program is parsed: the window before it as it is, and then the converted block.
+    converted: Vec<u8>,
+    block: Option<Block>,
+    /// What that was before it was last extended.
+    before: Option<Block>,
+}
+
+impl Parser {
+    pub(crate) fn new(kernel: Kernel) -> Self {
+        let (tables, optimal, store, converted, block, before) = Default::default();
+        let (method, is_ready) = (Method::Optimal, false);
+        Self { kernel, method, is_ready, tables, optimal, store, converted, block, before }
+    }
+
+    /// Starts on a window of `len` bytes.
+    pub(crate) fn reset(&mut self, method: Method, len: usize) {
+        self.method = match method {
+            Method::Hashed(..) if len < SMALL_WINDOW => {
+                Method::Hashed(Finder::LazyAndNear, SMALL_SLOT_BITS)
+            }
+            Method::Hashed(finder, slot_bits) => Method::Hashed(finder, slot_bits.min(len.ilog2())),
+            Method::Optimal => Method::Optimal,
+        };
+        (self.is_ready, self.block) = (false, None);
+        self.converted.clear();
+    }
+
+    pub(crate) fn has_block(&self) -> bool {
+        self.block.is_some()
+    }
+
+    /// Whether the block, if there is one, can go on to `end` with bytes of this kind.
+    pub(crate) fn can_extend(&self, isa: Option<Isa>, end: usize) -> bool {
+        self.block.is_none_or(|block| block.isa == isa && end - block.mark.start <= LONG_BLOCK)
+    }
+
+    /// Adds `range` of `window` to the block, or starts one with it. `repeats` come in order.
+    pub(crate) fn extend(
+        &mut self,
+        window: &[u8],
+        range: Range<usize>,
+        isa: Option<Isa>,
+        repeats: &[Repeat],
+    ) {
+        if !std::mem::replace(&mut self.is_ready, true) {
+            match self.method {
+                Method::Hashed(finder, bits) => self.tables.reset(finder, bits, window.len()),
+                Method::Optimal => self.optimal.reset(window.len()),
+            }
+        }
+        self.before = self.block;
+        let (start, end) = (range.start, range.end);
+        let block =
+            self.block.unwrap_or(Block { isa, mark: Mark::first(start), end, settled: start });
+        let (bytes, repeats) = match isa {
+            None => (&window[..end], repeats),
+            Some(isa) => {
+                self.converted.extend_from_slice(&window[self.converted.len()..end]);
+                let (start, done) = (block.mark.start, block.settled - block.mark.start);
+                let code = &mut self.converted[start..];
+                let done = self.kernel.make_calls_absolute(isa.seen_from(start), code, done);
+                // The conversion has made the copies differ.
+                (&self.converted[..start + done], &[][..])
+            }
+        };
+        let mut parse = Parse::resume(bytes, &mut self.store, block.mark);
+        let mut search = |range: Range<usize>, parse: &mut Parse| match self.method {
+            // A finder stops a step before the end of its bytes, and now there are more.
+            Method::Hashed(finder, _) => {
+                let range = range.start.saturating_sub(STEP)..range.end;
+                self.kernel.find_matches(finder, &mut self.tables, range, parse)
+            }
+            Method::Optimal => self.optimal.parse(range, parse),
+        };
+        let is_forced = |repeat: &&Repeat| {
+            self.method != Method::Optimal
+                || repeat.range.len() >= LEAST_FORCED
+                || repeat.offset >= OPTIMAL_REACH
+        };
+        let mut at = block.settled;
+        for Repeat { range, offset } in repeats.iter().filter(is_forced) {
+            let range = range.start.max(at)..range.end.min(end);
+            if range.len() >= LEAST_REST {
+                search(at..range.start, &mut parse);
+                if parse.end() + LEAST_REST <= range.end {
+                    parse.push_grown(range.start, range.end, *offset);
+                }
+                at = parse.end().max(range.start);
+            }
+        }
+        search(at..bytes.len(), &mut parse);
+        self.block = Some(Block { isa, mark: parse.mark(), end, settled: bytes.len() });
+    }
+
+    /// The size of a byte of what was last added, in units of [`BIT`](crate::code::entropy::BIT).
+    pub(crate) fn estimate(&self, window: &[u8], scratch: &mut Vec<u8>) -> u64 {
+        let block = self.block.expect("something was added");
+        let from = self.before.map_or(Mark::first(block.mark.start), |before| before.mark);
+        let (added, tail) =
+            (self.store.between(from, block.mark), &window[block.mark.end..block.end]);
+        estimate::size(self.kernel, added, tail, scratch) / (block.end - from.end) as u64
+    }
+
+    /// Leaves what was last added, which was no program, out of the block. Later matches may still
+    /// copy from it.
+    pub(crate) fn drop_last(&mut self) {
+        self.block = self.before;
+    }
+
+    /// Ends the block, if there is one. Returns its place, its instruction set and its sequences.
+    pub(crate) fn finish(
+        &mut self,
+        window: &[u8],
+    ) -> Option<(Range<usize>, Option<Isa>, Sequences<'_>)> {
+        let Block { isa, mark, end, .. } = self.block.take()?;
+        let bytes = if isa.is_some() { &self.converted } else { window };
+        let last = Parse::resume(&bytes[..end], &mut self.store, mark).finish();
+        self.converted.truncate(mark.start);
+        let sequences = self.store.between(Mark::first(mark.start), last);
+        Some((mark.start..end, isa.map(|isa| isa.seen_from(mark.start)), sequences))
+    }
+
+    /// Frees the copy of a window that is longer than `len`.
+    pub(crate) fn shrink_to(&mut self, len: usize) {
+        self.converted.clear();
+        self.converted.shrink_to(len);
+    }
+}

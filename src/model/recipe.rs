@@ -1,0 +1,48 @@
+//! A model with its settings.
+
+use super::{Model, columns, elements, values};
+use crate::kernel::{Isa, Sequences};
+
+/// All that is needed to code a block. Settings that were meant for other bytes still restore them.
+#[derive(Clone, Debug)]
+pub(crate) enum Recipe<'a> {
+    Plain,
+    Elements(elements::Layout),
+    Records(columns::Layout),
+    Samples(columns::Layout),
+    Values(values::Settings),
+    Matches(Sequences<'a>),
+    Program(Isa, Sequences<'a>),
+}
+
+impl Recipe<'_> {
+    /// The simplest settings of a model that has no matches.
+    pub(crate) fn basic(model: Model) -> Self {
+        match model {
+            Model::Records => Self::Records(columns::Layout::default()),
+            Model::Samples => Self::Samples(columns::Layout::default()),
+            Model::Values => Self::Values(values::Settings::default()),
+            _ => elements::Layout::from_byte(model, 0).map_or(Self::Plain, Self::Elements),
+        }
+    }
+
+    pub(crate) fn model(&self) -> Model {
+        match self {
+            Self::Plain => Model::Plain,
+            Self::Elements(layout) => layout.model,
+            Self::Records(_) => Model::Records,
+            Self::Samples(_) => Model::Samples,
+            Self::Values(_) => Model::Values,
+            Self::Matches(_) => Model::Matches,
+            Self::Program(..) => Model::Program,
+        }
+    }
+
+    /// How many bytes before the block it copies from.
+    pub(crate) fn reach(&self) -> usize {
+        match self {
+            Self::Matches(sequences) | Self::Program(_, sequences) => sequences.reach,
+            _ => 0,
+        }
+    }
+}

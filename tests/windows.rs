@@ -1,0 +1,288 @@
+//! Matches that reach across blocks, and every way to read them.
+
+mod common;
+mod reference;
+
+use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
+use std::sync::mpsc;
+use std::time::Duration;
+
+use common::data::{self, Random};
+use common::fields::{Block, Frame, RUN};
+use common::{Awkward, BLOCK, compress_with, outcome, reader_of, restore_on};
+use huff::{Decoder, Error, Model, Options, SeekDecoder};
+
+const MIB: usize = 1 << 20;
+
+fn size(bytes: &[u8], options: &Options) -> usize {
+    let packed = compress_with(bytes, options);
+    assert!(huff::decompress(&packed).unwrap() == bytes);
+    packed.len()
+}
+
+/// Several windows of 1 MiB, in each of which matches cross blocks of other models.
+fn mixed() -> (Vec<u8>, Options) {
+    let part = |seed: u64| {
+        let (prose, weights) = (data::prose(90_000, seed), data::float32(150_000, seed));
+        let program = data::program(120_000, seed % 2 == 0, seed);
+        [&prose[..], &weights, &program, &prose[999..], &weights[3..], &program].concat()
+    };
+    ((0..5).flat_map(part).collect(), Options::default().long(20))
+}
+
+#[test]
+fn whatever_comes_twice_is_stored_once() {
+    let kinds: [fn(usize, u64) -> Vec<u8>; 7] = [
+        data::noise,
+        data::bfloat16,
+        data::prose,
+        |len, seed| data::signal(len, 2, 2, 200, seed),
+        |len, seed| data::skewed(len, 4, 0, seed),
+        |len, seed| data::program(len, false, seed),
+        |len, seed| data::program(len, true, seed),
+    ];
+    let mut random = Random::new(1);
+    for round in 0..70 {
+        let len = [20_000, 100_000][round % 2] + random.below([80_000, 400_000][round % 2]);
+        let first = kinds[round % 7](len, random.word());
+        let [before, between] = [0, 0].map(|_| {
+            kinds[random.below(7)]([0, random.below(300_000)][random.below(2)], random.word())
+        });
+        let options = Options::default().level(if round < 63 { 3 } else { 6 });
+        let once = [&before[..], &first, &between].concat();
+        let copy =
+            size(&[&once[..], &first].concat(), &options).saturating_sub(size(&once, &options));
+        let most = size(&first, &options) / if len < 100_000 { 4 } else { 10 };
+        assert!(copy <= most, "round {round}: {copy} for {len}, over {most}");
+    }
+}
+
+#[test]
+fn a_long_window_finds_a_far_copy_with_insertions() {
+    let first = data::noise(17 * MIB, 1);
+    let copy = first.chunks(100_000).flat_map(|part| [part, b"new"]).collect::<Vec<_>>().concat();
+    let bytes = [&first[..], &copy].concat();
+    assert!(size(&bytes, &Options::default()) > bytes.len());
+    let packed = compress_with(&bytes, &Options::default().level(2).long(26));
+    assert!(packed.len() < first.len() + 5000, "{}", packed.len());
+    assert!(restore_on(2, &packed).0 == bytes);
+    // With too little memory for a window on each thread, the rest of it is restored in turn.
+    let (options, mut restored) =
+        (Options::default().threads(2).memory_budget(64 << 20), Vec::new());
+    huff::decompress_at(reader_of(&packed), &mut restored, &options).unwrap();
+    assert!(restored == bytes);
+}
+
+#[test]
+fn the_reference_reads_an_offset_of_four_bytes() {
+    let part = data::noise(20_000, 1);
+    let bytes = [&part[..], &vec![0; 5 * MIB], &part].concat();
+    let decoded = reference::decode(&huff::compress(&bytes)).unwrap();
+    assert!(decoded.bytes == bytes && decoded.features.contains("four-byte offset"));
+}
+
+#[test]
+fn the_window_is_clamped_and_level_1_has_none() {
+    let long = |bits: u8| Options::default().long(bits);
+    assert_eq!((long(0), long(99)), (long(18), long(30)));
+    let bytes = data::noise(BLOCK, 1).repeat(2);
+    assert!(
+        compress_with(&bytes, &long(27).level(1))
+            == compress_with(&bytes, &Options::default().level(1))
+    );
+    assert!(size(&bytes, &long(18)) > bytes.len() && size(&bytes, &long(19)) < BLOCK + 500);
+}
+
+#[test]
+fn every_writer_and_reader_agrees_on_any_number_of_threads() {
+    let (bytes, options) = mixed();
+    let packed = compress_with(&bytes, &options);
+    assert!(packed.len() < size(&bytes, &Options::default().level(2)) * 4 / 5);
+    for threads in [1, 3] {
+        let (options, mut streamed, mut positioned) =
+            (options.clone().threads(threads), Vec::new(), Vec::new());
+        huff::compress_stream(&bytes[..], &mut streamed, &options).unwrap();
+        huff::compress_at(reader_of(&bytes), &mut positioned, &options).unwrap();
+        let mut encoder = huff::Encoder::with_options(Vec::new(), &options);
+        encoder.write_all(&bytes).unwrap();
+        let all =
+            [streamed, positioned, encoder.finish().unwrap(), compress_with(&bytes, &options)];
+        assert!(all.iter().all(|other| *other == packed));
+
+        let (mut sliced, mut trickled) = (vec![0; bytes.len()], Vec::new());
+        huff::decompress_into_with(&packed, &mut sliced, &options).unwrap();
+        huff::decompress_stream(Awkward::new(&packed[..]), &mut trickled, &options).unwrap();
+        let all = [
+            sliced,
+            trickled,
+            restore_on(threads, &packed).0,
+            huff::decompress_with(&packed, &options).unwrap(),
+        ];
+        assert!(all.iter().all(|other| *other == bytes));
+    }
+}
+
+#[test]
+fn seeks_and_skips_land_anywhere() {
+    let ((bytes, options), mut random) = (mixed(), Random::new(1));
+    let packed = compress_with(&bytes, &options);
+    let (mut seeker, mut part) = (SeekDecoder::new(Cursor::new(&packed)).unwrap(), [0; 5000]);
+    for _ in 0..20 {
+        let (mut skipper, mut at) = (Decoder::new(&packed[..]), 0);
+        for _ in 0..3 {
+            let skip = random.below(bytes.len() / 4);
+            assert_eq!(skipper.skip(skip as u64).unwrap(), skip as u64);
+            seeker.seek(SeekFrom::Start((at + skip) as u64)).unwrap();
+            for reader in [&mut skipper as &mut dyn Read, &mut seeker] {
+                reader.read_exact(&mut part).unwrap();
+                assert!(part == bytes[at + skip..][..part.len()]);
+            }
+            at += skip + part.len();
+        }
+    }
+}
+
+/// How many bytes of `packed` are read for the byte at `position`.
+fn read_for(packed: &[u8], position: usize) -> usize {
+    struct Counted<'a>(Cursor<&'a [u8]>, usize);
+    impl Read for Counted<'_> {
+        fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+            self.0.read(out).inspect(|count| self.1 += count)
+        }
+    }
+    impl Seek for Counted<'_> {
+        fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
+            self.0.seek(target)
+        }
+    }
+    let mut decoder = SeekDecoder::new(Counted(Cursor::new(packed), 0)).unwrap();
+    decoder.seek(SeekFrom::Start(position as u64)).unwrap();
+    decoder.read_exact(&mut [0]).unwrap();
+    decoder.get_ref().1
+}
+
+#[test]
+fn a_range_reads_one_window_and_in_an_array_one_block() {
+    let packed = compress_with(&data::prose(4 * MIB, 1), &Options::default().long(20));
+    assert!(read_for(&packed, 3 * MIB - 1) < packed.len() / 3);
+    assert!(read_for(&huff::compress(&data::float32(4 * MIB, 1)), 3 * MIB - 1) < BLOCK);
+}
+
+#[test]
+fn damage_costs_its_block_and_those_that_copy_from_it() {
+    let parts = [1, 2, 3].map(|seed| data::noise(BLOCK, seed));
+    let weights = data::float32(BLOCK, 4);
+    let bytes = [0, 1, 2].map(|nth| &parts[nth][..]).concat();
+    let bytes = [&bytes[..], &parts[0], &weights, &parts[1], &weights[..99_999]].concat();
+    let mut packed = huff::compress(&bytes);
+    packed[BLOCK + 999] ^= 1;
+    let mut recovered = Vec::new();
+    let recovery = huff::recover(&packed[..], &mut recovered, &Options::default()).unwrap();
+    assert_eq!(
+        recovery.lost,
+        [BLOCK as u64..2 * BLOCK as u64, 5 * BLOCK as u64..bytes.len() as u64]
+    );
+    assert!(
+        recovered[..BLOCK] == parts[0]
+            && recovered[2 * BLOCK..5 * BLOCK] == bytes[2 * BLOCK..5 * BLOCK]
+    );
+    for threads in [1, 2] {
+        let (restored, outcome) = restore_on(threads, &packed);
+        assert!(restored == parts[0] && matches!(outcome, Err(Error::Damaged { .. })));
+    }
+}
+
+#[test]
+fn a_cut_or_flipped_window_gives_a_true_prefix() {
+    let ((bytes, options), mut random) = (mixed(), Random::new(2));
+    let packed = compress_with(&bytes, &options);
+    for round in 0..24 {
+        let (mut bad, at) = (packed.clone(), random.below(packed.len()));
+        if round % 2 == 0 {
+            bad.truncate(at)
+        } else {
+            bad[at] ^= 1 << random.below(8)
+        }
+        let ((alone, outcome), (shared, _)) = (restore_on(1, &bad), restore_on(3, &bad));
+        assert!(
+            bytes.starts_with(&alone) && alone == shared && (outcome.is_err() || alone == bytes)
+        );
+    }
+}
+
+#[test]
+fn a_window_past_the_limit_is_damage() {
+    // Only the first block has to be valid, as sizes are known from the headers.
+    let block = Block { size: 4 * MIB, ..Block::new(b"", 9, &[&[RUN, 0]]).in_version_3() };
+    let of = |count: usize| {
+        Frame::of(&[vec![block.clone()], vec![block.clone().continuing(); count - 1]].concat())
+    };
+    assert_eq!(huff::decompressed_size(&of(256), &Options::default()).unwrap(), 1 << 30);
+    assert!(SeekDecoder::new(Cursor::new(of(256))).is_ok());
+    let errors = [
+        huff::decompressed_size(&of(257), &Options::default()).err(),
+        SeekDecoder::new(Cursor::new(of(257))).err(),
+    ];
+    assert!(
+        errors.iter().all(|error| error
+            .as_ref()
+            .unwrap()
+            .to_string()
+            .contains("longer than 1 GiB"))
+    );
+}
+
+#[test]
+fn what_was_flushed_is_restored_before_more_comes() {
+    struct Sent(mpsc::Sender<Vec<u8>>);
+    impl Write for Sent {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            self.0.send(bytes.into()).map(|()| bytes.len()).map_err(io::Error::other)
+        }
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+    let ((input, output), (sender, restored)) = (io::pipe().unwrap(), mpsc::channel());
+    let reader = std::thread::spawn(|| {
+        huff::decompress_stream(input, Sent(sender), &Options::default().threads(2))
+    });
+    let mut encoder = huff::Encoder::new(output);
+    for line in (0..5).map(|seed| data::prose(3000, seed)) {
+        encoder.write_all(&line).and_then(|()| encoder.flush()).unwrap();
+        assert!(restored.recv_timeout(Duration::from_secs(60)).unwrap() == line);
+    }
+    drop(encoder.finish().unwrap());
+    assert_eq!(reader.join().unwrap().unwrap(), 15_000);
+}
+
+#[test]
+fn programs_are_found_at_any_alignment_and_among_other_data() {
+    for (is_arm, head) in [(false, 0), (true, 0), (true, 1), (true, 2), (true, 3)] {
+        let program = data::program(600_000, is_arm, 1);
+        let alone = [&data::text(head, 1), &program[..]].concat();
+        let (as_matches, (as_program, model)) = (
+            outcome(&alone, &Options::default().model(Model::Matches)).0,
+            outcome(&alone, &Options::default()),
+        );
+        assert!(
+            model == Model::Program && as_program < 0.9 * as_matches,
+            "{as_program} {as_matches}"
+        );
+        let parts = [data::prose(100_000 + head, 2), program, data::float32(300_000, 3)];
+        let apart: usize = parts.iter().map(|part| size(part, &Options::default())).sum();
+        assert!(size(&parts.concat(), &Options::default()) < apart + apart / 50);
+    }
+}
+
+#[test]
+fn numbers_that_look_like_calls_are_no_program() {
+    let mut random = Random::new(1);
+    let row = |_| [1000u32, random.below(5000) as u32, 0x9400_0000 + random.below(50) as u32, 0];
+    let table: Vec<u8> = (0..40_000).flat_map(row).flat_map(u32::to_le_bytes).collect();
+    for bytes in [table, data::prose(BLOCK, 1), data::noise(BLOCK, 2)] {
+        let packed = huff::compress(&[data::prose(50_000, 3), bytes].concat());
+        let models = huff::Summary::from_index(Cursor::new(packed)).unwrap().models;
+        assert!(!models.contains_key(&Model::Program));
+    }
+}
