@@ -9,8 +9,8 @@ mod bits;
 mod code;
 #[path = "../src/error.rs"]
 mod error;
-#[path = "../tests/common/fields.rs"]
-mod fields;
+#[path = "../tests/common/forge.rs"]
+mod forge;
 #[path = "../src/kernel/mod.rs"]
 mod kernel;
 #[path = "../tests/common/data.rs"]
@@ -229,7 +229,7 @@ mod blocks {
     /// file. The speed must not fall as they grow.
     #[divan::bench(args = ["sections", "channels", "rows", "dictionaries"], consts = [1, 8], sample_count = 3)]
     fn costliest_models<const SCALE: usize>(bencher: Bencher, kind: &str) {
-        use fields::RUN;
+        use forge::RUN;
         let list = [1, 1, 0, 0, 0, RUN, 0];
         let (model, size, body): (u8, usize, Vec<u8>) = match kind {
             // After the first literal, each section is one match of three bytes.
@@ -244,9 +244,9 @@ mod blocks {
             "rows" => (11, BLOCK, vec![1, 1, 0, 17, 20, RUN, 0]),
             _ => (12, 20, [&[4, 1, 0, 0, 1][..], &list, &list].concat()),
         };
-        let block = fields::Block::new(&vec![0; size], model, &[&body]).in_version_2();
+        let block = forge::Block::new(&vec![0; size], model, &[&body]).in_version_2();
         let count = SCALE * (BLOCK / size).min(1000);
-        let (file, mut out) = (fields::Frame::of(&vec![block; count]), vec![0; count * size]);
+        let (file, mut out) = (forge::Frame::of(&vec![block; count]), vec![0; count * size]);
         throughput(bencher, out.len(), || {
             huff::decompress_into(black_box(&file), &mut out).expect("it is valid")
         });
@@ -258,18 +258,17 @@ mod blocks {
     fn costliest<const LEAVES: u8>(bencher: Bencher, blocks: usize) {
         let leaves: String = (0..LEAVES)
             .map(|byte| {
-                format!("{}{}", if byte + 1 < LEAVES { "0" } else { "" }, fields::leaf(byte))
+                format!("{}{}", if byte + 1 < LEAVES { "0" } else { "" }, forge::leaf(byte))
             })
             .collect();
-        let tree = fields::bits(&format!("0 {leaves}"));
+        let tree = forge::bits(&format!("0 {leaves}"));
         // A piece must hold about as many bytes as it takes, since a body cannot outgrow its block.
         let len: usize = if LEAVES == 2 { 8 } else { 32 };
-        let piece = |header: usize| {
-            [fields::varint(header as u64), tree.clone(), vec![0; len / 8]].concat()
-        };
-        let kind = usize::from(fields::ORDERED);
+        let piece =
+            |header: usize| [forge::varint(header as u64), tree.clone(), vec![0; len / 8]].concat();
+        let kind = usize::from(forge::ORDERED);
         let body = [piece(len << 4 | kind).repeat(BLOCK / len - 1), piece(kind)].concat();
-        let file = fields::Frame::of(&vec![fields::Block::new(&[0; BLOCK], 0, &[&body]); blocks]);
+        let file = forge::Frame::of(&vec![forge::Block::new(&[0; BLOCK], 0, &[&body]); blocks]);
         let mut out = vec![0; blocks * BLOCK];
         throughput(bencher, out.len(), || {
             huff::decompress_into(black_box(&file), &mut out).expect("it is valid")

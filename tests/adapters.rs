@@ -82,13 +82,16 @@ fn an_encoder_goes_on_after_its_writer_has_failed() {
         }
     }
     let bytes = data::text(9 * BLOCK, 1);
+    let options = Options::default().long(20);
     let (mut encoder, mut rest, mut failures) =
-        (Encoder::new(Blocking(Vec::new(), false)), &bytes[..], 0);
+        (Encoder::with_options(Blocking(Vec::new(), false), &options), &bytes[..], 0);
     while !rest.is_empty() {
         encoder.write(rest).map_or_else(|_| failures += 1, |taken| rest = &rest[taken..]);
     }
     while encoder.flush().is_err() {}
-    assert!(failures > 10 && encoder.finish().unwrap().0 == huff::compress(&bytes));
+    assert!(
+        failures > 10 && encoder.finish().unwrap().0 == common::compress_with(&bytes, &options)
+    );
 }
 
 #[test]

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::io::{Cursor, Read};
 
-use common::fields::*;
+use common::forge::*;
 use common::{golden_files, repository, restore_on};
 use huff::{Error, Model};
 use reference::Rejection;

@@ -8,7 +8,7 @@ use std::io::{self, Cursor, Read};
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::SeqCst;
 
-use common::fields::*;
+use common::forge::*;
 use common::{BLOCK, data};
 use huff::{Error, Options};
 
@@ -119,13 +119,19 @@ fn streams_take_the_same_memory_at_any_length() {
     fn repeated(bytes: &[u8], times: usize) -> Box<dyn Read + Send + '_> {
         (0..times).fold(Box::new(io::empty()), |rest, _| Box::new(bytes.chain(rest)))
     }
-    for times in [10, 400] {
-        let peak = peak_of(|| {
-            huff::compress_stream(repeated(&bytes, times), io::sink(), &options).unwrap();
-            huff::decompress_stream(repeated(&packed, times), io::sink(), &options).unwrap();
-            huff::recover(repeated(&packed, times), io::sink(), &options).unwrap();
-        });
-        assert!(peak < 12 << 20, "{peak}");
+    for (level, limit) in [(2, 12 << 20), (3, 64 << 20)] {
+        let options = options.clone().level(level);
+        for times in [40, 400] {
+            let peak = peak_of(|| {
+                huff::compress_stream(repeated(&bytes, times), io::sink(), &options).unwrap();
+                huff::decompress_stream(repeated(&packed, times), io::sink(), &options).unwrap();
+                huff::recover(repeated(&packed, times), io::sink(), &options).unwrap();
+            });
+            assert!(
+                peak < limit && peak as u64 <= options.work_memory(u64::MAX),
+                "{level}: {peak}"
+            );
+        }
     }
 }
 

@@ -135,7 +135,8 @@ fn long_stretches_that_are_overwritten_cut_out_or_put_in() {
 fn a_huff_file_stored_inside_a_block_is_not_mistaken_for_the_outer_one() {
     let parts: Vec<Vec<u8>> = (0..400).map(|seed| data::noise(5000, seed)).collect();
     let bytes = [frame_of(&parts[..20]).0, huff::compress(&parts[20]), frame_of(&parts).0].concat();
-    let packed = huff::compress(&bytes);
+    // With this model, the parts that come twice are stored twice.
+    let packed = common::compress_with(&bytes, &Options::default().model(huff::Model::Records));
     assert!(packed[..BLOCK].windows(20_000).any(|stored| stored == &bytes[..20_000]));
     for at in [6, 100, 2 * BLOCK + 200] {
         let lost = blocks(at / BLOCK..at / BLOCK + 1, BLOCK);

@@ -16,9 +16,14 @@ _Out = TypeVar("_Out")
 _DEFAULTS = options()
 
 
-def compress(data: _Data, level: int = DEFAULT_LEVEL, threads: int = 1) -> bytes:
-    """Compress a C-contiguous buffer at a level from 1 to 9. With threads=0, use every core."""
-    return _native.compress(data, options(level=level, threads=threads))
+def compress(
+    data: _Data, level: int = DEFAULT_LEVEL, threads: int = 1, *, long: int | None = None
+) -> bytes:
+    """Compress a C-contiguous buffer at a level from 1 to 9. With threads=0, use every core.
+
+    With `long`, from 18 to 30, matches reach through 2**long bytes. True stands for 27.
+    """
+    return _native.compress(data, options(level=level, threads=threads, long=long))
 
 
 @overload

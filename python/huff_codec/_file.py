@@ -28,7 +28,7 @@ class HuffFile(io.BufferedIOBase):
     """A binary file object that restores what it reads, or compresses what is written to it.
 
     `file` is a path, or a file object, which is left open. `mode` is "r", "w", "a" or "x", with or
-    without "b". `level`, which gzip calls `compresslevel`, and `threads` are for writing.
+    without "b". `level`, which gzip calls `compresslevel`, `threads` and `long` are for writing.
     """
 
     def __init__(
@@ -39,6 +39,7 @@ class HuffFile(io.BufferedIOBase):
         threads: int = 1,
         *,
         compresslevel: int | None = None,
+        long: int | None = None,
     ) -> None:
         """Open `file`."""
         # An open file has one of these two, and a closed one neither.
@@ -52,7 +53,7 @@ class HuffFile(io.BufferedIOBase):
         compressor = None
         if self.mode != "rb":
             level = chosen_level(level, compresslevel)
-            compressor = Compressor(options(level=level, threads=threads))
+            compressor = Compressor(options(level=level, threads=threads, long=long))
         if isinstance(file, str | bytes | os.PathLike):
             self._file: IO[bytes] = open(file, self.mode, buffering=0)
             self._owned = self._file

@@ -21,6 +21,7 @@ def open(
     *,
     threads: int = 1,
     compresslevel: int | None = None,
+    long: int | None = None,
 ) -> HuffFile: ...
 
 
@@ -35,6 +36,7 @@ def open(
     *,
     threads: int = 1,
     compresslevel: int | None = None,
+    long: int | None = None,
 ) -> io.TextIOWrapper: ...
 
 
@@ -49,6 +51,7 @@ def open(
     *,
     threads: int = 1,
     compresslevel: int | None = None,
+    long: int | None = None,
 ) -> HuffFile | io.TextIOWrapper: ...
 
 
@@ -62,9 +65,12 @@ def open(
     *,
     threads: int = 1,
     compresslevel: int | None = None,
+    long: int | None = None,
 ) -> HuffFile | io.TextIOWrapper:
     """Open a path or a file object as `gzip.open` does. A "t" in `mode` gives text."""
-    binary = partial(HuffFile, file, level=level, threads=threads, compresslevel=compresslevel)
+    binary = partial(
+        HuffFile, file, level=level, threads=threads, compresslevel=compresslevel, long=long
+    )
     if mode not in ("rt", "wt", "at", "xt"):
         if (encoding, errors, newline) != (None, None, None):
             raise ValueError("encoding, errors and newline are for text modes only")

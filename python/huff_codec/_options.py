@@ -8,6 +8,8 @@ from ._native import Options
 
 DEFAULT_LEVEL: Final = 3
 _NO_LIMIT: Final = 2**64 - 1
+# What `long=True` stands for, as in the command and in zstd.
+_USUAL_LONG: Final = 27
 # zlib's levels that huff lacks: its default, and no compression.
 _ZLIB_LEVELS: Final = {-1: DEFAULT_LEVEL, 0: 1}
 
@@ -29,8 +31,20 @@ def chosen_level(level: int, compresslevel: int | None) -> int:
     return _ZLIB_LEVELS.get(operator.index(compresslevel), compresslevel)
 
 
+def _window_bits(long: int | None) -> int | None:
+    if long is None or isinstance(long, bool):
+        return _USUAL_LONG if long else None
+    if not 18 <= operator.index(long) <= 30:
+        raise ValueError(f"long must be True or from 18 to 30, not {long}")
+    return operator.index(long)
+
+
 def options(
-    *, level: int = DEFAULT_LEVEL, threads: int = 1, max_size: int | None = None
+    *,
+    level: int = DEFAULT_LEVEL,
+    threads: int = 1,
+    max_size: int | None = None,
+    long: int | None = None,
 ) -> Options:
     """Check the settings, and put them in the form that the native calls take."""
     count = operator.index(threads)
@@ -39,4 +53,5 @@ def options(
         raise ValueError(f"threads must be 0 or more, not {threads}")
     if limit < 0:
         raise ValueError("max_size must not be negative")
-    return Options(checked_level(level), min(count, sys.maxsize), min(limit, _NO_LIMIT))
+    count, limit = min(count, sys.maxsize), min(limit, _NO_LIMIT)
+    return Options(checked_level(level), count, limit, _window_bits(long))

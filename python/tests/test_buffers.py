@@ -1,7 +1,9 @@
 import array
 import ctypes
+import io
 import mmap
 import pickle
+import random
 import subprocess
 import sys
 import threading
@@ -10,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import huff_codec
 from huff_codec import HuffError, compress, decompress
 
 TEXT = b"".join(b"line %d of a log\n" % (number * 7919 % 1000) for number in range(100_000))
@@ -201,7 +204,7 @@ for size, level, spare in cases:
         limit = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize() + spare
         resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
         try:
-            huff_codec.compress(data, level)
+            compress(data, level)
         except MemoryError:
             os._exit(1)
         os._exit(0)
@@ -209,3 +212,18 @@ for size, level, spare in cases:
 assert statuses == {0, 1}, statuses
 """
     subprocess.run([sys.executable, "-P", "-c", script], input=TEXT, check=True)
+
+
+def test_long_finds_a_far_copy_that_a_file_can_seek_in() -> None:
+    data = random.Random(1).randbytes(9 << 20) * 2
+    packed = compress(data, long=True)
+    assert len(packed) < 0.51 * len(data) < 0.52 * len(compress(data))
+    written = io.BytesIO()
+    with huff_codec.open(written, "wb", long=27) as file:
+        file.write(data)
+    assert written.getvalue() == packed
+    with huff_codec.open(io.BytesIO(packed)) as file:
+        for position in [len(data) - 99, 5, 10 << 20]:
+            assert (file.seek(position), file.read(99)) == (position, data[position:][:99])
+    with pytest.raises(ValueError, match="from 18 to 30"):
+        compress(data, long=31)

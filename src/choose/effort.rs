@@ -16,10 +16,9 @@ struct Level {
     tables: u64,
 }
 
-const FAST: Level = Level { method: Method::Hashed(Finder::Hasty, 14), window_bits: 20, tables: 1 };
-const USUAL: Level =
-    Level { method: Method::Hashed(Finder::Greedy, 17), window_bits: 23, tables: 2 };
-const LAZY: Level = Level { method: Method::Hashed(Finder::Lazy, 18), window_bits: 23, tables: 4 };
+const FAST: Level = Level { method: Method::Hashed(Finder::Hasty), window_bits: 20, tables: 1 };
+const USUAL: Level = Level { method: Method::Hashed(Finder::Greedy), window_bits: 23, tables: 2 };
+const LAZY: Level = Level { method: Method::Hashed(Finder::Lazy), window_bits: 23, tables: 4 };
 const OPTIMAL: Level = Level { method: Method::Optimal, window_bits: 23, tables: 16 };
 
 /// Level 1 has matches only if they are forced.

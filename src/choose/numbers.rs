@@ -1,6 +1,7 @@
 //! Asking the models of numbers what they would make of a span.
 
 use super::Effort;
+use super::promise::Prospect;
 use super::thresholds::{
     MAX_DECIMAL_RECORD, MAX_QUICK_RECORD, MAX_TRIALS, are_strings, is_plain_worth_a_trial,
     is_worth_a_trial,
@@ -27,16 +28,11 @@ impl Numbers {
         self.last = None;
     }
 
-    /// The proposals for `span`, simplest model first. `promised` is what matches may come to.
+    /// The proposals for `span`, simplest model first.
     ///
     /// The quick estimates come first. The best of them is then the size that each slow search has to
-    /// beat, and with the promise, says whether those are worth starting.
-    pub(super) fn offers(
-        &mut self,
-        span: &Span,
-        effort: Effort,
-        promised: Option<u64>,
-    ) -> Vec<Offer> {
+    /// beat, and with the prospect of `matches`, says whether those are worth starting.
+    pub(super) fn offers(&mut self, span: &Span, effort: Effort, matches: Prospect) -> Vec<Offer> {
         let is_quick = |model: &Model| match model {
             Model::Records => span.period().is_none_or(|len| len <= MAX_QUICK_RECORD),
             Model::Samples | Model::Values => false,
@@ -51,7 +47,7 @@ impl Numbers {
         let quick = offers.iter().map(|offer| offer.size).fold(8 * BIT, u64::min);
         let is_worth_asking = |model: &Model| {
             let are_strings =
-                promised.is_some_and(|size| are_strings(size, quick, span.plain_size()));
+                matches != Prospect::Unlikely && are_strings(matches, quick, span.plain_size());
             let may_be_decimals = |len: usize| len % 4 == 0 && len <= MAX_DECIMAL_RECORD;
             !span.is_flat()
                 && (!are_strings
@@ -71,7 +67,7 @@ impl Numbers {
     ) -> Vec<Recipe<'static>> {
         self.reset();
         let span = Span::new(kernel, bytes, 0..bytes.len(), Search::Full);
-        let mut ranked = self.offers(&span, effort, None);
+        let mut ranked = self.offers(&span, effort, Prospect::Unlikely);
         ranked.sort_by_key(|offer| offer.size);
         let plain = if effort.forced.is_some() { u64::MAX } else { span.plain_size() };
         let least = ranked.first().map_or(0, |offer| offer.size.min(plain));

@@ -15,13 +15,14 @@ use std::ops::Range;
 use super::numbers::{Numbers, Offer};
 use super::programs::Programs;
 use super::promise::Promise;
+use super::promise::Prospect::{self, Parsed, Promised, Settled, Unlikely};
 use super::repeats::Repeats;
-use super::thresholds::{CUT_COST, clearly_under_plain};
+use super::thresholds::{CUT_COST, clearly_under_plain, matches_beat_numbers};
 use super::{Effort, changes};
 use crate::code::entropy::BIT;
 use crate::format::{LONG_BLOCK, SHORT_BLOCK};
 use crate::kernel::{Isa, Kernel};
-use crate::model::matches::Parser;
+use crate::model::matches::{Parser, with_tree};
 use crate::model::{Model, Recipe, Search, Span};
 
 /// What the caller is told, in the order of the window.
@@ -101,33 +102,49 @@ impl Chooser {
     /// Gives a span to the model that makes the least of it.
     fn weigh(&mut self, job: &mut Job, range: Range<usize>) {
         let span = Span::new(self.kernel, job.window, range.clone(), Search::Quick);
-        let promised = job.effort.method().and_then(|_| self.promise.estimate(&span));
-        let best = best_of(self.numbers.offers(&span, job.effort, promised), &span);
-        let to_beat = || {
-            best.as_ref().map_or_else(|| clearly_under_plain(span.plain_size()), |best| best.size)
+        // Among matches, a span is parsed at once. Elsewhere that takes a promise, which is quicker.
+        let mut matches = match (self.parser.has_block(), job.effort.method()) {
+            (true, _) => self.propose_matches(job, range.clone()),
+            (false, Some(_)) => self.promise.estimate(&span).map_or(Unlikely, Promised),
+            (false, None) => Unlikely,
         };
-        let recipe = best.as_ref().map_or(&Recipe::Plain, |best| &best.settings);
-        // Among matches, a span needs no promise of its own.
-        if !self.parser.has_block() && promised.is_none_or(|promised| promised >= to_beat()) {
-            return self.tell_block(job, range, recipe);
+        if matches == Settled {
+            return;
         }
+        let best = best_of(self.numbers.offers(&span, job.effort, matches), &span);
+        let wins = |size: u64| match &best {
+            Some(best) => matches_beat_numbers(size, best.size),
+            None => size < clearly_under_plain(with_tree(span.plain_size(), range.len())),
+        };
+        let rival = best.as_ref().map(|best| best.settings.model());
+        if let Promised(promised) = matches
+            && wins(promised + self.promise.excess_against(rival))
+        {
+            matches = self.propose_matches(job, range.clone());
+            self.promise.learn(rival, promised, matches);
+        }
+        match matches {
+            Settled => return,
+            Parsed(size) if wins(size) => return,
+            Parsed(_) => self.parser.drop_last(),
+            Unlikely | Promised(_) => {}
+        }
+        self.tell_block(job, range, &best.map_or(Recipe::Plain, |best| best.settings));
+    }
+
+    /// Parses a span, with any machine code in it as a program.
+    fn propose_matches(&mut self, job: &mut Job, range: Range<usize>) -> Prospect {
         let programs = match job.effort.allows(Model::Program) {
             true => self.programs.find(self.kernel, job.window, range.clone()),
             false => Vec::new(),
         };
-        for (part, isa) in with_gaps(range.clone(), programs) {
-            let spared =
-                if self.parser.has_block() { CUT_COST * 8 * BIT / part.len() as u64 } else { 0 };
-            self.parse(job, part.clone(), isa);
-            // The proposals are for the whole span, and say nothing of what code leaves of it.
-            if part == range
-                && isa.is_none()
-                && self.parser.estimate(job.window, &mut self.scratch) >= to_beat() + spared
-            {
-                self.parser.drop_last();
-                self.tell_block(job, part, recipe);
-            }
+        let (has_code, spares_cut) = (!programs.is_empty(), self.parser.has_block());
+        with_gaps(range.clone(), programs).for_each(|(part, isa)| self.parse(job, part, isa));
+        if has_code {
+            return Settled;
         }
+        let spared = u64::from(spares_cut) * CUT_COST * 8 * BIT / range.len() as u64;
+        Parsed(self.parser.estimate(job.window, &mut self.scratch).saturating_sub(spared))
     }
 
     /// Gives `range` to `model`, with the best settings that it finds.
@@ -142,7 +159,7 @@ impl Chooser {
             _ => {
                 for range in self.spans(job, range) {
                     let span = Span::new(self.kernel, job.window, range.clone(), Search::Forced);
-                    let offer = self.numbers.offers(&span, job.effort, None).pop();
+                    let offer = self.numbers.offers(&span, job.effort, Unlikely).pop();
                     self.tell_block(
                         job,
                         range,

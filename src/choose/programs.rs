@@ -12,7 +12,7 @@ const CELL: usize = 4096;
 const LOOKED_AT: usize = 1024;
 
 /// Code goes on through this many bytes without a gain, as it has tables and long loops.
-const MAX_GAP: usize = 8 * CELL;
+const MAX_GAP: usize = 3 * CELL;
 
 /// How many calls of the sample must gain, to pay for a block.
 const LEAST_GAIN: i32 = 24;

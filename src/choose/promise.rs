@@ -5,8 +5,8 @@
 //! places sees those.
 
 use crate::code::entropy::{BIT, log2};
-use crate::kernel::{HASH_FACTOR, common_prefix, word_at};
-use crate::model::Span;
+use crate::kernel::{HASH_FACTOR, common_prefix, common_suffix, word_at};
+use crate::model::{Model, Span};
 use crate::plane::window_starts;
 
 /// A shorter window has too few anchors to go by, and is simply parsed.
@@ -37,17 +37,46 @@ const MEASURED: usize = 32;
 
 const SLOT_BITS: u32 = 12;
 
+/// What is known of matches in a span. A size is that of one byte.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Prospect {
+    Unlikely,
+    /// By a few looks.
+    Promised(u64),
+    /// By its sequences.
+    Parsed(u64),
+    /// It has machine code, of which no other model makes less.
+    Settled,
+}
+
 /// The anchors of the span, and a table of those of the window so far.
 #[derive(Default)]
 pub(super) struct Promise {
     places: Vec<u32>,
     /// A position, and the low half of its key.
     table: Vec<[u32; 2]>,
+    /// By how much the last parse missed its promise, and which model of numbers was its rival.
+    excess: Option<(Model, u64)>,
 }
 
 impl Promise {
     pub(super) fn reset(&mut self) {
         self.table.clear();
+        self.excess = None;
+    }
+
+    /// Notes how a promise turned out. In an array, the next one is likely to be as wrong.
+    pub(super) fn learn(&mut self, rival: Option<Model>, promised: u64, outcome: Prospect) {
+        self.excess = match outcome {
+            Prospect::Parsed(size) => rival.zip(size.checked_sub(promised)),
+            _ => None,
+        };
+    }
+
+    /// What to add to a promise, for as long as the rival stays the same.
+    pub(super) fn excess_against(&mut self, rival: Option<Model>) -> u64 {
+        self.excess = self.excess.filter(|&(model, _)| Some(model) == rival);
+        self.excess.map_or(0, |(_, excess)| excess)
     }
 
     /// The size of a byte, if matches seem to gain anything. The spans of a window must come in order.
@@ -69,17 +98,16 @@ impl Promise {
     fn far_saving(&mut self, span: &Span) -> u64 {
         let start = span.range.start;
         self.table.resize(1 << SLOT_BITS, [0; 2]);
-        self.places.clear();
         let len = span.range.len();
         let stripes = (len / (SCANNED_SHARE * STRIPE)).max((len / (2 * STRIPE)).min(MIN_STRIPES));
-        for stripe in (stripes > 0)
-            .then(|| window_starts(span.range.len(), STRIPE, stripes, start / STRIPE))
-            .into_iter()
-            .flatten()
-        {
-            let stripe = start + stripe..start + stripe + STRIPE;
-            span.kernel.find_anchors(span.window, stripe, 1, &mut self.places);
-        }
+        let starts =
+            window_starts(len, STRIPE, stripes, start / STRIPE).map(|stripe| start + stripe);
+        span.kernel.find_anchors(
+            span.window,
+            (&starts.collect::<Vec<_>>(), STRIPE),
+            1,
+            &mut self.places,
+        );
         let mut saving = 0;
         let (expected, mut hits) = (stripes * STRIPE / SPACING, 0);
         let mut looked = 0;
@@ -132,8 +160,7 @@ fn near_saving(span: &Span) -> (u64, u64) {
 fn saving_at(span: &Span, at: usize, source: usize) -> u64 {
     let window = span.window;
     let forward = common_prefix(&window[at..window.len().min(at + MEASURED)], &window[source..]);
-    let behind = window[..at].iter().rev().zip(window[..source].iter().rev());
-    let len = forward + behind.take(MEASURED).take_while(|(a, b)| a == b).count();
+    let len = forward + common_suffix(&window[at.saturating_sub(MEASURED)..at], &window[..source]);
     if forward < 6 {
         return 0;
     }

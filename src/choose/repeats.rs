@@ -6,27 +6,32 @@
 use std::ops::Range;
 
 use super::thresholds::{LONG_REPEAT, REPEAT_GAP_SHARE};
-use crate::kernel::{HASH_FACTOR, Kernel, word_at};
+use crate::kernel::{HASH_FACTOR, Kernel, common_suffix, word_at};
 use crate::model::matches::Repeat;
 
-/// So many places in 256 are anchors.
-const SHARE: u8 = 2;
+/// So many places in 256 are anchors: where all bytes are searched, and where only some cells are.
+const SHARE: u8 = 1;
+const SHARE_IN_CELLS: u8 = 4;
 
 /// The table has a slot for every so many bytes of the window.
-const BYTES_PER_SLOT: usize = 128;
+const BYTES_PER_SLOT: usize = 256;
 
 /// The bytes after an anchor that must be the same, and so the shortest repeat.
 const KEY: usize = 64;
 
 /// Where only long repeats matter, just these cells of each round are searched. Any number below
 /// `CELLS` is a difference of two of them, so at any offset one cell of a copy meets one of its source.
-const CELL: usize = 512;
-const CELLS: usize = 13;
-const SEARCHED_CELLS: [usize; 4] = [0, 1, 3, 9];
+const CELL: usize = 256;
+const CELLS: usize = 31;
+const SEARCHED_CELLS: [usize; 6] = [0, 1, 3, 8, 12, 18];
 const ROUND: usize = CELLS * CELL;
 
 /// How far the search runs ahead, so that a repeat is known before its start is dealt with.
 const LEAD: usize = 4 * ROUND;
+
+/// A repeat grows backwards over earlier ones for at most this many times its own length, which
+/// keeps the work in proportion on very repetitive input.
+const MOST_TAKEN_OVER: usize = 4;
 
 /// A multiple of the width of any element. A run of one element is left to the models.
 const RUN_PERIOD: usize = 24;
@@ -37,6 +42,8 @@ pub(super) struct Repeats {
     /// A position plus a tag, as in the finders.
     table: Vec<u32>,
     anchors: Vec<u32>,
+    hashes: Vec<(usize, u64)>,
+    /// A place and an offset.
     hits: Vec<[usize; 2]>,
     /// In order, and without those that are over.
     pub(super) found: Vec<Repeat>,
@@ -65,14 +72,11 @@ impl Repeats {
         let places = &window[..window.len().saturating_sub(KEY)];
         while self.searched < places.len().min(range.end + LEAD) {
             let start = self.searched;
-            self.anchors.clear();
             if is_thorough {
-                kernel.find_anchors(places, start..start + ROUND, SHARE, &mut self.anchors);
+                kernel.find_anchors(places, (&[start], ROUND), SHARE, &mut self.anchors);
             } else {
                 let cells = SEARCHED_CELLS.map(|cell| start + cell * CELL);
-                for cell in cells.into_iter().filter(|&cell| cell < places.len()) {
-                    kernel.find_anchors(places, cell..cell + CELL, SHARE, &mut self.anchors);
-                }
+                kernel.find_anchors(places, (&cells, CELL), SHARE_IN_CELLS, &mut self.anchors);
             }
             self.look_up(window);
             let end = self.grow_hits(kernel, window, range.start);
@@ -83,21 +87,16 @@ impl Repeats {
     /// Enters the anchors. With no branch on what is loaded, the cache misses overlap.
     fn look_up(&mut self, window: &[u8]) {
         let (shift, mut count) = (u64::BITS - self.table.len().ilog2(), 0);
-        self.hits.resize(self.anchors.len(), [0; 2]);
-        for at in self.anchors.iter().map(|&at| at as usize) {
-            let key = &window[at..at + KEY];
-            let mix = |hash: u64, word: &[u8; 8]| {
-                hash.rotate_left(23).wrapping_add(u64::from_le_bytes(*word))
-            };
-            let hash = key.as_chunks().0.iter().fold(0, mix);
-            let hash = (hash ^ hash >> 32).wrapping_mul(HASH_FACTOR);
+        let keys = self.anchors.iter().map(|&at| (at as usize, &window[at as usize..][..KEY]));
+        self.hashes.clear();
+        self.hashes.extend(keys.filter(|(_, key)| !is_run(key)).map(|(at, key)| (at, hash(key))));
+        self.hits.resize(self.hashes.len(), [0; 2]);
+        for &(at, hash) in &self.hashes {
             let entry = ((hash >> 8) as u32).wrapping_add(at as u32);
             let old = std::mem::replace(&mut self.table[(hash >> shift) as usize], entry);
             let offset = entry.wrapping_sub(old) as usize;
-            let is_run = word_at(key, 0) == word_at(key, RUN_PERIOD)
-                && key[..8] == key[2 * RUN_PERIOD..][..8];
             self.hits[count] = [at, offset];
-            count += usize::from((1..=at).contains(&offset) & !is_run);
+            count += usize::from((1..=at).contains(&offset));
         }
         self.hits.truncate(count);
     }
@@ -111,9 +110,11 @@ impl Repeats {
             }
             let end = kernel.extend_match(window, at, offset);
             if end >= at + KEY {
-                let earlier =
-                    window[taken..at].iter().rev().zip(window[..at - offset].iter().rev());
-                let start = at - earlier.take_while(|(own, other)| own == other).count();
+                // It may take the place of shorter ones that were found inside it.
+                let least = taken.saturating_sub(MOST_TAKEN_OVER * (end - at)).max(start);
+                let start = at - common_suffix(&window[least..at], &window[..at - offset]);
+                while self.found.pop_if(|last| last.range.start >= start).is_some() {}
+                let start = self.found.last().map_or(start, |last| last.range.end.max(start));
                 self.found.push(Repeat { range: start..end, offset });
                 taken = end;
             }
@@ -133,4 +134,15 @@ impl Repeats {
         long.map(move |run| run.start.max(range.start)..run.end.min(range.end))
             .filter(|run| !run.is_empty())
     }
+}
+
+fn hash(key: &[u8]) -> u64 {
+    let mix =
+        |hash: u64, word: &[u8; 8]| hash.rotate_left(23).wrapping_add(u64::from_le_bytes(*word));
+    let hash = key.as_chunks().0.iter().fold(0, mix);
+    (hash ^ hash >> 32).wrapping_mul(HASH_FACTOR)
+}
+
+fn is_run(key: &[u8]) -> bool {
+    [RUN_PERIOD, 2 * RUN_PERIOD].iter().all(|&at| word_at(key, at) == word_at(key, 0))
 }

@@ -1,5 +1,6 @@
 //! The numbers that decide between models. Sizes are those of one byte, in units of [`BIT`].
 
+use super::promise::Prospect;
 use crate::code::entropy::BIT;
 
 /// More than a block can cost besides its body: its header, its entry in the index, and for the
@@ -26,10 +27,23 @@ pub(super) fn clearly_under_plain(plain: u64) -> u64 {
     (plain * 39 / 40).saturating_sub(BIT / 64)
 }
 
-/// Whether matches promise much and the quick models of numbers little, as in programs and
-/// databases. Then the slow searches for numbers are not worth their time.
-pub(super) fn are_strings(promised: u64, quick: u64, plain: u64) -> bool {
-    promised < plain * 3 / 4 && quick > plain * 9 / 10
+/// Whether matches are to have a span that a model of numbers can take too. The estimates for numbers
+/// do not see runs, such as those of a fill value, and so can be an eighth too high.
+pub(super) fn matches_beat_numbers(matches: u64, numbers: u64) -> bool {
+    matches + matches / 8 < numbers
+}
+
+/// Whether matches gain much and the `quick` models of numbers little, as in programs and databases.
+/// Then the slow searches for numbers are not worth their time.
+pub(super) fn are_strings(matches: Prospect, quick: u64, plain: u64) -> bool {
+    let is_far_under = |size: u64, other: u64| size < other * 3 / 4;
+    match matches {
+        Prospect::Parsed(size) if is_far_under(size, quick.min(plain)) => true,
+        Prospect::Parsed(size) | Prospect::Promised(size) => {
+            is_far_under(size, plain) && quick > plain * 9 / 10
+        }
+        Prospect::Unlikely | Prospect::Settled => false,
+    }
 }
 
 /// Whether a model's estimate is near enough to the `least` to be tried in full at level 9.

@@ -86,9 +86,11 @@ pub struct Args {
     #[command(flatten)]
     pub level: Level,
 
-    /// Force plain, sparse, lanesN, deltaN, matches,
-    /// records, samples or values
-    #[arg(verbatim_doc_comment)]
+    /// Match within 2^N bytes; N is 18 to 30, or else 27
+    #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true, default_missing_value = "27")]
+    pub long: Option<u8>,
+
+    /// Force a model, such as plain, matches or samples
     #[arg(long, value_name = "NAME", value_parser = model_parser(), ignore_case = true, hide_possible_values = true)]
     pub model: Option<Model>,
 
@@ -244,7 +246,7 @@ fn with_levels_capped(group: &str) -> String {
 }
 
 /// A name may start with a dash. But one of our own options means that the name was left out.
-/// The levels and the hidden spellings have been valid names, and stay so.
+/// The levels, `--long` and the hidden spellings have been valid names, and stay so.
 fn name_parser() -> impl TypedValueParser<Value = PathBuf> {
     PathBufValueParser::new().try_map(|path| {
         let Some(word) = path.to_str().and_then(|text| text.strip_prefix('-')) else {
@@ -254,7 +256,7 @@ fn name_parser() -> impl TypedValueParser<Value = PathBuf> {
             arg.get_short().is_some_and(|short| word.chars().eq([short]))
                 || arg.get_long().is_some_and(|long| word.strip_prefix('-') == Some(long))
         };
-        let is_old_name = word.parse::<u8>().is_ok() || word == "-fast";
+        let is_old_name = word.parse::<u8>().is_ok() || matches!(word, "-fast" | "-long");
         if !is_old_name
             && Args::command().get_arguments().filter(|arg| !arg.is_hide_set()).any(is_word)
         {

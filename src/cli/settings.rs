@@ -94,9 +94,14 @@ impl Settings {
             Action::Compress(Format::Gzip | Format::Text)
             | Action::CodeBits
             | Action::Explain(_)
-                if args.level.0 > Some(1) || args.model.is_some() =>
+                if args.level.0 > Some(1) || args.model.is_some() || args.long.is_some() =>
             {
-                return Err("levels and --model apply to the huff format only");
+                return Err("levels, --long and --model apply to the huff format only");
+            }
+            Action::Compress(_)
+                if args.long.is_some_and(|bits| !huff::Options::LONG_RANGE.contains(&bits)) =>
+            {
+                return Err("--long takes a number from 18 to 30, for windows of 256 KiB to 1 GiB");
             }
             _ if args.output_dir.is_some()
                 && inputs.iter().any(|input| input.as_os_str() == "-") =>
@@ -111,11 +116,14 @@ impl Settings {
             writes_files && !action.is_excerpt() && action != Action::Restore(Extent::Recover);
         let warning = if args.debug && (args.output.is_some() || args.output_dir.is_some()) {
             Some("--debug prints to stdout and writes no file")
+        } else if args.long.is_some() && args.level.0 == Some(1) && args.model.is_none() {
+            Some("--long has no effect at level 1, which looks for no matches")
         } else {
             (args.rm && !is_whole_copy)
                 .then_some("--rm removes a source only after writing all of it to a file")
         };
         let options = args.level.0.into_iter().fold(huff::Options::default(), huff::Options::level);
+        let options = args.long.into_iter().fold(options, huff::Options::long);
         Ok(Self {
             action,
             inputs,

@@ -1,41 +1,65 @@
 //! The coded blocks that a window becomes.
 
+use std::ops::Range;
+
 use crate::format::SHORT_BLOCK;
 use crate::model::{Body, Encoder, Model, Recipe};
 use crate::plane::{self, Plan};
+
+/// The length of the gap before a body, from that and from how many bytes the blocks before it
+/// restore and take.
+type GapLen = Box<dyn Fn(Body, usize, usize) -> usize + Send>;
 
 /// The bodies of consecutive blocks.
 #[derive(Default)]
 pub(crate) struct Bodies {
     pub(crate) blocks: Vec<Body>,
-    /// The bodies come last in here, each after `gap` bytes that are the caller's to fill.
+    /// The bodies come last in here, each after a gap that is the caller's to fill.
     pub(crate) bytes: Vec<u8>,
-    pub(crate) gap: usize,
+    /// Where each block's gap is, and where the block starts in its window.
+    pub(crate) gaps: Vec<(Range<usize>, usize)>,
+    /// Without it, the gaps are empty.
+    pub(crate) gap_len: Option<GapLen>,
+    /// The next block is taken to be like this one, which mostly spares moving it.
+    last: Option<Body>,
 }
 
 impl Bodies {
+    /// Forgets the blocks, and leaves their bytes.
+    pub(super) fn restart(&mut self) {
+        self.blocks.clear();
+        self.gaps.clear();
+    }
+
     /// How many bytes the bodies from block `first` on take, without their gaps.
     pub(super) fn len_from(&self, first: usize) -> usize {
         self.blocks[first..].iter().map(|body| body.len).sum()
     }
 
-    /// Where the gap before block `index` starts.
-    pub(crate) fn start_of(&self, index: usize) -> usize {
-        self.bytes.len() - self.len_from(index) - self.gap * (self.blocks.len() - index)
-    }
-
     pub(crate) fn iter(&self) -> impl Iterator<Item = (Body, &[u8])> {
-        self.blocks.iter().scan(self.start_of(0), |end, &body| {
-            *end += self.gap + body.len;
-            Some((body, &self.bytes[*end - body.len..*end]))
-        })
+        let blocks = self.blocks.iter().zip(&self.gaps);
+        blocks.map(|(&body, (gap, _))| (body, &self.bytes[gap.end..][..body.len]))
     }
 
-    /// Adds the block whose body `write` appends.
-    fn push(&mut self, write: impl FnOnce(&mut Vec<u8>) -> Body) -> Body {
-        self.bytes.resize(self.bytes.len() + self.gap, 0);
+    /// Adds the block of `size` bytes whose body `write` appends.
+    fn push(&mut self, size: usize, write: impl FnOnce(&mut Vec<u8>) -> Body) -> Body {
+        let start = self.bytes.len();
+        let position =
+            self.gaps.last().zip(self.blocks.last()).map_or(0, |((_, at), last)| at + last.size);
+        let offset = self.gaps.first().map_or(0, |(first, _)| start - first.start);
+        let gap_for =
+            |body| self.gap_len.as_ref().map_or(0, |gap_len| gap_len(body, position, offset));
+        let halved = Body { len: size / 2, ..stored(size) };
+        let guess = gap_for(self.last.filter(|last| last.size == size).unwrap_or(halved));
+        self.bytes.resize(start + guess, 0);
         let body = write(&mut self.bytes);
+        let gap = gap_for(Body { len: body.len.min(size + 1), ..body });
+        if gap != guess {
+            self.bytes.splice(start..start + guess, std::iter::repeat_n(0, gap));
+        }
         self.blocks.push(body);
+        self.gaps.push((start..start + gap, position));
+        self.last = Some(body).filter(|body| body.len <= size + 1);
         body
     }
 
@@ -48,7 +72,7 @@ impl Bodies {
         bytes: &[u8],
         plan: Plan,
     ) {
-        if self.push(|out| encoder.write(recipe, bytes, plan, out)).len > bytes.len() {
+        if self.push(bytes.len(), |out| encoder.write(recipe, bytes, plan, out)).len > bytes.len() {
             self.truncate(self.blocks.len() - 1);
             self.push_stored(bytes);
         }
@@ -57,26 +81,30 @@ impl Bodies {
     /// Adds short blocks that hold `bytes` as they are.
     pub(super) fn push_stored(&mut self, bytes: &[u8]) {
         for part in bytes.chunks(SHORT_BLOCK) {
-            self.push(|out| {
+            self.push(part.len(), |out| {
                 plane::write_stored(part, out);
-                let size = part.len();
-                Body { model: Model::Plain, size, len: size + 1, reach: 0, planes: 1 }
+                stored(part.len())
             });
         }
     }
 
     pub(super) fn append(&mut self, later: &Self) {
         for (body, bytes) in later.iter() {
-            self.push(|out| {
+            self.push(body.size, |out| {
                 out.extend_from_slice(bytes);
                 body
             });
         }
     }
 
-    /// Keeps only the first `count` blocks.
+    /// Keeps only the first `count` blocks, of which there are more.
     pub(super) fn truncate(&mut self, count: usize) {
-        self.bytes.truncate(self.start_of(count));
+        self.bytes.truncate(self.gaps[count].0.start);
+        self.gaps.truncate(count);
         self.blocks.truncate(count);
     }
+}
+
+fn stored(size: usize) -> Body {
+    Body { model: Model::Plain, size, len: size + 1, reach: 0, planes: 1 }
 }

@@ -40,7 +40,7 @@ impl Coder {
         bodies: &mut Bodies,
         announce: &mut dyn FnMut(Range<usize>),
     ) {
-        bodies.blocks.clear();
+        bodies.restart();
         let sparse = match effort.forced {
             Some(Model::Plain) => Sparse::Never,
             Some(Model::Sparse) => Sparse::Always,
@@ -110,6 +110,20 @@ impl Coder {
             }
         });
         trials.append(&window[done..], &mut found);
+        // Estimates are least sure where the trees are much of the size.
+        if plan.is_small_input && effort.forced.is_none() {
+            let mut other = Bodies::default();
+            if done > 0 {
+                trials.append(window, &mut other);
+            } else {
+                other = self.try_everything(
+                    window,
+                    Effort { forced: Some(Model::Matches), ..effort },
+                    plan,
+                );
+            }
+            found = std::cmp::min_by_key(found, other, |bodies| bodies.bytes.len());
+        }
         found
     }
 }

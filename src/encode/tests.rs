@@ -20,9 +20,9 @@ fn plan(sparse: Sparse) -> Plan {
     Plan { best: false, is_small_input: false, is_hasty: false, sparse }
 }
 
-const GREEDY: Method = Method::Hashed(Finder::Greedy, 17);
+const GREEDY: Method = Method::Hashed(Finder::Greedy);
 const METHODS: [Method; 4] =
-    [Method::Hashed(Finder::Hasty, 14), GREEDY, Method::Hashed(Finder::Lazy, 18), Method::Optimal];
+    [Method::Hashed(Finder::Hasty), GREEDY, Method::Hashed(Finder::Lazy), Method::Optimal];
 
 /// How to come by a recipe for any bytes.
 #[derive(Clone, Debug)]

@@ -2,10 +2,9 @@
 
 use std::io::Write;
 
-use super::ledger::Ledger;
+use super::ledger::{Ledger, after_block};
 use super::packed::Packed;
-use super::record::{BlockHeader, Entry, MAX_BLOCK_HEADER, MAX_MARKER, NO_BLOCK, Place, Tag};
-use crate::format::LONG_BLOCK;
+use super::record::{BlockHeader, Entry, NO_BLOCK, Place, Tag};
 use crate::pipeline::{Job, Pipeline};
 use crate::{Error, Options};
 
@@ -60,31 +59,35 @@ impl FrameWriter {
     }
 
     /// Like [`write_slice`](Self::write_slice), but on one thread it spares a copy: it codes straight
-    /// into `out`, leaving gaps as long as the last framing was, which is mostly right.
+    /// into `out`, leaving gaps for the framing.
     pub(crate) fn append_slice(&mut self, bytes: &[u8], out: &mut Vec<u8>, options: &Options) {
         if options.threads != 1 {
             return self.write_slice(bytes, out, options).expect("a vector takes any write");
         }
         let mut packed = Packed::default();
-        // For the first block, guess that it will be halved.
-        let size = bytes.len().min(options.effort.window_len()).min(LONG_BLOCK);
-        let likely = Entry { size, body_len: size / 2, model: 0, continues: false };
-        packed.bodies.gap = self.framing.len() + likely.block_len() - likely.body_len;
         let mut upcoming = bytes;
         while let Some(window @ [_, ..]) =
             upcoming.split_off(..options.effort.window_len().min(upcoming.len()))
         {
+            out.append(&mut self.framing);
+            let first = self.ledger.next();
+            packed.bodies.gap_len = Some(Box::new(move |body, position, offset| {
+                let (position, offset) =
+                    (first.position + position as u64, first.offset + offset as u64);
+                let entry =
+                    Entry { size: body.size, body_len: body.len, model: 0, continues: false };
+                (after_block(Place { position, offset }, entry).offset - offset) as usize - body.len
+            }));
             std::mem::swap(out, &mut packed.bodies.bytes);
-            packed.pack_after(window, upcoming, self.ledger.next().position, options);
-            let (mut at, gap) = (packed.bodies.start_of(0), packed.bodies.gap);
+            packed.pack_after(window, upcoming, first.position, options);
             std::mem::swap(out, &mut packed.bodies.bytes);
-            for &header in &packed.headers {
-                let len = self.add_block(header, |framing| {
-                    out.splice(at..at + gap, framing.iter().copied());
-                    framing.len()
+            // Only an index record among the blocks makes their framing longer than its gap.
+            let len = out.len();
+            for (&header, (gap, _)) in packed.headers.iter().zip(&packed.bodies.gaps) {
+                let moved = out.len() - len;
+                self.add_block(header, |framing| {
+                    out.splice(gap.start + moved..gap.end + moved, framing.iter().copied());
                 });
-                at += len + header.entry.body_len;
-                packed.bodies.gap = len.min(MAX_MARKER + MAX_BLOCK_HEADER);
             }
         }
     }

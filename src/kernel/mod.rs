@@ -38,10 +38,10 @@ pub(crate) use byte_set::ByteSet;
 pub(crate) use cpu::{Kernel, dispatch};
 pub(crate) use huffman::forks::Side;
 pub(crate) use matches::calls::{Call, Isa};
-pub(crate) use matches::finders::{Finder, Tables};
+pub(crate) use matches::finders::Finder;
 pub(crate) use matches::replay::Progress;
 pub(crate) use matches::sequence::{
-    HASH_FACTOR, Mark, Parse, Sequence, Sequences, Store, common_prefix, word_at,
+    HASH_FACTOR, Mark, Parse, Sequence, Sequences, Store, common_prefix, common_suffix, word_at,
 };
 pub(crate) use matches::tokens::{Batch, ESCAPES, Escape, offset_class, token};
 #[cfg(test)]

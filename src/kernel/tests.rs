@@ -346,7 +346,7 @@ fn a_copy_gets_the_anchors_of_its_source_at_any_shift() {
     let bytes = skewed(20_000, 4, 0, 1);
     let anchors = |kernel: Kernel, start: usize| {
         let mut anchors = Vec::new();
-        kernel.find_anchors(&bytes, start..bytes.len(), 2, &mut anchors);
+        kernel.find_anchors(&bytes, (&[start], bytes.len()), 2, &mut anchors);
         anchors
     };
     let first = anchors(Kernel::chosen(), 0);

@@ -1,15 +1,15 @@
 //! Limits on memory.
 
-use crate::common::{BLOCK, data, fields};
+use crate::common::{BLOCK, data, forge};
 use crate::sandbox::Sandbox;
 
 #[test]
 fn huge_claims_are_refused_under_a_memory_cap() {
-    let block = fields::Block::stored(b"abc");
+    let block = forge::Block::stored(b"abc");
     let claim =
-        fields::Frame { position: 1 << 60, ..fields::Frame::new().block(&block).block(&block) };
+        forge::Frame { position: 1 << 60, ..forge::Frame::new().block(&block).block(&block) };
     let sandbox = Sandbox::with(&[("index.huf", &claim.index().end())]);
-    sandbox.write("block.huf", &[fields::HEADER, &fields::varint(1 << 60), &[0; 20]].concat());
+    sandbox.write("block.huf", &[forge::HEADER, &forge::varint(1 << 60), &[0; 20]].concat());
     for (name, arguments) in ["index", "block"]
         .into_iter()
         .flat_map(|name| ["-t", "-l", "-d --range 1T:1", "-dc --recover"].map(|way| (name, way)))

@@ -6,6 +6,23 @@ use crate::common::{BLOCK, data};
 use crate::sandbox::Sandbox;
 
 #[test]
+fn long_sets_the_window_and_restoring_needs_no_option() {
+    let bytes = data::noise(2 * BLOCK, 1).repeat(2);
+    let sandbox = Sandbox::with(&[("f", &bytes)]);
+    let size = |options: &str| sandbox.huff(&format!("-c {options} f")).ok().len();
+    assert!(size("-2 --long") < bytes.len() / 2 + 500 && size("--long=19") > bytes.len());
+    sandbox.huff("--long=30 f").ok();
+    assert!(
+        sandbox.huff("-dc f.huf").ok() == bytes
+            && sandbox.huff("-dc --long=31 f.huf").ok() == bytes
+    );
+    assert!(sandbox.huff("-d --range 900K:9 f.huf").ok() == bytes[900 << 10..][..9]);
+    for wrong in ["--long=17", "--long=31", "--long --format gzip"] {
+        assert_eq!(sandbox.huff(&format!("-c {wrong} f")).code, Some(2), "{wrong}");
+    }
+}
+
+#[test]
 fn a_range_comes_from_a_file_or_a_pipe_across_frames() {
     let bytes = data::text(6 * BLOCK, 1);
     let packed: Vec<u8> = bytes.chunks(2 * BLOCK + 777).flat_map(huff::compress).collect();

@@ -30,7 +30,7 @@ fn signal(child: &Child, signal: i32) {
 /// Starts compressing a pipe to `out`, and returns when some of it is written. The command finds
 /// SIGHUP set to `on_hangup`, and SIGINT at its default even if the tests run in the background.
 fn halfway(sandbox: &Sandbox, on_hangup: libc::sighandler_t) -> (Child, PathBuf) {
-    let mut command = sandbox.command("-T2 -o out");
+    let mut command = sandbox.command("-2 -T2 -o out");
     // SAFETY: `signal` is async-signal-safe.
     unsafe {
         command.pre_exec(move || {
@@ -149,7 +149,7 @@ fn an_input_that_grows_or_shrinks_gives_a_valid_file_of_what_was_read() {
     for len in [20 * BLOCK + 5, 50 * BLOCK] {
         let sandbox = Sandbox::with(&[("f", &bytes)]);
         // The full pipe holds the command near the start of the file.
-        let mut child = sandbox.command("-c -T2 f").spawn().unwrap();
+        let mut child = sandbox.command("-c -2 -T2 f").spawn().unwrap();
         let mut first = [0];
         child.stdout.as_mut().unwrap().read_exact(&mut first).unwrap();
         File::options().write(true).open(sandbox.path("f")).unwrap().set_len(len as u64).unwrap();

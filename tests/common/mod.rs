@@ -2,7 +2,7 @@
 #![allow(dead_code)]
 
 pub mod data;
-pub mod fields;
+pub mod forge;
 
 use std::io::{self, Cursor, Read, Write};
 use std::path::{Path, PathBuf};

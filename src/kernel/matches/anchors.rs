@@ -1,8 +1,6 @@
 //! Anchors: places that are picked by the bytes after them, so that two copies of a long string get
 //! the same ones wherever they lie.
 
-use std::ops::Range;
-
 use crate::kernel::Kernel;
 use crate::kernel::steps::{STEP, Steps};
 
@@ -13,19 +11,26 @@ const KEY: usize = 8;
 const FACTORS: [u16; KEY / 2] = [0x9e37, 0x85eb, 0xc2b3, 0x27d5];
 
 impl Kernel {
-    /// Adds to `anchors` about `share` in 256 of the places in `range`, and at most one in each step.
+    /// Replaces `anchors` with about `share` in 256 of the places in the `len` bytes after each of
+    /// `starts`, and at most one in each step.
     pub(crate) fn find_anchors(
         self,
         bytes: &[u8],
-        range: Range<usize>,
+        (starts, len): (&[usize], usize),
         share: u8,
         anchors: &mut Vec<u32>,
     ) {
-        let before = anchors.len();
-        anchors.resize(before + range.len() / STEP + 1, 0);
-        let (bytes, slots) = (&bytes[..bytes.len().min(range.end + KEY)], &mut anchors[before..]);
-        let count = dispatch!(self, cpu => find_anchors(cpu, bytes, range.start, share, slots));
-        anchors.truncate(before + count);
+        anchors.resize(starts.len() * (len / STEP) + 1, 0);
+        let slots = &mut anchors[..];
+        let count = dispatch!(self, cpu => {
+            let mut count = 0;
+            for &start in starts.iter().filter(|&&start| start < bytes.len()) {
+                let bytes = &bytes[..bytes.len().min(start + len + KEY)];
+                count += find_anchors(cpu, bytes, start, share, &mut slots[count..]);
+            }
+            count
+        });
+        anchors.truncate(count);
     }
 }
 

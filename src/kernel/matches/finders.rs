@@ -12,8 +12,8 @@ use crate::kernel::Kernel;
 use crate::kernel::memory::Windows;
 use crate::kernel::steps::{STEP, Step, Steps};
 
-/// No table looks further back. One in so many of 2^32 entries has the wrong key and passes for a hit.
-const MAX_REACH: usize = 1 << 24;
+/// No table looks further back. An entry with another key passes for a hit once in `2^32 / REACH` times.
+const REACH: usize = 1 << 23;
 
 /// Further on than any window goes.
 const NOWHERE: usize = 1 << 31;
@@ -27,35 +27,38 @@ const MIN_LEN: usize = 4;
 /// How much later than another match one at the repeat offset may start, and still be preferred.
 const REPEAT_LEEWAY: usize = 2;
 
-/// A way to find matches, and with which keys.
+/// A finder, with the sizes of its tables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Finder {
-    /// Takes the first match that a table with a key of 7 bytes gives.
+    /// Takes the first match that a table of 64 KiB gives.
     Hasty,
-    /// The same with a key of 6 bytes.
+    /// Takes the longer of the first two, from a table of 256 KiB.
     Greedy,
-    /// Takes the best of five, from tables with keys of 5 and 8 bytes.
+    /// Takes the best of five, from two tables of 1 MiB.
     Lazy,
-    /// The same with a key of 4 bytes, which pays where all offsets are short.
-    LazyAndNear,
+    /// The same with a shorter key, and tables that are quick to clear.
+    LazyInSmallWindow,
 }
 
-/// The hash tables of a finder, which last for a window.
-#[derive(Default)]
-pub(crate) struct Tables {
-    entries: Vec<u32>,
-    slot_bits: u32,
-    reach: usize,
-}
+const HASTY_SLOTS: usize = 1 << 14;
+const GREEDY_SLOTS: usize = 1 << 16;
+const LAZY_SLOTS: usize = 1 << 18;
+const SMALL_SLOTS: usize = 1 << 11;
 
-impl Tables {
-    /// Starts on a window of `len` bytes, with `2^slot_bits` slots in each table.
-    pub(crate) fn reset(&mut self, finder: Finder, slot_bits: u32, len: usize) {
-        let count = if matches!(finder, Finder::Hasty | Finder::Greedy) { 1 } else { 2 };
-        (self.slot_bits, self.reach) = (slot_bits, len.min(MAX_REACH));
-        self.entries.clear();
-        self.entries.resize(count << slot_bits, 0);
+impl Finder {
+    /// How many entries its tables have together. They start a window as zeros.
+    pub(crate) fn entries(self) -> usize {
+        match self {
+            Self::Hasty => HASTY_SLOTS,
+            Self::Greedy => GREEDY_SLOTS,
+            Self::Lazy => 2 * LAZY_SLOTS,
+            Self::LazyInSmallWindow => 2 * SMALL_SLOTS,
+        }
     }
+}
+
+fn tables<const N: usize, const SLOTS: usize>(entries: &mut [u32]) -> &mut [[u32; SLOTS]; N] {
+    entries.as_chunks_mut().0.first_chunk_mut().expect("that is their size")
 }
 
 impl Kernel {
@@ -63,25 +66,26 @@ impl Kernel {
     pub(crate) fn find_matches(
         self,
         finder: Finder,
-        tables: &mut Tables,
+        entries: &mut [u32],
         range: Range<usize>,
         parse: &mut Parse,
     ) {
-        let (first, second) = tables.entries.split_at_mut(1 << tables.slot_bits);
-        let (shift, reach) = (u64::BITS - tables.slot_bits, tables.reach);
-        let (first, second) = (Table { slots: first, shift }, Table { slots: second, shift });
         match finder {
             Finder::Hasty => {
-                dispatch!(self, cpu => greedy::<_, 7>(cpu, first, reach, range, parse))
+                let [table] = tables(entries);
+                dispatch!(self, cpu => greedy::<_, 7, HASTY_SLOTS, false>(cpu, Table(table), range, parse));
             }
             Finder::Greedy => {
-                dispatch!(self, cpu => greedy::<_, 6>(cpu, first, reach, range, parse))
+                let [table] = tables(entries);
+                dispatch!(self, cpu => greedy::<_, 6, GREEDY_SLOTS, true>(cpu, Table(table), range, parse));
             }
             Finder::Lazy => {
-                dispatch!(self, cpu => lazy::<_, 5>(cpu, [first, second], reach, range, parse))
+                let [short, long] = tables(entries);
+                dispatch!(self, cpu => lazy::<_, 5, LAZY_SLOTS>(cpu, Table(short), Table(long), range, parse));
             }
-            Finder::LazyAndNear => {
-                dispatch!(self, cpu => lazy::<_, 4>(cpu, [first, second], reach, range, parse))
+            Finder::LazyInSmallWindow => {
+                let [short, long] = tables(entries);
+                dispatch!(self, cpu => lazy::<_, 4, SMALL_SLOTS>(cpu, Table(short), Table(long), range, parse));
             }
         }
     }
@@ -93,19 +97,16 @@ impl Kernel {
 }
 
 /// For each hash of a key, the latest position plus a tag of further hash bits.
-struct Table<'a> {
-    slots: &'a mut [u32],
-    shift: u32,
-}
+struct Table<'a, const KEY: usize, const SLOTS: usize>(&'a mut [u32; SLOTS]);
 
-impl Table<'_> {
+impl<const KEY: usize, const SLOTS: usize> Table<'_, KEY, SLOTS> {
     /// Enters `at + skip`, where `bytes` are those at `at`. Returns how many bytes lie between it and
     /// where its key was last seen. For another key, the tags make that any number, mostly a huge one.
     #[inline(always)]
-    fn swap<const KEY: usize>(&mut self, bytes: &Step, at: usize, skip: usize) -> usize {
+    fn swap(&mut self, bytes: &Step, at: usize, skip: usize) -> usize {
         let hash = word_at(bytes, skip).wrapping_mul(HASH_FACTOR << (64 - 8 * KEY));
         let entry = ((hash >> 14) as u32).wrapping_add((at + skip) as u32);
-        let old = std::mem::replace(&mut self.slots[(hash >> self.shift) as usize], entry);
+        let old = std::mem::replace(&mut self.0[(hash >> (64 - SLOTS.ilog2())) as usize], entry);
         entry.wrapping_add(!old) as usize
     }
 }
@@ -232,10 +233,9 @@ fn hurry<const PATIENCE: usize>(missed: usize) -> usize {
 }
 
 #[inline(always)]
-fn greedy<S: Steps, const KEY: usize>(
+fn greedy<S: Steps, const KEY: usize, const SLOTS: usize, const LOOKS_ON: bool>(
     cpu: S,
-    mut table: Table,
-    reach: usize,
+    mut table: Table<KEY, SLOTS>,
     range: Range<usize>,
     parse: &mut Parse,
 ) {
@@ -243,36 +243,41 @@ fn greedy<S: Steps, const KEY: usize>(
     while let Some(bytes) = places.get(cursor.at) {
         let repeat = Match::repeating(cpu, window, bytes, cursor.at, cursor.repeat);
         let mut next = cursor.at;
-        let (at, gap) = loop {
+        let (bytes, first, second) = loop {
             let Some(bytes) = places.get(next) else { return };
-            let (first, second) =
-                (table.swap::<KEY>(bytes, next, 0), table.swap::<KEY>(bytes, next, 1));
-            if (first.min(second) < reach) | (next + 1 + REPEAT_LEEWAY >= repeat.start) {
-                break select(
-                    first < reach,
-                    (next, first),
-                    (next + 1, select(second < reach, second, 0)),
-                );
+            let (first, second) = (table.swap(bytes, next, 0), table.swap(bytes, next, 1));
+            if (first.min(second) < REACH) | (next + 1 + REPEAT_LEEWAY >= repeat.start) {
+                break (bytes, first, second);
             }
             next += 2 + hurry::<64>(next - cursor.at);
         };
-        let found = Match::either(
-            at + REPEAT_LEEWAY >= repeat.start,
-            repeat,
-            Match::through(cpu, window, at, gap),
-        );
+        let (at, gap) = select(first < REACH, (next, first), (next + 1, second));
+        let mut found = Match::through(cpu, window, at, select(gap < REACH, gap, 0));
+        if LOOKS_ON {
+            // This is nearly free, as the first source is still on its way from the cache.
+            let third = table.swap(bytes, next, 2);
+            table.swap(bytes, next, 3);
+            let (later, gap) = select(third < REACH, (next + 2, third), (next + 1, second));
+            let other = Match::through(cpu, window, later, select(gap < REACH, gap, 0));
+            let len = |found: Match| found.end as isize - found.start.max(cursor.at) as isize;
+            found = Match::either((gap < REACH) & (len(other) > len(found)), other, found);
+        }
+        let found = Match::either(at + REPEAT_LEEWAY >= repeat.start, repeat, found);
         cursor.take(cpu, window, found, at, parse);
         if let Some(bytes) = window.get(cursor.at - 2) {
-            table.swap::<KEY>(bytes, cursor.at - 2, 0);
+            table.swap(bytes, cursor.at - 2, 0);
+            if LOOKS_ON {
+                table.swap(bytes, cursor.at - 2, 1);
+            }
         }
     }
 }
 
 #[inline(always)]
-fn lazy<S: Steps, const KEY: usize>(
+fn lazy<S: Steps, const KEY: usize, const SLOTS: usize>(
     cpu: S,
-    [mut short, mut long]: [Table; 2],
-    reach: usize,
+    mut short: Table<KEY, SLOTS>,
+    mut long: Table<8, SLOTS>,
     range: Range<usize>,
     parse: &mut Parse,
 ) {
@@ -282,8 +287,8 @@ fn lazy<S: Steps, const KEY: usize>(
         let mut at = cursor.at;
         let (bytes, first) = loop {
             let Some(bytes) = places.get(at) else { return };
-            let gaps = [short.swap::<KEY>(bytes, at, 0), long.swap::<8>(bytes, at, 0)];
-            if (gaps[0].min(gaps[1]) < reach) | (at >= repeat.start) {
+            let gaps = [short.swap(bytes, at, 0), long.swap(bytes, at, 0)];
+            if (gaps[0].min(gaps[1]) < REACH) | (at >= repeat.start) {
                 break (bytes, gaps);
             }
             at += 1 + hurry::<256>(at - cursor.at);
@@ -291,9 +296,9 @@ fn lazy<S: Steps, const KEY: usize>(
         let gaps = [
             (0, first[0]),
             (0, first[1]),
-            (1, short.swap::<KEY>(bytes, at, 1)),
-            (1, long.swap::<8>(bytes, at, 1)),
-            (2, long.swap::<8>(bytes, at, 2)),
+            (1, short.swap(bytes, at, 1)),
+            (1, long.swap(bytes, at, 1)),
+            (2, long.swap(bytes, at, 2)),
         ];
         // About the bits that a match saves, less two for each byte later that it starts.
         let gain = |found: Match, offset_bits: u32| {
@@ -303,22 +308,22 @@ fn lazy<S: Steps, const KEY: usize>(
         let (mut best, mut most) =
             (repeat, select(repeat.start <= at + REPEAT_LEEWAY, gain(repeat, 0), isize::MIN));
         for (skip, gap) in gaps {
-            let is_hit = gap < reach;
+            let is_hit = gap < REACH;
             let found = Match::through(cpu, window, at + skip, select(is_hit, gap, 0));
             let gain = select(is_hit, gain(found, (found.offset | 1).ilog2() + 2), isize::MIN);
             (best, most) = (Match::either(gain > most, found, best), most.max(gain));
         }
         cursor.take(cpu, window, best, at, parse);
         // Some places inside the match, and its last two.
-        short.swap::<KEY>(bytes, at, 2);
+        short.swap(bytes, at, 2);
         for skip in (3..7).take_while(|skip| at + skip + 2 < cursor.at) {
-            short.swap::<KEY>(bytes, at, skip);
-            long.swap::<8>(bytes, at, skip);
+            short.swap(bytes, at, skip);
+            long.swap(bytes, at, skip);
         }
         if let Some(bytes) = window.get(cursor.at - 2) {
             for skip in 0..2 {
-                short.swap::<KEY>(bytes, cursor.at - 2, skip);
-                long.swap::<8>(bytes, cursor.at - 2, skip);
+                short.swap(bytes, cursor.at - 2, skip);
+                long.swap(bytes, cursor.at - 2, skip);
             }
         }
     }

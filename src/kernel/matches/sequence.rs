@@ -56,6 +56,23 @@ pub(crate) fn common_prefix(first: &[u8], second: &[u8]) -> usize {
     len + first[len..].iter().zip(&second[len..]).take_while(|(a, b)| a == b).count()
 }
 
+/// How many bytes `first` and `second` end with in common.
+#[inline(always)]
+pub(crate) fn common_suffix(first: &[u8], second: &[u8]) -> usize {
+    let mut len = 0;
+    for (first, second) in
+        first.as_rchunks::<8>().1.iter().rev().zip(second.as_rchunks::<8>().1.iter().rev())
+    {
+        let difference = u64::from_le_bytes(*first) ^ u64::from_le_bytes(*second);
+        if difference != 0 {
+            return len + difference.leading_zeros() as usize / 8;
+        }
+        len += 8;
+    }
+    let pairs = first.iter().rev().zip(second.iter().rev());
+    len + pairs.skip(len).take_while(|(a, b)| a == b).count()
+}
+
 /// The whole parse of a block, or a part of it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Sequences<'a> {

@@ -46,6 +46,10 @@ fn size_of_plane(sample: &[u8], len: usize) -> u64 {
     if len == 0 {
         return 0;
     }
-    let (each, len) = (size_from_few(sample), len as u64);
-    (each * (len + TREE_BITS)).min(8 * BIT * len) + 8 * BIT
+    with_tree(size_from_few(sample), len) * len as u64 + 8 * BIT
+}
+
+/// The size of a byte with its share of the tree, in a plane of `len` whose codes take `size` each.
+pub(crate) fn with_tree(size: u64, len: usize) -> u64 {
+    (size + size * TREE_BITS / len as u64).min(8 * BIT)
 }

@@ -11,5 +11,6 @@ mod parser;
 mod prices;
 mod section;
 
+pub(crate) use estimate::with_tree;
 pub(crate) use parser::{Method, Parser, Repeat};
 pub(super) use section::{read, write};

@@ -5,11 +5,10 @@ use std::ops::Range;
 use super::estimate;
 use super::optimal::Optimal;
 use crate::format::LONG_BLOCK;
-use crate::kernel::{Finder, Isa, Kernel, Mark, Parse, STEP, Sequences, Store, Tables};
+use crate::kernel::{Finder, Isa, Kernel, Mark, Parse, STEP, Sequences, Store};
 
 /// In a shorter window, the greedy finders miss too much, and large tables take long to clear.
 const SMALL_WINDOW: usize = 32 * 1024;
-const SMALL_SLOT_BITS: u32 = 11;
 
 /// What a finder's own match leaves of a repeat is worth a far offset from this length.
 const LEAST_REST: usize = 16;
@@ -21,8 +20,7 @@ const OPTIMAL_REACH: usize = 1 << 20;
 /// How matches are found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Method {
-    /// With tables of up to `2^n` slots.
-    Hashed(Finder, u32),
+    Hashed(Finder),
     Optimal,
 }
 
@@ -50,7 +48,7 @@ pub(crate) struct Parser {
     method: Method,
     /// Whether the tables have been cleared for this window. Many a window never needs them.
     is_ready: bool,
-    tables: Tables,
+    tables: Vec<u32>,
     optimal: Optimal,
     store: Store,
     /// While a program is parsed: the window before it as it is, and then the converted block.
@@ -70,11 +68,8 @@ impl Parser {
     /// Starts on a window of `len` bytes.
     pub(crate) fn reset(&mut self, method: Method, len: usize) {
         self.method = match method {
-            Method::Hashed(..) if len < SMALL_WINDOW => {
-                Method::Hashed(Finder::LazyAndNear, SMALL_SLOT_BITS)
-            }
-            Method::Hashed(finder, slot_bits) => Method::Hashed(finder, slot_bits.min(len.ilog2())),
-            Method::Optimal => Method::Optimal,
+            Method::Hashed(_) if len < SMALL_WINDOW => Method::Hashed(Finder::LazyInSmallWindow),
+            _ => method,
         };
         (self.is_ready, self.block) = (false, None);
         self.converted.clear();
@@ -99,7 +94,10 @@ impl Parser {
     ) {
         if !std::mem::replace(&mut self.is_ready, true) {
             match self.method {
-                Method::Hashed(finder, bits) => self.tables.reset(finder, bits, window.len()),
+                Method::Hashed(finder) => {
+                    self.tables.clear();
+                    self.tables.resize(finder.entries(), 0);
+                }
                 Method::Optimal => self.optimal.reset(window.len()),
             }
         }
@@ -121,7 +119,7 @@ impl Parser {
         let mut parse = Parse::resume(bytes, &mut self.store, block.mark);
         let mut search = |range: Range<usize>, parse: &mut Parse| match self.method {
             // A finder stops a step before the end of its bytes, and now there are more.
-            Method::Hashed(finder, _) => {
+            Method::Hashed(finder) => {
                 let range = range.start.saturating_sub(STEP)..range.end;
                 self.kernel.find_matches(finder, &mut self.tables, range, parse)
             }
