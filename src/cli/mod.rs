@@ -76,6 +76,8 @@ fn work(settings: &Settings) -> bool {
     for group in entries.chunk_by(|one, next| one.is_independent && next.is_independent) {
         turns::run(group, threads.files_at_once, most_waiting, prepare, &mut finish);
     }
+    // Freeing the names of many files would keep one thread busy, just before the end.
+    std::mem::forget(entries);
     !reporter.has_failed()
 }
 

@@ -86,9 +86,9 @@ pub fn run(
 
 /// The size that the index of a file claims for its data. `None` if there is no index to read.
 pub fn claimed_size(input: &mut Input) -> Result<Option<u64>> {
-    let summary = huff::Summary::from_index(&mut *input);
+    let size = huff::SeekDecoder::new(&mut *input).ok().map(|decoder| decoder.size());
     input.rewind()?;
-    Ok(summary.ok().map(|summary| summary.original_size))
+    Ok(size)
 }
 
 /// What `-l` lists.

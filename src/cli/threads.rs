@@ -57,6 +57,11 @@ impl Threads {
         Self { files_at_once, all, one, total_size: total_size.unwrap_or(0) }
     }
 
+    /// How many folders may be listed at once.
+    pub fn to_walk(settings: &Settings) -> usize {
+        Self::new(settings, MOST_THREADS, None).files_at_once
+    }
+
     /// Whether an input of `size` bytes, which has `len` when not compressed, is better off with
     /// all threads than beside others on one.
     pub fn wants_all(&self, size: u64, len: u64) -> bool {

@@ -12,6 +12,7 @@ use super::walk::{Find, Kind, walk};
 use crate::cli::escape::shown;
 use crate::cli::platform::{self, FileId};
 use crate::cli::settings::{Destination, Settings};
+use crate::cli::threads::Threads;
 
 /// An input that has not been opened yet.
 pub enum Source {
@@ -102,7 +103,9 @@ impl<'a> Survey<'a> {
         let top = Path::new(root.file_name().unwrap_or_default());
         let (suffix, wants_suffix) = (self.settings.suffix, self.settings.reads_compressed());
         let is_wanted = |name: &Path| has_suffix(name, suffix) == wants_suffix;
-        for Find { path, inside, depth, kind } in walk(root, is_wanted) {
+        for Find { path, inside, depth, kind } in
+            walk(root, Threads::to_walk(self.settings), is_wanted)
+        {
             match kind {
                 Ok(Kind::Wanted(metadata)) => {
                     let is_independent = self.add_input(&metadata, FileId::at(&path, &metadata));
