@@ -41,7 +41,7 @@ impl Recipe<'_> {
     /// How many bytes before the block it copies from.
     pub(crate) fn reach(&self) -> usize {
         match self {
-            Self::Matches(sequences) | Self::Program(_, sequences) => sequences.reach,
+            Self::Matches(sequences) | Self::Program(_, sequences) => sequences.reach(),
             _ => 0,
         }
     }

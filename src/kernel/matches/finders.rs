@@ -122,15 +122,22 @@ struct Match {
 }
 
 impl Match {
-    /// The match through `at` from a place with `gap` bytes between, or as near as can be compared.
+    /// The match through `at` from a place with `gap` bytes between, which may be any number.
     #[inline(always)]
     fn through<S: Steps>(cpu: S, window: Windows, at: usize, gap: usize) -> Self {
-        let source = at - 1 - gap.min(at - 1 - BEHIND);
-        let same =
-            cpu.equal(cpu.load(window.at(at - BEHIND)), cpu.load(window.at(source - BEHIND)));
+        let Some(earlier) = window.get((at - BEHIND - 1).wrapping_sub(gap)) else {
+            return Self::nothing(at);
+        };
+        let same = cpu.equal(cpu.load(window.at(at - BEHIND)), cpu.load(earlier));
         let behind = (same << (STEP - BEHIND)).leading_ones() as usize;
         let ahead = (same >> BEHIND).trailing_ones() as usize;
-        Self { start: at - behind, end: at + ahead, offset: at - source, seen: at + STEP - BEHIND }
+        Self { start: at - behind, end: at + ahead, offset: gap + 1, seen: at + STEP - BEHIND }
+    }
+
+    #[inline(always)]
+    fn nothing(at: usize) -> Self {
+        rarely();
+        Self { start: at, end: at, offset: 1, seen: NOWHERE }
     }
 
     /// The first match at `offset` that starts within half a step of `at`, where `bytes` are. If
@@ -166,6 +173,10 @@ impl Match {
         }
     }
 }
+
+/// Keeps the branch that calls it a branch, and out of the way.
+#[cold]
+fn rarely() {}
 
 /// Where a finder is.
 struct Cursor {

@@ -79,8 +79,19 @@ pub(crate) struct Sequences<'a> {
     /// The first is not one of them, but holds the offset that the second may repeat.
     pub(crate) list: &'a [Sequence],
     pub(crate) literals: &'a [u8],
-    /// How many bytes before the block they copy from.
-    pub(crate) reach: usize,
+}
+
+impl Sequences<'_> {
+    /// How many bytes before their first one they copy from.
+    pub(crate) fn reach(self) -> usize {
+        let (mut at, mut reach) = (0, 0);
+        for sequence in &self.list[1..] {
+            at += i64::from(sequence.literals());
+            reach = reach.max(i64::from(sequence.offset()) - at);
+            at += i64::from(sequence.len());
+        }
+        reach as usize
+    }
 }
 
 /// How far a parse has come. It can go on from any mark that it has passed.
@@ -92,14 +103,12 @@ pub(crate) struct Mark {
     pub(crate) end: usize,
     sequences: usize,
     literals: usize,
-    /// The earliest byte that a match copies.
-    earliest: usize,
 }
 
 impl Mark {
     /// Before the first sequence of a block that starts at `start`.
     pub(crate) fn first(start: usize) -> Self {
-        Self { start, end: start, sequences: 1, literals: 0, earliest: start }
+        Self { start, end: start, sequences: 1, literals: 0 }
     }
 }
 
@@ -116,7 +125,6 @@ impl Store {
         Sequences {
             list: &self.sequences[from.sequences - 1..to.sequences],
             literals: &self.literals[from.literals..to.literals],
-            reach: to.start - to.earliest,
         }
     }
 }
@@ -178,7 +186,6 @@ impl<'a> Parse<'a> {
             _ => self.push_long(run, len, offset),
         }
         (self.now.end, self.now.literals) = (end, self.now.literals + run);
-        self.now.earliest = self.now.earliest.min(start - offset);
     }
 
     #[inline(never)]
