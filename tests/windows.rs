@@ -60,11 +60,12 @@ fn whatever_comes_twice_is_stored_once() {
 #[test]
 fn a_long_window_finds_a_far_copy_with_insertions() {
     let first = data::noise(17 * MIB, 1);
-    let copy = first.chunks(100_000).flat_map(|part| [part, b"new"]).collect::<Vec<_>>().concat();
+    let copy = first.chunks(100_000).flat_map(|part| [&part[..999], b"new", &part[1000..], b"!"]);
+    let copy = copy.collect::<Vec<_>>().concat();
     let bytes = [&first[..], &copy].concat();
     assert!(size(&bytes, &Options::default()) > bytes.len());
     let packed = compress_with(&bytes, &Options::default().level(2).long(26));
-    assert!(packed.len() < first.len() + 5000, "{}", packed.len());
+    assert!(packed.len() < first.len() + 6000, "{}", packed.len());
     assert!(restore_on(2, &packed).0 == bytes);
     // With too little memory for a window on each thread, the rest of it is restored in turn.
     let (options, mut restored) =

@@ -23,6 +23,8 @@ struct RestoreJob<B> {
     size: usize,
     /// Whether it goes on in the window of the job before.
     continues: bool,
+    /// Whether the next job is known not to go on in its own.
+    is_whole: bool,
     window: Window,
     /// What ends the output after the bytes that were restored.
     failure: Option<Error>,
@@ -46,28 +48,34 @@ pub(super) fn restore_all<R: BufRead + Send, B: Bodies<R>>(
     let (mut next, mut has_ended, mut open) = (None, false, Window::default());
     pipeline.run(
         |job: &mut RestoreJob<B>| {
-            job.size = 0;
+            (job.size, job.is_whole) = (0, false);
             job.failure = if has_ended { None } else { job.read(reader, &mut next, options).err() };
             has_ended = job.failure.is_some() || job.size == 0;
             Ok(job.failure.is_some() || job.size > 0)
         },
         |job| {
             job.window.clear();
-            if !job.continues {
+            if !job.continues && options.threads != 1 {
                 job.failure =
                     restore(&mut job.bodies, &mut job.window).err().or(job.failure.take());
             }
             Ok(())
         },
         |job| {
-            let mut start = 0;
-            if job.continues {
-                start = open.bytes().len();
-                job.failure = restore(&mut job.bodies, &mut open).err().or(job.failure.take());
-            } else {
-                std::mem::swap(&mut open, &mut job.window);
+            if !job.continues {
+                open.clear();
             }
-            output.write_all(&open.bytes()[start..]).map_err(Error::Write)?;
+            let start = open.bytes().len();
+            if job.continues || options.threads == 1 {
+                job.failure = restore(&mut job.bodies, &mut open).err().or(job.failure.take());
+            } else if !job.is_whole {
+                std::mem::swap(&mut open, &mut job.window);
+                job.window.clear();
+            }
+            // The bytes are in one of the two.
+            for bytes in [job.window.bytes(), &open.bytes()[start..]] {
+                output.write_all(bytes).map_err(Error::Write)?;
+            }
             job.failure.take().map_or(Ok(()), Err)
         },
     )?;
@@ -91,12 +99,12 @@ impl<B> RestoreJob<B> {
             if self.size == 0 {
                 self.continues = block.continues();
             } else if !block.continues() || !options.lets_job_restore(self.size + block.size()) {
-                *next = Some(block);
+                (*next, self.is_whole) = (Some(block), !block.continues());
                 break;
             }
             let has_more = self.bodies.add(block, reader)?;
-            self.size += block.size();
-            if !has_more || !block.version.has_windows() || options.threads == 1 {
+            (self.size, self.is_whole) = (self.size + block.size(), !block.version.has_windows());
+            if !has_more || self.is_whole || options.threads == 1 {
                 break;
             }
         }

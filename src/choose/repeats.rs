@@ -33,6 +33,10 @@ const LEAD: usize = 4 * ROUND;
 /// keeps the work in proportion on very repetitive input.
 const MOST_TAKEN_OVER: usize = 4;
 
+/// How far past an edit a repeat is looked for again, and by how much its offset may have changed.
+const EDIT_LENGTHS: [usize; 2] = [16, 256];
+const MOST_SHIFT: usize = 64;
+
 /// A multiple of the width of any element. A run of one element is left to the models.
 const RUN_PERIOD: usize = 24;
 
@@ -104,12 +108,13 @@ impl Repeats {
     /// Adds the repeats that the hits lie in, from `start` on. Returns where the last one ends.
     fn grow_hits(&mut self, kernel: Kernel, window: &[u8], start: usize) -> usize {
         let mut taken = self.found.last().map_or(start, |last| last.range.end);
-        for &[at, offset] in &self.hits {
-            if at < taken {
-                continue;
-            }
-            let end = kernel.extend_match(window, at, offset);
-            if end >= at + KEY {
+        for &hit in &self.hits {
+            let mut next = Some(hit).filter(|&[at, _]| at >= taken);
+            while let Some([at, offset]) = next.take() {
+                let end = kernel.extend_match(window, at, offset);
+                if end < at + KEY {
+                    break;
+                }
                 // It may take the place of shorter ones that were found inside it.
                 let least = taken.saturating_sub(MOST_TAKEN_OVER * (end - at)).max(start);
                 let start = at - common_suffix(&window[least..at], &window[..at - offset]);
@@ -117,6 +122,9 @@ impl Repeats {
                 let start = self.found.last().map_or(start, |last| last.range.end.max(start));
                 self.found.push(Repeat { range: start..end, offset });
                 taken = end;
+                if end - start >= LONG_REPEAT || hit != [at, offset] {
+                    next = after_edit(window, end, offset);
+                }
             }
         }
         taken
@@ -134,6 +142,20 @@ impl Repeats {
         long.map(move |run| run.start.max(range.start)..run.end.min(range.end))
             .filter(|run| !run.is_empty())
     }
+}
+
+/// A hit soon after `end`, at about `offset`. A long repeat mostly ends at an edit, and the part up to
+/// the next edit may be too short to have an anchor.
+fn after_edit(window: &[u8], end: usize, offset: usize) -> Option<[usize; 2]> {
+    EDIT_LENGTHS.into_iter().find_map(|skip| {
+        let (at, key) = (end + skip, window.get(end + skip..)?.first_chunk::<KEY>()?);
+        let mut offsets = offset.saturating_sub(MOST_SHIFT).max(1)..=at.min(offset + MOST_SHIFT);
+        let is_source = |offset: &usize| {
+            word_at(window, at - offset) == word_at(key, 0)
+                && window[at - offset..].starts_with(key)
+        };
+        Some([at, offsets.find(is_source).filter(|_| !is_run(key))?])
+    })
 }
 
 fn hash(key: &[u8]) -> u64 {
