@@ -13,6 +13,9 @@ use crate::plane::{Plan, Sparse};
 /// Under this length, the best level cares for nothing but size.
 const SMALL_INPUT: usize = 64 * 1024;
 
+/// Under this length, trees are so much of the size that no estimate tells whether matches pay.
+const TINY_INPUT: usize = 2 * 1024;
+
 /// The most that a smaller body can add to its header and its entry in the index, whose numbers
 /// grow. A lone block has no entry.
 const LONGER_NUMBERS: usize = 16;
@@ -110,8 +113,7 @@ impl Coder {
             }
         });
         trials.append(&window[done..], &mut found);
-        // Estimates are least sure where the trees are much of the size.
-        if plan.is_small_input && effort.forced.is_none() {
+        if window.len() < TINY_INPUT && effort.forced.is_none() {
             let mut other = Bodies::default();
             if done > 0 {
                 trials.append(window, &mut other);
