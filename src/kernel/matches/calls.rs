@@ -124,14 +124,16 @@ fn convert_x86<S: Steps, const SIGN: i32>(cpu: S, bytes: &mut [u8], start: usize
     for tile in (start..end).step_by(TILE) {
         let mut count = 0;
         for at in (tile..end.min(tile + TILE)).step_by(STEP) {
-            let (opcodes, is_near) = match bytes[at..].first_chunk() {
-                Some(window) => x86_masks(cpu, window),
+            let last;
+            let (window, is_whole) = match bytes[at..].first_chunk() {
+                Some(window) => (window, u64::MAX),
                 None => {
-                    let (opcodes, is_near) = x86_masks(cpu, &padded(bytes, at));
-                    (opcodes & first_bits(end - at), is_near)
+                    last = padded(bytes, at);
+                    (&last, first_bits(end - at))
                 }
             };
-            let mut opcodes = opcodes & !hidden;
+            let (opcodes, is_near) = x86_masks(cpu, window);
+            let mut opcodes = opcodes & is_whole & !hidden;
             if opcodes & passed_over(opcodes, is_near) as u64 != 0 {
                 opcodes = without_hidden(opcodes, is_near);
             }
@@ -167,8 +169,11 @@ fn convert_x86<S: Steps, const SIGN: i32>(cpu: S, bytes: &mut [u8], start: usize
 fn convert_arm64<const SIGN: i32>(bytes: &mut [u8], start: usize) -> usize {
     let start = start.min(bytes.len());
     let words = bytes[start..].as_chunks_mut::<4>().0;
-    for (index, word) in words.iter_mut().enumerate() {
-        let (old, at) = (u32::from_le_bytes(*word), (start + 4 * index) as u32);
+    // A place of 32 bits keeps the vectors' lanes that narrow.
+    let mut next = start as u32;
+    for word in &mut *words {
+        let (old, at) = (u32::from_le_bytes(*word), next);
+        next = next.wrapping_add(4);
         let moved = |number: u32, by: u32| number.wrapping_add(by.wrapping_mul(SIGN as u32));
         let bl = old & 0xfc00_0000 | moved(old, at >> 2) & 0x03ff_ffff;
         // The number of the page has its two lowest bits apart from the other 19.
