@@ -81,7 +81,10 @@ impl Effort {
 
     /// How to find matches, if there are to be any.
     pub(super) fn method(self) -> Option<Method> {
-        (self.allows(Model::Matches) || self.allows(Model::Program)).then_some(self.row().method)
+        // Whoever asks for a long window cares more for size.
+        let method = self.row().method;
+        let method = if self.window_bits.is_some() { method.with_short_key() } else { method };
+        (self.allows(Model::Matches) || self.allows(Model::Program)).then_some(method)
     }
 
     /// Whether to search the whole window for long repeats.

@@ -4,7 +4,7 @@ use super::Effort;
 use super::promise::Prospect;
 use super::thresholds::{
     MAX_DECIMAL_RECORD, MAX_QUICK_RECORD, MAX_TRIALS, are_strings, is_plain_worth_a_trial,
-    is_worth_a_trial,
+    is_worth_a_trial, leaves_little,
 };
 use crate::code::entropy::BIT;
 use crate::kernel::Kernel;
@@ -50,6 +50,7 @@ impl Numbers {
                 matches != Prospect::Unlikely && are_strings(matches, quick, span.plain_size());
             let may_be_decimals = |len: usize| len % 4 == 0 && len <= MAX_DECIMAL_RECORD;
             !span.is_flat()
+                && !leaves_little(matches, span)
                 && (!are_strings
                     || *model == Model::Values && span.period().is_some_and(may_be_decimals))
         };

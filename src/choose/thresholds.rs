@@ -2,6 +2,7 @@
 
 use super::promise::Prospect;
 use crate::code::entropy::BIT;
+use crate::model::Span;
 
 /// More than a block can cost besides its body: its header, its entry in the index, and for the
 /// second block of a frame, the index itself. So a cut that gains this much gains in the file.
@@ -44,6 +45,11 @@ pub(super) fn are_strings(matches: Prospect, quick: u64, plain: u64) -> bool {
         }
         Prospect::Unlikely | Prospect::Settled => false,
     }
+}
+
+/// Whether a parse has left so little of `span` that no slow search can gain much.
+pub(super) fn leaves_little(matches: Prospect, span: &Span) -> bool {
+    matches!(matches, Prospect::Parsed(size) if size < span.plain_size() / 10)
 }
 
 /// Whether a model's estimate is near enough to the `least` to be tried in full at level 9.

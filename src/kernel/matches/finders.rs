@@ -34,6 +34,8 @@ pub(crate) enum Finder {
     Hasty,
     /// Takes the longer of the first two, from a table of 256 KiB.
     Greedy,
+    /// The same with a key of 6 bytes and not 7: a tenth slower, and up to 3% smaller.
+    GreedyWithShortKey,
     /// Takes the best of five, from two tables of 1 MiB.
     Lazy,
     /// The same with a shorter key, and tables that are quick to clear.
@@ -50,7 +52,7 @@ impl Finder {
     pub(crate) fn entries(self) -> usize {
         match self {
             Self::Hasty => HASTY_SLOTS,
-            Self::Greedy => GREEDY_SLOTS,
+            Self::Greedy | Self::GreedyWithShortKey => GREEDY_SLOTS,
             Self::Lazy => 2 * LAZY_SLOTS,
             Self::LazyInSmallWindow => 2 * SMALL_SLOTS,
         }
@@ -76,6 +78,10 @@ impl Kernel {
                 dispatch!(self, cpu => greedy::<_, 7, HASTY_SLOTS, false>(cpu, Table(table), range, parse));
             }
             Finder::Greedy => {
+                let [table] = tables(entries);
+                dispatch!(self, cpu => greedy::<_, 7, GREEDY_SLOTS, true>(cpu, Table(table), range, parse));
+            }
+            Finder::GreedyWithShortKey => {
                 let [table] = tables(entries);
                 dispatch!(self, cpu => greedy::<_, 6, GREEDY_SLOTS, true>(cpu, Table(table), range, parse));
             }

@@ -24,6 +24,17 @@ pub(crate) enum Method {
     Optimal,
 }
 
+impl Method {
+    /// The same with a shorter key, where there is such a finder for the same tables.
+    pub(crate) fn with_short_key(self) -> Self {
+        if self == Self::Hashed(Finder::Greedy) {
+            Self::Hashed(Finder::GreedyWithShortKey)
+        } else {
+            self
+        }
+    }
+}
+
 /// A long match that is known before the parse.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Repeat {
@@ -117,7 +128,9 @@ impl Parser {
             }
         };
         let mut parse = Parse::resume(bytes, &mut self.store, block.mark);
-        let mut search = |range: Range<usize>, parse: &mut Parse| match self.method {
+        // Machine code has many short matches, and few with other data.
+        let method = if isa.is_some() { self.method.with_short_key() } else { self.method };
+        let mut search = |range: Range<usize>, parse: &mut Parse| match method {
             // A finder stops a step before the end of its bytes, and now there are more.
             Method::Hashed(finder) => {
                 let range = range.start.saturating_sub(STEP)..range.end;
