@@ -40,13 +40,13 @@ fi
 while [ "$(stat -c%s big)" -lt 400000000 ]; do cat "${files[@]}" >> big; done
 huff -q -c -i big -o big.huf
 huff -dc big.huf | cmp - big
-zstd -q -1 big
+zstd -q big
 head -c 1000 big > small
 mkdir many
 (cd many && head -c 10000000 ../big | split -b 1000 -a 4)
 
 echo "Input: $(stat -c%s big) bytes"
-race "Compress" -N 'huff -q -T2 -c -i big -o out' 'zstd -q -1 -T2 big -o out'
+race "Compress" -N 'huff -q -T2 -c -i big -o out' 'zstd -q -T2 big -o out'
 race "Restore" -N 'huff -T2 -d -i big.huf -o out' 'zstd -q -d big.zst -o out'
 race "Compress, output discarded" -N 'huff -T2 -c big' 'huff -T1 -c big'
 race "Restore, output discarded" -N 'huff -T2 -dc big.huf' 'huff -T1 -dc big.huf'
@@ -59,7 +59,7 @@ jq -r '.results[] | "\(.median * 1e3 | round) ms\t\(.command)"' times.json
 
 echo "== Peak memory on two threads, for a tenth of the input and for all"
 head -c 40000000 big > tenth
-for level in 1 3 6 9; do
+for level in 1 2 3 6 9; do
     for input in tenth big; do
         command time -f "%M KiB\t-$level $input" huff -q -T2 -"$level" -i $input -o out
         command time -f "%M KiB\t   restored" huff -q -T2 -t out

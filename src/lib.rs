@@ -1,5 +1,5 @@
 //! A very fast compressor for text and for numbers. It splits each block into planes of bytes, by
-//! finding repeated strings or the layout of an array, and gives each plane a Huffman code.
+//! finding repeats or the layout of an array, and gives each plane a Huffman code.
 //!
 //! ```
 //! let text = b"ABRACADABRA".repeat(100);
