@@ -87,6 +87,22 @@ fn tiny_files_that_claim_huge_sizes_are_refused() {
     }
 }
 
+fn gaps_that_are_only_claimed_are_not_held() {
+    let block = Block::stored(b"a").in_version_3();
+    let mut frame = Frame { bytes: b"\x89HUF\x03".into(), ..Frame::new() }.block(&block);
+    for _ in 0..4 {
+        let gap = frame.position + (16 << 20);
+        frame.bytes.extend([0xee; 9].repeat(gap / (4 << 20) + 1));
+        frame.position += gap;
+        frame = frame.block(&block.clone().continuing());
+    }
+    let peak = peak_of(|| {
+        let recovery = huff::recover(&frame.bytes[..], io::sink(), &Options::default()).unwrap();
+        assert_eq!(recovery.size, frame.position as u64);
+    });
+    assert!(peak < 40 << 20, "{peak}");
+}
+
 fn tiny_blocks_that_claim_huge_parts_are_refused() {
     let huge = varint(1 << 60);
     let bodies: [(u8, &[&[u8]]); 6] = [
@@ -154,6 +170,7 @@ fn a_small_message_allocates_little() {
 fn memory_is_bounded() {
     a_small_message_allocates_little();
     tiny_files_that_claim_huge_sizes_are_refused();
+    gaps_that_are_only_claimed_are_not_held();
     tiny_blocks_that_claim_huge_parts_are_refused();
     a_valid_file_that_does_not_fit_is_an_error_and_not_an_abort();
     streams_take_the_same_memory_at_any_length();

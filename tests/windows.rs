@@ -24,7 +24,7 @@ fn size(bytes: &[u8], options: &Options) -> usize {
 fn mixed() -> (Vec<u8>, Options) {
     let part = |seed: u64| {
         let (prose, weights) = (data::prose(90_000, seed), data::float32(150_000, seed));
-        let program = data::program(120_000, seed % 2 == 0, seed);
+        let program = data::program(120_000, seed.is_multiple_of(2), seed);
         [&prose[..], &weights, &program, &prose[999..], &weights[3..], &program].concat()
     };
     ((0..5).flat_map(part).collect(), Options::default().long(20))
@@ -191,6 +191,17 @@ fn damage_costs_its_block_and_those_that_copy_from_it() {
         let (restored, outcome) = restore_on(threads, &packed);
         assert!(restored == parts[0] && matches!(outcome, Err(Error::Damaged { .. })));
     }
+}
+
+#[test]
+fn a_copy_is_recovered_across_a_long_loss() {
+    let (first, lost) = (data::noise(2 * BLOCK, 1), data::noise(MIB, 2));
+    let bytes = [&first[..], &lost.repeat(20), &data::float32(BLOCK, 3), &first].concat();
+    let (mut packed, mut recovered) =
+        (compress_with(&bytes, &Options::default().long(25)), Vec::new());
+    packed[2 * BLOCK + 999] ^= 1;
+    let recovery = huff::recover(&packed[..], &mut recovered, &Options::default()).unwrap();
+    assert!(recovery.lost.last().unwrap().end > 20 * MIB as u64 && recovered.ends_with(&first));
 }
 
 #[test]

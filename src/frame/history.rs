@@ -6,8 +6,10 @@ use super::window::grow;
 use crate::Error;
 use crate::format::{LONG_BLOCK, MAX_WINDOW};
 
-/// A gap is only claimed, so it may take no more memory than this and as much as came before it.
-const MAX_GAP: u64 = 4 * LONG_BLOCK as u64;
+/// Gaps are only claimed. So together they may take no more memory than this, and than the input so
+/// far could well have restored to.
+const FREE_GAPS: u64 = 4 * LONG_BLOCK as u64;
+const GAP_PER_INPUT_BYTE: u64 = 64;
 
 /// All since the last block that is known to start a window.
 #[derive(Default)]
@@ -15,6 +17,8 @@ pub(crate) struct History {
     /// It holds only zeros after the first `len` bytes.
     buffer: Vec<u8>,
     len: usize,
+    /// How many of those stand for lost bytes.
+    gaps: u64,
     /// How many bytes were lost after those.
     lost: u64,
 }
@@ -28,7 +32,9 @@ impl History {
     /// Restores `block`, which comes after `lost` bytes, and returns its bytes. An error changes nothing.
     pub(crate) fn restore(&mut self, block: Block, body: &[u8], lost: u64) -> Result<&[u8], Error> {
         let gap = self.lost.saturating_add(lost);
-        let is_joined = block.continues() && gap <= MAX_GAP + self.len as u64;
+        let gaps = self.gaps.saturating_add(gap);
+        let most_gaps = FREE_GAPS.saturating_add(block.offset.saturating_mul(GAP_PER_INPUT_BYTE));
+        let is_joined = block.continues() && gaps <= most_gaps && gap < MAX_WINDOW as u64;
         let start = self.len + if is_joined { gap as usize } else { 0 };
         let (first, end) = (if is_joined { 0 } else { start }, start + block.size());
         grow(&mut self.buffer, end)?;
@@ -40,7 +46,7 @@ impl History {
             self.buffer.truncate(end);
             self.buffer.drain(..stale);
         }
-        (self.len, self.lost) = (end - stale, 0);
+        (self.len, self.lost, self.gaps) = (end - stale, 0, if is_joined { gaps } else { 0 });
         Ok(&self.buffer[start - stale..self.len])
     }
 }
