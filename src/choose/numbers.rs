@@ -48,7 +48,7 @@ impl Numbers {
         let is_worth_asking = |model: &Model| {
             let are_strings =
                 matches != Prospect::Unlikely && are_strings(matches, quick, span.plain_size());
-            let may_be_decimals = |len: usize| len % 4 == 0 && len <= MAX_DECIMAL_RECORD;
+            let may_be_decimals = |len: usize| len.is_multiple_of(4) && len <= MAX_DECIMAL_RECORD;
             !span.is_flat()
                 && !leaves_little(matches, span)
                 && (!are_strings

@@ -53,6 +53,8 @@ pub(super) struct Repeats {
     pub(super) found: Vec<Repeat>,
     /// A multiple of `ROUND`.
     searched: usize,
+    /// A hit after an edit, which lies too far ahead to be followed yet.
+    waiting: Option<[usize; 2]>,
 }
 
 impl Repeats {
@@ -61,7 +63,7 @@ impl Repeats {
         self.table.clear();
         self.table.resize((len / BYTES_PER_SLOT).next_power_of_two().max(2), 0);
         self.found.clear();
-        self.searched = 0;
+        (self.searched, self.waiting) = (0, None);
     }
 
     /// Finds the repeats of `range`, which follows the last one: also short ones, if `is_thorough`.
@@ -83,7 +85,7 @@ impl Repeats {
                 kernel.find_anchors(places, (&cells, CELL), SHARE_IN_CELLS, &mut self.anchors);
             }
             self.look_up(window);
-            let end = self.grow_hits(kernel, window, range.start);
+            let end = self.grow_hits(kernel, window, range.start..range.end + LEAD);
             self.searched = (start + ROUND).max(end - end % ROUND);
         }
     }
@@ -105,10 +107,12 @@ impl Repeats {
         self.hits.truncate(count);
     }
 
-    /// Adds the repeats that the hits lie in, from `start` on. Returns where the last one ends.
-    fn grow_hits(&mut self, kernel: Kernel, window: &[u8], start: usize) -> usize {
+    /// Adds the repeats that the hits lie in, from the start of `range` on. Returns where the last
+    /// one ends. Edits are followed only through `range`, which keeps the list short.
+    fn grow_hits(&mut self, kernel: Kernel, window: &[u8], range: Range<usize>) -> usize {
+        let (start, waited) = (range.start, self.waiting.take());
         let mut taken = self.found.last().map_or(start, |last| last.range.end);
-        for &hit in &self.hits {
+        for &hit in waited.iter().chain(&self.hits) {
             let mut next = Some(hit).filter(|&[at, _]| at >= taken);
             while let Some([at, offset]) = next.take() {
                 let end = kernel.extend_match(window, at, offset);
@@ -122,8 +126,9 @@ impl Repeats {
                 let start = self.found.last().map_or(start, |last| last.range.end.max(start));
                 self.found.push(Repeat { range: start..end, offset });
                 taken = end;
-                if end - start >= LONG_REPEAT || hit != [at, offset] {
+                if end - start >= LONG_REPEAT || hit != [at, offset] || waited == Some(hit) {
                     next = after_edit(window, end, offset);
+                    self.waiting = next.take_if(|_| end >= range.end + ROUND);
                 }
             }
         }

@@ -13,7 +13,7 @@ const SMALL_WINDOW: usize = 32 * 1024;
 /// What a finder's own match leaves of a repeat is worth a far offset from this length.
 const LEAST_REST: usize = 16;
 
-/// The optimal parse does better by itself on repeats that are shorter than this, and nearer.
+/// The optimal parse mostly does better by itself on repeats that are shorter than this, and nearer.
 const LEAST_FORCED: usize = 2048;
 const OPTIMAL_REACH: usize = 1 << 20;
 
