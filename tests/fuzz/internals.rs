@@ -49,7 +49,12 @@ pub fn check_body(number: u8, input: &[u8]) {
     let model = model::Model::from_number(number, Version::LATEST).unwrap();
     for kernel in Kernel::available() {
         let mut out = [history, &vec![0; size]].concat();
-        let outcome = model::Decoder::new(kernel).decode((model, Version::LATEST), &body, &mut out, history.len());
+        let outcome = model::Decoder::new(kernel).decode(
+            (model, Version::LATEST),
+            &body,
+            &mut out,
+            history.len(),
+        );
         let outcome = outcome.ok().map(|()| out.split_off(history.len()));
         assert!(outcome == expected, "{kernel:?}");
     }
