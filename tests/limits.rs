@@ -100,7 +100,8 @@ fn gaps_that_are_only_claimed_are_not_held() {
         let recovery = huff::recover(&frame.bytes[..], io::sink(), &Options::default()).unwrap();
         assert_eq!(recovery.size, frame.position as u64);
     });
-    assert!(peak < 40 << 20, "{peak}");
+    // The first gap is held, and counts three times while its vector doubles.
+    assert!(peak < 50 << 20, "{peak}");
 }
 
 fn tiny_blocks_that_claim_huge_parts_are_refused() {

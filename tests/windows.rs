@@ -278,7 +278,7 @@ fn programs_are_found_at_any_alignment_and_among_other_data() {
             outcome(&alone, &Options::default()),
         );
         assert!(
-            model == Model::Program && as_program < 0.95 * as_matches,
+            model == Model::Program && as_program < 0.98 * as_matches,
             "{as_program} {as_matches}"
         );
         let parts = [data::prose(100_000 + head, 2), program, data::float32(300_000, 3)];

@@ -204,7 +204,7 @@ for size, level, spare in cases:
         limit = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize() + spare
         resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
         try:
-            compress(data, level)
+            huff_codec.compress(data, level)
         except MemoryError:
             os._exit(1)
         os._exit(0)

@@ -90,7 +90,9 @@ pub struct Args {
     #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true, default_missing_value = "27")]
     pub long: Option<u8>,
 
-    /// Force a model, such as plain, matches or samples
+    /// Force plain, sparse, lanesN, deltaN, matches,
+    /// program, records, samples or values
+    #[arg(verbatim_doc_comment)]
     #[arg(long, value_name = "NAME", value_parser = model_parser(), ignore_case = true, hide_possible_values = true)]
     pub model: Option<Model>,
 
@@ -116,8 +118,7 @@ pub struct Args {
     #[arg(
         long,
         help = "Print numbers 0-255. With -d: the restored bytes.\n\
-        With -c: the code bits in groups of eight; a last,\n\
-        short group is read as the number it spells"
+        With -c: the code bits, in groups of up to eight"
     )]
     pub debug: bool,
 
