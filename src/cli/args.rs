@@ -15,7 +15,6 @@ Examples:
   huff server.log                   write server.log.huf
   huff -d server.log.huf            write server.log
   huff -c -i in.txt -o out.huf      choose the names
-  tar -I huff -cf scans.huf scans   be a filter
   huff --explain in.txt             show the counts, tree, codes and bits";
 
 /// The examples come first, so that they are on the first screen of even a small terminal.
@@ -118,7 +117,8 @@ pub struct Args {
     #[arg(
         long,
         help = "Print numbers 0-255. With -d: the restored bytes.\n\
-        With -c: the code bits, in groups of up to eight"
+        With -c: the code bits in groups of eight; a last,\n\
+        short group is read as the number it spells"
     )]
     pub debug: bool,
 
