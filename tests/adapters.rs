@@ -5,7 +5,7 @@ mod common;
 use std::io::{self, BufRead, Cursor, ErrorKind, Read, Seek, SeekFrom, Write};
 
 use common::data::{self, Random};
-use common::{Awkward, BLOCK, frame_of};
+use common::{Awkward, BLOCK, Counted, frame_of};
 use huff::{Decoder, Encoder, Error, Model, Options, SeekDecoder, Summary};
 
 /// Frames of every shape, with padding after them, and what they restore to.
@@ -208,17 +208,6 @@ fn seeking_and_skipping_land_on_the_right_bytes() {
 
 #[test]
 fn seeking_reads_only_the_index_and_the_block() {
-    struct Counted<'a>(Cursor<&'a [u8]>, usize);
-    impl Read for Counted<'_> {
-        fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-            self.0.read(out).inspect(|count| self.1 += count)
-        }
-    }
-    impl Seek for Counted<'_> {
-        fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
-            self.0.seek(target)
-        }
-    }
     let packed = huff::compress(&data::noise(40 * BLOCK, 1)).repeat(2);
     let mut seeker = SeekDecoder::new(Counted(Cursor::new(&packed), 0)).unwrap();
     assert!(seeker.get_ref().1 < 1000);

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use common::data::{self, Random};
 use common::forge::{Block, Frame, RUN};
-use common::{Awkward, BLOCK, compress_with, outcome, reader_of, restore_on};
+use common::{Awkward, BLOCK, Counted, compress_with, outcome, reader_of, restore_on};
 use huff::{Decoder, Error, Model, Options, SeekDecoder};
 
 const MIB: usize = 1 << 20;
@@ -145,17 +145,6 @@ fn seeks_and_skips_land_anywhere() {
 
 /// How many bytes of `packed` are read for the byte at `position`.
 fn read_for(packed: &[u8], position: usize) -> usize {
-    struct Counted<'a>(Cursor<&'a [u8]>, usize);
-    impl Read for Counted<'_> {
-        fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-            self.0.read(out).inspect(|count| self.1 += count)
-        }
-    }
-    impl Seek for Counted<'_> {
-        fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
-            self.0.seek(target)
-        }
-    }
     let mut decoder = SeekDecoder::new(Counted(Cursor::new(packed), 0)).unwrap();
     decoder.seek(SeekFrom::Start(position as u64)).unwrap();
     decoder.read_exact(&mut [0]).unwrap();

@@ -114,3 +114,18 @@ impl<T: io::Seek> io::Seek for Awkward<T> {
         self.inner.seek(target)
     }
 }
+
+/// A reader that counts the bytes that it yields.
+pub struct Counted<'a>(pub Cursor<&'a [u8]>, pub usize);
+
+impl Read for Counted<'_> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        self.0.read(out).inspect(|count| self.1 += count)
+    }
+}
+
+impl io::Seek for Counted<'_> {
+    fn seek(&mut self, target: io::SeekFrom) -> io::Result<u64> {
+        self.0.seek(target)
+    }
+}
