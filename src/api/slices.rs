@@ -10,6 +10,9 @@ use crate::{Error, Options};
 /// With several threads, a vector grows by this much for each at a time.
 const GROWTH_PER_THREAD: usize = 8 << 20;
 
+/// But by no more than has been restored, or than this many times the input, whatever that claims.
+const TRUSTED_RATIO: usize = 16;
+
 /// Compresses `input` with the default [`Options`].
 pub fn compress(input: &[u8]) -> Vec<u8> {
     let mut output = Vec::new();
@@ -83,7 +86,7 @@ pub fn decompress_with(input: &[u8], options: &Options) -> Result<Vec<u8>, Error
     // Memory is taken a little at a time, so a size that is only claimed costs little.
     loop {
         let (start, mut end, first_window) = (output.len(), output.len(), window_start);
-        while end - start < growth
+        while end - start < growth.min(start.max(input.len().saturating_mul(TRUSTED_RATIO))).max(1)
             && let Some(next) = blocks.next()
         {
             if let Ok((block, _)) = next {
