@@ -58,6 +58,26 @@ fn whatever_comes_twice_is_stored_once() {
 }
 
 #[test]
+fn an_array_of_few_values_that_comes_twice_is_stored_once() {
+    let kinds: [fn(usize) -> Vec<u8>; 6] = [
+        |value| (value as f64).to_le_bytes().into(),
+        |value| (value as f32).to_le_bytes().into(),
+        |value| (value as i64).to_le_bytes().into(),
+        |value| (value as i32).to_le_bytes().into(),
+        |value| (value as i16).to_le_bytes().into(),
+        |value| format!("{value}\n").into(),
+    ];
+    let (mut random, options) = (Random::new(2), Options::default());
+    for (round, kind) in kinds.into_iter().cycle().take(24).enumerate() {
+        let values = [2, 3, 4, 10][round / 6];
+        let first: Vec<u8> = (0..60_000).flat_map(|_| kind(random.below(values))).collect();
+        let once = [first.clone(), data::noise(random.below(5000), 1)].concat();
+        let copy = size(&[&once[..], &first].concat(), &options) - size(&once, &options);
+        assert!(copy <= size(&first, &options) / 10, "round {round}: {copy}");
+    }
+}
+
+#[test]
 fn a_long_window_finds_a_far_copy_with_insertions() {
     let first = data::noise(17 * MIB, 1);
     let copy = first.chunks(100_000).flat_map(|part| [&part[..999], b"new", &part[1000..], b"!"]);

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::thresholds::{LONG_REPEAT, REPEAT_GAP_SHARE};
-use crate::kernel::{HASH_FACTOR, Kernel, common_suffix, word_at};
+use crate::kernel::{CELL, HASH_FACTOR, Kernel, common_suffix, word_at};
 use crate::model::matches::Repeat;
 
 /// So many places in 256 are anchors: where all bytes are searched, and where only some cells are.
@@ -19,9 +19,14 @@ const BYTES_PER_SLOT: usize = 256;
 /// The bytes after an anchor that must be the same, and so the shortest repeat.
 const KEY: usize = 64;
 
+/// A round with fewer different words at its anchors has few values, as a mask has. Short keys recur by
+/// chance there, so it gets wide anchors too, with this share and key.
+const FEW_WORDS: u32 = 4;
+const WIDE_SHARE: u8 = 3;
+const WIDE_KEY: usize = 512;
+
 /// Where only long repeats matter, just these cells of each round are searched. Any number below
 /// `CELLS` is a difference of two of them, so at any offset one cell of a copy meets one of its source.
-const CELL: usize = 256;
 const CELLS: usize = 31;
 const SEARCHED_CELLS: [usize; 6] = [0, 1, 3, 8, 12, 18];
 const ROUND: usize = CELLS * CELL;
@@ -78,25 +83,39 @@ impl Repeats {
         let places = &window[..window.len().saturating_sub(KEY)];
         while self.searched < places.len().min(range.end + LEAD) {
             let start = self.searched;
+            let cells = SEARCHED_CELLS.map(|cell| start + cell * CELL);
             if is_thorough {
                 kernel.find_anchors(places, (&[start], ROUND), SHARE, &mut self.anchors);
             } else {
-                let cells = SEARCHED_CELLS.map(|cell| start + cell * CELL);
                 kernel.find_anchors(places, (&cells, CELL), SHARE_IN_CELLS, &mut self.anchors);
             }
-            self.look_up(window);
+            self.hits.clear();
+            self.look_up::<KEY>(window);
+            if self.has_few_words(window) {
+                let places = &window[..window.len().saturating_sub(WIDE_KEY)];
+                kernel.find_wide_anchors(places, &cells, WIDE_SHARE, &mut self.anchors);
+                self.look_up::<WIDE_KEY>(window);
+                self.hits.sort_unstable();
+            }
             let end = self.grow_hits(kernel, window, range.start..range.end + LEAD);
             self.searched = (start + ROUND).max(end - end % ROUND);
         }
     }
 
-    /// Enters the anchors. With no branch on what is loaded, the cache misses overlap.
-    fn look_up(&mut self, window: &[u8]) {
-        let (shift, mut count) = (u64::BITS - self.table.len().ilog2(), 0);
-        let keys = self.anchors.iter().map(|&at| (at as usize, &window[at as usize..][..KEY]));
+    fn has_few_words(&self, window: &[u8]) -> bool {
+        let bit = |&at: &u32| 1 << (word_at(window, at as usize).wrapping_mul(HASH_FACTOR) >> 58);
+        self.anchors.iter().map(bit).fold(0, |all: u64, bit: u64| all | bit).count_ones()
+            < FEW_WORDS
+    }
+
+    /// Enters the anchors, by the `LEN` bytes after them, and adds their hits. With no branch on what
+    /// is loaded, the cache misses overlap.
+    fn look_up<const LEN: usize>(&mut self, window: &[u8]) {
+        let (shift, mut count) = (u64::BITS - self.table.len().ilog2(), self.hits.len());
+        let keys = self.anchors.iter().map(|&at| (at as usize, &window[at as usize..][..LEN]));
         self.hashes.clear();
         self.hashes.extend(keys.filter(|(_, key)| !is_run(key)).map(|(at, key)| (at, hash(key))));
-        self.hits.resize(self.hashes.len(), [0; 2]);
+        self.hits.resize(count + self.hashes.len(), [0; 2]);
         for &(at, hash) in &self.hashes {
             let entry = ((hash >> 8) as u32).wrapping_add(at as u32);
             let old = std::mem::replace(&mut self.table[(hash >> shift) as usize], entry);

@@ -14,7 +14,7 @@ mod huffman {
     mod groups;
 }
 mod matches {
-    mod anchors;
+    pub(super) mod anchors;
     pub(super) mod calls;
     pub(super) mod finders;
     pub(super) mod replay;
@@ -37,6 +37,7 @@ mod tests;
 pub(crate) use byte_set::ByteSet;
 pub(crate) use cpu::{Kernel, dispatch};
 pub(crate) use huffman::forks::Side;
+pub(crate) use matches::anchors::CELL;
 pub(crate) use matches::calls::{Call, Isa};
 pub(crate) use matches::finders::Finder;
 pub(crate) use matches::replay::Progress;

@@ -7,6 +7,9 @@ use crate::kernel::steps::{STEP, Steps};
 /// How many bytes pick a place. With fewer, a text of four letters might have no anchors.
 const KEY: usize = 8;
 
+/// The usual length of a part that is searched.
+pub(crate) const CELL: usize = 256;
+
 /// One for each two bytes of the key. Zeros and spaces make no anchors with these.
 const FACTORS: [u16; KEY / 2] = [0x9e37, 0x85eb, 0xc2b3, 0x27d5];
 
@@ -31,6 +34,32 @@ impl Kernel {
             count
         });
         anchors.truncate(count);
+    }
+
+    /// The same for the cell at each start, but a place is picked by a whole step. An array of a
+    /// few different values has too few short keys for any to be picked.
+    pub(crate) fn find_wide_anchors(
+        self,
+        bytes: &[u8],
+        starts: &[usize],
+        share: u8,
+        anchors: &mut Vec<u32>,
+    ) {
+        anchors.clear();
+        dispatch!(self, cpu => for &start in starts {
+            let Some(cell) = bytes.get(start..start + CELL + STEP) else { break };
+            if cell[KEY..] == cell[..cell.len() - KEY] {
+                continue;
+            }
+            let (mut folded, mut slots) = ([0u8; CELL + KEY], [0; CELL / STEP + 1]);
+            for skip in (0..STEP).step_by(KEY) {
+                for (sum, &byte) in folded.iter_mut().zip(&cell[skip..][..CELL + KEY]) {
+                    *sum = sum.wrapping_mul(3).wrapping_add(byte);
+                }
+            }
+            let count = find_anchors(cpu, &folded, 0, share, &mut slots);
+            anchors.extend(slots[..count].iter().map(|at| at + start as u32));
+        });
     }
 }
 
