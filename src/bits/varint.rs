@@ -37,6 +37,15 @@ pub(crate) fn read(input: &mut &[u8]) -> Result<u64, Fault> {
     Err(INVALID)
 }
 
+/// The same for a number with a sign, which goes in the lowest bit.
+pub(crate) fn write_signed(out: &mut Vec<u8>, value: i64) {
+    write(out, (value << 1 ^ value >> 63) as u64);
+}
+
+pub(crate) fn read_signed(input: &mut &[u8]) -> Result<i64, Fault> {
+    read(input).map(|value| (value >> 1) as i64 ^ -((value & 1) as i64))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

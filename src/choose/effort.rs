@@ -2,8 +2,8 @@
 
 use crate::format::{SHORT_BLOCK, Version};
 use crate::kernel::Finder;
-use crate::model::Model;
 use crate::model::matches::Method;
+use crate::model::{Model, fields};
 
 /// One row of the table of levels.
 #[derive(Clone, Copy)]
@@ -74,7 +74,7 @@ impl Effort {
     pub(super) fn allows(self, model: Model) -> bool {
         match self.forced {
             Some(only) => model == only,
-            None if model == Model::Program => self.level > 2,
+            None if matches!(model, Model::Program | Model::Fields) => self.level > 2,
             None => model.version() <= self.version(),
         }
     }
@@ -84,12 +84,28 @@ impl Effort {
         // Whoever asks for a long window cares more for size.
         let method = self.row().method;
         let method = if self.window_bits.is_some() { method.with_short_key() } else { method };
-        (self.allows(Model::Matches) || self.allows(Model::Program)).then_some(method)
+        [Model::Matches, Model::Program, Model::Fields]
+            .into_iter()
+            .any(|model| self.allows(model))
+            .then_some(method)
+    }
+
+    /// How to write fields.
+    pub(super) fn for_fields(self) -> fields::Settings {
+        fields::Settings {
+            method: self.row().method,
+            is_thorough: !self.is_usual(),
+            is_best: self.is_best(),
+        }
     }
 
     /// Whether to search the whole window for long repeats.
     pub(super) fn finds_repeats(self) -> bool {
         self.allows(Model::Matches) && (self.level > 2 || self.window_bits.is_some())
+    }
+
+    pub(super) fn is_usual(self) -> bool {
+        self.level <= Self::DEFAULT.level
     }
 
     pub(crate) fn is_best(self) -> bool {

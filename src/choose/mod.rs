@@ -8,6 +8,8 @@ mod plan;
 mod programs;
 mod promise;
 mod repeats;
+mod runs;
+mod texts;
 mod thresholds;
 
 pub(crate) use effort::Effort;

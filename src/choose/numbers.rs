@@ -24,6 +24,13 @@ pub(crate) struct Numbers {
 }
 
 impl Numbers {
+    /// What a byte of `bytes` takes in one plane or with the best of the quick models.
+    pub(super) fn least_size(&mut self, kernel: Kernel, bytes: &[u8]) -> u64 {
+        let span = Span::new(kernel, bytes, 0..bytes.len(), Search::Quick);
+        let offers = self.offers(&span, Effort::DEFAULT, Prospect::Unlikely);
+        offers.iter().map(|offer| offer.size).fold(span.plain_size(), u64::min)
+    }
+
     pub(super) fn reset(&mut self) {
         self.last = None;
     }

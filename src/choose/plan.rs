@@ -3,12 +3,13 @@
 //! The window is taken a stretch of 256 KiB at a time, so that its blocks can be coded while they are
 //! in the cache. For each stretch:
 //!
-//! 1. Long repeats are matches, whatever they hold.
-//! 2. The rest is cut into spans where the data changes kind.
-//! 3. The models of numbers each propose a size for a span, from a sample.
-//! 4. If matches may beat the best of them, the span is parsed. Machine code in it becomes a program.
+//! 1. If text with fields starts in it and they clearly beat matches, that is a block, however long.
+//! 2. Long repeats are matches, whatever they hold.
+//! 3. The rest is cut into spans where the data changes kind.
+//! 4. The models of numbers each propose a size for a span, from a sample.
+//! 5. If matches may beat the best of them, the span is parsed. Machine code in it becomes a program.
 //!    For the rest, the sequences are the proposal of the match model.
-//! 5. The smallest wins. Neighbouring spans of matches share a block, and any other span is one.
+//! 6. The smallest wins. Neighbouring spans of matches share a block, and any other span is one.
 
 use std::ops::Range;
 
@@ -17,7 +18,10 @@ use super::programs::Programs;
 use super::promise::Promise;
 use super::promise::Prospect::{self, Parsed, Promised, Settled, Unlikely};
 use super::repeats::Repeats;
-use super::thresholds::{CUT_COST, clearly_under_plain, matches_beat_numbers};
+use super::texts::{MIN_RUN, Texts};
+use super::thresholds::{
+    CUT_COST, LONG_REPEAT, LONG_REPEAT_IN_FIELDS, clearly_under_plain, matches_beat_numbers,
+};
 use super::{Effort, changes};
 use crate::code::entropy::BIT;
 use crate::format::{LONG_BLOCK, SHORT_BLOCK};
@@ -41,6 +45,7 @@ pub(crate) struct Chooser {
     numbers: Numbers,
     programs: Programs,
     parser: Parser,
+    texts: Texts,
     scratch: Vec<u8>,
 }
 
@@ -54,35 +59,80 @@ struct Job<'a> {
 impl Chooser {
     pub(crate) fn new(kernel: Kernel) -> Self {
         let (repeats, promise, numbers, programs, scratch) = Default::default();
-        Self { kernel, repeats, promise, numbers, programs, parser: Parser::new(kernel), scratch }
+        Self {
+            kernel,
+            repeats,
+            promise,
+            numbers,
+            programs,
+            parser: Parser::new(kernel),
+            texts: Texts::new(kernel),
+            scratch,
+        }
     }
 
     /// Tells `tell` each block of `window` as soon as it is decided. No decision is taken back.
     pub(crate) fn plan(&mut self, window: &[u8], effort: Effort, tell: &mut dyn FnMut(Step)) {
         self.reset(window.len(), effort);
         let job = &mut Job { window, effort, tell };
-        for start in (0..window.len()).step_by(SHORT_BLOCK) {
-            let (stretch, has_matches) =
-                (start..window.len().min(start + SHORT_BLOCK), self.parser.has_block());
-            if !has_matches {
+        let mut done = 0;
+        while done < window.len() {
+            let stretch = done..window.len().min((done + 1).next_multiple_of(SHORT_BLOCK));
+            if !self.parser.has_block() {
                 (job.tell)(Step::Stretch(stretch.clone()));
             }
             if effort.finds_repeats() {
-                self.repeats.search(self.kernel, window, stretch.clone(), has_matches);
+                self.repeats.search(self.kernel, window, stretch.clone(), self.parser.has_block());
             }
-            let repeats = self.repeats.long_parts(stretch.clone()).map(|part| (part, ())).collect();
-            for (part, repeat) in with_gaps(stretch, repeats) {
-                match (repeat, effort.forced) {
-                    (Some(()), _) => self.parse(job, part, None),
-                    (None, Some(model)) => self.force(job, part, model),
-                    (None, None) => {
-                        self.spans(job, part).into_iter().for_each(|span| self.weigh(job, span))
-                    }
-                }
+            let fields = self.propose_fields(job, stretch.clone());
+            done = fields.as_ref().map_or(stretch.end, |run| run.start);
+            self.plan_stretch(job, stretch.start..done);
+            if let Some(run) = fields {
+                self.end_matches(job);
+                (job.tell)(Step::Block(run.clone(), &Recipe::Fields(self.texts.body())));
+                done = run.end;
             }
         }
         self.end_matches(job);
         self.parser.shrink_to(2 * LONG_BLOCK);
+    }
+
+    /// The first run that starts in `stretch` and is to be a block of fields. It may go on far past it.
+    fn propose_fields(&mut self, job: &Job, stretch: Range<usize>) -> Option<Range<usize>> {
+        let Job { window, effort, .. } = *job;
+        if effort.forced == Some(Model::Fields) {
+            let text = &window[stretch.start..window.len().min(stretch.start + LONG_BLOCK)];
+            return Some(stretch.start..stretch.start + self.texts.write(text, effort).len);
+        } else if !effort.allows(Model::Fields) {
+            return None;
+        }
+        let first_repeat =
+            |repeats: &Repeats, range| repeats.long_parts(range, LONG_REPEAT_IN_FIELDS).next();
+        let repeat = first_repeat(&self.repeats, stretch.clone())
+            .filter(|repeat| repeat.start < stretch.start + MIN_RUN);
+        let mut run = self.texts.find(
+            window,
+            repeat.map_or(stretch.start, |repeat| repeat.end)..stretch.end,
+            effort,
+        )?;
+        self.repeats.search(self.kernel, window, stretch.start..run.end, false);
+        run.end = first_repeat(&self.repeats, run.clone()).map_or(run.end, |repeat| repeat.start);
+        (run.len() >= MIN_RUN).then(|| self.texts.weigh(window, run, effort))?
+    }
+
+    /// Plans a stretch that has no fields.
+    fn plan_stretch(&mut self, job: &mut Job, stretch: Range<usize>) {
+        let repeats =
+            self.repeats.long_parts(stretch.clone(), LONG_REPEAT).map(|part| (part, ())).collect();
+        for (part, repeat) in with_gaps(stretch, repeats) {
+            match (repeat, job.effort.forced) {
+                (Some(()), _) => self.parse(job, part, None),
+                (None, Some(model)) => self.force(job, part, model),
+                (None, None) => {
+                    self.spans(job, part).into_iter().for_each(|span| self.weigh(job, span))
+                }
+            }
+        }
     }
 
     fn reset(&mut self, len: usize, effort: Effort) {
@@ -90,6 +140,7 @@ impl Chooser {
         self.promise.reset();
         self.numbers.reset();
         self.programs.reset();
+        self.texts.reset();
         if let Some(method) = effort.method() {
             self.parser.reset(method, len);
         }

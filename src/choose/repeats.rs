@@ -154,15 +154,19 @@ impl Repeats {
         taken
     }
 
-    /// The parts of `range` that are all but covered by repeats, and long.
-    pub(super) fn long_parts(&self, range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    /// The parts of `range` that are all but covered by repeats, for `least` bytes or more.
+    pub(super) fn long_parts(
+        &self,
+        range: Range<usize>,
+        least: usize,
+    ) -> impl Iterator<Item = Range<usize>> {
         let are_close = |first: &Repeat, second: &Repeat| {
             REPEAT_GAP_SHARE * (second.range.start - first.range.end)
                 <= first.range.len().min(second.range.len())
         };
         let runs = self.found.chunk_by(are_close);
         let runs = runs.map(|run| run[0].range.start..run[run.len() - 1].range.end);
-        let long = runs.filter(|run| run.len() >= LONG_REPEAT);
+        let long = runs.filter(move |run| run.len() >= least);
         long.map(move |run| run.start.max(range.start)..run.end.min(range.end))
             .filter(|run| !run.is_empty())
     }

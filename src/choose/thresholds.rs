@@ -3,6 +3,7 @@
 use super::promise::Prospect;
 use crate::code::entropy::BIT;
 use crate::model::Span;
+use crate::model::fields::Written;
 
 /// More than a block can cost besides its body: its header, its entry in the index, and for the
 /// second block of a frame, the index itself. So a cut that gains this much gains in the file.
@@ -13,6 +14,9 @@ pub(super) const CUT_COST: u64 = 400;
 
 /// A repeat of this many bytes saves more than the cuts around it cost, whatever it holds.
 pub(super) const LONG_REPEAT: usize = 8 * 1024;
+
+/// The same in text with fields, whose columns have to start afresh after a cut.
+pub(super) const LONG_REPEAT_IN_FIELDS: usize = 48 * 1024;
 
 /// Repeats that lie closer together than one part in this many of their length count as one.
 pub(super) const REPEAT_GAP_SHARE: usize = 8;
@@ -64,3 +68,54 @@ pub(super) fn is_plain_worth_a_trial(plain: u64, least: u64) -> bool {
 
 /// No more models than this are tried in full.
 pub(super) const MAX_TRIALS: usize = 5;
+
+/// Whether fields clearly beat a `rival`. This size and those below are in bytes.
+///
+/// Fields restore more slowly, so they must save a sixth. Long ones that make up all of a text, such as
+/// sums, restore quickly, and need only save so many bits each and one part in so many.
+pub(super) fn fields_win(written: Written, rival: usize) -> bool {
+    const BITS_PER_FIELD: usize = 6;
+    const LEAST_SHARE: usize = 32;
+    let is_all_fields = written.skeleton_size < written.size / 16 && 3 * written.size > written.len;
+    let toll = if is_all_fields {
+        (written.fields * BITS_PER_FIELD / 8).clamp(rival / LEAST_SHARE, rival / 6)
+    } else {
+        rival / 6
+    };
+    written.size + toll + CUT_COST as usize <= rival
+}
+
+/// What a trial of fields on a small part of a text says of the whole.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Outlook {
+    Poor,
+    Doubtful,
+    Fair,
+    Good,
+}
+
+/// Fields stand no chance where their skeleton alone takes more than this.
+pub(super) fn most_for_skeleton(matches: usize) -> usize {
+    matches * 3 / 4
+}
+
+/// By the sizes for a part. What its columns cost once, the whole text would hardly feel.
+pub(super) fn outlook_of_fields(written: Written, matches: usize) -> Outlook {
+    const COLUMN_COST: usize = 40;
+    match written.size.saturating_sub(COLUMN_COST * written.columns) {
+        _ if written.columns == 0 => Outlook::Poor,
+        size if size <= matches / 2 => Outlook::Good,
+        size if size <= matches * 3 / 4 => Outlook::Fair,
+        // Only text with much that repeats has dictionaries that may gain more with its length.
+        size if 3 * matches > written.len && size > matches - matches / 32 => Outlook::Poor,
+        size if size <= matches * 9 / 8 => Outlook::Doubtful,
+        _ => Outlook::Poor,
+    }
+}
+
+/// Whether matches take so little for each of so many fields that the default level is content with
+/// them. Such text is mostly constant, and finding its fields would take three times as long.
+pub(super) fn matches_are_cheap(matches: usize, fields: usize) -> bool {
+    const BITS_PER_FIELD: usize = 5;
+    8 * matches < BITS_PER_FIELD * fields
+}

@@ -90,7 +90,7 @@ pub struct Args {
     pub long: Option<u8>,
 
     /// Force plain, sparse, lanesN, deltaN, matches,
-    /// program, records, samples or values
+    /// program, fields, records, samples or values
     #[arg(verbatim_doc_comment)]
     #[arg(long, value_name = "NAME", value_parser = model_parser(), ignore_case = true, hide_possible_values = true)]
     pub model: Option<Model>,

@@ -106,7 +106,11 @@ impl Coder {
         let mut trials = Trials { kernel, numbers, encoder, effort, plan };
         let (mut found, mut done) = (Bodies::default(), 0);
         self.chooser.plan(window, effort, &mut |step| {
-            if let Step::Block(range, recipe @ (Recipe::Matches(_) | Recipe::Program(..))) = step {
+            if let Step::Block(
+                range,
+                recipe @ (Recipe::Matches(_) | Recipe::Program(..) | Recipe::Fields(_)),
+            ) = step
+            {
                 trials.append(&window[done..range.start], &mut found);
                 done = range.end;
                 found.push_coded(trials.encoder, recipe, &window[range], plan);

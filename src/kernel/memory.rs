@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::steps::{STEP, Step};
+use super::steps::STEP;
 
 /// `len` bytes of a work buffer, starting on a cache line. The buffer grows if it must and is never
 /// cleared, so the bytes are those of the last call.
@@ -19,19 +19,26 @@ pub(crate) fn room(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
     &mut buffer[skip..skip + len]
 }
 
-/// The steps that start at any byte of a buffer. Indexing a slice takes two comparisons and an
-/// addition; this takes one comparison, which counts in loops of a dozen instructions.
+/// The steps, or other runs of `N` bytes, that start at any byte of a buffer. Indexing a slice takes two
+/// comparisons and an addition; this takes one comparison, which counts in loops of a dozen instructions.
 #[derive(Clone, Copy)]
-pub(super) struct Windows<'a> {
+pub(super) struct Windows<'a, const N: usize = STEP> {
     bytes: &'a [u8],
-    /// How many steps fit: `bytes.len() - STEP + 1`, or 0.
+    /// How many fit: `bytes.len() - N + 1`, or 0.
     starts: usize,
 }
 
 impl<'a> Windows<'a> {
     #[inline(always)]
     pub(super) fn new(bytes: &'a [u8]) -> Self {
-        Self { bytes, starts: bytes.len().saturating_sub(STEP - 1) }
+        Self::sized(bytes)
+    }
+}
+
+impl<'a, const N: usize> Windows<'a, N> {
+    #[inline(always)]
+    pub(super) fn sized(bytes: &'a [u8]) -> Self {
+        Self { bytes, starts: bytes.len().saturating_sub(N - 1) }
     }
 
     #[inline(always)]
@@ -41,19 +48,19 @@ impl<'a> Windows<'a> {
 
     /// The step at `at`, which the caller knows to be there.
     #[inline(always)]
-    pub(super) fn at(self, at: usize) -> &'a Step {
+    pub(super) fn at(self, at: usize) -> &'a [u8; N] {
         self.get(at).expect("no room for a step")
     }
 
     #[inline(always)]
-    pub(super) fn get(self, at: usize) -> Option<&'a Step> {
-        // SAFETY: `at < starts` means `at + STEP <= bytes.len()`, and a `Step` has no alignment.
+    pub(super) fn get(self, at: usize) -> Option<&'a [u8; N]> {
+        // SAFETY: `at < starts` means `at + N <= bytes.len()`, and bytes have no alignment.
         (at < self.starts).then(|| unsafe { &*self.bytes.as_ptr().add(at).cast() })
     }
 }
 
 /// [`Windows`] to write to.
-pub(super) struct WindowsMut<'a> {
+pub(super) struct WindowsMut<'a, const N: usize = STEP> {
     bytes: &'a mut [u8],
     starts: usize,
 }
@@ -61,7 +68,14 @@ pub(super) struct WindowsMut<'a> {
 impl<'a> WindowsMut<'a> {
     #[inline(always)]
     pub(super) fn new(bytes: &'a mut [u8]) -> Self {
-        Self { starts: Windows::new(bytes).starts, bytes }
+        Self::sized(bytes)
+    }
+}
+
+impl<'a, const N: usize> WindowsMut<'a, N> {
+    #[inline(always)]
+    pub(super) fn sized(bytes: &'a mut [u8]) -> Self {
+        Self { starts: Windows::<N>::sized(bytes).starts, bytes }
     }
 
     #[inline(always)]
@@ -71,10 +85,14 @@ impl<'a> WindowsMut<'a> {
 
     /// The step at `at`, which the caller has made room for.
     #[inline(always)]
-    pub(super) fn at(&mut self, at: usize) -> &mut Step {
-        assert!(at < self.starts, "no room for a step");
-        // SAFETY: `at < starts` means `at + STEP <= bytes.len()`, and a `Step` has no alignment.
-        unsafe { &mut *self.bytes.as_mut_ptr().add(at).cast() }
+    pub(super) fn at(&mut self, at: usize) -> &mut [u8; N] {
+        self.get(at).expect("no room for a step")
+    }
+
+    #[inline(always)]
+    pub(super) fn get(&mut self, at: usize) -> Option<&mut [u8; N]> {
+        // SAFETY: `at < starts` means `at + N <= bytes.len()`, and bytes have no alignment.
+        (at < self.starts).then(|| unsafe { &mut *self.bytes.as_mut_ptr().add(at).cast() })
     }
 }
 
@@ -151,6 +169,13 @@ impl Fetch {
             fetch(std::ptr::without_provenance::<u8>(start).wrapping_add(index * PACE));
         }
     }
+}
+
+/// Asks for what lies two cache lines after `here`. The CPU does so itself for a few streams, but not for
+/// the many columns of a table.
+#[inline(always)]
+pub(super) fn fetch_ahead<T>(here: &T) {
+    fetch(std::ptr::from_ref(here).cast::<u8>().wrapping_add(2 * STEP));
 }
 
 #[cfg(target_arch = "x86_64")]

@@ -9,6 +9,18 @@
 mod byte_set;
 #[macro_use]
 pub(crate) mod cpu;
+mod fields {
+    mod cells;
+    pub(super) mod digits;
+    mod distinct;
+    pub(super) mod grades;
+    pub(super) mod holes;
+    pub(super) mod integers;
+    pub(super) mod lines;
+    pub(super) mod pattern;
+    pub(super) mod weave;
+    pub(super) mod words;
+}
 mod huffman {
     pub(super) mod forks;
     mod groups;
@@ -36,6 +48,14 @@ mod tests;
 
 pub(crate) use byte_set::ByteSet;
 pub(crate) use cpu::{Kernel, dispatch};
+pub(crate) use fields::digits::Patterns;
+pub(crate) use fields::grades::{Grid, MAX_GRADES};
+pub(crate) use fields::holes::{COLUMN_SLACK, Columns, Field, HOLE, MAX_COLUMNS};
+pub(crate) use fields::integers::{MAX_PRECISION, Tokens};
+pub(crate) use fields::lines::{END, Lines};
+pub(crate) use fields::pattern::{MAX_DIGITS, MAX_PATTERNS, NUMBER_LIMIT, Pattern};
+pub(crate) use fields::weave::Slice;
+pub(crate) use fields::words::Words;
 pub(crate) use huffman::forks::Side;
 pub(crate) use matches::anchors::CELL;
 pub(crate) use matches::calls::{Call, Isa};

@@ -35,6 +35,14 @@ pub(super) trait Steps: Copy {
 
     fn equal(self, first: Self::Vector, second: Self::Vector) -> u64;
 
+    /// Which of half a step of bytes are from `first` to `last`.
+    #[inline(always)]
+    fn within(self, bytes: &[u8; 32], first: u8, last: u8) -> u32 {
+        let mut step = [0; STEP];
+        step.iter_mut().zip(bytes).for_each(|(rank, byte)| *rank = byte.wrapping_sub(first));
+        self.at_least(self.splat(last - first), self.load(&step)) as u32
+    }
+
     /// Whether any byte is not in `set`.
     fn any_outside(self, vector: Self::Vector, set: &super::ByteSet) -> bool;
 
@@ -56,6 +64,9 @@ pub(super) trait Steps: Copy {
     fn spread(self, mask: u64, zero: u8, ones: &Step, out: &mut Step) {
         self.merge(mask, &[zero; STEP], ones, out);
     }
+
+    /// Picks `row[index]` for each index below 16, and zero for each index of 128 or more.
+    fn arrange(self, row: &[u8; 16], indices: &[u8; 16]) -> [u8; 16];
 
     /// Prepares the first `2^BITS` entries for `look_up`.
     fn table<const BITS: usize>(self, entries: &[u8; 256]) -> Self::Table;
@@ -124,3 +135,7 @@ pub(super) fn store_clipped(step: &Step, out: &mut [u8], at: usize) {
 pub(super) fn first_bits(count: usize) -> u64 {
     (1 << count) - 1
 }
+
+/// Keeps the branch that calls it a branch, and out of the way.
+#[cold]
+pub(super) fn rarely() {}

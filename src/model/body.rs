@@ -1,5 +1,8 @@
 //! The body of a block as a model sees it: a few bytes as they are, and any number of planes.
 
+use std::ops::RangeInclusive;
+
+use crate::bits::varint;
 use crate::code::counts::count;
 use crate::code::entropy::{BIT, Entropy};
 use crate::error::Fault;
@@ -67,6 +70,12 @@ impl<'a> BodyReader<'a> {
 
     pub(super) fn byte(&mut self) -> Result<u8, Fault> {
         Ok(self.bytes(1)?[0])
+    }
+
+    /// A varint, which must be within `range`.
+    pub(super) fn number(&mut self, range: RangeInclusive<usize>) -> Result<usize, Fault> {
+        let number = usize::try_from(varint::read(&mut self.rest)?).ok();
+        number.filter(|number| range.contains(number)).ok_or(Fault::SETTINGS)
     }
 
     /// Fills `out` from a plane.

@@ -1,7 +1,7 @@
 //! Turning the body of a block back into bytes.
 
 use super::body::BodyReader;
-use super::{Model, columns, elements, matches, program, values};
+use super::{Model, columns, elements, fields, matches, program, values};
 use crate::error::Fault;
 use crate::format::Version;
 use crate::kernel::{Batch, Kernel, Prefetch};
@@ -13,13 +13,14 @@ pub(crate) struct Decoder {
     scratch: Vec<u8>,
     values: values::Buffers,
     batches: Vec<Batch>,
+    pools: Vec<fields::Pool>,
     planes: plane::Decoder,
 }
 
 impl Decoder {
     pub(crate) fn new(kernel: Kernel) -> Self {
-        let (scratch, values, batches) = Default::default();
-        Self { kernel, scratch, values, batches, planes: plane::Decoder::new(kernel) }
+        let (scratch, values, batches, pools) = Default::default();
+        Self { kernel, scratch, values, batches, pools, planes: plane::Decoder::new(kernel) }
     }
 
     /// Fills `window[start..]` from the whole of `body`. What is before that, matches may copy.
@@ -49,6 +50,8 @@ impl Decoder {
             Model::Values => self.values.read(kernel, body, scratch, out),
             Model::Matches => matches::read(kernel, body, scratch, batches, window, start),
             Model::Program => program::read(kernel, body, scratch, batches, window, start),
+            Model::Fields => fields::Reader { kernel, scratch, batches, pools: &mut self.pools }
+                .fields(body, 0, out),
         }?;
         match body.rest {
             [] => Ok(()),

@@ -58,6 +58,7 @@ impl Encoder {
             Recipe::Program(isa, sequences) => {
                 program::write(kernel, *isa, *sequences, scratch, body)
             }
+            Recipe::Fields(written) => body.out.extend_from_slice(written),
         }
         let is_sparse = recipe.model() == Model::Plain && body.has_sparse;
         Body {

@@ -41,6 +41,8 @@ pub enum Model {
     Values = 12,
     /// Matches, after the targets of calls are made absolute: for x86 and ARM64 machine code.
     Program = 13,
+    /// A column for each kind of field in a text: for tables, logs, JSON and sequencing reads.
+    Fields = 14,
 }
 
 struct Spec {
@@ -81,6 +83,7 @@ static SPECS: &[Spec] = &[
     Spec::new(Model::Samples, "samples").since(Version::Two),
     Spec::new(Model::Values, "values").since(Version::Two),
     Spec::new(Model::Program, "program").since(Version::Three).long(),
+    Spec::new(Model::Fields, "fields").since(Version::Three).long(),
 ];
 
 impl Model {

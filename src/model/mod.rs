@@ -8,6 +8,7 @@ pub(crate) mod columns;
 mod decoder;
 pub(crate) mod elements;
 mod encoder;
+pub(crate) mod fields;
 mod kind;
 pub(crate) mod matches;
 mod period;

@@ -13,6 +13,8 @@ pub(crate) enum Recipe<'a> {
     Values(values::Settings),
     Matches(Sequences<'a>),
     Program(Isa, Sequences<'a>),
+    /// The whole body, as nothing less tells its size.
+    Fields(&'a [u8]),
 }
 
 impl Recipe<'_> {
@@ -35,6 +37,7 @@ impl Recipe<'_> {
             Self::Values(_) => Model::Values,
             Self::Matches(_) => Model::Matches,
             Self::Program(..) => Model::Program,
+            Self::Fields(_) => Model::Fields,
         }
     }
 

@@ -16,5 +16,5 @@ mod tests;
 
 pub(crate) use decode::Decoder;
 pub(crate) use encode::{Encoder, Plan, Sparse, write_stored};
-pub(crate) use piece::take;
+pub(crate) use piece::{check_padding, take};
 pub(crate) use sample::{entropy, window_starts};

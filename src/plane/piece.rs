@@ -62,7 +62,7 @@ pub(crate) fn take<'a>(input: &mut &'a [u8], len: usize) -> Result<&'a [u8], Fau
 }
 
 /// Checks that zeros fill the last of `bytes`, which hold `bits` bits.
-pub(super) fn check_padding(bytes: &[u8], bits: usize) -> Result<(), Fault> {
+pub(crate) fn check_padding(bytes: &[u8], bits: usize) -> Result<(), Fault> {
     match bytes.get(bits / 8) {
         Some(last) if last >> (bits % 8) != 0 => Err(Fault::PADDING),
         _ => Ok(()),

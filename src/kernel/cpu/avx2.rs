@@ -175,6 +175,24 @@ impl Steps for Avx2 {
     }
 
     #[inline(always)]
+    fn within(self, bytes: &[u8; 32], first: u8, last: u8) -> u32 {
+        // SAFETY: `self` proves AVX2, and the pointer is to 32 bytes.
+        unsafe {
+            let ranks = _mm256_sub_epi8(
+                _mm256_loadu_si256(bytes.as_ptr().cast()),
+                _mm256_set1_epi8(first as i8),
+            );
+            let capped = _mm256_min_epu8(ranks, _mm256_set1_epi8((last - first) as i8));
+            _mm256_movemask_epi8(_mm256_cmpeq_epi8(ranks, capped)) as u32
+        }
+    }
+
+    #[inline(always)]
+    fn arrange(self, row: &[u8; 16], indices: &[u8; 16]) -> [u8; 16] {
+        super::shuffle::arrange(self, row, indices)
+    }
+
+    #[inline(always)]
     fn any_outside(self, mut vector: Self::Vector, set: &ByteSet) -> bool {
         for half in &mut vector {
             // SAFETY: `self` proves AVX2.

@@ -135,6 +135,16 @@ impl Steps for Avx512 {
     }
 
     #[inline(always)]
+    fn within(self, bytes: &[u8; 32], first: u8, last: u8) -> u32 {
+        self.0.within(bytes, first, last)
+    }
+
+    #[inline(always)]
+    fn arrange(self, row: &[u8; 16], indices: &[u8; 16]) -> [u8; 16] {
+        self.0.arrange(row, indices)
+    }
+
+    #[inline(always)]
     fn any_outside(self, vector: __m512i, set: &ByteSet) -> bool {
         // SAFETY: `self` proves AVX-512.
         unsafe {

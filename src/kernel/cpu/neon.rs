@@ -113,6 +113,11 @@ impl Steps for Neon {
     }
 
     #[inline(always)]
+    fn arrange(self, row: &[u8; 16], indices: &[u8; 16]) -> [u8; 16] {
+        super::shuffle::arrange(self, row, indices)
+    }
+
+    #[inline(always)]
     fn any_outside(self, mut vector: Self::Vector, set: &ByteSet) -> bool {
         let halves = uint8x16x2_t(self.load_row(&set.halves[0]), self.load_row(&set.halves[1]));
         let bits = self.load_row(&ByteSet::BITS);

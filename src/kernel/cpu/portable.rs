@@ -120,6 +120,11 @@ impl Steps for Portable {
     }
 
     #[inline(always)]
+    fn arrange(self, row: &[u8; 16], indices: &[u8; 16]) -> [u8; 16] {
+        indices.map(|index| row.get(usize::from(index)).copied().unwrap_or(0))
+    }
+
+    #[inline(always)]
     fn any_outside(self, vector: Step, set: &ByteSet) -> bool {
         !vector.iter().fold(true, |all, &byte| all & set.contains[usize::from(byte)])
     }

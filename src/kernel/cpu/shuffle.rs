@@ -34,6 +34,13 @@ pub(super) trait Shuffle: Copy {
     fn add<const WIDTH: usize>(self, a: Self::Row, b: Self::Row) -> Self::Row;
 }
 
+#[inline(always)]
+pub(super) fn arrange<S: Shuffle>(cpu: S, row: &Row, indices: &Row) -> Row {
+    let mut out = [0; 16];
+    cpu.store_row(cpu.shuffle(cpu.load_row(row), cpu.load_row(indices)), &mut out);
+    out
+}
+
 /// Builds a `[u8; $len]` at compile time from an expression of each index.
 macro_rules! bytes {
     ($len:expr, |$index:ident| $value:expr) => {{

@@ -10,7 +10,7 @@ use std::ops::Range;
 use super::sequence::{HASH_FACTOR, Parse, common_prefix, word_at};
 use crate::kernel::Kernel;
 use crate::kernel::memory::Windows;
-use crate::kernel::steps::{STEP, Step, Steps};
+use crate::kernel::steps::{STEP, Step, Steps, rarely};
 
 /// No table looks further back. An entry with another key passes for a hit once in `2^32 / REACH` times.
 const REACH: usize = 1 << 23;
@@ -93,6 +93,24 @@ impl Kernel {
                 let [short, long] = tables(entries);
                 dispatch!(self, cpu => lazy::<_, 4, SMALL_SLOTS>(cpu, Table(short), Table(long), range, parse));
             }
+        }
+    }
+
+    /// Tells the `entries` of [`Finder::Greedy`] of one in `stride` of the places in `range`.
+    pub(crate) fn enter_places(
+        self,
+        entries: &mut [u32],
+        window: &[u8],
+        range: Range<usize>,
+        stride: usize,
+    ) {
+        let ([table], window) = (tables(entries), Windows::new(window));
+        let (mut table, mut at) = (Table::<7, GREEDY_SLOTS>(table), range.start);
+        while at < range.end
+            && let Some(bytes) = window.get(at)
+        {
+            table.swap(bytes, at, 0);
+            at += stride;
         }
     }
 
@@ -179,10 +197,6 @@ impl Match {
         }
     }
 }
-
-/// Keeps the branch that calls it a branch, and out of the way.
-#[cold]
-fn rarely() {}
 
 /// Where a finder is.
 struct Cursor {

@@ -12,11 +12,12 @@ const RUNS: usize = 8;
 /// About what the tree of a plane takes, for each bit of entropy in its bytes.
 const TREE_BITS: u64 = 48;
 
-/// The size of `sequences` and of the literals in `tail` after them, in units of [`BIT`].
+/// The size of `sequences` and of the literals in `tail` after them, in units of [`BIT`], if they
+/// share their trees with `times` as many.
 pub(super) fn size(
     kernel: Kernel,
     sequences: Sequences,
-    tail: &[u8],
+    (tail, times): (&[u8], usize),
     scratch: &mut Vec<u8>,
 ) -> u64 {
     let (list, total) = (sample(sequences.list), sequences.list.len() - 1);
@@ -26,9 +27,10 @@ pub(super) fn size(
     let planes =
         planes_in::<{ 1 + ESCAPES }>(space).into_iter().zip([count].into_iter().chain(lengths));
     let of_planes =
-        planes.map(|(plane, len)| size_of_plane(&plane[..len], len * total / count.max(1)));
+        planes.map(|(plane, len)| size_of_plane(&plane[..len], len * total / count.max(1), times));
     let literals = if tail.len() > sequences.literals.len() { tail } else { sequences.literals };
-    of_planes.sum::<u64>() + size_of_plane(&sample(literals), sequences.literals.len() + tail.len())
+    of_planes.sum::<u64>()
+        + size_of_plane(&sample(literals), sequences.literals.len() + tail.len(), times)
 }
 
 fn sample<T: Copy>(all: &[T]) -> Vec<T> {
@@ -42,11 +44,11 @@ fn sample<T: Copy>(all: &[T]) -> Vec<T> {
 }
 
 /// The size of a plane of `len` bytes like `sample`.
-fn size_of_plane(sample: &[u8], len: usize) -> u64 {
+fn size_of_plane(sample: &[u8], len: usize, times: usize) -> u64 {
     if len == 0 {
         return 0;
     }
-    with_tree(size_from_few(sample), len) * len as u64 + 8 * BIT
+    with_tree(size_from_few(sample), len * times) * len as u64 + 8 * BIT / times as u64
 }
 
 /// The size of a byte with its share of the tree, in a plane of `len` whose codes take `size` each.

@@ -5,6 +5,7 @@
 
 mod candidates;
 mod estimate;
+mod gauge;
 mod offers;
 mod optimal;
 mod parser;
@@ -12,5 +13,6 @@ mod prices;
 mod section;
 
 pub(crate) use estimate::with_tree;
+pub(crate) use gauge::Gauge;
 pub(crate) use parser::{Method, Parser, Repeat};
 pub(super) use section::{read, write};

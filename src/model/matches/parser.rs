@@ -164,7 +164,7 @@ impl Parser {
         let from = self.before.map_or(Mark::first(block.mark.start), |before| before.mark);
         let (added, tail) =
             (self.store.between(from, block.mark), &window[block.mark.end..block.end]);
-        estimate::size(self.kernel, added, tail, scratch) / (block.end - from.end) as u64
+        estimate::size(self.kernel, added, (tail, 1), scratch) / (block.end - from.end) as u64
     }
 
     /// Leaves what was last added, which was no program, out of the block. Later matches may still

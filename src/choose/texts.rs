@@ -1,0 +1,155 @@
+//! Finding text that has fields, and weighing those against the other models.
+//!
+//! Three tests, each dearer than the last, keep the cost low where there are none: a glance at each
+//! cell, a trial on a small part, and the whole run against a sample of its matches.
+
+use std::ops::Range;
+
+use super::thresholds::{
+    Outlook, fields_win, matches_are_cheap, most_for_skeleton, outlook_of_fields,
+};
+use super::{Effort, Numbers, runs};
+use crate::code::entropy::BIT;
+use crate::format::LONG_BLOCK;
+use crate::kernel::Kernel;
+use crate::model::fields::{Writer, Written};
+use crate::model::matches::Gauge;
+
+/// A shorter run does not pay for its columns and its cuts.
+pub(super) const MIN_RUN: usize = 24 * 1024;
+
+/// A trial takes one part in so many of a run, within these bounds.
+const TRIED_SHARE: usize = 48;
+const TRIED: [usize; 2] = [8 * 1024, 32 * 1024];
+
+/// After a trial that leaves doubt, a block has this length, which bounds what may be wasted.
+const FIRST_BLOCK: usize = 128 * 1024;
+
+/// The sample of a run up to this length is small, so a narrow win is confirmed by a parse of it all.
+const MAX_CONFIRMED: usize = 160 * 1024;
+
+/// The models of numbers are asked about so much of a run.
+const SPAN: usize = 32 * 1024;
+
+/// The bytes that were coded as fields in vain stay under one in so many of a window, and this many more.
+/// A trial counts double, for the tables and the trees that it sets up.
+const WASTED_SHARE: usize = 80;
+const FREE_WASTE: usize = 16 * 1024;
+
+/// The work buffers, and what is known of the window so far.
+pub(super) struct Texts {
+    kernel: Kernel,
+    writer: Writer,
+    gauge: Gauge,
+    body: Vec<u8>,
+    /// No run starts before this.
+    refused_to: usize,
+    wasted: usize,
+    /// Where the last block of fields ends, and how long the next may be. That needs no trial.
+    taken: Option<(usize, usize)>,
+}
+
+impl Texts {
+    pub(super) fn new(kernel: Kernel) -> Self {
+        let (writer, gauge, body) = (Writer::new(kernel), Gauge::new(kernel), Vec::new());
+        Self { kernel, writer, gauge, body, refused_to: 0, wasted: 0, taken: None }
+    }
+
+    pub(super) fn reset(&mut self) {
+        (self.refused_to, self.wasted, self.taken) = (0, 0, None);
+    }
+
+    /// The first run of text that starts in `range` and stands a chance as fields.
+    pub(super) fn find(
+        &mut self,
+        window: &[u8],
+        range: Range<usize>,
+        effort: Effort,
+    ) -> Option<Range<usize>> {
+        loop {
+            let start =
+                runs::start(self.kernel, window, range.start.max(self.refused_to)..range.end)?;
+            let trusted = self.taken.filter(|&(end, _)| end == start).map(|(_, most)| most);
+            let run = start..runs::end(self.kernel, window, start, trusted.unwrap_or(LONG_BLOCK));
+            // Text among other data is mostly source code, with like files near it that a trial does not see.
+            let most = window.len().min(LONG_BLOCK);
+            let is_inner = start > most / 8 || run.len() < most / 2;
+            let is_tried =
+                run.len() >= MIN_RUN && self.wasted <= FREE_WASTE + run.end / WASTED_SHARE;
+            let needs_no_trial =
+                trusted.is_some() || effort.is_best() || !is_inner && !effort.is_usual();
+            if needs_no_trial && run.len() >= MIN_RUN {
+                return Some(run);
+            }
+            match (is_tried.then(|| self.try_run(window, run.clone(), effort)), is_inner) {
+                (None, _) => {}
+                (Some(Outlook::Poor), _) | (Some(Outlook::Doubtful), true) => {
+                    self.wasted += 2 * tried_len(&run)
+                }
+                (Some(Outlook::Fair), true) if run.len() > 2 * FIRST_BLOCK => {
+                    return Some(start..runs::line_start(window, start + FIRST_BLOCK));
+                }
+                _ => return Some(run),
+            }
+            self.refused_to = run.end;
+        }
+    }
+
+    /// Makes the body for `run` or for its start. Returns what that holds, if it clearly wins.
+    pub(super) fn weigh(
+        &mut self,
+        window: &[u8],
+        run: Range<usize>,
+        effort: Effort,
+    ) -> Option<Range<usize>> {
+        let written = self.write(&window[run.clone()], effort);
+        let block = run.start..run.start + written.len;
+        let matches = self.gauge.size(window, block.clone());
+        let part = &window[block.start + (block.len() - block.len().min(SPAN)) / 2..]
+            [..block.len().min(SPAN)];
+        let numbers =
+            Numbers::default().least_size(self.kernel, part) * block.len() as u64 / (8 * BIT);
+        let wins = |rival: usize| fields_win(written, rival);
+        let is_sure = wins(matches * 2 / 3) || block.len() > MAX_CONFIRMED;
+        if wins(matches.min(numbers as usize))
+            && (is_sure || wins(self.gauge.size_of_all(window, block.clone())))
+        {
+            self.taken =
+                Some((block.end, if block == run { LONG_BLOCK } else { MIN_RUN + block.len() }));
+            return Some(block);
+        }
+        (self.refused_to, self.wasted) = (run.end, self.wasted + run.len());
+        None
+    }
+
+    /// Makes the body for `text` or for its start, whatever it holds.
+    pub(super) fn write(&mut self, text: &[u8], effort: Effort) -> Written {
+        self.writer.write(text, effort.for_fields(), &mut self.body)
+    }
+
+    /// The one that was made last.
+    pub(super) fn body(&self) -> &[u8] {
+        &self.body
+    }
+
+    fn try_run(&mut self, window: &[u8], run: Range<usize>, effort: Effort) -> Outlook {
+        let len = tried_len(&run);
+        let part = &window[runs::line_start(window, run.start + (run.len() - len) / 2)..][..len];
+        let matches = self.gauge.size_of_all(part, 0..len);
+        let written = self.writer.try_sample(part, most_for_skeleton(matches), &mut self.body);
+        let outlook = outlook_of_fields(written, matches);
+        // A short part makes too much of what matches take, so the whole run has the last word.
+        let is_cheap = effort.is_usual()
+            && matches!(outlook, Outlook::Doubtful | Outlook::Fair)
+            && matches_are_cheap(matches / 4, written.fields)
+            && matches_are_cheap(
+                self.gauge.size(window, run.clone()),
+                written.fields * (run.len() / len),
+            );
+        if is_cheap { Outlook::Poor } else { outlook }
+    }
+}
+
+fn tried_len(run: &Range<usize>) -> usize {
+    (run.len() / TRIED_SHARE).clamp(TRIED[0], TRIED[1])
+}

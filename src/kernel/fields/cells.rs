@@ -1,0 +1,97 @@
+//! Cutting a line into the cells of a table. A line ends with a line feed, a carriage return or both.
+
+use super::holes::Field;
+use super::lines::{END, load};
+use crate::kernel::Kernel;
+use crate::kernel::steps::{STEP, Steps};
+
+/// No longer line is cut.
+const MAX_LINE: usize = u16::MAX as usize - STEP;
+
+impl Kernel {
+    /// Adds the cells of the line at `start`, with contexts from `first` on, and returns where the next
+    /// line starts. A delimiter in quotes is none, and of several blanks only the first is one. A line
+    /// that is too long has no cells.
+    pub(crate) fn cut_line(
+        self,
+        text: &[u8],
+        start: usize,
+        (delimiter, first): (u8, u16),
+        cells: &mut Vec<Field>,
+    ) -> usize {
+        dispatch!(self, cpu => cut_line(cpu, text, start, (delimiter, first), cells))
+    }
+
+    /// Where the line from `start` on ends, and where the next one starts. Either may be the end of `text`.
+    pub(crate) fn next_line(self, text: &[u8], start: usize) -> (usize, usize) {
+        dispatch!(self, cpu => {
+            for at in (start..text.len()).step_by(STEP) {
+                let ends = line_ends(cpu, load(cpu, text, at));
+                if ends != 0 {
+                    let end = at + ends.trailing_zeros() as usize;
+                    return (end, after_end(text, end));
+                }
+            }
+            (text.len(), text.len())
+        })
+    }
+}
+
+/// The bits from each odd one of `quotes` up to the next.
+#[inline(always)]
+pub(super) fn in_quotes(quotes: u64) -> u64 {
+    [1, 2, 4, 8, 16, 32].into_iter().fold(quotes, |mask, shift| mask ^ mask << shift)
+}
+
+#[inline(always)]
+fn cut_line<S: Steps>(
+    cpu: S,
+    text: &[u8],
+    start: usize,
+    (delimiter, mut context): (u8, u16),
+    cells: &mut Vec<Field>,
+) -> usize {
+    let (mut at, mut cell, before) = (start, start, cells.len());
+    let (mut quoted, mut after_blank) = (0, 1);
+    let end = loop {
+        let bytes = load(cpu, text, at);
+        let ends = line_ends(cpu, bytes);
+        let mut cuts = cpu.equal(bytes, cpu.splat(delimiter));
+        if delimiter == b' ' {
+            (cuts, after_blank) = (cuts & !(cuts << 1 | after_blank), cuts >> 63);
+        }
+        // Tables with tabs have no quoting, and may have quotes anywhere.
+        let quotes = cpu.equal(bytes, cpu.splat(b'"'));
+        if quotes != 0 && delimiter != b'\t' {
+            quoted ^= in_quotes(quotes);
+        }
+        cuts &= !quoted & ends.wrapping_sub(1) & !ends;
+        if at - start <= MAX_LINE {
+            cells.extend((0..cuts.count_ones()).map(|_| {
+                let cut = at + cuts.trailing_zeros() as usize;
+                let field = Field { start: cell as u32, len: (cut - cell) as u16, context };
+                (cuts, cell, context) = (cuts & (cuts - 1), cut + 1, context.wrapping_add(1));
+                field
+            }));
+        }
+        if ends != 0 || at + STEP >= text.len() {
+            break text.len().min(at + ends.trailing_zeros() as usize);
+        }
+        (at, quoted) = (at + STEP, (quoted as i64 >> 63) as u64);
+    };
+    cells.push(Field { start: cell as u32, len: (end - cell) as u16, context });
+    if end - start > MAX_LINE {
+        cells.truncate(before);
+    }
+    after_end(text, end)
+}
+
+#[inline(always)]
+fn line_ends<S: Steps>(cpu: S, bytes: S::Vector) -> u64 {
+    cpu.equal(bytes, cpu.splat(END)) | cpu.equal(bytes, cpu.splat(b'\r'))
+}
+
+#[inline(always)]
+fn after_end(text: &[u8], end: usize) -> usize {
+    text.len().min(end + 1 + usize::from(text[end..].starts_with(b"\r\n")))
+}

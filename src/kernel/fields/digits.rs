@@ -1,0 +1,310 @@
+//! Lines of text to numbers and patterns, and back, a column at a time.
+//!
+//! One shuffle moves all the digits of a field. The arithmetic between digits and numbers runs over
+//! batches, in plain loops that the compiler vectorises.
+
+use super::lines::{END, Lines, SHORT, copy_exactly};
+use super::pattern::{Digits, MAX_DIGITS, MAX_PATTERNS, NUMBER_LIMIT, Pattern};
+use super::weave::Slice;
+use crate::kernel::memory::{Windows, WindowsMut};
+use crate::kernel::steps::{Steps, padded, rarely};
+use crate::kernel::{HASH_FACTOR, Kernel};
+
+/// Fields in a batch.
+const BATCH: usize = 128;
+
+const HALF_LIMIT: u64 = 10u64.pow(MAX_DIGITS as u32 / 2);
+
+/// Parsing gives up once more than one field in so many has had to look for its pattern, after a
+/// start in which all may.
+const SEARCHING_SHARE: usize = 4;
+const FREE_SEARCHES: usize = 48;
+
+/// The patterns of a column.
+#[derive(Default)]
+pub(crate) struct Patterns {
+    /// Their lines.
+    pub(crate) text: Vec<u8>,
+    pub(crate) list: Vec<Pattern>,
+    /// Of each: a hash, and where its line starts.
+    hashes: Vec<u32>,
+    starts: Vec<usize>,
+}
+
+impl Patterns {
+    /// The number of the pattern of `line`, which is added if it is new.
+    #[inline(never)]
+    fn find(&mut self, line: &[u8]) -> Option<u8> {
+        let start = self.text.len();
+        Pattern::spell(line, &mut self.text);
+        let spelled = &self.text[start..];
+        let mix = |hash: u64, &byte: &u8| hash.rotate_left(7) ^ u64::from(byte);
+        let hash = (spelled.iter().take(SHORT).fold(0, mix).wrapping_mul(HASH_FACTOR) >> 32) as u32;
+        let is_it = |&id: &usize| {
+            self.hashes[id] == hash && self.text[self.starts[id]..].starts_with(spelled)
+        };
+        if let Some(id) = (0..self.hashes.len()).find(is_it) {
+            self.text.truncate(start);
+            return Some(id as u8);
+        }
+        self.hashes.push(hash);
+        self.starts.push(start);
+        self.list.push(Pattern::new(spelled, 0));
+        (self.list.len() <= MAX_PATTERNS).then(|| self.list.len() as u8 - 1)
+    }
+}
+
+/// The class of a number is its sign, its count of digits, and where patterns drop digits, its count of
+/// trailing zeros. It mostly has the pattern that the last one of its class had.
+const CLASSES: usize = 2 * (MAX_DIGITS + 1) * (MAX_DIGITS + 1);
+
+#[inline(always)]
+fn classify<S: Steps>(
+    cpu: S,
+    numbers: &[i64],
+    drops_digits: bool,
+    digits: &[Digits; BATCH],
+) -> [u16; BATCH] {
+    let mut masks = [0u16; BATCH];
+    for (masks, pair) in masks
+        .as_chunks_mut()
+        .0
+        .iter_mut()
+        .zip(digits.as_flattened().as_chunks().0)
+        .take(numbers.len().div_ceil(2))
+    {
+        let mask = !cpu.within(pair, 0, 0);
+        *masks = [mask as u16, (mask >> 16) as u16];
+    }
+    // The exponent of a float tells the highest bit, in a way that vectorises.
+    let bit_len = |mask: u16| (f32::from(mask).to_bits() >> 23).saturating_sub(126) as u16;
+    let (mut classes, kept) = ([0; BATCH], if drops_digits { u16::MAX } else { 0 });
+    for (class, mask) in classes.iter_mut().zip(masks) {
+        *class = 2
+            * (bit_len(mask & kept) * (MAX_DIGITS as u16 + 1)
+                + bit_len(mask & mask.wrapping_neg()));
+    }
+    classes.iter_mut().zip(numbers).for_each(|(class, &number)| *class += u16::from(number < 0));
+    classes
+}
+
+impl Kernel {
+    /// The digits of each of `lines` as a number, and its pattern. Gives up on too many patterns.
+    pub(crate) fn parse_numbers(self, lines: &Lines) -> Option<(Vec<i64>, Vec<u8>, Patterns)> {
+        dispatch!(self, cpu => parse(cpu, lines))
+    }
+
+    /// For each of `numbers`: 0 if the pattern in `ids` is the usual one for it, and else that plus 1.
+    pub(crate) fn mark_unusual(
+        self,
+        numbers: &[i64],
+        ids: &[u8],
+        (patterns, drops_digits): (&[Pattern], bool),
+    ) -> Vec<u8> {
+        let mut marks = vec![0; numbers.len()];
+        let batches = numbers.chunks(BATCH).zip(ids.chunks(BATCH)).zip(marks.chunks_mut(BATCH));
+        if patterns.len() > 1 {
+            dispatch!(self, cpu => {
+                            let (mut digits, mut habits) = ([[0; MAX_DIGITS]; BATCH], [0; CLASSES]);
+                            for ((numbers, ids), marks) in batches {
+                                to_digits(numbers, &mut digits).expect("they came from digits");
+            let classes = classify(cpu, numbers, drops_digits, &digits);
+                                for ((&class, &id), mark) in classes.iter().zip(ids).zip(marks) {
+                                    let usual = &mut habits[usize::from(class)];
+                                    if *usual != id {
+                                        *mark = id + 1;
+                                        *usual = if patterns[usize::from(id)].digits > 0 { id } else { *usual };
+                                    }
+                                }
+                            }
+                        });
+        }
+        marks
+    }
+
+    /// Fills `pool[start..]` exactly with a line for each of `numbers`, and appends their slices.
+    /// `marks` are those of `mark_unusual`.
+    pub(crate) fn write_numbers(
+        self,
+        (numbers, marks): (&[i64], &[u8]),
+        (lines, dropped): (&Lines, &[u8]),
+        (pool, start): (&mut [u8], usize),
+        slices: &mut Vec<Slice>,
+    ) -> Option<()> {
+        let pattern = |(id, &dropped): (usize, &u8)| Pattern::new(lines.get(id), dropped.into());
+        let patterns: Vec<_> = dropped.iter().enumerate().map(pattern).collect();
+        let (patterns, drops_digits) = (&patterns[..], dropped.iter().any(|&dropped| dropped > 0));
+        dispatch!(self, cpu => {
+            let (mut digits, mut batch, mut start) = ([[0; MAX_DIGITS]; BATCH], [Slice::default(); BATCH], start);
+            let (mut habits, mut chosen) = ([patterns.first()?; CLASSES], [patterns.first()?; BATCH]);
+            for (numbers, marks) in numbers.chunks(BATCH).zip(marks.chunks(BATCH)) {
+                to_digits(numbers, &mut digits)?;
+                let is_usual = marks.iter().fold(0, |all, mark| all | mark) == 0;
+                if !is_usual || patterns.len() > 1 {
+                    let classes = classify(cpu, numbers, drops_digits, &digits);
+                    if is_usual {
+                        chosen.iter_mut().zip(classes).for_each(|(pattern, class)| *pattern = habits[usize::from(class)]);
+                    } else {
+                        for ((&class, &mark), pattern) in classes.iter().zip(marks).zip(&mut chosen) {
+                            let usual = &mut habits[usize::from(class)];
+                            *pattern = *usual;
+                            if mark != 0 {
+                                *pattern = patterns.get(usize::from(mark) - 1)?;
+                                *usual = if pattern.digits > 0 { pattern } else { usual };
+                            }
+                        }
+                    }
+                }
+                let (batch, mut out) = (&mut batch[..numbers.len()], WindowsMut::sized(pool));
+                for ((&pattern, digits), slice) in chosen.iter().zip(&digits).zip(&mut *batch) {
+                    match out.get(start) {
+                        Some(room) if pattern.len <= SHORT => {
+                            (*room, *slice) = (show(cpu, pattern, digits), Slice::of_line(start, pattern.len));
+                        }
+                        _ => {
+                            rarely();
+                            copy_exactly(show(cpu, pattern, digits).get(..pattern.len).unwrap_or(&pattern.long), out.bytes(), start)?;
+                            *slice = Slice::of_line(start, pattern.len);
+                        }
+                    }
+                    start += pattern.len;
+                }
+                slices.extend_from_slice(batch);
+            }
+            (start == pool.len()).then_some(())
+        })
+    }
+}
+
+#[inline(always)]
+fn show<S: Steps>(cpu: S, pattern: &Pattern, digits: &Digits) -> [u8; SHORT] {
+    let mut line = pattern.bytes;
+    for (half, shown) in line.as_chunks_mut::<16>().0.iter_mut().zip(&pattern.shown) {
+        let digits = cpu.arrange(digits, shown);
+        half.iter_mut().zip(digits).for_each(|(byte, digit)| *byte |= digit);
+    }
+    line
+}
+
+#[inline(always)]
+fn parse<S: Steps>(cpu: S, lines: &Lines) -> Option<(Vec<i64>, Vec<u8>, Patterns)> {
+    let (mut numbers, mut ids) =
+        (Vec::with_capacity(lines.count()), Vec::with_capacity(lines.count()));
+    // By where a line's digits are, the pattern that last had them there.
+    let (mut recent, mut patterns, mut searches) = ([0u8; 512], Patterns::default(), 0);
+    let (mut digits, mut batch_ids) = ([[0; MAX_DIGITS]; BATCH], [0; BATCH]);
+    let text = Windows::<SHORT>::sized(lines.text);
+    for first in (0..lines.count()).step_by(BATCH) {
+        let bounds = &lines.bounds[first..lines.bounds.len().min(first + BATCH + 1)];
+        let (starts, mut at) = (&bounds[..bounds.len() - 1], 0);
+        loop {
+            let known = &patterns.list[..];
+            while at < starts.len().min(BATCH)
+                && let Some(line) = text.get(starts[at] as usize)
+                && let id = recent[shape(cpu, line)]
+                && let Some(pattern) = known.get(usize::from(id))
+                && fits(cpu, line, pattern)
+            {
+                (digits[at], batch_ids[at]) = (digits_of(cpu, line, pattern), id);
+                at += 1;
+            }
+            let Some(&start) = starts.get(at) else { break };
+            searches += 1;
+            if searches > FREE_SEARCHES + first / SEARCHING_SHARE {
+                return None;
+            }
+            let (line, id) =
+                (padded(lines.text, start as usize), patterns.find(lines.get(first + at))?);
+            (digits[at], batch_ids[at]) =
+                (digits_of(cpu, &line, &patterns.list[usize::from(id)]), id);
+            (recent[shape(cpu, &line)], at) = (id, at + 1);
+        }
+        ids.extend_from_slice(&batch_ids[..starts.len()]);
+        numbers.extend_from_slice(&to_numbers(&digits)[..starts.len()]);
+    }
+    Some((numbers, ids, patterns))
+}
+
+/// A hash of 9 bits of where the digits and the end of the first line are.
+#[inline(always)]
+fn shape<S: Steps>(cpu: S, line: &[u8; SHORT]) -> usize {
+    let ends = cpu.within(line, END, END);
+    let marks = (cpu.within(line, b'0', b'9') | ends) & (ends ^ ends.wrapping_sub(1));
+    (u64::from(marks).wrapping_mul(HASH_FACTOR) >> 55) as usize
+}
+
+#[inline(always)]
+fn fits<S: Steps>(cpu: S, line: &[u8; SHORT], pattern: &Pattern) -> bool {
+    let mut excess = *line;
+    for ((excess, least), leeway) in excess.iter_mut().zip(pattern.bytes).zip(pattern.leeway) {
+        *excess = excess.wrapping_sub(least).saturating_sub(leeway);
+    }
+    (cpu.within(&excess, 0, 0) == u32::MAX) & (pattern.len <= SHORT)
+}
+
+/// The digits of a line as it spells them.
+#[inline(always)]
+fn digits_of<S: Steps>(cpu: S, line: &[u8; SHORT], pattern: &Pattern) -> Digits {
+    let halves = line.as_chunks::<16>().0;
+    let mut digits = cpu.arrange(&halves[0], &pattern.sources[0]);
+    digits
+        .iter_mut()
+        .zip(cpu.arrange(&halves[1], &pattern.sources[1]))
+        .for_each(|(digit, later)| *digit |= later);
+    digits
+}
+
+/// Joins neighbours: to numbers of two digits, of four, of eight and of sixteen.
+#[inline(always)]
+fn to_numbers(digits: &[Digits; BATCH]) -> [i64; BATCH] {
+    let mut fours = [[0u8; 4]; 4 * BATCH];
+    for (four, digits) in fours.iter_mut().zip(digits.as_flattened().as_chunks().0) {
+        let digits = u32::from_le_bytes(*digits) & 0x0f0f_0f0f;
+        let twos = (digits * 10 + (digits >> 8)) & 0x00ff_00ff;
+        *four = ((twos & 0xffff) * 100 + (twos >> 16)).to_le_bytes();
+    }
+    let mut eights = [0u32; 2 * BATCH];
+    for (eight, fours) in eights.iter_mut().zip(fours.as_flattened().as_chunks().0) {
+        let fours = u64::from_le_bytes(*fours);
+        *eight = fours as u32 * 10_000 + (fours >> 32) as u32;
+    }
+    let mut numbers = [0; BATCH];
+    for (number, &[high, low]) in numbers.iter_mut().zip(eights.as_chunks().0) {
+        *number = (u64::from(high) * HALF_LIMIT + u64::from(low)) as i64;
+    }
+    numbers
+}
+
+/// The inverse, of a batch at most and without the signs. Fails if a number has too many digits.
+#[inline(always)]
+fn to_digits(numbers: &[i64], digits: &mut [Digits; BATCH]) -> Option<()> {
+    let most = numbers.iter().fold(0, |most, number| number.unsigned_abs().max(most));
+    if most >= NUMBER_LIMIT {
+        return None;
+    }
+    let mut eights = [[0u32; 2]; BATCH];
+    let pairs = eights.iter_mut().zip(numbers.iter().map(|number| number.unsigned_abs()));
+    if most < HALF_LIMIT {
+        pairs.for_each(|(eights, number)| *eights = [0, number as u32]);
+    } else {
+        pairs.for_each(|(eights, number)| {
+            *eights = [(number / HALF_LIMIT) as u32, (number % HALF_LIMIT) as u32]
+        });
+    }
+    let mut fours = [[0u8; 4]; 2 * BATCH];
+    for (fours, &eight) in fours.iter_mut().zip(eights.as_flattened()) {
+        *fours = ((eight / 10_000) | (eight % 10_000) << 16).to_le_bytes();
+    }
+    let mut twos = [[0u8; 2]; 4 * BATCH];
+    for (twos, four) in twos.iter_mut().zip(fours.as_flattened().as_chunks().0) {
+        let four = u16::from_le_bytes(*four);
+        *twos = ((four / 100) | (four % 100) << 8).to_le_bytes();
+    }
+    for (ones, &two) in
+        digits.as_flattened_mut().as_chunks_mut().0.iter_mut().zip(twos.as_flattened())
+    {
+        let tens = (u16::from(two) * 103) >> 10;
+        *ones = (tens | (u16::from(two) - 10 * tens) << 8).to_le_bytes();
+    }
+    Some(())
+}

@@ -1,0 +1,172 @@
+//! Taking fields out of a text, which leaves a skeleton with holes.
+
+use super::lines::{END, SHORT, copy, load};
+use crate::kernel::Kernel;
+use crate::kernel::memory::{Windows, WindowsMut, fetch_ahead};
+use crate::kernel::steps::{STEP, Steps};
+
+/// A hole is two bytes: one from here up, which UTF-8 never has, and one below 128.
+pub(crate) const FIRST_MARK: u8 = 0xf8;
+pub(crate) const HOLE: usize = 2;
+
+/// Holes that are closer together than this on average are those of a table.
+pub(super) const DENSE: usize = 5;
+
+/// As many as holes can name.
+pub(crate) const MAX_COLUMNS: usize = (256 - FIRST_MARK as usize) * 128;
+
+/// How many bytes after a column may be touched.
+pub(crate) const COLUMN_SLACK: usize = STEP;
+
+/// A part of a text that may go to a column.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Field {
+    pub(crate) start: u32,
+    pub(crate) len: u16,
+    /// Fields of one context share a column.
+    pub(crate) context: u16,
+}
+
+impl Field {
+    #[inline(always)]
+    pub(crate) fn of(self, text: &[u8]) -> &[u8] {
+        &text[self.start as usize..][..self.len.into()]
+    }
+}
+
+/// A place for whatever two bytes may name, which spares a check.
+pub(crate) type Cursors = [u32; 2 * MAX_COLUMNS];
+
+/// Columns that lie in one buffer, and how far each has been written.
+pub(crate) struct Columns<'a> {
+    pub(crate) texts: &'a mut [u8],
+    pub(crate) cursors: &'a mut Cursors,
+}
+
+impl Kernel {
+    /// How many bytes of `text` would pass for the start of a hole.
+    pub(crate) fn count_marks(self, text: &[u8]) -> usize {
+        dispatch!(self, cpu => {
+            let mut count = 0;
+            for at in (0..text.len()).step_by(STEP) {
+                count += cpu.at_least(load(cpu, text, at), cpu.splat(FIRST_MARK)).count_ones() as usize;
+            }
+            count
+        })
+    }
+
+    /// Moves each of `fields` to the column that `column_of` gives for its context, if there is such a
+    /// column. Other bytes that would pass for holes go to `column_of_marks`. Returns the length of
+    /// the skeleton.
+    pub(crate) fn take_out(
+        self,
+        text: &[u8],
+        (fields, column_of): (&[Field], &[u16]),
+        column_of_marks: Option<usize>,
+        columns: Columns,
+        skeleton: &mut [u8],
+    ) -> usize {
+        let fields = fields.iter().map(|field| {
+            [field.start as usize, field.len.into(), column_of[usize::from(field.context)].into()]
+        });
+        let fields = fields.filter(|&[.., column]| column < MAX_COLUMNS);
+        dispatch!(self => {
+            let (mut cutter, fields) = (Cutter { text, columns, skeleton, taken: 0, filled: 0 }, fields);
+            if let Some(marks) = column_of_marks {
+                for field in fields {
+                    cutter.cut_marks(field[0], marks);
+                    cutter.cut(field);
+                }
+                cutter.cut_marks(text.len(), marks);
+            } else if fields.size_hint().1.is_some_and(|count| 2 * count * DENSE > text.len()) {
+                cutter.cut_all::<{ SHORT / 2 }>(fields);
+            } else {
+                cutter.cut_all::<STEP>(fields);
+            }
+            cutter.keep(text.len());
+            cutter.filled
+        })
+    }
+}
+
+struct Cutter<'a> {
+    text: &'a [u8],
+    columns: Columns<'a>,
+    skeleton: &'a mut [u8],
+    taken: usize,
+    filled: usize,
+}
+
+#[inline(always)]
+fn hole(column: usize) -> [u8; HOLE] {
+    [FIRST_MARK | column as u8, (column / 8) as u8]
+}
+
+#[inline(always)]
+pub(super) fn column_of_hole([mark, rest]: [u8; HOLE]) -> usize {
+    usize::from(mark % 8) + 8 * usize::from(rest)
+}
+
+impl Cutter<'_> {
+    /// Leaves the text up to `end` in the skeleton.
+    #[inline(always)]
+    fn keep(&mut self, end: usize) {
+        let (text, skeleton) = (Windows::new(self.text), &mut WindowsMut::new(self.skeleton));
+        copy(text, self.taken, skeleton, self.filled, end - self.taken).expect("it has room");
+        self.filled += end - self.taken;
+    }
+
+    #[inline(always)]
+    fn cut(&mut self, [start, len, column]: [usize; 3]) {
+        self.keep(start);
+        self.skeleton[self.filled..][..HOLE].copy_from_slice(&hole(column));
+        let (Columns { texts, cursors }, text) = (&mut self.columns, Windows::new(self.text));
+        let at = cursors[column] as usize;
+        copy(text, start, &mut WindowsMut::new(texts), at, len).expect("it has room");
+        (texts[at + len], cursors[column]) = (END, (at + len + 1) as u32);
+        (self.taken, self.filled) = (start + len, self.filled + HOLE);
+    }
+
+    /// Cuts out `fields`, most of which are short, and have gaps before them that are shorter than `GAP`.
+    #[inline(always)]
+    fn cut_all<const GAP: usize>(&mut self, mut fields: impl Iterator<Item = [usize; 3]>) {
+        let (gaps, text) = (Windows::<GAP>::sized(self.text), Windows::<SHORT>::sized(self.text));
+        loop {
+            let (mut skeleton, mut texts) =
+                (WindowsMut::sized(self.skeleton), WindowsMut::sized(self.columns.texts));
+            let (cursors, mut taken, mut filled) =
+                (&mut *self.columns.cursors, self.taken, self.filled);
+            let other = loop {
+                let Some([start, len, column]) = fields.next() else { break None };
+                let (gap, cursor) = (start - taken, &mut cursors[column]);
+                if gap <= GAP - HOLE
+                    && len < SHORT
+                    && let (Some(before), Some(field)) = (gaps.get(taken), text.get(start))
+                    && let (Some(kept), Some(line)) =
+                        (skeleton.get(filled), texts.get(*cursor as usize))
+                {
+                    fetch_ahead(line);
+                    *kept = *before;
+                    *line = *field;
+                    kept[gap..gap + HOLE].copy_from_slice(&hole(column));
+                    (line[len], *cursor) = (END, *cursor + len as u32 + 1);
+                    (taken, filled) = (start + len, filled + gap + HOLE);
+                } else {
+                    break Some([start, len, column]);
+                }
+            };
+            (self.taken, self.filled) = (taken, filled);
+            let Some(field) = other else { return };
+            self.cut(field);
+        }
+    }
+
+    #[inline(always)]
+    fn cut_marks(&mut self, end: usize, column: usize) {
+        while let Some(skip) =
+            self.text[self.taken..end].iter().position(|&byte| byte >= FIRST_MARK)
+        {
+            self.cut([self.taken + skip, 1, column]);
+        }
+    }
+}

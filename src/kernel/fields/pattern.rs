@@ -1,0 +1,66 @@
+//! A pattern: how a number is written, such as `-0.000` or `00:00:00`.
+
+use super::lines::SHORT;
+
+/// The most digits that a number has. Any before these belong to its pattern.
+pub(crate) const MAX_DIGITS: usize = 16;
+pub(crate) const NUMBER_LIMIT: u64 = 10u64.pow(MAX_DIGITS as u32);
+
+/// The most patterns that a column has.
+pub(crate) const MAX_PATTERNS: usize = 255;
+
+/// A number's digits, highest first, each from 0 to 9.
+pub(super) type Digits = [u8; MAX_DIGITS];
+
+const NOTHING: u8 = 0x80;
+
+/// A line whose last zeros stand for digits, made ready for vector code.
+#[derive(Clone)]
+#[repr(C, align(32))]
+pub(crate) struct Pattern {
+    /// The start of the line.
+    pub(super) bytes: [u8; SHORT],
+    /// By how much each byte of a field may be above that.
+    pub(super) leeway: [u8; SHORT],
+    /// For each half of the line: which digit each byte shows, and which byte each digit is in.
+    pub(super) shown: [[u8; 16]; 2],
+    pub(super) sources: [Digits; 2],
+    /// Of the line, with its end.
+    pub(super) len: usize,
+    /// How many digits it shows.
+    pub(crate) digits: usize,
+    /// All of a line that is too long to show any.
+    pub(super) long: Box<[u8]>,
+}
+
+impl Pattern {
+    /// The pattern `line`, which leaves out the lowest `dropped` digits of its numbers.
+    pub(crate) fn new(line: &[u8], dropped: usize) -> Self {
+        let (shown, sources) = ([[NOTHING; 16]; 2], [[NOTHING; 16]; 2]);
+        let (bytes, leeway) = ([0; SHORT], [u8::MAX; SHORT]);
+        let long = if line.len() > SHORT { line } else { &[] }.into();
+        let mut pattern = Self { bytes, leeway, shown, sources, len: line.len(), digits: 0, long };
+        if line.len() <= SHORT {
+            pattern.bytes[..line.len()].copy_from_slice(line);
+            pattern.leeway[..line.len()].fill(0);
+            let zeros = (0..line.len()).rev().filter(|&at| line[at] == b'0');
+            for (at, digit) in zeros.zip((0..MAX_DIGITS.saturating_sub(dropped)).rev()) {
+                pattern.leeway[at] = 9;
+                pattern.shown[at / 16][at % 16] = digit as u8;
+                pattern.sources[at / 16][digit] = (at % 16) as u8;
+                pattern.digits += 1;
+            }
+        }
+        pattern
+    }
+
+    /// Appends the pattern that `line` has.
+    pub(super) fn spell(line: &[u8], out: &mut Vec<u8>) {
+        let start = out.len();
+        out.extend_from_slice(line);
+        if line.len() <= SHORT {
+            let digits = out[start..].iter_mut().rev().filter(|byte| byte.is_ascii_digit());
+            digits.take(MAX_DIGITS).for_each(|digit| *digit = b'0');
+        }
+    }
+}

@@ -1,0 +1,226 @@
+//! Filling the holes of a skeleton with fields.
+
+use super::holes::{Cursors, DENSE, FIRST_MARK, HOLE, MAX_COLUMNS, column_of_hole};
+use super::lines::{END, Lines, Places, SHORT, copy, load};
+use crate::kernel::Kernel;
+use crate::kernel::memory::{Windows, WindowsMut, fetch_ahead};
+use crate::kernel::steps::{STEP, Step, Steps, padded, rarely};
+
+/// The holes of so many bytes of a skeleton are listed at a time.
+const PART: usize = 16 * STEP;
+
+/// A row of holes that comes so many more times is worked out once for all.
+const MIN_ROWS: usize = 6;
+
+/// No longer row is looked for, which bounds the time that is spent in vain.
+const MAX_ROW: usize = 8 * PART;
+
+/// Where a field is in a pool of lines of up to 16 MiB, and how long it is if that is under 255.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Slice(u32);
+
+impl Slice {
+    const LONG: usize = 255;
+
+    /// Of the line at `start` whose end makes it `len` long.
+    #[inline(always)]
+    pub(super) fn of_line(start: usize, len: usize) -> Self {
+        Self((start << 8 | (len - 1).min(Self::LONG)) as u32)
+    }
+
+    #[inline(always)]
+    fn place(self) -> (usize, usize) {
+        (self.0 as usize >> 8, self.0 as usize & Self::LONG)
+    }
+}
+
+impl Kernel {
+    /// Appends the fields of `lines`, which are at `start` in their pool.
+    pub(crate) fn slice_lines(self, lines: &Lines, start: usize, slices: &mut Vec<Slice>) {
+        dispatch!(self => slices.extend(lines.places().map(|(at, len)| Slice::of_line(start + at, len))));
+    }
+
+    /// Fills `out` with the skeleton that is the first `len` bytes of `pool`, and each hole in that with
+    /// the one of `slices` that the cursor of its column has come to. Fails if that is not exactly as
+    /// long, or runs off the slices.
+    pub(crate) fn fill_holes(
+        self,
+        (pool, len): (&[u8], usize),
+        slices: &[Slice],
+        cursors: &mut Cursors,
+        out: &mut [u8],
+    ) -> Option<()> {
+        let (skeleton, mut holes, mut done) = (&pool[..len], Places::default(), 0);
+        let mut loom = Loom { pool, slices, cursors: *cursors, out, taken: 0, filled: 0 };
+        while done < len {
+            if holes.as_slice().len() > 2 * MAX_COLUMNS {
+                holes.clear();
+            }
+            let (known, part, places, loom) =
+                (holes.as_slice().len(), done..len.min(done + PART), &mut holes, &mut loom);
+            done = part.end;
+            dispatch!(self, cpu => for at in part.step_by(STEP) {
+                places.push(cpu.at_least(load(cpu, skeleton, at), cpu.splat(FIRST_MARK)), at);
+            });
+            let (new, weaver) = (&holes.as_slice()[known..], &mut *loom);
+            let is_dense = new.len() * DENSE > PART;
+            match is_dense {
+                true => dispatch!(self => weaver.fill::<8, { 8 + SHORT }>(new)),
+                false => dispatch!(self => weaver.fill::<STEP, { STEP + SHORT }>(new)),
+            }?;
+            if !new.is_empty()
+                && let Some((row, rows)) = loom.repeated_row(self, skeleton, holes.as_slice())
+            {
+                let weaver = &mut *loom;
+                match is_dense {
+                    true => dispatch!(self => weaver.fill_rows::<8, { 8 + SHORT }>(&row, rows)),
+                    false => {
+                        dispatch!(self => weaver.fill_rows::<STEP, { STEP + SHORT }>(&row, rows))
+                    }
+                }?;
+                holes.clear();
+                done = loom.taken;
+            }
+        }
+        *cursors = loom.cursors;
+        let (rest, room) = (skeleton.get(loom.taken..)?, loom.out.get_mut(loom.filled..)?);
+        (rest.len() == room.len()).then(|| room.copy_from_slice(rest))
+    }
+}
+
+struct Loom<'a> {
+    pool: &'a [u8],
+    slices: &'a [Slice],
+    cursors: Cursors,
+    out: &'a mut [u8],
+    /// How much of the skeleton and of the output is done.
+    taken: usize,
+    filled: usize,
+}
+
+/// A hole in a row that repeats.
+struct Cell {
+    /// The start of the gap before it, and where and how long that is.
+    before: Step,
+    at: u32,
+    gap: u32,
+    /// Its slice in the first row, and how much further on that is in each next one.
+    first: u32,
+    stride: u32,
+}
+
+impl Loom<'_> {
+    /// Copies the gap before each of `holes`, and then its field. Most gaps are no longer than `GAP`.
+    #[inline(always)]
+    fn fill<const GAP: usize, const BOTH: usize>(&mut self, holes: &[u32]) -> Option<()> {
+        let (pool, slices) = (Windows::new(self.pool), self.slices);
+        let (mut out, mut taken, mut filled) =
+            (WindowsMut::<BOTH>::sized(self.out), self.taken, self.filled);
+        for hole in holes.iter().map(|&hole| hole as usize) {
+            let cursor = &mut self.cursors[column_of_hole(*pool.get(hole)?.first_chunk()?)];
+            let gap = (pool.get(taken)?, taken, hole.wrapping_sub(taken));
+            filled = put::<GAP, BOTH>(pool, gap, slices.get(*cursor as usize)?, &mut out, filled)?;
+            (*cursor, taken) = (*cursor + 1, hole + HOLE);
+        }
+        (self.taken, self.filled) = (taken, filled);
+        Some(())
+    }
+
+    /// If the last of `holes`, which are filled, make a row that comes again and again: its cells, and
+    /// how many more times it comes. The skeleton and the cursors are then moved past those.
+    fn repeated_row(
+        &mut self,
+        kernel: Kernel,
+        skeleton: &[u8],
+        holes: &[u32],
+    ) -> Option<(Vec<Cell>, usize)> {
+        let column =
+            |&hole: &u32| column_of_hole([self.pool[hole as usize], self.pool[hole as usize + 1]]);
+        let (last, earlier) = holes.split_last()?;
+        let holes = &holes[earlier.iter().rposition(|hole| column(hole) == column(last))?..];
+        let len = Some((last - holes[0]) as usize).filter(|&len| len <= MAX_ROW)?;
+        let rows = (kernel
+            .extend_match(skeleton, self.taken.min(skeleton.len()), len)
+            .checked_sub(self.taken)?)
+            / len;
+        if rows < MIN_ROWS {
+            return None;
+        }
+        // A column may come several times in a row.
+        let mut strides = [0u16; 2 * MAX_COLUMNS];
+        let mut row = Vec::with_capacity(holes.len());
+        for pair in holes.windows(2) {
+            let (at, column) = (pair[0] + HOLE as u32, column(&pair[1]));
+            let first = self.cursors[column] + u32::from(strides[column]);
+            row.push(Cell {
+                before: padded(skeleton, at as usize),
+                at,
+                gap: pair[1] - at,
+                first,
+                stride: 0,
+            });
+            strides[column] += 1;
+        }
+        for (cell, column) in row.iter_mut().zip(holes[1..].iter().map(column)) {
+            cell.stride = strides[column].into();
+            self.cursors[column] += rows as u32;
+        }
+        self.taken += rows * len;
+        Some((row, rows))
+    }
+
+    #[inline(always)]
+    fn fill_rows<const GAP: usize, const BOTH: usize>(
+        &mut self,
+        row: &[Cell],
+        rows: usize,
+    ) -> Option<()> {
+        let (pool, slices) = (Windows::new(self.pool), self.slices);
+        let (mut out, mut filled) = (WindowsMut::<BOTH>::sized(self.out), self.filled);
+        for nth in 0..rows {
+            for cell in row {
+                let slice = slices.get(cell.first as usize + nth * cell.stride as usize)?;
+                filled = put::<GAP, BOTH>(
+                    pool,
+                    (&cell.before, cell.at as usize, cell.gap as usize),
+                    slice,
+                    &mut out,
+                    filled,
+                )?;
+            }
+        }
+        self.filled = filled;
+        Some(())
+    }
+}
+
+/// Writes a gap, given by its first step, its place and its length, and then a field. Returns their end.
+#[inline(always)]
+fn put<const GAP: usize, const BOTH: usize>(
+    pool: Windows,
+    (before, at, gap): (&Step, usize, usize),
+    slice: &Slice,
+    out: &mut WindowsMut<BOTH>,
+    filled: usize,
+) -> Option<usize> {
+    let (start, mut len) = slice.place();
+    let field = pool.get(start)?;
+    fetch_ahead(slice);
+    fetch_ahead(field);
+    match out.get(filled) {
+        Some(room) if gap <= GAP && len <= SHORT => {
+            *room.first_chunk_mut::<GAP>()? = *before.first_chunk()?;
+            *room[gap..].first_chunk_mut::<SHORT>()? = *field.first_chunk()?;
+        }
+        _ => {
+            rarely();
+            let out = &mut WindowsMut::new(out.bytes());
+            if len == Slice::LONG {
+                len += pool.bytes().get(start + len..)?.iter().position(|&byte| byte == END)?;
+            }
+            copy(pool, at, out, filled, Some(gap).filter(|&gap| gap <= pool.bytes().len())?)?;
+            copy(pool, start, out, filled + gap, len)?;
+        }
+    }
+    Some(filled + gap + len)
+}

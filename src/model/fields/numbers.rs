@@ -1,0 +1,117 @@
+//! A column as numbers: all the digits of a field make one integer, and the rest is its pattern.
+
+use super::predictor::Predictor;
+use super::sample::sample;
+use crate::code::entropy::{BIT, size_from_few};
+use crate::kernel::{Kernel, Lines, MAX_DIGITS, NUMBER_LIMIT, Pattern, Patterns, dispatch};
+
+/// About what a byte of a pattern takes.
+const PATTERN_BYTE: u64 = 4 * BIT;
+
+/// The parsed fields of a column.
+pub(super) struct Numbers {
+    pub(super) values: Vec<i64>,
+    ids: Vec<u8>,
+    pub(super) patterns: Patterns,
+    /// For each pattern, how many of the lowest digits it leaves out.
+    pub(super) dropped: Vec<u8>,
+}
+
+impl Numbers {
+    /// Fails if the fields have too many patterns, or no digits.
+    pub(super) fn parse(kernel: Kernel, lines: &Lines) -> Option<Self> {
+        let (mut values, ids, patterns) = kernel.parse_numbers(lines)?;
+        if patterns.list.iter().all(|pattern| pattern.digits == 0) {
+            return None;
+        }
+        let spelled = kernel.lines(&patterns.text, patterns.list.len());
+        let spelled: Vec<_> = (0..spelled.count()).map(|id| spelled.get(id)).collect();
+        let places: Vec<_> = spelled.iter().map(|line| decimal_places(line)).collect();
+        let scale = common_scale(&places, &sample(&ids, 256));
+        let dropped = |(pattern, places): (&Pattern, &usize)| {
+            let missing = scale.saturating_sub(*places);
+            if (1..=MAX_DIGITS - missing).contains(&pattern.digits) { missing as u8 } else { 0 }
+        };
+        let dropped: Vec<u8> = patterns.list.iter().zip(&places).map(dropped).collect();
+        let factor = |id: usize| match patterns.list[id].digits {
+            0 => 0,
+            _ => 10i64.pow(dropped[id].into()) * if is_negative(spelled[id]) { -1 } else { 1 },
+        };
+        let factors: Vec<i64> = (0..dropped.len()).map(factor).collect();
+        if factors.iter().any(|&factor| factor != 1) {
+            // A field without digits may have any value. The one before is the cheapest.
+            let mut scaled =
+                ids.iter().zip(&values).map(|(&id, value)| value * factors[usize::from(id)]);
+            let mut last = scaled.find(|&value| value != 0).unwrap_or(0);
+            for (value, &id) in values.iter_mut().zip(&ids) {
+                let factor = factors[usize::from(id)];
+                last = if factor == 0 { last } else { *value * factor };
+                *value = last;
+            }
+        }
+        Some(Self { values, ids, patterns, dropped })
+    }
+
+    /// For each field, 0 if its pattern is the usual one for its value, and else the pattern plus 1.
+    pub(super) fn marks(&self, kernel: Kernel) -> Vec<u8> {
+        let drops_digits = self.dropped.iter().any(|&dropped| dropped > 0);
+        kernel.mark_unusual(&self.values, &self.ids, (&self.patterns.list, drops_digits))
+    }
+
+    /// What the patterns and the marks take for `count` fields like these.
+    pub(super) fn size_of_patterns(&self, kernel: Kernel, count: usize) -> u64 {
+        // The first marks only teach the habits.
+        let marks = &self.marks(kernel)[self.ids.len() / 4..];
+        let each = if marks.iter().all(|&mark| mark == 0) { 0 } else { size_from_few(marks) };
+        each * count as u64 + self.patterns.text.len() as u64 * PATTERN_BYTE
+    }
+
+    /// What `predictor` leaves, from its base and its column. Fields without digits get the values that are predicted.
+    pub(super) fn residuals(
+        &mut self,
+        kernel: Kernel,
+        predictor: Predictor,
+        given: (i64, &[i64]),
+    ) -> Vec<i64> {
+        let is_blank: Vec<bool> =
+            self.patterns.list.iter().map(|pattern| pattern.digits == 0).collect();
+        let mut residuals = vec![0; self.values.len()];
+        let (values, ids, out) = (&mut self.values[..], &self.ids[..], &mut residuals[..]);
+        dispatch!(kernel => predictor.walk(given, values, |at, value, prediction| {
+            let is_free = is_blank[usize::from(ids[at])] & (prediction.unsigned_abs() < NUMBER_LIMIT);
+            let value = if is_free { prediction } else { value };
+            out[at] = value - prediction;
+            value
+        }));
+        residuals
+    }
+}
+
+/// Returns the quotients of `residuals`, and leaves the remainders.
+pub(super) fn divide(residuals: &mut [i64], factor: i64) -> Vec<i64> {
+    let divide = |residual: &mut i64| std::mem::replace(residual, *residual % factor) / factor;
+    residuals.iter_mut().map(divide).collect()
+}
+
+/// How many digits follow a pattern's decimal point or comma, if it has just one.
+fn decimal_places(pattern: &[u8]) -> usize {
+    let after_only = |point: u8| {
+        let mut parts = pattern.split(|&byte| byte == point).skip(1);
+        parts.next().filter(|_| parts.next().is_none())
+    };
+    let fraction = after_only(b'.').or_else(|| after_only(b',')).unwrap_or_default();
+    fraction.iter().take_while(|&&byte| byte == b'0').count().min(MAX_DIGITS)
+}
+
+/// The decimal places that the numbers are brought to: the most that a fair share of `ids` have.
+fn common_scale(places: &[usize], ids: &[u8]) -> usize {
+    let mut sorted: Vec<usize> =
+        ids.iter().map(|&id| places[usize::from(id)]).filter(|&places| places > 0).collect();
+    sorted.sort_unstable();
+    sorted.get(sorted.len() * 7 / 8).copied().filter(|_| sorted.len() > ids.len() / 16).unwrap_or(0)
+}
+
+fn is_negative(pattern: &[u8]) -> bool {
+    let sign = pattern.split(u8::is_ascii_digit).next().unwrap_or_default();
+    sign.ends_with(b"-") || sign.ends_with(b"-.")
+}

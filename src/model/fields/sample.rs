@@ -1,0 +1,31 @@
+//! Samples of a column. Those of columns of one length have the same places.
+
+use std::ops::Range;
+
+use crate::kernel::Lines;
+
+/// A sample is made of runs of this length, or of so many longer ones.
+const RUN: usize = 128;
+const MAX_RUNS: usize = 8;
+
+/// The places of about `len` of `count` fields.
+fn runs(count: usize, len: usize) -> impl Iterator<Item = Range<usize>> {
+    let runs = if count <= len { 1 } else { len.div_ceil(RUN).min(MAX_RUNS) };
+    let (part, run) = (count / runs, len.min(count) / runs);
+    (0..runs).map(move |nth| nth * part + (part - run) / 2).map(move |start| start..start + run)
+}
+
+pub(super) fn sample<T: Copy>(all: &[T], len: usize) -> Vec<T> {
+    let mut sample = Vec::with_capacity(len.min(all.len()));
+    runs(all.len(), len).for_each(|run| sample.extend_from_slice(&all[run]));
+    sample
+}
+
+pub(super) fn sample_lines(lines: &Lines, len: usize) -> Vec<u8> {
+    runs(lines.count(), len).map(|run| lines.part(run)).collect::<Vec<_>>().concat()
+}
+
+/// The lengths of the same lines.
+pub(super) fn sample_lengths(lines: &Lines, len: usize) -> Vec<usize> {
+    runs(lines.count(), len).flatten().map(|index| lines.get(index).len()).collect()
+}

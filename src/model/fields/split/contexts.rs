@@ -1,0 +1,103 @@
+//! Contexts, which tell fields of one meaning from the others.
+
+use crate::model::fields::way::MAX_FIELDS;
+
+/// A block ends where one context has had so many fields, which bounds the memory for a column.
+pub(super) const MAX_OF_CONTEXT: u32 = 1 << 17;
+
+/// Half as many as the table has slots, so that a search always ends soon.
+const MAX_CONTEXTS: usize = SLOTS / 2;
+const SLOTS: usize = 1 << 15;
+const MAX_DETOURS: usize = 16;
+
+/// The context of fields that stay in the skeleton.
+pub(super) const NONE: u16 = 0;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Context {
+    /// Well mixed.
+    pub(super) key: u64,
+    /// Where its fields go if they are too few.
+    pub(super) wider: u16,
+    /// Which place in a list of fields it has.
+    pub(super) place: u8,
+}
+
+#[derive(Default)]
+pub(super) struct Contexts {
+    list: Vec<Context>,
+    /// A hash table of places in the list.
+    slots: Vec<u16>,
+}
+
+impl Contexts {
+    pub(super) fn clear(&mut self) {
+        self.list.clear();
+        self.list.push(Context::default());
+        self.slots.clear();
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.list.len()
+    }
+
+    /// Whether so many fields are more than a block takes.
+    pub(super) fn are_exceeded_by(&self, fields: usize) -> bool {
+        fields > MAX_FIELDS.min(MAX_OF_CONTEXT as usize * (self.len() - 1))
+    }
+
+    /// The wider context of `id`, or else itself.
+    #[inline(always)]
+    pub(super) fn widest(&self, id: u16) -> (u16, Context) {
+        let id =
+            Some(self.list[usize::from(id)].wider).filter(|&wider| wider != NONE).unwrap_or(id);
+        (id, self.list[usize::from(id)])
+    }
+
+    /// Adds `count` contexts in a row, if there is room. Returns the first.
+    pub(super) fn add_row(&mut self, count: usize) -> Option<u16> {
+        let first = self.list.len();
+        (first + count <= MAX_CONTEXTS).then(|| {
+            self.list.resize(first + count, Context::default());
+            first as u16
+        })
+    }
+
+    /// The context with `key`. Mostly that was added right after the `last` one.
+    #[inline(always)]
+    pub(super) fn find_after(&self, last: u16, key: u64) -> Option<u16> {
+        let next = &self.list[usize::from(last) + 1..];
+        match next {
+            [next, ..] if next.key == key => Some(last + 1),
+            [_, next, ..] if next.key == key => Some(last + 2),
+            _ => self.find(key).ok(),
+        }
+    }
+
+    /// The context with `key`, or else the slot for it.
+    #[inline(always)]
+    fn find(&self, key: u64) -> Result<u16, Option<usize>> {
+        for slot in (0..MAX_DETOURS).map(|detour| ((key >> 49) as usize + detour) % SLOTS) {
+            match self.slots.get(slot).copied().unwrap_or(NONE) {
+                NONE => return Err(Some(slot)),
+                known if self.list[usize::from(known)].key == key => return Ok(known),
+                _ => {}
+            }
+        }
+        Err(None)
+    }
+
+    /// The same, but a new key gets a context. Where there is no room for that, it gets the wider one.
+    #[inline(always)]
+    pub(super) fn find_or_add(&mut self, context: Context) -> u16 {
+        self.find(context.key).unwrap_or_else(|slot| match slot {
+            Some(slot) if self.list.len() < MAX_CONTEXTS => {
+                self.slots.resize(SLOTS, NONE);
+                self.slots[slot] = self.list.len() as u16;
+                self.list.push(context);
+                self.slots[slot]
+            }
+            _ => context.wider,
+        })
+    }
+}

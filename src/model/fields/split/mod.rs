@@ -1,0 +1,132 @@
+//! Finding the fields of a text, and sorting them into columns.
+//!
+//! The lines of a table are cut into cells, by `rows`. In all other lines, `words` takes numbers and
+//! strings. Each field has a context, and those that have enough fields get columns.
+
+mod assign;
+mod contexts;
+mod rows;
+mod shape;
+mod words;
+
+use self::assign::{Assignment, Tally};
+use self::contexts::{Contexts, MAX_OF_CONTEXT};
+use self::shape::Page;
+use super::way::MAX_FIELDS;
+use crate::kernel::{COLUMN_SLACK, Columns, END, Field, HOLE, Kernel, MAX_COLUMNS, Words, room};
+
+/// What a text is split for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Purpose {
+    /// It may end early.
+    Block,
+    /// It stands for a longer text.
+    Sample,
+    /// It is a column already, so it has no table.
+    Column,
+}
+
+/// The parts of the first `len` bytes of a text.
+pub(super) struct Split<'a> {
+    pub(super) len: usize,
+    pub(super) skeleton: &'a [u8],
+    /// For each, the number and the lines of its fields.
+    pub(super) columns: Vec<(usize, &'a [u8])>,
+    /// With those that stay in the skeleton.
+    pub(super) fields: usize,
+}
+
+/// The work buffers.
+#[derive(Default)]
+pub(super) struct Splitter {
+    contexts: Contexts,
+    words: Words,
+    buffer: Vec<u8>,
+}
+
+impl Splitter {
+    pub(super) fn split(&mut self, kernel: Kernel, mut text: &[u8], purpose: Purpose) -> Split<'_> {
+        // Bytes that look like holes need holes too. A column has no more of them than its block.
+        let mut marks = kernel.count_marks(text);
+        while marks > MAX_FIELDS / 2 {
+            text = &text[..text.len() / 2];
+            marks = kernel.count_marks(text);
+        }
+        let mut fields = self.find(Page { kernel, text }, purpose);
+        let most = fields.len().min(MAX_FIELDS - marks);
+        let (mut tallies, mut count) =
+            Tally::of(&fields[..most], self.contexts.len(), MAX_OF_CONTEXT);
+        if count < fields.len() && purpose == Purpose::Block {
+            let end = fields[count].start as usize;
+            let line = text[..end].iter().rev().take(end / 2).position(|&byte| byte == END);
+            text = &text[..end - line.unwrap_or(0)];
+            count = fields[..count].partition_point(|field| (field.start as usize) < text.len());
+        }
+        count = count.min(text.len().saturating_sub(marks));
+        if count < fields.len() {
+            fields.truncate(count);
+            (tallies, _) = Tally::of(&fields, self.contexts.len(), u32::MAX);
+        }
+        let assignment =
+            Assignment::new(&self.contexts, (text, &fields), &tallies, purpose == Purpose::Sample);
+        self.take_out(kernel, (text, &fields), assignment, marks)
+    }
+
+    /// Lists the fields of a text in order, up to a few more than a block may have.
+    fn find(&mut self, page: Page, purpose: Purpose) -> Vec<Field> {
+        let (contexts, mut fields) =
+            (&mut self.contexts, Vec::with_capacity(page.text.len() / 4 + MAX_COLUMNS));
+        contexts.clear();
+        let (mut tables, mut done) = (rows::Tables::new(page, purpose == Purpose::Sample), 0);
+        while done < page.text.len() && !contexts.are_exceeded_by(fields.len()) {
+            let table = if purpose == Purpose::Column { None } else { tables.next(done) };
+            let start = table.as_ref().map_or(page.text.len(), |&(start, _)| start);
+            words::find(page, done..start, &mut self.words, contexts, &mut fields);
+            done =
+                table.map_or(start, |(_, shape)| tables.cut(start, shape, contexts, &mut fields));
+        }
+        fields
+    }
+
+    /// Moves `fields` to their columns, and up to so many `marks` to one more.
+    fn take_out(
+        &mut self,
+        kernel: Kernel,
+        (text, fields): (&[u8], &[Field]),
+        assignment: Assignment,
+        marks: usize,
+    ) -> Split<'_> {
+        let Assignment { column_of, mut columns } = assignment;
+        let all = columns.iter().fold(Tally::default(), |all, &column| all.and(column));
+        let skeleton_room = text.len() - all.bytes as usize + HOLE * (all.count as usize + marks);
+        let column_of_marks = (marks > 0).then_some(columns.len());
+        columns.push(Tally { count: marks as u32, bytes: marks as u32 });
+        let (mut cursors, mut end) = ([0; 2 * MAX_COLUMNS], 0);
+        for (cursor, column) in cursors.iter_mut().zip(&columns) {
+            (*cursor, end) =
+                (end as u32, end + (column.count + column.bytes) as usize + COLUMN_SLACK);
+        }
+        let starts = cursors[..columns.len()].to_vec();
+        let (texts, skeleton) = room(&mut self.buffer, end + skeleton_room).split_at_mut(end);
+        let target = Columns { texts, cursors: &mut cursors };
+        let len = kernel.take_out(text, (fields, &column_of), column_of_marks, target, skeleton);
+        // Marks that lay in fields went with those.
+        let last = columns.len() - 1;
+        columns[last].count = (cursors[last] - starts[last]) / 2;
+        let texts = starts
+            .into_iter()
+            .zip(cursors)
+            .map(|(start, end)| &texts[start as usize..end as usize]);
+        let columns = columns
+            .iter()
+            .map(|column| column.count as usize)
+            .zip(texts)
+            .filter(|&(count, _)| count > 0);
+        Split {
+            len: text.len(),
+            skeleton: &skeleton[..len],
+            columns: columns.collect(),
+            fields: fields.len(),
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! What matches would make of a long text, from a parse of a few small parts.
+//!
+//! The table of the finder is told of some places before each part, so it sees far repeats too.
+
+use std::ops::Range;
+
+use super::estimate;
+use crate::code::entropy::BIT;
+use crate::kernel::{Finder, Kernel, Mark, Parse, Sequence, Sequences, Store};
+
+/// The parts have this length, and make up one byte in so many, but are at least so many.
+const PART: usize = 2048;
+const PARSED_SHARE: usize = 64;
+const MIN_PARTS: usize = 8;
+
+/// The first bytes of a part only tell the finder which offset to repeat.
+const LEAD: usize = 256;
+
+/// How far before a text its sources are looked for at most.
+const MOST_HISTORY: usize = 8 << 20;
+
+/// One place in so many is entered: everywhere, and just before a part. Primes, so as not to fall in
+/// step with lines.
+const STRIDE: usize = 23;
+const NEAR_STRIDE: usize = 3;
+const NEAR: usize = 16 * 1024;
+
+/// The tables and the work buffers.
+pub(crate) struct Gauge {
+    kernel: Kernel,
+    table: Vec<u32>,
+    store: Store,
+    scratch: Vec<u8>,
+}
+
+impl Gauge {
+    pub(crate) fn new(kernel: Kernel) -> Self {
+        let (table, store, scratch) = Default::default();
+        Self { kernel, table, store, scratch }
+    }
+
+    /// About how many bytes `range` of `window` takes.
+    pub(crate) fn size(&mut self, window: &[u8], range: Range<usize>) -> usize {
+        let count = (range.len() / (PARSED_SHARE * PART)).max(MIN_PARTS);
+        let pitch = range.len() / count;
+        let starts =
+            (0..count).map(|nth| range.start + nth * pitch + pitch.saturating_sub(PART) / 2);
+        let (parts, times) =
+            (starts.map(|start| start..start + PART.min(pitch)), pitch.div_ceil(PART));
+        let history = range.start.saturating_sub(range.len());
+        self.size_of_parts(window, history, parts, (range.len(), times))
+    }
+
+    /// The same from a parse of it all, and with all that is before it in reach.
+    pub(crate) fn size_of_all(&mut self, window: &[u8], range: Range<usize>) -> usize {
+        let (window, len) = (&window[..range.end], range.len());
+        self.size_of_parts(
+            window,
+            range.start.saturating_sub(MOST_HISTORY),
+            std::iter::once(range),
+            (len, 1),
+        )
+    }
+
+    /// The size of `len` bytes like the `parts`, which are about `times` fewer.
+    fn size_of_parts(
+        &mut self,
+        window: &[u8],
+        mut entered: usize,
+        parts: impl Iterator<Item = Range<usize>>,
+        (len, times): (usize, usize),
+    ) -> usize {
+        self.table.clear();
+        self.table.resize(Finder::Greedy.entries(), 0);
+        let (mut list, mut literals, mut parsed) = (vec![Sequence::new(0, 0, 1)], Vec::new(), 0);
+        for part in parts {
+            let near = part.start.saturating_sub(NEAR).max(entered);
+            self.kernel.enter_places(&mut self.table, window, entered..near, STRIDE);
+            self.kernel.enter_places(&mut self.table, window, near..part.start, NEAR_STRIDE);
+            // A part goes from the end of one match to that of another, so that none is cut.
+            let window = &window[..window.len().min(part.end + PART)];
+            let mut parse = Parse::resume(window, &mut self.store, Mark::first(part.start));
+            let lead = if times > 1 { part.start + LEAD } else { part.start };
+            self.kernel.find_matches(Finder::Greedy, &mut self.table, part.start..lead, &mut parse);
+            let first = parse.mark();
+            let mut parse = Parse::resume(window, &mut self.store, first);
+            self.kernel.find_matches(Finder::Greedy, &mut self.table, lead..part.end, &mut parse);
+            let last = if times == 1 || parse.end() + LEAD < part.end {
+                parse.finish()
+            } else {
+                parse.mark()
+            };
+            let sequences = self.store.between(first, last);
+            list.extend_from_slice(&sequences.list[1..]);
+            literals.extend_from_slice(sequences.literals);
+            (entered, parsed) = (last.end, parsed + last.end - first.end);
+        }
+        let sequences = Sequences { list: &list, literals: &literals };
+        let size = estimate::size(self.kernel, sequences, (&[], times), &mut self.scratch);
+        (size / BIT * len as u64 / (8 * parsed.max(1)) as u64) as usize
+    }
+}
