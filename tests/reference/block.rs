@@ -2,10 +2,11 @@
 
 use super::input::{Input, crc32};
 use super::{
-    Decoded, Features, Rejection, Version, columns, matches, must, note, plane, program, values,
+    Decoded, Features, Rejection, Version, columns, fields, matches, must, note, plane, program,
+    values,
 };
 
-/// The largest `size` of a block of any model but matches and program.
+/// The largest `size` of a block of any model but matches, program and fields.
 const SHORT_SIZE: usize = 262_144;
 
 const LARGEST_WINDOW: usize = 1 << 30;
@@ -19,10 +20,11 @@ enum Model {
     Columns,
     Values,
     Program,
+    Fields,
 }
 
 /// The models by number. Every later number is spare.
-const MODELS: [(&str, Model); 14] = [
+const MODELS: [(&str, Model); 15] = [
     ("model plain", Model::OnePlane),
     ("model sparse", Model::OnePlane),
     ("model lanes2", Model::Lanes { width: 2 }),
@@ -37,6 +39,7 @@ const MODELS: [(&str, Model); 14] = [
     ("model samples", Model::Columns),
     ("model values", Model::Values),
     ("model program", Model::Program),
+    ("model fields", Model::Fields),
 ];
 
 /// The fields that start a block, and that the index repeats.
@@ -114,7 +117,7 @@ pub fn restore(
     let &(name, model) = MODELS.get(usize::from(model)).ok_or(Rejection::Newer)?;
     features.insert(name);
     must(
-        size <= SHORT_SIZE || matches!(model, Model::Matches | Model::Program),
+        size <= SHORT_SIZE || matches!(model, Model::Matches | Model::Program | Model::Fields),
         "a block is too large",
     )?;
     note(features, "long block", size > SHORT_SIZE);
@@ -125,6 +128,7 @@ pub fn restore(
         Model::Delta { width } => delta(&mut input, size, width, features)?,
         Model::Matches => matches::read(&mut input, size, version, history, features)?,
         Model::Program => program::read(&mut input, size, version, history, features)?,
+        Model::Fields => fields::read(&mut input, size, features)?,
         Model::Columns => columns::read(&mut input, size, features)?,
         Model::Values => values::read(&mut input, size, features)?,
     };

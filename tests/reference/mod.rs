@@ -7,6 +7,7 @@
 
 mod block;
 mod columns;
+mod fields;
 mod input;
 mod matches;
 mod plane;
