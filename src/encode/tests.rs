@@ -6,12 +6,12 @@ use crate::format::Version;
 use crate::kernel::{Finder, Isa, Kernel, Record, Scale};
 use crate::model::columns::{Array, Layout, MAX_ORDER, Predictor};
 use crate::model::matches::{Method, Parser};
-use crate::model::{Decoder, Encoder, Model, Recipe, elements, values};
+use crate::model::{Decoder, Encoder, Model, Recipe, elements, fields, values};
 use crate::plane::{Plan, Sparse};
 use crate::reference;
 use crate::test_data::{
     Random, bfloat16, column, fibonacci_word, float32, image, mostly_zeros, noise, program, prose,
-    records, signal, swapped, text, tones,
+    records, signal, swapped, text, texts, tones,
 };
 
 const BLOCK: usize = 256 * 1024;
@@ -29,6 +29,7 @@ const METHODS: [Method; 4] =
 enum Way {
     Fixed(Model, Recipe<'static>),
     Parsed(Method, Option<Isa>),
+    Split,
 }
 
 impl Way {
@@ -37,6 +38,7 @@ impl Way {
             Self::Fixed(model, _) => *model,
             Self::Parsed(_, None) => Model::Matches,
             Self::Parsed(..) => Model::Program,
+            Self::Split => Model::Fields,
         }
     }
 
@@ -48,9 +50,15 @@ impl Way {
         window: &[u8],
         start: usize,
     ) -> (Model, Vec<u8>) {
-        let (mut parser, mut body) = (Parser::new(kernel), Vec::new());
+        let (mut parser, mut body, mut split) = (Parser::new(kernel), Vec::new(), Vec::new());
         let recipe = match *self {
             Self::Fixed(_, ref recipe) => recipe.clone(),
+            Self::Split => {
+                let settings =
+                    fields::Settings { method: GREEDY, is_thorough: true, is_best: false };
+                fields::Writer::new(kernel).write(&window[start..], settings, &mut split);
+                Recipe::Fields(&split)
+            }
             Self::Parsed(method, isa) => {
                 parser.reset(method, window.len());
                 parser.extend(window, 0..start, None, &[]);
@@ -115,6 +123,7 @@ fn ways() -> Vec<Way> {
         .into_iter()
         .chain(recipes.map(|recipe| Way::Fixed(recipe.model(), recipe)))
         .chain(parsed)
+        .chain([Way::Split])
         .collect()
 }
 
@@ -185,6 +194,17 @@ fn every_model_at_every_length_to_300_and_around_a_block() {
     };
     let ways: Vec<Way> = Model::all().flat_map(ends_of).flatten().collect();
     round_trips(&ways, (0..=300).chain(BLOCK - 1..=BLOCK));
+}
+
+#[test]
+fn fields_of_every_kind_and_of_odd_ones() {
+    for (_, text) in texts::kinds(300, 1) {
+        round_trip(&Way::Split, text.as_bytes(), 0);
+    }
+    let mut random = Random::new(1);
+    for _ in 0..40 {
+        round_trip(&Way::Split, &texts::odd_table(1 + random.below(500), &mut random), 0);
+    }
 }
 
 /// Literals and matches of all lengths, at offsets of all sizes.
@@ -288,6 +308,7 @@ fn the_reference_and_every_kernel_read_an_edited_body_alike() {
         );
         let bytes = match way.model() {
             Model::Matches | Model::Program => copies(bytes.len(), &mut random),
+            Model::Fields => texts::odd_table(1 + bytes.len() / 16, &mut random),
             Model::Values => {
                 column(bytes.len(), 9, random.word(), |level| (level as f64).to_le_bytes())
             }

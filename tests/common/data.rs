@@ -3,6 +3,9 @@
 //! Only integers are used, so the bytes are the same on every CPU.
 #![allow(dead_code)]
 
+#[path = "texts.rs"]
+pub mod texts;
+
 /// A SplitMix64 generator.
 pub struct Random(u64);
 

@@ -15,6 +15,10 @@ const FEWEST: u32 = 32;
 /// Long fields pay for a column from this many bytes, however few they are.
 const LEAST_BYTES: u32 = 4096;
 
+/// Each column takes time, so there are more than this many only if they have so many fields on average.
+const FEW_COLUMNS: usize = 256;
+const MEAN_FIELDS: usize = 1024;
+
 /// A field that stays the same for so many lines is cheap enough in the skeleton, and quicker there.
 const LEAST_RUN: usize = 32;
 
@@ -71,9 +75,11 @@ impl Assignment {
                 [least[0], least[1], LEAST_BYTES].map(|least| least << doublings),
             )
         };
+        let few = if is_sample { FEW_COLUMNS / 2 } else { FEW_COLUMNS };
+        let most = (fields.len() / MEAN_FIELDS).clamp(few, MAX_COLUMNS);
         (0..)
             .map(with)
-            .find(|one| one.columns.len() < MAX_COLUMNS)
+            .find(|one| one.columns.len() < most)
             .expect("at last none has enough")
     }
 

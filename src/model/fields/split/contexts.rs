@@ -10,6 +10,9 @@ const MAX_CONTEXTS: usize = SLOTS / 2;
 const SLOTS: usize = 1 << 15;
 const MAX_DETOURS: usize = 16;
 
+/// A row with more cells than this is taken for one of a matrix.
+const MANY_CELLS: usize = 100;
+
 /// The context of fields that stay in the skeleton.
 pub(super) const NONE: u16 = 0;
 
@@ -54,12 +57,15 @@ impl Contexts {
         (id, self.list[usize::from(id)])
     }
 
-    /// Adds `count` contexts in a row, if there is room. Returns the first.
+    /// Adds `count` contexts in a row, if there is room, and returns the first. Many have a wider one in
+    /// common, as the cells of a matrix are alike.
     pub(super) fn add_row(&mut self, count: usize) -> Option<u16> {
-        let first = self.list.len();
-        (first + count <= MAX_CONTEXTS).then(|| {
-            self.list.resize(first + count, Context::default());
-            first as u16
+        let shared = self.list.len();
+        let wider = if count > MANY_CELLS { shared as u16 } else { NONE };
+        (shared + count < MAX_CONTEXTS).then(|| {
+            self.list.push(Context::default());
+            self.list.resize(shared + 1 + count, Context { wider, ..Context::default() });
+            shared as u16 + 1
         })
     }
 

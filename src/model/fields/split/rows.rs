@@ -23,18 +23,21 @@ pub(super) struct Tables<'a> {
     by_blanks: usize,
     /// The last table: its shape, its first context and its end.
     last: Option<(Shape, u16, usize)>,
+    /// How far after it the next is looked for. That grows while tables end at once.
+    pause: usize,
     cells: Vec<Field>,
 }
 
 impl<'a> Tables<'a> {
     pub(super) fn new(page: Page<'a>, is_sample: bool) -> Self {
         let by_blanks = if is_sample { SHOWN } else { SHOWN_BY_BLANKS };
-        Self { page, by_blanks, last: None, cells: Vec::new() }
+        Self { page, by_blanks, last: None, pause: 0, cells: Vec::new() }
     }
 
     /// The start and the shape of the first table from `from` on, which starts a line.
     pub(super) fn next(&mut self, from: usize) -> Option<(usize, Shape)> {
-        let (page, mut at, mut skip) = (self.page, from, SKIPS[0]);
+        let (page, mut skip) = (self.page, SKIPS[0]);
+        let mut at = if self.pause > SKIPS[0] { page.line(from + self.pause).1 } else { from };
         while at < page.text.len() {
             if let Some((mut start, shape)) = page.shape_at(at, self.by_blanks, &mut self.cells) {
                 let lines = if shape == Shape::Reads { shape.cells() } else { 1 };
@@ -69,7 +72,7 @@ impl<'a> Tables<'a> {
         else {
             return page.text.len();
         };
-        let (mut at, mut strays, mut ragged) = (start, 0, 0);
+        let (mut at, mut strays, mut ragged, enough) = (start, 0, 0, fields.len() + SHOWN * cells);
         let (mut end, mut kept) = (page.line(start).1, fields.len());
         while at < page.text.len()
             && strays < MAX_STRAYS
@@ -90,6 +93,7 @@ impl<'a> Tables<'a> {
             }
         }
         fields.truncate(kept);
+        self.pause = if kept < enough { SKIPS[1].min(2 * self.pause + SHOWN) } else { 0 };
         self.last = Some((shape, first, end));
         end
     }

@@ -12,6 +12,9 @@ use crate::kernel::{END, Field, HASH_FACTOR, Words};
 /// So many bytes are searched at a time.
 const PART: usize = 32 * 1024;
 
+/// So many bytes show what strings look like.
+const LOOK: usize = 1024;
+
 /// A gap of up to this length, such as a comma, says nothing of the next field but its place in a list.
 const WEAK_GAP: usize = 2;
 
@@ -36,7 +39,7 @@ struct Line {
     context: u16,
 }
 
-/// Adds the fields in `range`, which starts a line.
+/// Adds the fields in `range`.
 #[inline(never)]
 pub(super) fn find(
     Page { kernel, text }: Page,
@@ -47,6 +50,7 @@ pub(super) fn find(
 ) {
     let quote = quote_of(&text[range.clone()]);
     let (mut at, mut gap_start, mut line) = (range.start, range.start, Line::default());
+    at += rest_of_string(&text[range.clone()], quote);
     while at < range.end && !contexts.are_exceeded_by(fields.len()) {
         let part = part_of(&text[at..range.end], quote);
         kernel.find_words(part, quote, words);
@@ -82,7 +86,7 @@ pub(super) fn find(
             // Quotes stay in the skeleton, and are no part of a gap.
             let start = start + usize::from(text[start] == quote);
             fields.push(Field { start: start as u32, len: (end - start) as u16, context });
-            gap_start = end + usize::from(text.get(end) == Some(&quote));
+            gap_start = end + usize::from(part.get(end - at) == Some(&quote));
         }
         if let Some(line_start) = lines.last() {
             (gap_start, line) = (line_start, Line::default());
@@ -125,24 +129,32 @@ fn wide_context(contexts: &mut Contexts, before: Option<u16>, gap: u64) -> u16 {
 /// Which quotes strings have: single ones in SQL, and else double ones.
 fn quote_of(text: &[u8]) -> u8 {
     let middle = &text[text.len() / 2..];
-    let pairs = middle[..middle.len().min(1024)].windows(2);
+    let pairs = middle[..middle.len().min(LOOK)].windows(2);
     let count = |quote: u8| {
         pairs.clone().filter(|pair| pair[1] == quote && b",(= ".contains(&pair[0])).count()
     };
     if count(b'\'') > 3 + count(b'"') { b'\'' } else { b'"' }
 }
 
+/// Whether the middle one of three bytes clearly opens a string.
+fn opens_string(bytes: &[u8], quote: u8) -> bool {
+    matches!(*bytes, [b',' | b':' | b'(' | b'[' | b'{' | b' ', middle, first] if middle == quote && first.is_ascii_alphanumeric())
+}
+
+/// How many bytes of `text` to pass over, as a block or a sample may start inside a string.
+fn rest_of_string(text: &[u8], quote: u8) -> usize {
+    let line = text[..text.len().min(LOOK)].split(|&byte| byte == END).next().unwrap_or_default();
+    let opening = line.windows(3).position(|bytes| opens_string(bytes, quote)).unwrap_or(0);
+    let quotes = line[..opening].iter().filter(|&&byte| byte == quote).count();
+    if quotes % 2 == 1 { opening } else { 0 }
+}
+
 /// The start of `text`, up to the end of a line or at least a place between fields.
 fn part_of(text: &[u8], quote: u8) -> &[u8] {
     let Some(most) = text.get(..PART) else { return text };
-    let later = &most[PART / 2..];
-    let after_quotes = || {
-        later
-            .windows(2)
-            .rposition(|pair| pair[0] == quote && b",:".contains(&pair[1]))
-            .map(|at| at + 1)
-    };
-    let end = later.iter().rposition(|&byte| byte == END).or_else(after_quotes);
+    let later = &most[PART - 4 * LOOK..];
+    let end = later.iter().rposition(|&byte| byte == END);
+    let end = end.or_else(|| later.windows(3).rposition(|bytes| opens_string(bytes, quote)));
     let end = end.or_else(|| later.iter().rposition(|byte| b", ".contains(byte)));
-    end.map_or(most, |end| &most[..PART / 2 + end + 1])
+    end.map_or(most, |end| &most[..=PART - later.len() + end])
 }
