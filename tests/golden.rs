@@ -34,7 +34,12 @@ fn valid_files_restore_and_cover_the_format() {
         3-byte elements,big-endian columns,order 0,order 1,order 2,order 3,order 4,channel before,\
         row above,short dictionary,long dictionary,integers,float32 decimals,float64 decimals,\
         exception,correction,version 3,continued window,match in an earlier block,long match,\
-        long run of literals,x86 call,ARM64 bl,ARM64 adrp";
+        long run of literals,x86 call,ARM64 bl,ARM64 adrp,\
+        way plane,way matches,way split,way even,way numbers,way dictionary,split entries,\
+        kept column,repeated count,ninth column,bytes in sections,extra bits,token below zero,\
+        guess base,guess earlier field,guess slope,guess own slot,guess other column,\
+        guess other column's step,guess other column's slot,remainders,dropped digits,long pattern,\
+        unusual mark,negative value,backwards dictionary,strings in columns,graded strings,uneven rest";
     let wanted = Model::all()
         .map(|model| format!("model {model}"))
         .chain(others.split(',').map(String::from));
@@ -392,6 +397,163 @@ fn invalid_windows() -> Vec<Case> {
     ]
 }
 
+/// Two holes of column 0.
+const HOLES: &[u8] = &[0xf8, 0, 0xf8, 0];
+
+/// A column of two fields, both `7`.
+const SEVENS: &[u8] = b"\0\x04\x007\n7\n";
+
+/// A block of fields that claims to be `filler` of the byte `a` and then `end`, and has the
+/// checksum to match.
+fn fields(filler: usize, end: &[u8], body: &[u8]) -> Block {
+    Block::new(&[&vec![b'a'; filler], end].concat(), 14, &[body]).in_version_3()
+}
+
+fn invalid_splits() -> Vec<Case> {
+    let block = |counts: &[u64], holes: &[u8], columns: &[&[u8]]| {
+        fields(100, b"77", &split(counts, 100, holes, columns))
+    };
+    let of = |counts: &[u64], holes: &[u8], columns: &[&[u8]]| {
+        Frame::of(&[block(counts, holes, columns)])
+    };
+    let with = |column: &[&[u8]]| of(&[2 << 1], HOLES, column);
+    // The lines of `column`, as a column that is a split.
+    let nested = |column: &[u8]| {
+        [&[2, 4, 1, 2 << 1, 6][..], &stored_bytes(b"\xf8\0\n\xf8\0\n"), column].concat()
+    };
+    // Empty fields, each with its hole.
+    let empty_columns = |n: usize| {
+        let holes: Vec<u8> = (0..n).flat_map(|i| [0xf8 + (i % 8) as u8, (i / 8) as u8]).collect();
+        let body = split(&vec![1 << 1; n], 8000, &holes, &vec![&[0, 1, RUN, b'\n'][..]; n]);
+        Frame::of(&[fields(8000, b"", &body)])
+    };
+    for valid in [with(&[SEVENS]), with(&[&nested(SEVENS)]), empty_columns(1024)] {
+        huff::decompress(&valid).unwrap();
+    }
+    let sized =
+        |filler: u64| Frame::of(&[fields(100, b"77", &split(&[2 << 1], filler, HOLES, &[SEVENS]))]);
+    let one_field = split(&[1 << 1], 98, HOLES, &[b"\0\x03\x0077\n"]);
+    let many_fields = split(&[((1 << 20) + 1) << 1], 100, HOLES, &[SEVENS]);
+    vec![
+        (
+            "fields-in-version-2",
+            "checksum",
+            Frame::of(&[block(&[2 << 1], HOLES, &[SEVENS]).in_version_2()]),
+        ),
+        ("too-many-columns", "settings", empty_columns(1025)),
+        ("too-many-fields", "settings", of(&[103 << 1], HOLES, &[&[0, 103, RUN, b'\n']])),
+        (
+            "too-many-fields-for-any-size",
+            "settings",
+            Frame::of(&[fields(2 << 20, b"", &many_fields)]),
+        ),
+        ("first-column-without-count", "settings", of(&[0], HOLES, &[SEVENS])),
+        ("empty-skeleton", "settings", Frame::of(&[fields(100, b"", &[0, 0, 0])])),
+        ("bytes-of-kind-2", "settings", Frame::of(&[fields(100, b"", &[0, 100, 2, RUN, b'a'])])),
+        ("lengths-past-the-text", "settings", sized(101)),
+        ("text-too-short", "holes and its columns", sized(99)),
+        ("too-many-holes", "holes and its columns", Frame::of(&[fields(98, b"7777", &one_field)])),
+        (
+            "too-few-holes",
+            "holes and its columns",
+            of(&[2 << 1], &HOLES[..2], &[b"\0\x04\x0077\n\n"]),
+        ),
+        (
+            "hole-of-no-column",
+            "holes and its columns",
+            of(&[2 << 1], &[0xf8, 0, 0xf9, 0], &[SEVENS]),
+        ),
+        ("hole-cut-off", "holes and its columns", of(&[2 << 1], &HOLES[..3], &[SEVENS])),
+        ("way-6", "settings", with(&[&[6], &SEVENS[1..]])),
+        ("too-few-lines", "fields that it claims", with(&[b"\0\x03\x0077\n"])),
+        ("too-many-lines", "fields that it claims", with(&[b"\0\x04\x007\n\n\n"])),
+        ("last-line-without-end", "fields that it claims", with(&[b"\0\x04\x007\n\n7"])),
+        ("split-too-deep", "too deep", with(&[&nested(&nested(SEVENS))])),
+    ]
+}
+
+fn invalid_columns_of_text() -> Vec<Case> {
+    // Each column claims to be two fields, both `7`.
+    let of =
+        |column: &[&[u8]]| Frame::of(&[fields(100, b"77", &split(&[2 << 1], 100, HOLES, column))]);
+    let all = |token: u8| [0, 0, 0, RUN, token];
+    let numbers = |patterns: &[u8], dropped: &[u8], values: &[&[u8]], mark: u8| {
+        let (head, marks) = ([4, 4, patterns.len() as u8], [0, RUN, mark]);
+        [&head[..], &stored_bytes(patterns), &stored_bytes(dropped), &values.concat(), &marks]
+            .concat()
+    };
+    let digits = |values: &[&[u8]]| numbers(b"0\n", &[0], values, 0);
+    let guessed = |predictor: u8| digits(&[&[predictor, 7 << 1, 1], &all(0)]);
+    let based = |base: u64| of(&[&digits(&[&[0], &varint(base << 1), &[1], &all(0)])]);
+    let sevens: &[&[u8]] = &[&[0, 7 << 1, 1], &all(0)];
+    // A factor of 0 leaves the value alone, whatever the quotients are.
+    let quotients =
+        |integers: &[&[u8]]| of(&[&digits(&[&[0, 7 << 1, 0], &integers.concat(), &all(0)])]);
+    // Its second column is guessed to be the same as the first.
+    let after = |count: u64, first: &[u8]| {
+        let holes = [HOLES, &[0xf9, 0, 0xf9, 0]].concat();
+        let holes = &holes[4 - 2 * (count >> 1) as usize..];
+        let body = split(&[count, 2 << 1], 100, holes, &[first, &guessed(1 << 3 | 4)]);
+        Frame::of(&[fields(100, &vec![b'7'; holes.len() / 2], &body)])
+    };
+    let one_seven = [&[4, 2], &guessed(0)[2..]].concat();
+    // Each field is guessed to be the one before, so there is one entry.
+    let dictionary = |backwards: u8| [&[5, 1 << 3 | 1, backwards][..], &all(0)].concat();
+    let entry = b"\0\x02\x007\n";
+    let even = |width: u8, strings: &[u8]| of(&[&[3, 4, width, 0, RUN, 0, 0], strings]);
+    for valid in [
+        based(10u64.pow(16) - 3),
+        of(&[&numbers(b"0\n", &[0], sevens, 1)]),
+        quotients(&[&all(57), &[0; 14]]),
+        after(2 << 1 | 1, &guessed(0)),
+        of(&[&dictionary(1), entry]),
+        even(1, &[1, 1, 2, RUN, b'7', 0]),
+    ] {
+        huff::decompress(&valid).unwrap();
+    }
+    vec![
+        ("precision-of-8", "settings", quotients(&[&[8, 0, 0, RUN, 0]])),
+        ("token-too-large", "too large an integer", quotients(&[&all(58), &[0; 15]])),
+        ("extra-bits-padding", "padding", quotients(&[&all(2), &[4]])),
+        ("predictor-of-kind-7", "settings", of(&[&guessed(7)])),
+        ("predictor-without-distance", "settings", of(&[&guessed(1)])),
+        ("predictor-with-needless-distance", "settings", of(&[&guessed(1 << 3)])),
+        ("predictor-on-no-column", "settings", of(&[&guessed(1 << 3 | 4)])),
+        ("predictor-on-column-not-kept", "settings", after(2 << 1, &guessed(0))),
+        ("predictor-on-text", "settings", after(2 << 1 | 1, SEVENS)),
+        ("predictor-on-another-count", "settings", after(1 << 1 | 1, &one_seven)),
+        ("value-of-17-digits", "fields that it claims", based(10u64.pow(16) + 7)),
+        (
+            "mark-past-the-patterns",
+            "fields that it claims",
+            of(&[&numbers(b"0\n", &[0], sevens, 2)]),
+        ),
+        ("more-patterns-than-fields", "settings", of(&[&numbers(b"0\n\n\n", &[0; 3], sevens, 0)])),
+        ("too-many-dropped-digits", "settings", of(&[&numbers(b"7\n", &[16], sevens, 0)])),
+        (
+            "numbers-past-their-length",
+            "fields that it claims",
+            of(&[&numbers(b"00\n", &[0], sevens, 0)]),
+        ),
+        ("backwards-of-2", "settings", of(&[&dictionary(2), entry])),
+        ("dictionary-of-a-dictionary", "settings", of(&[&dictionary(0), &dictionary(0), entry])),
+        ("strings-past-their-length", "fields that it claims", even(2, &[1, 1, 4, RUN, b'7', 0])),
+        (
+            "line-feed-in-a-string",
+            "fields that it claims",
+            even(1, &[1, 1, 2, STORED, b'7', b'\n', 0]),
+        ),
+        (
+            "too-many-limits",
+            "settings",
+            even(1, &[&[16][..], &[1; 16], &[2, RUN, b'7'], &[0; 16]].concat()),
+        ),
+        ("limits-out-of-order", "settings", even(1, &[2, 2, 1, 2, RUN, b'7', 0, 0])),
+        ("grade-runs-out", "grade's plane", even(1, &[1, 1, 1, RUN, b'7', 1, RUN, b'7'])),
+        ("grade-left-over", "settings", even(1, &[1, 1, 2, RUN, b'7', 1, RUN, b'7'])),
+    ]
+}
+
 #[test]
 fn invalid_files_get_their_errors_from_both_decoders() {
     let cases = [
@@ -400,6 +562,8 @@ fn invalid_files_get_their_errors_from_both_decoders() {
         invalid_matches(),
         invalid_numbers(),
         invalid_windows(),
+        invalid_splits(),
+        invalid_columns_of_text(),
     ]
     .concat();
     assert_eq!(cases.len(), golden_files("invalid", ".huf").len());

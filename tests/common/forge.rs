@@ -44,6 +44,23 @@ pub fn marker(tag: u8, position: usize, offset: usize) -> Vec<u8> {
     [vec![tag], varint(position as u64), varint(offset as u64)].concat()
 }
 
+/// What the fields model calls bytes, as a stored plane.
+pub fn stored_bytes(content: &[u8]) -> Vec<u8> {
+    if content.is_empty() { vec![0] } else { [&[0, STORED], content].concat() }
+}
+
+/// A split of the fields model, whose skeleton is `filler` of the byte `a` and then `holes`.
+pub fn split(counts: &[u64], filler: u64, holes: &[u8], columns: &[&[u8]]) -> Vec<u8> {
+    [
+        varint(counts.len() as u64),
+        counts.iter().flat_map(|&count| varint(count)).collect(),
+        varint(filler + holes.len() as u64),
+        [&[0], &varint(filler << 4 | u64::from(RUN))[..], b"a", &[STORED], holes].concat(),
+        columns.concat(),
+    ]
+    .concat()
+}
+
 #[derive(Clone)]
 pub struct Block {
     pub size: usize,
