@@ -123,6 +123,46 @@ fn tiny_blocks_that_claim_huge_parts_are_refused() {
     }
 }
 
+fn tiny_splits_that_claim_huge_parts_are_refused() {
+    const SIZE: usize = 16 * BLOCK;
+    let (huge, most) = (varint(1 << 60), varint(SIZE as u64));
+    let column = |count: u64, parts: &[&[u8]]| split(&[count << 1], 1, &[0xf8, 0], parts);
+    let one_pattern = [&[2][..], &stored_bytes(b"0\n"), &[0, RUN, 0]].concat();
+    let zeros = [0, 0, 0, RUN, 0];
+    let out_of_range = [
+        huge.clone(),
+        [&[0], &huge[..]].concat(),
+        column(1 << 60, &[]),
+        split(&[1 << 21; 1024], 1, &[0xf8, 0], &[]),
+        column(1, &[&[0], &huge, &[RUN, b'\n']]),
+        column(1, &[&[1], &huge]),
+        column(1, &[&[2], &huge, &[0], &huge]),
+        column(1, &[&[3, 2], &huge]),
+        column(1, &[&[3, 2, 1, 0, RUN, 0, 0, 1, 1], &huge, &[RUN, 0]]),
+        column(1, &[&[4, 2], &huge]),
+        column(1, &[&[4, 2], &one_pattern, &varint(1 << 60 | 1), &[0, 1], &zeros]),
+        column(1, &[&[5, 0, 0], &zeros, &[0], &huge]),
+    ];
+    // Within the rules, runs can fill a few times the block before the fault shows.
+    let long_entry = [&[0][..], &most, &varint((SIZE as u64 - 1) << 4 | 1), b"a", &[RUN, b'\n']];
+    let in_range = [
+        column(1 << 20, &[&[4], &most, &one_pattern, &[0, 0, 1], &zeros]),
+        column(1 << 20, &[&[0], &most, &[RUN, b'\n']]),
+        column(1 << 20, &[&[2], &most, &column(1 << 20, &[&[3], &most, &[3, 0, RUN, 0, 0]])]),
+        // Its fields would be four terabytes.
+        column(1 << 20, &[&[5, 1 << 3 | 1, 0], &zeros, &long_entry.concat()]),
+    ];
+    for (bodies, limit) in [(&out_of_range[..], SIZE + (2 << 20)), (&in_range, 10 * SIZE)] {
+        for body in bodies {
+            let block = Block { size: SIZE, ..Block::new(b"", 14, &[body]).in_version_3() };
+            let file = Frame::of(&[block]);
+            let peak =
+                peak_of(|| assert!(matches!(huff::decompress(&file), Err(Error::Damaged { .. }))));
+            assert!(peak < limit, "{body:02x?}: {peak}");
+        }
+    }
+}
+
 fn a_valid_file_that_does_not_fit_is_an_error_and_not_an_abort() {
     let bomb = huff::compress(&vec![0; 4 * BLOCK]).repeat(1000);
     assert!(matches!(huff::decompress(&bomb), Err(Error::OutOfMemory)));
@@ -173,6 +213,7 @@ fn memory_is_bounded() {
     tiny_files_that_claim_huge_sizes_are_refused();
     gaps_that_are_only_claimed_are_not_held();
     tiny_blocks_that_claim_huge_parts_are_refused();
+    tiny_splits_that_claim_huge_parts_are_refused();
     a_valid_file_that_does_not_fit_is_an_error_and_not_an_abort();
     streams_take_the_same_memory_at_any_length();
 }
