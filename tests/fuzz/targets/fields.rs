@@ -1,0 +1,4 @@
+//! The body of a block of the fields model, behind the checksum.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| huff_fuzz::check_body(14, input));
