@@ -464,7 +464,7 @@ fn invalid_splits() -> Vec<Case> {
             of(&[2 << 1], &[0xf8, 0, 0xf9, 0], &[SEVENS]),
         ),
         ("hole-cut-off", "holes and its columns", of(&[2 << 1], &HOLES[..3], &[SEVENS])),
-        ("way-6", "settings", with(&[&[6], &SEVENS[1..]])),
+        ("unknown-way", "settings", with(&[&[255], &SEVENS[1..]])),
         ("too-few-lines", "fields that it claims", with(&[b"\0\x03\x0077\n"])),
         ("too-many-lines", "fields that it claims", with(&[b"\0\x04\x007\n\n\n"])),
         ("last-line-without-end", "fields that it claims", with(&[b"\0\x04\x007\n\n7"])),
