@@ -39,7 +39,8 @@ fn valid_files_restore_and_cover_the_format() {
         kept column,repeated count,ninth column,bytes in sections,extra bits,token below zero,\
         guess base,guess earlier field,guess slope,guess own slot,guess other column,\
         guess other column's step,guess other column's slot,remainders,dropped digits,long pattern,\
-        unusual mark,negative value,backwards dictionary,strings in columns,graded strings,uneven rest";
+        unusual mark,negative value,backwards dictionary,strings in columns,graded strings,uneven rest,\
+        way prefixes,prefixes of another column";
     let wanted = Model::all()
         .map(|model| format!("model {model}"))
         .chain(others.split(',').map(String::from));
@@ -501,7 +502,11 @@ fn invalid_columns_of_text() -> Vec<Case> {
     let dictionary = |backwards: u8| [&[5, 1 << 3 | 1, backwards][..], &all(0)].concat();
     let entry = b"\0\x02\x007\n";
     let even = |width: u8, strings: &[u8]| of(&[&[3, 4, width, 0, RUN, 0, 0], strings]);
+    let prefixes = |back: u8, shared: [u8; 2], rests: &[u8]| {
+        of(&[&[6, 4, back], &stored_bytes(&shared), rests])
+    };
     for valid in [
+        prefixes(0, [0, 1], b"\0\x03\x007\n\n"),
         based(10u64.pow(16) - 3),
         of(&[&numbers(b"0\n", &[0], sevens, 1)]),
         quotients(&[&all(57), &[0; 14]]),
@@ -534,6 +539,17 @@ fn invalid_columns_of_text() -> Vec<Case> {
             "numbers-past-their-length",
             "fields that it claims",
             of(&[&numbers(b"00\n", &[0], sevens, 0)]),
+        ),
+        (
+            "prefix-past-its-source",
+            "fields that it claims",
+            prefixes(0, [1, 0], b"\0\x03\x00\n7\n"),
+        ),
+        ("prefixes-of-no-column", "settings", prefixes(1, [0, 0], SEVENS)),
+        (
+            "rests-in-a-dictionary",
+            "settings",
+            prefixes(0, [0, 0], &[&dictionary(0), &entry[..]].concat()),
         ),
         ("backwards-of-2", "settings", of(&[&dictionary(2), entry])),
         ("dictionary-of-a-dictionary", "settings", of(&[&dictionary(0), &dictionary(0), entry])),

@@ -10,7 +10,7 @@ const GLANCE: usize = 8 * STEP;
 
 /// Fields show in a glance as this many digits, or delimiters. Text has only a stray control byte.
 const LEAST_DIGITS: u32 = 32;
-const LEAST_DELIMITERS: u32 = 24;
+const LEAST_DELIMITERS: u32 = 28;
 const MOST_CONTROLS: u32 = 2;
 
 /// A run goes on over so many other cells, such as stack traces, but each takes two to earn.

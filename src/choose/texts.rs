@@ -6,11 +6,11 @@
 use std::ops::Range;
 
 use super::thresholds::{
-    Outlook, fields_win, matches_are_cheap, most_for_skeleton, outlook_of_fields,
+    Outlook, fields_win, is_table, matches_are_cheap, most_for_skeleton, outlook_of_fields,
 };
 use super::{Effort, Numbers, runs};
 use crate::code::entropy::BIT;
-use crate::format::LONG_BLOCK;
+use crate::format::{LONG_BLOCK, SHORT_BLOCK};
 use crate::kernel::Kernel;
 use crate::model::fields::{Writer, Written};
 use crate::model::matches::Gauge;
@@ -25,8 +25,11 @@ const TRIED: [usize; 2] = [8 * 1024, 32 * 1024];
 /// After a trial that leaves doubt, a block has this length, which bounds what may be wasted.
 const FIRST_BLOCK: usize = 128 * 1024;
 
-/// The sample of a run up to this length is small, so a narrow win is confirmed by a parse of it all.
-const MAX_CONFIRMED: usize = 160 * 1024;
+/// Matches are gauged on one part in so many of a run, and at least on so many bytes. A closer look takes
+/// at least the last number.
+const GAUGED_SHARE: usize = 64;
+const LEAST_GAUGED: usize = 16 * 1024;
+const CLOSE_SAMPLE: usize = 160 * 1024;
 
 /// The models of numbers are asked about so much of a run.
 const SPAN: usize = 32 * 1024;
@@ -72,8 +75,7 @@ impl Texts {
             let trusted = self.taken.filter(|&(end, _)| end == start).map(|(_, most)| most);
             let run = start..runs::end(self.kernel, window, start, trusted.unwrap_or(LONG_BLOCK));
             // Text among other data is mostly source code, with like files near it that a trial does not see.
-            let most = window.len().min(LONG_BLOCK);
-            let is_inner = start > most / 8 || run.len() < most / 2;
+            let is_inner = 3 * run.len() < window.len().min(2 * LONG_BLOCK);
             let is_tried =
                 run.len() >= MIN_RUN && self.wasted <= FREE_WASTE + run.end / WASTED_SHARE;
             let needs_no_trial =
@@ -104,16 +106,21 @@ impl Texts {
     ) -> Option<Range<usize>> {
         let written = self.write(&window[run.clone()], effort);
         let block = run.start..run.start + written.len;
-        let matches = self.gauge.size(window, block.clone());
+        let matches = self.gauge.size(window, block.clone(), gauged_len(&block));
         let part = &window[block.start + (block.len() - block.len().min(SPAN)) / 2..]
             [..block.len().min(SPAN)];
         let numbers =
             Numbers::default().least_size(self.kernel, part) * block.len() as u64 / (8 * BIT);
         let wins = |rival: usize| fields_win(written, rival);
-        let is_sure = wins(matches * 2 / 3) || block.len() > MAX_CONFIRMED;
-        if wins(matches.min(numbers as usize))
-            && (is_sure || wins(self.gauge.size_of_all(window, block.clone())))
-        {
+        // A narrow win or loss gets a closer look.
+        let is_narrow = !wins(matches - matches / if block.len() < SHORT_BLOCK { 3 } else { 8 })
+            && wins(matches + matches / 8);
+        let matches = if is_narrow {
+            self.gauge.size(window, block.clone(), CLOSE_SAMPLE.max(block.len() / 6))
+        } else {
+            matches
+        };
+        if wins(matches.min(numbers as usize)) {
             self.taken =
                 Some((block.end, if block == run { LONG_BLOCK } else { MIN_RUN + block.len() }));
             return Some(block);
@@ -135,15 +142,16 @@ impl Texts {
     fn try_run(&mut self, window: &[u8], run: Range<usize>, effort: Effort) -> Outlook {
         let len = tried_len(&run);
         let part = &window[runs::line_start(window, run.start + (run.len() - len) / 2)..][..len];
-        let matches = self.gauge.size_of_all(part, 0..len);
+        let matches = self.gauge.size(part, 0..len, len);
         let written = self.writer.try_sample(part, most_for_skeleton(matches), &mut self.body);
         let outlook = outlook_of_fields(written, matches);
         // A short part makes too much of what matches take, so the whole run has the last word.
         let is_cheap = effort.is_usual()
             && matches!(outlook, Outlook::Doubtful | Outlook::Fair)
+            && !is_table(written)
             && matches_are_cheap(matches / 4, written.fields)
             && matches_are_cheap(
-                self.gauge.size(window, run.clone()),
+                self.gauge.size(window, run.clone(), gauged_len(&run)),
                 written.fields * (run.len() / len),
             );
         if is_cheap { Outlook::Poor } else { outlook }
@@ -152,4 +160,8 @@ impl Texts {
 
 fn tried_len(run: &Range<usize>) -> usize {
     (run.len() / TRIED_SHARE).clamp(TRIED[0], TRIED[1])
+}
+
+fn gauged_len(run: &Range<usize>) -> usize {
+    (run.len() / GAUGED_SHARE).max(LEAST_GAUGED)
 }

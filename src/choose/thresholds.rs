@@ -71,16 +71,17 @@ pub(super) const MAX_TRIALS: usize = 5;
 
 /// Whether fields clearly beat a `rival`. This size and those below are in bytes.
 ///
-/// Fields restore more slowly, so they must save a sixth. Long ones that make up all of a text, such as
+/// Fields restore more slowly, so they must save a seventh of what the rival seems to take. Long ones that make up all of a text, such as
 /// sums, restore quickly, and need only save so many bits each and one part in so many.
 pub(super) fn fields_win(written: Written, rival: usize) -> bool {
+    const SHARE: usize = 7;
     const BITS_PER_FIELD: usize = 6;
     const LEAST_SHARE: usize = 32;
-    let is_all_fields = written.skeleton_size < written.size / 16 && 3 * written.size > written.len;
+    let is_all_fields = is_table(written) && 3 * written.size > written.len;
     let toll = if is_all_fields {
-        (written.fields * BITS_PER_FIELD / 8).clamp(rival / LEAST_SHARE, rival / 6)
+        (written.fields * BITS_PER_FIELD / 8).clamp(rival / LEAST_SHARE, rival / SHARE)
     } else {
-        rival / 6
+        rival / SHARE
     };
     written.size + toll + CUT_COST as usize <= rival
 }
@@ -106,9 +107,11 @@ pub(super) fn outlook_of_fields(written: Written, matches: usize) -> Outlook {
         _ if written.columns == 0 => Outlook::Poor,
         size if size <= matches / 2 => Outlook::Good,
         size if size <= matches * 3 / 4 => Outlook::Fair,
-        // Only text with much that repeats has dictionaries that may gain more with its length.
-        size if 3 * matches > written.len && size > matches - matches / 32 => Outlook::Poor,
-        size if size <= matches * 9 / 8 => Outlook::Doubtful,
+        size if size <= matches - matches / 32 => Outlook::Doubtful,
+        // A table with much that repeats has dictionaries that gain with its length.
+        size if is_table(written) && 3 * matches < written.len && size <= matches * 9 / 8 => {
+            Outlook::Doubtful
+        }
         _ => Outlook::Poor,
     }
 }
@@ -116,6 +119,11 @@ pub(super) fn outlook_of_fields(written: Written, matches: usize) -> Outlook {
 /// Whether matches take so little for each of so many fields that the default level is content with
 /// them. Such text is mostly constant, and finding its fields would take three times as long.
 pub(super) fn matches_are_cheap(matches: usize, fields: usize) -> bool {
-    const BITS_PER_FIELD: usize = 5;
+    const BITS_PER_FIELD: usize = 8;
     8 * matches < BITS_PER_FIELD * fields
+}
+
+/// Whether nearly all that changes in a text is in its columns.
+pub(super) fn is_table(written: Written) -> bool {
+    written.skeleton_size < written.size / 12
 }

@@ -168,7 +168,9 @@ fn round_trip(way: &Way, window: &[u8], start: usize) -> Vec<u8> {
 
 fn round_trips(ways: &[Way], lengths: impl Iterator<Item = usize>) {
     for bytes in lengths.flat_map(samples) {
-        ways.iter().for_each(|way| _ = round_trip(way, &bytes, 0));
+        // No block is empty, and no split can be.
+        let ways = ways.iter().filter(|way| !(bytes.is_empty() && matches!(way, Way::Split)));
+        ways.for_each(|way| _ = round_trip(way, &bytes, 0));
     }
 }
 

@@ -18,6 +18,7 @@ mod fields {
     pub(super) mod integers;
     pub(super) mod lines;
     pub(super) mod pattern;
+    mod prefixes;
     pub(super) mod weave;
     pub(super) mod words;
 }

@@ -160,6 +160,12 @@ pub fn kinds(count: usize, seed: u64) -> Vec<(&'static str, String)> {
                 )
             }),
         ),
+        (
+            "paths",
+            walk(&|id, at, random| {
+                format!("{at:05X}\t{at:05X}+\t/usr/lib/{}/{}\n", rows[id / 40][2], name(random))
+            }),
+        ),
         ("counter", (1..10 * count).map(|number| format!("{number}\n")).collect()),
         ("sums", walk(&|_, _, random| hex(32, random) + "\n")),
         ("sums of files", walk(&|id, _, random| format!("{}  file{id}.dat\n", hex(64, random)))),
@@ -195,7 +201,7 @@ pub fn odd_table(lines: usize, random: &mut Random) -> Vec<u8> {
     let (delimiter, oddness) =
         ([",", "\t", " ", "\": ", "  |"][random.below(5)], 1 << random.below(9));
     let columns: Vec<[usize; 2]> =
-        (0..1 + random.below(8)).map(|_| [random.below(8), 1 << random.below(50)]).collect();
+        (0..1 + random.below(8)).map(|_| [random.below(9), 1 << random.below(50)]).collect();
     let mut text = Vec::new();
     for line in 0..lines {
         let shared = random.below(20);
@@ -210,6 +216,7 @@ pub fn odd_table(lines: usize, random: &mut Random) -> Vec<u8> {
                 4 => format!("key {}", shared * most),
                 5 => hex(most.ilog2() as usize * 6, random),
                 6 => read(40, random)[1].replace([',', '"'], "+"),
+                7 => format!("{}/{:x}", "path".repeat(most.ilog2() as usize * 2), line / 3),
                 _ => time(line * shared),
             };
             text.extend([&cell, delimiter].concat().bytes());

@@ -29,7 +29,7 @@ impl Slice {
     }
 
     #[inline(always)]
-    fn place(self) -> (usize, usize) {
+    pub(super) fn place(self) -> (usize, usize) {
         (self.0 as usize >> 8, self.0 as usize & Self::LONG)
     }
 }

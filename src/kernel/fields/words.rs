@@ -43,7 +43,8 @@ pub(crate) struct Glance {
     pub(crate) digits: u32,
     /// With tabs and the ends of lines.
     pub(crate) spaces: u32,
-    /// Tabs, commas, semicolons and bars that stand between two cells, as those of prose do not.
+    /// Tabs, commas, semicolons and bars that stand between two cells, as those of prose do not,
+    /// and double quotes.
     pub(crate) delimiters: u32,
 }
 
@@ -83,7 +84,7 @@ impl Kernel {
                 glance.controls += (!cpu.at_least(bytes, cpu.splat(b'\t'))).count_ones();
                 glance.spaces += spaces.count_ones();
                 glance.digits += between(cpu, bytes, b'0', b'9').count_ones();
-                glance.delimiters += (marks & !(spaces >> 1) | tabs & !(spaces << 1)).count_ones();
+                glance.delimiters += (marks & !(spaces >> 1) | tabs & !(spaces << 1) | cpu.equal(bytes, cpu.splat(b'"'))).count_ones();
             }
             glance
         })

@@ -25,7 +25,7 @@ impl Tools {
     pub(super) fn column(
         &mut self,
         lines: &Lines,
-        earlier: &[Keys],
+        (earlier, texts): (&[Keys], &[(usize, &[u8])]),
         depth: usize,
         body: &mut BodyWriter,
     ) -> (Keys, Predictor) {
@@ -46,7 +46,7 @@ impl Tools {
                 (self.numbers(lines, numbers, (fit, earlier), body), fit.predictor)
             }
             None => {
-                self.strings(lines, depth, body);
+                self.strings(lines, texts, depth, body);
                 (Keys::new(), Predictor::Constant)
             }
         }
@@ -112,7 +112,7 @@ impl Tools {
                 let fit = fit::best(kernel, &sample(&numbers.values, len), (&[], count), len);
                 self.numbers(&entries, numbers, (fit, &[]), body);
             }
-            _ => self.strings(&entries, depth, body),
+            _ => self.strings(&entries, &[], depth, body),
         }
         dictionary.indices
     }

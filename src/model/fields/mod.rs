@@ -12,6 +12,7 @@ mod graded;
 mod integers;
 mod numbers;
 mod predictor;
+mod prefixes;
 mod reader;
 mod sample;
 mod split;

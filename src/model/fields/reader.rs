@@ -20,7 +20,7 @@ pub(in crate::model) struct Reader<'a> {
     pub(in crate::model) kernel: Kernel,
     pub(in crate::model) scratch: &'a mut Vec<u8>,
     pub(in crate::model) batches: &'a mut Vec<Batch>,
-    /// One for each depth that is not in use.
+    /// Those that are not in use.
     pub(in crate::model) pools: &'a mut Vec<Pool>,
 }
 
@@ -49,6 +49,8 @@ impl Pool {
 struct Column<'a> {
     count: usize,
     earlier: &'a [Keys],
+    /// Where the slices of each earlier column start, and then its own.
+    starts: &'a [u32],
     /// How many splits it lies in.
     depth: usize,
 }
@@ -82,18 +84,17 @@ impl Reader<'_> {
         {
             return Err(Fault::SETTINGS);
         }
-        let mut pool = self.pools.pop().unwrap_or_default();
-        (pool.len, pool.limit) = (0, out.len() + (HOLE + 1) * fields);
-        pool.slices.clear();
+        let mut pool = self.pool(out.len() + (HOLE + 1) * fields);
         let (skeleton, _) = pool.extend(body)?;
         self.bytes(body, skeleton)?;
         // A hole of no column has a cursor past all fields, and so fails.
         let (skeleton_len, mut cursors, mut earlier) =
             (pool.len, [fields as u32; 2 * MAX_COLUMNS], Vec::new());
-        for (cursor, (count, is_used)) in cursors.iter_mut().zip(counts) {
-            *cursor = pool.slices.len() as u32;
-            let column = Column { count, earlier: &earlier, depth: depth + 1 };
-            let keys = self.column(way(body, Way::Dictionary)?, body, column, &mut pool)?;
+        for (index, (count, is_used)) in counts.into_iter().enumerate() {
+            cursors[index] = pool.slices.len() as u32;
+            let column =
+                Column { count, earlier: &earlier, starts: &cursors[..=index], depth: depth + 1 };
+            let keys = self.column(way(body, Way::Prefixes)?, body, column, &mut pool)?;
             earlier.push(if is_used { keys } else { Keys::new() });
         }
         let (ends, bytes) =
@@ -101,6 +102,13 @@ impl Reader<'_> {
         let filled = self.kernel.fill_holes((bytes, skeleton_len), &pool.slices, &mut cursors, out);
         self.pools.push(pool);
         filled.filter(|()| cursors.starts_with(&ends)).ok_or(DISAGREE)
+    }
+
+    /// An empty pool for up to `limit` bytes.
+    fn pool(&mut self, limit: usize) -> Pool {
+        let mut pool = Pool { len: 0, limit, ..self.pools.pop().unwrap_or_default() };
+        pool.slices.clear();
+        pool
     }
 
     /// Fills `out` from a plane or from matches.
@@ -135,6 +143,8 @@ impl Reader<'_> {
         let mut keys = Keys::new();
         if way == Way::Numbers {
             keys = self.numbers(body, column, (bytes, start), &mut slices)?;
+        } else if way == Way::Prefixes {
+            self.prefixes(body, column, (bytes, start), &mut slices)?;
         } else {
             let out = &mut bytes[start..];
             match way {
@@ -149,6 +159,30 @@ impl Reader<'_> {
         }
         pool.slices = slices;
         Ok(keys)
+    }
+
+    fn prefixes(
+        &mut self,
+        body: &mut BodyReader,
+        column: Column,
+        (pool, start): (&mut [u8], usize),
+        slices: &mut Vec<Slice>,
+    ) -> Result<(), Fault> {
+        let beside = match body.number(0..=column.earlier.len())? {
+            0 => None,
+            back => {
+                let [first, end] =
+                    [0, 1].map(|nth| column.starts[column.earlier.len() - back + nth] as usize);
+                Some((end - first == column.count).then_some(first).ok_or(Fault::SETTINGS)?)
+            }
+        };
+        let (mut shared, mut own) = (vec![0; column.count], self.pool(pool.len() - start));
+        self.bytes(body, &mut shared)?;
+        self.column(way(body, Way::Numbers)?, body, Column { earlier: &[], ..column }, &mut own)?;
+        let rests = self.kernel.lines(room(&mut own.bytes, own.len), column.count);
+        let joined = self.kernel.join_prefixes((&shared, &rests), beside, (pool, start), slices);
+        self.pools.push(own);
+        joined.ok_or(WRONG_LINES)
     }
 
     fn even(&mut self, body: &mut BodyReader, column: Column, out: &mut [u8]) -> Result<(), Fault> {
@@ -216,8 +250,9 @@ impl Reader<'_> {
         let (mut indices, first) = (self.integers(body, column.count)?, pool.slices.len());
         let count =
             dictionary::indices(self.kernel, (predictor, counts_back), &mut indices, source);
+        let way = Some(way(body, Way::Prefixes)?).filter(|&way| way != Way::Dictionary);
         self.column(
-            way(body, Way::Numbers)?,
+            way.ok_or(Fault::SETTINGS)?,
             body,
             Column { count, earlier: &[], ..column },
             pool,

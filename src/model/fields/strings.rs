@@ -1,12 +1,14 @@
 //! Writing bytes, and lines that are neither numbers nor often the same. Trials choose the way.
 
+use std::ops::Range;
+
 use super::even::Even;
-use super::graded;
 use super::split::Purpose;
 use super::way::{MAX_DEPTH, MIN_MATCHED, Way};
 use super::writer::Tools;
+use super::{graded, prefixes};
 use crate::bits::varint;
-use crate::kernel::{END, Lines};
+use crate::kernel::Lines;
 use crate::model::body::BodyWriter;
 use crate::model::{columns, matches};
 use crate::plane;
@@ -28,7 +30,9 @@ impl Tools {
     /// Writes any bytes as a plane or with matches.
     pub(super) fn bytes(&mut self, bytes: &[u8], body: &mut BodyWriter) {
         let ways = &[Way::Plane, Way::Matches][..=Way::for_repeats(bytes) as usize];
-        self.smallest(ways, bytes, body, Self::bytes_in);
+        self.smallest(ways, (bytes.len(), bytes.len()), body, |tools, way, part, body| {
+            tools.bytes_in(way, &bytes[part], body)
+        });
     }
 
     pub(super) fn bytes_in(&mut self, way: Way, bytes: &[u8], body: &mut BodyWriter) {
@@ -36,62 +40,101 @@ impl Tools {
         self.contents(way, bytes, body);
     }
 
-    /// Writes a column that lies in `depth` splits.
-    pub(super) fn strings(&mut self, lines: &Lines, depth: usize, body: &mut BodyWriter) {
-        let (text, mut ways) = (lines.text, vec![Way::Plane]);
-        let width = Even::width_of(lines).filter(|_| text.len() >= MIN_MATCHED);
-        if text.len() >= MIN_MATCHED {
-            ways = vec![width.map_or(Way::Plane, |_| Way::Even), Way::Matches];
+    /// Writes a column that lies in `depth` splits, after the `earlier` ones.
+    pub(super) fn strings(
+        &mut self,
+        lines: &Lines,
+        earlier: &[(usize, &[u8])],
+        depth: usize,
+        body: &mut BodyWriter,
+    ) {
+        let (mut ways, source) =
+            (self.ways_for(lines, depth), prefixes::source(self.kernel, lines, earlier));
+        ways.extend(source.as_ref().map(|_| Way::Prefixes));
+        self.smallest(&ways, (lines.count(), lines.text.len()), body, |tools, way, part, body| {
+            let Some((back, beside)) = source.as_ref().filter(|_| way == Way::Prefixes) else {
+                return tools.lines_in(way, lines.part(part), depth, body);
+            };
+            let [own, beside] = [Some(lines), beside.as_ref()].map(|lines| {
+                lines.map(|lines| tools.kernel.lines(lines.part(part.clone()), part.len()))
+            });
+            let own = own.expect("it was given");
+            let [shared, rests] = tools.kernel.split_prefixes(&own, beside.as_ref());
+            body.out.push(way as u8);
+            varint::write(body.out, own.text.len() as u64);
+            varint::write(body.out, *back as u64);
+            tools.bytes(&shared, body);
+            let rests = tools.kernel.lines(&rests, part.len());
+            let ways = tools.ways_for(&rests, MAX_DEPTH);
+            tools.smallest(
+                &ways,
+                (rests.count(), rests.text.len()),
+                body,
+                |tools, way, part, body| tools.lines_in(way, rests.part(part), depth, body),
+            );
+        });
+    }
+
+    /// The ways that stand a chance, of those that need nothing but the lines.
+    fn ways_for(&self, lines: &Lines, depth: usize) -> Vec<Way> {
+        let text = lines.text;
+        if text.len() < MIN_MATCHED {
+            return vec![Way::Plane];
         }
+        let mut ways = vec![Even::width_of(lines).map_or(Way::Plane, |_| Way::Even), Way::Matches];
         if depth < MAX_DEPTH && text.len() >= MIN_SPLIT {
             let digits =
                 self.kernel.glance(&text[text.len() / 2..][..MIN_SPLIT / 2]).digits as usize;
             ways.extend((digits * DIGIT_SHARE >= MIN_SPLIT / 2).then_some(Way::Fields));
         }
-        self.smallest(&ways, text, body, |tools, way, text, body| {
-            body.out.push(way as u8);
-            varint::write(body.out, text.len() as u64);
-            match (way, width) {
-                (Way::Fields, _) => {
-                    _ = tools.fields(text, (Purpose::Column, usize::MAX), depth, body)
-                }
-                (Way::Even, Some(width)) => {
-                    tools.even(&Even::new(&tools.kernel.lines(text, 0), width), body)
-                }
-                _ => tools.contents(way, text, body),
-            }
-        });
+        ways
     }
 
-    /// Has `write` write `text` in the best of `ways`.
+    fn lines_in(&mut self, way: Way, text: &[u8], depth: usize, body: &mut BodyWriter) {
+        body.out.push(way as u8);
+        varint::write(body.out, text.len() as u64);
+        match way {
+            Way::Fields => _ = self.fields(text, (Purpose::Column, usize::MAX), depth, body),
+            Way::Even => {
+                let lines = self.kernel.lines(text, 0);
+                self.even(&Even::new(&lines, Even::width_of(&lines).unwrap_or(1)), body);
+            }
+            _ => self.contents(way, text, body),
+        }
+    }
+
+    /// Has `write` write `count` lines or bytes, which take `len` bytes, in the best of `ways`.
     fn smallest(
         &mut self,
         ways: &[Way],
-        text: &[u8],
+        (count, len): (usize, usize),
         body: &mut BodyWriter,
-        write: impl Fn(&mut Self, Way, &[u8], &mut BodyWriter),
+        write: impl Fn(&mut Self, Way, Range<usize>, &mut BodyWriter),
     ) {
-        let tried = if self.settings.is_best || ways.len() == 1 { text } else { part_of(text) };
+        let is_whole = self.settings.is_best || ways.len() == 1 || len < 4 * TRIED;
+        let tried =
+            if is_whole { 0..count } else { count / 2..count / 2 + count.div_ceil(len / TRIED) };
         let (start, mut best, mut least) = (body.out.len(), ways[0], usize::MAX);
         for &way in ways {
             let from = body.out.len();
-            write(self, way, tried, body);
+            write(self, way, tried.clone(), body);
             if body.out.len() - from < least {
                 (best, least) = (way, body.out.len() - from);
                 body.out.drain(start..from);
             }
             body.out.truncate(start + least);
         }
-        if tried.len() < text.len() {
+        if !is_whole {
             body.out.truncate(start);
-            write(self, best, text, body);
+            write(self, best, 0..count, body);
         }
     }
 
     /// Writes a plane, or sections of matches.
     fn contents(&mut self, way: Way, bytes: &[u8], body: &mut BodyWriter) {
         if way == Way::Matches {
-            self.parser.reset(self.settings.method, bytes.len());
+            let method = self.settings.method.with_short_key();
+            self.parser.reset(method, bytes.len());
             self.parser.extend(bytes, 0..bytes.len(), None, &[]);
             let (.., sequences) = self.parser.finish(bytes).expect("it was extended");
             matches::write(self.kernel, sequences, &mut self.scratch, body);
@@ -122,16 +165,4 @@ impl Tools {
             ),
         }
     }
-}
-
-/// A part from the middle of a long text, of whole lines where it has any, or all of a short one.
-fn part_of(text: &[u8]) -> &[u8] {
-    let line_from = |at: usize| {
-        let skip = text[at..].iter().take(TRIED / 2).position(|&byte| byte == END);
-        skip.map_or(at, |skip| at + skip + 1)
-    };
-    if text.len() < 4 * TRIED {
-        return text;
-    }
-    &text[line_from(text.len() / 2)..line_from(text.len() / 2 + TRIED)]
 }

@@ -18,11 +18,19 @@ pub(super) enum Way {
     Even = 3,
     Numbers = 4,
     Dictionary = 5,
+    Prefixes = 6,
 }
 
 impl Way {
-    pub(super) const ALL: [Self; 6] =
-        [Self::Plane, Self::Matches, Self::Fields, Self::Even, Self::Numbers, Self::Dictionary];
+    pub(super) const ALL: [Self; 7] = [
+        Self::Plane,
+        Self::Matches,
+        Self::Fields,
+        Self::Even,
+        Self::Numbers,
+        Self::Dictionary,
+        Self::Prefixes,
+    ];
 
     /// Matches, unless `bytes` are too few.
     pub(super) fn for_repeats(bytes: &[u8]) -> Self {

@@ -107,8 +107,12 @@ impl Tools {
         self.bytes_in(Way::for_repeats(split.skeleton), split.skeleton, body);
         let (skeleton_size, mut earlier) = (body.out.len() - start, Vec::new());
         for &(count, text) in split.columns.iter().filter(|_| skeleton_size <= limit) {
-            let (keys, predictor) =
-                self.column(&self.kernel.lines(text, count), &earlier, depth + 1, body);
+            let (keys, predictor) = self.column(
+                &self.kernel.lines(text, count),
+                (&earlier, &split.columns[..earlier.len()]),
+                depth + 1,
+                body,
+            );
             if let Some(back) = predictor.back() {
                 body.out[flags[earlier.len() - back]] |= 1;
             }

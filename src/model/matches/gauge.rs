@@ -8,16 +8,15 @@ use super::estimate;
 use crate::code::entropy::BIT;
 use crate::kernel::{Finder, Kernel, Mark, Parse, Sequence, Sequences, Store};
 
-/// The parts have this length, and make up one byte in so many, but are at least so many.
+/// The length of a part.
 const PART: usize = 2048;
-const PARSED_SHARE: usize = 64;
-const MIN_PARTS: usize = 8;
 
 /// The first bytes of a part only tell the finder which offset to repeat.
 const LEAD: usize = 256;
 
-/// How far before a text its sources are looked for at most.
+/// How far before a text its sources are looked for: at most, and for each byte that is parsed.
 const MOST_HISTORY: usize = 8 << 20;
+const HISTORY_PER_BYTE: usize = 48;
 
 /// One place in so many is entered: everywhere, and just before a part. Primes, so as not to fall in
 /// step with lines.
@@ -39,26 +38,25 @@ impl Gauge {
         Self { kernel, table, store, scratch }
     }
 
-    /// About how many bytes `range` of `window` takes.
-    pub(crate) fn size(&mut self, window: &[u8], range: Range<usize>) -> usize {
-        let count = (range.len() / (PARSED_SHARE * PART)).max(MIN_PARTS);
-        let pitch = range.len() / count;
-        let starts =
-            (0..count).map(|nth| range.start + nth * pitch + pitch.saturating_sub(PART) / 2);
-        let (parts, times) =
-            (starts.map(|start| start..start + PART.min(pitch)), pitch.div_ceil(PART));
-        let history = range.start.saturating_sub(range.len());
-        self.size_of_parts(window, history, parts, (range.len(), times))
-    }
-
-    /// The same from a parse of it all, and with all that is before it in reach.
-    pub(crate) fn size_of_all(&mut self, window: &[u8], range: Range<usize>) -> usize {
-        let (window, len) = (&window[..range.end], range.len());
+    /// About how many bytes `range` of `window` takes, from a parse of about `sample` of them.
+    pub(crate) fn size(&mut self, window: &[u8], range: Range<usize>, sample: usize) -> usize {
+        let (len, history) =
+            (range.len(), range.start.saturating_sub(MOST_HISTORY.min(HISTORY_PER_BYTE * sample)));
+        if 2 * sample > len {
+            return self.size_of_parts(
+                &window[..range.end],
+                history,
+                std::iter::once(range),
+                (len, 1),
+            );
+        }
+        let pitch = len / (sample / PART);
+        let starts = (0..sample / PART).map(|nth| range.start + nth * pitch + (pitch - PART) / 2);
         self.size_of_parts(
             window,
-            range.start.saturating_sub(MOST_HISTORY),
-            std::iter::once(range),
-            (len, 1),
+            history,
+            starts.map(|start| start..start + PART),
+            (len, pitch / PART),
         )
     }
 

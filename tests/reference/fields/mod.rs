@@ -5,6 +5,7 @@ mod even;
 mod integers;
 mod numbers;
 mod predictor;
+mod prefixes;
 
 use super::input::Input;
 use super::{Features, Rejection, VERSIONS, matches, must, note, plane};
@@ -109,9 +110,17 @@ fn column(
     features: &mut Features,
 ) -> Result<Column, Rejection> {
     let way = usize::from(input.byte()?);
-    must(way <= 5, "a column's way is above 5")?;
+    must(way <= 6, "a column's way is above 6")?;
     features.insert(
-        ["way plane", "way matches", "way split", "way even", "way numbers", "way dictionary"][way],
+        [
+            "way plane",
+            "way matches",
+            "way split",
+            "way even",
+            "way numbers",
+            "way dictionary",
+            "way prefixes",
+        ][way],
     );
     if way == 5 {
         let (indices, k) = dictionary::indices(input, count, earlier, features)?;
@@ -128,6 +137,7 @@ fn column(
             must(!split.is_nested, "a split lies inside two others")?;
             (self::split(input, length, true, features)?, None)
         }
+        6 => (prefixes::read(input, (length, count), earlier, split.is_nested, features)?, None),
         3 => (even::read(input, length, count, features)?, None),
         _ => {
             let (text, values) = numbers::read(input, length, count, earlier, features)?;

@@ -77,10 +77,7 @@ impl Assignment {
         };
         let few = if is_sample { FEW_COLUMNS / 2 } else { FEW_COLUMNS };
         let most = (fields.len() / MEAN_FIELDS).clamp(few, MAX_COLUMNS);
-        (0..)
-            .map(with)
-            .find(|one| one.columns.len() < most)
-            .expect("at last none has enough")
+        (0..).map(with).find(|one| one.columns.len() < most).expect("at last none has enough")
     }
 
     fn with(
