@@ -115,6 +115,7 @@ impl Chooser {
             repeat.map_or(stretch.start, |repeat| repeat.end)..stretch.end,
             effort,
         )?;
+        self.parser.shrink_to(0);
         self.repeats.search(self.kernel, window, stretch.start..run.end, false);
         run.end = first_repeat(&self.repeats, run.clone()).map_or(run.end, |repeat| repeat.start);
         (run.len() >= MIN_RUN).then(|| self.texts.weigh(window, run, effort))?

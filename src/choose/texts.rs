@@ -18,6 +18,9 @@ use crate::model::matches::Gauge;
 /// A shorter run does not pay for its columns and its cuts.
 pub(super) const MIN_RUN: usize = 24 * 1024;
 
+/// The same among other data, where there are many short ones.
+const MIN_INNER_RUN: usize = 80 * 1024;
+
 /// A trial takes one part in so many of a run, within these bounds.
 const TRIED_SHARE: usize = 48;
 const TRIED: [usize; 2] = [8 * 1024, 32 * 1024];
@@ -25,18 +28,20 @@ const TRIED: [usize; 2] = [8 * 1024, 32 * 1024];
 /// After a trial that leaves doubt, a block has this length, which bounds what may be wasted.
 const FIRST_BLOCK: usize = 128 * 1024;
 
-/// Matches are gauged on one part in so many of a run, and at least on so many bytes. A closer look takes
-/// at least the last number.
-const GAUGED_SHARE: usize = 64;
+/// Matches are gauged on one part in so many of a block: of free text, which is uneven, and of a table.
+const GAUGED_SHARES: [usize; 2] = [24, 96];
 const LEAST_GAUGED: usize = 16 * 1024;
+
+/// The same for a closer look.
+const CLOSE_SHARE: usize = 6;
 const CLOSE_SAMPLE: usize = 160 * 1024;
 
 /// The models of numbers are asked about so much of a run.
 const SPAN: usize = 32 * 1024;
 
 /// The bytes that were coded as fields in vain stay under one in so many of a window, and this many more.
-/// A trial counts double, for the tables and the trees that it sets up.
-const WASTED_SHARE: usize = 80;
+/// A long run has more to gain, and counts for more. A trial counts double, for the tables and the trees that it sets up.
+const WASTED_SHARE: usize = 128;
 const FREE_WASTE: usize = 16 * 1024;
 
 /// The work buffers, and what is known of the window so far.
@@ -76,8 +81,8 @@ impl Texts {
             let run = start..runs::end(self.kernel, window, start, trusted.unwrap_or(LONG_BLOCK));
             // Text among other data is mostly source code, with like files near it that a trial does not see.
             let is_inner = 3 * run.len() < window.len().min(2 * LONG_BLOCK);
-            let is_tried =
-                run.len() >= MIN_RUN && self.wasted <= FREE_WASTE + run.end / WASTED_SHARE;
+            let is_tried = run.len() >= if is_inner { MIN_INNER_RUN } else { MIN_RUN }
+                && self.wasted <= FREE_WASTE + (run.end + 4 * run.len()) / WASTED_SHARE;
             let needs_no_trial =
                 trusted.is_some() || effort.is_best() || !is_inner && !effort.is_usual();
             if needs_no_trial && run.len() >= MIN_RUN {
@@ -106,27 +111,31 @@ impl Texts {
     ) -> Option<Range<usize>> {
         let written = self.write(&window[run.clone()], effort);
         let block = run.start..run.start + written.len;
-        let matches = self.gauge.size(window, block.clone(), gauged_len(&block));
-        let part = &window[block.start + (block.len() - block.len().min(SPAN)) / 2..]
-            [..block.len().min(SPAN)];
-        let numbers =
-            Numbers::default().least_size(self.kernel, part) * block.len() as u64 / (8 * BIT);
-        let wins = |rival: usize| fields_win(written, rival);
-        // A narrow win or loss gets a closer look.
-        let is_narrow = !wins(matches - matches / if block.len() < SHORT_BLOCK { 3 } else { 8 })
-            && wins(matches + matches / 8);
-        let matches = if is_narrow {
-            self.gauge.size(window, block.clone(), CLOSE_SAMPLE.max(block.len() / 6))
-        } else {
-            matches
-        };
-        if wins(matches.min(numbers as usize)) {
+        let matches = self.gauge_for(written, window, block.clone());
+        if fields_win(written, matches.min(self.size_as_numbers(&window[block.clone()]))) {
             self.taken =
                 Some((block.end, if block == run { LONG_BLOCK } else { MIN_RUN + block.len() }));
             return Some(block);
         }
         (self.refused_to, self.wasted) = (run.end, self.wasted + run.len());
         None
+    }
+
+    /// What matches would take for `block`. A narrow win or loss against `fields` gets a closer look.
+    fn gauge_for(&mut self, fields: Written, window: &[u8], block: Range<usize>) -> usize {
+        let share = GAUGED_SHARES[usize::from(is_table(fields))];
+        let size = self.gauge.size(window, block.clone(), LEAST_GAUGED.max(block.len() / share));
+        let error = size / if block.len() < SHORT_BLOCK { 3 } else { 12 };
+        if fields_win(fields, size - error) || !fields_win(fields, size + size / 8) {
+            return size;
+        }
+        self.gauge.size(window, block.clone(), CLOSE_SAMPLE.max(block.len() / CLOSE_SHARE))
+    }
+
+    /// What `text` would take in one plane, or as an array.
+    fn size_as_numbers(&self, text: &[u8]) -> usize {
+        let part = &text[text.len().saturating_sub(SPAN) / 2..][..text.len().min(SPAN)];
+        (Numbers::default().least_size(self.kernel, part) * text.len() as u64 / (8 * BIT)) as usize
     }
 
     /// Makes the body for `text` or for its start, whatever it holds.
@@ -151,7 +160,7 @@ impl Texts {
             && !is_table(written)
             && matches_are_cheap(matches / 4, written.fields)
             && matches_are_cheap(
-                self.gauge.size(window, run.clone(), gauged_len(&run)),
+                self.gauge.size(window, run.clone(), 2 * len),
                 written.fields * (run.len() / len),
             );
         if is_cheap { Outlook::Poor } else { outlook }
@@ -160,8 +169,4 @@ impl Texts {
 
 fn tried_len(run: &Range<usize>) -> usize {
     (run.len() / TRIED_SHARE).clamp(TRIED[0], TRIED[1])
-}
-
-fn gauged_len(run: &Range<usize>) -> usize {
-    (run.len() / GAUGED_SHARE).max(LEAST_GAUGED)
 }

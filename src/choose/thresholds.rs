@@ -75,7 +75,7 @@ pub(super) const MAX_TRIALS: usize = 5;
 /// sums, restore quickly, and need only save so many bits each and one part in so many.
 pub(super) fn fields_win(written: Written, rival: usize) -> bool {
     const SHARE: usize = 7;
-    const BITS_PER_FIELD: usize = 6;
+    const BITS_PER_FIELD: usize = 4;
     const LEAST_SHARE: usize = 32;
     let is_all_fields = is_table(written) && 3 * written.size > written.len;
     let toll = if is_all_fields {

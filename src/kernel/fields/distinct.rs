@@ -17,7 +17,7 @@ const ROOMY: usize = 4096;
 /// The key of a free slot. Every other has a line feed in it.
 const FREE: u64 = 0;
 
-/// A hash table from keys to numbers, at most a third full.
+/// A hash table from keys to numbers, at most half full.
 struct Table {
     slots: Vec<(u64, u32)>,
     /// For each number, the line that first had it.
@@ -74,7 +74,7 @@ impl Table {
         }
         self.slots[slot] = (key, self.firsts.len() as u32);
         self.firsts.push(at as u32);
-        if self.firsts.len() * if self.slots.len() < ROOMY { 16 } else { 3 } > self.slots.len() {
+        if self.firsts.len() * if self.slots.len() < ROOMY { 16 } else { 2 } > self.slots.len() {
             self.grow()?;
         }
         Some(self.firsts.len() as u32 - 1)

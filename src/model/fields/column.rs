@@ -104,7 +104,10 @@ impl Tools {
         body.out.push(Way::Dictionary as u8);
         fit.predictor.write(body.out);
         body.out.push(fit.counts_back.into());
-        self.integers(&dictionary::symbols(kernel, fit, &mut dictionary.indices, source), body);
+        self.with_integers(lines.count(), |tools, symbols| {
+            dictionary::symbols(kernel, fit, &mut dictionary.indices, source, symbols);
+            tools.integers(symbols, body);
+        });
         let (text, count) = (dictionary.entries(lines), dictionary.firsts.len());
         let (entries, len) = (kernel.lines(&text, count), self.sample_len(count));
         match (text.len() >= MIN_MATCHED).then(|| Numbers::parse(kernel, &entries)).flatten() {
@@ -134,14 +137,23 @@ impl Tools {
         predictor.write(body.out);
         varint::write_signed(body.out, base);
         varint::write(body.out, factor as u64);
-        let mut residuals =
-            numbers.residuals(self.kernel, predictor, (base, predictor.source(earlier)));
-        if factor > 1 {
-            self.integers(&numbers::divide(&mut residuals, factor), body);
-        }
-        self.integers(&residuals, body);
+        self.with_integers(lines.count(), |tools, residuals| {
+            numbers.leave(tools.kernel, predictor, (base, predictor.source(earlier)), residuals);
+            if factor > 1 {
+                tools.integers(&numbers::divide(residuals, factor), body);
+            }
+            tools.integers(residuals, body);
+        });
         self.tokens(&numbers.marks(self.kernel), body);
         numbers.values
+    }
+
+    /// Lends `work` room for `count` integers, which stays in the cache from one column to the next.
+    fn with_integers(&mut self, count: usize, work: impl FnOnce(&mut Self, &mut [i64])) {
+        let mut integers = std::mem::take(&mut self.integers);
+        integers.resize(count.max(integers.len()), 0);
+        work(self, &mut integers[..count]);
+        self.integers = integers;
     }
 
     fn integers(&mut self, integers: &[i64], body: &mut BodyWriter) {

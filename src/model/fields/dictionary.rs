@@ -17,9 +17,6 @@ const NAMED: i64 = 2;
 /// What is predicted where nothing is known: an index past all, which means the next entry.
 const UNKNOWN: i64 = u32::MAX as i64;
 
-/// How many earlier columns are tried as keys.
-const NEIGHBOURS: usize = 16;
-
 /// With fewer entries, each has a token of its own, so it does not matter how they are counted.
 const MANY_ENTRIES: usize = 200;
 
@@ -74,14 +71,15 @@ impl Dictionary {
             });
             (missed + (len - known) / 4 + 1) * len / (known + (len - known) / 4 + 1)
         };
-        let keyed = neighbours(earlier, all, NEIGHBOURS).map(Predictor::Keyed);
+        let keyed = neighbours(earlier, all).map(Predictor::Keyed);
         let others = [Predictor::Earlier(1), Predictor::Successor].into_iter().chain(keyed);
         let best = others.min_by_key(|&predictor| misses(predictor)).expect("there are some");
-        let mut indices = self.indices[..count.min(8 * len)].to_vec();
+        let mut indices = self.indices[..count.min(6 * len)].to_vec();
+        let mut own = vec![0; indices.len()];
         let mut weigh = |predictor: Predictor, counts_back: bool| {
             let fit = Fit { predictor, counts_back, size: 0 };
-            let symbols = symbols(kernel, fit, &mut indices, predictor.source(earlier));
-            Fit { size: estimate(kernel, &sample(&symbols[symbols.len() / 4..], len), all), ..fit }
+            symbols(kernel, fit, &mut indices, predictor.source(earlier), &mut own);
+            Fit { size: estimate(kernel, &sample(&own[own.len() / 4..], len), all), ..fit }
         };
         let smaller = |first: Fit, second: Fit| std::cmp::min_by_key(first, second, |fit| fit.size);
         let fit = smaller(weigh(Predictor::Constant, false), weigh(best, false));
@@ -93,18 +91,24 @@ impl Dictionary {
     }
 }
 
-/// The symbols for `indices`, which stay as they are.
-pub(super) fn symbols(kernel: Kernel, fit: Fit, indices: &mut [i64], source: &[i64]) -> Vec<i64> {
-    let (mut symbols, mut next) = (vec![0; indices.len()], 0);
-    let out = &mut symbols[..];
-    dispatch!(kernel => fit.predictor.walk((UNKNOWN, source), indices, |at, index, prediction| {
-        let named = NAMED + if fit.counts_back { next - 1 - index } else { index };
-        let is_predicted = index as u64 == (prediction as u64).min(next as u64);
-        out[at] = select(is_predicted, AS_PREDICTED, select(index == next, NEW, named));
-        next += i64::from(index == next);
-        index
-    }));
-    symbols
+/// Writes the symbols for `indices`, which stay as they are.
+pub(super) fn symbols(
+    kernel: Kernel,
+    fit: Fit,
+    indices: &mut [i64],
+    source: &[i64],
+    symbols: &mut [i64],
+) {
+    dispatch!(kernel => {
+        let (mut next, symbols) = (0, &mut symbols[..indices.len()]);
+        fit.predictor.walk((UNKNOWN, source), indices, |at, index, prediction| {
+            let named = NAMED + if fit.counts_back { next - 1 - index } else { index };
+            let is_predicted = index as u64 == (prediction as u64).min(next as u64);
+            symbols[at] = select(is_predicted, AS_PREDICTED, select(index == next, NEW, named));
+            next += i64::from(index == next);
+            index
+        })
+    });
 }
 
 /// Turns symbols back into indices, and returns how many entries they have. An index that is not among

@@ -58,7 +58,7 @@ pub(super) fn best(
     // The lengths of the residuals are enough to rank the rest.
     let alone = (2..=MAX_LAG).map(Predictor::Earlier).chain([Predictor::Line]);
     let mut ranks: Vec<_> = alone.map(|predictor| (own.leave(predictor, &[]), predictor)).collect();
-    for back in neighbours(earlier, count, NEIGHBOURS) {
+    for back in neighbours(earlier, count).take(NEIGHBOURS) {
         let source = sample(&earlier[earlier.len() - back], len);
         let predictors = [Predictor::Beside(back), Predictor::Along(back), Predictor::Keyed(back)];
         ranks.extend(predictors.map(|predictor| (own.leave(predictor, &source), predictor)));

@@ -66,24 +66,29 @@ impl Numbers {
         each * count as u64 + self.patterns.text.len() as u64 * PATTERN_BYTE
     }
 
-    /// What `predictor` leaves, from its base and its column. Fields without digits get the values that are predicted.
-    pub(super) fn residuals(
+    /// Writes what `predictor` leaves, from its base and its column. Fields without digits get the values
+    /// that are predicted.
+    pub(super) fn leave(
         &mut self,
         kernel: Kernel,
         predictor: Predictor,
         given: (i64, &[i64]),
-    ) -> Vec<i64> {
-        let is_blank: Vec<bool> =
-            self.patterns.list.iter().map(|pattern| pattern.digits == 0).collect();
-        let mut residuals = vec![0; self.values.len()];
-        let (values, ids, out) = (&mut self.values[..], &self.ids[..], &mut residuals[..]);
+        residuals: &mut [i64],
+    ) {
+        let mut is_blank = [false; 256];
+        is_blank
+            .iter_mut()
+            .zip(&self.patterns.list)
+            .for_each(|(is_blank, pattern)| *is_blank = pattern.digits == 0);
+        let count = self.values.len();
+        let (values, ids, out) =
+            (&mut self.values[..], &self.ids[..count], &mut residuals[..count]);
         dispatch!(kernel => predictor.walk(given, values, |at, value, prediction| {
             let is_free = is_blank[usize::from(ids[at])] & (prediction.unsigned_abs() < NUMBER_LIMIT);
             let value = if is_free { prediction } else { value };
             out[at] = value - prediction;
             value
         }));
-        residuals
     }
 }
 

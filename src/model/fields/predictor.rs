@@ -143,11 +143,10 @@ impl Predictor {
     }
 }
 
-/// How many places back the nearest `most` of the `earlier` columns are that have `count` keys.
-pub(super) fn neighbours(
-    earlier: &[Vec<i64>],
-    count: usize,
-    most: usize,
-) -> impl Iterator<Item = usize> {
-    (1..=earlier.len()).filter(move |back| earlier[earlier.len() - back].len() == count).take(most)
+/// How many places back those of the `earlier` columns are that have `count` keys, the nearest first.
+pub(super) fn neighbours(earlier: &[Vec<i64>], count: usize) -> impl Iterator<Item = usize> {
+    (1..)
+        .zip(earlier.iter().rev())
+        .filter(move |(_, keys)| keys.len() == count)
+        .map(|(back, _)| back)
 }

@@ -8,6 +8,7 @@ use super::way::{MAX_DEPTH, MIN_MATCHED, Way};
 use super::writer::Tools;
 use super::{graded, prefixes};
 use crate::bits::varint;
+use crate::format::SHORT_BLOCK;
 use crate::kernel::Lines;
 use crate::model::body::BodyWriter;
 use crate::model::{columns, matches};
@@ -20,11 +21,14 @@ const MIN_CODED: usize = 24;
 const MIN_SPLIT: usize = 4096;
 const DIGIT_SHARE: usize = 16;
 
-/// A text of four times this length is tried in each way on a part.
-const TRIED: usize = 12 * 1024;
+/// A text of twice this length is tried in each way on a part.
+const TRIED: usize = 8 * 1024;
+
+/// A later way is slower to restore, and must save one part in so many.
+const TOLL_SHARE: usize = 32;
 
 /// How many grades strings get: usually, and where size is all.
-const GRADES: [usize; 2] = [4, 12];
+const GRADES: [usize; 2] = [4, 8];
 
 impl Tools {
     /// Writes any bytes as a plane or with matches.
@@ -111,14 +115,14 @@ impl Tools {
         body: &mut BodyWriter,
         write: impl Fn(&mut Self, Way, Range<usize>, &mut BodyWriter),
     ) {
-        let is_whole = self.settings.is_best || ways.len() == 1 || len < 4 * TRIED;
+        let is_whole = self.settings.is_best || ways.len() == 1 || len < 2 * TRIED;
         let tried =
             if is_whole { 0..count } else { count / 2..count / 2 + count.div_ceil(len / TRIED) };
         let (start, mut best, mut least) = (body.out.len(), ways[0], usize::MAX);
         for &way in ways {
             let from = body.out.len();
             write(self, way, tried.clone(), body);
-            if body.out.len() - from < least {
+            if body.out.len() - from < least - least / TOLL_SHARE {
                 (best, least) = (way, body.out.len() - from);
                 body.out.drain(start..from);
             }
@@ -135,7 +139,10 @@ impl Tools {
         if way == Way::Matches {
             let method = self.settings.method.with_short_key();
             self.parser.reset(method, bytes.len());
-            self.parser.extend(bytes, 0..bytes.len(), None, &[]);
+            // A part at a time, as the parser makes room for all of it to be literals.
+            for start in (0..bytes.len()).step_by(SHORT_BLOCK) {
+                self.parser.extend(bytes, start..bytes.len().min(start + SHORT_BLOCK), None, &[]);
+            }
             let (.., sequences) = self.parser.finish(bytes).expect("it was extended");
             matches::write(self.kernel, sequences, &mut self.scratch, body);
         } else if bytes.len() < MIN_CODED && bytes.iter().any(|&byte| byte != bytes[0]) {

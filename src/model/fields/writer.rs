@@ -1,12 +1,15 @@
 //! Writing a text as a skeleton and columns.
 
 use super::split::{Purpose, Splitter};
-use super::way::Way;
+use super::way::{Keys, Way};
 use crate::bits::varint;
 use crate::kernel::{Finder, Kernel};
 use crate::model::body::BodyWriter;
 use crate::model::matches::{Method, Parser};
 use crate::plane::{self, Plan, Sparse};
+
+/// No column further back is a predictor, so its keys need no memory.
+const MAX_BACK: usize = 14;
 
 /// How hard to try.
 #[derive(Clone, Copy, Debug)]
@@ -47,14 +50,16 @@ pub(super) struct Tools {
     pub(super) settings: Settings,
     pub(super) parser: Parser,
     pub(super) scratch: Vec<u8>,
+    pub(super) integers: Vec<i64>,
     /// One for each depth that is not in use.
     splitters: Vec<Splitter>,
 }
 
 impl Writer {
     pub(crate) fn new(kernel: Kernel) -> Self {
-        let (parser, scratch, splitters) = (Parser::new(kernel), Vec::new(), Vec::new());
-        let tools = Tools { kernel, settings: Settings::QUICK, parser, scratch, splitters };
+        let (parser, (scratch, integers, splitters)) = (Parser::new(kernel), Default::default());
+        let tools =
+            Tools { kernel, settings: Settings::QUICK, parser, scratch, integers, splitters };
         Self { planes: plane::Encoder::new(kernel), tools }
     }
 
@@ -117,8 +122,12 @@ impl Tools {
                 body.out[flags[earlier.len() - back]] |= 1;
             }
             earlier.push(keys);
+            if let Some(old) = earlier.len().checked_sub(MAX_BACK + 1) {
+                earlier[old] = Keys::new();
+            }
         }
         let (len, fields, size) = (split.len, split.fields, body.out.len() - start);
+        splitter.release();
         self.splitters.push(splitter);
         Written { len, size, skeleton_size, fields, columns: earlier.len() }
     }

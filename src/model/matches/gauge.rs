@@ -20,9 +20,9 @@ const HISTORY_PER_BYTE: usize = 48;
 
 /// One place in so many is entered: everywhere, and just before a part. Primes, so as not to fall in
 /// step with lines.
-const STRIDE: usize = 23;
+const STRIDE: usize = 29;
 const NEAR_STRIDE: usize = 3;
-const NEAR: usize = 16 * 1024;
+const NEAR: usize = 6 * 1024;
 
 /// The tables and the work buffers.
 pub(crate) struct Gauge {

@@ -186,9 +186,11 @@ impl Parser {
         Some((mark.start..end, isa.map(|isa| isa.seen_from(mark.start)), sequences))
     }
 
-    /// Frees the copy of a window that is longer than `len`.
+    /// Frees the copy of a window that is longer than `len`, unless a program is being parsed.
     pub(crate) fn shrink_to(&mut self, len: usize) {
-        self.converted.clear();
-        self.converted.shrink_to(len);
+        if self.block.is_none_or(|block| block.isa.is_none()) {
+            self.converted.clear();
+            self.converted.shrink_to(len);
+        }
     }
 }

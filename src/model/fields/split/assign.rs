@@ -20,7 +20,7 @@ const FEW_COLUMNS: usize = 256;
 const MEAN_FIELDS: usize = 1024;
 
 /// A field that stays the same for so many lines is cheap enough in the skeleton, and quicker there.
-const LEAST_RUN: usize = 32;
+const LEAST_RUN: usize = 24;
 
 /// So many fields that are all the same are no chance.
 const LEAST_CONSTANT: u32 = 8;

@@ -72,6 +72,11 @@ impl Splitter {
         self.take_out(kernel, (text, &fields), assignment, marks)
     }
 
+    /// Frees the parts of the last text, whose memory the other models may need.
+    pub(super) fn release(&mut self) {
+        self.buffer = Vec::new();
+    }
+
     /// Lists the fields of a text in order, up to a few more than a block may have.
     fn find(&mut self, page: Page, purpose: Purpose) -> Vec<Field> {
         let (contexts, mut fields) =

@@ -154,7 +154,8 @@ fn part_of(text: &[u8], quote: u8) -> &[u8] {
     let Some(most) = text.get(..PART) else { return text };
     let later = &most[PART - 4 * LOOK..];
     let end = later.iter().rposition(|&byte| byte == END);
-    let end = end.or_else(|| later.windows(3).rposition(|bytes| opens_string(bytes, quote)));
+    let opening = || later.windows(3).rposition(|bytes| opens_string(bytes, quote));
+    let end = end.or_else(|| later.contains(&quote).then(opening)?);
     let end = end.or_else(|| later.iter().rposition(|byte| b", ".contains(byte)));
     end.map_or(most, |end| &most[..=PART - later.len() + end])
 }
