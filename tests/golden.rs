@@ -33,7 +33,7 @@ fn valid_files_restore_and_cover_the_format() {
         several sections,repeated offset,far offset,overlapping match,empty match,\
         3-byte elements,big-endian columns,order 0,order 1,order 2,order 3,order 4,channel before,\
         row above,short dictionary,long dictionary,integers,float32 decimals,float64 decimals,\
-        exception,correction,version 3,continued window,match in an earlier block,long match,\
+        exception,correction,version 3,older offset,continued window,match in an earlier block,long match,\
         long run of literals,x86 call,ARM64 bl,ARM64 adrp,\
         way plane,way matches,way split,way even,way numbers,way dictionary,split entries,\
         kept column,repeated count,ninth column,bytes in sections,extra bits,token below zero,\

@@ -1,28 +1,44 @@
 //! What each level means.
 
 use crate::format::{SHORT_BLOCK, Version};
-use crate::kernel::Finder;
+use crate::kernel::{Breadth, Depth, Greedy, Key};
 use crate::model::matches::Method;
 use crate::model::{Model, fields};
 
 /// One row of the table of levels.
 #[derive(Clone, Copy)]
 struct Level {
-    method: Method,
     /// A window has `2^n` bytes. Long ones let matches reach further, but make ranges, recovery and
     /// threads coarser.
     window_bits: u8,
-    /// The memory of the finder and its tables, in MiB.
-    tables: u64,
+    method: Method,
 }
 
-const FAST: Level = Level { method: Method::Hashed(Finder::Hasty), window_bits: 20, tables: 1 };
-const USUAL: Level = Level { method: Method::Hashed(Finder::Greedy), window_bits: 23, tables: 2 };
-const LAZY: Level = Level { method: Method::Hashed(Finder::Lazy), window_bits: 23, tables: 4 };
-const OPTIMAL: Level = Level { method: Method::Optimal, window_bits: 23, tables: 16 };
-
 /// Level 1 has matches only if they are forced.
-const LEVELS: [Level; 9] = [FAST, FAST, USUAL, LAZY, LAZY, LAZY, OPTIMAL, OPTIMAL, OPTIMAL];
+#[rustfmt::skip]
+const LEVELS: [Level; 9] = [
+    Level { window_bits: 20, method: Method::Greedy(Greedy::Hasty) },
+    Level { window_bits: 20, method: Method::Greedy(Greedy::Hasty) },
+    Level { window_bits: 23, method: Method::Greedy(Greedy::Usual) },
+    Level { window_bits: 23, method: Method::Lazy(
+        &[Key(5, 16), Key(8, 17)],
+        Depth { probes: 0, entered: [7, 2] }) },
+    Level { window_bits: 23, method: Method::Lazy(
+        &[Key(4, 16), Key(8, 19)],
+        Depth { probes: 2, entered: [16, 8] }) },
+    Level { window_bits: 24, method: Method::Lazy(
+        &[Key(4, 16), Key(8, 19), Key(16, 19)],
+        Depth { probes: 3, entered: [16, 16] }) },
+    Level { window_bits: 24, method: Method::Optimal(
+        &[Key(4, 16), Key(8, 19)],
+        Breadth { is_thorough: false, margin: -4, cuts: 0, probes: 2 }) },
+    Level { window_bits: 25, method: Method::Optimal(
+        &[Key(3, 14), Key(4, 18), Key(6, 20), Key(10, 21), Key(20, 21)],
+        Breadth { is_thorough: true, margin: 0, cuts: 2, probes: 2 }) },
+    Level { window_bits: 25, method: Method::Optimal(
+        &[Key(3, 16), Key(4, 20), Key(5, 21), Key(6, 22), Key(8, 22), Key(12, 22), Key(18, 22), Key(32, 22)],
+        Breadth { is_thorough: true, margin: 12, cuts: 16, probes: 3 }) },
+];
 
 /// How hard the encoder is to try, and with which models.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,7 +80,7 @@ impl Effort {
         // The sequences of a long block, and the planes of a short one.
         let blocks =
             4 * window.min(crate::format::LONG_BLOCK as u64) + 8 * window.min(SHORT_BLOCK as u64);
-        copies * window + blocks + (self.row().tables << 20)
+        copies * window + blocks + self.row().method.memory(window as usize) as u64
     }
 
     pub(crate) fn models(self) -> impl Iterator<Item = Model> {
@@ -80,7 +96,7 @@ impl Effort {
     }
 
     /// How to find matches, if there are to be any.
-    pub(super) fn method(self) -> Option<Method> {
+    pub(crate) fn method(self) -> Option<Method> {
         // Whoever asks for a long window cares more for size.
         let method = self.row().method;
         let method = if self.window_bits.is_some() { method.with_short_key() } else { method };

@@ -3,7 +3,7 @@
 use super::{Bodies, Coder};
 use crate::choose::Effort;
 use crate::format::Version;
-use crate::kernel::{Finder, Isa, Kernel, Record, Scale};
+use crate::kernel::{Greedy, Isa, Kernel, Record, Scale};
 use crate::model::columns::{Array, Layout, MAX_ORDER, Predictor};
 use crate::model::matches::{Method, Parser};
 use crate::model::{Decoder, Encoder, Model, Recipe, elements, fields, values};
@@ -20,9 +20,12 @@ fn plan(sparse: Sparse) -> Plan {
     Plan { best: false, is_small_input: false, is_hasty: false, sparse }
 }
 
-const GREEDY: Method = Method::Hashed(Finder::Greedy);
-const METHODS: [Method; 4] =
-    [Method::Hashed(Finder::Hasty), GREEDY, Method::Hashed(Finder::Lazy), Method::Optimal];
+const GREEDY: Method = Method::Greedy(Greedy::Usual);
+
+/// That of each level from 2.
+fn methods() -> [Method; 8] {
+    std::array::from_fn(|at| Effort { level: at as u8 + 2, ..Effort::DEFAULT }.method().unwrap())
+}
 
 /// How to come by a recipe for any bytes.
 #[derive(Clone, Debug)]
@@ -230,14 +233,14 @@ fn every_finder_on_matches_of_all_shapes() {
     for round in 0..150 {
         let len = [1 + random.below(2000), 32_700 + random.below(2000)][round % 2];
         let start = [0, random.below(len)][random.below(2)];
-        round_trip(&Way::Parsed(METHODS[round / 2 % 4], None), &copies(len, &mut random), start);
+        round_trip(&Way::Parsed(methods()[round / 2 % 8], None), &copies(len, &mut random), start);
     }
 }
 
 #[test]
 fn every_finder_sees_short_periods_and_far_copies() {
     let far = noise(300_000, 1);
-    for method in METHODS {
+    for method in methods() {
         let size = |bytes: &[u8]| round_trip(&Way::Parsed(method, None), bytes, 0).len();
         for period in (1..70).step_by(if method == GREEDY { 1 } else { 17 }) {
             assert!(size(&noise(period, 2).repeat(40_000 / period)) < 500, "{method:?} {period}");

@@ -178,6 +178,12 @@ pub(super) fn fetch_ahead<T>(here: &T) {
     fetch(std::ptr::from_ref(here).cast::<u8>().wrapping_add(2 * STEP));
 }
 
+/// Asks for the item at `at`, which may be any number.
+#[inline(always)]
+pub(super) fn fetch_at<T>(items: &[T], at: usize) {
+    fetch(items.as_ptr().wrapping_add(at).cast());
+}
+
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
 fn fetch(address: *const u8) {

@@ -29,9 +29,14 @@ mod huffman {
 mod matches {
     pub(super) mod anchors;
     pub(super) mod calls;
-    pub(super) mod finders;
+    mod cursor;
+    pub(super) mod greedy;
+    pub(super) mod lazy;
+    pub(super) mod paths;
+    pub(super) mod prices;
     pub(super) mod replay;
     pub(super) mod sequence;
+    pub(super) mod tables;
     pub(super) mod tokens;
 }
 mod memory;
@@ -60,12 +65,16 @@ pub(crate) use fields::words::Words;
 pub(crate) use huffman::forks::Side;
 pub(crate) use matches::anchors::CELL;
 pub(crate) use matches::calls::{Call, Isa};
-pub(crate) use matches::finders::Finder;
+pub(crate) use matches::greedy::Greedy;
+pub(crate) use matches::lazy::Depth;
+pub(crate) use matches::paths::{Breadth, Candidates, Leg, Paths};
+pub(crate) use matches::prices::Prices;
 pub(crate) use matches::replay::Progress;
 pub(crate) use matches::sequence::{
     HASH_FACTOR, Mark, Parse, Sequence, Sequences, Store, common_prefix, common_suffix, word_at,
 };
-pub(crate) use matches::tokens::{Batch, ESCAPES, Escape, offset_class, token};
+pub(crate) use matches::tables::{Key, Table};
+pub(crate) use matches::tokens::{Batch, ESCAPES, Escape, LONG, OLDER_CLASS, token};
 #[cfg(test)]
 use memory::Fetch;
 pub(crate) use memory::{Prefetch, room};

@@ -33,6 +33,8 @@ const SPARSE_TOLL: usize = 48;
 const CODING_TOLL: usize = 192;
 /// A sparse piece must also save this many bytes for its extra trees.
 const SPARSE_TREES_TOLL: usize = 192;
+/// To save one part in this many of the coded piece is always enough.
+const AMPLE_SHARE: usize = 8;
 
 /// When to write sparse pieces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -192,7 +194,8 @@ impl Encoder {
         let toll = if piece.plan.is_small_input {
             0
         } else {
-            SPARSE_TREES_TOLL + piece.bytes.len() / SPARSE_TOLL
+            (SPARSE_TREES_TOLL + piece.bytes.len() / SPARSE_TOLL)
+                .min((middle - start) / AMPLE_SHARE)
         };
         let is_sparse =
             piece.plan.sparse == Sparse::Always || out.len() - middle + toll < middle - start;

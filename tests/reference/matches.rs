@@ -75,7 +75,7 @@ fn sequences(
     let [mut long_counts, mut long_lengths, mut highs, mut tops] =
         [long_counts, long_lengths, highs, tops].map(|plane| plane.into_iter().map(usize::from));
 
-    let mut sequences = Vec::new();
+    let (mut sequences, mut given) = (Vec::new(), vec![0, 0]);
     for token in tokens.iter().map(|&token| usize::from(token)) {
         let class = if token & 4 == 0 { classes.next().unwrap() } else { 0 };
         let own = match class {
@@ -90,7 +90,14 @@ fn sequences(
         };
         let rest =
             if class == 255 { highs.next().unwrap() + 256 * tops.next().unwrap() } else { 0 };
-        let own = own + 65_536 * rest;
+        let mut own = own + 65_536 * rest;
+        if token & 4 == 0 {
+            if class == 0 && version.has_windows {
+                own = given[given.len() - 2];
+                note(features, "older offset", own != 0);
+            }
+            given.push(own);
+        }
         note(features, "four-byte offset", rest > 0);
         note(features, "repeated offset", own == 0);
         note(features, "far offset", class >= 192);

@@ -79,6 +79,8 @@ pub(crate) struct Sequences<'a> {
     /// The first is not one of them, but holds the offset that the second may repeat.
     pub(crate) list: &'a [Sequence],
     pub(crate) literals: &'a [u8],
+    /// Whether to look out for the offset before the last, which is cheap but takes time to tell.
+    pub(crate) recalls: bool,
 }
 
 impl Sequences<'_> {
@@ -125,6 +127,7 @@ impl Store {
         Sequences {
             list: &self.sequences[from.sequences - 1..to.sequences],
             literals: &self.literals[from.literals..to.literals],
+            recalls: false,
         }
     }
 }
@@ -160,6 +163,11 @@ impl<'a> Parse<'a> {
 
     pub(crate) fn window(&self) -> &'a [u8] {
         self.window.bytes()
+    }
+
+    /// Those before the last match.
+    pub(crate) fn literals(&mut self) -> &[u8] {
+        &self.literals.bytes()[..self.now.literals]
     }
 
     /// Where the last match ends.
@@ -201,18 +209,6 @@ impl<'a> Parse<'a> {
             self.sequences.push(Sequence::new(run, part, offset));
             (run, len) = (0, len - part);
         }
-    }
-
-    /// The same, but a match that goes on where the last one ends becomes a part of that.
-    pub(crate) fn push_joined(&mut self, mut start: usize, end: usize, offset: usize) {
-        let last = self.sequences[self.sequences.len() - 1];
-        if (start, offset) == (self.now.end, self.repeat())
-            && self.sequences.len() > self.now.sequences
-        {
-            start -= usize::from(last.len());
-            self.pop(last);
-        }
-        self.push(start, end, offset);
     }
 
     /// The same, after growing the match backwards: over literals, and over whole earlier matches.

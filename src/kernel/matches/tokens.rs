@@ -4,13 +4,14 @@
 //! bytes, an escape plane is one side of a partition, and comes back by a merge.
 
 use std::array::from_fn;
+use std::hint::select_unpredictable as select;
 
 use Escape::*;
 
-use super::sequence::Sequence;
+use super::sequence::Sequences;
 use crate::kernel::Kernel;
 use crate::kernel::memory::{Windows, WindowsMut};
-use crate::kernel::steps::{STEP, Step, Steps};
+use crate::kernel::steps::{STEP, Step, Steps, first_bits};
 
 /// The planes that follow the tokens, in their order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,7 +69,7 @@ impl Escape {
 }
 
 /// From this on, a count or a length is its byte plus so many times a second one.
-const LONG: u8 = 192;
+pub(crate) const LONG: u8 = 192;
 const LONG_UNIT: u16 = 64;
 
 /// A token holds a literal count below this, and a match length from `MIN_LEN` to below `MAX_LEN`.
@@ -76,6 +77,9 @@ const MAX_LITERALS: u8 = 3;
 const MIN_LEN: u8 = 3;
 const MAX_LEN: u8 = MIN_LEN + 31;
 const REPEAT: u8 = 4;
+
+/// From format 3, this class stands for the offset of the last class but one.
+pub(crate) const OLDER_CLASS: u8 = 0;
 
 /// The first classes whose offsets have one and two more bytes, and the least offset with two.
 const NEAR_CLASS: u8 = 64;
@@ -95,7 +99,7 @@ pub(crate) fn token(literals: u8, is_repeat: bool, len: u8) -> u8 {
 
 /// The class of an offset, which is all of it but for its further bytes.
 #[inline(always)]
-pub(crate) fn offset_class(offset: u32) -> u8 {
+pub(super) fn offset_class(offset: u32) -> u8 {
     let near = u32::from(NEAR_CLASS) + (offset >> 8);
     let far = u32::from(FAR_CLASS) + (offset.wrapping_sub(FAR) >> 16).min(FAR_CLASSES);
     (if offset < FAR { near.min(offset) } else { far }) as u8
@@ -122,11 +126,11 @@ pub(crate) struct Batch {
 }
 
 impl Kernel {
-    /// Writes the tokens of all of `sequences` but the first to `planes[0]`, and their escapes to
-    /// the other planes, each of which has a step to spare. Returns the lengths of those.
+    /// Writes the tokens of `sequences` to `planes[0]`, and their escapes to the other
+    /// planes, each of which has a step to spare. Returns the lengths of those.
     pub(crate) fn tokenize(
         self,
-        sequences: &[Sequence],
+        sequences: Sequences,
         planes: [&mut [u8]; 1 + ESCAPES],
     ) -> [usize; ESCAPES] {
         dispatch!(self, cpu => tokenize(cpu, sequences, planes))
@@ -138,11 +142,13 @@ impl Kernel {
     }
 
     /// Fills the front of `batches` with the sequences of `tokens`, and then empty ones. Each of `escapes`
-    /// has a step to spare. Returns the sums of the literal counts and of the match lengths.
+    /// has a step to spare. Returns the sums of the literal counts and of the match lengths. Only
+    /// if it `recalls` is [`OLDER_CLASS`] special.
     pub(crate) fn detokenize(
         self,
         tokens: &[u8],
         escapes: [&[u8]; ESCAPES],
+        recalls: bool,
         batches: &mut Vec<Batch>,
     ) -> (usize, usize) {
         let count = tokens.len().div_ceil(STEP);
@@ -150,7 +156,7 @@ impl Kernel {
             Batch { literal_counts: [0; STEP], match_lengths: [0; STEP], offsets: [0; STEP] };
         batches.resize(count.max(batches.len()), empty);
         let batches = &mut batches[..count];
-        dispatch!(self, cpu => detokenize(cpu, tokens, escapes, batches))
+        dispatch!(self, cpu => detokenize(cpu, tokens, escapes, recalls, batches))
     }
 }
 
@@ -189,25 +195,32 @@ fn count_escapes<S: Steps>(cpu: S, plane: Escape, keys: &[u8]) -> usize {
 #[inline(always)]
 fn tokenize<S: Steps>(
     cpu: S,
-    sequences: &[Sequence],
+    Sequences { list: sequences, recalls, .. }: Sequences,
     [tokens, escapes @ ..]: [&mut [u8]; 1 + ESCAPES],
 ) -> [usize; ESCAPES] {
     let (mut escapes, mut lengths) = (escapes.map(WindowsMut::new), [0; ESCAPES]);
-    let mut last = [sequences[0]; STEP + 1];
+    let (mut last, mut recent) = ([sequences[0]; STEP + 1], [0; 2]);
     for (start, tokens) in (0..sequences.len() - 1).step_by(STEP).zip(tokens.as_chunks_mut().0) {
         let rest = &sequences[start..];
         let (window, valid) = match rest.first_chunk::<{ STEP + 1 }>() {
             Some(window) => (window, u64::MAX),
             None => {
                 last[..rest.len()].copy_from_slice(rest);
-                (&last, crate::kernel::steps::first_bits(rest.len() - 1))
+                (&last, first_bits(rest.len() - 1))
             }
         };
         let (runs, sizes) = (each(|at| window[at + 1].literals()), each(|at| window[at + 1].len()));
         let (counts, lens) = (each(|at| first_byte(runs[at])), each(|at| first_byte(sizes[at])));
         let (before, now) = (each(|at| window[at].offset()), each(|at| window[at + 1].offset()));
-        let classes = each(|at| if now[at] == before[at] { 0 } else { offset_class(now[at]) });
+        let mut classes = each(|at| if now[at] == before[at] { 0 } else { offset_class(now[at]) });
         *tokens = each(|at| token(counts[at], classes[at] == 0, lens[at]));
+        if recalls {
+            for (class, offset) in classes.iter_mut().zip(now) {
+                let [last, older] = recent;
+                recent = select(*class == 0, recent, [offset, last]);
+                *class = select(offset == older, OLDER_CLASS, *class);
+            }
+        }
         let far = each(|at| now[at].wrapping_sub(FAR));
         let rest = each(|at| (far[at] >> 16).wrapping_sub(FAR_CLASSES) as u16);
         macro_rules! escape {
@@ -237,9 +250,10 @@ fn detokenize<S: Steps>(
     cpu: S,
     tokens: &[u8],
     escapes: [&[u8]; ESCAPES],
+    recalls: bool,
     batches: &mut [Batch],
 ) -> (usize, usize) {
-    let (escapes, mut taken) = (escapes.map(Windows::new), [0; ESCAPES]);
+    let (escapes, mut taken, mut recent) = (escapes.map(Windows::new), [0; ESCAPES], [0; 2]);
     let (steps, tail) = tokens.as_chunks::<STEP>();
     let last: Step = from_fn(|at| tail.get(at).copied().unwrap_or(REPEAT));
     for (index, batch) in batches.iter_mut().enumerate() {
@@ -298,10 +312,28 @@ fn detokenize<S: Steps>(
             let rest = each(|at| u32::from(highs[at]) << 16 | u32::from(tops[at]) << 24);
             batch.offsets = each(|at| offsets[at].saturating_add(rest[at]));
         }
+        if recalls {
+            let has_class = escaped(cpu, Classes, tokens);
+            let mut older = has_class & cpu.equal(cpu.load(&classes), cpu.splat(OLDER_CLASS));
+            while older != 0 {
+                let at = older.trailing_zeros() as usize;
+                batch.offsets[at] = last_two(&batch.offsets, has_class & first_bits(at), recent)[1];
+                older &= older - 1;
+            }
+            recent = last_two(&batch.offsets, has_class, recent);
+        }
     }
     let mut sums = (0, 0);
     for batch in batches {
         sums = (sums.0 + sum(&batch.literal_counts), sums.1 + sum(&batch.match_lengths));
     }
     sums
+}
+
+/// The last two of the `offsets` in `mask`, latest first. Those in `earlier` came before them all.
+#[inline(always)]
+fn last_two(offsets: &[u32; STEP], mask: u64, earlier: [u32; 2]) -> [u32; 2] {
+    let Some(last) = mask.checked_ilog2() else { return earlier };
+    let older = (mask ^ 1 << last).checked_ilog2();
+    [offsets[last as usize], older.map_or(earlier[0], |older| offsets[older as usize])]
 }

@@ -3,7 +3,7 @@
 use super::split::{Purpose, Splitter};
 use super::way::{Keys, Way};
 use crate::bits::varint;
-use crate::kernel::{Finder, Kernel};
+use crate::kernel::{Greedy, Kernel};
 use crate::model::body::BodyWriter;
 use crate::model::matches::{Method, Parser};
 use crate::plane::{self, Plan, Sparse};
@@ -23,7 +23,7 @@ pub(crate) struct Settings {
 
 impl Settings {
     const QUICK: Self =
-        Self { method: Method::Hashed(Finder::Greedy), is_thorough: false, is_best: false };
+        Self { method: Method::Greedy(Greedy::Usual), is_thorough: false, is_best: false };
 }
 
 /// What became of a text.

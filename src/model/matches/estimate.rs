@@ -23,7 +23,7 @@ pub(super) fn size(
     let (list, total) = (sample(sequences.list), sequences.list.len() - 1);
     let count = list.len() - 1;
     let space = room(scratch, (1 + ESCAPES) * pitch(count));
-    let lengths = kernel.tokenize(&list, planes_in(space));
+    let lengths = kernel.tokenize(Sequences { list: &list, ..sequences }, planes_in(space));
     let planes =
         planes_in::<{ 1 + ESCAPES }>(space).into_iter().zip([count].into_iter().chain(lengths));
     let of_planes =
@@ -31,6 +31,20 @@ pub(super) fn size(
     let literals = if tail.len() > sequences.literals.len() { tail } else { sequences.literals };
     of_planes.sum::<u64>()
         + size_of_plane(&sample(literals), sequences.literals.len() + tail.len(), times)
+}
+
+/// What a literal of `bytes` will take, in quarters of a bit, going by the `earlier` ones if there
+/// are enough. Few bytes are not worth the look.
+pub(super) fn literal_price(earlier: &[u8], bytes: &[u8]) -> usize {
+    const LATEST: usize = 16 * RUNS * STEP;
+    /// Those that a match would spare are not as orderly as a few that other matches have left.
+    const LEAST: u64 = 3 * BIT;
+    let size = match earlier.last_chunk::<LATEST>() {
+        Some(latest) => size_from_few(&sample(latest)),
+        None if bytes.len() >= LATEST => size_from_few(&sample(bytes)),
+        None => 8 * BIT,
+    };
+    (4 * size.max(LEAST) / BIT) as usize
 }
 
 fn sample<T: Copy>(all: &[T]) -> Vec<T> {

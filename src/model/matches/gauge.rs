@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::estimate;
 use crate::code::entropy::BIT;
-use crate::kernel::{Finder, Kernel, Mark, Parse, Sequence, Sequences, Store};
+use crate::kernel::{Greedy, Kernel, Mark, Parse, Sequence, Sequences, Store, Table};
 
 /// The length of a part.
 const PART: usize = 2048;
@@ -27,7 +27,7 @@ const NEAR: usize = 6 * 1024;
 /// The tables and the work buffers.
 pub(crate) struct Gauge {
     kernel: Kernel,
-    table: Vec<u32>,
+    table: Table,
     store: Store,
     scratch: Vec<u8>,
 }
@@ -68,8 +68,7 @@ impl Gauge {
         parts: impl Iterator<Item = Range<usize>>,
         (len, times): (usize, usize),
     ) -> usize {
-        self.table.clear();
-        self.table.resize(Finder::Greedy.entries(), 0);
+        self.table.reset(Greedy::Usual.key()[0], usize::MAX);
         let (mut list, mut literals, mut parsed) = (vec![Sequence::new(0, 0, 1)], Vec::new(), 0);
         for part in parts {
             let near = part.start.saturating_sub(NEAR).max(entered);
@@ -79,10 +78,10 @@ impl Gauge {
             let window = &window[..window.len().min(part.end + PART)];
             let mut parse = Parse::resume(window, &mut self.store, Mark::first(part.start));
             let lead = if times > 1 { part.start + LEAD } else { part.start };
-            self.kernel.find_matches(Finder::Greedy, &mut self.table, part.start..lead, &mut parse);
+            self.kernel.find_greedily(&mut self.table, Greedy::Usual, part.start..lead, &mut parse);
             let first = parse.mark();
             let mut parse = Parse::resume(window, &mut self.store, first);
-            self.kernel.find_matches(Finder::Greedy, &mut self.table, lead..part.end, &mut parse);
+            self.kernel.find_greedily(&mut self.table, Greedy::Usual, lead..part.end, &mut parse);
             let last = if times == 1 || parse.end() + LEAD < part.end {
                 parse.finish()
             } else {
@@ -93,7 +92,7 @@ impl Gauge {
             literals.extend_from_slice(sequences.literals);
             (entered, parsed) = (last.end, parsed + last.end - first.end);
         }
-        let sequences = Sequences { list: &list, literals: &literals };
+        let sequences = Sequences { list: &list, literals: &literals, recalls: false };
         let size = estimate::size(self.kernel, sequences, (&[], times), &mut self.scratch);
         (size / BIT * len as u64 / (8 * parsed.max(1)) as u64) as usize
     }

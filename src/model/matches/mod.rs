@@ -3,16 +3,17 @@
 //! `parser` turns the block into sequences, and `section` turns those into planes. Which finder
 //! parses is a matter of the level alone: the format is the same.
 
-mod candidates;
 mod estimate;
 mod gauge;
-mod offers;
+mod method;
 mod optimal;
 mod parser;
-mod prices;
 mod section;
+mod statistics;
+mod steady;
 
 pub(crate) use estimate::with_tree;
 pub(crate) use gauge::Gauge;
-pub(crate) use parser::{Method, Parser, Repeat};
+pub(crate) use method::Method;
+pub(crate) use parser::{Parser, Repeat};
 pub(super) use section::{read, write};

@@ -1,165 +1,151 @@
-//! The optimal parse: the cheapest path through all the matches of a stretch, at the prices that
-//! the parse so far suggests.
+//! The optimal parse: the cheapest path through the matches of a stretch, at the prices that the
+//! parse so far suggests.
 
 use std::ops::Range;
 
-use super::candidates::Candidates;
-use super::offers::{LONGEST, Matches, match_len};
-use super::prices::{Leg, Prices, Statistics};
-use crate::kernel::Parse;
+use super::statistics::Statistics;
+use super::{Repeat, steady};
+use crate::kernel::{Breadth, Candidates, Kernel, Leg, Parse, Paths, Prices, STEP, Table};
 
 /// Bytes that are parsed at one set of prices.
-const STRETCH: usize = 64 * 1024;
+const STRETCH: usize = 32 * 1024;
 
-const SHORTEST: usize = 3;
-
-/// Of a long match, only the last this many lengths are tried.
-const LENGTHS_TRIED: usize = 24;
+/// The distance between the columns of candidates. A power of two would make them share cache sets.
+const PITCH: usize = STRETCH + 3 * STEP;
 
 /// The first stretch is parsed this often, as its prices start as a guess.
 const FIRST_PASSES: usize = 3;
 
-/// The cheapest known way to reach a position.
-#[derive(Clone, Copy)]
-struct Arrival {
-    price: u32,
-    /// The length of the match that ends here, or 0 after a literal.
-    len: u32,
-    /// That of the last match.
-    offset: u32,
-    /// How many literals have come since.
-    literals: u32,
-}
-
 /// What the parse keeps through a window.
 #[derive(Default)]
 pub(super) struct Optimal {
-    candidates: Candidates,
     /// With the prices that they gave last, and how many bytes have been parsed at those.
     learnt: Option<Box<(Statistics, Prices)>>,
     parsed: usize,
-    matches: Matches,
-    arrivals: Vec<Arrival>,
+    offsets: Vec<u32>,
+    paths: Paths,
     path: Vec<Leg>,
+    scratch: Vec<u8>,
 }
 
 impl Optimal {
-    /// Starts on a window of `len` bytes.
-    pub(super) fn reset(&mut self, len: usize) {
-        self.candidates.reset(len);
+    /// Starts on a window.
+    pub(super) fn reset(&mut self) {
         (self.learnt, self.parsed) = (None, 0);
+        self.path.clear();
     }
 
-    /// Adds the matches of `range`, which comes after all earlier ones.
-    pub(super) fn parse(&mut self, range: Range<usize>, parse: &mut Parse) {
+    /// Adds the matches of `range`, which comes after all earlier ones. The `repeats` are candidates
+    /// besides those of the tables.
+    pub(super) fn parse(
+        &mut self,
+        (kernel, breadth): (Kernel, Breadth),
+        (tables, repeats): (&mut [Table], &[Repeat]),
+        range: Range<usize>,
+        parse: &mut Parse,
+    ) {
+        let mut offsets = std::mem::take(&mut self.offsets);
+        offsets.resize(PITCH * (tables.len() + 1), 0);
         for start in range.clone().step_by(STRETCH) {
-            self.parse_stretch(start..range.end.min(start + STRETCH), parse);
+            let range = start..range.end.min(start + STRETCH);
+            let (of_tables, of_repeats) = offsets.split_at_mut(PITCH * tables.len());
+            for (table, column) in tables.iter_mut().zip(of_tables.chunks_mut(PITCH)) {
+                kernel.find_candidates(table, parse.window(), range.clone(), column);
+            }
+            let count = tables.len() + usize::from(fill(of_repeats, range.clone(), repeats));
+            // The last match may have run on into this stretch.
+            let rest = start.max(parse.end())..range.end;
+            if !rest.is_empty() {
+                let columns = offsets.chunks(PITCH).map(|column| &column[rest.start - start..]);
+                let candidates =
+                    Candidates { columns: &Vec::from_iter(columns.take(count)), tables };
+                self.find_path((kernel, breadth), candidates, rest.clone(), parse);
+                self.follow_path(kernel, rest.end, parse);
+            }
         }
+        self.offsets = offsets;
     }
 
-    fn parse_stretch(&mut self, range: Range<usize>, parse: &mut Parse) {
+    fn find_path(
+        &mut self,
+        (kernel, breadth): (Kernel, Breadth),
+        candidates: Candidates,
+        range: Range<usize>,
+        parse: &Parse,
+    ) {
         let (window, is_first) = (parse.window(), self.learnt.is_none());
         let (statistics, prices) = &mut **self.learnt.get_or_insert_with(|| {
             let statistics = Statistics::guess(&window[range.clone()]);
-            Box::new((statistics.clone(), Prices::new(&statistics)))
+            Box::new((statistics.clone(), statistics.prices()))
         });
-        self.matches.find(window, range.clone(), &mut self.candidates);
-        let (offset, literals) = (parse.repeat() as u32, (range.start - parse.end()) as u32);
-        let first = Arrival { price: 0, len: 0, offset, literals };
+        let (offset, older) = (parse.repeat() as u32, self.path.last().map_or(0, |leg| leg.older));
+        self.path.clear();
+        self.path.push(Leg { end: parse.end() as u32, offset, older, ..Leg::default() });
+        let guess = is_first.then(|| statistics.clone());
         for _ in 0..if is_first { FIRST_PASSES } else { 1 } {
-            arrive(window, range.clone(), &self.matches, prices, first, &mut self.arrivals);
-            trace(&self.arrivals, &mut self.path);
+            let (place, paths) = ((window, range.clone()), &mut self.paths);
+            kernel.find_path(place, candidates, (prices, breadth), paths, &mut self.path);
+            if steady::is_likely(&self.path) {
+                let place = (window, range.clone());
+                try_steady(kernel, place, candidates, &mut self.path, &mut self.scratch);
+            }
+            if let Some(guess) = &guess {
+                statistics.clone_from(guess);
+            }
             if self.parsed == 0 {
                 statistics.fade();
             }
-            statistics.add(&window[range.clone()], &self.path, offset);
+            let place = (&window[..range.end], range.start);
+            statistics.add(kernel, place, &self.path, &mut self.scratch);
             self.parsed += range.len();
             if is_first || self.parsed >= STRETCH / 2 {
-                (*prices, self.parsed) = (Prices::new(statistics), 0);
+                (*prices, self.parsed) = (statistics.prices(), 0);
             }
         }
-        let mut end = range.start;
-        for leg in &self.path {
-            let start = end + leg.literals as usize;
-            end = start + leg.len as usize;
-            if leg.len > 0 {
-                parse.push_joined(start, end, leg.offset as usize);
-            }
+    }
+
+    /// Adds the path to `parse`. A match that was cut short at `end` goes on as far as it can.
+    fn follow_path(&self, kernel: Kernel, end: usize, parse: &mut Parse) {
+        for leg in &self.path[1..] {
+            let (offset, cut) = (leg.offset as usize, leg.end as usize);
+            let end =
+                if cut == end { kernel.extend_match(parse.window(), end, offset) } else { cut };
+            parse.push(leg.start as usize, end, offset);
         }
     }
 }
 
-/// Fills `arrivals` for each position of `range`, and for its end.
-fn arrive(
-    window: &[u8],
-    range: Range<usize>,
-    matches: &Matches,
-    prices: &Prices,
-    first: Arrival,
-    arrivals: &mut Vec<Arrival>,
+/// Replaces `path` with one that keeps to one offset, if that is smaller.
+fn try_steady(
+    kernel: Kernel,
+    (window, range): (&[u8], Range<usize>),
+    candidates: Candidates,
+    path: &mut Vec<Leg>,
+    scratch: &mut Vec<u8>,
 ) {
-    arrivals.clear();
-    arrivals.resize(range.len() + 1, Arrival { price: u32::MAX, ..first });
-    arrivals[0].price = prices.run(first.literals);
-    let mut index = 0;
-    while index < range.len() {
-        let (at, here, ahead) = (range.start + index, arrivals[index], &mut arrivals[index..]);
-        let literals = here.literals + 1;
-        let price = here.price + prices.literals[usize::from(window[at])] + prices.run(literals)
-            - prices.run(here.literals);
-        if price <= ahead[1].price {
-            ahead[1] = Arrival { price, len: 0, literals, ..here };
-        }
-
-        // A match that starts here can hardly beat one from the next position, if that is no dearer.
-        if ahead[1].price <= here.price {
-            index += 1;
-            continue;
-        }
-        let mut offer = |lens: Range<usize>, offset: u32| {
-            let is_repeat = offset == here.offset;
-            let base =
-                here.price + prices.run(0) + if is_repeat { 0 } else { prices.offset(offset) };
-            let lengths = prices.lengths(here.literals, is_repeat);
-            for len in lens.start.max(lens.end.saturating_sub(LENGTHS_TRIED))..lens.end {
-                if base + lengths[len] < ahead[len].price {
-                    ahead[len] = Arrival {
-                        price: base + lengths[len],
-                        len: len as u32,
-                        offset,
-                        literals: 0,
-                    };
-                }
-            }
-        };
-        let mut longest = match_len(window, at, range.end, here.offset).max(SHORTEST - 1);
-        offer(SHORTEST..longest + 1, here.offset);
-        for found in matches.at(index) {
-            let len = found.len();
-            if len > longest {
-                offer(longest + 1..len + 1, found.offset());
-                longest = len;
-            }
-        }
-        // A match that is as long as can be is taken with no more thought.
-        index += if longest == LONGEST { LONGEST } else { 1 };
+    let Some(offset) = steady::best_offset(window, range.clone(), path[0], candidates.columns)
+    else {
+        return;
+    };
+    let rival = steady::path(kernel, (window, range.clone()), path[0], offset);
+    let mut size = |path: &[Leg]| {
+        let mut statistics = Statistics::NONE;
+        statistics.add(kernel, (&window[..range.end], range.start), path, scratch);
+        statistics.size()
+    };
+    if size(&rival) < size(path) {
+        *path = rival;
     }
 }
 
-/// Replaces `path` with the sequences that lead to the last arrival. The last has no match.
-fn trace(arrivals: &[Arrival], path: &mut Vec<Leg>) {
-    let mut index = arrivals.len() - 1;
-    path.clear();
-    let mut sequence = Leg { literals: 0, len: 0, offset: arrivals[index].offset };
-    while index > 0 {
-        let Arrival { len, offset, .. } = arrivals[index];
-        if len == 0 {
-            sequence.literals += 1;
-        } else {
-            path.push(std::mem::replace(&mut sequence, Leg { literals: 0, len, offset }));
-        }
-        index -= len.max(1) as usize;
+/// Gives each place of `range` the offset of the repeat that it lies in. Says whether there is any.
+fn fill(column: &mut [u32], range: Range<usize>, repeats: &[Repeat]) -> bool {
+    let first = repeats.partition_point(|repeat| repeat.range.end <= range.start);
+    let count = repeats[first..].partition_point(|repeat| repeat.range.start < range.end);
+    column[..range.len()].fill(0);
+    for Repeat { range: part, offset } in &repeats[first..first + count] {
+        let [start, end] = [part.start, part.end].map(|at| at.clamp(range.start, range.end));
+        column[start - range.start..end - range.start].fill(*offset as u32);
     }
-    path.push(sequence);
-    path.reverse();
+    count > 0
 }

@@ -2,38 +2,16 @@
 
 use std::ops::Range;
 
-use super::estimate;
 use super::optimal::Optimal;
+use super::{Method, estimate};
 use crate::format::LONG_BLOCK;
-use crate::kernel::{Finder, Isa, Kernel, Mark, Parse, STEP, Sequences, Store};
-
-/// In a shorter window, the greedy finders miss too much, and large tables take long to clear.
-const SMALL_WINDOW: usize = 32 * 1024;
+use crate::kernel::{Greedy, Isa, Kernel, Mark, Parse, STEP, Sequences, Store, Table};
 
 /// What a finder's own match leaves of a repeat is worth a far offset from this length.
 const LEAST_REST: usize = 16;
 
-/// The optimal parse mostly does better by itself on repeats that are shorter than this, and nearer.
+/// The optimal parse takes a repeat as it is from this length, and weighs shorter ones.
 const LEAST_FORCED: usize = 2048;
-const OPTIMAL_REACH: usize = 1 << 20;
-
-/// How matches are found.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Method {
-    Hashed(Finder),
-    Optimal,
-}
-
-impl Method {
-    /// The same with a shorter key, where there is such a finder for the same tables.
-    pub(crate) fn with_short_key(self) -> Self {
-        if self == Self::Hashed(Finder::Greedy) {
-            Self::Hashed(Finder::GreedyWithShortKey)
-        } else {
-            self
-        }
-    }
-}
 
 /// A long match that is known before the parse.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -59,7 +37,7 @@ pub(crate) struct Parser {
     method: Method,
     /// Whether the tables have been cleared for this window. Many a window never needs them.
     is_ready: bool,
-    tables: Vec<u32>,
+    tables: Vec<Table>,
     optimal: Optimal,
     store: Store,
     /// While a program is parsed: the window before it as it is, and then the converted block.
@@ -72,16 +50,13 @@ pub(crate) struct Parser {
 impl Parser {
     pub(crate) fn new(kernel: Kernel) -> Self {
         let (tables, optimal, store, converted, block, before) = Default::default();
-        let (method, is_ready) = (Method::Optimal, false);
+        let (method, is_ready) = (Method::Greedy(Greedy::Usual), false);
         Self { kernel, method, is_ready, tables, optimal, store, converted, block, before }
     }
 
     /// Starts on a window of `len` bytes.
     pub(crate) fn reset(&mut self, method: Method, len: usize) {
-        self.method = match method {
-            Method::Hashed(_) if len < SMALL_WINDOW => Method::Hashed(Finder::LazyInSmallWindow),
-            _ => method,
-        };
+        self.method = method.for_window(len);
         (self.is_ready, self.block) = (false, None);
         self.converted.clear();
     }
@@ -104,13 +79,13 @@ impl Parser {
         repeats: &[Repeat],
     ) {
         if !std::mem::replace(&mut self.is_ready, true) {
-            match self.method {
-                Method::Hashed(finder) => {
-                    self.tables.clear();
-                    self.tables.resize(finder.entries(), 0);
-                }
-                Method::Optimal => self.optimal.reset(window.len()),
-            }
+            let keys = self.method.keys();
+            self.tables.resize_with(keys.len(), Table::default);
+            self.tables
+                .iter_mut()
+                .zip(keys)
+                .for_each(|(table, &key)| table.reset(key, window.len()));
+            self.optimal.reset();
         }
         self.before = self.block;
         let (start, end) = (range.start, range.end);
@@ -130,18 +105,23 @@ impl Parser {
         let mut parse = Parse::resume(bytes, &mut self.store, block.mark);
         // Machine code has many short matches, and few with other data.
         let method = if isa.is_some() { self.method.with_short_key() } else { self.method };
-        let mut search = |range: Range<usize>, parse: &mut Parse| match method {
+        let (kernel, tables) = (self.kernel, &mut self.tables[..]);
+        let mut search = |range: Range<usize>, parse: &mut Parse| {
             // A finder stops a step before the end of its bytes, and now there are more.
-            Method::Hashed(finder) => {
-                let range = range.start.saturating_sub(STEP)..range.end;
-                self.kernel.find_matches(finder, &mut self.tables, range, parse)
+            let early = range.start.saturating_sub(STEP)..range.end;
+            match method {
+                Method::Greedy(kind) => kernel.find_greedily(&mut tables[0], kind, early, parse),
+                Method::Lazy(_, depth) => {
+                    let price = estimate::literal_price(parse.literals(), &bytes[range]);
+                    kernel.find_lazily(tables, (depth, price), early, parse)
+                }
+                Method::Optimal(_, breadth) => {
+                    self.optimal.parse((kernel, breadth), (tables, repeats), range, parse)
+                }
             }
-            Method::Optimal => self.optimal.parse(range, parse),
         };
         let is_forced = |repeat: &&Repeat| {
-            self.method != Method::Optimal
-                || repeat.range.len() >= LEAST_FORCED
-                || repeat.offset >= OPTIMAL_REACH
+            !matches!(method, Method::Optimal(..)) || repeat.range.len() >= LEAST_FORCED
         };
         let mut at = block.settled;
         for Repeat { range, offset } in repeats.iter().filter(is_forced) {
@@ -182,7 +162,8 @@ impl Parser {
         let bytes = if isa.is_some() { &self.converted } else { window };
         let last = Parse::resume(&bytes[..end], &mut self.store, mark).finish();
         self.converted.truncate(mark.start);
-        let sequences = self.store.between(Mark::first(mark.start), last);
+        let recalls = matches!(self.method, Method::Optimal(..));
+        let sequences = Sequences { recalls, ..self.store.between(Mark::first(mark.start), last) };
         Some((mark.start..end, isa.map(|isa| isa.seen_from(mark.start)), sequences))
     }
 

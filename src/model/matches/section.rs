@@ -18,7 +18,7 @@ const USUAL_SEQUENCES: usize = 16 * 1024;
 
 pub(in crate::model) fn write(
     kernel: Kernel,
-    Sequences { list: mut sequences, mut literals, .. }: Sequences,
+    Sequences { list: mut sequences, mut literals, recalls }: Sequences,
     scratch: &mut Vec<u8>,
     body: &mut BodyWriter,
 ) {
@@ -33,7 +33,8 @@ pub(in crate::model) fn write(
             count -= 1;
         }
         let space = room(scratch, (1 + ESCAPES) * pitch(count));
-        let lengths = kernel.tokenize(&sequences[..=count], planes_in(space));
+        let section = Sequences { list: &sequences[..=count], literals, recalls };
+        let lengths = kernel.tokenize(section, planes_in(space));
         let [tokens, escapes @ ..]: [_; 1 + ESCAPES] = planes_in(space);
         varint::write(body.out, count as u64);
         body.plane(&tokens[..count]);
@@ -84,8 +85,8 @@ pub(in crate::model) fn read(
                 body.plane(plane)?;
             }
         }
-        let (literals, copied) =
-            kernel.detokenize(&tokens[..count], escapes.map(|plane| &*plane), batches);
+        let (escapes, recalls) = (escapes.map(|plane| &*plane), body.version > Version::Two);
+        let (literals, copied) = kernel.detokenize(&tokens[..count], escapes, recalls, batches);
         if literals + copied > left {
             return Err(Fault::Invalid("its sequences run past its end"));
         } else if literals + copied < count || literals > MAX_LITERALS {

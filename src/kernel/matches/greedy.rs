@@ -1,0 +1,141 @@
+//! The greedy match finder, which takes the first match that one table gives.
+
+use std::hint::select_unpredictable as select;
+use std::ops::Range;
+
+use super::cursor::{Cursor, Match, REPEAT_LEEWAY, hurry};
+use super::sequence::{HASH_FACTOR, Parse, word_at};
+use super::tables::{Key, Table};
+use crate::kernel::Kernel;
+use crate::kernel::memory::Windows;
+use crate::kernel::steps::{Step, Steps};
+
+/// No table looks further back. An entry with another key passes for a hit once in `2^32 / REACH` times.
+const REACH: usize = 1 << 23;
+
+const HASTY_BITS: u8 = 14;
+const USUAL_BITS: u8 = 16;
+const USUAL_SLOTS: usize = 1 << USUAL_BITS;
+
+/// The kinds of greedy finder.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Greedy {
+    /// Takes the first match that a table of 64 KiB gives.
+    Hasty,
+    /// Takes the longer of the first two, from a table of 256 KiB.
+    Usual,
+    /// The same with a key of 6 bytes and not 7: a tenth slower, and up to 3% smaller.
+    WithShortKey,
+}
+
+impl Greedy {
+    /// Its one table, which must have all these slots.
+    pub(crate) fn key(self) -> &'static [Key; 1] {
+        match self {
+            Self::Hasty => &[Key(7, HASTY_BITS)],
+            Self::Usual => &[Key(7, USUAL_BITS)],
+            Self::WithShortKey => &[Key(6, USUAL_BITS)],
+        }
+    }
+}
+
+impl Kernel {
+    /// Adds the matches that are found from the places in `range`.
+    pub(crate) fn find_greedily(
+        self,
+        table: &mut Table,
+        kind: Greedy,
+        range: Range<usize>,
+        parse: &mut Parse,
+    ) {
+        match kind {
+            Greedy::Hasty => dispatch!(self, cpu => {
+                greedy::<_, 7, { 1 << HASTY_BITS }, false>(cpu, Slots::of(table), range, parse)
+            }),
+            Greedy::Usual => dispatch!(self, cpu => {
+                greedy::<_, 7, USUAL_SLOTS, true>(cpu, Slots::of(table), range, parse)
+            }),
+            Greedy::WithShortKey => dispatch!(self, cpu => {
+                greedy::<_, 6, USUAL_SLOTS, true>(cpu, Slots::of(table), range, parse)
+            }),
+        }
+    }
+
+    /// Tells the `table` of [`Greedy::Usual`] of one in `stride` of the places in `range`.
+    pub(crate) fn enter_places(
+        self,
+        table: &mut Table,
+        window: &[u8],
+        range: Range<usize>,
+        stride: usize,
+    ) {
+        let (mut slots, window) = (Slots::<7, USUAL_SLOTS>::of(table), Windows::new(window));
+        let mut at = range.start;
+        while at < range.end
+            && let Some(bytes) = window.get(at)
+        {
+            slots.swap(bytes, at, 0);
+            at += stride;
+        }
+    }
+}
+
+/// A table whose shape the compiler knows, which spares the loop three registers.
+struct Slots<'a, const KEY: usize, const SLOTS: usize>(&'a mut [u32; SLOTS]);
+
+impl<'a, const KEY: usize, const SLOTS: usize> Slots<'a, KEY, SLOTS> {
+    #[inline(always)]
+    fn of(table: &'a mut Table) -> Self {
+        Self(table.slots.first_chunk_mut().expect("that is its size"))
+    }
+
+    /// As [`OpenTable::swap`](super::tables::OpenTable::swap).
+    #[inline(always)]
+    fn swap(&mut self, bytes: &Step, at: usize, skip: usize) -> usize {
+        let hash = word_at(bytes, skip).wrapping_mul(HASH_FACTOR << (64 - 8 * KEY));
+        let entry = ((hash >> 14) as u32).wrapping_add((at + skip) as u32);
+        let old = std::mem::replace(&mut self.0[(hash >> (64 - SLOTS.ilog2())) as usize], entry);
+        entry.wrapping_add(!old) as usize
+    }
+}
+
+#[inline(always)]
+fn greedy<S: Steps, const KEY: usize, const SLOTS: usize, const LOOKS_ON: bool>(
+    cpu: S,
+    mut table: Slots<KEY, SLOTS>,
+    range: Range<usize>,
+    parse: &mut Parse,
+) {
+    let (window, (mut cursor, places)) = (Windows::new(parse.window()), Cursor::new(range, parse));
+    while let Some(bytes) = places.get(cursor.at) {
+        let repeat = Match::repeating(cpu, window, bytes, cursor.at, cursor.repeat);
+        let mut next = cursor.at;
+        let (bytes, first, second) = loop {
+            let Some(bytes) = places.get(next) else { return };
+            let (first, second) = (table.swap(bytes, next, 0), table.swap(bytes, next, 1));
+            if (first.min(second) < REACH) | (next + 1 + REPEAT_LEEWAY >= repeat.start) {
+                break (bytes, first, second);
+            }
+            next += 2 + hurry::<64>(next - cursor.at);
+        };
+        let (at, gap) = select(first < REACH, (next, first), (next + 1, second));
+        let mut found = Match::through(cpu, window, at, select(gap < REACH, gap, 0));
+        if LOOKS_ON {
+            // This is nearly free, as the first source is still on its way from the cache.
+            let third = table.swap(bytes, next, 2);
+            table.swap(bytes, next, 3);
+            let (later, gap) = select(third < REACH, (next + 2, third), (next + 1, second));
+            let other = Match::through(cpu, window, later, select(gap < REACH, gap, 0));
+            let len = |found: Match| found.end as isize - found.start.max(cursor.at) as isize;
+            found = Match::either((gap < REACH) & (len(other) > len(found)), other, found);
+        }
+        let found = Match::either(at + REPEAT_LEEWAY >= repeat.start, repeat, found);
+        cursor.take(cpu, window, found, at, parse);
+        if let Some(bytes) = window.get(cursor.at - 2) {
+            table.swap(bytes, cursor.at - 2, 0);
+            if LOOKS_ON {
+                table.swap(bytes, cursor.at - 2, 1);
+            }
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! The lazy match finder, which takes the best of several matches that start close together.
+
+use std::hint::select_unpredictable as select;
+use std::ops::Range;
+
+use super::cursor::{BEHIND, Cursor, Match, REPEAT_LEEWAY, hurry};
+use super::sequence::{Parse, common_suffix};
+use super::tables::{OpenTable, Table};
+use crate::kernel::Kernel;
+use crate::kernel::memory::Windows;
+use crate::kernel::steps::Steps;
+
+/// The places that are looked up together, of which the first has a hit.
+const LOOKED_UP: usize = 3;
+
+/// About what a sequence takes besides the bits of its offset and of its count of literals.
+const SEQUENCE_BITS: usize = 7;
+
+/// How hard the lazy finder looks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Depth {
+    /// How often it asks for a match that goes on past the end of its best one.
+    pub(crate) probes: u8,
+    /// How many places at the start and at the end of a match enter the tables.
+    pub(crate) entered: [u8; 2],
+}
+
+impl Kernel {
+    /// Adds the matches that are found from the places in `range`. Two of the `tables` have keys of
+    /// up to 8 bytes, and there may be a third with one of 9 to 16. A literal costs `literal_price`
+    /// quarters of a bit.
+    pub(crate) fn find_lazily(
+        self,
+        tables: &mut [Table],
+        (depth, literal_price): (Depth, usize),
+        range: Range<usize>,
+        parse: &mut Parse,
+    ) {
+        let [short, long, rest @ ..] = tables else { unreachable!("there are two tables") };
+        let reach = short.reach();
+        match rest {
+            [] => dispatch!(self, cpu => {
+                let tables = Tables { short: short.open(), long: long.open(), wide: None, reach };
+                lazy(cpu, tables, (depth, literal_price), range, parse)
+            }),
+            [wide, ..] => dispatch!(self, cpu => {
+                let (short, long, wide) = (short.open(), long.open(), Some(wide.open()));
+                lazy(cpu, Tables { short, long, wide, reach }, (depth, literal_price), range, parse)
+            }),
+        }
+    }
+}
+
+struct Tables<'a> {
+    short: OpenTable<'a, 1>,
+    long: OpenTable<'a, 1>,
+    wide: Option<OpenTable<'a, 2>>,
+    reach: usize,
+}
+
+impl Tables<'_> {
+    #[inline(always)]
+    fn enter(&mut self, window: Windows, places: Range<usize>) {
+        for at in places {
+            let Some(bytes) = window.get(at) else { break };
+            self.short.swap(bytes, at, 0);
+            self.long.swap(bytes, at, 0);
+            self.wide.as_mut().map(|wide| wide.swap(bytes, at, 0));
+        }
+    }
+
+    /// Asks the cache for the slots that a search from `at` starts with.
+    #[inline(always)]
+    fn fetch(&self, window: Windows, at: usize) {
+        let Some(bytes) = window.get(at) else { return };
+        (0..2).for_each(|skip| self.short.fetch(bytes, skip));
+        (0..LOOKED_UP).for_each(|skip| self.long.fetch(bytes, skip));
+        self.wide.as_ref().inspect(|wide| wide.fetch(bytes, 0));
+    }
+
+    /// A match that has the byte at `end`, by the longest key that ends there and starts after the
+    /// places that were looked up. It is grown back as far as `least`.
+    #[inline(always)]
+    fn probe<S: Steps>(
+        &self,
+        cpu: S,
+        window: Windows,
+        [least, looked_up, end]: [usize; 3],
+    ) -> Option<Match> {
+        let wide = self.wide.as_ref().filter(|wide| end >= looked_up + wide.key);
+        let at = (end + 1).checked_sub(wide.map_or(self.long.key, |wide| wide.key))?;
+        let bytes = window.get(at).filter(|_| wide.is_some() || at >= looked_up + LOOKED_UP)?;
+        let gap = wide.map_or_else(|| self.long.peek(bytes, at), |wide| wide.peek(bytes, at));
+        if gap >= self.reach {
+            return None;
+        }
+        let (mut found, bytes) = (Match::through(cpu, window, at, gap), window.bytes());
+        if found.start + BEHIND == at && found.start > least {
+            let source = &bytes[..found.start - found.offset];
+            found.start -= common_suffix(&bytes[least..found.start], source);
+        }
+        Some(found)
+    }
+}
+
+/// About the bits that a match from `least` on saves, less two for each byte later that it starts.
+#[inline(always)]
+fn gain(found: Match, least: usize, is_repeat: bool) -> isize {
+    let start = found.start.max(least) as isize;
+    let offset_bits = if is_repeat { 0 } else { (found.offset | 1).ilog2() + 1 };
+    4 * (found.end as isize - start) - offset_bits as isize - 2 * start
+}
+
+/// Whether a match from `least` on takes fewer bits than its bytes would as literals.
+#[inline(always)]
+fn pays(found: Match, least: usize, is_repeat: bool, literal_price: usize) -> bool {
+    let start = found.start.max(least);
+    let bits = (found.offset * (start - least + 1)).ilog2() as usize + SEQUENCE_BITS;
+    is_repeat | (found.end.saturating_sub(start) * literal_price >= 4 * bits)
+}
+
+/// The match through `at` with its gain, if `gap` is within `reach` and it gains more than the best.
+#[inline(always)]
+fn better<S: Steps>(
+    cpu: S,
+    window: Windows,
+    [least, at, gap, reach]: [usize; 4],
+    (best, most): (Match, isize),
+) -> (Match, isize) {
+    let found = Match::through(cpu, window, at, select(gap < reach, gap, 0));
+    let gain = select(gap < reach, gain(found, least, false), isize::MIN);
+    (Match::either(gain > most, found, best), most.max(gain))
+}
+
+#[inline(always)]
+fn lazy<S: Steps>(
+    cpu: S,
+    mut tables: Tables,
+    (depth, literal_price): (Depth, usize),
+    range: Range<usize>,
+    parse: &mut Parse,
+) {
+    let (window, (mut cursor, places)) = (Windows::new(parse.window()), Cursor::new(range, parse));
+    let ([front, back], reach) = (depth.entered.map(usize::from), tables.reach);
+    while let Some(bytes) = places.get(cursor.at) {
+        let (Tables { short, long, wide, .. }, least) = (&mut tables, cursor.at);
+        let repeat = Match::repeating(cpu, window, bytes, least, cursor.repeat);
+        let mut at = least;
+        let (bytes, first, widest) = loop {
+            let Some(bytes) = places.get(at) else { return };
+            let gaps = [short.swap(bytes, at, 0), long.swap(bytes, at, 0)];
+            let widest = wide.as_mut().map(|wide| wide.swap(bytes, at, 0));
+            if (gaps[0].min(gaps[1]) < reach) | (at >= repeat.start) {
+                break (bytes, gaps, widest);
+            }
+            at += 1 + hurry::<256>(at - least);
+        };
+        let later = [short.swap(bytes, at, 1), long.swap(bytes, at, 1), long.swap(bytes, at, 2)];
+        let is_near = repeat.start <= at + REPEAT_LEEWAY;
+        let (mut best, mut most) = (repeat, select(is_near, gain(repeat, least, true), isize::MIN));
+        let gaps = [(0, first[0]), (0, first[1]), (1, later[0]), (1, later[1]), (2, later[2])];
+        for (skip, gap) in gaps {
+            (best, most) = better(cpu, window, [least, at + skip, gap, reach], (best, most));
+        }
+        if let Some(gap) = widest {
+            (best, _) = better(cpu, window, [least, at, gap, reach], (best, most));
+        }
+        short.swap(bytes, at, 2);
+        if let Some(wide) = wide {
+            (1..LOOKED_UP).for_each(|skip| _ = wide.swap(bytes, at, skip));
+        }
+
+        for _ in 0..depth.probes {
+            best = best.extended(cpu, window);
+            let most = gain(best, least, best.offset == cursor.repeat);
+            match tables.probe(cpu, window, [least, at, best.end]) {
+                Some(found)
+                    if found.start <= at + LOOKED_UP && gain(found, least, false) > most =>
+                {
+                    best = found;
+                }
+                _ => break,
+            }
+        }
+        if !pays(best, parse.end(), best.offset == cursor.repeat, literal_price) {
+            cursor.at = at + LOOKED_UP - 1;
+            continue;
+        }
+        cursor.take(cpu, window, best, at, parse);
+        tables.fetch(window, cursor.at);
+        let middle = cursor.at.min(at + front);
+        tables.enter(window, at + LOOKED_UP..middle);
+        tables.enter(window, middle.max(cursor.at - back)..cursor.at);
+    }
+}
