@@ -1,6 +1,9 @@
 //! The settings that callers choose.
 
+use std::fmt;
 use std::ops::RangeInclusive;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
 
 use crate::choose::Effort;
 use crate::format::{MAX_WINDOW, SHORT_BLOCK};
@@ -12,7 +15,7 @@ const MAX_THREADS: usize = 256;
 /// The address space that a new thread takes for its stack.
 const STACK: u64 = 2 << 20;
 
-/// The longest window that a level has by itself.
+/// The window of the default level. A thread is taken to need room for that.
 const USUAL_WINDOW: usize = 8 << 20;
 
 /// A usual window, the one before it, their bodies, and the planes of a block.
@@ -33,12 +36,42 @@ pub struct Options {
     pub(crate) effort: Effort,
     pub(crate) max_size: u64,
     memory_budget: u64,
+    progress: Option<Listener>,
+}
+
+/// The caller's function. It is equal only to its clones, and leaves [`Options`] unwind-safe.
+struct Listener(AssertUnwindSafe<Arc<dyn Fn(u64) + Send + Sync>>);
+
+impl Clone for Listener {
+    fn clone(&self) -> Self {
+        Self(AssertUnwindSafe(Arc::clone(&self.0)))
+    }
+}
+
+impl PartialEq for Listener {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for Listener {}
+
+impl fmt::Debug for Listener {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("Listener")
+    }
 }
 
 /// One thread, level 3, a model chosen for each block, and no cap on the restored size or on memory.
 impl Default for Options {
     fn default() -> Self {
-        Self { threads: 1, effort: Effort::DEFAULT, max_size: u64::MAX, memory_budget: u64::MAX }
+        Self {
+            threads: 1,
+            effort: Effort::DEFAULT,
+            max_size: u64::MAX,
+            memory_budget: u64::MAX,
+            progress: None,
+        }
     }
 }
 
@@ -58,8 +91,8 @@ impl Options {
     /// | 1 | Huffman coding with no matches, the fastest. Release 1.0.0 reads the output, unless a later model is forced. |
     /// | 2 | Adds matches and more models for numbers, where a probe finds promise. |
     /// | 3 | The default. Adds long repeats in any data, and the model for programs. |
-    /// | 4 to 6 | Looks harder and further for matches. |
-    /// | 7, 8 | Finds the cheapest way through all the matches. |
+    /// | 4 to 6 | Takes the best of several matches, from more and larger tables. |
+    /// | 7, 8 | Searches for the cheapest way through the matches. |
     /// | 9 | Also tries every model in full. The output is never larger than by default. |
     #[must_use]
     pub fn level(mut self, level: u8) -> Self {
@@ -113,6 +146,28 @@ impl Options {
     pub fn memory_budget(mut self, bytes: u64) -> Self {
         self.memory_budget = bytes;
         self
+    }
+
+    /// Calls `listener` with the number of further bytes that have been compressed to the huff
+    /// format, mostly after each 256 KiB. Counting what is read would not do for a progress bar, as a
+    /// window is read at once and can take many seconds.
+    ///
+    /// The calls come from the threads that work, and must not call this library.
+    ///
+    /// ```
+    /// let (sender, receiver) = std::sync::mpsc::channel();
+    /// let options = huff::Options::default().on_progress(move |bytes| _ = sender.send(bytes));
+    /// huff::compress_into(&vec![7; 1_000_000], &mut Vec::new(), &options);
+    /// assert_eq!(receiver.try_iter().sum::<u64>(), 1_000_000);
+    /// ```
+    #[must_use]
+    pub fn on_progress(mut self, listener: impl Fn(u64) + Send + Sync + 'static) -> Self {
+        self.progress = Some(Listener(AssertUnwindSafe(Arc::new(listener))));
+        self
+    }
+
+    pub(crate) fn report(&self, bytes: usize) {
+        self.progress.as_ref().inspect(|Listener(listener)| (listener.0)(bytes as u64));
     }
 
     /// The most memory that the library takes for itself to compress `len` bytes, on all threads.

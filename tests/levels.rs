@@ -138,3 +138,16 @@ fn the_offset_before_the_last_is_cheap() {
     let size = compress_with(&bytes, &Options::default().model(Model::Matches).level(8)).len();
     assert!(size < 80_000 + 500, "{size}");
 }
+
+#[test]
+fn progress_is_told_inside_a_window() {
+    let bytes = [data::prose(2 * BLOCK, 1), data::noise(2 * BLOCK + 5, 1)].concat();
+    for level in [1, 3, 9] {
+        let (sender, receiver) = std::sync::mpsc::channel();
+        let options = Options::default().level(level).on_progress(move |n| sender.send(n).unwrap());
+        assert!(options == options.clone() && options != Options::default().level(level));
+        huff::compress_into(&bytes, &mut Vec::new(), &options);
+        let whole = BLOCK as u64;
+        assert_eq!(Vec::from_iter(receiver.try_iter()), [whole, whole, whole, whole, 5]);
+    }
+}

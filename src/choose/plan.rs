@@ -35,6 +35,8 @@ pub(crate) enum Step<'a> {
     Stretch(Range<usize>),
     /// The next block.
     Block(Range<usize>, &'a Recipe<'a>),
+    /// All before this place has been looked at.
+    Reached(usize),
 }
 
 /// Plans windows, and keeps its tables and work buffers from one to the next.
@@ -92,6 +94,7 @@ impl Chooser {
                 (job.tell)(Step::Block(run.clone(), &Recipe::Fields(self.texts.body())));
                 done = run.end;
             }
+            (job.tell)(Step::Reached(done));
         }
         self.end_matches(job);
         self.parser.shrink_to(2 * LONG_BLOCK);

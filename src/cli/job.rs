@@ -5,6 +5,7 @@
 //! tried again in turn, so that the outcome never depends on timing.
 
 use std::io::{self, Write};
+use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
@@ -28,7 +29,7 @@ pub struct Jobs<'a> {
     /// Opens and commits the outputs.
     pub batch: &'a Batch<'a>,
     /// Counts what is read.
-    pub progress: &'a Progress,
+    pub progress: &'a Arc<Progress>,
 }
 
 /// The work on an input, but for what must wait for its turn.
@@ -148,10 +149,10 @@ impl Jobs<'_> {
         } else if input.is_terminal() {
             self.progress.cancel();
         }
-        let options = match timing {
+        let options = &input.tally().listen_to(match timing {
             Timing::InTurn => &self.threads.all,
             Timing::Ahead { .. } => &settings.options,
-        };
+        });
         let Findings { bits, losses } = transfer(settings, options, &mut input, &mut output)
             .map_err(|error| blame(error, &input, &output))?;
 

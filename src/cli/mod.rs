@@ -55,7 +55,7 @@ pub fn run() -> bool {
 fn work(settings: &Settings) -> bool {
     let (survey, mut entries) = Survey::take(settings);
     let threads = Threads::new(settings, entries.len(), survey.total_size());
-    let progress = Progress::new(settings, survey.total_size());
+    let progress = std::sync::Arc::new(Progress::new(settings, survey.total_size()));
     let mut reporter = Reporter::new(settings, &progress);
     for warning in settings.warning.into_iter().chain(survey.warnings()) {
         reporter.warn(warning);

@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::io::{self, IsTerminal};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
-use std::sync::{Mutex, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use indicatif::{
@@ -19,9 +19,10 @@ const DELAY: Duration = Duration::from_millis(500);
 const WITH_TOTAL: &str = "{wide_bar} {percent:>3}%  {bytes} of {total_bytes}  {rate}  {left} left";
 const WITHOUT_TOTAL: &str = "{bytes}  {rate}  {elapsed}";
 
-/// Counts the bytes read from all the inputs of a run.
+/// Counts the bytes dealt with, of all the inputs of a run.
 pub struct Progress {
     is_wanted: AtomicBool,
+    follows_library: bool,
     start: Instant,
     total: Option<u64>,
     done: AtomicU64,
@@ -31,14 +32,27 @@ pub struct Progress {
 }
 
 /// The part of the progress that one input has made.
-pub struct Tally<'a> {
-    progress: &'a Progress,
-    bytes: AtomicU64,
+#[derive(Clone)]
+pub struct Tally {
+    progress: Arc<Progress>,
+    bytes: Arc<AtomicU64>,
 }
 
-impl Tally<'_> {
-    /// Counts bytes that were read.
-    pub fn advance(&self, bytes: u64) {
+impl Tally {
+    /// Counts bytes that were read, unless the library tells when it is done with them.
+    pub fn count_read(&self, bytes: u64) {
+        if !self.progress.follows_library {
+            self.advance(bytes);
+        }
+    }
+
+    /// `options`, with which the library counts what it compresses.
+    pub fn listen_to(&self, options: &huff::Options) -> huff::Options {
+        let tally = self.clone();
+        options.clone().on_progress(move |bytes| tally.advance(bytes))
+    }
+
+    fn advance(&self, bytes: u64) {
         if self.progress.is_wanted.load(Relaxed) {
             self.bytes.fetch_add(bytes, Relaxed);
             self.progress.advance(bytes);
@@ -64,6 +78,7 @@ impl Progress {
         let is_wanted = AtomicBool::new(settings.shows_progress && io::stderr().is_terminal());
         Self {
             is_wanted,
+            follows_library: settings.action == Action::Compress(Format::Huff),
             start: Instant::now(),
             total,
             done: AtomicU64::new(0),
@@ -79,13 +94,13 @@ impl Progress {
     }
 
     /// Starts counting for one input.
-    pub fn tally(&self) -> Tally<'_> {
-        Tally { progress: self, bytes: AtomicU64::new(0) }
+    pub fn tally(self: &Arc<Self>) -> Tally {
+        Tally { progress: Arc::clone(self), bytes: Arc::default() }
     }
 
     fn advance(&self, bytes: u64) {
         self.done.fetch_add(bytes, Relaxed);
-        // No thread waits to draw: a later read will.
+        // No thread waits to draw: a later call will.
         if self.start.elapsed() >= DELAY
             && let Ok(_screen) = self.screen.try_lock()
         {
@@ -134,19 +149,20 @@ mod tests {
 
     #[test]
     fn an_input_that_is_read_again_counts_once() {
-        let progress = Progress {
+        let progress = Arc::new(Progress {
             is_wanted: AtomicBool::new(true),
+            follows_library: false,
             start: Instant::now(),
             total: None,
             done: AtomicU64::new(0),
             bar: ProgressBar::hidden().into(),
             screen: Mutex::new(()),
-        };
+        });
         let (kept, repeated) = (progress.tally(), progress.tally());
         repeated.advance(30);
         kept.advance(5);
         repeated.undo();
         repeated.advance(100);
-        assert_eq!(progress.done.into_inner(), 105);
+        assert_eq!(progress.done.load(Relaxed), 105);
     }
 }

@@ -21,6 +21,14 @@ const TINY_INPUT: usize = 2 * 1024;
 const LONGER_NUMBERS: usize = 16;
 const LONGER_NUMBER: usize = 4;
 
+/// What the caller is told while a window is coded.
+pub(crate) enum Notice {
+    /// This part is about to be coded, so now is the time to pull it into the cache.
+    Upcoming(Range<usize>),
+    /// Most of the work is done up to this place.
+    Reached(usize),
+}
+
 /// Codes windows, and keeps its work buffers from one to the next.
 pub(crate) struct Coder {
     kernel: Kernel,
@@ -34,14 +42,13 @@ impl Coder {
     }
 
     /// Replaces the blocks of `bodies` with one or more that hold `window`, which is not empty. Their
-    /// bytes are appended. Tells `announce` which part it is about to code, as that is the time to
-    /// pull it into the cache. `upcoming` is the input after `window`, if it is at hand.
+    /// bytes are appended. `upcoming` is the input after `window`, if it is at hand.
     pub(crate) fn encode(
         &mut self,
         [window, upcoming]: [&[u8]; 2],
         effort: Effort,
         bodies: &mut Bodies,
-        announce: &mut dyn FnMut(Range<usize>),
+        notify: &mut dyn FnMut(Notice),
     ) {
         bodies.restart();
         let sparse = match effort.forced {
@@ -52,13 +59,13 @@ impl Coder {
         let (is_small_input, is_hasty) = (window.len() < SMALL_INPUT, effort.level == 1);
         let plan = Plan { best: false, is_small_input, is_hasty, sparse };
         if !effort.is_best() {
-            return self.follow_plan([window, upcoming], effort, plan, bodies, announce);
+            return self.follow_plan([window, upcoming], effort, plan, bodies, notify);
         }
         // The best level starts from what the default makes, so that it is never larger.
         for part in window.chunks(effort.usual().window_len()) {
             self.follow_plan([part, &[]], effort.usual(), plan, bodies, &mut |_| {});
         }
-        let found = self.try_everything(window, effort, Plan { best: true, ..plan });
+        let found = self.try_everything(window, effort, Plan { best: true, ..plan }, notify);
         let more_blocks = found.blocks.len().saturating_sub(bodies.blocks.len());
         let each = if found.blocks.len() == 1 { LONGER_NUMBER } else { LONGER_NUMBERS };
         if found.bytes.len() + each * found.blocks.len() + BLOCK_OVERHEAD * more_blocks
@@ -76,7 +83,7 @@ impl Coder {
         effort: Effort,
         plan: Plan,
         bodies: &mut Bodies,
-        announce: &mut dyn FnMut(Range<usize>),
+        notify: &mut dyn FnMut(Notice),
     ) {
         let first = bodies.blocks.len();
         self.chooser.plan(window, effort, &mut |step| match step {
@@ -86,8 +93,9 @@ impl Coder {
                 let (next, spare) =
                     (&next[..next.len().min(SHORT_BLOCK)], bodies.bytes.spare_capacity_mut());
                 self.encoder.set_prefetch(Prefetch::new(next, spare));
-                announce(range);
+                notify(Notice::Upcoming(range));
             }
+            Step::Reached(place) => notify(Notice::Reached(place)),
             Step::Block(range, recipe) => {
                 bodies.push_coded(&mut self.encoder, recipe, &window[range], plan)
             }
@@ -101,20 +109,32 @@ impl Coder {
     }
 
     /// Takes the matches of the plan, and finds the blocks between them by trials.
-    fn try_everything(&mut self, window: &[u8], effort: Effort, plan: Plan) -> Bodies {
+    fn try_everything(
+        &mut self,
+        window: &[u8],
+        effort: Effort,
+        plan: Plan,
+        notify: &mut dyn FnMut(Notice),
+    ) -> Bodies {
         let (kernel, numbers, encoder) = (self.kernel, Numbers::default(), &mut self.encoder);
         let mut trials = Trials { kernel, numbers, encoder, effort, plan };
         let (mut found, mut done) = (Bodies::default(), 0);
-        self.chooser.plan(window, effort, &mut |step| {
-            if let Step::Block(
+        self.chooser.plan(window, effort, &mut |step| match step {
+            Step::Block(
                 range,
                 recipe @ (Recipe::Matches(_) | Recipe::Program(..) | Recipe::Fields(_)),
-            ) = step
-            {
+            ) => {
                 trials.append(&window[done..range.start], &mut found);
                 done = range.end;
                 found.push_coded(trials.encoder, recipe, &window[range], plan);
             }
+            Step::Block(range, _) => {
+                let whole = (range.end - done) / SHORT_BLOCK * SHORT_BLOCK;
+                trials.append(&window[done..done + whole], &mut found);
+                done += whole;
+            }
+            Step::Reached(place) => notify(Notice::Reached(place)),
+            Step::Stretch(_) => {}
         });
         trials.append(&window[done..], &mut found);
         if window.len() < TINY_INPUT && effort.forced.is_none() {
@@ -126,6 +146,7 @@ impl Coder {
                     window,
                     Effort { forced: Some(Model::Matches), ..effort },
                     plan,
+                    &mut |_| {},
                 );
             }
             found = std::cmp::min_by_key(found, other, |bodies| bodies.bytes.len());

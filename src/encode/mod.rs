@@ -7,4 +7,4 @@ mod tests;
 mod trials;
 
 pub(crate) use bodies::Bodies;
-pub(crate) use coder::Coder;
+pub(crate) use coder::{Coder, Notice};

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::block::{checksum, with_coder};
 use super::record::{BlockHeader, Entry};
 use crate::Options;
-use crate::encode::{Bodies, Coder};
+use crate::encode::{Bodies, Coder, Notice};
 use crate::kernel::Kernel;
 
 thread_local! {
@@ -39,11 +39,16 @@ impl Packed {
         options: &Options,
     ) {
         self.crcs.clear();
-        // A CRC runs at the speed of memory, so it goes first and pulls a block into the cache.
+        let mut done = 0;
+        let mut heed = |notice| match notice {
+            // A CRC runs at the speed of memory, so it goes first and pulls a block into the cache.
+            Notice::Upcoming(range) => {
+                self.crcs.push((range.clone(), crc32fast::hash(&window[range])))
+            }
+            Notice::Reached(place) => options.report(place - std::mem::replace(&mut done, place)),
+        };
         with_coder(&CODER, Coder::new, |coder| {
-            coder.encode([window, upcoming], options.effort, &mut self.bodies, &mut |range| {
-                self.crcs.push((range.clone(), crc32fast::hash(&window[range])));
-            });
+            coder.encode([window, upcoming], options.effort, &mut self.bodies, &mut heed)
         });
         self.headers.clear();
         // A block continues its window only if a match crosses its start, so this goes backwards.

@@ -21,7 +21,7 @@ pub struct Input<'a> {
     path: Option<PathBuf>,
     /// As it was on opening. `None` for a console or a pipe on Windows.
     metadata: Option<Metadata>,
-    progress: &'a Tally<'a>,
+    progress: &'a Tally,
     /// Bytes that were looked at, and are still to be read.
     peeked: Vec<u8>,
     bytes_read: u64,
@@ -34,7 +34,7 @@ const LONGEST_IDLE_READ: Duration = Duration::from_millis(100);
 type ReadAt<'a> = dyn Fn(&mut [u8], u64) -> io::Result<usize> + Sync + 'a;
 
 impl<'a> Input<'a> {
-    pub fn open(source: &Source, progress: &'a Tally<'a>) -> Result<Self> {
+    pub fn open(source: &Source, progress: &'a Tally) -> Result<Self> {
         let (file, path) = match source {
             Source::Stdin => (platform::stdin(), None),
             Source::Named(path) => (platform::open_named(path), Some(path.clone())),
@@ -92,6 +92,11 @@ impl<'a> Input<'a> {
         self.size() >= LARGE_FILE
     }
 
+    /// Where its progress is counted.
+    pub fn tally(&self) -> &Tally {
+        self.progress
+    }
+
     /// The number of bytes read, counting from the last seek.
     pub fn bytes_read(&self) -> u64 {
         self.bytes_read
@@ -119,7 +124,7 @@ impl<'a> Input<'a> {
         let len = work(&|out, offset| {
             Patient(&self.file)
                 .persist(Direction::In, |file| platform::read_at(file, out, start + offset))
-                .inspect(|&count| self.progress.advance(count as u64))
+                .inspect(|&count| self.progress.count_read(count as u64))
         })?;
         self.seek(SeekFrom::Start(start + len))?;
         self.bytes_read = len;
@@ -164,7 +169,7 @@ impl Read for Input<'_> {
             count
         };
         self.bytes_read += count as u64;
-        self.progress.advance(count as u64);
+        self.progress.count_read(count as u64);
         Ok(count)
     }
 }
