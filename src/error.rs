@@ -106,6 +106,9 @@ impl Fault {
     pub(crate) const SHORT: Self = Self::Invalid("its contents run past its end");
     pub(crate) const PADDING: Self = Self::Invalid("padding bits are not zero");
     pub(crate) const NO_RECORD: Self = Self::Invalid("no block, index or end mark starts here");
+    pub(crate) const PAST_THE_END: Self = Self::Invalid("its sequences run past its end");
+    pub(crate) const BEFORE_WINDOW: Self =
+        Self::Invalid("a match starts before its block's window");
     pub(crate) const SETTINGS: Self = Self::Invalid("a model's settings are out of range");
 
     pub(crate) fn at(self, offset: u64) -> Error {

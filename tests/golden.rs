@@ -33,7 +33,8 @@ fn valid_files_restore_and_cover_the_format() {
         several sections,repeated offset,far offset,overlapping match,empty match,\
         3-byte elements,big-endian columns,order 0,order 1,order 2,order 3,order 4,channel before,\
         row above,short dictionary,long dictionary,integers,float32 decimals,float64 decimals,\
-        exception,correction,version 3,older offset,continued window,match in an earlier block,long match,\
+        exception,correction,version 3,older offset,brief older offset,brief with a plane,brief with codes,\
+        continued window,match in an earlier block,long match,\
         long run of literals,x86 call,ARM64 bl,ARM64 adrp,\
         way plane,way matches,way split,way even,way numbers,way dictionary,split entries,\
         kept column,repeated count,ninth column,bytes in sections,extra bits,token below zero,\
@@ -410,6 +411,44 @@ fn fields(filler: usize, end: &[u8], body: &[u8]) -> Block {
     Block::new(&[&vec![b'a'; filler], end].concat(), 14, &[body]).in_version_3()
 }
 
+fn invalid_briefs() -> Vec<Case> {
+    // The canonical code of a bin in the first built-in tree of a kind, and its extra bits.
+    let number = |kind: &str, bin: usize, extra: &str| {
+        let lengths = reference::brief::built_in_lengths(kind, 0);
+        let before = |&(other, &length): &(usize, &usize)| (length, other) < (lengths[bin], bin);
+        let code: usize = lengths
+            .iter()
+            .enumerate()
+            .filter(before)
+            .map(|(_, length)| 1 << (lengths[bin] - length))
+            .sum();
+        format!("{code:0width$b} {extra} ", width = lengths[bin])
+    };
+    // One literal, and a match of 97 bytes and `more`, before some padding and a plane.
+    let block = |size: usize, more: usize, offset: usize, padding: &str| {
+        let sequence = number("counts", 1, "")
+            + &number("lengths", 21, &field(more, 5))
+            + &number("offsets", offset, "");
+        let body = bits(&format!("000 000 000 111 {sequence} {padding}"));
+        Block::new(&vec![b'a'; size], 9, &[&[0], &body, &[RUN, b'a']])
+    };
+    let of = |size, more, offset, padding| {
+        Frame::of(&[block(size, more, offset, padding).in_version_3()])
+    };
+    assert_eq!(huff::decompress(&of(100, 2, 2, "")).unwrap(), [b'a'; 100]);
+    vec![
+        (
+            "brief-in-version-2",
+            "number of sequences",
+            Frame::of(&[block(100, 2, 2, "").in_version_2()]),
+        ),
+        ("brief-too-large", "too large to be brief", of(65_536, 2, 2, "")),
+        ("brief-past-the-end", "sequences run past", of(100, 3, 2, "")),
+        ("brief-before-the-window", "before its block", of(100, 2, 3, "")),
+        ("brief-padding", "padding", of(100, 2, 2, "1")),
+    ]
+}
+
 fn invalid_splits() -> Vec<Case> {
     let block = |counts: &[u64], holes: &[u8], columns: &[&[u8]]| {
         fields(100, b"77", &split(counts, 100, holes, columns))
@@ -578,6 +617,7 @@ fn invalid_files_get_their_errors_from_both_decoders() {
         invalid_matches(),
         invalid_numbers(),
         invalid_windows(),
+        invalid_briefs(),
         invalid_splits(),
         invalid_columns_of_text(),
     ]
@@ -606,4 +646,18 @@ fn invalid_files_get_their_errors_from_both_decoders() {
         let recovery = huff::recover(&built[..], std::io::sink(), &huff::Options::default());
         assert!(!recovery.is_ok_and(|found| !found.is_damaged), "{name}");
     }
+}
+
+#[test]
+fn the_built_in_trees_are_those_of_the_document() {
+    let trees = fs::read_to_string(repository("src/model/matches/brief/trees.txt")).unwrap();
+    let kinds = [("counts", 8), ("lengths", 8), ("offsets", 8), ("literals", 7)];
+    let listed = kinds.into_iter().flat_map(|(kind, count)| {
+        (0..count).map(move |choice| reference::brief::built_in_lengths(kind, choice))
+    });
+    let listed = Vec::from_iter(
+        listed.map(|lengths| String::from_iter(lengths.iter().map(|length| format!("{length:x}")))),
+    );
+    assert_eq!(Vec::from_iter(trees.split_whitespace()), listed);
+    assert_eq!(reference::crc32(listed.concat().as_bytes()), 0x2c4f4be4, "they are a promise");
 }

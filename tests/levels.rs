@@ -151,3 +151,14 @@ fn progress_is_told_inside_a_window() {
         assert_eq!(Vec::from_iter(receiver.try_iter()), [whole, whole, whole, whole, 5]);
     }
 }
+
+#[test]
+fn short_messages_have_no_trees_to_pay_for() {
+    let message =
+        br#"{"name": "the first example", "count": 12, "tags": ["the first", "example"]}"#;
+    assert!(at_level(message, 3).len() < message.len());
+    // With few kinds of byte, matches are only chance.
+    let bases =
+        Vec::from_iter(data::noise(2000, 1).iter().map(|&byte| b"ACGT"[usize::from(byte % 4)]));
+    assert!(at_level(&bases, 3).len() <= at_level(&bases, 1).len());
+}

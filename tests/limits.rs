@@ -195,8 +195,8 @@ fn streams_take_the_same_memory_at_any_length() {
 fn a_small_message_allocates_little() {
     let (message, mut packed, mut restored) =
         (data::text(1024, 1), Vec::with_capacity(2048), [0; 1024]);
-    // The default level adds the tables of a match finder.
-    for (level, limit) in [(1, 16 << 10), (3, 32 << 10)] {
+    // The default level adds the table of a match finder, and built-in codes that it then keeps.
+    for (level, limit) in [(1, 16 << 10), (3, 64 << 10)] {
         let peak = peak_of(|| {
             packed.clear();
             huff::compress_into(&message, &mut packed, &Options::default().level(level));

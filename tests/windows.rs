@@ -96,7 +96,7 @@ fn a_long_window_finds_a_far_copy_with_insertions() {
 
 #[test]
 fn the_reference_reads_an_offset_of_four_bytes() {
-    let part = data::noise(20_000, 1);
+    let part = data::noise(70_000, 1);
     let bytes = [&part[..], &vec![0; 5 * MIB], &part].concat();
     let decoded = reference::decode(&huff::compress(&bytes)).unwrap();
     assert!(decoded.bytes == bytes && decoded.features.contains("four-byte offset"));

@@ -4,6 +4,7 @@ use crate::error::Fault;
 
 /// Reads bits from a slice. Past its end it reads zeros, and [`finish`](Self::finish) reports
 /// that, so that loops need no check of their own.
+#[derive(Clone)]
 pub(crate) struct BitReader<'a> {
     bytes: &'a [u8],
     /// In bits.

@@ -16,6 +16,8 @@ pub(crate) struct BitWriter<'a> {
 }
 
 impl<'a> BitWriter<'a> {
+    const MAX_FIELD: u32 = 48;
+
     pub(crate) fn new(out: &'a mut Vec<u8>) -> Self {
         Self { out, pending: 0, pending_len: 0 }
     }
@@ -39,31 +41,45 @@ impl<'a> BitWriter<'a> {
     }
 
     /// Appends the code word of each byte.
+    #[inline(always)]
     pub(crate) fn write_words(&mut self, bytes: &[u8], words: &[Word; 256]) {
-        // Three words and the bits of an unfinished byte fit one 64-bit store.
-        const BATCH: usize = 3;
-        const _: () = assert!(BATCH * 15 + 7 < 64);
-        self.flush_whole_bytes();
+        const BATCH: usize = BitWriter::MAX_FIELD as usize / 15;
         let (batches, tail) = bytes.as_chunks::<BATCH>();
-        let mut at = self.out.len();
-        self.out.resize(at + 2 * bytes.len() + 8, 0);
-        let (out, mut pending, mut len) = (&mut self.out[..], self.pending, self.pending_len);
-        for batch in batches {
-            for &byte in batch {
-                let word = &words[usize::from(byte)];
-                pending |= u64::from(word.bits) << len;
-                len += u32::from(word.len);
-            }
-            out[at..at + 8].copy_from_slice(&pending.to_le_bytes());
-            at += len as usize / 8;
-            pending >>= len & !7;
-            len %= 8;
-        }
-        self.out.truncate(at);
-        (self.pending, self.pending_len) = (pending, len);
+        self.write_fields(batches.iter().map(|batch| {
+            [batch
+                .iter()
+                .map(|&byte| words[usize::from(byte)])
+                .fold((0, 0), |(bits, len), word| {
+                    (bits | u64::from(word.bits) << len, len + u32::from(word.len))
+                })]
+        }));
         for &byte in tail {
             self.write_word(words[usize::from(byte)]);
         }
+    }
+
+    /// Appends values with their lengths, of at most [`Self::MAX_FIELD`] bits, with no branch.
+    #[inline(always)]
+    pub(crate) fn write_fields<const N: usize>(
+        &mut self,
+        fields: impl ExactSizeIterator<Item = [(u64, u32); N]>,
+    ) {
+        self.flush_whole_bytes();
+        let mut at = self.out.len();
+        self.out.resize(at + 6 * N * fields.len() + 8, 0);
+        let (out, mut pending, mut len) = (&mut self.out[..], self.pending, self.pending_len);
+        for group in fields {
+            for (bits, more) in group {
+                debug_assert!(more <= Self::MAX_FIELD);
+                (pending, len) = (pending | bits << len, len + more);
+                out[at..at + 8].copy_from_slice(&pending.to_le_bytes());
+                at += len as usize / 8;
+                pending >>= len & !7;
+                len %= 8;
+            }
+        }
+        self.out.truncate(at);
+        (self.pending, self.pending_len) = (pending, len);
     }
 
     /// Pads with zeros to a whole byte, then appends `bytes`.

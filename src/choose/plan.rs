@@ -15,18 +15,19 @@ use std::ops::Range;
 
 use super::numbers::{Numbers, Offer};
 use super::programs::Programs;
-use super::promise::Promise;
 use super::promise::Prospect::{self, Parsed, Promised, Settled, Unlikely};
+use super::promise::{Promise, SHORT_WINDOW};
 use super::repeats::Repeats;
 use super::texts::{MIN_RUN, Texts};
 use super::thresholds::{
-    CUT_COST, LONG_REPEAT, LONG_REPEAT_IN_FIELDS, clearly_under_plain, matches_beat_numbers,
+    CUT_COST, LONG_REPEAT, LONG_REPEAT_IN_FIELDS, TINY_WINDOW, clearly_under_plain,
+    in_short_planes, matches_beat_numbers,
 };
 use super::{Effort, changes};
 use crate::code::entropy::BIT;
 use crate::format::{LONG_BLOCK, SHORT_BLOCK};
 use crate::kernel::{Isa, Kernel};
-use crate::model::matches::{Parser, with_tree};
+use crate::model::matches::{Parser, has_few_kinds, with_tree};
 use crate::model::{Model, Recipe, Search, Span};
 
 /// What the caller is told, in the order of the window.
@@ -37,6 +38,26 @@ pub(crate) enum Step<'a> {
     Block(Range<usize>, &'a Recipe<'a>),
     /// All before this place has been looked at.
     Reached(usize),
+}
+
+/// What is to be coded: a window, or what has been added to one since it was flushed.
+#[derive(Clone, Copy)]
+pub(crate) struct Piece<'a> {
+    pub(crate) window: &'a [u8],
+    /// Unless it is 0, the last piece that the same coder was given ended here.
+    pub(crate) start: usize,
+    /// Whether further pieces may follow.
+    pub(crate) may_grow: bool,
+}
+
+impl<'a> Piece<'a> {
+    pub(crate) fn whole(window: &'a [u8]) -> Self {
+        Self { window, start: 0, may_grow: false }
+    }
+
+    pub(crate) fn bytes(self) -> &'a [u8] {
+        &self.window[self.start..]
+    }
 }
 
 /// Plans windows, and keeps its tables and work buffers from one to the next.
@@ -54,6 +75,8 @@ pub(crate) struct Chooser {
 /// The window that is being planned.
 struct Job<'a> {
     window: &'a [u8],
+    /// The bytes before this have their blocks already.
+    start: usize,
     effort: Effort,
     tell: &'a mut dyn FnMut(Step),
 }
@@ -73,11 +96,16 @@ impl Chooser {
         }
     }
 
-    /// Tells `tell` each block of `window` as soon as it is decided. No decision is taken back.
-    pub(crate) fn plan(&mut self, window: &[u8], effort: Effort, tell: &mut dyn FnMut(Step)) {
-        self.reset(window.len(), effort);
-        let job = &mut Job { window, effort, tell };
-        let mut done = 0;
+    /// Tells `tell` each block of `piece` as soon as it is decided. No decision is taken back.
+    pub(crate) fn plan(&mut self, piece: Piece, effort: Effort, tell: &mut dyn FnMut(Step)) {
+        let Piece { window, start, may_grow } = piece;
+        if start == 0 {
+            self.reset(if may_grow { effort.window_len() } else { window.len() }, effort);
+        }
+        self.parser.start_piece(window.len() - start);
+        self.repeats.waits = may_grow && window.len() - start < LONG_REPEAT;
+        self.texts.reset();
+        let (job, mut done) = (&mut Job { window, start, effort, tell }, start);
         while done < window.len() {
             let stretch = done..window.len().min((done + 1).next_multiple_of(SHORT_BLOCK));
             if !self.parser.has_block() {
@@ -97,7 +125,9 @@ impl Chooser {
             (job.tell)(Step::Reached(done));
         }
         self.end_matches(job);
-        self.parser.shrink_to(2 * LONG_BLOCK);
+        if !may_grow {
+            self.parser.shrink_to(2 * LONG_BLOCK);
+        }
     }
 
     /// The first run that starts in `stretch` and is to be a block of fields. It may go on far past it.
@@ -144,7 +174,6 @@ impl Chooser {
         self.promise.reset();
         self.numbers.reset();
         self.programs.reset();
-        self.texts.reset();
         if let Some(method) = effort.method() {
             self.parser.reset(method, len);
         }
@@ -157,23 +186,44 @@ impl Chooser {
     /// Gives a span to the model that makes the least of it.
     fn weigh(&mut self, job: &mut Job, range: Range<usize>) {
         let span = Span::new(self.kernel, job.window, range.clone(), Search::Quick);
+        let is_message =
+            job.window.len() - job.start < SHORT_WINDOW && job.effort.method().is_some();
+        // A brief body costs so little more than a plane that there is nothing to weigh.
+        if is_message
+            && job.window.len() >= TINY_WINDOW
+            && !span.may_be_numbers()
+            && (job.start > 0 || !has_few_kinds(&job.window[range.clone()]))
+        {
+            self.parse_with_programs(job, range);
+            return;
+        }
         // Among matches, a span is parsed at once. Elsewhere that takes a promise, which is quicker.
         let mut matches = match (self.parser.has_block(), job.effort.method()) {
             (true, _) => self.propose_matches(job, range.clone()),
-            (false, Some(_)) => self.promise.estimate(&span).map_or(Unlikely, Promised),
-            (false, None) => Unlikely,
+            (false, Some(_)) if job.window.len() >= TINY_WINDOW => {
+                self.promise.estimate(&span).map_or(Unlikely, Promised)
+            }
+            (false, _) => Unlikely,
         };
         if matches == Settled {
             return;
         }
         let best = best_of(self.numbers.offers(&span, job.effort, matches), &span);
+        let rival = best.as_ref().map(|best| best.settings.model());
+        let has_short_planes = is_message && matches!(rival, Some(Model::Records | Model::Samples));
         let wins = |size: u64| match &best {
+            Some(best) if has_short_planes => {
+                matches_beat_numbers(size, in_short_planes(best.size))
+            }
             Some(best) => matches_beat_numbers(size, best.size),
             None => size < clearly_under_plain(with_tree(span.plain_size(), range.len())),
         };
-        let rival = best.as_ref().map(|best| best.settings.model());
+        // In a message, a promise sees too little to have the last word against a weak rival.
+        let is_doubted = |promised: u64| {
+            is_message && rival.is_none() || has_short_planes && promised < span.plain_size() / 2
+        };
         if let Promised(promised) = matches
-            && wins(promised + self.promise.excess_against(rival))
+            && (wins(promised + self.promise.excess_against(rival)) || is_doubted(promised))
         {
             matches = self.propose_matches(job, range.clone());
             self.promise.learn(rival, promised, matches);
@@ -187,15 +237,21 @@ impl Chooser {
         self.tell_block(job, range, &best.map_or(Recipe::Plain, |best| best.settings));
     }
 
-    /// Parses a span, with any machine code in it as a program.
-    fn propose_matches(&mut self, job: &mut Job, range: Range<usize>) -> Prospect {
+    /// Parses a span, with any machine code in it as a program. Returns whether there is any.
+    fn parse_with_programs(&mut self, job: &mut Job, range: Range<usize>) -> bool {
         let programs = match job.effort.allows(Model::Program) {
             true => self.programs.find(self.kernel, job.window, range.clone()),
             false => Vec::new(),
         };
-        let (has_code, spares_cut) = (!programs.is_empty(), self.parser.has_block());
-        with_gaps(range.clone(), programs).for_each(|(part, isa)| self.parse(job, part, isa));
-        if has_code {
+        let has_code = !programs.is_empty();
+        with_gaps(range, programs).for_each(|(part, isa)| self.parse(job, part, isa));
+        has_code
+    }
+
+    /// The same, and says what that takes.
+    fn propose_matches(&mut self, job: &mut Job, range: Range<usize>) -> Prospect {
+        let spares_cut = self.parser.has_block();
+        if self.parse_with_programs(job, range.clone()) {
             return Settled;
         }
         let spared = u64::from(spares_cut) * CUT_COST * 8 * BIT / range.len() as u64;

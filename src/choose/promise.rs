@@ -9,11 +9,8 @@ use crate::kernel::{HASH_FACTOR, common_prefix, common_suffix, word_at};
 use crate::model::{Model, Span};
 use crate::plane::window_starts;
 
-/// A shorter window has too few anchors to go by, and is simply parsed.
-const MIN_LEN: usize = 32 * 1024;
-
-/// No shorter window can pay for the planes of a match.
-const MIN_TRIED: usize = 32;
+/// A shorter window has too few anchors to go by.
+pub(super) const SHORT_WINDOW: usize = 32 * 1024;
 
 /// About how far apart the kernel's anchors are.
 const SPACING: usize = 290;
@@ -81,12 +78,11 @@ impl Promise {
 
     /// The size of a byte, if matches seem to gain anything. The spans of a window must come in order.
     pub(super) fn estimate(&mut self, span: &Span) -> Option<u64> {
-        if span.window.len() < MIN_LEN {
-            return (span.window.len() >= MIN_TRIED).then_some(0);
-        }
-        let (far, (near, in_runs)) = (self.far_saving(span), near_saving(span));
+        let is_short = span.window.len() < SHORT_WINDOW;
+        let (far, (near, in_runs)) =
+            (if is_short { 0 } else { self.far_saving(span) }, near_saving(span));
         let saving = far.max(near);
-        (saving > 0).then(|| {
+        (saving > 0 || is_short).then(|| {
             // A finder sees more than these looks do, above all short matches. But a run is no
             // sign of those.
             let unseen = (2 * far.max(near - in_runs)).min(span.plain_size() / 6);

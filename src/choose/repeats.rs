@@ -60,6 +60,8 @@ pub(super) struct Repeats {
     searched: usize,
     /// A hit after an edit, which lies too far ahead to be followed yet.
     waiting: Option<[usize; 2]>,
+    /// Whether to search only whole rounds.
+    pub(super) waits: bool,
 }
 
 impl Repeats {
@@ -81,7 +83,9 @@ impl Repeats {
     ) {
         self.found.retain(|repeat| repeat.range.end > range.start);
         let places = &window[..window.len().saturating_sub(KEY)];
-        while self.searched < places.len().min(range.end + LEAD) {
+        // What a flush leaves of a round waits for the rest.
+        let last = places.len().saturating_sub(if self.waits { ROUND } else { 0 });
+        while self.searched < last.min(range.end + LEAD) {
             let start = self.searched;
             let cells = SEARCHED_CELLS.map(|cell| start + cell * CELL);
             if is_thorough {

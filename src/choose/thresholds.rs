@@ -12,6 +12,9 @@ pub(crate) const BLOCK_OVERHEAD: usize = 96;
 /// About what it costs to end a block of matches and start another, with its trees, in bytes.
 pub(super) const CUT_COST: u64 = 400;
 
+/// No shorter window can pay for a match.
+pub(super) const TINY_WINDOW: usize = 32;
+
 /// A repeat of this many bytes saves more than the cuts around it cost, whatever it holds.
 pub(super) const LONG_REPEAT: usize = 8 * 1024;
 
@@ -36,6 +39,12 @@ pub(super) fn clearly_under_plain(plain: u64) -> u64 {
 /// do not see runs, such as those of a fill value, and so can be an eighth too high.
 pub(super) fn matches_beat_numbers(matches: u64, numbers: u64) -> bool {
     matches + matches / 8 < numbers
+}
+
+/// What an estimate of `size` comes to in short planes. Those are never sparse, so a common byte takes a
+/// whole bit.
+pub(super) fn in_short_planes(size: u64) -> u64 {
+    size.max(BIT + size / 2)
 }
 
 /// Whether matches gain much and the `quick` models of numbers little, as in programs and databases.

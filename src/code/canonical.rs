@@ -21,50 +21,52 @@ pub(crate) fn words<const N: usize>(lengths: &Lengths) -> [Word; N] {
     words
 }
 
-/// Codes of up to this many bits are found with one look-up.
-const TABLE_BITS: u8 = 8;
-
-/// Reads the canonical code of byte symbols.
-pub(crate) struct Reader<'a> {
-    lengths: &'a Lengths,
+/// Reads the canonical code of byte symbols. Short codes are found in a table with `SLOTS` entries.
+pub(crate) struct Reader<const SLOTS: usize> {
+    per_length: PerLength<u16>,
     by_length: [Symbol; MAX_SYMBOLS],
     /// For each value of the next bits: the length or else [`Self::LONG`], and the byte.
-    table: [[u8; 2]; 1 << TABLE_BITS],
+    table: [[u8; 2]; SLOTS],
     longest: u8,
 }
 
-impl<'a> Reader<'a> {
+impl<const SLOTS: usize> Reader<SLOTS> {
     const LONG: u8 = u8::MAX;
 
-    pub(crate) fn new(lengths: &'a Lengths) -> Self {
+    pub(crate) fn new(lengths: &Lengths) -> Self {
         let (by_length, longest) = (lengths.by_length(), lengths.range().1);
-        let (mut table, mut symbols, mut code) =
-            ([[Self::LONG, 0]; 1 << TABLE_BITS], &by_length[..], 0u32);
+        let (mut table, mut symbols, mut code) = ([[Self::LONG, 0]; SLOTS], &by_length[..], 0u32);
         // The table for one bit more is the last one twice, and then the codes of that length.
-        for (length, &count) in (0..=longest.min(TABLE_BITS)).zip(lengths.per_length()) {
+        for (length, &count) in (0..=SLOTS.ilog2() as u8).zip(lengths.per_length()) {
             table.copy_within(..(1 << length) / 2, (1 << length) / 2);
             for &symbol in symbols.split_off(..count.into()).expect("each leaf has a symbol") {
-                let bits = ((code << (TABLE_BITS - length)) as u8).reverse_bits();
-                table[usize::from(bits)] = [length, symbol as u8];
+                table[(code.reverse_bits() >> 16 >> (16 - length)) as usize] =
+                    [length, symbol as u8];
                 code += 1;
             }
             code <<= 1;
         }
-        Self { lengths, by_length, table, longest }
+        Self { per_length: *lengths.per_length(), by_length, table, longest }
+    }
+
+    /// The length and the byte of the code that `bits` start with.
+    #[inline(always)]
+    pub(crate) fn symbol(&self, bits: u64) -> [u8; 2] {
+        match self.table[bits as usize % SLOTS] {
+            [Self::LONG, _] => self.find_long(bits),
+            entry => entry,
+        }
     }
 
     /// Fills `out` with the next symbols.
+    #[inline(always)]
     pub(crate) fn read(&self, reader: &mut BitReader, out: &mut [u8]) {
-        let mask = !u8::MAX.unbounded_shl(self.longest.into());
         for batch in
             out.chunks_mut((BitReader::PEEK_BITS / u32::from(self.longest.max(1))) as usize)
         {
             let (mut bits, mut used) = (reader.peek(), 0);
             for byte in batch {
-                let [length, symbol] = match self.table[usize::from(bits as u8 & mask)] {
-                    [Self::LONG, _] => self.find_long(bits),
-                    entry => entry,
-                };
+                let [length, symbol] = self.symbol(bits);
                 (*byte, bits, used) = (symbol, bits >> length, used + u32::from(length));
             }
             reader.skip(used);
@@ -76,7 +78,7 @@ impl<'a> Reader<'a> {
     fn find_long(&self, mut bits: u64) -> [u8; 2] {
         let (mut place_in_level, mut leaves_above) = (0, 0);
         for length in 1..=MAX_LENGTH {
-            let leaves = usize::from(self.lengths.per_length()[usize::from(length)]);
+            let leaves = usize::from(self.per_length[usize::from(length)]);
             place_in_level = 2 * place_in_level + (bits & 1) as usize;
             bits >>= 1;
             if place_in_level < leaves {

@@ -16,8 +16,10 @@ impl Counter {
     pub(crate) fn add(&mut self, bytes: &[u8]) {
         let (eights, tail) = bytes.as_chunks::<8>();
         for eight in eights {
-            for (index, &byte) in eight.iter().enumerate() {
-                self.0[index % 4][usize::from(byte)] += 1;
+            // One load for all, as on some CPUs each waits for the addresses of the stores before it.
+            let word = u64::from_le_bytes(*eight);
+            for index in 0..8 {
+                self.0[index % 4][usize::from((word >> (8 * index)) as u8)] += 1;
             }
         }
         for &byte in tail {

@@ -68,6 +68,13 @@ impl Lengths {
         Ok(Self { leaves, per_length })
     }
 
+    /// The same for a length for each symbol from 0 on.
+    pub(crate) fn from_list(lengths: impl Iterator<Item = u8>) -> Result<Self, Fault> {
+        Self::from_leaves(
+            (0..).zip(lengths).map(|(symbol, length)| Leaf { symbol, length }).collect(),
+        )
+    }
+
     pub(crate) fn leaves(&self) -> &[Leaf] {
         &self.leaves
     }

@@ -155,7 +155,7 @@ fn read_packed(reader: &mut BitReader) -> Result<Vec<Leaf>, Fault> {
             inner.extend((length > 0).then_some(Leaf { symbol, length }));
         }
         let inner = Lengths::from_leaves(inner)?;
-        canonical::Reader::new(&inner).read(reader, &mut lengths[..leaves.len()]);
+        canonical::Reader::<128>::new(&inner).read(reader, &mut lengths[..leaves.len()]);
     }
     for (leaf, &length) in leaves.iter_mut().zip(&lengths) {
         leaf.length = length;

@@ -72,7 +72,8 @@ impl Bodies {
         bytes: &[u8],
         plan: Plan,
     ) {
-        if self.push(bytes.len(), |out| encoder.write(recipe, bytes, plan, out)).len > bytes.len() {
+        let body = self.push(bytes.len(), |out| encoder.write(recipe, bytes, plan, out));
+        if body.len > bytes.len() {
             self.truncate(self.blocks.len() - 1);
             self.push_stored(bytes);
         }

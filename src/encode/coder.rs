@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Bodies;
 use super::trials::Trials;
-use crate::choose::{BLOCK_OVERHEAD, Chooser, Effort, Numbers, Step};
+use crate::choose::{BLOCK_OVERHEAD, Chooser, Effort, Numbers, Piece, Step};
 use crate::format::SHORT_BLOCK;
 use crate::kernel::{Kernel, Prefetch, STEP};
 use crate::model::{Encoder, Model, Recipe};
@@ -41,11 +41,11 @@ impl Coder {
         Self { kernel, chooser: Chooser::new(kernel), encoder: Encoder::new(kernel) }
     }
 
-    /// Replaces the blocks of `bodies` with one or more that hold `window`, which is not empty. Their
-    /// bytes are appended. `upcoming` is the input after `window`, if it is at hand.
+    /// Replaces the blocks of `bodies` with one or more that hold `piece`, which is not empty. Their
+    /// bytes are appended. `upcoming` is the input after it, if it is at hand.
     pub(crate) fn encode(
         &mut self,
-        [window, upcoming]: [&[u8]; 2],
+        (piece, upcoming): (Piece, &[u8]),
         effort: Effort,
         bodies: &mut Bodies,
         notify: &mut dyn FnMut(Notice),
@@ -56,16 +56,25 @@ impl Coder {
             Some(Model::Sparse) => Sparse::Always,
             _ => Sparse::WhereSmaller,
         };
-        let (is_small_input, is_hasty) = (window.len() < SMALL_INPUT, effort.level == 1);
+        let (is_small_input, is_hasty) = (piece.bytes().len() < SMALL_INPUT, effort.level == 1);
         let plan = Plan { best: false, is_small_input, is_hasty, sparse };
         if !effort.is_best() {
-            return self.follow_plan([window, upcoming], effort, plan, bodies, notify);
+            return self.follow_plan((piece, upcoming), effort, plan, bodies, notify);
+        } else if piece.start > 0 {
+            // A second plan would undo what the chooser knows of the pieces before.
+            return self.follow_plan(
+                (piece, upcoming),
+                effort,
+                Plan { best: true, ..plan },
+                bodies,
+                notify,
+            );
         }
         // The best level starts from what the default makes, so that it is never larger.
-        for part in window.chunks(effort.usual().window_len()) {
-            self.follow_plan([part, &[]], effort.usual(), plan, bodies, &mut |_| {});
+        for part in piece.window.chunks(effort.usual().window_len()) {
+            self.follow_plan((Piece::whole(part), &[]), effort.usual(), plan, bodies, &mut |_| {});
         }
-        let found = self.try_everything(window, effort, Plan { best: true, ..plan }, notify);
+        let found = self.try_everything(piece, effort, Plan { best: true, ..plan }, notify);
         let more_blocks = found.blocks.len().saturating_sub(bodies.blocks.len());
         let each = if found.blocks.len() == 1 { LONGER_NUMBER } else { LONGER_NUMBERS };
         if found.bytes.len() + each * found.blocks.len() + BLOCK_OVERHEAD * more_blocks
@@ -76,17 +85,17 @@ impl Coder {
         }
     }
 
-    /// Appends the blocks for `window`.
+    /// Appends the blocks for `piece`.
     fn follow_plan(
         &mut self,
-        [window, upcoming]: [&[u8]; 2],
+        (piece, upcoming): (Piece, &[u8]),
         effort: Effort,
         plan: Plan,
         bodies: &mut Bodies,
         notify: &mut dyn FnMut(Notice),
     ) {
-        let first = bodies.blocks.len();
-        self.chooser.plan(window, effort, &mut |step| match step {
+        let (first, window, len) = (bodies.blocks.len(), piece.window, piece.bytes().len());
+        self.chooser.plan(piece, effort, &mut |step| match step {
             Step::Stretch(range) => {
                 let next = if range.end < window.len() { &window[range.end..] } else { upcoming };
                 bodies.bytes.reserve(range.len() + 4 * STEP);
@@ -101,17 +110,17 @@ impl Coder {
             }
         });
         // The bound on the size of a file has no room for cuts that do not pay for themselves.
-        let cuts = (bodies.blocks.len() - first).saturating_sub(window.len().div_ceil(SHORT_BLOCK));
-        if cuts > 0 && bodies.len_from(first) + cuts * BLOCK_OVERHEAD > window.len() {
+        let cuts = (bodies.blocks.len() - first).saturating_sub(len.div_ceil(SHORT_BLOCK));
+        if cuts > 0 && bodies.len_from(first) + cuts * BLOCK_OVERHEAD > len {
             bodies.truncate(first);
-            bodies.push_stored(window);
+            bodies.push_stored(piece.bytes());
         }
     }
 
     /// Takes the matches of the plan, and finds the blocks between them by trials.
     fn try_everything(
         &mut self,
-        window: &[u8],
+        piece: Piece,
         effort: Effort,
         plan: Plan,
         notify: &mut dyn FnMut(Notice),
@@ -119,7 +128,8 @@ impl Coder {
         let (kernel, numbers, encoder) = (self.kernel, Numbers::default(), &mut self.encoder);
         let mut trials = Trials { kernel, numbers, encoder, effort, plan };
         let (mut found, mut done) = (Bodies::default(), 0);
-        self.chooser.plan(window, effort, &mut |step| match step {
+        let window = piece.window;
+        self.chooser.plan(piece, effort, &mut |step| match step {
             Step::Block(
                 range,
                 recipe @ (Recipe::Matches(_) | Recipe::Program(..) | Recipe::Fields(_)),
@@ -143,7 +153,7 @@ impl Coder {
                 trials.append(window, &mut other);
             } else {
                 other = self.try_everything(
-                    window,
+                    piece,
                     Effort { forced: Some(Model::Matches), ..effort },
                     plan,
                     &mut |_| {},

@@ -1,7 +1,7 @@
 //! Every model on every kernel, even where the encoder would not choose it.
 
 use super::{Bodies, Coder};
-use crate::choose::Effort;
+use crate::choose::{Effort, Piece};
 use crate::format::Version;
 use crate::kernel::{Greedy, Isa, Kernel, Record, Scale};
 use crate::model::columns::{Array, Layout, MAX_ORDER, Predictor};
@@ -286,7 +286,12 @@ fn every_kernel_makes_the_same_choices() {
         let encode = |kernel: Kernel| {
             let mut bodies = Bodies::default();
             let effort = Effort { level: if index == 0 { 9 } else { 3 }, ..Effort::DEFAULT };
-            Coder::new(kernel).encode([&bytes[1..], &[]], effort, &mut bodies, &mut |_| {});
+            Coder::new(kernel).encode(
+                (Piece::whole(&bytes[1..]), &[]),
+                effort,
+                &mut bodies,
+                &mut |_| {},
+            );
             bodies.bytes
         };
         let expected = encode(Kernel::chosen());

@@ -30,6 +30,7 @@ mod matches {
     pub(super) mod anchors;
     pub(super) mod calls;
     mod cursor;
+    pub(super) mod dense;
     pub(super) mod greedy;
     pub(super) mod lazy;
     pub(super) mod paths;
@@ -65,6 +66,7 @@ pub(crate) use fields::words::Words;
 pub(crate) use huffman::forks::Side;
 pub(crate) use matches::anchors::CELL;
 pub(crate) use matches::calls::{Call, Isa};
+pub(crate) use matches::dense::Dense;
 pub(crate) use matches::greedy::Greedy;
 pub(crate) use matches::lazy::Depth;
 pub(crate) use matches::paths::{Breadth, Candidates, Leg, Paths};

@@ -139,3 +139,13 @@ pub(super) fn first_bits(count: usize) -> u64 {
 /// Keeps the branch that calls it a branch, and out of the way.
 #[cold]
 pub(super) fn rarely() {}
+
+/// `work` of each index of a step, in a shape that the compiler turns into vector code.
+#[inline(always)]
+pub(super) fn each<T: Copy + Default>(work: impl Fn(usize) -> T) -> [T; STEP] {
+    let mut results = [T::default(); STEP];
+    for (index, result) in results.iter_mut().enumerate() {
+        *result = work(index);
+    }
+    results
+}

@@ -36,6 +36,10 @@ impl<'a> BodyWriter<'a> {
         self.plan.best
     }
 
+    pub(super) fn is_small_input(&self) -> bool {
+        self.plan.is_small_input
+    }
+
     pub(super) fn plane(&mut self, bytes: &[u8]) {
         self.has_sparse |= self.encoder.encode(bytes, self.plan, self.out);
         self.planes += 1;

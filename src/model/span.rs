@@ -64,6 +64,11 @@ impl<'a> Span<'a> {
         self.search != Search::Quick || self.range.len() >= MIN_PATTERN
     }
 
+    /// Whether any model of numbers has something to go by.
+    pub(crate) fn may_be_numbers(&self) -> bool {
+        self.pattern.is_some() || self.period().is_some()
+    }
+
     /// Whether a quick search has seen nothing but one byte.
     pub(crate) fn is_flat(&self) -> bool {
         self.search == Search::Quick && self.period() == Some(1) && self.plain_size() == 0

@@ -9,5 +9,5 @@ pub(super) fn encode(bytes: &[u8], lengths: &Lengths, writer: &mut BitWriter) {
 }
 
 pub(super) fn decode(reader: &mut BitReader, lengths: &Lengths, out: &mut [u8]) {
-    canonical::Reader::new(lengths).read(reader, out);
+    canonical::Reader::<512>::new(lengths).read(reader, out);
 }

@@ -66,7 +66,12 @@ pub fn encode_bodies(bytes: &[u8], model: u8, level: u8) -> Vec<Vec<u8>> {
         let mut bodies = encode::Bodies::default();
         let forced = model::Model::from_number(model, Version::LATEST).ok();
         let effort = choose::Effort { level, forced, window_bits: None };
-        encode::Coder::new(kernel).encode([bytes, &[]], effort, &mut bodies, &mut |_| {});
+        encode::Coder::new(kernel).encode(
+            (choose::Piece::whole(bytes), &[]),
+            effort,
+            &mut bodies,
+            &mut |_| {},
+        );
         bodies.bytes
     };
     Kernel::available().map(encode).collect()
@@ -86,7 +91,7 @@ pub fn check_tree(bytes: &[u8]) {
 
     let (mut reader, mut read) = (BitReader::new(&written), vec![0; symbols.len()]);
     assert_eq!(code::spelling::read(&mut reader).as_ref(), Ok(&lengths));
-    code::canonical::Reader::new(&lengths).read(&mut reader, &mut read);
+    code::canonical::Reader::<256>::new(&lengths).read(&mut reader, &mut read);
     assert_eq!((read, reader.finish()), (symbols, Ok(&[][..])));
 }
 

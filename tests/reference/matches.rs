@@ -1,7 +1,7 @@
 //! The match model: sections of sequences.
 
 use super::input::Input;
-use super::{Features, Rejection, Version, must, note, plane};
+use super::{Features, Rejection, Version, brief, must, note, plane};
 
 /// Reads sections until they have restored `size` bytes, which come after `history` in their window.
 pub fn read(
@@ -12,6 +12,11 @@ pub fn read(
     features: &mut Features,
 ) -> Result<Vec<u8>, Rejection> {
     let (mut bytes, mut offset) = (history.to_vec(), 1);
+    if version.has_windows && size > 0 && input.peek()? == 0 {
+        let (sequences, literals) = brief::read(input, size, features)?;
+        run(sequences, literals, &mut bytes, history.len(), features)?;
+        return Ok(bytes.split_off(history.len()));
+    }
     let size = history.len() + size;
     while bytes.len() < size {
         note(features, "several sections", bytes.len() > history.len());
@@ -26,25 +31,38 @@ pub fn read(
         must(total >= sequences.len(), "a section restores fewer bytes than it has sequences")?;
         must(count <= 262_144, "a section has too many literals")?;
 
-        let mut literals = plane::read(input, count, 0, features)?.into_iter();
-        for Sequence { literals: count, length, offset } in sequences {
-            bytes.extend(literals.by_ref().take(count));
-            must(offset <= bytes.len(), "an offset reaches before the window")?;
-            note(features, "match in an earlier block", offset > bytes.len() - history.len());
-            note(features, "overlapping match", offset < length);
-            note(features, "empty match", length == 0);
-            for _ in 0..length {
-                bytes.push(bytes[bytes.len() - offset]);
-            }
-        }
+        let literals = plane::read(input, count, 0, features)?;
+        run(sequences, literals, &mut bytes, history.len(), features)?;
     }
     Ok(bytes.split_off(history.len()))
 }
 
-struct Sequence {
-    literals: usize,
-    length: usize,
-    offset: usize,
+/// Appends what `sequences` restore to `bytes`, in which the block begins at `start`.
+fn run(
+    sequences: Vec<Sequence>,
+    literals: Vec<u8>,
+    bytes: &mut Vec<u8>,
+    start: usize,
+    features: &mut Features,
+) -> Result<(), Rejection> {
+    let mut literals = literals.into_iter();
+    for Sequence { literals: count, length, offset } in sequences {
+        bytes.extend(literals.by_ref().take(count));
+        must(offset <= bytes.len(), "an offset reaches before the window")?;
+        note(features, "match in an earlier block", offset > bytes.len() - start);
+        note(features, "overlapping match", offset < length);
+        note(features, "empty match", length == 0);
+        for _ in 0..length {
+            bytes.push(bytes[bytes.len() - offset]);
+        }
+    }
+    Ok(())
+}
+
+pub struct Sequence {
+    pub literals: usize,
+    pub length: usize,
+    pub offset: usize,
 }
 
 /// Reads all of a section but its literals. `offset` is that of the sequence before.

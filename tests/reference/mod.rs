@@ -6,6 +6,7 @@
 #![allow(dead_code)]
 
 mod block;
+pub mod brief;
 mod columns;
 mod fields;
 mod input;
@@ -18,7 +19,8 @@ mod values;
 use std::collections::BTreeSet;
 
 use block::Header;
-use input::{Input, crc32};
+use input::Input;
+pub use input::crc32;
 
 const MAGIC: &[u8] = b"\x89HUF";
 const BLOCKS_PER_INDEX_RECORD: usize = 4096;

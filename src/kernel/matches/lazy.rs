@@ -111,12 +111,11 @@ fn gain(found: Match, least: usize, is_repeat: bool) -> isize {
     4 * (found.end as isize - start) - offset_bits as isize - 2 * start
 }
 
-/// Whether a match from `least` on takes fewer bits than its bytes would as literals.
+/// Whether a match after `run` literals takes fewer bits than its bytes would as literals.
 #[inline(always)]
-fn pays(found: Match, least: usize, is_repeat: bool, literal_price: usize) -> bool {
-    let start = found.start.max(least);
-    let bits = (found.offset * (start - least + 1)).ilog2() as usize + SEQUENCE_BITS;
-    is_repeat | (found.end.saturating_sub(start) * literal_price >= 4 * bits)
+pub(super) fn pays([run, len, offset]: [usize; 3], is_repeat: bool, literal_price: usize) -> bool {
+    let bits = (offset * (run + 1)).ilog2() as usize + SEQUENCE_BITS;
+    is_repeat | (len * literal_price >= 4 * bits)
 }
 
 /// The match through `at` with its gain, if `gap` is within `reach` and it gains more than the best.
@@ -182,7 +181,9 @@ fn lazy<S: Steps>(
                 _ => break,
             }
         }
-        if !pays(best, parse.end(), best.offset == cursor.repeat, literal_price) {
+        let start = best.start.max(parse.end());
+        let sequence = [start - parse.end(), best.end.saturating_sub(start), best.offset];
+        if !pays(sequence, best.offset == cursor.repeat, literal_price) {
             cursor.at = at + LOOKED_UP - 1;
             continue;
         }

@@ -41,6 +41,10 @@ impl Table {
     pub(crate) fn reset(&mut self, key: Key, len: usize) {
         (self.key, self.reach) = (key.0.into(), len.min(MAX_REACH));
         self.slots.clear();
+        if self.slots.capacity() < key.slots(len) {
+            // New zeros take no memory until they are used, as most never are in a short flushed file.
+            self.slots = vec![0; key.slots(len)];
+        }
         self.slots.resize(key.slots(len), 0);
     }
 

@@ -11,7 +11,7 @@ use Escape::*;
 use super::sequence::Sequences;
 use crate::kernel::Kernel;
 use crate::kernel::memory::{Windows, WindowsMut};
-use crate::kernel::steps::{STEP, Step, Steps, first_bits};
+use crate::kernel::steps::{STEP, Step, Steps, each, first_bits};
 
 /// The planes that follow the tokens, in their order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -125,6 +125,17 @@ pub(crate) struct Batch {
     pub(super) offsets: [u32; STEP],
 }
 
+impl Batch {
+    pub(crate) const EMPTY: Self =
+        Self { literal_counts: [0; STEP], match_lengths: [0; STEP], offsets: [0; STEP] };
+
+    #[inline(always)]
+    pub(crate) fn set(&mut self, index: usize, literals: u16, len: u16, offset: u32) {
+        (self.literal_counts[index], self.match_lengths[index]) = (literals, len);
+        self.offsets[index] = offset;
+    }
+}
+
 impl Kernel {
     /// Writes the tokens of `sequences` to `planes[0]`, and their escapes to the other
     /// planes, each of which has a step to spare. Returns the lengths of those.
@@ -152,9 +163,7 @@ impl Kernel {
         batches: &mut Vec<Batch>,
     ) -> (usize, usize) {
         let count = tokens.len().div_ceil(STEP);
-        let empty =
-            Batch { literal_counts: [0; STEP], match_lengths: [0; STEP], offsets: [0; STEP] };
-        batches.resize(count.max(batches.len()), empty);
+        batches.resize(count.max(batches.len()), Batch::EMPTY);
         let batches = &mut batches[..count];
         dispatch!(self, cpu => detokenize(cpu, tokens, escapes, recalls, batches))
     }
@@ -163,16 +172,6 @@ impl Kernel {
 #[inline(always)]
 pub(super) fn sum(numbers: &[u16; STEP]) -> usize {
     numbers.iter().fold(0u32, |sum, &number| sum.wrapping_add(number.into())) as usize
-}
-
-/// `work` of each index of a step, in a shape that the compiler turns into vector code.
-#[inline(always)]
-fn each<T: Copy + Default>(work: impl Fn(usize) -> T) -> [T; STEP] {
-    let mut results = [T::default(); STEP];
-    for (index, result) in results.iter_mut().enumerate() {
-        *result = work(index);
-    }
-    results
 }
 
 /// A bit for each of `keys` that has a byte in `plane`.

@@ -3,7 +3,6 @@
 use super::residuals::residuals;
 use super::{Layout, MAX_ORDER, Predictor};
 use crate::code::entropy::{BIT, size_from_few};
-use crate::format::SHORT_BLOCK;
 use crate::kernel::Kernel;
 use crate::model::probe::{self, WINDOW};
 use crate::model::span::{Search, Span};
@@ -19,17 +18,16 @@ pub(crate) struct Looks<'a> {
     pub(crate) kernel: Kernel,
     pub(crate) bytes: &'a [u8],
     pub(crate) search: Search,
+    /// How many windows a sample has.
+    pub(crate) windows: usize,
     pub(crate) scratch: &'a mut Vec<u8>,
 }
 
 impl<'a> Looks<'a> {
     pub(in crate::model) fn at(span: &Span<'a>, scratch: &'a mut Vec<u8>) -> Self {
-        Self { kernel: span.kernel, bytes: span.bytes(), search: span.search, scratch }
-    }
-
-    /// How many windows a sample has. A short span gets no fewer, as there is so much to find.
-    pub(crate) fn windows(&self) -> usize {
-        self.search.windows(SHORT_BLOCK)
+        // A short span among others gets no fewer, as there is so much to find.
+        let windows = span.search.windows(span.window.len());
+        Self { kernel: span.kernel, bytes: span.bytes(), search: span.search, windows, scratch }
     }
 }
 
@@ -43,7 +41,7 @@ pub(crate) fn refine(
     let (record_len, len) = (layout.array.record.len(), looks.bytes.len());
     let records = MAX_ORDER + MIN_RECORDS.max((WINDOW - probe::HISTORY) / record_len);
     let last = len.checked_sub((records + 1) * record_len)?;
-    let places = probe::places(len, looks.windows(), 1);
+    let places = probe::places(len, looks.windows, 1);
     let starts: Vec<usize> =
         places.map(|place| layout.array.record_from(place.min(last))).collect();
     if starts.is_empty() {

@@ -1,7 +1,7 @@
 //! What some sequences would take, from a sample of them.
 
 use super::section::planes_in;
-use crate::code::entropy::{BIT, size_from_few};
+use crate::code::entropy::{BIT, log2, size_from_few};
 use crate::kernel::{ESCAPES, Kernel, STEP, Sequences, room};
 use crate::model::body::pitch;
 use crate::plane::window_starts;
@@ -34,17 +34,34 @@ pub(super) fn size(
 }
 
 /// What a literal of `bytes` will take, in quarters of a bit, going by the `earlier` ones if there
-/// are enough. Few bytes are not worth the look.
+/// are enough.
 pub(super) fn literal_price(earlier: &[u8], bytes: &[u8]) -> usize {
     const LATEST: usize = 16 * RUNS * STEP;
     /// Those that a match would spare are not as orderly as a few that other matches have left.
     const LEAST: u64 = 3 * BIT;
-    let size = match earlier.last_chunk::<LATEST>() {
-        Some(latest) => size_from_few(&sample(latest)),
-        None if bytes.len() >= LATEST => size_from_few(&sample(bytes)),
-        None => 8 * BIT,
-    };
-    (4 * size.max(LEAST) / BIT) as usize
+    let sample = sample(earlier.last_chunk::<LATEST>().map_or(bytes, |latest| latest));
+    (4 * size_from_few(&sample).max(LEAST) / BIT) as usize
+}
+
+/// The same in far less time, by how many different bytes some of `bytes` are.
+pub(super) fn rough_literal_price(bytes: &[u8]) -> usize {
+    const LOOKED_AT: usize = 128;
+    /// Very few bytes cannot show that there are many kinds, so each that is lacking counts as new.
+    const ENOUGH: usize = 32;
+    let mut seen = [0u8; 256];
+    // An odd stride does not fall in with the width of an element.
+    bytes
+        .iter()
+        .step_by((bytes.len() / LOOKED_AT) | 1)
+        .for_each(|&byte| seen[usize::from(byte)] = 1);
+    let kinds: u32 = seen.iter().map(|&seen| u32::from(seen)).sum();
+    let bits = log2(kinds.max(2) + ENOUGH.saturating_sub(bytes.len()) as u32);
+    (4 * (bits + bits / 8) / BIT) as usize
+}
+
+/// Whether `bytes` are as cheap as hexadecimal digits, so that matches may well do harm.
+pub(crate) fn has_few_kinds(bytes: &[u8]) -> bool {
+    rough_literal_price(bytes) < 4 * 5
 }
 
 fn sample<T: Copy>(all: &[T]) -> Vec<T> {

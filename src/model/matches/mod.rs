@@ -3,6 +3,7 @@
 //! `parser` turns the block into sequences, and `section` turns those into planes. Which finder
 //! parses is a matter of the level alone: the format is the same.
 
+mod brief;
 mod estimate;
 mod gauge;
 mod method;
@@ -12,7 +13,7 @@ mod section;
 mod statistics;
 mod steady;
 
-pub(crate) use estimate::with_tree;
+pub(crate) use estimate::{has_few_kinds, with_tree};
 pub(crate) use gauge::Gauge;
 pub(crate) use method::Method;
 pub(crate) use parser::{Parser, Repeat};

@@ -5,13 +5,19 @@ use std::ops::Range;
 use super::optimal::Optimal;
 use super::{Method, estimate};
 use crate::format::LONG_BLOCK;
-use crate::kernel::{Greedy, Isa, Kernel, Mark, Parse, STEP, Sequences, Store, Table};
+use crate::kernel::{Dense, Greedy, Isa, Kernel, Mark, Parse, STEP, Sequences, Store, Table};
 
 /// What a finder's own match leaves of a repeat is worth a far offset from this length.
 const LEAST_REST: usize = 16;
 
 /// The optimal parse takes a repeat as it is from this length, and weighs shorter ones.
 const LEAST_FORCED: usize = 2048;
+
+/// In a shorter piece, the greedy and the lazy finder miss too much, and their tables take long to clear.
+const SHORT_PIECE: usize = 32 * 1024;
+
+/// In a shorter piece of a flushed window, the optimal parse gains next to nothing.
+const LINE: usize = 512;
 
 /// A long match that is known before the parse.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,8 +41,14 @@ struct Block {
 pub(crate) struct Parser {
     kernel: Kernel,
     method: Method,
-    /// Whether the tables have been cleared for this window. Many a window never needs them.
-    is_ready: bool,
+    /// How long the window can get.
+    capacity: usize,
+    /// Whether the dense finder stands in for that of the method.
+    is_dense: bool,
+    /// Whether the tables of the method, and those of the dense finder, have been cleared for this
+    /// window. Many a window never needs them.
+    is_ready: [bool; 2],
+    dense: Dense,
     tables: Vec<Table>,
     optimal: Optimal,
     store: Store,
@@ -49,16 +61,50 @@ pub(crate) struct Parser {
 
 impl Parser {
     pub(crate) fn new(kernel: Kernel) -> Self {
-        let (tables, optimal, store, converted, block, before) = Default::default();
-        let (method, is_ready) = (Method::Greedy(Greedy::Usual), false);
-        Self { kernel, method, is_ready, tables, optimal, store, converted, block, before }
+        let (capacity, is_dense, is_ready, dense, tables, optimal) = Default::default();
+        let ((store, converted, block, before), method) =
+            (Default::default(), Method::Greedy(Greedy::Usual));
+        Self {
+            kernel,
+            method,
+            capacity,
+            is_dense,
+            is_ready,
+            dense,
+            tables,
+            optimal,
+            store,
+            converted,
+            block,
+            before,
+        }
     }
 
-    /// Starts on a window of `len` bytes.
+    /// Starts on a window of up to `len` bytes.
     pub(crate) fn reset(&mut self, method: Method, len: usize) {
-        self.method = method.for_window(len);
-        (self.is_ready, self.block) = (false, None);
+        (self.method, self.capacity, self.is_ready, self.block) = (method, len, [false; 2], None);
         self.converted.clear();
+        self.start_piece(len);
+    }
+
+    /// Says that the next `len` bytes are all there is for now.
+    pub(crate) fn start_piece(&mut self, len: usize) {
+        self.is_dense = match self.method {
+            Method::Optimal(..) => len < LINE && len < self.capacity,
+            _ => len < SHORT_PIECE,
+        };
+    }
+
+    fn make_ready(&mut self) {
+        if std::mem::replace(&mut self.is_ready[usize::from(self.is_dense)], true) {
+            return;
+        } else if self.is_dense {
+            return self.dense.reset(self.capacity);
+        }
+        let keys = self.method.keys();
+        self.tables.resize_with(keys.len(), Table::default);
+        self.tables.iter_mut().zip(keys).for_each(|(table, &key)| table.reset(key, self.capacity));
+        self.optimal.reset();
     }
 
     pub(crate) fn has_block(&self) -> bool {
@@ -78,15 +124,7 @@ impl Parser {
         isa: Option<Isa>,
         repeats: &[Repeat],
     ) {
-        if !std::mem::replace(&mut self.is_ready, true) {
-            let keys = self.method.keys();
-            self.tables.resize_with(keys.len(), Table::default);
-            self.tables
-                .iter_mut()
-                .zip(keys)
-                .for_each(|(table, &key)| table.reset(key, window.len()));
-            self.optimal.reset();
-        }
+        self.make_ready();
         self.before = self.block;
         let (start, end) = (range.start, range.end);
         let block =
@@ -110,6 +148,10 @@ impl Parser {
             // A finder stops a step before the end of its bytes, and now there are more.
             let early = range.start.saturating_sub(STEP)..range.end;
             match method {
+                _ if self.is_dense => {
+                    let price = estimate::rough_literal_price(&bytes[range.clone()]);
+                    kernel.find_densely(&mut self.dense, price, range, parse)
+                }
                 Method::Greedy(kind) => kernel.find_greedily(&mut tables[0], kind, early, parse),
                 Method::Lazy(_, depth) => {
                     let price = estimate::literal_price(parse.literals(), &bytes[range]);

@@ -3,6 +3,7 @@
 //! Sections keep the planes in the cache while their sequences run, and let the codes follow the
 //! data. Matches reach across them.
 
+use super::brief;
 use crate::bits::varint;
 use crate::error::Fault;
 use crate::format::{SHORT_BLOCK, Version};
@@ -16,7 +17,28 @@ const MAX_LITERALS: usize = SHORT_BLOCK;
 /// About how many sequences the encoder gives a section.
 const USUAL_SEQUENCES: usize = 16 * 1024;
 
+/// Fewer sequences do not pay for the trees of their planes.
+const FEW_SEQUENCES: usize = 450;
+
+/// But from so many on, they do if most are the same as the one before.
+const FEW_ALIKE: usize = 24;
+
+/// Appends the body of a block: a brief one or sections.
 pub(in crate::model) fn write(
+    kernel: Kernel,
+    sequences: Sequences,
+    scratch: &mut Vec<u8>,
+    body: &mut BodyWriter,
+) {
+    let (list, count) = (sequences.list, sequences.list.len() - 1);
+    let are_alike = || 2 * list.windows(2).filter(|pair| pair[0] == pair[1]).count() > count;
+    let is_few = count < FEW_ALIKE || count < FEW_SEQUENCES && !are_alike();
+    if count == 0 || !is_few || brief::write(kernel, sequences, body).is_none() {
+        write_sections(kernel, sequences, scratch, body);
+    }
+}
+
+fn write_sections(
     kernel: Kernel,
     Sequences { list: mut sequences, mut literals, recalls }: Sequences,
     scratch: &mut Vec<u8>,
@@ -64,6 +86,10 @@ pub(in crate::model) fn read(
     out: &mut [u8],
     start: usize,
 ) -> Result<(), Fault> {
+    if body.version > Version::Two && start < out.len() && body.rest.first() == Some(&brief::MARK) {
+        body.byte()?;
+        return brief::read(kernel, body, scratch, batches, (out, start));
+    }
     let mut progress = Progress::new(start);
     while let left @ 1.. = out.len() - progress.filled {
         let count = varint::read(&mut body.rest)?;
@@ -88,15 +114,13 @@ pub(in crate::model) fn read(
         let (escapes, recalls) = (escapes.map(|plane| &*plane), body.version > Version::Two);
         let (literals, copied) = kernel.detokenize(&tokens[..count], escapes, recalls, batches);
         if literals + copied > left {
-            return Err(Fault::Invalid("its sequences run past its end"));
+            return Err(Fault::PAST_THE_END);
         } else if literals + copied < count || literals > MAX_LITERALS {
             return Err(Fault::Invalid("a section has too few bytes or too many literals"));
         }
         let space = room(scratch, literals + STEP);
         body.plane(&mut space[..literals])?;
-        kernel
-            .replay(batches, count, space, out, &mut progress)
-            .ok_or(Fault::Invalid("a match starts before its block's window"))?;
+        kernel.replay(batches, count, space, out, &mut progress).ok_or(Fault::BEFORE_WINDOW)?;
     }
     Ok(())
 }

@@ -44,7 +44,7 @@ pub(crate) fn alignments(looks: &Looks, width: usize, stride: usize) -> Vec<(Arr
 
 /// Roughly the size of a byte with a simple predictor, in units of [`BIT`].
 pub(super) fn cost(looks: &Looks, array: Array) -> Option<u64> {
-    let windows = (looks.windows() / 3).min(looks.bytes.len() / REACH);
+    let windows = (looks.windows / 3).min(looks.bytes.len() / REACH);
     let places =
         window_starts(looks.bytes.len(), REACH, windows, 4).map(|place| place.next_multiple_of(24));
     let bits = dispatch!(looks.kernel => residual_bits(looks.bytes, places, array));

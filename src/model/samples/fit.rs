@@ -27,7 +27,7 @@ pub(super) struct Trial<'a> {
 impl<'a> Trial<'a> {
     /// With `share` of the usual number of windows, unless the bytes are too few for one.
     pub(super) fn new(looks: &Looks<'a>, array: Array, share: usize) -> Option<Self> {
-        let windows = (looks.windows() / share / array.record.channels.div_ceil(4))
+        let windows = (looks.windows / share / array.record.channels.div_ceil(4))
             .max(4)
             .min(looks.bytes.len() / Self::reach(array));
         (windows > 0).then_some(Self {

@@ -3,6 +3,7 @@
 use super::dictionary::{self, Dictionary};
 use super::scale;
 use crate::error::Fault;
+use crate::format::SHORT_BLOCK;
 use crate::kernel::{Kernel, Record, Scale, room};
 use crate::model::body::{BodyReader, BodyWriter};
 use crate::model::columns::{self, Array, Layout, Looks};
@@ -45,7 +46,9 @@ fn write_samples(
 ) {
     let search = if body.is_best() { Search::Full } else { Search::Forced };
     let channels = &[1, array.record.channels][..array.record.channels.min(2)];
-    let found = samples::search(&mut Looks { kernel, bytes, search, scratch }, array, channels);
+    let windows = search.windows(if body.is_small_input() { bytes.len() } else { SHORT_BLOCK });
+    let found =
+        samples::search(&mut Looks { kernel, bytes, search, windows, scratch }, array, channels);
     let layout = found.map_or_else(
         || Layout::uniform(Array::simple(array.record.width, 1), 1),
         |(layout, _)| layout,

@@ -77,7 +77,7 @@ impl Sample {
 
     fn read<'a>(looks: &Looks<'a>, array: Array) -> impl Iterator<Item = u64> + 'a {
         let (bytes, width) = (looks.bytes, array.record.width);
-        probe::places(bytes.len(), looks.windows(), 1).flat_map(move |place| {
+        probe::places(bytes.len(), looks.windows, 1).flat_map(move |place| {
             let places = (place + array.start..).step_by(width).take(RUN);
             places.map(move |at| element(array.record, bytes, at) >> (64 - 8 * width))
         })
