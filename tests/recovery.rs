@@ -150,7 +150,9 @@ fn a_huff_file_stored_inside_a_block_is_not_mistaken_for_the_outer_one() {
 
 #[test]
 fn scattered_damage_costs_just_the_blocks_that_it_hits() {
-    let (packed, ends, bytes) = text_blocks(60, 3000);
+    // No block copies from another.
+    let bytes = data::noise(60 * 3000, 1);
+    let (packed, ends) = frame_of(&Vec::from_iter(bytes.chunks(3000)));
     let mut random = Random::new(1);
     for _ in 0..200 {
         let (mut damaged, mut hit) = (packed.clone(), std::collections::BTreeSet::new());

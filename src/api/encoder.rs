@@ -4,6 +4,7 @@ use std::fmt;
 use std::io::{self, Write};
 
 use crate::Options;
+use crate::frame::flushed::Flushed;
 use crate::frame::writer::FrameWriter;
 
 /// With several threads, each gets about this much at a time, to make up for starting it.
@@ -29,9 +30,11 @@ pub struct Encoder<W: Write> {
     options: Options,
     /// `None` once its end is in `pending`.
     frame: Option<FrameWriter>,
-    /// Waits here until there are `batch` bytes.
+    /// Waits here until there are `batch` bytes. After a flush, it is the window so far.
     input: Vec<u8>,
     batch: usize,
+    /// Made at the first flush.
+    flushed: Option<Box<Flushed>>,
     /// Compressed bytes, of which `output` has taken the first `sent`.
     pending: Vec<u8>,
     sent: usize,
@@ -56,6 +59,7 @@ impl<W: Write> Encoder<W> {
             } else {
                 window_len
             },
+            flushed: None,
             pending: Vec::new(),
             sent: 0,
         }
@@ -87,17 +91,44 @@ impl<W: Write> Encoder<W> {
     /// Those of the writer. After one, such as `WouldBlock`, another call goes on where it stopped.
     pub fn try_finish(&mut self) -> io::Result<()> {
         self.compress_input();
+        self.flushed = None;
         if let Some(frame) = self.frame.take() {
             frame.finish(&mut self.pending)?;
         }
         self.flush()
     }
 
+    /// How many bytes `input` may hold.
+    fn capacity(&self) -> usize {
+        let is_open = self.flushed.as_ref().is_some_and(|flushed| flushed.is_open());
+        if is_open { self.options.effort.window_len() } else { self.batch }
+    }
+
+    /// Compresses what is left of `input`, and ends its window.
     fn compress_input(&mut self) {
-        if let Some(frame) = &mut self.frame {
-            frame.append_slice(&self.input, &mut self.pending, &self.options);
+        let (input, out, options) = (&self.input[..], &mut self.pending, &self.options);
+        match (&mut self.frame, self.flushed.as_mut().filter(|flushed| flushed.is_open())) {
+            (Some(frame), Some(flushed)) => flushed.append((input, false), frame, out, options),
+            (Some(frame), None) => frame.append_slice(input, out, options),
+            (None, _) => {}
         }
         self.input.clear();
+    }
+
+    /// The same, but a window with matches stays open until it is full.
+    fn compress_so_far(&mut self) {
+        let (effort, len) = (self.options.effort, self.input.len());
+        let whole = len - len % effort.window_len();
+        let Some(frame) = self.frame.as_mut().filter(|_| effort.method().is_some() && whole < len)
+        else {
+            return self.compress_input();
+        };
+        if whole > 0 {
+            frame.append_slice(&self.input[..whole], &mut self.pending, &self.options);
+            self.input.drain(..whole);
+        }
+        let flushed = self.flushed.get_or_insert_with(|| Box::new(Flushed::new()));
+        flushed.append((&self.input, true), frame, &mut self.pending, &self.options);
     }
 
     /// After an error, calling this again goes on where it stopped.
@@ -121,19 +152,19 @@ impl<W: Write> Write for Encoder<W> {
         if self.frame.is_none() {
             return Err(io::Error::other("the encoder has been finished"));
         }
-        if self.input.len() == self.batch {
+        if self.input.len() == self.capacity() {
             self.compress_input();
         }
         self.send_pending()?;
-        let taken = bytes.len().min(self.batch - self.input.len());
+        let taken = bytes.len().min(self.capacity() - self.input.len());
         self.input.extend_from_slice(&bytes[..taken]);
         Ok(taken)
     }
 
-    /// Ends the current block, so that a reader can restore all that was written so far. Each
-    /// flush costs some 20 bytes and a tree.
+    /// Ends the current block, so that a reader can restore all that was written so far. That costs
+    /// some 20 bytes, and time in proportion to the new bytes. From level 2, later blocks still match them.
     fn flush(&mut self) -> io::Result<()> {
-        self.compress_input();
+        self.compress_so_far();
         self.send_pending()?;
         self.output.flush()
     }

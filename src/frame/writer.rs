@@ -35,6 +35,11 @@ impl FrameWriter {
         Self { ledger: Ledger::new(version), framing }
     }
 
+    /// How many bytes the blocks so far restore.
+    pub(crate) fn position(&self) -> u64 {
+        self.ledger.next().position
+    }
+
     pub(crate) fn write(&mut self, packed: &Packed, out: &mut impl Write) -> Result<(), Error> {
         for (&header, (_, body)) in packed.headers.iter().zip(packed.bodies.iter()) {
             self.add_block(header, |framing| {

@@ -1,0 +1,45 @@
+//! A window that is written a piece at a time, because its writer flushes.
+
+use super::packed::Packed;
+use super::writer::FrameWriter;
+use crate::Options;
+use crate::choose::Piece;
+use crate::encode::Coder;
+use crate::kernel::Kernel;
+
+/// Has a coder of its own, whose tables last from one piece to the next.
+pub(crate) struct Flushed {
+    coder: Coder,
+    packed: Packed,
+    /// How many bytes of the window have been written.
+    done: usize,
+}
+
+impl Flushed {
+    pub(crate) fn new() -> Self {
+        Self { coder: Coder::new(Kernel::chosen()), packed: Packed::default(), done: 0 }
+    }
+
+    /// Whether a part of a window has been written.
+    pub(crate) fn is_open(&self) -> bool {
+        self.done > 0
+    }
+
+    /// Appends the blocks for the rest of `window`. Unless it `may_grow`, a new one follows.
+    pub(crate) fn append(
+        &mut self,
+        (window, may_grow): (&[u8], bool),
+        frame: &mut FrameWriter,
+        out: &mut Vec<u8>,
+        options: &Options,
+    ) {
+        let start = std::mem::replace(&mut self.done, if may_grow { window.len() } else { 0 });
+        if start < window.len() {
+            let (piece, position) =
+                (Piece { window, start, may_grow }, frame.position() - start as u64);
+            self.packed.bodies.bytes.clear();
+            self.packed.pack_with(&mut self.coder, (piece, &[]), position, options);
+            frame.write(&self.packed, out).expect("a vector takes any write");
+        }
+    }
+}
