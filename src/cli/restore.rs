@@ -115,19 +115,25 @@ fn restore_range(range: ByteRange, input: &mut Input, output: &mut dyn Write) ->
     };
     let length = range.length.unwrap_or(u64::MAX);
     if input.can_seek() {
-        let mut decoder = huff::SeekDecoder::new(input)?;
-        check_reach(decoder.size())?;
-        decoder.seek(SeekFrom::Start(range.start))?;
-        copy(&mut decoder.take(length), output).map(drop)
-    } else {
-        let mut decoder = huff::Decoder::new(input);
-        let skipped = decoder.skip(range.start)?;
-        if end == 0 {
-            // Even an empty range needs a huff file to come from.
-            decoder.fill_buf()?;
+        let front = input.stream_position()?;
+        match huff::SeekDecoder::new(&mut *input) {
+            // A writer that was killed has left no index, but its blocks are sound.
+            Err(huff::Error::Truncated { .. }) => _ = input.seek(SeekFrom::Start(front))?,
+            outcome => {
+                let mut decoder = outcome?;
+                check_reach(decoder.size())?;
+                decoder.seek(SeekFrom::Start(range.start))?;
+                return copy(&mut decoder.take(length), output).map(drop);
+            }
         }
-        check_reach(skipped + copy(&mut decoder.take(length), output)?)
     }
+    let mut decoder = huff::Decoder::new(input);
+    let skipped = decoder.skip(range.start)?;
+    if end == 0 {
+        // Even an empty range needs a huff file to come from.
+        decoder.fill_buf()?;
+    }
+    check_reach(skipped + copy(&mut decoder.take(length), output)?)
 }
 
 /// Like `io::copy`, but straight from the reader's own buffer.

@@ -72,6 +72,15 @@ fn a_range_needs_only_its_blocks_and_an_index_that_checks_out() {
 }
 
 #[test]
+fn a_range_comes_from_a_log_whose_writer_was_killed() {
+    let (packed, ends) =
+        crate::common::frame_of(&["the first line\n", "the second line\n", "the third\n"]);
+    let sandbox = Sandbox::with(&[("f.huf", &packed[..ends[1] + 3])]);
+    assert_eq!(sandbox.huff("-d --range 19:12 f.huf").ok(), b"second line\n");
+    sandbox.huff("-d --range 19:13 f.huf -o part").fails("cut short");
+}
+
+#[test]
 fn recover_keeps_the_output_lists_the_losses_and_exits_with_1() {
     let mut bytes = data::noise(4 * BLOCK, 1);
     let mut packed = huff::compress(&bytes);
