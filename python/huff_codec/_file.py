@@ -152,7 +152,7 @@ class HuffFile(io.BufferedIOBase):
         return writer.backlog.add(data) or writer.write(data)
 
     def flush(self) -> None:
-        """End the block, so that a reader can restore all that has been written so far."""
+        """Let a reader restore all that has been written so far, at a cost of about 20 bytes."""
         self._check_open()
         if writer := self._writer:
             writer.flush()
