@@ -16,10 +16,13 @@ const MAX_THREADS: usize = 256;
 const STACK: u64 = 2 << 20;
 
 /// The window of the default level. A thread is taken to need room for that.
-const USUAL_WINDOW: usize = 8 << 20;
+const USUAL_WINDOW: u64 = Effort::DEFAULT.level_window_len() as u64;
 
-/// A usual window, the one before it, their bodies, and the planes of a block.
-const MEMORY_TO_RESTORE: u64 = 3 * USUAL_WINDOW as u64 + (4 << 20);
+/// A thread that restores holds its window, the one before it, and their bodies.
+const COPIES_TO_RESTORE: u64 = 3;
+
+/// That for a usual window, and the planes of a block.
+const MEMORY_TO_RESTORE: u64 = COPIES_TO_RESTORE * USUAL_WINDOW + (4 << 20);
 
 /// Settings for compressing and restoring. Each call uses those that apply to it.
 ///
@@ -191,9 +194,10 @@ impl Options {
         self.threads_that_take(MEMORY_TO_RESTORE)
     }
 
-    /// Whether each thread has the memory to restore `size` bytes of a window at once.
-    pub(crate) fn lets_job_restore(&self, size: usize) -> bool {
-        size <= USUAL_WINDOW || self.threads_that_take(3 * size as u64) == self.threads_to_restore()
+    /// How many bytes of a window each thread has the memory to restore at once.
+    pub(crate) fn longest_job(&self) -> u64 {
+        let each = (self.memory_budget / self.threads_to_restore() as u64).saturating_sub(STACK);
+        USUAL_WINDOW.max(each / COPIES_TO_RESTORE)
     }
 
     /// Asking the system takes several calls, so this waits until a second job turns up.

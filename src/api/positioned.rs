@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::streams::CompressJob;
-use super::windows::{Bodies, restore_all};
+use super::windows::{BlockQueue, restore_all};
 use crate::chunks::Chunks;
 use crate::frame::block::Block;
 use crate::frame::reader::FrameReader;
@@ -118,7 +118,9 @@ struct Places {
     body: Vec<u8>,
 }
 
-impl<'a, F: Fn(&mut [u8], u64) -> io::Result<usize>> Bodies<BufReader<Onward<'a, F>>> for Places {
+impl<'a, F: Fn(&mut [u8], u64) -> io::Result<usize>> BlockQueue<BufReader<Onward<'a, F>>>
+    for Places
+{
     fn add(
         &mut self,
         block: Block,

@@ -2,7 +2,7 @@
 
 use std::io::{BufReader, Read, Write};
 
-use super::windows::{Bodies, restore_all};
+use super::windows::{BlockQueue, restore_all};
 use crate::chunks::Chunks;
 use crate::frame::block::Block;
 use crate::frame::packed::Packed;
@@ -70,7 +70,7 @@ pub fn compress_stream(
     writer.finish(&mut output)
 }
 
-impl<R: Read> Bodies<BufReader<R>> for Backlog {
+impl<R: Read> BlockQueue<BufReader<R>> for Backlog {
     fn add(&mut self, block: Block, reader: &mut FrameReader<BufReader<R>>) -> Result<bool, Error> {
         self.read(block, reader)?;
         // An input that has nothing more for now may be a log that was flushed.

@@ -4,6 +4,7 @@
 //! start of one, and the rest is restored in turn by whichever thread is writing.
 
 use std::io::{BufRead, Write};
+use std::sync::LazyLock;
 
 use crate::frame::block::Block;
 use crate::frame::reader::FrameReader;
@@ -11,18 +12,20 @@ use crate::frame::window::Window;
 use crate::pipeline::{Job, Pipeline};
 use crate::{Error, Options};
 
-/// How the bodies of a job's blocks are come by.
-pub(super) trait Bodies<R>: Default + Send {
+/// The blocks of a job, with their bodies or the way to them.
+pub(super) trait BlockQueue<R>: Default + Send {
     /// Takes on `block`, which `reader` has just yielded. Returns whether to look for a further one.
     fn add(&mut self, block: Block, reader: &mut FrameReader<R>) -> Result<bool, Error>;
 }
 
 #[derive(Default)]
 struct RestoreJob<B> {
-    bodies: B,
+    blocks: B,
     size: usize,
     /// Whether it goes on in the window of the job before.
     continues: bool,
+    /// Whether it is restored only when it is due to be written.
+    is_in_turn: bool,
     /// Whether the next job is known not to go on in its own.
     is_whole: bool,
     window: Window,
@@ -38,7 +41,7 @@ impl<B: Default + Send> Job for RestoreJob<B> {
 
 /// Restores all that `reader` has to `output`, and flushes. `restore` restores the blocks that were
 /// added since its last call, up to the first bad one.
-pub(super) fn restore_all<R: BufRead + Send, B: Bodies<R>>(
+pub(super) fn restore_all<R: BufRead + Send, B: BlockQueue<R>>(
     pipeline: &Pipeline,
     reader: &mut FrameReader<R>,
     restore: impl Fn(&mut B, &mut Window) -> Result<(), Error> + Sync,
@@ -46,18 +49,24 @@ pub(super) fn restore_all<R: BufRead + Send, B: Bodies<R>>(
     options: &Options,
 ) -> Result<(), Error> {
     let (mut next, mut has_ended, mut open) = (None, false, Window::default());
+    // A lone thread has nothing to work ahead on, so it takes a block at a time, in the one window.
+    let is_alone = options.threads == 1;
+    let longest = LazyLock::new(|| options.longest_job());
+    let fits = |size: usize| size as u64 <= *longest;
     pipeline.run(
         |job: &mut RestoreJob<B>| {
             (job.size, job.is_whole) = (0, false);
-            job.failure = if has_ended { None } else { job.read(reader, &mut next, options).err() };
+            job.failure =
+                if has_ended { None } else { job.read(reader, &mut next, is_alone, fits).err() };
+            job.is_in_turn = job.continues || is_alone;
             has_ended = job.failure.is_some() || job.size == 0;
             Ok(job.failure.is_some() || job.size > 0)
         },
         |job| {
             job.window.clear();
-            if !job.continues && options.threads != 1 {
+            if !job.is_in_turn {
                 job.failure =
-                    restore(&mut job.bodies, &mut job.window).err().or(job.failure.take());
+                    restore(&mut job.blocks, &mut job.window).err().or(job.failure.take());
             }
             Ok(())
         },
@@ -66,8 +75,8 @@ pub(super) fn restore_all<R: BufRead + Send, B: Bodies<R>>(
                 open.clear();
             }
             let start = open.bytes().len();
-            if job.continues || options.threads == 1 {
-                job.failure = restore(&mut job.bodies, &mut open).err().or(job.failure.take());
+            if job.is_in_turn {
+                job.failure = restore(&mut job.blocks, &mut open).err().or(job.failure.take());
             } else if !job.is_whole {
                 std::mem::swap(&mut open, &mut job.window);
                 job.window.clear();
@@ -88,23 +97,24 @@ impl<B> RestoreJob<B> {
         &mut self,
         reader: &mut FrameReader<R>,
         next: &mut Option<Block>,
-        options: &Options,
+        is_one_block: bool,
+        fits: impl Fn(usize) -> bool,
     ) -> Result<(), Error>
     where
-        B: Bodies<R>,
+        B: BlockQueue<R>,
     {
         while let Some(block) =
             next.take().map_or_else(|| reader.next_block(), |block| Ok(Some(block)))?
         {
             if self.size == 0 {
                 self.continues = block.continues();
-            } else if !block.continues() || !options.lets_job_restore(self.size + block.size()) {
+            } else if !block.continues() || !fits(self.size + block.size()) {
                 (*next, self.is_whole) = (Some(block), !block.continues());
                 break;
             }
-            let has_more = self.bodies.add(block, reader)?;
+            let has_more = self.blocks.add(block, reader)?;
             (self.size, self.is_whole) = (self.size + block.size(), !block.version.has_windows());
-            if !has_more || self.is_whole || options.threads == 1 {
+            if !has_more || self.is_whole || is_one_block {
                 break;
             }
         }

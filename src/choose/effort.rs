@@ -1,6 +1,6 @@
 //! What each level means.
 
-use crate::format::{SHORT_BLOCK, Version};
+use crate::format::{LONG_BLOCK, SHORT_BLOCK, Version};
 use crate::kernel::{Breadth, Depth, Greedy, Key};
 use crate::model::matches::Method;
 use crate::model::{Model, fields};
@@ -54,8 +54,13 @@ impl Effort {
     pub(crate) const DEFAULT: Self = Self { level: 3, forced: None, window_bits: None };
     pub(crate) const BEST: u8 = 9;
 
-    fn row(self) -> Level {
-        LEVELS[usize::from(self.level) - 1]
+    const fn row(self) -> Level {
+        LEVELS[self.level as usize - 1]
+    }
+
+    /// The window of the level, whatever else was asked for.
+    pub(crate) const fn level_window_len(self) -> usize {
+        1 << self.row().window_bits
     }
 
     /// The first format, if it has all the models that may be used, and otherwise the latest.
@@ -67,7 +72,7 @@ impl Effort {
     /// How much input is coded at a time.
     pub(crate) fn window_len(self) -> usize {
         match self.method() {
-            Some(_) => 1 << self.window_bits.unwrap_or(self.row().window_bits),
+            Some(_) => self.window_bits.map_or(self.level_window_len(), |bits| 1 << bits),
             None => SHORT_BLOCK,
         }
     }
@@ -78,8 +83,7 @@ impl Effort {
         // The input, its converted copy and its output, and what level 9 compares that with.
         let copies = if self.is_best() { 5 } else { 4 };
         // The sequences of a long block, and the planes of a short one.
-        let blocks =
-            4 * window.min(crate::format::LONG_BLOCK as u64) + 8 * window.min(SHORT_BLOCK as u64);
+        let blocks = 4 * window.min(LONG_BLOCK as u64) + 8 * window.min(SHORT_BLOCK as u64);
         copies * window + blocks + self.row().method.memory(window as usize) as u64
     }
 
