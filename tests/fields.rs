@@ -6,7 +6,7 @@ mod reference;
 use std::io::Cursor;
 
 use common::data::{self, Random, texts};
-use common::{compress_with, outcome};
+use common::{compress_with, flushed, outcome, restore_on};
 use huff::{Model, Options, Summary};
 
 fn size(bytes: &[u8], options: &Options) -> usize {
@@ -96,6 +96,29 @@ fn odd_fields_come_back_as_they_were_written() {
             round % 3 == 2 || reference::decode(&packed).unwrap().bytes == text,
             "round {round}"
         );
+    }
+}
+
+#[test]
+fn a_cut_or_flipped_table_or_log_gives_a_true_prefix() {
+    let mut random = Random::new(5);
+    for round in 0..60 {
+        let mut part = |_| match random.below(3) {
+            0 => texts::log(1 + random.below(900), round).into_bytes(),
+            _ => texts::odd_table(1 + random.below(900), &mut random),
+        };
+        let parts = [0, 1, 2].map(&mut part);
+        let options = Options::default().model(Model::Fields).level([3, 6, 9][round as usize % 3]);
+        let (text, (packed, _)) = (parts.concat(), flushed(&parts, &options));
+        for _ in 0..10 {
+            let (restored, outcome) = restore_on(1, &packed[..random.below(packed.len())]);
+            assert!(outcome.is_err() && text.starts_with(&restored), "round {round}");
+            let mut flipped = packed.clone();
+            flipped[random.below(packed.len())] ^= 1 << random.below(8);
+            let (restored, outcome) = restore_on(1, &flipped);
+            assert!(text.starts_with(&restored), "round {round}");
+            assert!(outcome.is_err() || restored == text, "round {round}");
+        }
     }
 }
 

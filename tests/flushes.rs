@@ -3,21 +3,11 @@
 mod common;
 mod reference;
 
-use std::io::{Cursor, Read, Seek, SeekFrom, Write};
+use std::io::{Cursor, Read, Seek, SeekFrom};
 
 use common::data::{self, Random};
-use common::{BLOCK, restore_on};
-use huff::{Encoder, Model, Options};
-
-/// The frame, and how much of it had been written at each flush.
-fn flushed<T: AsRef<[u8]>>(pieces: &[T], options: &Options) -> (Vec<u8>, Vec<usize>) {
-    let (mut encoder, mut ends) = (Encoder::with_options(Vec::new(), options), Vec::new());
-    for piece in pieces {
-        encoder.write_all(piece.as_ref()).and_then(|()| encoder.flush()).unwrap();
-        ends.push(encoder.get_ref().len());
-    }
-    (encoder.finish().unwrap(), ends)
-}
+use common::{BLOCK, flushed, restore_on};
+use huff::{Model, Options};
 
 fn log_lines(count: usize) -> Vec<String> {
     let mut random = Random::new(1);

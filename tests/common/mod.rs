@@ -50,8 +50,12 @@ pub fn restore_on(threads: usize, packed: &[u8]) -> (Vec<u8>, Result<u64, Error>
 
 /// One frame with a block for each part. Returns it with the offset at which each block ends.
 pub fn frame_of<T: AsRef<[u8]>>(parts: &[T]) -> (Vec<u8>, Vec<usize>) {
-    let mut encoder = huff::Encoder::new(Vec::new());
-    let mut ends = Vec::new();
+    flushed(parts, &Options::default())
+}
+
+/// A frame that was flushed after each part, and how much of it had been written at each flush.
+pub fn flushed<T: AsRef<[u8]>>(parts: &[T], options: &Options) -> (Vec<u8>, Vec<usize>) {
+    let (mut encoder, mut ends) = (huff::Encoder::with_options(Vec::new(), options), Vec::new());
     for part in parts {
         encoder.write_all(part.as_ref()).unwrap();
         encoder.flush().unwrap();
