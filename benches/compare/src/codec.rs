@@ -27,6 +27,7 @@ pub fn named(name: &str) -> Result<Box<dyn Codec>> {
             compressor.include_checksum(true)?;
             Box::new(Zstd(compressor, zstd::bulk::Decompressor::new()?))
         }
+        ("xz", level) => Box::new(Xz(level.into())),
         #[cfg(feature = "openzl")]
         ("openzl", level) => Box::new(crate::openzl::OpenZl::new(level.into())?),
         _ => bail!("this build has no codec {family}"),
@@ -56,6 +57,19 @@ impl Codec for flate2::Compression {
 
     fn decode(&mut self, packed: &[u8], out: &mut [u8]) -> Result<()> {
         Ok(flate2::bufread::GzDecoder::new(packed).read_exact(out)?)
+    }
+}
+
+struct Xz(u32);
+
+impl Codec for Xz {
+    fn encode(&mut self, input: &[u8], packed: &mut Vec<u8>) -> Result<usize> {
+        packed.clear();
+        Ok(liblzma::bufread::XzEncoder::new(input, self.0).read_to_end(packed)?)
+    }
+
+    fn decode(&mut self, packed: &[u8], out: &mut [u8]) -> Result<()> {
+        Ok(liblzma::bufread::XzDecoder::new(packed).read_exact(out)?)
     }
 }
 

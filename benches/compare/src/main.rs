@@ -18,7 +18,7 @@ use measure::{Figures, measure};
 /// Compares huff with other compressors in memory, on one thread, checking every round trip.
 #[derive(Parser)]
 struct Args {
-    /// With commas: huff-N, zstd-N, deflate-N, huff0, and with its feature, openzl-N.
+    /// With commas: huff-N, zstd-N, xz-N, deflate-N, huff0, and with its feature, openzl-N.
     codecs: String,
     #[arg(required = true)]
     files: Vec<PathBuf>,
