@@ -1,36 +1,36 @@
 //! Finding where the data changes kind, as from one file of an archive or one column to the next.
 //!
-//! Each of some windows gets a few counts, its traits. A change is where the mean of a trait
-//! before differs from its mean after by much more than the windows on each side differ.
+//! Each of some patches gets a few counts, its traits. A change is where the mean of a trait
+//! before differs from its mean after by much more than the patches on each side differ.
 
 use std::array::from_fn;
 use std::ops::Range;
 
-use crate::kernel::{Kernel, TRAITS, TRAITS_WINDOW as WINDOW};
-use crate::plane::window_starts;
+use crate::kernel::{Kernel, TRAITS, TRAITS_PATCH as PATCH};
+use crate::plane::patch_starts;
 
-/// The windows in a block of the usual length lie this far apart.
+/// The patches in a block of the usual length lie this far apart.
 pub(super) const SPACING: usize = 8 * 1024;
 
-/// The fewest windows on each side of a change.
+/// The fewest patches on each side of a change.
 const MIN_SIDE: usize = 2;
 
-/// So many windows that show no change together are looked at again in halves.
+/// So many patches that show no change together are looked at again in halves.
 const MIN_HALVED: usize = 24;
 
-/// How many more windows on each side must bear a change out.
+/// How many more patches on each side must bear a change out.
 const WITNESSES: usize = 12;
 
 /// How far the means must lie apart: in counts, and as the square of their deviations.
 const MIN_GAP: i32 = 32;
 const MIN_SCORE: i64 = 100;
 
-/// Windows start at multiples of this, so that elements lie alike in all.
+/// Patches start at multiples of this, so that elements lie alike in all.
 const ALIGNMENT: usize = 8;
 
 type Traits = [i32; TRAITS];
 
-/// `range` of `bytes` in parts that are each of one kind, going by a window in every `spacing` bytes.
+/// `range` of `bytes` in parts that are each of one kind, going by a patch in every `spacing` bytes.
 pub(crate) fn parts(
     kernel: Kernel,
     bytes: &[u8],
@@ -42,11 +42,11 @@ pub(crate) fn parts(
         return vec![range];
     }
     let look = |at: usize| -> Traits {
-        let window = bytes[at - at % ALIGNMENT..].first_chunk().expect("a window fits");
-        kernel.traits(window).map(i32::from)
+        let patch = bytes[at - at % ALIGNMENT..].first_chunk().expect("a patch fits");
+        kernel.traits(patch).map(i32::from)
     };
     let places: Vec<usize> =
-        window_starts(range.len(), WINDOW, count, 8).map(|place| range.start + place).collect();
+        patch_starts(range.len(), PATCH, count, 8).map(|place| range.start + place).collect();
     let traits: Vec<Traits> = places.iter().map(|&place| look(place)).collect();
     let mut cuts = vec![range.start, range.end];
     let mut open = vec![(0, count)];
@@ -72,7 +72,7 @@ pub(crate) fn parts(
 }
 
 struct Change {
-    /// How many windows come before it.
+    /// How many patches come before it.
     before: usize,
     /// The trait that shows it best, and its means before and after.
     which: usize,
@@ -80,16 +80,16 @@ struct Change {
 }
 
 impl Change {
-    fn strongest(windows: &[Traits]) -> Option<Self> {
-        let count = windows.len();
-        let add = |sums: Traits, window: &Traits| -> Traits { from_fn(|at| sums[at] + window[at]) };
-        let totals = windows.iter().fold([0; TRAITS], add);
+    fn strongest(patches: &[Traits]) -> Option<Self> {
+        let count = patches.len();
+        let add = |sums: Traits, patch: &Traits| -> Traits { from_fn(|at| sums[at] + patch[at]) };
+        let totals = patches.iter().fold([0; TRAITS], add);
         // Neighbours differ by twice the variance of their side, and hardly notice a change.
-        let jumps = windows.windows(2).map(|pair| from_fn(|at| (pair[0][at] - pair[1][at]).pow(2)));
+        let jumps = patches.windows(2).map(|pair| from_fn(|at| (pair[0][at] - pair[1][at]).pow(2)));
         let jumps = jumps.fold([0; TRAITS], |sums, jump| add(sums, &jump));
         let (mut sums, mut best) = ([0; TRAITS], (MIN_SCORE, None));
-        for (before, window) in (1..=count.saturating_sub(MIN_SIDE)).zip(windows) {
-            sums = add(sums, window);
+        for (before, patch) in (1..=count.saturating_sub(MIN_SIDE)).zip(patches) {
+            sums = add(sums, patch);
             let pairs = (before * (count - before)) as i32;
             // The gap between the means, times `pairs`.
             let gaps: Traits =
@@ -100,7 +100,7 @@ impl Change {
                 continue;
             }
             for which in (0..TRAITS).filter(|&which| gaps[which] >= MIN_GAP * pairs) {
-                let own_jump = (window[which] - windows[before][which]).pow(2);
+                let own_jump = (patch[which] - patches[before][which]).pow(2);
                 // A slow drift is no change.
                 if 2 * i64::from(own_jump) * i64::from(pairs).pow(2) < i64::from(gaps[which]).pow(2)
                 {
@@ -120,11 +120,11 @@ impl Change {
         best.1
     }
 
-    /// Whether other windows on its two `sides` show most of it too. The first ones may have hit the
+    /// Whether other patches on its two `sides` show most of it too. The first ones may have hit the
     /// light and the dark parts of an image's rows by luck.
     fn is_borne_out(&self, sides: [Range<usize>; 2], look: impl Fn(usize) -> Traits) -> bool {
         let [before, after]: [i32; 2] = sides.map(|side| {
-            let places = window_starts(side.len(), 0, WITNESSES, 9);
+            let places = patch_starts(side.len(), 0, WITNESSES, 9);
             places.map(|place| look(side.start + place)[self.which]).sum()
         });
         let gap = self.means[1] - self.means[0];
@@ -133,12 +133,12 @@ impl Change {
 
     /// Where in `range` it is, by halving.
     fn narrow(&self, mut range: Range<usize>, look: impl Fn(usize) -> Traits) -> usize {
-        while range.len() > WINDOW / 2 {
+        while range.len() > PATCH / 2 {
             let middle = range.start.midpoint(range.end);
             let seen = look(middle)[self.which];
             let [before, after] = self.means.map(|mean| mean.abs_diff(seen));
             range = if before < after { middle..range.end } else { range.start..middle };
         }
-        (range.start + WINDOW / 2).next_multiple_of(ALIGNMENT)
+        (range.start + PATCH / 2).next_multiple_of(ALIGNMENT)
     }
 }

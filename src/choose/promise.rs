@@ -7,7 +7,7 @@
 use crate::code::entropy::{BIT, log2};
 use crate::kernel::{HASH_FACTOR, common_prefix, common_suffix, word_at};
 use crate::model::{Model, Span};
-use crate::plane::window_starts;
+use crate::plane::patch_starts;
 
 /// A shorter window has too few anchors to go by.
 pub(super) const SHORT_WINDOW: usize = 32 * 1024;
@@ -97,7 +97,7 @@ impl Promise {
         let len = span.range.len();
         let stripes = (len / (SCANNED_SHARE * STRIPE)).max((len / (2 * STRIPE)).min(MIN_STRIPES));
         let starts =
-            window_starts(len, STRIPE, stripes, start / STRIPE).map(|stripe| start + stripe);
+            patch_starts(len, STRIPE, stripes, start / STRIPE).map(|stripe| start + stripe);
         span.kernel.find_anchors(
             span.window,
             (&starts.collect::<Vec<_>>(), STRIPE),
@@ -144,7 +144,7 @@ fn near_saving(span: &Span) -> (u64, u64) {
         );
         found.map(|place| (saving_at(span, at, from + place), at - from - place <= RUN_PERIOD))
     };
-    let places = window_starts(span.range.len(), 8, NEAR_PLACES, 3);
+    let places = patch_starts(span.range.len(), 8, NEAR_PLACES, 3);
     let savings = places.filter_map(|place| saving(span.range.start + place));
     savings.fold((0, 0), |(all, in_runs), (saving, is_run)| {
         let share = saving / NEAR_PLACES as u64;

@@ -8,7 +8,7 @@ use crate::kernel::Kernel;
 use crate::model::{Body, Encoder, Model};
 use crate::plane::Plan;
 
-/// How far apart the windows are that look for a change in the data.
+/// How far apart the patches are that look for a change in the data.
 const SPACING: usize = 2 * 1024;
 
 /// With no such change, a block is still halved down to this length.

@@ -83,5 +83,5 @@ pub(crate) use memory::{Prefetch, room};
 pub(crate) use numbers::elements::{Elements, Transform};
 pub(crate) use numbers::scales::{EXCEPTION, MAX_PLACES, Scale};
 pub(crate) use record::{MAX_RECORD, Record};
-pub(crate) use scan::{ROUGHNESS_WINDOW, TRAITS, TRAITS_WINDOW};
+pub(crate) use scan::{ROUGHNESS_PATCH, TRAITS, TRAITS_PATCH};
 pub(crate) use steps::STEP;

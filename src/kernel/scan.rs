@@ -4,14 +4,14 @@ use super::memory::Windows;
 use super::steps::{STEP, Steps};
 use super::{ByteSet, Kernel};
 
-/// Bytes in each window that [`Kernel::roughness`] compares.
-pub(crate) const ROUGHNESS_WINDOW: usize = 128;
+/// Bytes in each patch that [`Kernel::roughness`] compares.
+pub(crate) const ROUGHNESS_PATCH: usize = 128;
 
-type Window = [u8; ROUGHNESS_WINDOW];
+type Patch = [u8; ROUGHNESS_PATCH];
 
 /// How many counts [`Kernel::traits`] gives, and of how many bytes.
 pub(crate) const TRAITS: usize = 16;
-pub(crate) const TRAITS_WINDOW: usize = 2 * STEP + 8;
+pub(crate) const TRAITS_PATCH: usize = 2 * STEP + 8;
 
 impl Kernel {
     /// Calls `found` once for each value in `bytes` that `known` lacks.
@@ -61,15 +61,15 @@ impl Kernel {
 
     /// Counts from 0 to 128 that tell kinds of data apart: of zeros, of high bytes, and of bytes
     /// that are like an earlier one, by its distance and by their place modulo 8.
-    pub(crate) fn traits(self, window: &[u8; TRAITS_WINDOW]) -> [u8; TRAITS] {
-        dispatch!(self, cpu => traits(cpu, window))
+    pub(crate) fn traits(self, patch: &[u8; TRAITS_PATCH]) -> [u8; TRAITS] {
+        dispatch!(self, cpu => traits(cpu, patch))
     }
 
-    /// About how many bits it takes to write the differences within each pair of windows, summed
+    /// About how many bits it takes to write the differences within each pair of patches, summed
     /// for each position modulo 8. Takes at most 8 pairs.
     ///
     /// The top bit of each byte is ignored: in a float it is the sign, which is noise.
-    pub(crate) fn roughness(self, pairs: &[(&Window, &Window)]) -> [u32; 8] {
+    pub(crate) fn roughness(self, pairs: &[(&Patch, &Patch)]) -> [u32; 8] {
         dispatch!(self => roughness(pairs))
     }
 }
@@ -98,13 +98,13 @@ fn find_missing<S: Steps>(cpu: S, bytes: &[u8], mut known: ByteSet, found: &mut 
 
 #[inline(always)]
 fn find_last<S: Steps>(cpu: S, bytes: &[u8], key: [u8; 6]) -> Option<usize> {
-    let windows = Windows::new(bytes);
+    let steps = Windows::new(bytes);
     let mut at = bytes.len().checked_sub(key.len() - 1)?;
     loop {
         at = at.checked_sub(STEP)?;
         let mut found = u64::MAX;
         for index in [0, 2, 3, 5] {
-            found &= cpu.equal(cpu.load(windows.at(at + index)), cpu.splat(key[index]));
+            found &= cpu.equal(cpu.load(steps.at(at + index)), cpu.splat(key[index]));
         }
         if found != 0 {
             return Some(at + found.ilog2() as usize);
@@ -114,13 +114,13 @@ fn find_last<S: Steps>(cpu: S, bytes: &[u8], key: [u8; 6]) -> Option<usize> {
 
 #[inline(always)]
 fn distances(bytes: &[u8], places: &[usize], cap: u8, sums: &mut [[u16; STEP]]) {
-    let windows = Windows::new(bytes);
+    let steps = Windows::new(bytes);
     for batch in places.chunks(usize::from(u8::MAX / cap)) {
         for (lag, sums) in (0..).step_by(STEP).zip(&mut *sums) {
             let mut small = [0u8; STEP];
             for &place in batch {
                 let own = bytes[place];
-                for (sum, &byte) in small.iter_mut().zip(windows.at(place + lag)) {
+                for (sum, &byte) in small.iter_mut().zip(steps.at(place + lag)) {
                     *sum = sum.wrapping_add((byte.wrapping_sub(own) as i8).unsigned_abs().min(cap));
                 }
             }
@@ -132,11 +132,11 @@ fn distances(bytes: &[u8], places: &[usize], cap: u8, sums: &mut [[u16; STEP]]) 
 }
 
 #[inline(always)]
-fn traits<S: Steps>(cpu: S, window: &[u8; TRAITS_WINDOW]) -> [u8; TRAITS] {
+fn traits<S: Steps>(cpu: S, patch: &[u8; TRAITS_PATCH]) -> [u8; TRAITS] {
     const EVERY_EIGHTH: u64 = u64::MAX / 255;
     let mut counts = [0; TRAITS];
     for start in [8, 8 + STEP] {
-        let step = |back: usize| Windows::new(window).at(start - back);
+        let step = |back: usize| Windows::new(patch).at(start - back);
         let mut alike = [0; 6];
         for (mask, back) in alike.iter_mut().zip([8, 1, 2, 3, 4, 6]) {
             let mut unlike = *step(0);
@@ -158,9 +158,9 @@ fn traits<S: Steps>(cpu: S, window: &[u8; TRAITS_WINDOW]) -> [u8; TRAITS] {
 }
 
 #[inline(always)]
-fn roughness(pairs: &[(&Window, &Window)]) -> [u32; 8] {
+fn roughness(pairs: &[(&Patch, &Patch)]) -> [u32; 8] {
     // A byte costs at most 6, so a `u8` holds the sum over 8 pairs.
-    let mut sums = [0u8; ROUGHNESS_WINDOW];
+    let mut sums = [0u8; ROUGHNESS_PATCH];
     for (first, second) in pairs {
         for ((sum, &a), &b) in sums.iter_mut().zip(*first).zip(*second) {
             let distance = (a.wrapping_sub(b) & 127).min(b.wrapping_sub(a) & 127) as i8;

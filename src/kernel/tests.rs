@@ -209,7 +209,7 @@ fn marks_show_the_bytes_that_are_not_the_common_one() {
 
 #[test]
 fn roughness_is_the_bit_length_of_each_difference() {
-    let (first, second) = (noise(8 * ROUGHNESS_WINDOW, 1), noise(8 * ROUGHNESS_WINDOW, 2));
+    let (first, second) = (noise(8 * ROUGHNESS_PATCH, 1), noise(8 * ROUGHNESS_PATCH, 2));
     let mut expected = [0; 8];
     for (at, (&a, &b)) in first.iter().zip(&second).enumerate() {
         let difference = (a % 128).abs_diff(b % 128);

@@ -3,12 +3,12 @@
 use std::cmp::Reverse;
 
 use crate::kernel::{Kernel, MAX_RECORD, STEP};
-use crate::plane::window_starts;
+use crate::plane::patch_starts;
 
-/// A period must show in each of some groups of windows.
+/// A period must show in each of some groups of patches.
 const GROUPS: usize = 2;
-const WINDOWS: usize = 4;
-const WINDOW: usize = 93;
+const PATCHES: usize = 4;
+const PATCH: usize = 93;
 const REACH: usize = MAX_RECORD + 1;
 
 /// Bytes are alike by this, less their distance.
@@ -19,17 +19,17 @@ const DEVIATIONS: i64 = 6;
 
 /// The period of `bytes`, if one stands out. It is 1 if most bytes are the same.
 pub(super) fn find(kernel: Kernel, bytes: &[u8]) -> Option<usize> {
-    const SPAN: usize = WINDOW + REACH + STEP;
-    const MOST: u16 = (WINDOWS * WINDOW) as u16 * SAME as u16;
-    if bytes.len() < GROUPS * WINDOWS * SPAN {
+    const SPAN: usize = PATCH + REACH + STEP;
+    const MOST: u16 = (PATCHES * PATCH) as u16 * SAME as u16;
+    if bytes.len() < GROUPS * PATCHES * SPAN {
         return None;
     }
     let mut likeness = [MOST; REACH];
     for group in 0..GROUPS {
         let starts =
-            window_starts(bytes.len(), SPAN, GROUPS * WINDOWS, 7).skip(group).step_by(GROUPS);
-        let mut places = Vec::with_capacity(WINDOWS * WINDOW);
-        starts.for_each(|start| places.extend(start..start + WINDOW));
+            patch_starts(bytes.len(), SPAN, GROUPS * PATCHES, 7).skip(group).step_by(GROUPS);
+        let mut places = Vec::with_capacity(PATCHES * PATCH);
+        starts.for_each(|start| places.extend(start..start + PATCH));
         for (likeness, distance) in
             likeness.iter_mut().zip(kernel.distances(bytes, &places, SAME, REACH))
         {

@@ -4,31 +4,30 @@
 //! more than it resembles an unrelated byte. This takes about a microsecond to see, and spares text
 //! from having any model tried on it.
 
-use crate::kernel::{Kernel, ROUGHNESS_WINDOW};
-use crate::plane::window_starts;
+use crate::kernel::{Kernel, ROUGHNESS_PATCH};
+use crate::plane::patch_starts;
 
 /// The periods to look for, in bytes.
 const STRIDES: [usize; 8] = [1, 2, 3, 4, 6, 8, 12, 16];
 
-/// Bytes at the front of each window, for the differences to reach back into.
+/// Bytes at the front of each patch, for the differences to reach back into.
 pub(super) const HISTORY: usize = 16;
 
-/// Bytes in a window. Every stride divides the length and the start of each.
-pub(super) const WINDOW: usize = HISTORY + ROUGHNESS_WINDOW;
+/// Bytes in a patch. Every stride divides the length and the start of each.
+pub(super) const PATCH: usize = HISTORY + ROUGHNESS_PATCH;
 const ALIGNMENT: usize = 48;
-const _: () = assert!(WINDOW.is_multiple_of(ALIGNMENT));
+const _: () = assert!(PATCH.is_multiple_of(ALIGNMENT));
 
-const WINDOWS: usize = 8;
+const PATCHES: usize = 8;
 
-/// The starts of up to `count` windows from all over `len` bytes.
+/// The starts of up to `count` patches from all over `len` bytes.
 pub(super) fn places(len: usize, count: usize, round: usize) -> impl Iterator<Item = usize> {
-    window_starts(len, WINDOW, count.min(len / WINDOW), round)
-        .map(|start| start - start % ALIGNMENT)
+    patch_starts(len, PATCH, count.min(len / PATCH), round).map(|start| start - start % ALIGNMENT)
 }
 
-/// The windows themselves.
-pub(super) fn windows(bytes: &[u8], count: usize, round: usize) -> impl Iterator<Item = &[u8]> {
-    places(bytes.len(), count, round).map(|start| &bytes[start..start + WINDOW])
+/// The patches themselves.
+pub(super) fn patches(bytes: &[u8], count: usize, round: usize) -> impl Iterator<Item = &[u8]> {
+    places(bytes.len(), count, round).map(|start| &bytes[start..start + PATCH])
 }
 
 /// What a probe found.
@@ -60,32 +59,32 @@ impl Pattern {
     }
 }
 
-/// A few windows of a block.
+/// A few patches of a block.
 pub(super) struct Probe {
     kernel: Kernel,
-    windows: [[u8; WINDOW]; WINDOWS],
+    patches: [[u8; PATCH]; PATCHES],
 }
 
 impl Probe {
-    /// The windows of a short block are used more than once, or are all zeros.
+    /// The patches of a short block are used more than once, or are all zeros.
     pub(super) fn new(kernel: Kernel, bytes: &[u8]) -> Self {
-        let mut probe = Self { kernel, windows: [[0; WINDOW]; WINDOWS] };
+        let mut probe = Self { kernel, patches: [[0; PATCH]; PATCHES] };
         let mut found = 0;
-        for (copy, whole) in probe.windows.iter_mut().zip(windows(bytes, WINDOWS, 0)) {
+        for (copy, whole) in probe.patches.iter_mut().zip(patches(bytes, PATCHES, 0)) {
             copy.copy_from_slice(whole);
             found += 1;
         }
-        for index in found..WINDOWS {
-            probe.windows[index] = probe.windows[index % found.max(1)];
+        for index in found..PATCHES {
+            probe.patches[index] = probe.patches[index % found.max(1)];
         }
         probe
     }
 
-    /// The pattern, if the windows have one that is clear enough to try models on.
+    /// The pattern, if the patches have one that is clear enough to try models on.
     pub(super) fn pattern(&self) -> Option<Pattern> {
         let near = STRIDES.map(|stride| total(self.roughness(stride, 0)));
         let least = near.into_iter().min().unwrap_or(0);
-        let unrelated = total(self.roughness(1, WINDOWS / 2));
+        let unrelated = total(self.roughness(1, PATCHES / 2));
         // Indented or tabular text has faint patterns that no model gains from.
         let least_gain = if self.is_text() { unrelated / 3 } else { unrelated / 12 };
         if least + least_gain >= unrelated {
@@ -95,28 +94,28 @@ impl Probe {
         let tolerance = (unrelated - least) / 8;
         let (stride, near) =
             STRIDES.into_iter().zip(near).find(|&(_, sum)| sum <= least + tolerance)?;
-        let distant = total(self.roughness(0, WINDOWS / 2));
+        let distant = total(self.roughness(0, PATCHES / 2));
         Some(Pattern { is_smooth: near + distant / 40 < distant, ..self.assuming(stride) })
     }
 
-    /// The pattern that the windows have if their period is `stride` and they are smooth.
+    /// The pattern that the patches have if their period is `stride` and they are smooth.
     pub(super) fn assuming(&self, stride: usize) -> Pattern {
         Pattern { stride, is_smooth: true, roughness: self.roughness(stride, 0) }
     }
 
-    /// Compares each window with the bytes `back` before the window `skip` further on.
+    /// Compares each patch with the bytes `back` before the patch `skip` further on.
     fn roughness(&self, back: usize, skip: usize) -> [u32; 8] {
-        let window = |index: usize, back: usize| {
-            let whole = &self.windows[index % WINDOWS];
-            whole[HISTORY - back..].first_chunk().expect("a window follows the history")
+        let patch = |index: usize, back: usize| {
+            let whole = &self.patches[index % PATCHES];
+            whole[HISTORY - back..].first_chunk().expect("a patch follows the history")
         };
-        let pairs: [_; WINDOWS] =
-            std::array::from_fn(|index| (window(index, 0), window(index + skip, back)));
+        let pairs: [_; PATCHES] =
+            std::array::from_fn(|index| (patch(index, 0), patch(index + skip, back)));
         self.kernel.roughness(&pairs)
     }
 
     pub(super) fn is_text(&self) -> bool {
-        let bytes = self.windows.as_flattened();
+        let bytes = self.patches.as_flattened();
         let is_odd = |byte: u8| (byte >= 127) | (byte < b' ') & !(b'\t'..=b'\r').contains(&byte);
         let odd = bytes.iter().fold(0u16, |sum, &byte| sum + u16::from(is_odd(byte)));
         usize::from(odd) < bytes.len() / 64

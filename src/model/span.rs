@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::ops::Range;
 
 use super::period;
-use super::probe::{self, HISTORY, Pattern, Probe, WINDOW};
+use super::probe::{self, HISTORY, PATCH, Pattern, Probe};
 use crate::code::counts::{Counter, Counts, count};
 use crate::code::entropy::{BIT, log2};
 use crate::kernel::Kernel;
@@ -25,8 +25,8 @@ pub(crate) enum Search {
 }
 
 impl Search {
-    /// How many windows a sample of `len` bytes has.
-    pub(super) fn windows(self, len: usize) -> usize {
+    /// How many patches a sample of `len` bytes has.
+    pub(super) fn patches(self, len: usize) -> usize {
         if self == Self::Full { 96 } else { (len / 4096).clamp(6, 20) }
     }
 }
@@ -91,13 +91,13 @@ impl<'a> Span<'a> {
         self.probe.get_or_init(|| Probe::new(self.kernel, self.bytes()))
     }
 
-    /// Windows from all over the span, back to back.
+    /// Patches from all over the span, back to back.
     pub(super) fn sample(&self) -> &[u8] {
         self.sample.get_or_init(|| {
-            let windows = self.search.windows(self.range.len());
-            let mut sample = Vec::with_capacity(windows * WINDOW);
-            probe::windows(self.bytes(), windows, 1)
-                .for_each(|window| sample.extend_from_slice(window));
+            let patches = self.search.patches(self.range.len());
+            let mut sample = Vec::with_capacity(patches * PATCH);
+            probe::patches(self.bytes(), patches, 1)
+                .for_each(|patch| sample.extend_from_slice(patch));
             sample
         })
     }
@@ -127,9 +127,9 @@ impl<'a> Span<'a> {
 /// The counts of one plane of a sample that was split into elements of `width` bytes.
 pub(super) fn counts_of_plane(plane: &[u8], width: usize) -> Counts {
     let mut counter = Counter::new();
-    for window in plane.chunks(WINDOW / width) {
-        // Leave out the elements that reach into another window.
-        counter.add(window.get(HISTORY / width..WINDOW / width - 1).unwrap_or_default());
+    for patch in plane.chunks(PATCH / width) {
+        // Leave out the elements that reach into another patch.
+        counter.add(patch.get(HISTORY / width..PATCH / width - 1).unwrap_or_default());
     }
     counter.total()
 }

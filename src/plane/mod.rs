@@ -17,4 +17,4 @@ mod tests;
 pub(crate) use decode::Decoder;
 pub(crate) use encode::{Encoder, Plan, Sparse, write_stored};
 pub(crate) use piece::{check_padding, take};
-pub(crate) use sample::{entropy, window_starts};
+pub(crate) use sample::{entropy, patch_starts};

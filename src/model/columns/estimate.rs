@@ -4,10 +4,10 @@ use super::residuals::residuals;
 use super::{Layout, MAX_ORDER, Predictor};
 use crate::code::entropy::{BIT, size_from_few};
 use crate::kernel::Kernel;
-use crate::model::probe::{self, WINDOW};
+use crate::model::probe::{self, PATCH};
 use crate::model::span::{Search, Span};
 
-/// The fewest records in a window, besides those that the predictors start from.
+/// The fewest records in a patch, besides those that the predictors start from.
 const MIN_RECORDS: usize = 8;
 
 /// About what the tree of a plane takes, for each bit of entropy in its bytes.
@@ -18,16 +18,16 @@ pub(crate) struct Looks<'a> {
     pub(crate) kernel: Kernel,
     pub(crate) bytes: &'a [u8],
     pub(crate) search: Search,
-    /// How many windows a sample has.
-    pub(crate) windows: usize,
+    /// How many patches a sample has.
+    pub(crate) patches: usize,
     pub(crate) scratch: &'a mut Vec<u8>,
 }
 
 impl<'a> Looks<'a> {
     pub(in crate::model) fn at(span: &Span<'a>, scratch: &'a mut Vec<u8>) -> Self {
         // A short span among others gets no fewer, as there is so much to find.
-        let windows = span.search.windows(span.window.len());
-        Self { kernel: span.kernel, bytes: span.bytes(), search: span.search, windows, scratch }
+        let patches = span.search.patches(span.window.len());
+        Self { kernel: span.kernel, bytes: span.bytes(), search: span.search, patches, scratch }
     }
 }
 
@@ -39,15 +39,15 @@ pub(crate) fn refine(
     changes: &[fn(Predictor) -> Predictor],
 ) -> Option<u64> {
     let (record_len, len) = (layout.array.record.len(), looks.bytes.len());
-    let records = MAX_ORDER + MIN_RECORDS.max((WINDOW - probe::HISTORY) / record_len);
+    let records = MAX_ORDER + MIN_RECORDS.max((PATCH - probe::HISTORY) / record_len);
     let last = len.checked_sub((records + 1) * record_len)?;
-    let places = probe::places(len, looks.windows, 1);
+    let places = probe::places(len, looks.patches, 1);
     let starts: Vec<usize> =
         places.map(|place| layout.array.record_from(place.min(last))).collect();
     if starts.is_empty() {
         return None;
     }
-    // The windows a row earlier come first, so that to the predictors all of them are one row.
+    // The patches a row earlier come first, so that to the predictors all of them are one row.
     let mut sample = Vec::with_capacity(2 * starts.len() * records * record_len);
     for back in (layout.row > 0).then_some(layout.row * record_len).into_iter().chain([0]) {
         for start in &starts {
@@ -64,8 +64,8 @@ pub(crate) fn refine(
         let mut sizes = vec![0; predictors.len()];
         residuals(looks.kernel, &trial, &sample, looks.scratch, |channel, plane| {
             kept.clear();
-            for window in plane[plane.len() - count..].chunks(records) {
-                kept.extend_from_slice(&window[MAX_ORDER..]);
+            for patch in plane[plane.len() - count..].chunks(records) {
+                kept.extend_from_slice(&patch[MAX_ORDER..]);
             }
             let is_run = kept.iter().fold(true, |all, &byte| all & (byte == kept[0]));
             let size = if is_run { 0 } else { size_from_few(&kept) };

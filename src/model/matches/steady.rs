@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use crate::code::entropy::{BIT, Entropy};
 use crate::kernel::{Kernel, Leg};
-use crate::plane::window_starts;
+use crate::plane::patch_starts;
 
 /// So many offsets are tried, from the candidates of so many places.
 const MOST_OFFSETS: usize = 16;
@@ -46,7 +46,7 @@ pub(super) fn best_offset(
     }
     offsets.into_iter().take(MOST_OFFSETS).min_by_key(|&offset| {
         let mut counts = [0; 256];
-        for start in window_starts(range.len(), RUN, RUNS, 0).map(|start| range.start + start) {
+        for start in patch_starts(range.len(), RUN, RUNS, 0).map(|start| range.start + start) {
             for at in start..range.end.min(start + RUN) {
                 counts[usize::from(window[at])] += u32::from(window[at] != window[at - offset]);
             }

@@ -3,13 +3,13 @@
 use crate::code::entropy::BIT;
 use crate::kernel::{MAX_RECORD, Record, dispatch, word_at};
 use crate::model::columns::{Array, Looks};
-use crate::plane::window_starts;
+use crate::plane::patch_starts;
 
-/// Bytes in a window: a multiple of every width.
-const WINDOW: usize = 72;
+/// Bytes in a patch: a multiple of every width.
+const PATCH: usize = 72;
 
-/// Room for a window in the longest records, so that all records are tried at the same places.
-const REACH: usize = WINDOW + 2 * MAX_RECORD + 48;
+/// Room for a patch in the longest records, so that all records are tried at the same places.
+const REACH: usize = PATCH + 2 * MAX_RECORD + 48;
 
 /// The element at `at`, in the top of a word, where its arithmetic wraps as it should. Eight bytes
 /// must follow.
@@ -44,14 +44,14 @@ pub(crate) fn alignments(looks: &Looks, width: usize, stride: usize) -> Vec<(Arr
 
 /// Roughly the size of a byte with a simple predictor, in units of [`BIT`].
 pub(super) fn cost(looks: &Looks, array: Array) -> Option<u64> {
-    let windows = (looks.windows / 3).min(looks.bytes.len() / REACH);
+    let patches = (looks.patches / 3).min(looks.bytes.len() / REACH);
     let places =
-        window_starts(looks.bytes.len(), REACH, windows, 4).map(|place| place.next_multiple_of(24));
+        patch_starts(looks.bytes.len(), REACH, patches, 4).map(|place| place.next_multiple_of(24));
     let bits = dispatch!(looks.kernel => residual_bits(looks.bytes, places, array));
-    (bits as u64 * BIT).checked_div((windows * WINDOW) as u64)
+    (bits as u64 * BIT).checked_div((patches * PATCH) as u64)
 }
 
-/// The bits in the differences of order 1 or 2, whichever are fewer, of the windows at `places`.
+/// The bits in the differences of order 1 or 2, whichever are fewer, of the patches at `places`.
 #[inline(always)]
 fn residual_bits(
     bytes: &[u8],
@@ -60,11 +60,11 @@ fn residual_bits(
 ) -> usize {
     let (mut costs, stride) = ([0; 2], record.len());
     for place in places {
-        let [a, b, c] = [0, 1, 2].map(|nth| -> &[u8; WINDOW + 8] {
-            bytes[place + start + nth * stride..].first_chunk().expect("a window fits")
+        let [a, b, c] = [0, 1, 2].map(|nth| -> &[u8; PATCH + 8] {
+            bytes[place + start + nth * stride..].first_chunk().expect("a patch fits")
         });
         let mut at = 0;
-        while at < WINDOW {
+        while at < PATCH {
             let first = element(record, b, at).wrapping_sub(element(record, a, at));
             let second = element(record, c, at).wrapping_sub(element(record, b, at));
             for (cost, residual) in costs.iter_mut().zip([second, second.wrapping_sub(first)]) {

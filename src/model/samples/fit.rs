@@ -6,18 +6,18 @@ use super::alignment::{bit_length, element};
 use crate::code::entropy::{BIT, Entropy};
 use crate::kernel::{Kernel, dispatch};
 use crate::model::columns::{Array, Layout, Looks, MAX_ORDER, Predictor};
-use crate::plane::window_starts;
+use crate::plane::patch_starts;
 
-/// Records in a window, besides those that the differences start from.
+/// Records in a patch, besides those that the differences start from.
 const RECORDS: usize = 12;
 
-/// The residuals of one channel in some windows.
+/// The residuals of one channel in some patches.
 #[derive(Clone, Copy)]
 pub(super) struct Trial<'a> {
     pub(super) kernel: Kernel,
     pub(super) bytes: &'a [u8],
     pub(super) array: Array,
-    pub(super) windows: usize,
+    pub(super) patches: usize,
     pub(super) channel: usize,
     pub(super) less_previous: bool,
     /// Records in a row, or 0.
@@ -25,24 +25,24 @@ pub(super) struct Trial<'a> {
 }
 
 impl<'a> Trial<'a> {
-    /// With `share` of the usual number of windows, unless the bytes are too few for one.
+    /// With `share` of the usual number of patches, unless the bytes are too few for one.
     pub(super) fn new(looks: &Looks<'a>, array: Array, share: usize) -> Option<Self> {
-        let windows = (looks.windows / share / array.record.channels.div_ceil(4))
+        let patches = (looks.patches / share / array.record.channels.div_ceil(4))
             .max(4)
             .min(looks.bytes.len() / Self::reach(array));
-        (windows > 0).then_some(Self {
+        (patches > 0).then_some(Self {
             kernel: looks.kernel,
             bytes: looks.bytes,
             array,
-            windows,
+            patches,
             channel: 0,
             less_previous: false,
             row: 0,
         })
     }
 
-    /// As many of `wanted` windows as fit.
-    pub(super) fn windows_for(self, wanted: usize) -> usize {
+    /// As many of `wanted` patches as fit.
+    pub(super) fn patches_for(self, wanted: usize) -> usize {
         wanted.min(self.bytes.len() / Self::reach(self.array))
     }
 
@@ -55,7 +55,7 @@ impl<'a> Trial<'a> {
     fn lengths<const N: usize>(self) -> [[u32; 65]; N] {
         let (record, mut lengths) = (self.array.record, [[0; 65]; N]);
         let (record_len, row) = (record.len(), self.row * record.len());
-        for place in window_starts(self.bytes.len(), Self::reach(self.array), self.windows, 5) {
+        for place in patch_starts(self.bytes.len(), Self::reach(self.array), self.patches, 5) {
             let start = self.array.record_from(place + record.width) + self.channel * record.width;
             let mut residuals = [0u64; MAX_ORDER + RECORDS];
             let residuals = &mut residuals[..N - 1 + RECORDS];
@@ -92,7 +92,7 @@ impl<'a> Trial<'a> {
             let lengths = &lengths[order][..=8 * record.width];
             let bits: u64 =
                 (0..).zip(&lengths[1..]).map(|(bits, &count)| bits * u64::from(count)).sum();
-            Entropy::of(lengths).per_byte_of_source() + bits * BIT / (self.windows * RECORDS) as u64
+            Entropy::of(lengths).per_byte_of_source() + bits * BIT / (self.patches * RECORDS) as u64
         })
     }
 

@@ -46,9 +46,9 @@ fn write_samples(
 ) {
     let search = if body.is_best() { Search::Full } else { Search::Forced };
     let channels = &[1, array.record.channels][..array.record.channels.min(2)];
-    let windows = search.windows(if body.is_small_input() { bytes.len() } else { SHORT_BLOCK });
+    let patches = search.patches(if body.is_small_input() { bytes.len() } else { SHORT_BLOCK });
     let found =
-        samples::search(&mut Looks { kernel, bytes, search, windows, scratch }, array, channels);
+        samples::search(&mut Looks { kernel, bytes, search, patches, scratch }, array, channels);
     let layout = found.map_or_else(
         || Layout::uniform(Array::simple(array.record.width, 1), 1),
         |(layout, _)| layout,

@@ -9,16 +9,16 @@ use crate::model::columns::{Array, Looks};
 use crate::model::probe;
 use crate::model::samples::{alignments, element};
 use crate::model::span::{Search, Span};
-use crate::plane::window_starts;
+use crate::plane::patch_starts;
 
-/// Elements in a window.
+/// Elements in a patch.
 const RUN: usize = 16;
 
 /// The runs of elements in which the different values are counted.
 const LONG_RUN: usize = 64;
 const LONG_RUNS: usize = 32;
 
-/// Beyond so many channels, a window holds too few records to tell a difference.
+/// Beyond so many channels, a patch holds too few records to tell a difference.
 const MAX_CHANNELS: usize = 8;
 
 /// Fewer than the format allows: a float with more is hardly ever a decimal.
@@ -77,7 +77,7 @@ impl Sample {
 
     fn read<'a>(looks: &Looks<'a>, array: Array) -> impl Iterator<Item = u64> + 'a {
         let (bytes, width) = (looks.bytes, array.record.width);
-        probe::places(bytes.len(), looks.windows, 1).flat_map(move |place| {
+        probe::places(bytes.len(), looks.patches, 1).flat_map(move |place| {
             let places = (place + array.start..).step_by(width).take(RUN);
             places.map(move |at| element(array.record, bytes, at) >> (64 - 8 * width))
         })
@@ -175,7 +175,7 @@ impl Sample {
             LONG_RUNS
         });
         let mut distinct = |step: usize| {
-            let starts = window_starts(count.saturating_sub(3), LONG_RUN, runs, 9).step_by(step);
+            let starts = patch_starts(count.saturating_sub(3), LONG_RUN, runs, 9).step_by(step);
             let places = starts.flat_map(|start| start..start + LONG_RUN);
             let values: Vec<u64> = places
                 .map(|at| element(record, bytes, self.array.start + at * record.width))
