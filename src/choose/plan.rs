@@ -31,7 +31,7 @@ use crate::model::matches::{Parser, has_few_kinds, with_tree};
 use crate::model::{Model, Recipe, Search, Span};
 
 /// What the caller is told, in the order of the window.
-pub(crate) enum Step<'a> {
+pub(crate) enum Event<'a> {
     /// These bytes are about to be looked at, and may well become one block.
     Stretch(Range<usize>),
     /// The next block.
@@ -42,15 +42,15 @@ pub(crate) enum Step<'a> {
 
 /// What is to be coded: a window, or what has been added to one since it was flushed.
 #[derive(Clone, Copy)]
-pub(crate) struct Piece<'a> {
+pub(crate) struct Portion<'a> {
     pub(crate) window: &'a [u8],
-    /// Unless it is 0, the last piece that the same coder was given ended here.
+    /// Unless it is 0, the last portion that the same coder was given ended here.
     pub(crate) start: usize,
-    /// Whether further pieces may follow.
+    /// Whether further portions may follow.
     pub(crate) may_grow: bool,
 }
 
-impl<'a> Piece<'a> {
+impl<'a> Portion<'a> {
     pub(crate) fn whole(window: &'a [u8]) -> Self {
         Self { window, start: 0, may_grow: false }
     }
@@ -78,7 +78,7 @@ struct Job<'a> {
     /// The bytes before this have their blocks already.
     start: usize,
     effort: Effort,
-    tell: &'a mut dyn FnMut(Step),
+    tell: &'a mut dyn FnMut(Event),
 }
 
 impl Chooser {
@@ -96,20 +96,20 @@ impl Chooser {
         }
     }
 
-    /// Tells `tell` each block of `piece` as soon as it is decided. No decision is taken back.
-    pub(crate) fn plan(&mut self, piece: Piece, effort: Effort, tell: &mut dyn FnMut(Step)) {
-        let Piece { window, start, may_grow } = piece;
+    /// Tells `tell` each block of `portion` as soon as it is decided. No decision is taken back.
+    pub(crate) fn plan(&mut self, portion: Portion, effort: Effort, tell: &mut dyn FnMut(Event)) {
+        let Portion { window, start, may_grow } = portion;
         if start == 0 {
             self.reset(if may_grow { effort.window_len() } else { window.len() }, effort);
         }
-        self.parser.start_piece(window.len() - start);
+        self.parser.start_portion(window.len() - start);
         self.repeats.waits = may_grow && window.len() - start < LONG_REPEAT;
         self.texts.reset();
         let (job, mut done) = (&mut Job { window, start, effort, tell }, start);
         while done < window.len() {
             let stretch = done..window.len().min((done + 1).next_multiple_of(SHORT_BLOCK));
             if !self.parser.has_block() {
-                (job.tell)(Step::Stretch(stretch.clone()));
+                (job.tell)(Event::Stretch(stretch.clone()));
             }
             if effort.finds_repeats() {
                 self.repeats.search(self.kernel, window, stretch.clone(), self.parser.has_block());
@@ -119,10 +119,10 @@ impl Chooser {
             self.plan_stretch(job, stretch.start..done);
             if let Some(run) = fields {
                 self.end_matches(job);
-                (job.tell)(Step::Block(run.clone(), &Recipe::Fields(self.texts.body())));
+                (job.tell)(Event::Block(run.clone(), &Recipe::Fields(self.texts.body())));
                 done = run.end;
             }
-            (job.tell)(Step::Reached(done));
+            (job.tell)(Event::Reached(done));
         }
         self.end_matches(job);
         if !may_grow {
@@ -293,14 +293,14 @@ impl Chooser {
         if let Some((range, isa, sequences)) = self.parser.finish(job.window) {
             let recipe =
                 isa.map_or(Recipe::Matches(sequences), |isa| Recipe::Program(isa, sequences));
-            (job.tell)(Step::Block(range, &recipe));
+            (job.tell)(Event::Block(range, &recipe));
         }
     }
 
     /// Tells of a block without matches, after those before it.
     fn tell_block(&mut self, job: &mut Job, range: Range<usize>, recipe: &Recipe) {
         self.end_matches(job);
-        (job.tell)(Step::Block(range, recipe));
+        (job.tell)(Event::Block(range, recipe));
     }
 }
 

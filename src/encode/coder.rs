@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Bodies;
 use super::trials::Trials;
-use crate::choose::{BLOCK_OVERHEAD, Chooser, Effort, Numbers, Piece, Step};
+use crate::choose::{BLOCK_OVERHEAD, Chooser, Effort, Event, Numbers, Portion};
 use crate::format::SHORT_BLOCK;
 use crate::kernel::{Kernel, Prefetch, STEP};
 use crate::model::{Encoder, Model, Recipe};
@@ -41,11 +41,11 @@ impl Coder {
         Self { kernel, chooser: Chooser::new(kernel), encoder: Encoder::new(kernel) }
     }
 
-    /// Replaces the blocks of `bodies` with one or more that hold `piece`, which is not empty. Their
+    /// Replaces the blocks of `bodies` with one or more that hold `portion`, which is not empty. Their
     /// bytes are appended. `upcoming` is the input after it, if it is at hand.
     pub(crate) fn encode(
         &mut self,
-        (piece, upcoming): (Piece, &[u8]),
+        (portion, upcoming): (Portion, &[u8]),
         effort: Effort,
         bodies: &mut Bodies,
         notify: &mut dyn FnMut(Notice),
@@ -56,14 +56,14 @@ impl Coder {
             Some(Model::Sparse) => Sparse::Always,
             _ => Sparse::WhereSmaller,
         };
-        let (is_small_input, is_hasty) = (piece.bytes().len() < SMALL_INPUT, effort.level == 1);
+        let (is_small_input, is_hasty) = (portion.bytes().len() < SMALL_INPUT, effort.level == 1);
         let plan = Plan { best: false, is_small_input, is_hasty, sparse };
         if !effort.is_best() {
-            return self.follow_plan((piece, upcoming), effort, plan, bodies, notify);
-        } else if piece.start > 0 {
-            // A second plan would undo what the chooser knows of the pieces before.
+            return self.follow_plan((portion, upcoming), effort, plan, bodies, notify);
+        } else if portion.start > 0 {
+            // A second plan would undo what the chooser knows of the portions before.
             return self.follow_plan(
-                (piece, upcoming),
+                (portion, upcoming),
                 effort,
                 Plan { best: true, ..plan },
                 bodies,
@@ -71,10 +71,16 @@ impl Coder {
             );
         }
         // The best level starts from what the default makes, so that it is never larger.
-        for part in piece.window.chunks(effort.usual().window_len()) {
-            self.follow_plan((Piece::whole(part), &[]), effort.usual(), plan, bodies, &mut |_| {});
+        for part in portion.window.chunks(effort.usual().window_len()) {
+            self.follow_plan(
+                (Portion::whole(part), &[]),
+                effort.usual(),
+                plan,
+                bodies,
+                &mut |_| {},
+            );
         }
-        let found = self.try_everything(piece, effort, Plan { best: true, ..plan }, notify);
+        let found = self.try_everything(portion, effort, Plan { best: true, ..plan }, notify);
         let more_blocks = found.blocks.len().saturating_sub(bodies.blocks.len());
         let each = if found.blocks.len() == 1 { LONGER_NUMBER } else { LONGER_NUMBERS };
         if found.bytes.len() + each * found.blocks.len() + BLOCK_OVERHEAD * more_blocks
@@ -85,18 +91,18 @@ impl Coder {
         }
     }
 
-    /// Appends the blocks for `piece`.
+    /// Appends the blocks for `portion`.
     fn follow_plan(
         &mut self,
-        (piece, upcoming): (Piece, &[u8]),
+        (portion, upcoming): (Portion, &[u8]),
         effort: Effort,
         plan: Plan,
         bodies: &mut Bodies,
         notify: &mut dyn FnMut(Notice),
     ) {
-        let (first, window, len) = (bodies.blocks.len(), piece.window, piece.bytes().len());
-        self.chooser.plan(piece, effort, &mut |step| match step {
-            Step::Stretch(range) => {
+        let (first, window, len) = (bodies.blocks.len(), portion.window, portion.bytes().len());
+        self.chooser.plan(portion, effort, &mut |event| match event {
+            Event::Stretch(range) => {
                 let next = if range.end < window.len() { &window[range.end..] } else { upcoming };
                 bodies.bytes.reserve(range.len() + 4 * STEP);
                 let (next, spare) =
@@ -104,8 +110,8 @@ impl Coder {
                 self.encoder.set_prefetch(Prefetch::new(next, spare));
                 notify(Notice::Upcoming(range));
             }
-            Step::Reached(place) => notify(Notice::Reached(place)),
-            Step::Block(range, recipe) => {
+            Event::Reached(place) => notify(Notice::Reached(place)),
+            Event::Block(range, recipe) => {
                 bodies.push_coded(&mut self.encoder, recipe, &window[range], plan)
             }
         });
@@ -113,14 +119,14 @@ impl Coder {
         let cuts = (bodies.blocks.len() - first).saturating_sub(len.div_ceil(SHORT_BLOCK));
         if cuts > 0 && bodies.len_from(first) + cuts * BLOCK_OVERHEAD > len {
             bodies.truncate(first);
-            bodies.push_stored(piece.bytes());
+            bodies.push_stored(portion.bytes());
         }
     }
 
     /// Takes the matches of the plan, and finds the blocks between them by trials.
     fn try_everything(
         &mut self,
-        piece: Piece,
+        portion: Portion,
         effort: Effort,
         plan: Plan,
         notify: &mut dyn FnMut(Notice),
@@ -128,9 +134,9 @@ impl Coder {
         let (kernel, numbers, encoder) = (self.kernel, Numbers::default(), &mut self.encoder);
         let mut trials = Trials { kernel, numbers, encoder, effort, plan };
         let (mut found, mut done) = (Bodies::default(), 0);
-        let window = piece.window;
-        self.chooser.plan(piece, effort, &mut |step| match step {
-            Step::Block(
+        let window = portion.window;
+        self.chooser.plan(portion, effort, &mut |event| match event {
+            Event::Block(
                 range,
                 recipe @ (Recipe::Matches(_) | Recipe::Program(..) | Recipe::Fields(_)),
             ) => {
@@ -138,13 +144,13 @@ impl Coder {
                 done = range.end;
                 found.push_coded(trials.encoder, recipe, &window[range], plan);
             }
-            Step::Block(range, _) => {
+            Event::Block(range, _) => {
                 let whole = (range.end - done) / SHORT_BLOCK * SHORT_BLOCK;
                 trials.append(&window[done..done + whole], &mut found);
                 done += whole;
             }
-            Step::Reached(place) => notify(Notice::Reached(place)),
-            Step::Stretch(_) => {}
+            Event::Reached(place) => notify(Notice::Reached(place)),
+            Event::Stretch(_) => {}
         });
         trials.append(&window[done..], &mut found);
         if window.len() < TINY_INPUT && effort.forced.is_none() {
@@ -153,7 +159,7 @@ impl Coder {
                 trials.append(window, &mut other);
             } else {
                 other = self.try_everything(
-                    piece,
+                    portion,
                     Effort { forced: Some(Model::Matches), ..effort },
                     plan,
                     &mut |_| {},

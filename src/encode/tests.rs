@@ -1,7 +1,7 @@
 //! Every model on every kernel, even where the encoder would not choose it.
 
 use super::{Bodies, Coder};
-use crate::choose::{Effort, Piece};
+use crate::choose::{Effort, Portion};
 use crate::format::Version;
 use crate::kernel::{Greedy, Isa, Kernel, Record, Scale};
 use crate::model::columns::{Array, Layout, MAX_ORDER, Predictor};
@@ -287,7 +287,7 @@ fn every_kernel_makes_the_same_choices() {
             let mut bodies = Bodies::default();
             let effort = Effort { level: if index == 0 { 9 } else { 3 }, ..Effort::DEFAULT };
             Coder::new(kernel).encode(
-                (Piece::whole(&bytes[1..]), &[]),
+                (Portion::whole(&bytes[1..]), &[]),
                 effort,
                 &mut bodies,
                 &mut |_| {},

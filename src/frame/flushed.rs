@@ -1,13 +1,13 @@
-//! A window that is written a piece at a time, because its writer flushes.
+//! A window that is written a portion at a time, because its writer flushes.
 
 use super::packed::Packed;
 use super::writer::FrameWriter;
 use crate::Options;
-use crate::choose::Piece;
+use crate::choose::Portion;
 use crate::encode::Coder;
 use crate::kernel::Kernel;
 
-/// Has a coder of its own, whose tables last from one piece to the next.
+/// Has a coder of its own, whose tables last from one portion to the next.
 pub(crate) struct Flushed {
     coder: Coder,
     packed: Packed,
@@ -35,10 +35,10 @@ impl Flushed {
     ) {
         let start = std::mem::replace(&mut self.done, if may_grow { window.len() } else { 0 });
         if start < window.len() {
-            let (piece, position) =
-                (Piece { window, start, may_grow }, frame.position() - start as u64);
+            let (portion, position) =
+                (Portion { window, start, may_grow }, frame.position() - start as u64);
             self.packed.bodies.bytes.clear();
-            self.packed.pack_with(&mut self.coder, (piece, &[]), position, options);
+            self.packed.pack_with(&mut self.coder, (portion, &[]), position, options);
             frame.write(&self.packed, out).expect("a vector takes any write");
         }
     }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::block::{checksum, with_coder};
 use super::record::{BlockHeader, Entry};
 use crate::Options;
-use crate::choose::Piece;
+use crate::choose::Portion;
 use crate::encode::{Bodies, Coder, Notice};
 use crate::kernel::Kernel;
 
@@ -40,25 +40,22 @@ impl Packed {
         options: &Options,
     ) {
         with_coder(&CODER, Coder::new, |coder| {
-            self.pack_with(coder, (Piece::whole(window), upcoming), position, options)
+            self.pack_with(coder, (Portion::whole(window), upcoming), position, options)
         });
     }
 
-    /// The same for a piece of the window that starts at `position`.
+    /// The same for a portion of the window that starts at `position`.
     pub(super) fn pack_with(
         &mut self,
         coder: &mut Coder,
-        (piece, upcoming): (Piece, &[u8]),
+        (portion, upcoming): (Portion, &[u8]),
         position: u64,
         options: &Options,
     ) {
         self.crcs.clear();
-        let (window, mut done) = (piece.window, piece.start);
-        coder.encode(
-            (piece, upcoming),
-            options.effort,
-            &mut self.bodies,
-            &mut |notice| match notice {
+        let (window, mut done) = (portion.window, portion.start);
+        coder.encode((portion, upcoming), options.effort, &mut self.bodies, &mut |notice| {
+            match notice {
                 // A CRC runs at the speed of memory, so it goes first and pulls a block into the cache.
                 Notice::Upcoming(range) => {
                     self.crcs.push((range.clone(), crc32fast::hash(&window[range])))
@@ -66,12 +63,13 @@ impl Packed {
                 Notice::Reached(place) => {
                     options.report(place - std::mem::replace(&mut done, place))
                 }
-            },
-        );
+            }
+        });
         self.headers.clear();
         // A block continues its window only if a match crosses its start, so this goes backwards. A
-        // piece that is still to come may cross any.
-        let (mut end, mut earliest) = (window.len(), if piece.may_grow { 0 } else { window.len() });
+        // portion that is still to come may cross any.
+        let (mut end, mut earliest) =
+            (window.len(), if portion.may_grow { 0 } else { window.len() });
         for body in self.bodies.blocks.iter().rev() {
             let range = end - body.size..end;
             (end, earliest) = (range.start, earliest.min(range.start - body.reach));

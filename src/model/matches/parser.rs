@@ -13,10 +13,10 @@ const LEAST_REST: usize = 16;
 /// The optimal parse takes a repeat as it is from this length, and weighs shorter ones.
 const LEAST_FORCED: usize = 2048;
 
-/// In a shorter piece, the greedy and the lazy finder miss too much, and their tables take long to clear.
-const SHORT_PIECE: usize = 32 * 1024;
+/// In a shorter portion, the greedy and the lazy finder miss too much, and their tables take long to clear.
+const SHORT_PORTION: usize = 32 * 1024;
 
-/// In a shorter piece of a flushed window, the optimal parse gains next to nothing.
+/// In a shorter portion of a flushed window, the optimal parse gains next to nothing.
 const LINE: usize = 512;
 
 /// A long match that is known before the parse.
@@ -84,14 +84,14 @@ impl Parser {
     pub(crate) fn reset(&mut self, method: Method, len: usize) {
         (self.method, self.capacity, self.is_ready, self.block) = (method, len, [false; 2], None);
         self.converted.clear();
-        self.start_piece(len);
+        self.start_portion(len);
     }
 
     /// Says that the next `len` bytes are all there is for now.
-    pub(crate) fn start_piece(&mut self, len: usize) {
+    pub(crate) fn start_portion(&mut self, len: usize) {
         self.is_dense = match self.method {
             Method::Optimal(..) => len < LINE && len < self.capacity,
-            _ => len < SHORT_PIECE,
+            _ => len < SHORT_PORTION,
         };
     }
 

@@ -81,7 +81,7 @@ fn counts_of(window: &[u8], mut start: usize, by_line: bool) -> [Counts; 4] {
     parser.reset(Method::Greedy(Greedy::Usual), window.len());
     for line in window[start..].split_inclusive(|&byte| by_line && byte == b'\n') {
         let window = &window[..start + line.len()];
-        parser.start_piece(line.len());
+        parser.start_portion(line.len());
         parser.extend(window, std::mem::replace(&mut start, window.len())..window.len(), None, &[]);
         let (.., sequences) = parser.finish(window).unwrap();
         let numbers = Numbers::of(sequences).unwrap();
