@@ -5,7 +5,7 @@
 //! places sees those.
 
 use crate::code::entropy::{BIT, log2};
-use crate::kernel::{HASH_FACTOR, common_prefix, common_suffix, word_at};
+use crate::kernel::{HASH_FACTOR, common_prefix, extend_back, word_at};
 use crate::model::{Model, Span};
 use crate::plane::patch_starts;
 
@@ -156,7 +156,7 @@ fn near_saving(span: &Span) -> (u64, u64) {
 fn saving_at(span: &Span, at: usize, source: usize) -> u64 {
     let window = span.window;
     let forward = common_prefix(&window[at..window.len().min(at + MEASURED)], &window[source..]);
-    let len = forward + common_suffix(&window[at.saturating_sub(MEASURED)..at], &window[..source]);
+    let len = forward + at - extend_back(window, at.saturating_sub(MEASURED), at, at - source);
     if forward < 6 {
         return 0;
     }

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::thresholds::{LONG_REPEAT, REPEAT_GAP_SHARE};
-use crate::kernel::{CELL, HASH_FACTOR, Kernel, common_suffix, word_at};
+use crate::kernel::{CELL, HASH_FACTOR, Kernel, extend_back, word_at};
 use crate::model::matches::Repeat;
 
 /// So many places in 256 are anchors: where all bytes are searched, and where only some cells are.
@@ -144,7 +144,7 @@ impl Repeats {
                 }
                 // It may take the place of shorter ones that were found inside it.
                 let least = taken.saturating_sub(MOST_TAKEN_OVER * (end - at)).max(start);
-                let start = at - common_suffix(&window[least..at], &window[..at - offset]);
+                let start = extend_back(window, least, at, offset);
                 while self.found.pop_if(|last| last.range.start >= start).is_some() {}
                 let start = self.found.last().map_or(start, |last| last.range.end.max(start));
                 self.found.push(Repeat { range: start..end, offset });

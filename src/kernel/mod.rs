@@ -73,7 +73,7 @@ pub(crate) use matches::paths::{Breadth, Candidates, Leg, Paths};
 pub(crate) use matches::prices::Prices;
 pub(crate) use matches::replay::Progress;
 pub(crate) use matches::sequence::{
-    HASH_FACTOR, Mark, Parse, Sequence, Sequences, Store, common_prefix, common_suffix, word_at,
+    HASH_FACTOR, Mark, Parse, Sequence, Sequences, Store, common_prefix, extend_back, word_at,
 };
 pub(crate) use matches::tables::{Key, Table};
 pub(crate) use matches::tokens::{Batch, ESCAPES, Escape, LONG, OLDER_CLASS, token};

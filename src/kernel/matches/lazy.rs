@@ -4,7 +4,7 @@ use std::hint::select_unpredictable as select;
 use std::ops::Range;
 
 use super::cursor::{BEHIND, Cursor, Match, REPEAT_LEEWAY, hurry};
-use super::sequence::{Parse, common_suffix};
+use super::sequence::{Parse, extend_back};
 use super::tables::{OpenTable, Table};
 use crate::kernel::Kernel;
 use crate::kernel::memory::Windows;
@@ -94,10 +94,9 @@ impl Tables<'_> {
         if gap >= self.reach {
             return None;
         }
-        let (mut found, bytes) = (Match::through(cpu, window, at, gap), window.bytes());
-        if found.start + BEHIND == at && found.start > least {
-            let source = &bytes[..found.start - found.offset];
-            found.start -= common_suffix(&bytes[least..found.start], source);
+        let mut found = Match::through(cpu, window, at, gap);
+        if found.start + BEHIND == at {
+            found.start = extend_back(window.bytes(), least, found.start, found.offset);
         }
         Some(found)
     }

@@ -56,21 +56,18 @@ pub(crate) fn common_prefix(first: &[u8], second: &[u8]) -> usize {
     len + first[len..].iter().zip(&second[len..]).take_while(|(a, b)| a == b).count()
 }
 
-/// How many bytes `first` and `second` end with in common.
+/// Where a match at `offset` that has come back as far as `start` starts, if not before `least`.
 #[inline(always)]
-pub(crate) fn common_suffix(first: &[u8], second: &[u8]) -> usize {
-    let mut len = 0;
-    for (first, second) in
-        first.as_rchunks::<8>().1.iter().rev().zip(second.as_rchunks::<8>().1.iter().rev())
-    {
-        let difference = u64::from_le_bytes(*first) ^ u64::from_le_bytes(*second);
+pub(crate) fn extend_back(window: &[u8], least: usize, mut start: usize, offset: usize) -> usize {
+    let least = least.max(offset);
+    while start >= least + 8 {
+        let difference = word_at(window, start - 8) ^ word_at(window, start - 8 - offset);
         if difference != 0 {
-            return len + difference.leading_zeros() as usize / 8;
+            return start - difference.leading_zeros() as usize / 8;
         }
-        len += 8;
+        start -= 8;
     }
-    let pairs = first.iter().rev().zip(second.iter().rev());
-    len + pairs.skip(len).take_while(|(a, b)| a == b).count()
+    start - (least..start).rev().take_while(|&at| window[at] == window[at - offset]).count()
 }
 
 /// The whole parse of a block, or a part of it.
@@ -214,15 +211,9 @@ impl<'a> Parse<'a> {
     /// The same, after growing the match backwards: over literals, and over whole earlier matches.
     /// A finder takes the nearest match, which is often not the longest, and this mends much of that.
     #[inline(always)]
-    pub(crate) fn push_grown(&mut self, mut start: usize, end: usize, offset: usize) {
-        let (window, least) = (self.window(), offset.max(start.saturating_sub(Self::MOST_BACK)));
-        while start >= least + 8 {
-            let difference = word_at(window, start - 8) ^ word_at(window, start - 8 - offset);
-            start -= difference.leading_zeros() as usize / 8;
-            if difference != 0 {
-                break;
-            }
-        }
+    pub(crate) fn push_grown(&mut self, start: usize, end: usize, offset: usize) {
+        let start =
+            extend_back(self.window(), start.saturating_sub(Self::MOST_BACK), start, offset);
         while let Some(&last) = self.sequences[self.now.sequences..].last()
             && start < self.now.end.min(self.now.end - usize::from(last.len()) + Self::LEAST_REST)
         {
