@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::thresholds::{LONG_REPEAT, REPEAT_GAP_SHARE};
-use crate::kernel::{CELL, HASH_FACTOR, Kernel, extend_back, word_at};
+use crate::kernel::{CELL, HASH_FACTOR, Kernel, extend_back, swap_entry, word_at};
 use crate::model::matches::Repeat;
 
 /// So many places in 256 are anchors: where all bytes are searched, and where only some cells are.
@@ -121,11 +121,9 @@ impl Repeats {
         self.hashes.extend(keys.filter(|(_, key)| !is_run(key)).map(|(at, key)| (at, hash(key))));
         self.hits.resize(count + self.hashes.len(), [0; 2]);
         for &(at, hash) in &self.hashes {
-            let entry = ((hash >> 8) as u32).wrapping_add(at as u32);
-            let old = std::mem::replace(&mut self.table[(hash >> shift) as usize], entry);
-            let offset = entry.wrapping_sub(old) as usize;
-            self.hits[count] = [at, offset];
-            count += usize::from((1..=at).contains(&offset));
+            let gap = swap_entry(&mut self.table[(hash >> shift) as usize], (hash >> 8) as u32, at);
+            self.hits[count] = [at, gap.wrapping_add(1)];
+            count += usize::from(gap < at);
         }
         self.hits.truncate(count);
     }

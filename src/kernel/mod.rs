@@ -75,7 +75,7 @@ pub(crate) use matches::replay::Progress;
 pub(crate) use matches::sequence::{
     HASH_FACTOR, Mark, Parse, Sequence, Sequences, Store, common_prefix, extend_back, word_at,
 };
-pub(crate) use matches::tables::{Key, Table};
+pub(crate) use matches::tables::{Key, Table, swap_entry};
 pub(crate) use matches::tokens::{Batch, ESCAPES, Escape, LONG, OLDER_CLASS, token};
 #[cfg(test)]
 use memory::Fetch;

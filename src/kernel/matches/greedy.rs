@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::cursor::{Cursor, Match, REPEAT_LEEWAY, hurry};
 use super::sequence::{HASH_FACTOR, Parse, word_at};
-use super::tables::{Key, Table};
+use super::tables::{Key, Table, swap_entry};
 use crate::kernel::Kernel;
 use crate::kernel::memory::Windows;
 use crate::kernel::steps::{Step, Steps};
@@ -93,9 +93,11 @@ impl<'a, const KEY: usize, const SLOTS: usize> Slots<'a, KEY, SLOTS> {
     #[inline(always)]
     fn swap(&mut self, bytes: &Step, at: usize, skip: usize) -> usize {
         let hash = word_at(bytes, skip).wrapping_mul(HASH_FACTOR << (64 - 8 * KEY));
-        let entry = ((hash >> 14) as u32).wrapping_add((at + skip) as u32);
-        let old = std::mem::replace(&mut self.0[(hash >> (64 - SLOTS.ilog2())) as usize], entry);
-        entry.wrapping_add(!old) as usize
+        swap_entry(
+            &mut self.0[(hash >> (64 - SLOTS.ilog2())) as usize],
+            (hash >> 14) as u32,
+            at + skip,
+        )
     }
 }
 

@@ -28,6 +28,14 @@ impl Key {
     }
 }
 
+/// Puts the place `at` in `slot`. Returns its **gap**: how many bytes lie between it and the place that
+/// was there. If that had another `tag`, this is mostly a huge number.
+#[inline(always)]
+pub(crate) fn swap_entry(slot: &mut u32, tag: u32, at: usize) -> usize {
+    let entry = tag.wrapping_add(at as u32);
+    entry.wrapping_add(!std::mem::replace(slot, entry)) as usize
+}
+
 /// For each hash of a key, the latest place.
 #[derive(Default)]
 pub(crate) struct Table {
@@ -89,20 +97,18 @@ impl<const WORDS: usize> OpenTable<'_, WORDS> {
         ((hash >> self.shift) as usize, (hash >> 9) as u32)
     }
 
-    /// Enters `at + skip`, where `bytes` are those at `at`. Returns its **gap**: how many bytes lie
-    /// between it and where its key was last seen. For another key, that is mostly a huge number.
+    /// Enters `at + skip`, where `bytes` are those at `at`, and returns its gap.
     #[inline(always)]
     pub(super) fn swap(&mut self, bytes: &Step, at: usize, skip: usize) -> usize {
         let (slot, tag) = self.hash(bytes, skip);
-        let entry = tag.wrapping_add((at + skip) as u32);
-        entry.wrapping_add(!std::mem::replace(&mut self.slots[slot], entry)) as usize
+        swap_entry(&mut self.slots[slot], tag, at + skip)
     }
 
     /// The gap of `at`, which is not entered.
     #[inline(always)]
     pub(super) fn peek(&self, bytes: &Step, at: usize) -> usize {
         let (slot, tag) = self.hash(bytes, 0);
-        tag.wrapping_add(at as u32).wrapping_add(!self.slots[slot]) as usize
+        swap_entry(&mut { self.slots[slot] }, tag, at)
     }
 
     /// Asks the cache for the slot of the key at `skip`.
