@@ -67,8 +67,9 @@ pub fn compress_at(
     Pipeline::to_compress(options).run(
         |job: &mut CompressJob| {
             // A small input must start no threads, so its first window is looked into.
-            let is_whole =
-                next > 0 || read_at(&mut [0], window_len as u64).is_ok_and(|count| count > 0);
+            let is_whole = next > 0
+                || options.threads == 1
+                || read_at(&mut [0], window_len as u64).is_ok_and(|count| count > 0);
             (job.position, job.size) = (next, if is_whole { window_len } else { 0 });
             next += window_len as u64;
             Ok(!has_ended.load(Relaxed))
