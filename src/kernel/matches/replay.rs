@@ -49,6 +49,8 @@ fn replay(
     out: &mut [u8],
     progress: &mut Progress,
 ) -> Option<()> {
+    // With this, no sum below can overflow.
+    out.get(progress.filled..)?;
     for (start, batch) in (0..count).step_by(STEP).zip(batches) {
         let (mut taken, copied) = (sum(&batch.literal_counts), sum(&batch.match_lengths));
         let widths = (taken > 4 * STEP, copied > 14 * STEP);
