@@ -149,6 +149,20 @@ fn tiny_splits_that_claim_huge_parts_are_refused() {
         column(1 << 20, &[&[4], &most, &one_pattern, &[0, 0, 1], &zeros]),
         column(1 << 20, &[&[0], &most, &[RUN, b'\n']]),
         column(1 << 20, &[&[2], &most, &column(1 << 20, &[&[3], &most, &[3, 0, RUN, 0, 0]])]),
+        // It has ten times the lines that it may have.
+        column(
+            1 << 20,
+            &[
+                &[2],
+                &varint((7 << 20) - 3),
+                &split(
+                    &[3 << 19, 1 << 19],
+                    1,
+                    &[0xf8, 0],
+                    &[&[0], &varint((10 << 20) - 6), &[RUN, b'\n']],
+                ),
+            ],
+        ),
         // Its fields would be four terabytes.
         column(1 << 20, &[&[5, 1 << 3 | 1, 0], &zeros, &long_entry.concat()]),
     ];

@@ -1,5 +1,7 @@
 //! A column as text: its fields, each followed by a line feed.
 
+use std::ops::RangeInclusive;
+
 use crate::kernel::Kernel;
 use crate::kernel::memory::{Windows, WindowsMut};
 use crate::kernel::steps::{STEP, Step, Steps, padded};
@@ -38,21 +40,35 @@ impl<'a> Lines<'a> {
     pub(crate) fn places(&self) -> impl ExactSizeIterator<Item = (usize, usize)> {
         self.bounds.windows(2).map(|pair| (pair[0] as usize, (pair[1] - pair[0]) as usize))
     }
-
-    /// Whether the text is `count` lines and nothing else.
-    pub(crate) fn are(&self, count: usize) -> bool {
-        self.count() == count && self.bounds[count] as usize == self.text.len()
-    }
 }
 
 impl Kernel {
     /// Finds the lines of `text`, of which there are about `expected`.
     pub(crate) fn lines(self, text: &[u8], expected: usize) -> Lines<'_> {
+        self.first_lines(text, expected, usize::MAX)
+    }
+
+    /// The same, if `text` is as many whole lines as `counts` allows. Many more take no memory.
+    pub(crate) fn counted_lines(
+        self,
+        text: &[u8],
+        counts: RangeInclusive<usize>,
+    ) -> Option<Lines<'_>> {
+        let lines = self.first_lines(text, *counts.start(), *counts.end());
+        let is_whole = lines.bounds[lines.count()] as usize == text.len();
+        (is_whole && counts.contains(&lines.count())).then_some(lines)
+    }
+
+    /// Stops once it has found more than `most`.
+    fn first_lines(self, text: &[u8], expected: usize, most: usize) -> Lines<'_> {
         let mut bounds = Places::with_room(expected + 1);
         bounds.push(1, 0);
         let places = &mut bounds;
         dispatch!(self, cpu => for at in (0..text.len()).step_by(STEP) {
             places.push(cpu.equal(load(cpu, text, at), cpu.splat(END)), at + 1);
+            if places.len - 1 > most {
+                break;
+            }
         });
         Lines { text, bounds: bounds.into_vec() }
     }

@@ -153,8 +153,7 @@ impl Reader<'_> {
                 Way::Even => self.even(body, column, out),
                 _ => self.bytes_in(way, body, out),
             }?;
-            let lines =
-                Some(self.kernel.lines(out, column.count)).filter(|lines| lines.are(column.count));
+            let lines = self.kernel.counted_lines(out, column.count..=column.count);
             self.kernel.slice_lines(&lines.ok_or(WRONG_LINES)?, start, &mut slices);
         }
         pool.slices = slices;
@@ -211,10 +210,10 @@ impl Reader<'_> {
     ) -> Result<Keys, Fault> {
         let mut text = vec![0; body.number(1..=pool.len() - start)?];
         self.bytes(body, &mut text)?;
-        let patterns = self.kernel.lines(&text, 0);
-        if !patterns.are(patterns.count()) || patterns.count() > MAX_PATTERNS.min(column.count) {
-            return Err(Fault::SETTINGS);
-        }
+        let patterns = self
+            .kernel
+            .counted_lines(&text, 1..=MAX_PATTERNS.min(column.count))
+            .ok_or(Fault::SETTINGS)?;
         let mut dropped = vec![0; patterns.count()];
         self.bytes(body, &mut dropped)?;
         if dropped.iter().any(|&dropped| usize::from(dropped) >= MAX_DIGITS) {
