@@ -206,6 +206,19 @@ fn streams_take_the_same_memory_at_any_length() {
     }
 }
 
+fn only_one_long_window_is_held_where_the_budget_is_short() {
+    let zeros = Block::new(&[0; BLOCK], 0, &[&[RUN, 0]]).in_version_3();
+    let mut frame = Frame { bytes: b"\x89HUF\x03".into(), ..Frame::new() }.block(&zeros);
+    frame = std::iter::repeat_n(&zeros.continuing(), 255).fold(frame, Frame::block);
+    let file = frame.index().end().repeat(6);
+    let options = Options::default().threads(4).memory_budget(128 << 20);
+    let peak = peak_of(|| {
+        assert_eq!(huff::decompress_stream(&file[..], io::sink(), &options).unwrap(), 6 << 26);
+    });
+    // A window of 64 MiB counts one and a half times while its vector doubles.
+    assert!(peak < (96 + 128) << 20, "{peak}");
+}
+
 fn a_small_message_allocates_little() {
     let (message, mut packed, mut restored) =
         (data::text(1024, 1), Vec::with_capacity(2048), [0; 1024]);
@@ -230,4 +243,5 @@ fn memory_is_bounded() {
     tiny_splits_that_claim_huge_parts_are_refused();
     a_valid_file_that_does_not_fit_is_an_error_and_not_an_abort();
     streams_take_the_same_memory_at_any_length();
+    only_one_long_window_is_held_where_the_budget_is_short();
 }

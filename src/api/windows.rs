@@ -80,6 +80,10 @@ pub(super) fn restore_all<R: BufRead + Send, B: BlockQueue<R>>(
             } else if !job.is_whole {
                 std::mem::swap(&mut open, &mut job.window);
                 job.window.clear();
+                // Or else each job would in time have the memory of a whole window.
+                if !fits(job.window.room()) {
+                    job.window = Window::default();
+                }
             }
             // The bytes are in one of the two.
             for bytes in [job.window.bytes(), &open.bytes()[start..]] {

@@ -19,6 +19,11 @@ impl Window {
         &self.buffer[..self.len]
     }
 
+    /// How many bytes it has held at most, and so still has memory for.
+    pub(crate) fn room(&self) -> usize {
+        self.buffer.len()
+    }
+
     pub(crate) fn clear(&mut self) {
         self.len = 0;
     }
