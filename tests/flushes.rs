@@ -61,6 +61,16 @@ fn a_log_whose_writer_was_killed_is_read_up_to_its_last_flush() {
 }
 
 #[test]
+fn a_log_with_its_first_line_cut_out_is_recovered_from_its_next_window() {
+    let lines = log_lines(8000);
+    let (mut packed, ends) = flushed(&lines, &Options::default().long(18));
+    packed.drain(10..ends[0]);
+    let (text, mut recovered) = (lines.concat().into_bytes(), Vec::new());
+    let recovery = huff::recover(&packed[..], &mut recovered, &Options::default()).unwrap();
+    assert!(recovery.lost[0].start == 0 && recovered[BLOCK..] == text[BLOCK..]);
+}
+
+#[test]
 fn windows_with_flushes_anywhere_survive_ranges_cuts_and_damage() {
     let mut random = Random::new(2);
     let kinds = [

@@ -60,6 +60,8 @@ pub(crate) struct Lookahead<R> {
     /// The input from offset `start` on.
     buffer: Vec<u8>,
     start: u64,
+    /// The first and the last record of the latest chain that did not break.
+    unbroken: Option<(Record, Record)>,
 }
 
 impl<R: Read> Lookahead<R> {
@@ -69,6 +71,7 @@ impl<R: Read> Lookahead<R> {
             chunk: Vec::new(),
             buffer: Vec::new(),
             start: 0,
+            unbroken: None,
         }
     }
 
@@ -147,7 +150,11 @@ impl<R: Read> Lookahead<R> {
     /// A huff file stored inside a block looks just like real records, but its chain breaks where
     /// that block ends, or in a long block, the plane, which is never longer than a short block.
     pub(crate) fn broken_chain(&mut self, first: Record) -> Result<Option<Record>, Error> {
-        let (mut last, reach) = (first, reach(Version::One));
+        // After a loss, all the tiny blocks of a flushed window may fail, and are asked about in turn.
+        let known = self.unbroken.filter(|(before, last)| {
+            (before.end(), before.next()) == (first.at, first.place) && last.at >= first.at
+        });
+        let (mut last, reach) = (known.map_or(first, |(_, last)| last), reach(Version::One));
         while last.at - first.at <= reach {
             let expected = last.next();
             let first_block_of = (expected == Place::FIRST).then_some(last.version);
@@ -158,10 +165,14 @@ impl<R: Read> Lookahead<R> {
                     let is_confirmed = last.at > first.at || self.byte(last.end() - 1)?.is_some();
                     let is_last =
                         self.get(last.end(), reach as usize)?.iter().all(|&byte| byte == 0);
-                    return Ok((!is_confirmed || !is_last).then_some(last));
+                    if !is_confirmed || !is_last {
+                        return Ok(Some(last));
+                    }
+                    break;
                 }
             }
         }
+        self.unbroken = Some((first, last));
         Ok(None)
     }
 }
