@@ -7,6 +7,8 @@
 mod bits;
 #[path = "../src/code/mod.rs"]
 mod code;
+#[path = "../tests/common/costly.rs"]
+mod costly;
 #[path = "../src/error.rs"]
 mod error;
 #[path = "../tests/common/forge.rs"]
@@ -227,7 +229,7 @@ mod blocks {
 
     /// The slowest valid blocks of zeros that we know for the models of format 2, at two sizes of
     /// file. The speed must not fall as they grow.
-    #[divan::bench(args = ["sections", "channels", "rows", "dictionaries"], consts = [1, 8], sample_count = 3)]
+    #[divan::bench(args = ["sections", "channels", "rows", "dictionaries"], consts = [1, 10], sample_count = 3)]
     fn costliest_models<const SCALE: usize>(bencher: Bencher, kind: &str) {
         use forge::RUN;
         let list = [1, 1, 0, 0, 0, RUN, 0];
@@ -247,6 +249,22 @@ mod blocks {
         let block = forge::Block::new(&vec![0; size], model, &[&body]).in_version_2();
         let count = SCALE * (BLOCK / size).min(1000);
         let (file, mut out) = (forge::Frame::of(&vec![block; count]), vec![0; count * size]);
+        throughput(bencher, out.len(), || {
+            huff::decompress_into(black_box(&file), &mut out).expect("it is valid")
+        });
+    }
+
+    /// The same for fields, with a megabyte or more, and ten times that.
+    #[divan::bench(args = ["deepest", "hungriest", "graded", "tiniest"], consts = [1, 10], sample_count = 3)]
+    fn costliest_fields<const SCALE: usize>(bencher: Bencher, kind: &str) {
+        let block = match kind {
+            "deepest" => costly::deepest(),
+            "hungriest" => costly::hungriest(),
+            "graded" => costly::graded(),
+            _ => costly::tiniest(),
+        };
+        let count = SCALE * (4 * BLOCK).div_ceil(block.size).min(10_000);
+        let (mut out, file) = (vec![0; count * block.size], forge::Frame::of(&vec![block; count]));
         throughput(bencher, out.len(), || {
             huff::decompress_into(black_box(&file), &mut out).expect("it is valid")
         });

@@ -9,7 +9,7 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::SeqCst;
 
 use common::forge::*;
-use common::{BLOCK, data};
+use common::{BLOCK, costly, data};
 use huff::{Error, Options};
 
 const CAP: usize = 256 << 20;
@@ -177,6 +177,21 @@ fn tiny_splits_that_claim_huge_parts_are_refused() {
     }
 }
 
+fn the_hungriest_blocks_take_thirty_times_their_size_unless_they_are_over_the_limit() {
+    let file = Frame::of(&vec![costly::hungriest(); 4]);
+    let restore = |options: Options| huff::decompress_stream(&file[..], io::sink(), &options);
+    let peak = peak_of(|| {
+        let outcome = restore(Options::default().max_size(1 << 20));
+        assert!(matches!(outcome, Err(Error::TooLarge { .. })));
+    });
+    assert!(peak < 1 << 20, "{peak}");
+    // A thread of its own takes its work buffers with it.
+    let on_new_thread =
+        || std::thread::scope(|scope| scope.spawn(|| restore(Options::default())).join());
+    let peak = peak_of(|| assert_eq!(on_new_thread().unwrap().unwrap(), 16 << 20));
+    assert!(peak < 30 * (4 << 20), "{peak}");
+}
+
 fn a_valid_file_that_does_not_fit_is_an_error_and_not_an_abort() {
     let bomb = huff::compress(&vec![0; 4 * BLOCK]).repeat(1000);
     assert!(matches!(huff::decompress(&bomb), Err(Error::OutOfMemory)));
@@ -241,6 +256,7 @@ fn memory_is_bounded() {
     gaps_that_are_only_claimed_are_not_held();
     tiny_blocks_that_claim_huge_parts_are_refused();
     tiny_splits_that_claim_huge_parts_are_refused();
+    the_hungriest_blocks_take_thirty_times_their_size_unless_they_are_over_the_limit();
     a_valid_file_that_does_not_fit_is_an_error_and_not_an_abort();
     streams_take_the_same_memory_at_any_length();
     only_one_long_window_is_held_where_the_budget_is_short();

@@ -1,6 +1,7 @@
 //! What the integration tests share.
 #![allow(dead_code)]
 
+pub mod costly;
 pub mod data;
 pub mod forge;
 
