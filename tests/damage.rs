@@ -90,7 +90,7 @@ fn no_prefix_and_no_flipped_bit_passes_for_other_data_at_any_level() {
 
 #[test]
 fn every_flipped_bit_is_an_error_or_changes_nothing() {
-    for (packed, bytes) in samples() {
+    let check = |(packed, bytes): (Vec<u8>, Vec<u8>)| {
         let summary = Summary::from_index(Cursor::new(&packed)).unwrap();
         for bit in 0..8 * packed.len() {
             let mut flipped = packed.clone();
@@ -105,7 +105,11 @@ fn every_flipped_bit_is_an_error_or_changes_nothing() {
                 assert!(listed.is_err() || listed.is_ok_and(|listed| listed == summary));
             }
         }
-    }
+    };
+    // This is the longest test by far, so it takes all cores.
+    std::thread::scope(|scope| {
+        samples().into_iter().for_each(|sample| _ = scope.spawn(move || check(sample)))
+    });
 }
 
 #[test]
