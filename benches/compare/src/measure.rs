@@ -9,6 +9,9 @@ use crate::codec::Codec;
 /// The size in percent of the input, and the speeds of encoding and of decoding in MB/s of it.
 pub type Figures = [f64; 3];
 
+/// Encoding that takes this long evens out the noise by itself, and is timed only once.
+const LONG_SECONDS: f64 = 1.5;
+
 /// The figures of each codec. All write to buffers that are already allocated.
 pub fn measure(
     codecs: &mut [Box<dyn Codec>],
@@ -24,11 +27,13 @@ pub fn measure(
         for ((codec, buffers), [size, encode, decode]) in
             codecs.iter_mut().zip(&mut buffers).zip(&mut all)
         {
-            let start = Instant::now();
-            for (input, (packed, len)) in bytes.chunks(message).zip(&mut *buffers) {
-                *len = codec.encode(input, packed)?;
+            if *encode == 0.0 || megabytes / *encode < LONG_SECONDS {
+                let start = Instant::now();
+                for (input, (packed, len)) in bytes.chunks(message).zip(&mut *buffers) {
+                    *len = codec.encode(input, packed)?;
+                }
+                *encode = encode.max(megabytes / start.elapsed().as_secs_f64());
             }
-            *encode = encode.max(megabytes / start.elapsed().as_secs_f64());
             *size = buffers.iter().map(|(_, len)| len).sum::<usize>() as f64 / megabytes / 1e4;
 
             restored.fill(0x55);
