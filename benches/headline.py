@@ -74,7 +74,9 @@ def main() -> None:
             (DATA / name).write_bytes(fetch())
     compare = ["cargo", "run", "-q", "--release", "--locked", "--", "--rounds=3"]
     paths = [DATA / name for name in files]
-    subprocess.run([*compare, "huff-3,xz-6,zstd-3", *paths], cwd=ROOT / "benches/compare", check=True)
+    subprocess.run(
+        [*compare, "huff-3,xz-6,zstd-3", *paths], cwd=ROOT / "benches/compare", check=True
+    )
 
 
 if __name__ == "__main__":
