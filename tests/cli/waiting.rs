@@ -97,13 +97,14 @@ fn a_failure_is_reported_while_the_input_is_idle() {
     damaged[3 * BLOCK / 2] ^= 1;
     // The limit lets the first block through, which is written before any thread starts.
     let sandbox = Sandbox::with(&[("plain", &bytes), ("packed", packed), ("damaged", &damaged)]);
-    sandbox.shell("mkfifo fifo").ok();
     for (arguments, input, message) in [
         ("-1", "plain", "out: cannot write: File too large"),
         ("--format gzip", "plain", "out: cannot write: File too large"),
         ("-d", "packed", "out: cannot write: File too large"),
         ("-d", "damaged", "stdin: damaged"),
     ] {
+        // The last `cat` may not have let go of the old one, which then still has its bytes.
+        sandbox.shell("rm -f fifo; mkfifo fifo").ok();
         // The shell holds the FIFO open. `timeout` only turns a hang into a failure.
         let script = format!(
             "exec 7<> fifo; cat {input} > fifo 7>&- & ulimit -f 300
