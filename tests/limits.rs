@@ -49,6 +49,11 @@ fn peak_of(work: impl FnOnce()) -> usize {
     PEAK.load(SeqCst) - before
 }
 
+/// The same on a thread that has no work buffers yet, and takes its own with it.
+fn peak_on_new_thread(work: impl FnOnce() + Send) -> usize {
+    peak_of(|| std::thread::scope(|scope| scope.spawn(work).join().unwrap()))
+}
+
 fn tiny_files_that_claim_huge_sizes_are_refused() {
     let block = Block::stored(b"abc");
     let lying_index = |position: usize| {
@@ -185,10 +190,7 @@ fn the_hungriest_blocks_take_thirty_times_their_size_unless_they_are_over_the_li
         assert!(matches!(outcome, Err(Error::TooLarge { .. })));
     });
     assert!(peak < 1 << 20, "{peak}");
-    // A thread of its own takes its work buffers with it.
-    let on_new_thread =
-        || std::thread::scope(|scope| scope.spawn(|| restore(Options::default())).join());
-    let peak = peak_of(|| assert_eq!(on_new_thread().unwrap().unwrap(), 16 << 20));
+    let peak = peak_on_new_thread(|| assert_eq!(restore(Options::default()).unwrap(), 16 << 20));
     assert!(peak < 30 * (4 << 20), "{peak}");
 }
 
@@ -248,10 +250,30 @@ fn a_small_message_allocates_little() {
     }
 }
 
+fn work_memory_covers_short_inputs_at_every_level() {
+    let (prose, log) = (data::prose(70_000, 1), data::texts::log(2000, 1).into_bytes());
+    for level in 1..=9 {
+        for bytes in
+            [100, 5000, 30_000, 70_000].iter().flat_map(|&len| [&prose[..len], &log[..len]])
+        {
+            let (options, mut packed) = (Options::default().level(level), vec![0; 2 * bytes.len()]);
+            let peak = peak_on_new_thread(|| {
+                _ = huff::compress_to_slice(bytes, &mut packed, &options).unwrap()
+            });
+            assert!(
+                peak as u64 <= options.work_memory(bytes.len() as u64),
+                "{level}, {}: {peak}",
+                bytes.len()
+            );
+        }
+    }
+}
+
 /// One test, as the count of bytes in use is the whole program's.
 #[test]
 fn memory_is_bounded() {
     a_small_message_allocates_little();
+    work_memory_covers_short_inputs_at_every_level();
     tiny_files_that_claim_huge_sizes_are_refused();
     gaps_that_are_only_claimed_are_not_held();
     tiny_blocks_that_claim_huge_parts_are_refused();

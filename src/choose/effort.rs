@@ -40,6 +40,9 @@ const LEVELS: [Level; 9] = [
         Breadth { is_thorough: true, margin: 12, cuts: 16, probes: 3 }) },
 ];
 
+/// The memory for the built-in codes that one brief body may be the first to use.
+const BUILT_IN_CODES: u64 = 64 * 1024;
+
 /// How hard the encoder is to try, and with which models.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Effort {
@@ -88,7 +91,7 @@ impl Effort {
         // The columns of fields have a finder of their own.
         let of_fields =
             if self.allows(Model::Fields) { tables(window.min(LONG_BLOCK as u64)) } else { 0 };
-        copies * window + blocks + tables(window) + of_fields
+        copies * window + blocks + tables(window) + of_fields + BUILT_IN_CODES
     }
 
     pub(crate) fn models(self) -> impl Iterator<Item = Model> {

@@ -1,5 +1,6 @@
 //! The ways of finding matches.
 
+use super::optimal::Optimal;
 use crate::kernel::{Breadth, Depth, Greedy, Key};
 
 /// A finder, with its tables and how hard it looks.
@@ -23,8 +24,12 @@ impl Method {
         }
     }
 
-    /// How many bytes its tables take for a window of `len`.
+    /// How many bytes its tables and its search take for a window of `len`.
     pub(crate) fn memory(self, len: usize) -> usize {
-        self.keys().iter().map(|key| key.slots(len) * size_of::<u32>()).sum()
+        let search = match self {
+            Self::Optimal(keys, _) => Optimal::memory(keys.len(), len),
+            Self::Greedy(_) | Self::Lazy(..) => 0,
+        };
+        search + self.keys().iter().map(|key| key.slots(len) * size_of::<u32>()).sum::<usize>()
     }
 }

@@ -29,6 +29,13 @@ pub(super) struct Optimal {
 }
 
 impl Optimal {
+    /// About the most bytes that its buffers take with so many `tables`, for a window of `len`.
+    pub(super) fn memory(tables: usize, len: usize) -> usize {
+        /// The ways to a place, and the legs that have led there.
+        const PER_PLACE: usize = 128;
+        PITCH * (tables + 1) * size_of::<u32>() + PER_PLACE * len.min(STRETCH)
+    }
+
     /// Starts on a window.
     pub(super) fn reset(&mut self) {
         (self.learnt, self.parsed) = (None, 0);
