@@ -34,9 +34,12 @@ def test_numpy_saves_an_archive(tmp_path: Path) -> None:
         assert (archive["array"] == ARRAY).all() and (archive["row"] == ARRAY[3]).all()
 
 
-def packed_tar() -> bytes:
+def packed_tar(level: int = 3) -> bytes:
     target = io.BytesIO()
-    with huff_codec.open(target, "wb") as file, tarfile.open(fileobj=file, mode="w") as tar:
+    with (
+        huff_codec.open(target, "wb", level=level) as file,
+        tarfile.open(fileobj=file, mode="w") as tar,
+    ):
         for name in ["first", "second", "third"]:
             member = tarfile.TarInfo(name)
             member.size = ARRAY.nbytes
@@ -55,7 +58,8 @@ def test_tarfile_on_a_file_and_on_a_pipe() -> None:
 
 
 def test_tarfile_gets_what_comes_before_a_cut() -> None:
-    packed = packed_tar()
+    # Without matches, each copy of the array takes a third of the file.
+    packed = packed_tar(level=1)
     with tarfile.open(fileobj=huff_codec.open(io.BytesIO(packed[: len(packed) * 5 // 6]))) as tar:
         first, second = tar.next(), tar.next()
         assert tar.extractfile(second).read() == tar.extractfile(first).read() == ARRAY.tobytes()
