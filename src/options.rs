@@ -155,7 +155,7 @@ impl Options {
     /// format, mostly after each 256 KiB. Counting what is read would not do for a progress bar, as a
     /// window is read at once and can take many seconds.
     ///
-    /// The calls come from the threads that work, and must not call this library.
+    /// The calls come from the threads that work.
     ///
     /// ```
     /// let (sender, receiver) = std::sync::mpsc::channel();

@@ -153,6 +153,17 @@ fn progress_is_told_inside_a_window() {
 }
 
 #[test]
+fn a_listener_may_compress_or_panic() {
+    let bytes = data::prose(3 * BLOCK, 1);
+    let expected = huff::compress(&bytes);
+    let nested = Options::default().on_progress(|_| _ = huff::compress(b"meanwhile"));
+    assert!(compress_with(&bytes, &nested) == expected);
+    let failing = Options::default().on_progress(|_| panic!("in the middle of a window"));
+    assert!(std::panic::catch_unwind(|| compress_with(&bytes[1000..], &failing)).is_err());
+    assert!(huff::compress(&bytes) == expected);
+}
+
+#[test]
 fn short_messages_have_no_trees_to_pay_for() {
     let message =
         br#"{"name": "the first example", "count": 12, "tags": ["the first", "example"]}"#;

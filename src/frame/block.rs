@@ -1,6 +1,6 @@
 //! A block that a reader has come to: restoring it, and checking it.
 
-use std::cell::RefCell;
+use std::cell::Cell;
 use std::thread::LocalKey;
 
 use super::record::{BlockHeader, Entry};
@@ -12,17 +12,24 @@ use crate::model::{self, Model};
 
 // Each thread keeps its work buffers, so that a call on a small message allocates little.
 thread_local! {
-    static DECODER: RefCell<model::Decoder> = RefCell::new(model::Decoder::new(Kernel::chosen()));
+    static DECODER: Kept<model::Decoder> = const { Cell::new(None) };
 }
 
-/// Runs `work` with this thread's coder, or with a new one while the thread is shutting down.
+/// A thread's coder while it is not at work.
+pub(super) type Kept<C> = Cell<Option<Box<C>>>;
+
+/// Runs `work` with this thread's coder, or with a new one. A panic drops it, as its work is half done.
 pub(super) fn with_coder<C, R>(
-    kept: &'static LocalKey<RefCell<C>>,
+    kept: &'static LocalKey<Kept<C>>,
     new: fn(Kernel) -> C,
-    mut work: impl FnMut(&mut C) -> R,
+    work: impl FnOnce(&mut C) -> R,
 ) -> R {
-    kept.try_with(|coder| work(&mut coder.borrow_mut()))
-        .unwrap_or_else(|_| work(&mut new(Kernel::chosen())))
+    // A thread that is shutting down keeps nothing.
+    let old = kept.try_with(Cell::take).ok().flatten();
+    let mut coder = old.unwrap_or_else(|| Box::new(new(Kernel::chosen())));
+    let result = work(&mut coder);
+    _ = kept.try_with(|kept| kept.set(Some(coder)));
+    result
 }
 
 /// A block's checksum, from the CRC of its bytes. It covers the position too, and after the first

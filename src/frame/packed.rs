@@ -1,17 +1,16 @@
 //! The blocks that a window of input becomes, with their headers.
 
-use std::cell::RefCell;
+use std::cell::Cell;
 use std::ops::Range;
 
-use super::block::{checksum, with_coder};
+use super::block::{Kept, checksum, with_coder};
 use super::record::{BlockHeader, Entry};
 use crate::Options;
 use crate::choose::Portion;
 use crate::encode::{Bodies, Coder, Notice};
-use crate::kernel::Kernel;
 
 thread_local! {
-    static CODER: RefCell<Coder> = RefCell::new(Coder::new(Kernel::chosen()));
+    static CODER: Kept<Coder> = const { Cell::new(None) };
 }
 
 /// One or more blocks.
