@@ -5,6 +5,7 @@
 
 mod backlog;
 mod buffer;
+mod changing;
 mod compressor;
 mod decompressor;
 mod errors;
@@ -40,8 +41,10 @@ fn compress<'py>(data: &Bound<'py, PyAny>, options: &Options) -> PyResult<Bound<
     let buffer = Buffer::readable(data)?;
     let input = buffer.bytes();
     bytes_up_to(data.py(), huff::compress_bound(input.len()), |room| {
-        options.check_work_memory(input.len())?;
-        huff::compress_to_slice(input, room, &options.0)
+        changing::retry_on_copy(input, |input| {
+            options.check_work_memory(input.len())?;
+            huff::compress_to_slice(input, room, &options.0)
+        })
     })
 }
 
@@ -85,6 +88,8 @@ fn decompress_into(
 
 #[pymodule(name = "_native")]
 mod native {
+    use pyo3::prelude::*;
+
     #[pymodule_export]
     use super::{
         HuffError, Options, backlog::Backlog, compress, compressor::Compressor, decompress,
@@ -94,4 +99,10 @@ mod native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn init(_module: &Bound<'_, PyModule>) -> PyResult<()> {
+        super::changing::hush_first_tries();
+        Ok(())
+    }
 }

@@ -161,24 +161,32 @@ def test_other_threads_run_meanwhile_and_cannot_resize_the_buffer() -> None:
     assert refusals > 0
 
 
-def test_a_buffer_that_changes_meanwhile_crashes_nothing() -> None:
-    data, is_done = np.frombuffer(bytearray(TEXT), "u1"), threading.Event()
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_buffer_that_changes_meanwhile_crashes_nothing(
+    threads: int, capfd: pytest.CaptureFixture[str]
+) -> None:
+    text, expected = np.frombuffer(TEXT * 2, "u1"), compress(TEXT)
+    data, is_done = text.copy(), threading.Event()
 
     def scribble() -> None:
+        # The model of fields counts bytes of this value first, and makes room for just so many.
         while not is_done.is_set():
-            data[::997] += 1
+            data[::997] = 0xFF
+            data[:] = text
 
     scribbler = threading.Thread(target=scribble)
     scribbler.start()
     try:
-        for level in [1, 3, 6] * 5:
+        for level in [1, 3, 6] * 10:
             try:
-                assert len(decompress(compress(data, level))) == len(TEXT)
+                assert len(decompress(compress(data, level, threads, long=20))) == len(data)
             except HuffError as error:
                 assert "damaged" in str(error)
     finally:
         is_done.set()
         scribbler.join()
+    assert capfd.readouterr().err == ""
+    assert compress(TEXT) == expected
 
 
 def test_running_out_of_memory_is_an_exception() -> None:
