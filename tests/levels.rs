@@ -109,7 +109,7 @@ fn repetitive_texts() -> [(&'static str, String); 4] {
     };
     [
         ("times", (0..20_000).map(line).collect()),
-        ("rows", noise[..8000].iter().map(row).collect()),
+        ("rows", noise[..30_000].iter().map(row).collect()),
         ("numbers", (1..100_000).map(|number| format!("{number}\n")).collect()),
         ("sums", noise.chunks(32).enumerate().map(sum).collect()),
     ]
@@ -123,7 +123,7 @@ fn no_level_loses_to_a_lower_one_on_repetitive_text() {
             let sizes: Vec<usize> = (2..=9).map(size).collect();
             for (at, &size) in sizes.iter().enumerate() {
                 let least = sizes[..=at].iter().min().unwrap();
-                assert!(size <= least + least * 3 / 100 + 500, "{name}, {options:?}: {sizes:?}");
+                assert!(size <= least + (least * 3 / 100).max(500), "{name}, {options:?}: {sizes:?}");
             }
         }
     }

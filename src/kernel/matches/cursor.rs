@@ -107,7 +107,7 @@ impl Match {
 pub(super) struct Cursor {
     /// Where the search goes on: mostly where the last match ends.
     pub(super) at: usize,
-    last_start: usize,
+    pub(super) last_start: usize,
     pub(super) repeat: usize,
 }
 

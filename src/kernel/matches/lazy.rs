@@ -171,7 +171,8 @@ fn lazy<S: Steps>(
         for _ in 0..depth.probes {
             best = best.extended(cpu, window);
             let most = gain(best, least, best.offset == cursor.repeat);
-            match tables.probe(cpu, window, [least, at, best.end]) {
+            // One that reaches back over the last match takes its place, and saves a sequence.
+            match tables.probe(cpu, window, [cursor.last_start, at, best.end]) {
                 Some(found)
                     if found.start <= at + LOOKED_UP && gain(found, least, false) > most =>
                 {
