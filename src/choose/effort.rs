@@ -87,11 +87,11 @@ impl Effort {
         let copies = if self.is_best() { 5 } else { 4 };
         // The sequences of a long block, and the planes of a short one.
         let blocks = 4 * window.min(LONG_BLOCK as u64) + 8 * window.min(SHORT_BLOCK as u64);
-        let tables = |len: u64| self.row().method.memory(len as usize) as u64;
+        let finder = |len: u64| self.row().method.memory(len as usize) as u64;
         // The columns of fields have a finder of their own.
         let of_fields =
-            if self.allows(Model::Fields) { tables(window.min(LONG_BLOCK as u64)) } else { 0 };
-        copies * window + blocks + tables(window) + of_fields + BUILT_IN_CODES
+            if self.allows(Model::Fields) { finder(window.min(LONG_BLOCK as u64)) } else { 0 };
+        copies * window + blocks + finder(window) + of_fields + BUILT_IN_CODES
     }
 
     pub(crate) fn models(self) -> impl Iterator<Item = Model> {

@@ -108,7 +108,8 @@ impl<const WORDS: usize> OpenTable<'_, WORDS> {
     #[inline(always)]
     pub(super) fn peek(&self, bytes: &Step, at: usize) -> usize {
         let (slot, tag) = self.hash(bytes, 0);
-        swap_entry(&mut { self.slots[slot] }, tag, at)
+        let mut copy = self.slots[slot];
+        swap_entry(&mut copy, tag, at)
     }
 
     /// Asks the cache for the slot of the key at `skip`.
