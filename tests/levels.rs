@@ -123,7 +123,10 @@ fn no_level_loses_to_a_lower_one_on_repetitive_text() {
             let sizes: Vec<usize> = (2..=9).map(size).collect();
             for (at, &size) in sizes.iter().enumerate() {
                 let least = sizes[..=at].iter().min().unwrap();
-                assert!(size <= least + (least * 3 / 100).max(500), "{name}, {options:?}: {sizes:?}");
+                assert!(
+                    size <= least + (least * 3 / 100).max(500),
+                    "{name}, {options:?}: {sizes:?}"
+                );
             }
         }
     }
