@@ -100,6 +100,17 @@ fn odd_fields_come_back_as_they_were_written() {
 }
 
 #[test]
+fn fields_that_are_nearly_the_same_stay_apart() {
+    let mut random = Random::new(6);
+    for round in 0..80 {
+        let text = texts::table_of_twins(1 + random.below(1000), &mut random);
+        let options = Options::default().model(Model::Fields).level([3, 3, 6, 9][round % 4]);
+        let restored = huff::decompress(&compress_with(&text, &options));
+        assert!(restored.is_ok_and(|restored| restored == text), "round {round}");
+    }
+}
+
+#[test]
 fn a_cut_or_flipped_table_or_log_gives_a_true_prefix() {
     let mut random = Random::new(5);
     for round in 0..60 {

@@ -226,3 +226,39 @@ pub fn odd_table(lines: usize, random: &mut Random) -> Vec<u8> {
     }
     text
 }
+
+/// Lines of cells that differ from others of their column in few bytes, which are those that a coder
+/// might take for padding, a digit, a quote or a hole.
+pub fn table_of_twins(lines: usize, random: &mut Random) -> Vec<u8> {
+    const TRICKY: &[u8] = b"\0\0\0\x01\x0b\x7f\x80\xf8\xff 0000199-+./:ae\"'\\\r";
+    let edited = |mut cell: Vec<u8>, random: &mut Random| {
+        let at = [0, cell.len(), random.below(cell.len() + 1)][random.below(3)];
+        let added = (random.below(3) > 0).then(|| TRICKY[random.below(TRICKY.len())]);
+        cell.splice(at..cell.len().min(at + random.below(2)), added);
+        cell
+    };
+    let column = |random: &mut Random| {
+        let letters = [TRICKY, b"0123456789", b"00001", b"ACGT", b"!#5?ABFIJ"][random.below(5)];
+        let len = [0, 5, 14, 29, 60, 252][random.below(6)] + random.below(5);
+        let word = |random: &mut Random| {
+            Vec::from_iter((0..len).map(|_| letters[random.below(letters.len())]))
+        };
+        let (kind, rarity, known) = (random.below(4), 1 << random.below(8), 1 << random.below(9));
+        let mut cells = vec![word(random)];
+        for line in 1..lines {
+            let cell = match kind {
+                0 => cells[random.below(line.min(known))].clone(),
+                1 => cells[line - 1].clone(),
+                2 => [&cells[0][..], (line * known).to_string().as_bytes()].concat(),
+                _ => word(random),
+            };
+            let is_edited = random.below(rarity) == 0 || (kind == 0 && line < known);
+            cells.push(if is_edited { edited(cell, random) } else { cell });
+        }
+        cells
+    };
+    let columns = Vec::from_iter((0..1 + random.below(5)).map(|_| column(random)));
+    let delimiter = [",", "\t", " ", "\",\"", "\" x=\""][random.below(5)].as_bytes();
+    let row = |line: usize| Vec::from_iter(columns.iter().map(|cells| &cells[line][..]));
+    (0..lines).flat_map(|line| row(line).join(delimiter).into_iter().chain(*b"\n")).collect()
+}

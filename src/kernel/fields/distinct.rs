@@ -1,6 +1,6 @@
 //! Numbering the different lines of a column.
 
-use super::lines::Lines;
+use super::lines::{END, Lines};
 use crate::kernel::memory::Windows;
 use crate::kernel::steps::padded;
 use crate::kernel::{HASH_FACTOR, Kernel, word_at};
@@ -40,7 +40,7 @@ impl Kernel {
                 for (pair, index) in bounds[at..].windows(2).zip(&mut indices[at..]) {
                     let len = (pair[1] - pair[0]) as usize;
                     let Some(&word) = words.get(pair[0] as usize).filter(|_| len <= KEY) else { break };
-                    let key = u64::from_le_bytes(word) << ((64 - 8 * len) % 64);
+                    let key = short_key(word, len);
                     let Some(&(_, known)) = slots.get(slot_of(key, slots.len())).filter(|slot| slot.0 == key) else { break };
                     (*index, at) = (known.into(), at + 1);
                 }
@@ -101,11 +101,19 @@ fn are_same(first: &[u8], second: &[u8]) -> bool {
         && if first.len() <= 2 * KEY { ends(first) == ends(second) } else { first == second }
 }
 
-/// A short line in the top bytes. For a long one a hash, with another top byte than a line feed.
+/// The line of `len` bytes at the start of `word`, in the top bytes. Line feeds fill the rest, as a
+/// field may start with any other byte.
+#[inline(always)]
+fn short_key(word: [u8; KEY], len: usize) -> u64 {
+    const ENDS: u64 = u64::from_le_bytes([END; KEY]);
+    ((u64::from_le_bytes(word) ^ ENDS) << ((64 - 8 * len) % 64)) ^ ENDS
+}
+
+/// For a long line a hash, with another top byte than a line feed.
 #[inline(always)]
 fn key_of(line: &[u8], (text, start): (&[u8], usize)) -> u64 {
     if line.len() <= KEY {
-        return u64::from_le_bytes(padded(text, start)) << (64 - 8 * line.len());
+        return short_key(padded(text, start), line.len());
     }
     let mix =
         |hash: u64, word: &[u8; KEY]| hash.rotate_left(23).wrapping_add(u64::from_le_bytes(*word));
