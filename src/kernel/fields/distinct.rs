@@ -109,7 +109,7 @@ fn short_key(word: [u8; KEY], len: usize) -> u64 {
     ((u64::from_le_bytes(word) ^ ENDS) << ((64 - 8 * len) % 64)) ^ ENDS
 }
 
-/// For a long line a hash, with another top byte than a line feed.
+/// A short line is its own key. A long one has a hash, with another top byte than a line feed.
 #[inline(always)]
 fn key_of(line: &[u8], (text, start): (&[u8], usize)) -> u64 {
     if line.len() <= KEY {
