@@ -3,8 +3,12 @@
 /// The most bytes that a block of most models restores: few enough to work on in a core's cache.
 pub(crate) const SHORT_BLOCK: usize = 256 * 1024;
 
-/// The most bytes that any block restores.
+/// The most bytes that a writer puts in any block.
 pub(crate) const LONG_BLOCK: usize = 4 << 20;
+
+/// The most bytes that a reader takes in a block of fields. Release 1.2.0 wrote some that are longer
+/// than it should have, and `docs/format.md` shows that none was as long as this.
+pub(crate) const OVERLONG_BLOCK: usize = 2 * LONG_BLOCK;
 
 /// The most bytes that a window restores.
 pub(crate) const MAX_WINDOW: usize = 1 << 30;
@@ -21,9 +25,13 @@ impl Version {
     pub(crate) const ALL: [Self; 3] = [Self::One, Self::Two, Self::Three];
     pub(crate) const LATEST: Self = Self::Three;
 
-    /// The most bytes that a block restores.
+    /// The most bytes that a reader takes in a block of any model.
     pub(crate) fn max_block(self) -> usize {
-        if self == Self::One { SHORT_BLOCK } else { LONG_BLOCK }
+        match self {
+            Self::One => SHORT_BLOCK,
+            Self::Two => LONG_BLOCK,
+            Self::Three => OVERLONG_BLOCK,
+        }
     }
 
     /// Whether a block can continue the window of the one before it.

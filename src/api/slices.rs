@@ -64,7 +64,7 @@ pub fn compress_to_slice(
 
 /// Restores one frame, or several that follow one another.
 ///
-/// The result can be a hundred thousand times as large as `input`. To set a limit, use
+/// The result can be over a hundred thousand times as large as `input`. To set a limit, use
 /// [`decompress_with`].
 ///
 /// # Errors

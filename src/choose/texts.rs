@@ -113,8 +113,8 @@ impl Texts {
         let block = run.start..run.start + written.len;
         let matches = self.gauge_for(written, window, block.clone());
         if fields_win(written, matches.min(self.size_as_numbers(&window[block.clone()]))) {
-            self.taken =
-                Some((block.end, if block == run { LONG_BLOCK } else { MIN_RUN + block.len() }));
+            let next_len = if block == run { LONG_BLOCK } else { MIN_RUN + block.len() };
+            self.taken = Some((block.end, next_len.min(LONG_BLOCK)));
             return Some(block);
         }
         (self.refused_to, self.wasted) = (run.end, self.wasted + run.len());

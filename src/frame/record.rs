@@ -2,7 +2,8 @@
 
 use crate::bits::varint;
 use crate::error::Fault;
-use crate::format::{MAX_WINDOW, Version};
+use crate::format::{LONG_BLOCK, MAX_WINDOW, Version};
+use crate::model::Model;
 use crate::plane::take;
 
 pub(crate) const MAGIC: [u8; 4] = *b"\x89HUF";
@@ -166,16 +167,15 @@ impl Entry {
     pub(crate) fn read(input: &mut &[u8], version: Version) -> Result<Self, Fault> {
         let (size, saving) = (varint::read(input)?, varint::read(input)?);
         if size > version.max_block() as u64 || saving >= size {
-            return Err(Fault::Invalid("a block's sizes are out of range"));
+            return Err(Fault::BLOCK_SIZES);
         }
         let byte = take(input, 1)?[0];
         let continues = version.has_windows() && byte >= Self::CONTINUES;
-        Ok(Self {
-            size: size as usize,
-            body_len: (size + 1 - saving) as usize,
-            model: if continues { byte - Self::CONTINUES } else { byte },
-            continues,
-        })
+        let model = if continues { byte - Self::CONTINUES } else { byte };
+        if size > LONG_BLOCK as u64 && model != Model::Fields as u8 {
+            return Err(Fault::BLOCK_SIZES);
+        }
+        Ok(Self { size: size as usize, body_len: (size + 1 - saving) as usize, model, continues })
     }
 
     /// How many bytes the block takes after its marker.

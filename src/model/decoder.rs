@@ -32,7 +32,7 @@ impl Decoder {
         start: usize,
     ) -> Result<(), Fault> {
         let out = &mut window[start..];
-        if out.len() > model.max_block() {
+        if out.len() > model.max_block_to_read() {
             return Err(Fault::Invalid("a block is too large for its model"));
         }
         self.planes.prefetch = Prefetch::new(body, out);

@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::error::Fault;
-use crate::format::{LONG_BLOCK, SHORT_BLOCK, Version};
+use crate::format::{LONG_BLOCK, OVERLONG_BLOCK, SHORT_BLOCK, Version};
 
 /// How a block is split into planes of bytes, each of which gets its own Huffman code.
 ///
@@ -108,9 +108,14 @@ impl Model {
         self.spec().version
     }
 
-    /// The most bytes that one of its blocks restores.
+    /// The most bytes that a writer puts in one of its blocks.
     pub(crate) fn max_block(self) -> usize {
         self.spec().max_block
+    }
+
+    /// The most that a reader takes.
+    pub(crate) fn max_block_to_read(self) -> usize {
+        if self == Self::Fields { OVERLONG_BLOCK } else { self.max_block() }
     }
 
     fn spec(self) -> &'static Spec {

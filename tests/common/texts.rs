@@ -44,6 +44,21 @@ pub fn table(rows: &[[String; 7]], delimiter: &str) -> String {
     [header].iter().chain(rows).map(|row| row.join(delimiter) + "\n").collect()
 }
 
+/// A table of exactly `len` bytes in so many `rows`, which must leave 32 bytes for each.
+pub fn table_of_len(len: usize, rows: usize, random: &mut Random) -> Vec<u8> {
+    let mut text = Vec::with_capacity(len);
+    for row in 0..rows {
+        let (price, colour) = (100 + random.below(900), ["red", "tan", "sky"][random.below(3)]);
+        text.extend(
+            format!("{},{},{price},{colour},", 1_000_000 + row, 5_000_000 + 3 * row).bytes(),
+        );
+        let end = (len as u64 * (row as u64 + 1) / rows as u64) as usize;
+        text.resize_with(end - 1, || b'0' + random.below(10) as u8);
+        text.push(b'\n');
+    }
+    text
+}
+
 /// Lines of three kinds, and now and then a stack trace.
 pub fn log(lines: usize, seed: u64) -> String {
     let mut random = Random::new(seed);

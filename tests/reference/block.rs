@@ -9,6 +9,10 @@ use super::{
 /// The largest `size` of a block of any model but matches, program and fields.
 const SHORT_SIZE: usize = 262_144;
 
+/// The largest `size` of a block of any model but fields, and the number of that model.
+const LONG_SIZE: usize = 4_194_304;
+const FIELDS: u8 = 14;
+
 const LARGEST_WINDOW: usize = 1 << 30;
 
 #[derive(Clone, Copy)]
@@ -58,7 +62,9 @@ impl Header {
         must((1..=version.largest_size).contains(&size), "a block's size is out of range")?;
         let saving = input.varint()?;
         must(saving < size, "a block's saving is not less than its size")?;
-        Ok(Self { size: size as usize, saving: saving as usize, model: input.byte()? })
+        let (size, model) = (size as usize, input.byte()?);
+        must(size <= LONG_SIZE || model % 128 == FIELDS, "a block's size is out of range")?;
+        Ok(Self { size, saving: saving as usize, model })
     }
 }
 
@@ -77,6 +83,7 @@ pub fn read(
     let model = if continues { header.model - 128 } else { header.model };
     must(!continues || position > 0, "a frame's first block continues a window")?;
     note(&mut decoded.features, "continued window", continues);
+    note(&mut decoded.features, "overlong block", header.size > LONG_SIZE);
     let history = &decoded.bytes[decoded.bytes.len() - if continues { *window_len } else { 0 }..];
     *window_len = history.len() + header.size;
     must(*window_len <= LARGEST_WINDOW, "a window is too long")?;

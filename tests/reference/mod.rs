@@ -62,7 +62,7 @@ const VERSIONS: [Version; 3] = [
         block_tag: b'K',
         index_tag: b'X',
         end_tag: b'Z',
-        largest_size: 4_194_304,
+        largest_size: 8_388_608,
         checksum_end: &[3],
         models: 128,
         has_windows: true,
