@@ -1,9 +1,7 @@
 //! The right model is found from the bytes alone.
 
-mod common;
-
-use common::data::{self, signal, swapped};
-use common::{BLOCK, outcome, percent};
+use crate::common::data::{self, signal, swapped};
+use crate::common::{BLOCK, outcome, percent};
 use huff::{Model, Options};
 
 const LEN: usize = 4 * BLOCK;

@@ -1,15 +1,13 @@
 //! Matches that reach across blocks, and every way to read them.
 
-mod common;
-mod reference;
-
 use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
 use std::sync::mpsc;
 use std::time::Duration;
 
-use common::data::{self, Random};
-use common::forge::{Block, Frame, RUN};
-use common::{Awkward, BLOCK, Counted, compress_with, outcome, reader_of, restore_on};
+use crate::common::data::{self, Random};
+use crate::common::forge::{Block, Frame, RUN};
+use crate::common::{Awkward, BLOCK, Counted, compress_with, outcome, reader_of, restore_on};
+use crate::reference;
 use huff::{Decoder, Error, Model, Options, SeekDecoder};
 
 const MIB: usize = 1 << 20;

@@ -1,8 +1,6 @@
 //! Compressing to and restoring from slices, with options.
 
-mod common;
-
-use common::{BLOCK, compress_with, data, frame_of};
+use crate::common::{BLOCK, compress_with, data, frame_of};
 use huff::{Error, Model, Options};
 
 #[test]

@@ -1,11 +1,9 @@
 //! The library and the reference make the same of damaged and extreme bodies of the fields model.
 
-mod common;
-mod reference;
-
-use common::data::Random;
-use common::forge::*;
-use common::golden_files;
+use crate::common::data::Random;
+use crate::common::forge::*;
+use crate::common::golden_files;
+use crate::reference;
 use huff::Error;
 
 const FIELDS: u8 = 14;

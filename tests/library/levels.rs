@@ -1,10 +1,8 @@
 //! What each level does, and that matches are found where there are some.
 
-mod common;
-
 use std::io::{Cursor, Read, Seek, SeekFrom};
 
-use common::{BLOCK, compress_with, data};
+use crate::common::{BLOCK, compress_with, data};
 use huff::{Model, Options, Summary};
 
 fn at_level(bytes: &[u8], level: u8) -> Vec<u8> {
@@ -47,7 +45,7 @@ fn level_1_and_the_plain_model_write_format_1_without_matches() {
 
 #[test]
 fn small_files_get_matches_too() {
-    let source = &include_bytes!("../src/pipeline.rs")[..4096];
+    let source = &include_bytes!("../../src/pipeline.rs")[..4096];
     assert!(at_level(source, 3).len() < at_level(source, 1).len() * 4 / 5);
 }
 

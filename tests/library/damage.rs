@@ -1,12 +1,10 @@
 //! No damage is ever read as other data.
 
-mod common;
-mod reference;
-
 use std::io::{Cursor, Read};
 
-use common::data::{self, Random};
-use common::{compress_with, frame_of, golden_files, restore_on};
+use crate::common::data::{self, Random};
+use crate::common::{compress_with, frame_of, golden_files, restore_on};
+use crate::reference;
 use huff::{Error, Options, SeekDecoder, Summary};
 
 /// The golden files that are small enough to try every bit of, and what they restore to.

@@ -1,15 +1,13 @@
 //! Files that were written once and are never written again. If one of these tests fails, the
 //! code has broken a promise: do not touch the files.
 
-mod common;
-mod reference;
-
 use std::collections::BTreeSet;
 use std::fs;
 use std::io::{Cursor, Read};
 
-use common::forge::*;
-use common::{golden_files, repository, restore_on};
+use crate::common::forge::*;
+use crate::common::{golden_files, repository, restore_on};
+use crate::reference;
 use huff::{Error, Model};
 use reference::Rejection;
 

@@ -1,8 +1,6 @@
 //! The steps of the algorithm, through `huff::code`.
 
-mod common;
-
-use common::data::{self, Random};
+use crate::common::data::{self, Random};
 use huff::code::{Code, CodeError, CodeTable, Tree, Weights};
 
 fn table_of(weights: &Weights) -> CodeTable {
@@ -107,7 +105,7 @@ fn a_table_takes_any_prefix_code_and_nothing_else() {
 /// These bytes are a format, so they never change.
 #[test]
 fn tables_and_messages_keep_their_bytes_and_must_be_whole() {
-    use common::forge::{bits, leaf};
+    use crate::common::forge::{bits, leaf};
     let table = table_of(&Weights::of(b"ACAGAATAGAGA"));
     let table_bytes =
         bits(&format!("0 {} 0 {} 0 {} {}", leaf(b'A'), leaf(b'G'), leaf(b'C'), leaf(b'T')));

@@ -1,11 +1,9 @@
 //! `Encoder`, `Decoder`, `SeekDecoder` and `Summary`, and readers and writers that misbehave.
 
-mod common;
-
 use std::io::{self, BufRead, Cursor, ErrorKind, Read, Seek, SeekFrom, Write};
 
-use common::data::{self, Random};
-use common::{Awkward, BLOCK, Counted, frame_of};
+use crate::common::data::{self, Random};
+use crate::common::{Awkward, BLOCK, Counted, frame_of};
 use huff::{Decoder, Encoder, Error, Model, Options, SeekDecoder, Summary};
 
 /// Frames of every shape, with padding after them, and what they restore to.
@@ -90,7 +88,8 @@ fn an_encoder_goes_on_after_its_writer_has_failed() {
     }
     while encoder.flush().is_err() {}
     assert!(
-        failures > 10 && encoder.finish().unwrap().0 == common::compress_with(&bytes, &options)
+        failures > 10
+            && encoder.finish().unwrap().0 == crate::common::compress_with(&bytes, &options)
     );
 }
 
@@ -130,7 +129,7 @@ fn positioned_input_ends_at_its_first_end_even_if_more_turns_up_past_it() {
     let bytes = data::text(9 * BLOCK, 1);
     for end in [0, 1, 3 * BLOCK - 1, 3 * BLOCK, 3 * BLOCK + 1] {
         let read_at = |out: &mut [u8], offset: u64| {
-            common::reader_of(if offset <= end as u64 { &bytes[..end] } else { &bytes })(
+            crate::common::reader_of(if offset <= end as u64 { &bytes[..end] } else { &bytes })(
                 out, offset,
             )
         };

@@ -1,10 +1,8 @@
 //! The adapters over a reader or writer that is not always ready.
 
-mod common;
-
 use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom, Write};
 
-use common::{BLOCK, data, frame_of};
+use crate::common::{BLOCK, data, frame_of};
 use huff::{Decoder, Encoder, SeekDecoder};
 
 /// Fails with `kind` before each byte that it moves, and before each flush.

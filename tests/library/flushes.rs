@@ -1,12 +1,10 @@
 //! A flush ends a block, and keeps the window.
 
-mod common;
-mod reference;
-
 use std::io::{Cursor, Read, Seek, SeekFrom};
 
-use common::data::{self, Random};
-use common::{BLOCK, flushed, restore_on};
+use crate::common::data::{self, Random};
+use crate::common::{BLOCK, flushed, restore_on};
+use crate::reference;
 use huff::{Model, Options};
 
 fn log_lines(count: usize) -> Vec<String> {

@@ -1,12 +1,10 @@
 //! Text with fields: that it is found, in any form, and that it comes back as it was.
 
-mod common;
-mod reference;
-
 use std::io::Cursor;
 
-use common::data::{self, Random, texts};
-use common::{compress_with, flushed, outcome, restore_on};
+use crate::common::data::{self, Random, texts};
+use crate::common::{compress_with, flushed, outcome, restore_on};
+use crate::reference;
 use huff::{Model, Options, Summary};
 
 fn size(bytes: &[u8], options: &Options) -> usize {

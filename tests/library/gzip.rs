@@ -1,10 +1,8 @@
 //! The gzip writer, against another implementation. CI adds GNU gzip, zlib and libdeflate.
 
-mod common;
-
 use std::io::Read;
 
-use common::data::{self, Random};
+use crate::common::data::{self, Random};
 use huff::Options;
 
 /// Returns the gzip bytes.

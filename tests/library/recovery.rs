@@ -1,11 +1,9 @@
 //! `recover` keeps every intact block where it belongs.
 
-mod common;
-
 use std::ops::Range;
 
-use common::data::{self, Random};
-use common::{BLOCK, frame_of};
+use crate::common::data::{self, Random};
+use crate::common::{BLOCK, frame_of};
 use huff::{Error, Options, Recovery};
 
 fn recover(packed: &[u8]) -> (Vec<u8>, Recovery) {
@@ -136,7 +134,8 @@ fn a_huff_file_stored_inside_a_block_is_not_mistaken_for_the_outer_one() {
     let parts: Vec<Vec<u8>> = (0..400).map(|seed| data::noise(5000, seed)).collect();
     let bytes = [frame_of(&parts[..20]).0, huff::compress(&parts[20]), frame_of(&parts).0].concat();
     // With this model, the parts that come twice are stored twice.
-    let packed = common::compress_with(&bytes, &Options::default().model(huff::Model::Records));
+    let packed =
+        crate::common::compress_with(&bytes, &Options::default().model(huff::Model::Records));
     assert!(packed[..BLOCK].windows(20_000).any(|stored| stored == &bytes[..20_000]));
     for at in [6, 100, 2 * BLOCK + 200] {
         let lost = blocks(at / BLOCK..at / BLOCK + 1, BLOCK);

@@ -1,9 +1,7 @@
 //! The layout of numbers is found from the bytes alone, and every bit pattern comes back.
 
-mod common;
-
-use common::data::{self, Random, column, image, swapped, tones};
-use common::{BLOCK, outcome, percent};
+use crate::common::data::{self, Random, column, image, swapped, tones};
+use crate::common::{BLOCK, outcome, percent};
 use huff::{Model, Options};
 
 const LEN: usize = 2 * BLOCK;

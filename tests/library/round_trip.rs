@@ -1,10 +1,8 @@
 //! Whatever goes in comes out, through the real decoder and the one written from the document.
 
-mod common;
-mod reference;
-
-use common::data::{self, Random};
-use common::{BLOCK, compress_with, restore_on};
+use crate::common::data::{self, Random};
+use crate::common::{BLOCK, compress_with, restore_on};
+use crate::reference;
 use huff::{Error, Model, Options};
 
 /// Returns the compressed bytes.
@@ -117,7 +115,7 @@ fn output_is_the_same_on_any_number_of_threads_and_through_any_interface() {
         );
         let mut positioned = Vec::new();
         assert_eq!(
-            huff::compress_at(common::reader_of(&bytes), &mut positioned, &options).unwrap(),
+            huff::compress_at(crate::common::reader_of(&bytes), &mut positioned, &options).unwrap(),
             bytes.len() as u64
         );
         assert!(streamed == expected && positioned == expected);

@@ -1,13 +1,11 @@
 //! Blocks of fields of over 4 MiB, which release 1.2.0 wrote: they open, and are no longer written.
 
-mod common;
-mod reference;
-
 use std::io::{Cursor, Read, Seek, SeekFrom};
 
-use common::data::{Random, texts};
-use common::forge::{Block, Frame, RUN, varint};
-use common::{compress_with, restore_on};
+use crate::common::data::{Random, texts};
+use crate::common::forge::{Block, Frame, RUN, varint};
+use crate::common::{compress_with, restore_on};
+use crate::reference;
 use huff::{Error, Options, SeekDecoder, Summary};
 
 const LONG: usize = 4 << 20;

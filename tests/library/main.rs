@@ -1,0 +1,23 @@
+//! The library, through its public API. It is one program, as each takes long to build.
+
+mod adapters;
+mod code;
+#[path = "../common/mod.rs"]
+mod common;
+mod damage;
+mod fields;
+mod fields_damage;
+mod flushes;
+mod golden;
+mod gzip;
+mod levels;
+mod models;
+mod numbers;
+mod overlong;
+mod recovery;
+#[path = "../reference/mod.rs"]
+mod reference;
+mod resuming;
+mod round_trip;
+mod slices;
+mod windows;
