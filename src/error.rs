@@ -110,6 +110,7 @@ impl Fault {
     pub(crate) const BEFORE_WINDOW: Self =
         Self::Invalid("a match starts before its block's window");
     pub(crate) const BLOCK_SIZES: Self = Self::Invalid("a block's sizes are out of range");
+    pub(crate) const NOT_RESTORED: Self = Self::Invalid("a block does not restore to its input");
     pub(crate) const SETTINGS: Self = Self::Invalid("a model's settings are out of range");
 
     pub(crate) fn at(self, offset: u64) -> Error {

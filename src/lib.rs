@@ -25,7 +25,8 @@
 //! [`Options::level`] trades time for size. Level 1 and [`Model::Plain`] look for no strings.
 //!
 //! The same input and options give the same bytes on any CPU and any number of threads. Every
-//! block has a checksum, and none of its bytes is handed out before that passes.
+//! block has a checksum, and none of its bytes is handed out before that passes. A block of fields is
+//! also restored before it is written, and with [`Options::verify`], every block is.
 
 mod api;
 mod bits;

@@ -37,6 +37,7 @@ const MEMORY_TO_RESTORE: u64 = COPIES_TO_RESTORE * USUAL_WINDOW + (4 << 20);
 pub struct Options {
     pub(crate) threads: usize,
     pub(crate) effort: Effort,
+    pub(crate) verifies: bool,
     pub(crate) max_size: u64,
     memory_budget: u64,
     progress: Option<Listener>,
@@ -71,6 +72,7 @@ impl Default for Options {
         Self {
             threads: 1,
             effort: Effort::DEFAULT,
+            verifies: false,
             max_size: u64::MAX,
             memory_budget: u64::MAX,
             progress: None,
@@ -135,6 +137,15 @@ impl Options {
         self
     }
 
+    /// Restores every block and compares it with the input before it is written, as is always done
+    /// for [`Model::Fields`]. If one failed, its window would be coded another way. Otherwise this
+    /// changes no byte of the output. It takes the time of restoring, and a window more for each thread.
+    #[must_use]
+    pub fn verify(mut self, verify: bool) -> Self {
+        self.verifies = verify;
+        self
+    }
+
     /// Fails with [`Error::TooLarge`](crate::Error::TooLarge) rather than restore more than this
     /// many bytes. Set it for input that you do not trust.
     #[must_use]
@@ -183,11 +194,18 @@ impl Options {
     pub fn work_memory(&self, len: u64) -> u64 {
         let windows = len.div_ceil(self.effort.window_len() as u64);
         let threads = if windows > 1 { self.threads_to_compress() } else { 1 };
-        self.effort.memory(len) * windows.clamp(1, threads as u64)
+        self.memory_to_compress(len) * windows.clamp(1, threads as u64)
     }
 
     pub(crate) fn threads_to_compress(&self) -> usize {
-        self.threads_that_take(self.effort.memory(u64::MAX))
+        self.threads_that_take(self.memory_to_compress(u64::MAX))
+    }
+
+    /// On one thread.
+    fn memory_to_compress(&self, len: u64) -> u64 {
+        // The restored window, whose vector doubles as it grows.
+        let restored = if self.verifies { 2 * len.min(self.effort.window_len() as u64) } else { 0 };
+        self.effort.memory(len) + restored
     }
 
     pub(crate) fn threads_to_restore(&self) -> usize {

@@ -12,7 +12,7 @@ use crate::chunks::Chunks;
 use crate::frame::block::Block;
 use crate::frame::reader::FrameReader;
 use crate::frame::window::{Backlog, Window};
-use crate::frame::writer::FrameWriter;
+use crate::frame::writer::{FrameWriter, make_blocks};
 use crate::pipeline::Pipeline;
 use crate::{Error, Options};
 
@@ -78,7 +78,7 @@ pub fn compress_at(
             Chunks::new(Onward { read_at: &read_at, offset: job.position }, window_len)
                 .read(&mut job.window)?;
             if !job.window.is_empty() {
-                job.packed.pack(&job.window, job.position, options);
+                make_blocks(&job.window, job.position, options, &mut job.blocks);
             }
             Ok(())
         },
@@ -88,7 +88,7 @@ pub fn compress_at(
                 return Ok(());
             }
             size += job.window.len() as u64;
-            writer.write(&job.packed, &mut output)
+            writer.write(&job.blocks, &mut output)
         },
     )?;
     writer.finish(&mut output).map(|_| size)

@@ -5,10 +5,10 @@ use std::io::{BufReader, Read, Write};
 use super::windows::{BlockQueue, restore_all};
 use crate::chunks::Chunks;
 use crate::frame::block::Block;
-use crate::frame::packed::Packed;
 use crate::frame::reader::FrameReader;
+use crate::frame::seal::Sealed;
 use crate::frame::window::Backlog;
-use crate::frame::writer::FrameWriter;
+use crate::frame::writer::{FrameWriter, make_blocks};
 use crate::pipeline::{Job, Pipeline};
 use crate::{Error, Options};
 
@@ -18,7 +18,7 @@ pub(super) struct CompressJob {
     pub(super) position: u64,
     /// The length of the window, or the most that it can have if it is still to be read.
     pub(super) size: usize,
-    pub(super) packed: Packed,
+    pub(super) blocks: Sealed,
 }
 
 impl Job for CompressJob {
@@ -62,10 +62,10 @@ pub fn compress_stream(
             Ok(!job.window.is_empty())
         },
         |job| {
-            job.packed.pack(&job.window, job.position, options);
+            make_blocks(&job.window, job.position, options, &mut job.blocks);
             Ok(())
         },
-        |job| writer.write(&job.packed, &mut output),
+        |job| writer.write(&job.blocks, &mut output),
     )?;
     writer.finish(&mut output)
 }

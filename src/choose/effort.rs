@@ -88,9 +88,9 @@ impl Effort {
         // The sequences of a long block, and the planes of a short one.
         let blocks = 4 * window.min(LONG_BLOCK as u64) + 8 * window.min(SHORT_BLOCK as u64);
         let finder = |len: u64| self.row().method.memory(len as usize) as u64;
-        // The columns of fields have a finder of their own.
-        let of_fields =
-            if self.allows(Model::Fields) { finder(window.min(LONG_BLOCK as u64)) } else { 0 };
+        // The columns of fields have a finder of their own, and are restored to check them.
+        let block = window.min(LONG_BLOCK as u64);
+        let of_fields = if self.allows(Model::Fields) { finder(block) + 4 * block } else { 0 };
         copies * window + blocks + finder(window) + of_fields + BUILT_IN_CODES
     }
 
@@ -137,6 +137,14 @@ impl Effort {
 
     pub(crate) fn is_best(self) -> bool {
         self.level == Self::BEST
+    }
+
+    /// What to use if a block fails its check: few models, of those that the same format has.
+    pub(crate) fn fallback(self) -> Self {
+        match self.version() {
+            Version::One => Self { level: 1, forced: Some(Model::Plain), window_bits: None },
+            _ => Self { level: 2, forced: None, window_bits: None },
+        }
     }
 
     /// The same at the default level.

@@ -48,11 +48,13 @@ pub(crate) struct Portion<'a> {
     pub(crate) start: usize,
     /// Whether further portions may follow.
     pub(crate) may_grow: bool,
+    /// The input after the window, if it is in memory and this thread will code it next.
+    pub(crate) upcoming: &'a [u8],
 }
 
 impl<'a> Portion<'a> {
     pub(crate) fn whole(window: &'a [u8]) -> Self {
-        Self { window, start: 0, may_grow: false }
+        Self { window, start: 0, may_grow: false, upcoming: &[] }
     }
 
     pub(crate) fn bytes(self) -> &'a [u8] {
@@ -98,7 +100,7 @@ impl Chooser {
 
     /// Tells `tell` each block of `portion` as soon as it is decided. No decision is taken back.
     pub(crate) fn plan(&mut self, portion: Portion, effort: Effort, tell: &mut dyn FnMut(Event)) {
-        let Portion { window, start, may_grow } = portion;
+        let Portion { window, start, may_grow, .. } = portion;
         if start == 0 {
             self.reset(if may_grow { effort.window_len() } else { window.len() }, effort);
         }

@@ -8,7 +8,7 @@ use crate::plane::{self, Plan};
 
 /// The length of the gap before a body, from that and from how many bytes the blocks before it
 /// restore and take.
-type GapLen = Box<dyn Fn(Body, usize, usize) -> usize + Send>;
+pub(crate) type GapLen = Box<dyn Fn(Body, usize, usize) -> usize + Send>;
 
 /// The bodies of consecutive blocks.
 #[derive(Default)]
@@ -80,7 +80,7 @@ impl Bodies {
     }
 
     /// Adds short blocks that hold `bytes` as they are.
-    pub(super) fn push_stored(&mut self, bytes: &[u8]) {
+    pub(crate) fn push_stored(&mut self, bytes: &[u8]) {
         for part in bytes.chunks(SHORT_BLOCK) {
             self.push(part.len(), |out| {
                 plane::write_stored(part, out);
@@ -98,9 +98,9 @@ impl Bodies {
         }
     }
 
-    /// Keeps only the first `count` blocks, of which there are more.
-    pub(super) fn truncate(&mut self, count: usize) {
-        self.bytes.truncate(self.gaps[count].0.start);
+    /// Keeps only the first `count` blocks, if there are more.
+    pub(crate) fn truncate(&mut self, count: usize) {
+        self.bytes.truncate(self.gaps.get(count).map_or(usize::MAX, |(gap, _)| gap.start));
         self.gaps.truncate(count);
         self.blocks.truncate(count);
     }

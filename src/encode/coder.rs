@@ -42,10 +42,10 @@ impl Coder {
     }
 
     /// Replaces the blocks of `bodies` with one or more that hold `portion`, which is not empty. Their
-    /// bytes are appended. `upcoming` is the input after it, if it is at hand.
+    /// bytes are appended.
     pub(crate) fn encode(
         &mut self,
-        (portion, upcoming): (Portion, &[u8]),
+        portion: Portion,
         effort: Effort,
         bodies: &mut Bodies,
         notify: &mut dyn FnMut(Notice),
@@ -59,26 +59,14 @@ impl Coder {
         let (is_small_input, is_hasty) = (portion.bytes().len() < SMALL_INPUT, effort.level == 1);
         let plan = Plan { best: false, is_small_input, is_hasty, sparse };
         if !effort.is_best() {
-            return self.follow_plan((portion, upcoming), effort, plan, bodies, notify);
+            return self.follow_plan(portion, effort, plan, bodies, notify);
         } else if portion.start > 0 {
             // A second plan would undo what the chooser knows of the portions before.
-            return self.follow_plan(
-                (portion, upcoming),
-                effort,
-                Plan { best: true, ..plan },
-                bodies,
-                notify,
-            );
+            return self.follow_plan(portion, effort, Plan { best: true, ..plan }, bodies, notify);
         }
         // The best level starts from what the default makes, so that it is never larger.
         for part in portion.window.chunks(effort.usual().window_len()) {
-            self.follow_plan(
-                (Portion::whole(part), &[]),
-                effort.usual(),
-                plan,
-                bodies,
-                &mut |_| {},
-            );
+            self.follow_plan(Portion::whole(part), effort.usual(), plan, bodies, &mut |_| {});
         }
         let found = self.try_everything(portion, effort, Plan { best: true, ..plan }, notify);
         let more_blocks = found.blocks.len().saturating_sub(bodies.blocks.len());
@@ -94,7 +82,7 @@ impl Coder {
     /// Appends the blocks for `portion`.
     fn follow_plan(
         &mut self,
-        (portion, upcoming): (Portion, &[u8]),
+        portion: Portion,
         effort: Effort,
         plan: Plan,
         bodies: &mut Bodies,
@@ -103,7 +91,8 @@ impl Coder {
         let (first, window, len) = (bodies.blocks.len(), portion.window, portion.bytes().len());
         self.chooser.plan(portion, effort, &mut |event| match event {
             Event::Stretch(range) => {
-                let next = if range.end < window.len() { &window[range.end..] } else { upcoming };
+                let next =
+                    if range.end < window.len() { &window[range.end..] } else { portion.upcoming };
                 bodies.bytes.reserve(range.len() + 4 * STEP);
                 let (next, spare) =
                     (&next[..next.len().min(SHORT_BLOCK)], bodies.bytes.spare_capacity_mut());

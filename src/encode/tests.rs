@@ -287,7 +287,7 @@ fn every_kernel_makes_the_same_choices() {
             let mut bodies = Bodies::default();
             let effort = Effort { level: if index == 0 { 9 } else { 3 }, ..Effort::DEFAULT };
             Coder::new(kernel).encode(
-                (Portion::whole(&bytes[1..]), &[]),
+                Portion::whole(&bytes[1..]),
                 effort,
                 &mut bodies,
                 &mut |_| {},

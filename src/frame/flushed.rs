@@ -1,23 +1,22 @@
 //! A window that is written a portion at a time, because its writer flushes.
 
-use super::packed::Packed;
+use super::seal::{Input, Sealed, Sealer};
 use super::writer::FrameWriter;
 use crate::Options;
 use crate::choose::Portion;
-use crate::encode::Coder;
 use crate::kernel::Kernel;
 
 /// Has a coder of its own, whose tables last from one portion to the next.
 pub(crate) struct Flushed {
-    coder: Coder,
-    packed: Packed,
+    sealer: Sealer,
+    blocks: Sealed,
     /// How many bytes of the window have been written.
     done: usize,
 }
 
 impl Flushed {
     pub(crate) fn new() -> Self {
-        Self { coder: Coder::new(Kernel::chosen()), packed: Packed::default(), done: 0 }
+        Self { sealer: Sealer::new(Kernel::chosen()), blocks: Sealed::default(), done: 0 }
     }
 
     /// Whether a part of a window has been written.
@@ -35,11 +34,10 @@ impl Flushed {
     ) {
         let start = std::mem::replace(&mut self.done, if may_grow { window.len() } else { 0 });
         if start < window.len() {
-            let (portion, position) =
-                (Portion { window, start, may_grow }, frame.position() - start as u64);
-            self.packed.bodies.bytes.clear();
-            self.packed.pack_with(&mut self.coder, (portion, &[]), position, options);
-            frame.write(&self.packed, out).expect("a vector takes any write");
+            let portion = Portion { window, start, may_grow, upcoming: &[] };
+            let position = frame.position() - start as u64;
+            self.sealer.make_blocks(Input { portion, position, options }, &mut self.blocks);
+            frame.write(&self.blocks, out).expect("a vector takes any write");
         }
     }
 }

@@ -155,7 +155,7 @@ impl Entry {
     /// The body is written as what it saves on a stored one, which is one byte longer than the
     /// data. So incompressible data pays least, and no body can be much larger than its data.
     fn saving(self) -> u64 {
-        (self.size + 1 - self.body_len) as u64
+        (self.size + 1).wrapping_sub(self.body_len) as u64
     }
 
     pub(crate) fn write(self, out: &mut Vec<u8>) {

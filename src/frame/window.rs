@@ -28,6 +28,15 @@ impl Window {
         self.len = 0;
     }
 
+    /// Makes it hold `earlier`, which it is taken to do if it has as many bytes.
+    pub(crate) fn catch_up(&mut self, earlier: &[u8]) {
+        if self.len != earlier.len() {
+            self.buffer.resize(self.buffer.len().max(earlier.len()), 0);
+            self.buffer[..earlier.len()].copy_from_slice(earlier);
+            self.len = earlier.len();
+        }
+    }
+
     /// Restores `block`, which starts a window or follows the last one here. Returns its bytes.
     pub(crate) fn restore(&mut self, block: Block, body: &[u8]) -> Result<&[u8], Error> {
         if !block.continues() {

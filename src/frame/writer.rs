@@ -1,12 +1,25 @@
 //! Putting blocks in a frame. Writing never seeks, so it works on a pipe.
 
+use std::cell::Cell;
 use std::io::Write;
 
+use super::block::{Kept, with_coder};
 use super::ledger::{Ledger, after_block};
-use super::packed::Packed;
 use super::record::{BlockHeader, Entry, NO_BLOCK, Place, Tag};
+use super::seal::{Input, Sealed, Sealer};
+use crate::choose::Portion;
 use crate::pipeline::{Job, Pipeline};
 use crate::{Error, Options};
+
+thread_local! {
+    static SEALER: Kept<Sealer> = const { Cell::new(None) };
+}
+
+/// Replaces `blocks` with those of `window`, which starts at `position` in its frame.
+pub(crate) fn make_blocks(window: &[u8], position: u64, options: &Options, blocks: &mut Sealed) {
+    let input = Input { portion: Portion::whole(window), position, options };
+    with_coder(&SEALER, Sealer::new, |sealer| sealer.make_blocks(input, blocks));
+}
 
 pub(crate) struct FrameWriter {
     ledger: Ledger,
@@ -18,7 +31,7 @@ pub(crate) struct FrameWriter {
 struct SliceJob<'a> {
     window: &'a [u8],
     position: u64,
-    packed: Packed,
+    blocks: Sealed,
 }
 
 impl Job for SliceJob<'_> {
@@ -40,8 +53,8 @@ impl FrameWriter {
         self.ledger.next().position
     }
 
-    pub(crate) fn write(&mut self, packed: &Packed, out: &mut impl Write) -> Result<(), Error> {
-        for (&header, (_, body)) in packed.headers.iter().zip(packed.bodies.iter()) {
+    pub(crate) fn write(&mut self, blocks: &Sealed, out: &mut impl Write) -> Result<(), Error> {
+        for (header, body) in blocks.blocks() {
             self.add_block(header, |framing| {
                 out.write_all(framing).and_then(|()| out.write_all(body))
             })
@@ -69,26 +82,28 @@ impl FrameWriter {
         if options.threads != 1 {
             return self.write_slice(bytes, out, options).expect("a vector takes any write");
         }
-        let mut packed = Packed::default();
+        let mut blocks = Sealed::default();
         let mut upcoming = bytes;
         while let Some(window @ [_, ..]) =
             upcoming.split_off(..options.effort.window_len().min(upcoming.len()))
         {
             out.append(&mut self.framing);
             let first = self.ledger.next();
-            packed.bodies.gap_len = Some(Box::new(move |body, position, offset| {
+            let gap_len: crate::encode::GapLen = Box::new(move |body, position, offset| {
                 let (position, offset) =
                     (first.position + position as u64, first.offset + offset as u64);
                 let entry =
                     Entry { size: body.size, body_len: body.len, model: 0, continues: false };
                 (after_block(Place { position, offset }, entry).offset - offset) as usize - body.len
-            }));
-            std::mem::swap(out, &mut packed.bodies.bytes);
-            packed.pack_after(window, upcoming, first.position, options);
-            std::mem::swap(out, &mut packed.bodies.bytes);
+            });
+            let portion = Portion { upcoming, ..Portion::whole(window) };
+            let input = Input { portion, position: first.position, options };
+            let gaps = with_coder(&SEALER, Sealer::new, |sealer| {
+                sealer.append_blocks(input, gap_len, &mut blocks, out)
+            });
             // Only an index record among the blocks makes their framing longer than its gap.
             let len = out.len();
-            for (&header, (gap, _)) in packed.headers.iter().zip(&packed.bodies.gaps) {
+            for (header, gap) in gaps {
                 let moved = out.len() - len;
                 self.add_block(header, |framing| {
                     out.splice(gap.start + moved..gap.end + moved, framing.iter().copied());
@@ -111,10 +126,10 @@ impl FrameWriter {
                 Ok(chunks.next().map(|next| (job.position, job.window) = next).is_some())
             },
             |job| {
-                job.packed.pack(job.window, job.position, options);
+                make_blocks(job.window, job.position, options, &mut job.blocks);
                 Ok(())
             },
-            |job| self.write(&job.packed, out),
+            |job| self.write(&job.blocks, out),
         )
     }
 

@@ -67,7 +67,7 @@ pub fn encode_bodies(bytes: &[u8], model: u8, level: u8) -> Vec<Vec<u8>> {
         let forced = model::Model::from_number(model, Version::LATEST).ok();
         let effort = choose::Effort { level, forced, window_bits: None };
         encode::Coder::new(kernel).encode(
-            (choose::Portion::whole(bytes), &[]),
+            choose::Portion::whole(bytes),
             effort,
             &mut bodies,
             &mut |_| {},

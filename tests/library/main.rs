@@ -20,4 +20,5 @@ mod reference;
 mod resuming;
 mod round_trip;
 mod slices;
+mod verify;
 mod windows;

@@ -1,0 +1,95 @@
+//! Faults that are put in between coding and sealing.
+
+use super::{Input, Sealed, Sealer};
+use crate::choose::Portion;
+use crate::encode::Bodies;
+use crate::error::Fault;
+use crate::format::{LONG_BLOCK, SHORT_BLOCK};
+use crate::frame::writer::FrameWriter;
+use crate::kernel::Kernel;
+use crate::test_data::{float32, prose, texts};
+use crate::{Model, Options};
+
+/// Makes a frame of `bytes`, whose bodies `spoil` has had. Returns what sealing found wrong, and the
+/// size of the frame if it restores.
+fn outcome(
+    bytes: &[u8],
+    options: &Options,
+    spoil: impl Fn(&mut Bodies),
+) -> (Option<Fault>, Option<usize>) {
+    let (mut sealer, mut blocks) = (Sealer::new(Kernel::chosen()), Sealed::default());
+    let input = Input { portion: Portion::whole(bytes), position: 0, options };
+    sealer.code(input, &mut blocks.bodies);
+    spoil(&mut blocks.bodies);
+    let fault = sealer.seal(input, &mut blocks);
+    let (mut frame, mut file) = (FrameWriter::new(options), Vec::new());
+    frame.write(&blocks, &mut file).unwrap();
+    frame.finish(&mut file).unwrap();
+    let restores = crate::decompress(&file).is_ok_and(|restored| restored == bytes);
+    (fault, restores.then_some(file.len()))
+}
+
+fn flip_a_bit(bodies: &mut Bodies) {
+    let middle = bodies.bytes.len() / 2;
+    bodies.bytes[middle] ^= 1;
+}
+
+#[test]
+fn wrong_fields_are_coded_another_way_at_every_level() {
+    let table = texts::table(&texts::rows(2000, 1), ",").into_bytes();
+    for level in 1..=9 {
+        let options = Options::default().level(level).model(Model::Fields);
+        let (None, Some(usual_size)) = outcome(&table, &options, |_| {}) else { panic!("{level}") };
+        let (fault, size) = outcome(&table, &options, flip_a_bit);
+        assert_eq!(fault, Some(Fault::NOT_RESTORED), "{level}");
+        assert!((usual_size + 1..table.len() / 2).contains(&size.unwrap()), "{level}");
+    }
+}
+
+#[test]
+fn a_wrong_body_of_another_model_takes_verify_to_find() {
+    for (bytes, level) in [(prose(600_000, 1), 3), (float32(600_000, 1), 3), (prose(9000, 1), 1)] {
+        let options = Options::default().level(level);
+        assert_eq!(outcome(&bytes, &options, flip_a_bit), (None, None));
+        let (fault, size) = outcome(&bytes, &options.verify(true), flip_a_bit);
+        assert!(fault == Some(Fault::NOT_RESTORED) && size.unwrap() < bytes.len());
+    }
+}
+
+#[test]
+fn verify_finds_a_match_that_reaches_further_than_its_block_says() {
+    let bytes = [prose(100_000, 1), float32(2 * SHORT_BLOCK, 1), prose(100_000, 1)].concat();
+    let hide_reach = |bodies: &mut Bodies| bodies.blocks.iter_mut().for_each(|body| body.reach = 0);
+    let (fault, size) = outcome(&bytes, &Options::default().verify(true), hide_reach);
+    assert!(fault == Some(Fault::NOT_RESTORED) && size.is_some());
+}
+
+#[test]
+fn a_header_that_a_reader_would_refuse_never_leaves() {
+    let zeros = vec![0; LONG_BLOCK + 1];
+    let as_one_block = |model: Model, size: usize| {
+        move |bodies: &mut Bodies| {
+            bodies.truncate(1);
+            (bodies.blocks[0].model, bodies.blocks[0].size) = (model, size);
+        }
+    };
+    for (model, size) in [
+        (Model::Matches, LONG_BLOCK + 1),
+        (Model::Fields, LONG_BLOCK + 1),
+        (Model::Plain, SHORT_BLOCK + 1),
+    ] {
+        let options = Options::default().model(Model::Matches);
+        let (fault, size) = outcome(&zeros, &options, as_one_block(model, size));
+        assert!(fault == Some(Fault::BLOCK_SIZES) && size.is_some(), "{model}");
+    }
+    let (text, fastest) = (prose(1000, 1), Options::default().level(1));
+    let spoils: [fn(&mut Bodies); 3] = [
+        |bodies| bodies.blocks[0].model = Model::Matches,
+        |bodies| bodies.blocks[0].size = 100,
+        |bodies| bodies.blocks[0].size = 999,
+    ];
+    for spoil in spoils {
+        let (fault, size) = outcome(&text, &fastest, spoil);
+        assert!(fault.is_some() && size.is_some());
+    }
+}
