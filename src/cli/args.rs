@@ -58,7 +58,7 @@ pub struct Args {
     #[arg(short, long)]
     pub recursive: bool,
 
-    /// Verify, and write nothing
+    /// Check a compressed file, and write nothing
     #[arg(short, long, conflicts_with_all = ["list", "debug", "output", "output_dir"])]
     pub test: bool,
 
@@ -66,9 +66,13 @@ pub struct Args {
     #[arg(short, long, conflicts_with_all = ["debug", "output", "output_dir"])]
     pub list: bool,
 
-    /// Remove each source once its output is on disk
+    /// Verify each output, and then remove its source
     #[arg(long, overrides_with = "keep")]
     pub rm: bool,
+
+    /// Restore all that is written, and compare
+    #[arg(long)]
+    pub verify: bool,
 
     /// Keep the sources (the default)
     #[arg(short, long)]
@@ -247,7 +251,7 @@ fn with_levels_capped(group: &str) -> String {
 }
 
 /// A name may start with a dash. But one of our own options means that the name was left out.
-/// The levels, `--long` and the hidden spellings have been valid names, and stay so.
+/// The levels, `--long`, `--verify` and the hidden spellings have been valid names, and stay so.
 fn name_parser() -> impl TypedValueParser<Value = PathBuf> {
     PathBufValueParser::new().try_map(|path| {
         let Some(word) = path.to_str().and_then(|text| text.strip_prefix('-')) else {
@@ -257,7 +261,8 @@ fn name_parser() -> impl TypedValueParser<Value = PathBuf> {
             arg.get_short().is_some_and(|short| word.chars().eq([short]))
                 || arg.get_long().is_some_and(|long| word.strip_prefix('-') == Some(long))
         };
-        let is_old_name = word.parse::<u8>().is_ok() || matches!(word, "-fast" | "-long");
+        let is_old_name =
+            word.parse::<u8>().is_ok() || matches!(word, "-fast" | "-long" | "-verify");
         if !is_old_name
             && Args::command().get_arguments().filter(|arg| !arg.is_hide_set()).any(is_word)
         {

@@ -18,7 +18,7 @@ use super::text::{self, Bits};
 use super::threads::{MOST_HELD, SMALL_INPUT, Threads};
 use super::turns::Weighed;
 use super::views::{self, Decimal};
-use super::{memory, platform, restore};
+use super::{memory, platform, restore, verify};
 
 /// What the work on all inputs shares.
 pub struct Jobs<'a> {
@@ -153,8 +153,15 @@ impl Jobs<'_> {
             Timing::InTurn => &self.threads.all,
             Timing::Ahead { .. } => &settings.options,
         });
+        let reads_back = settings.verifies && output.is_file();
+        if reads_back {
+            verify::prepare(settings.action, &mut input, &mut output);
+        }
         let Findings { bits, losses } = transfer(settings, options, &mut input, &mut output)
             .map_err(|error| blame(error, &input, &output))?;
+        if reads_back {
+            verify::read_back(settings.action, &input, &mut output, options)?;
+        }
 
         let (read, written) = (input.bytes_read(), output.bytes_written());
         let sizes = if settings.reads_compressed() {
@@ -178,6 +185,12 @@ impl Jobs<'_> {
         reporter.report(&report, is_stdout);
         for warning in &committed.warnings {
             reporter.warn(format_args!("{output_name}: {warning}"));
+        }
+
+        let needs_file =
+            matches!(self.settings.action, Action::Compress(Format::Gzip | Format::Text));
+        if self.settings.verifies && needs_file && !is_file {
+            reporter.warn(format_args!("{output_name}: not verified, as it cannot be read back"));
         }
 
         if let Some(losses) = report.losses.filter(|losses| losses.damaged) {
@@ -227,7 +240,7 @@ fn act(
 ) -> Result<Findings> {
     let mut findings = Findings::default();
     match action {
-        Action::Compress(Format::Huff) if input.is_large_file() => {
+        Action::Compress(Format::Huff) if input.suits_parallel_reads() => {
             input.read_in_parallel(|read_at| huff::compress_at(read_at, output, options))?;
         }
         Action::Compress(Format::Huff) => {

@@ -19,6 +19,7 @@ mod settings;
 mod text;
 mod threads;
 mod turns;
+mod verify;
 mod views;
 
 use std::io;

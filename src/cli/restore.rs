@@ -56,7 +56,7 @@ pub fn run(
     options: &huff::Options,
 ) -> Result<Option<Losses>> {
     match (extent, kind_of(input)?) {
-        (Extent::Whole, Kind::Huff) if input.is_large_file() => {
+        (Extent::Whole, Kind::Huff) if input.suits_parallel_reads() => {
             input.read_in_parallel(|read_at| huff::decompress_at(read_at, output, options))?;
         }
         (Extent::Whole, Kind::Huff) => {

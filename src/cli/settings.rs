@@ -60,6 +60,8 @@ pub struct Settings {
     pub recursive: bool,
     pub force: bool,
     pub remove_sources: bool,
+    /// Whether a file is read back before it gets its name.
+    pub verifies: bool,
     /// Whether zeros become holes in a new file.
     pub makes_holes: bool,
     pub json: bool,
@@ -124,17 +126,20 @@ impl Settings {
         };
         let options = args.level.0.into_iter().fold(huff::Options::default(), huff::Options::level);
         let options = args.long.into_iter().fold(options, huff::Options::long);
+        let remove_sources = args.rm && is_whole_copy;
+        let verifies = args.verify || remove_sources;
         Ok(Self {
             action,
             inputs,
             destination,
             as_numbers: args.debug,
-            options: args.model.into_iter().fold(options, huff::Options::model),
+            options: args.model.into_iter().fold(options, huff::Options::model).verify(verifies),
             threads: if args.single_thread { Some(1) } else { args.threads.map(usize::from) },
             suffix: args.format.unwrap_or(Format::Huff).suffix(),
             recursive: args.recursive,
             force: args.force,
-            remove_sources: args.rm && is_whole_copy,
+            remove_sources,
+            verifies,
             makes_holes: matches!(action, Action::Restore(_)) && !args.no_sparse,
             json: args.json,
             quiet: args.quiet,

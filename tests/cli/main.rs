@@ -23,6 +23,7 @@ mod surroundings;
 mod text_format;
 #[cfg(target_os = "linux")]
 mod together;
+mod verifying;
 mod views;
 #[cfg(target_os = "linux")]
 mod waiting;

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 
+use super::digest::Digest;
 use super::spent::Spent;
 use super::survey::Source;
 use crate::cli::escape::{self, shown};
@@ -25,6 +26,8 @@ pub struct Input<'a> {
     /// Bytes that were looked at, and are still to be read.
     peeked: Vec<u8>,
     bytes_read: u64,
+    /// Of those bytes, if it is wanted.
+    pub digest: Option<Digest>,
 }
 
 const LARGE_FILE: u64 = 256 * 1024;
@@ -55,7 +58,7 @@ impl<'a> Input<'a> {
             "{}: is no longer a regular file",
             name()
         );
-        Ok(Self { file, path, metadata, progress, peeked: Vec::new(), bytes_read: 0 })
+        Ok(Self { file, path, metadata, progress, peeked: Vec::new(), bytes_read: 0, digest: None })
     }
 
     /// For messages.
@@ -87,9 +90,9 @@ impl<'a> Input<'a> {
         self.regular().map_or(0, Metadata::len)
     }
 
-    /// Whether reading in parallel saves more than its extra calls cost.
-    pub fn is_large_file(&self) -> bool {
-        self.size() >= LARGE_FILE
+    /// Whether reading in parallel saves more than its extra calls cost. A digest needs the bytes in order.
+    pub fn suits_parallel_reads(&self) -> bool {
+        self.size() >= LARGE_FILE && self.digest.is_none()
     }
 
     /// Where its progress is counted.
@@ -169,6 +172,7 @@ impl Read for Input<'_> {
             count
         };
         self.bytes_read += count as u64;
+        self.digest.iter_mut().for_each(|digest| digest.add(&out[..count]));
         self.progress.count_read(count as u64);
         Ok(count)
     }
@@ -190,6 +194,7 @@ impl Seek for Input<'_> {
     fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
         let unread = std::mem::take(&mut self.peeked).len() as i64;
         self.bytes_read = 0;
+        self.digest = self.digest.is_some().then(Digest::default);
         self.file.seek(match target {
             SeekFrom::Current(step) => SeekFrom::Current(step - unread),
             other => other,

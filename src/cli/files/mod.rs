@@ -1,6 +1,7 @@
 //! The one place that opens, creates, replaces and removes files.
 
 mod batch;
+mod digest;
 mod folders;
 mod input;
 mod output;
@@ -14,6 +15,7 @@ mod temporary;
 mod walk;
 
 pub use batch::{Batch, Timing};
+pub use digest::Digest;
 pub use input::Input;
 pub use output::{Output, Sealed};
 pub use spent::{Removal, Spent};

@@ -1,11 +1,12 @@
 //! An open output.
 
 use std::fs::File;
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, BufWriter, IsTerminal, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
+use super::digest::Digest;
 use super::sink::Sink;
 use super::staged::{Committed, Staged, Whole};
 use crate::cli::escape::{self, shown};
@@ -18,6 +19,8 @@ pub struct Output {
     /// `None` for stdout.
     path: Option<PathBuf>,
     bytes_written: u64,
+    /// Of those bytes, if it is wanted.
+    pub digest: Option<Digest>,
     has_failed: bool,
 }
 
@@ -48,7 +51,13 @@ enum LastStep {
 
 impl Output {
     fn new(place: Place, path: Option<&Path>) -> Self {
-        Self { place, path: path.map(Path::to_owned), bytes_written: 0, has_failed: false }
+        Self {
+            place,
+            path: path.map(Path::to_owned),
+            bytes_written: 0,
+            digest: None,
+            has_failed: false,
+        }
     }
 
     pub(super) fn nowhere() -> Self {
@@ -108,6 +117,18 @@ impl Output {
         self.has_failed
     }
 
+    /// The file that [`is_file`](Self::is_file) says there is: whole, and ready to be read. Nothing
+    /// more may be written.
+    pub fn rewound(&mut self) -> io::Result<&File> {
+        let Place::Staged(writer, _) = &mut self.place else {
+            return Err(io::ErrorKind::NotSeekable.into());
+        };
+        writer.flush()?;
+        writer.get_mut().extend_to_end()?;
+        let mut file = writer.get_ref().file();
+        file.rewind().map(|()| file)
+    }
+
     /// Flushes and closes. A `durable` file is also put on disk.
     pub fn seal(self, durable: bool) -> Result<Sealed> {
         let name = self.name();
@@ -140,6 +161,7 @@ impl Write for Output {
         };
         let count = written.inspect_err(|_| self.has_failed = true)?;
         self.bytes_written += count as u64;
+        self.digest.iter_mut().for_each(|digest| digest.add(&more[..count]));
         Ok(count)
     }
 

@@ -29,9 +29,13 @@ impl Sink {
     }
 
     /// Gives the file its full length.
+    pub fn extend_to_end(&mut self) -> io::Result<()> {
+        self.settle(|file, len| file.set_len(len))
+    }
+
+    /// The same, and hands the file over.
     pub fn finish(mut self) -> io::Result<File> {
-        self.settle(|file, len| file.set_len(len))?;
-        Ok(self.file)
+        self.extend_to_end().map(|()| self.file)
     }
 
     /// Passes the owed zeros with `skip`, or writes them if they are few or the file system refuses.

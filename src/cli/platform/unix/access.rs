@@ -63,7 +63,7 @@ impl Access {
 
 /// Creates a file that only its owner can read.
 pub fn create_private(path: &Path) -> io::Result<File> {
-    let file = File::options().write(true).create_new(true).mode(0o600).open(path)?;
+    let file = File::options().read(true).write(true).create_new(true).mode(0o600).open(path)?;
     // There a list from the folder lets people in whatever the mode says.
     if cfg!(target_os = "macos") {
         acl::remove(&file).inspect_err(|_| drop(fs::remove_file(path)))?;
