@@ -7,7 +7,7 @@ use crate::format::Version;
 use crate::frame::block::Block;
 use crate::frame::history::History;
 use crate::frame::ledger::Ledger;
-use crate::frame::record::{FRAME_HEADER_LEN, MAGIC, Place};
+use crate::frame::record::{FRAME_HEADER_LEN, MAGIC, Place, Tag};
 use crate::frame::salvage::{Kind, Lookahead, Record, reach};
 use crate::{Error, Options};
 
@@ -94,6 +94,16 @@ struct Rescue<R, W> {
     report: Recovery,
 }
 
+/// What is left of the record that was due, where damage starts.
+struct Remains {
+    /// Whether that was a block, so that the frame did not end there.
+    is_block: bool,
+    /// Where in the frame the record after it belongs, if its header can be read.
+    next: Option<Place>,
+    /// Where in the input the frame seems to start, by records that are known to be its own.
+    frame_start: Option<u64>,
+}
+
 impl<R: Read, W: Write> Rescue<R, W> {
     /// The version of the frame that is open, or if none is, the one whose blocks are longest.
     fn version(&self) -> Version {
@@ -131,6 +141,12 @@ impl<R: Read, W: Write> Rescue<R, W> {
                 return Ok(true);
             }
         }
+        let tag = self.input.byte(at)?.and_then(Tag::from_byte);
+        let mut remains = Remains {
+            is_block: expected == Place::FIRST || tag == Some((Tag::Block, self.ledger.version)),
+            next: next.map(Record::next),
+            frame_start: None,
+        };
         let (mut offset, mut only_zeros) = (at, true);
         while let Some(byte) = self.input.byte(offset)? {
             self.input.forget_before(offset);
@@ -141,7 +157,7 @@ impl<R: Read, W: Write> Rescue<R, W> {
             if let Some(record) = self.input.record(offset, None, |_| true)? {
                 match self.input.broken_chain(record)? {
                     Some(last) => offset = last.at,
-                    None if self.accept_moved(record)? => return Ok(true),
+                    None if self.accept_moved(record, &mut remains)? => return Ok(true),
                     None => {}
                 }
             }
@@ -187,9 +203,20 @@ impl<R: Read, W: Write> Rescue<R, W> {
     }
 
     /// Takes a record that starts an unbroken chain, but is not where this frame would have it.
-    fn accept_moved(&mut self, record: Record) -> Result<bool, Error> {
-        let is_later_frame =
-            record.at.checked_sub(record.place.offset).is_some_and(|start| start >= self.at);
+    ///
+    /// If its frame seems to start after the last good record, that is a later frame, or this one after a
+    /// long insertion. It is this one if the record is the very next, and is taken to be if a block was cut.
+    fn accept_moved(&mut self, record: Record, remains: &mut Remains) -> Result<bool, Error> {
+        let frame_start = record.at.checked_sub(record.place.offset).filter(|&at| at >= self.at);
+        let fits_this_frame = self.expected != Record::START
+            && record.version == self.ledger.version
+            && record.place.position >= self.expected.position
+            && record.place.offset >= self.expected.offset;
+        if fits_this_frame && [Some(self.expected), remains.next].contains(&Some(record.place)) {
+            remains.frame_start = frame_start;
+        }
+        let may_be_later_frame = frame_start.is_some() && frame_start != remains.frame_start;
+        let is_later_frame = may_be_later_frame && !(fits_this_frame && remains.is_block);
         let known = if is_later_frame { Record::START } else { self.expected };
         let most_size = (record.at / MIN_BLOCK_LEN)
             .saturating_mul(record.version.max_block() as u64)
@@ -205,7 +232,7 @@ impl<R: Read, W: Write> Rescue<R, W> {
         if matches!(record.kind, Kind::End) || !self.accept(Some(record), lost)? {
             return Ok(false);
         }
-        if is_later_frame {
+        if may_be_later_frame {
             self.report.open_ends.push(size);
         }
         Ok(true)

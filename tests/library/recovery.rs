@@ -130,6 +130,36 @@ fn long_stretches_that_are_overwritten_cut_out_or_put_in() {
 }
 
 #[test]
+fn an_insertion_longer_than_all_before_it_moves_no_later_block() {
+    let bytes = data::noise(5 * 200, 1);
+    let (packed, ends) = frame_of(&Vec::from_iter(bytes.chunks(200)));
+    for filler in [vec![0; 5000], data::noise(5000, 2)] {
+        for at in 0..ends[3] {
+            let recovery =
+                recover_part_of(&[&packed[..at], &filler, &packed[at..]].concat(), &bytes);
+            let lost: u64 = recovery.lost.iter().map(|lost| lost.end - lost.start).sum();
+            assert!(recovery.size == 1000 && lost <= 200, "{at}: {recovery:?}");
+            // Only with its header does a block say that the next record is of the same frame.
+            let is_in_body = ends.iter().any(|&end| (end - 200..=end).contains(&at));
+            assert!(!is_in_body || recovery.open_ends.is_empty(), "{at}: {recovery:?}");
+        }
+    }
+}
+
+#[test]
+fn an_insertion_in_a_window_costs_no_more_than_the_rest_of_that() {
+    let bytes = data::prose(4 * BLOCK, 1);
+    let (packed, ends) = crate::common::flushed(
+        &Vec::from_iter(bytes.chunks(BLOCK / 4)),
+        &Options::default().long(18),
+    );
+    let at = ends[0] + 100;
+    let recovery = recover_part_of(&[&packed[..at], &[0; BLOCK], &packed[at..]].concat(), &bytes);
+    assert_eq!((recovery.lost, recovery.open_ends), (blocks(1..4, BLOCK / 4), Vec::new()));
+    assert_eq!(recovery.size, bytes.len() as u64);
+}
+
+#[test]
 fn a_huff_file_stored_inside_a_block_is_not_mistaken_for_the_outer_one() {
     let parts: Vec<Vec<u8>> = (0..400).map(|seed| data::noise(5000, seed)).collect();
     let bytes = [frame_of(&parts[..20]).0, huff::compress(&parts[20]), frame_of(&parts).0].concat();
