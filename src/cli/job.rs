@@ -169,6 +169,9 @@ impl Jobs<'_> {
         } else {
             Sizes::new(read, written)
         };
+        if output.is_file() && losses.as_ref().is_some_and(|losses| losses.are_total(written)) {
+            output = Output::nowhere();
+        }
         let report =
             Report { input: input.path_text(), output: output.path_text(), sizes, bits, losses };
         let (is_file, is_stdout) = (output.is_file(), output.is_stdout());
@@ -194,7 +197,7 @@ impl Jobs<'_> {
         }
 
         if let Some(losses) = report.losses.filter(|losses| losses.damaged) {
-            list_losses(name, &losses, reporter);
+            list_losses(name, &losses, report.sizes.original_size, reporter);
         } else if self.settings.remove_sources {
             if let Some(cause) = committed.unsynced {
                 bail!(
@@ -275,7 +278,7 @@ fn blame(error: anyhow::Error, input: &Input, output: &Output) -> anyhow::Error 
     }
 }
 
-fn list_losses(name: &str, losses: &Losses, reporter: &mut Reporter) {
+fn list_losses(name: &str, losses: &Losses, size: u64, reporter: &mut Reporter) {
     for range in &losses.lost {
         let (start, length) = (range.start, range.length);
         reporter.fail(format_args!(
@@ -290,5 +293,7 @@ fn list_losses(name: &str, losses: &Losses, reporter: &mut Reporter) {
     }
     if losses.lost.is_empty() && losses.open_ends.is_empty() {
         reporter.fail(format_args!("{name}: damaged, but no data was lost"));
+    } else if losses.are_total(size) {
+        reporter.fail(format_args!("{name}: nothing could be recovered, so no file is written"));
     }
 }

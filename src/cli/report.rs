@@ -14,7 +14,7 @@ use super::text::Bits;
 /// The two sizes of some data, and what follows from them. The ratios of empty data are `None`.
 #[derive(Serialize)]
 pub struct Sizes {
-    original_size: u64,
+    pub original_size: u64,
     compressed_size: u64,
     percent: Option<f64>,
     ratio: Option<f64>,
@@ -49,6 +49,14 @@ pub struct Losses {
     pub damaged: bool,
     pub lost: Vec<LostRange>,
     pub open_ends: Vec<u64>,
+}
+
+impl Losses {
+    /// Whether an output of `size` bytes holds nothing of a damaged input.
+    pub fn are_total(&self, size: u64) -> bool {
+        let has_lost_any = !self.lost.is_empty() || !self.open_ends.is_empty();
+        has_lost_any && self.lost.iter().map(|range| range.length).sum::<u64>() == size
+    }
 }
 
 #[derive(Serialize)]

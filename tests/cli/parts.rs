@@ -103,3 +103,20 @@ fn recover_keeps_the_output_lists_the_losses_and_exits_with_1() {
     sandbox.pipe("-d --recover -o none", b"not ours").fails("not a huff file");
     assert_eq!(sandbox.names(), "f f.huf out");
 }
+
+#[test]
+fn recover_leaves_the_old_output_if_it_finds_nothing() {
+    let packed = huff::compress(&data::text(9000, 1));
+    let mut flipped = packed.clone();
+    flipped[1000] ^= 1;
+    for damaged in [&packed[..1000], &flipped] {
+        let sandbox = Sandbox::with(&[("f.huf", damaged), ("old", b"precious")]);
+        for output in ["-o old", "-o new", "", "--json -o old"] {
+            sandbox.huff(&format!("-d --recover f.huf {output}")).fails("f.huf: nothing could be");
+        }
+        assert_eq!(
+            (sandbox.names(), sandbox.read("old")),
+            ("f.huf old".into(), b"precious".into())
+        );
+    }
+}

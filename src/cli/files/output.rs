@@ -60,7 +60,8 @@ impl Output {
         }
     }
 
-    pub(super) fn nowhere() -> Self {
+    /// One that keeps nothing.
+    pub fn nowhere() -> Self {
         Self::new(Place::Nowhere, None)
     }
 
