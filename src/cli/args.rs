@@ -179,6 +179,10 @@ pub struct Args {
     /// Print the man page
     #[arg(long, exclusive = true)]
     pub man: bool,
+
+    /// A number that follows `--long` as a word of its own, and so counts as a file.
+    #[arg(skip)]
+    pub number_after_long: Option<u8>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -210,7 +214,10 @@ pub enum View {
 impl Args {
     /// An error is wrong usage, or the help or the version to print.
     pub fn from_command_line() -> Result<Self, clap::Error> {
-        Self::try_parse_from(respelled(std::env::args_os()))
+        let words: Vec<OsString> = respelled(std::env::args_os()).collect();
+        let mut after_long = words.windows(2).filter(|pair| pair[0] == "--long");
+        let number_after_long = after_long.find_map(|pair| pair[1].to_str()?.parse().ok());
+        Ok(Self { number_after_long, ..Self::try_parse_from(words)? })
     }
 }
 

@@ -46,6 +46,11 @@ pub fn run() -> bool {
     if let Some(page) = manual(&args) {
         return after_printing(Console::Stdout.print(&page));
     }
+    if let Some(bits) = args.number_after_long
+        && !std::path::Path::new(&bits.to_string()).exists()
+    {
+        console::complain(format_args!("{bits} is taken for a file; did you mean --long={bits}?"));
+    }
     let settings = Settings::new(args).unwrap_or_else(|problem| {
         refuse(&Args::command().error(clap::error::ErrorKind::ArgumentConflict, problem))
     });
@@ -61,6 +66,7 @@ fn work(settings: &Settings) -> bool {
     for warning in settings.warning.into_iter().chain(survey.warnings()) {
         reporter.warn(warning);
     }
+    unusable_kernel().inspect(|warning| reporter.warn(warning));
     let batch = Batch::new(settings, survey);
     if batch.plan(&mut entries).uses_stdout {
         reporter.keep_off_stdout();
@@ -80,6 +86,15 @@ fn work(settings: &Settings) -> bool {
     // Freeing the names of many files would keep one thread busy, just before the end.
     std::mem::forget(entries);
     !reporter.has_failed()
+}
+
+/// Says so if `HUFF_KERNEL` names one that the library has passed over.
+fn unusable_kernel() -> Option<String> {
+    let used = huff::kernel_name();
+    let wanted = std::env::var_os("HUFF_KERNEL").filter(|name| !name.is_empty() && name != used)?;
+    Some(format!(
+        "HUFF_KERNEL: {wanted:?} is none of portable, avx2, avx512 and neon that this CPU can run; using {used}"
+    ))
 }
 
 fn refuse(usage: &clap::Error) -> ! {

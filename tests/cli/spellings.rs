@@ -41,3 +41,26 @@ fn a_name_that_release_1_0_took_is_still_a_name() {
         assert_eq!(sandbox.restored(name), b"bytes");
     }
 }
+
+#[test]
+fn a_number_after_long_gets_a_hint_unless_it_is_a_file() {
+    let sandbox = Sandbox::with(&[("f", b"text"), ("20", b"text")]);
+    sandbox.huff("--long 27 f").fails("did you mean --long=27?");
+    sandbox.huff("--long 27 f -o out").says(2, "did you mean --long=27?");
+    sandbox.huff("--long 20").ok();
+    assert_eq!(sandbox.names(), "20 20.huf f f.huf");
+}
+
+#[test]
+fn a_kernel_that_cannot_be_had_gets_a_warning() {
+    let sandbox = Sandbox::new();
+    let with = |name: &str| {
+        crate::sandbox::Run::of(sandbox.command("-c").env("HUFF_KERNEL", name), b"text")
+    };
+    let foreign = if cfg!(target_arch = "aarch64") { "avx2" } else { "neon" };
+    for name in ["avx-2", foreign] {
+        let run = with(name).says(0, &format!("HUFF_KERNEL: \"{name}\" is none of"));
+        assert_eq!(run.stdout, with("portable").ok());
+    }
+    with("").ok();
+}
