@@ -3,8 +3,14 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-/// The files that hold a limit: in version 1, and in version 2, which throttles above `high`.
-const LIMITS: [&str; 3] = ["memory.limit_in_bytes", "memory.max", "memory.high"];
+/// The files that hold a limit, and what stands before it on its line. In version 1, only the statistics
+/// show that of a group above the mount. Version 2 throttles above `high`.
+const LIMITS: [(&str, &str); 4] = [
+    ("memory.limit_in_bytes", ""),
+    ("memory.stat", "hierarchical_memory_limit "),
+    ("memory.max", ""),
+    ("memory.high", ""),
+];
 
 /// The lowest limit of this process's groups and of those above them, in bytes.
 pub fn memory_limit() -> Option<u64> {
@@ -14,9 +20,15 @@ pub fn memory_limit() -> Option<u64> {
 
 fn lowest_limit(groups: &str, mounts: &str) -> Option<u64> {
     let folders = mounts.lines().filter_map(|mount| folders(groups, mount)).flatten();
-    let files = folders.flat_map(|folder| LIMITS.map(|name| folder.join(name)));
-    // `max`, for no limit, is no number.
-    files.filter_map(|file| fs::read_to_string(file).ok()?.trim().parse().ok()).min()
+    folders
+        .flat_map(|folder| LIMITS.map(|(name, key)| number_in(&folder.join(name), key)))
+        .flatten()
+        .min()
+}
+
+/// The number after `key` on a line of `file`. `max`, for no limit, is no number.
+fn number_in(file: &Path, key: &str) -> Option<u64> {
+    fs::read_to_string(file).ok()?.lines().find_map(|line| line.strip_prefix(key)?.parse().ok())
 }
 
 /// The folders of our group and of those above it, if this line of `mountinfo` may limit memory.
@@ -55,6 +67,8 @@ mod tests {
             ("v 1/memory.limit_in_bytes", "9223372036854771712\n"),
             ("v 1/job/memory.limit_in_bytes", "500\n"),
             ("v 1/other/memory.limit_in_bytes", "1\n"),
+            ("v 1/nested/memory.stat", "rss 7\nhierarchical_memory_limit 400\ntotal_rss 7\n"),
+            ("v2/pod/memory.stat", "anon 7\n"),
             ("v2/pod/memory.max", "700\n"),
             ("v2/pod/job/memory.max", "max\n"),
             ("v2/pod/slow/memory.high", "600\n"),
@@ -71,6 +85,7 @@ mod tests {
         );
         for (groups, limit) in [
             ("5:pids:/docker/7/other\n4:cpu,memory:/docker/7/job\n0::/\n", Some(500)),
+            ("4:cpu,memory:/docker/7/nested\n", Some(400)),
             ("4:cpu,memory:/job\n", None),
             ("0::/pod/job\n", Some(700)),
             ("0::/pod/slow\n", Some(600)),
