@@ -14,3 +14,8 @@ mod limits;
 mod unix;
 #[cfg(windows)]
 mod windows;
+
+// Wine gives every file a further attribute, so the test of these runs here.
+#[cfg(all(test, not(windows)))]
+#[path = "windows/attributes.rs"]
+mod attributes;

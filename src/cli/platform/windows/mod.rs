@@ -1,6 +1,7 @@
 //! Windows.
 #![allow(unsafe_code)]
 
+mod attributes;
 mod console;
 mod identity;
 mod names;

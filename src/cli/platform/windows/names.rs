@@ -3,13 +3,17 @@
 use std::fs::{self, File};
 use std::io;
 use std::os::windows::ffi::OsStrExt;
-use std::os::windows::fs::OpenOptionsExt;
+use std::os::windows::fs::{MetadataExt, OpenOptionsExt};
+use std::os::windows::io::AsRawHandle;
 use std::path::{Component, Path, Prefix};
 
 use winapi_util::file::information;
 use windows_sys::Win32::Storage::FileSystem::{
-    FILE_FLAG_OPEN_REPARSE_POINT, FILE_READ_ATTRIBUTES, FILE_WRITE_ATTRIBUTES, MoveFileExW,
+    FILE_BASIC_INFO, FILE_FLAG_OPEN_REPARSE_POINT, FILE_READ_ATTRIBUTES, FILE_WRITE_ATTRIBUTES,
+    FileBasicInfo, MoveFileExW, SetFileInformationByHandle,
 };
+
+use super::attributes::with_read_only;
 
 /// Removes a file, even a read-only one.
 pub fn remove_file(path: &Path) -> io::Result<()> {
@@ -43,13 +47,8 @@ fn despite_read_only(path: &Path, action: impl Fn() -> io::Result<()>) -> io::Re
             .custom_flags(FILE_FLAG_OPEN_REPARSE_POINT)
             .open(path)
     };
-    let set_flag = |file: &File, is_read_only| {
-        let mut permissions = file.metadata()?.permissions();
-        permissions.set_readonly(is_read_only);
-        file.set_permissions(permissions)
-    };
     let is_read_only = path.symlink_metadata().is_ok_and(|file| file.permissions().readonly());
-    if !is_read_only || open().and_then(|file| set_flag(&file, false)).is_err() {
+    if !is_read_only || open().and_then(|file| set_read_only(&file, false)).is_err() {
         return Err(refusal);
     }
     // The flag is the file's, so its other names must get it back. Only a handle can still reach
@@ -58,9 +57,23 @@ fn despite_read_only(path: &Path, action: impl Fn() -> io::Result<()>) -> io::Re
     let shared = open().ok().filter(is_shared);
     let outcome = action();
     if let Some(file) = shared.or_else(|| outcome.as_ref().err().and_then(|_| open().ok())) {
-        let _ = set_flag(&file, true);
+        let _ = set_read_only(&file, true);
     }
     outcome
+}
+
+/// The standard library's `set_permissions` leaves the flag on if it is the only attribute.
+fn set_read_only(file: &File, is_read_only: bool) -> io::Result<()> {
+    let attributes = with_read_only(file.metadata()?.file_attributes(), is_read_only);
+    let basics = FILE_BASIC_INFO { FileAttributes: attributes, ..Default::default() };
+    let (handle, size) = (file.as_raw_handle(), size_of_val(&basics) as u32);
+    // SAFETY: the handle is open, and the structure is of this kind and size. Times of 0 change none.
+    match unsafe {
+        SetFileInformationByHandle(handle, FileBasicInfo, (&raw const basics).cast(), size)
+    } {
+        0 => Err(io::Error::last_os_error()),
+        _ => Ok(()),
+    }
 }
 
 /// `path` for a system call, in the form that may be longer than 260 characters.
