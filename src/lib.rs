@@ -27,6 +27,7 @@
 //! The same input and options give the same bytes on any CPU and any number of threads. Every
 //! block has a checksum, and none of its bytes is handed out before that passes. A block of fields is
 //! also restored before it is written, and with [`Options::verify`], every block is.
+#![deny(clippy::disallowed_methods)]
 
 mod api;
 mod bits;

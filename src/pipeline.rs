@@ -10,7 +10,6 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError, TryLockError};
 use std::thread;
-use std::time::{Duration, Instant};
 
 use crate::{Error, Options};
 
@@ -20,8 +19,9 @@ const JOBS_PER_THREAD: usize = 2;
 /// A job of more bytes is worth starting threads for by itself, and too large to wait its turn.
 const LARGE_JOB: usize = 2 << 20;
 
-/// How long to poll for the input before sleeping. Waking up takes longer than reading a block.
-const PATIENCE: Duration = Duration::from_micros(200);
+/// How often to poll for the input before sleeping, as waking up takes longer than reading a block.
+/// This is about 0.2 ms. Some targets have no clock to tell that by.
+const MOST_POLLS: usize = 500;
 
 /// What a thread has in hand. It is used again for later work, with its buffers.
 pub(crate) trait Job: Default + Send {
@@ -132,14 +132,14 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 fn lock_eagerly<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    let start = Instant::now();
-    loop {
+    for _ in 0..MOST_POLLS {
         match mutex.try_lock() {
             Ok(guard) => return guard,
-            Err(TryLockError::WouldBlock) if start.elapsed() < PATIENCE => thread::yield_now(),
-            Err(_) => return lock(mutex),
+            Err(TryLockError::WouldBlock) => thread::yield_now(),
+            Err(TryLockError::Poisoned(_)) => break,
         }
     }
+    lock(mutex)
 }
 
 impl<'a, J, R, F, W> Shared<'a, J, R, F, W>
@@ -254,6 +254,8 @@ impl<F: FnMut()> Drop for OnDrop<F> {
 
 #[cfg(test)]
 mod tests {
+    use std::time::Duration;
+
     use super::*;
 
     impl Job for u64 {
