@@ -15,6 +15,9 @@ const MAX_THREADS: usize = 256;
 /// The address space that a new thread takes for its stack.
 const STACK: u64 = 2 << 20;
 
+/// No budget is larger than half of the address space, which counts on 32 bits.
+const MOST_MEMORY: u64 = isize::MAX as u64;
+
 /// The window of the default level. A thread is taken to need room for that.
 const USUAL_WINDOW: u64 = Effort::DEFAULT.level_window_len() as u64;
 
@@ -74,7 +77,7 @@ impl Default for Options {
             effort: Effort::DEFAULT,
             verifies: false,
             max_size: u64::MAX,
-            memory_budget: u64::MAX,
+            memory_budget: MOST_MEMORY,
             progress: None,
         }
     }
@@ -155,10 +158,10 @@ impl Options {
     }
 
     /// Uses only as many of the [`threads`](Self::threads) as can work in this many bytes, and
-    /// always one.
+    /// always one. Half of the address space is the most that counts.
     #[must_use]
     pub fn memory_budget(mut self, bytes: u64) -> Self {
-        self.memory_budget = bytes;
+        self.memory_budget = bytes.min(MOST_MEMORY);
         self
     }
 

@@ -163,7 +163,7 @@ impl Repeats {
         least: usize,
     ) -> impl Iterator<Item = Range<usize>> {
         let are_close = |first: &Repeat, second: &Repeat| {
-            REPEAT_GAP_SHARE * (second.range.start - first.range.end)
+            REPEAT_GAP_SHARE.saturating_mul(second.range.start - first.range.end)
                 <= first.range.len().min(second.range.len())
         };
         let runs = self.found.chunk_by(are_close);

@@ -10,6 +10,9 @@ use super::platform;
 /// The program, its libraries and the main stack, with room to spare.
 const BASE: u64 = 32 << 20;
 
+/// Half of the address space, which counts on 32 bits.
+const MOST: u64 = isize::MAX as u64;
+
 /// Unless the user asks for threads, they take no more than one part in this many of the memory.
 const POLITE_SHARE: u64 = 4;
 
@@ -18,7 +21,7 @@ const POLITE_SHARE: u64 = 4;
 pub fn budget(is_polite: bool) -> u64 {
     let limit = platform::memory_limit().inspect(|_| platform::share_one_heap());
     let share = is_polite.then(platform::memory_size).flatten().map(|size| size / POLITE_SHARE);
-    limit.map(|limit| limit.saturating_sub(BASE)).into_iter().chain(share).min().unwrap_or(u64::MAX)
+    limit.map(|limit| limit.saturating_sub(BASE)).into_iter().chain(share).fold(MOST, u64::min)
 }
 
 /// What to say if memory runs out. It is made beforehand, as that takes memory.

@@ -306,3 +306,26 @@ fn numbers_that_look_like_calls_are_no_program() {
         assert!(!models.contains_key(&Model::Program));
     }
 }
+
+/// On 32 bits, the threads' windows together would not fit the address space.
+#[test]
+fn many_threads_with_long_windows_take_only_the_memory_that_can_be_addressed() {
+    use std::io::Write;
+
+    let options = Options::default().threads(32).long(27);
+    assert!(options.work_memory(u64::MAX) <= isize::MAX as u64);
+    let mut encoder = huff::Encoder::with_options(Vec::new(), &options);
+    encoder.write_all(b"a few bytes").unwrap();
+    assert_eq!(huff::decompress(&encoder.finish().unwrap()).unwrap(), b"a few bytes");
+}
+
+/// On 32 bits, the product of the offset and the run of literals does not fit a word.
+#[test]
+fn a_far_match_after_a_long_run_of_literals() {
+    let noise = data::noise(1 << 17, 1);
+    let bytes = [&noise[..], &noise[..100], &data::noise(70_000, 2)].concat();
+    for level in 4..=6 {
+        let options = Options::default().level(level).model(huff::Model::Matches);
+        assert!(huff::decompress(&compress_with(&bytes, &options)).unwrap() == bytes);
+    }
+}

@@ -14,7 +14,7 @@ use crate::kernel::steps::Steps;
 const LOOKED_UP: usize = 3;
 
 /// About what a sequence takes besides the bits of its offset and of its count of literals.
-const SEQUENCE_BITS: usize = 7;
+const SEQUENCE_BITS: u64 = 7;
 
 /// How hard the lazy finder looks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -104,17 +104,17 @@ impl Tables<'_> {
 
 /// About the bits that a match from `least` on saves, less two for each byte later that it starts.
 #[inline(always)]
-fn gain(found: Match, least: usize, is_repeat: bool) -> isize {
-    let start = found.start.max(least) as isize;
+fn gain(found: Match, least: usize, is_repeat: bool) -> i64 {
+    let start = found.start.max(least) as i64;
     let offset_bits = if is_repeat { 0 } else { (found.offset | 1).ilog2() + 1 };
-    4 * (found.end as isize - start) - offset_bits as isize - 2 * start
+    4 * (found.end as i64 - start) - i64::from(offset_bits) - 2 * start
 }
 
 /// Whether a match after `run` literals takes fewer bits than its bytes would as literals.
 #[inline(always)]
 pub(super) fn pays([run, len, offset]: [usize; 3], is_repeat: bool, literal_price: usize) -> bool {
-    let bits = (offset * (run + 1)).ilog2() as usize + SEQUENCE_BITS;
-    is_repeat | (len * literal_price >= 4 * bits)
+    let bits = u64::from((offset as u64 * (run as u64 + 1)).ilog2()) + SEQUENCE_BITS;
+    is_repeat | (len as u64 * literal_price as u64 >= 4 * bits)
 }
 
 /// The match through `at` with its gain, if `gap` is within `reach` and it gains more than the best.
@@ -123,10 +123,10 @@ fn better<S: Steps>(
     cpu: S,
     window: Windows,
     [least, at, gap, reach]: [usize; 4],
-    (best, most): (Match, isize),
-) -> (Match, isize) {
+    (best, most): (Match, i64),
+) -> (Match, i64) {
     let found = Match::through(cpu, window, at, select(gap < reach, gap, 0));
-    let gain = select(gap < reach, gain(found, least, false), isize::MIN);
+    let gain = select(gap < reach, gain(found, least, false), i64::MIN);
     (Match::either(gain > most, found, best), most.max(gain))
 }
 
@@ -155,7 +155,7 @@ fn lazy<S: Steps>(
         };
         let later = [short.swap(bytes, at, 1), long.swap(bytes, at, 1), long.swap(bytes, at, 2)];
         let is_near = repeat.start <= at + REPEAT_LEEWAY;
-        let (mut best, mut most) = (repeat, select(is_near, gain(repeat, least, true), isize::MIN));
+        let (mut best, mut most) = (repeat, select(is_near, gain(repeat, least, true), i64::MIN));
         let gaps = [(0, first[0]), (0, first[1]), (1, later[0]), (1, later[1]), (2, later[2])];
         for (skip, gap) in gaps {
             (best, most) = better(cpu, window, [least, at + skip, gap, reach], (best, most));
