@@ -1,17 +1,25 @@
 //! The versions of the format, and the limits that all layers share.
 
+/// A limit of the format, or a 32nd of it in a build with `--cfg huff_small_limits`. That build is for
+/// tests and fuzzers, whose short inputs would never reach the real limits. Its files are for it alone.
+pub(crate) const fn limit(real: usize) -> usize {
+    if cfg!(huff_small_limits) { real / 32 } else { real }
+}
+
 /// The most bytes that a block of most models restores: few enough to work on in a core's cache.
-pub(crate) const SHORT_BLOCK: usize = 256 * 1024;
+///
+/// Even with small limits, it holds the longest run of literals that a sequence has.
+pub(crate) const SHORT_BLOCK: usize = if cfg!(huff_small_limits) { 32 << 10 } else { 256 << 10 };
 
 /// The most bytes that a writer puts in any block.
-pub(crate) const LONG_BLOCK: usize = 4 << 20;
+pub(crate) const LONG_BLOCK: usize = limit(4 << 20);
 
 /// The most bytes that a reader takes in a block of fields. Release 1.2.0 wrote some that are longer
 /// than it should have, and `docs/format.md` shows that none was as long as this.
 pub(crate) const OVERLONG_BLOCK: usize = 2 * LONG_BLOCK;
 
 /// The most bytes that a window restores.
-pub(crate) const MAX_WINDOW: usize = 1 << 30;
+pub(crate) const MAX_WINDOW: usize = if cfg!(huff_small_limits) { 2 << 20 } else { 1 << 30 };
 
 /// A version of the format, as a frame's header gives it. The second is only read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

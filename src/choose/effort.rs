@@ -1,6 +1,6 @@
 //! What each level means.
 
-use crate::format::{LONG_BLOCK, SHORT_BLOCK, Version};
+use crate::format::{LONG_BLOCK, SHORT_BLOCK, Version, limit};
 use crate::kernel::{Breadth, Depth, Greedy, Key};
 use crate::model::matches::Method;
 use crate::model::{Model, fields};
@@ -63,7 +63,7 @@ impl Effort {
 
     /// The window of the level, whatever else was asked for.
     pub(crate) const fn level_window_len(self) -> usize {
-        1 << self.row().window_bits
+        limit(1 << self.row().window_bits)
     }
 
     /// The first format, if it has all the models that may be used, and otherwise the latest.

@@ -4,11 +4,11 @@
 
 use super::record::{CHECKSUM_LEN, Entry, MAX_MARKER, Marker, Place, Tag};
 use crate::error::Fault;
-use crate::format::Version;
+use crate::format::{Version, limit};
 
 /// An index record follows at least every this many blocks, so that neither side's memory grows
 /// with the file.
-pub(crate) const INDEX_ENTRIES: usize = 4096;
+pub(crate) const INDEX_ENTRIES: usize = limit(4096);
 
 /// No index record is longer: an entry takes at most nine bytes.
 pub(crate) const MAX_INDEX_RECORD: usize = 9 * INDEX_ENTRIES + 2 * MAX_MARKER + CHECKSUM_LEN + 2;

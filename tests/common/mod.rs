@@ -3,6 +3,7 @@
 
 pub mod costly;
 pub mod data;
+pub mod edges;
 pub mod forge;
 
 use std::io::{self, Cursor, Read, Write};

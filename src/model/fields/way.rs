@@ -1,7 +1,7 @@
 //! The ways to code a text, and their limits.
 
 /// The most fields that a text is split into.
-pub(super) const MAX_FIELDS: usize = 1 << 20;
+pub(super) const MAX_FIELDS: usize = crate::format::limit(1 << 20);
 
 /// How many times a block's text is split at most: once, and its columns again.
 pub(super) const MAX_DEPTH: usize = 2;

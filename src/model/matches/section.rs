@@ -6,16 +6,16 @@
 use super::brief;
 use crate::bits::varint;
 use crate::error::Fault;
-use crate::format::{SHORT_BLOCK, Version};
+use crate::format::{SHORT_BLOCK, Version, limit};
 use crate::kernel::{Batch, ESCAPES, Escape, Kernel, Progress, STEP, Sequence, Sequences, room};
 use crate::model::body::{BodyReader, BodyWriter, pitch};
 
 /// The most sequences and literals that a section may have.
-const MAX_SEQUENCES: usize = 64 * 1024;
+const MAX_SEQUENCES: usize = limit(64 * 1024);
 const MAX_LITERALS: usize = SHORT_BLOCK;
 
 /// About how many sequences the encoder gives a section.
-const USUAL_SEQUENCES: usize = 16 * 1024;
+const USUAL_SEQUENCES: usize = MAX_SEQUENCES / 4;
 
 /// Fewer sequences do not pay for the trees of their planes.
 const FEW_SEQUENCES: usize = 450;

@@ -7,8 +7,8 @@ use crate::model::body::BodyReader;
 use crate::model::columns;
 
 /// The most entries that the format allows, and that the encoder gives a dictionary.
-const MAX_ENTRIES: usize = 1 << 16;
-pub(super) const USUAL_MAX_ENTRIES: usize = 1 << 14;
+const MAX_ENTRIES: usize = crate::format::limit(1 << 16);
+pub(super) const USUAL_MAX_ENTRIES: usize = MAX_ENTRIES / 4;
 
 /// Bytes in an index among so many entries.
 fn index_width(entries: usize) -> usize {

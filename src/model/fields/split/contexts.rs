@@ -3,7 +3,7 @@
 use crate::model::fields::way::MAX_FIELDS;
 
 /// A block ends where one context has had so many fields, which bounds the memory for a column.
-pub(super) const MAX_OF_CONTEXT: u32 = 80_000;
+pub(super) const MAX_OF_CONTEXT: u32 = crate::format::limit(80_000) as u32;
 
 /// Half as many as the table has slots, so that a search always ends soon.
 const MAX_CONTEXTS: usize = SLOTS / 2;

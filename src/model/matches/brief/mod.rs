@@ -25,7 +25,7 @@ use crate::plane::entropy;
 pub(super) const MARK: u8 = 0;
 
 /// The most bytes that a brief body restores.
-const MAX_SIZE: usize = u16::MAX as usize;
+const MAX_SIZE: usize = crate::format::limit(1 << 16) - 1;
 
 /// In place of a built-in tree for the literals: they follow as a plane.
 const OWN_PLANE: u32 = 7;
