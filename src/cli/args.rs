@@ -120,9 +120,8 @@ pub struct Args {
 
     #[arg(
         long,
-        help = "Print numbers 0-255. With -d: the restored bytes.\n\
-        With -c: the code bits in groups of eight; a last,\n\
-        short group is read as the number it spells"
+        help = "Print as 0-255 the bytes (-d) or code bits (-c); a\n\
+        last, short group is read as the number it spells"
     )]
     pub debug: bool,
 

@@ -135,7 +135,7 @@ fn options_reach_the_library() {
     }
     for kernel in ["portable", "avx2", "avx512", "neon", "unheard-of"] {
         assert!(
-            Run::of(sandbox.command("").env("HUFF_KERNEL", kernel), &bytes).ok()
+            Run::of(sandbox.command("-q").env("HUFF_KERNEL", kernel), &bytes).ok()
                 == huff::compress(&bytes)
         );
     }
