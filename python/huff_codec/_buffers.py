@@ -17,13 +17,19 @@ _DEFAULTS = options()
 
 
 def compress(
-    data: _Data, level: int = DEFAULT_LEVEL, threads: int = 1, *, long: int | None = None
+    data: _Data,
+    level: int = DEFAULT_LEVEL,
+    threads: int = 1,
+    *,
+    long: int | None = None,
+    verify: bool = False,
 ) -> bytes:
     """Compress a C-contiguous buffer at a level from 1 to 9. With threads=0, use every core.
 
     With `long`, from 18 to 30, matches reach through 2**long bytes. True stands for 27.
+    With `verify`, every block is restored and compared with the data before it counts.
     """
-    return _native.compress(data, options(level=level, threads=threads, long=long))
+    return _native.compress(data, options(level=level, threads=threads, long=long, verify=verify))
 
 
 @overload

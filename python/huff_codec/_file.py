@@ -28,7 +28,8 @@ class HuffFile(io.BufferedIOBase):
     """A binary file object that restores what it reads, or compresses what is written to it.
 
     `file` is a path, or a file object, which is left open. `mode` is "r", "w", "a" or "x", with or
-    without "b". `level`, which gzip calls `compresslevel`, `threads` and `long` are for writing.
+    without "b". `level`, which gzip calls `compresslevel`, `threads`, `long` and `verify` are for
+    writing.
     """
 
     def __init__(
@@ -40,6 +41,7 @@ class HuffFile(io.BufferedIOBase):
         *,
         compresslevel: int | None = None,
         long: int | None = None,
+        verify: bool = False,
     ) -> None:
         """Open `file`."""
         # An open file has one of these two, and a closed one neither.
@@ -53,7 +55,7 @@ class HuffFile(io.BufferedIOBase):
         compressor = None
         if self.mode != "rb":
             level = chosen_level(level, compresslevel)
-            compressor = Compressor(options(level=level, threads=threads, long=long))
+            compressor = Compressor(options(level=level, threads=threads, long=long, verify=verify))
         if isinstance(file, str | bytes | os.PathLike):
             self._file: IO[bytes] = open(file, self.mode, buffering=0)
             self._owned = self._file

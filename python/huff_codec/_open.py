@@ -22,6 +22,7 @@ def open(
     threads: int = 1,
     compresslevel: int | None = None,
     long: int | None = None,
+    verify: bool = False,
 ) -> HuffFile: ...
 
 
@@ -37,6 +38,7 @@ def open(
     threads: int = 1,
     compresslevel: int | None = None,
     long: int | None = None,
+    verify: bool = False,
 ) -> io.TextIOWrapper: ...
 
 
@@ -52,6 +54,7 @@ def open(
     threads: int = 1,
     compresslevel: int | None = None,
     long: int | None = None,
+    verify: bool = False,
 ) -> HuffFile | io.TextIOWrapper: ...
 
 
@@ -66,10 +69,17 @@ def open(
     threads: int = 1,
     compresslevel: int | None = None,
     long: int | None = None,
+    verify: bool = False,
 ) -> HuffFile | io.TextIOWrapper:
     """Open a path or a file object as `gzip.open` does. A "t" in `mode` gives text."""
     binary = partial(
-        HuffFile, file, level=level, threads=threads, compresslevel=compresslevel, long=long
+        HuffFile,
+        file,
+        level=level,
+        threads=threads,
+        compresslevel=compresslevel,
+        long=long,
+        verify=verify,
     )
     if mode not in ("rt", "wt", "at", "xt"):
         if (encoding, errors, newline) != (None, None, None):

@@ -45,6 +45,7 @@ def options(
     threads: int = 1,
     max_size: int | None = None,
     long: int | None = None,
+    verify: bool = False,
 ) -> Options:
     """Check the settings, and put them in the form that the native calls take."""
     count = operator.index(threads)
@@ -54,4 +55,4 @@ def options(
     if limit < 0:
         raise ValueError("max_size must not be negative")
     count, limit = min(count, sys.maxsize), min(limit, _NO_LIMIT)
-    return Options(checked_level(level), count, limit, _window_bits(long))
+    return Options(checked_level(level), count, limit, _window_bits(long), bool(verify))

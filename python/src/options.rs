@@ -9,9 +9,9 @@ pub(crate) struct Options(pub(crate) huff::Options);
 #[pymethods]
 impl Options {
     #[new]
-    fn new(level: u8, threads: usize, max_size: u64, long: Option<u8>) -> Self {
+    fn new(level: u8, threads: usize, max_size: u64, long: Option<u8>, verify: bool) -> Self {
         let options = huff::Options::default().level(level).threads(threads).max_size(max_size);
-        Self(long.into_iter().fold(options, huff::Options::long))
+        Self(long.into_iter().fold(options, huff::Options::long).verify(verify))
     }
 }
 

@@ -171,3 +171,12 @@ def test_short_writes_of_any_buffer_keep_their_order_and_are_copied() -> None:
                 file.write(wrong)
         file.writelines([DATA, b"last"])
     assert decompress(target.getvalue()) == b"first\1\0\1\0" + DATA + b"last"
+
+
+@pytest.mark.parametrize("level", [1, 3, 9])
+def test_verify_changes_no_byte(level: int) -> None:
+    data = b"".join(b"%d,%d,row\n" % (row, row * row % 977) for row in range(30_000))
+    target = io.BytesIO()
+    with huff_codec.open(target, "wb", level, verify=True) as file:
+        file.write(data)
+    assert target.getvalue() == compress(data, level, verify=True) == compress(data, level)
