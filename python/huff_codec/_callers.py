@@ -11,8 +11,8 @@ from typing import Final
 WOULD_SEEK_BACK: Final = frozenset({"zipfile"})
 
 # These would take the compressed bytes behind `fileno()` for the data, or write plain ones there.
-# nibabel maps files through numpy.
-WOULD_BYPASS: Final = frozenset({"numpy", "pandas", "PIL", "scipy"})
+# nibabel maps files through numpy. A writer notices any others afterwards, by `_watch.py`.
+WOULD_BYPASS: Final = frozenset({"numpy", "pandas", "PIL", "scipy", "torch"})
 
 
 def calling_package() -> str:

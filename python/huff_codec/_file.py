@@ -67,7 +67,7 @@ class HuffFile(io.BufferedIOBase):
         if compressor is None:
             self._reader = Reader(self._file)
         else:
-            self._writer = Writer(self._file, compressor)
+            self._writer = Writer(self._file, compressor, is_own=self._owned is not None)
 
     def readable(self) -> bool:
         """Whether the file was opened for reading."""
@@ -86,7 +86,10 @@ class HuffFile(io.BufferedIOBase):
         self._check_open()
         if not hasattr(self._file, "fileno") or calling_package() in WOULD_BYPASS:
             raise io.UnsupportedOperation("no descriptor holds the restored bytes")
-        return self._file.fileno()
+        descriptor = self._file.fileno()
+        if writer := self._writer:
+            writer.watch.note_lent_descriptor()
+        return descriptor
 
     def read(self, size: int | None = -1) -> bytes:
         """Read up to `size` restored bytes, or all that are left."""

@@ -185,3 +185,52 @@ def test_a_full_disk_is_reported_by_close(mode: str, data: bytes | str) -> None:
     with pytest.raises(OSError, match="No space"):
         file.close()
     assert file.closed
+
+
+@pytest.mark.parametrize("mode", ["wb", "ab"])
+@pytest.mark.parametrize("is_flushed", [False, True])
+@pytest.mark.parametrize("call", ["close", "flush", "write"])
+@pytest.mark.parametrize("given", ["path", "file"])
+def test_a_write_through_the_descriptor_is_noticed(
+    tmp_path: Path, mode: str, is_flushed: bool, call: str, given: str
+) -> None:
+    with open(tmp_path / "data", mode) as underneath:
+        file = huff_codec.open(tmp_path / "data" if given == "path" else underneath, mode, level=1)
+        file.write(b"head")
+        if is_flushed:
+            file.flush()
+        os.write(file.fileno(), b"plain bytes")
+        with pytest.raises(OSError, match="something else has written"):
+            getattr(file, call)(*[DATA] * (call == "write"))
+        if call != "close":
+            with pytest.raises(OSError, match="earlier write"):
+                file.close()
+
+
+def test_a_second_writer_is_noticed_only_inside_a_frame(tmp_path: Path) -> None:
+    first, second = (huff_codec.open(tmp_path / "log", "ab") for _ in range(2))
+    for file in (first, second):
+        os.fsync(file.fileno())
+        file.write(b"line\n")
+    second.close()
+    first.flush()
+    with huff_codec.open(tmp_path / "log") as file:
+        assert file.read(10) == b"line\nline\n"
+    with huff_codec.open(tmp_path / "log", "ab") as third:
+        third.write(b"line\n")
+    with pytest.raises(OSError, match="something else has written"):
+        first.close()
+
+
+def test_the_owner_may_write_before_and_after_the_frame() -> None:
+    target = io.BytesIO()
+    with huff_codec.open(target, "wb") as file:
+        target.write(b"head")
+        file.write(DATA)
+    target.write(b"tail")
+    assert decompress(target.getvalue()[4:-4]) == DATA
+
+
+def test_torch_gets_no_descriptor(tmp_path: Path) -> None:
+    with huff_codec.open(tmp_path / "a.pt", "wb") as file, pytest.raises(io.UnsupportedOperation):
+        eval("file.fileno()", {"__name__": "torch.serialization", "file": file})
