@@ -156,8 +156,11 @@ class HuffFile(io.BufferedIOBase):
             raise io.UnsupportedOperation("the file is not open for writing")
         return writer.backlog.add(data) or writer.write(data)
 
-    def flush(self) -> None:
-        """Let a reader restore all that has been written so far, at a cost of about 20 bytes."""
+    def flush(self, zlib_mode: int | None = None) -> None:
+        """Let a reader restore all that has been written so far, at a cost of about 20 bytes.
+
+        `zlib_mode` is taken as gzip takes it, and makes no difference.
+        """
         self._check_open()
         if writer := self._writer:
             writer.flush()

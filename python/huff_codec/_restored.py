@@ -1,5 +1,6 @@
 """The restored bytes of a file, by position."""
 
+import contextlib
 import io
 from typing import Protocol, TypeVar
 
@@ -67,11 +68,10 @@ class Restored:
         return self._decompressor.position
 
     def _try_index(self) -> None:
-        try:
-            self._decompressor = self._finish(IndexReader(self._source.size()))
-        except (HuffError, io.UnsupportedOperation):
-            # All that comes before the damage can still be read in order.
-            pass
+        # Without the index, all that comes before any damage can still be read in order.
+        with contextlib.suppress(HuffError, io.UnsupportedOperation):
+            if reader := _start_index_reader(self._source.size()):
+                self._decompressor = self._finish(reader)
         self._can_try_index = False
 
     def _decode(self) -> bool:
@@ -89,3 +89,11 @@ class Restored:
         while isinstance(outcome := work.step(), Wanted):
             work.supply(self._source.read(outcome.offset, outcome.size))
         return outcome
+
+
+def _start_index_reader(size: int) -> IndexReader | None:
+    """None if the system refuses the thread that it works on."""
+    try:
+        return IndexReader(size)
+    except OSError:
+        return None

@@ -21,10 +21,18 @@ class Source:
         self._offset: int | None = 0
 
     def size(self) -> int:
-        """The number of bytes, of a file that can seek."""
-        self._offset = None
-        self._file.seek(0, io.SEEK_END)
-        return max(0, self._file.tell() - (self._start or 0))
+        """The number of bytes. Raise UnsupportedOperation if the file refuses to seek there."""
+        offset, self._offset = self._offset, None
+        start = self._start or 0
+        try:
+            self._file.seek(0, io.SEEK_END)
+        except (OSError, ValueError) as refusal:
+            if self._file.tell() - start != offset:
+                raise
+            # fsspec's HTTP streams say that they can, and then raise ValueError.
+            self._offset = offset
+            raise io.UnsupportedOperation("the file underneath cannot seek") from refusal
+        return max(0, self._file.tell() - start)
 
     def read(self, offset: int, size: int) -> bytes:
         """Some bytes at `offset`, and none only at the end.

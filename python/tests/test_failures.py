@@ -3,6 +3,8 @@
 import errno
 import io
 import os
+import subprocess
+import sys
 from pathlib import Path
 from pipes import pipe_of
 
@@ -234,3 +236,26 @@ def test_the_owner_may_write_before_and_after_the_frame() -> None:
 def test_torch_gets_no_descriptor(tmp_path: Path) -> None:
     with huff_codec.open(tmp_path / "a.pt", "wb") as file, pytest.raises(io.UnsupportedOperation):
         eval("file.fileno()", {"__name__": "torch.serialization", "file": file})
+
+
+@pytest.mark.parametrize("refusal", [ValueError, OSError, io.UnsupportedOperation])
+def test_a_file_that_only_claims_to_seek_still_goes_forward(refusal: type[Exception]) -> None:
+    class Stream(io.BytesIO):
+        def seek(self, offset: int, whence: int = 0) -> int:
+            raise refusal("cannot seek a stream")
+
+    with huff_codec.open(Stream(PACKED)) as file:
+        assert file.read(5) == DATA[:5]
+        assert file.seek(3 * len(PART)) == 3 * len(PART) and file.read() == PART
+
+
+def test_seeks_need_no_thread() -> None:
+    script = """if True:
+        import io, huff_codec
+        file = huff_codec.open(io.BytesIO(huff_codec.compress(bytes(range(256)) * 9999)))
+        assert file.seek(2_000_001) and file.read(1) == bytes([129])
+        assert file.seek(7) and file.read(1) == bytes([7])
+    """
+    # No system has room for such a stack.
+    environment = os.environ | {"RUST_MIN_STACK": str(1 << 60)}
+    subprocess.run([sys.executable, "-c", script], env=environment, check=True)

@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import weakref
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -180,3 +181,13 @@ def test_verify_changes_no_byte(level: int) -> None:
     with huff_codec.open(target, "wb", level, verify=True) as file:
         file.write(data)
     assert target.getvalue() == compress(data, level, verify=True) == compress(data, level)
+
+
+def test_flush_takes_the_modes_of_zlib() -> None:
+    target = io.BytesIO()
+    with huff_codec.open(target, "wb") as file:
+        file.write(b"one")
+        file.flush(zlib.Z_SYNC_FLUSH)
+        file.write(b"two")
+        file.flush(zlib_mode=zlib.Z_FULL_FLUSH)
+        assert huff_codec.open(io.BytesIO(target.getvalue())).read(6) == b"onetwo"
