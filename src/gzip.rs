@@ -9,7 +9,7 @@ use crate::chunks::Chunks;
 use crate::code::canonical;
 use crate::code::counts::Counts;
 use crate::code::lengths::{Lengths, MAX_LENGTH};
-use crate::pipeline::{Job, Pipeline};
+use crate::pipeline::{Job, Pipeline, Workers};
 use crate::plane::cuts::{self, Overhead};
 use crate::{Error, Options};
 
@@ -71,18 +71,19 @@ pub fn compress_gzip(
     // The first short chunk, even if it is empty, holds the final block.
     let mut more = true;
     pipeline.run(
-        |job: &mut GzipJob| {
+        &mut Workers::default(),
+        &mut |job: &mut GzipJob| {
             chunks.read(&mut job.input)?;
             Ok(std::mem::replace(&mut more, job.input.len() == CHUNK))
         },
-        |job| {
+        &|(), job| {
             job.checksum.reset();
             job.checksum.update(&job.input);
             job.output.clear();
             deflate(&job.input, job.input.len() < CHUNK, &mut job.output);
             Ok(())
         },
-        |job| {
+        &mut |(), job| {
             checksum.combine(&job.checksum);
             size = size.wrapping_add(job.input.len() as u32);
             write(&job.output)

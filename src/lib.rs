@@ -16,6 +16,7 @@
 //! | a reader and a writer, on many threads | [`compress_stream`], [`decompress_stream`] |
 //! | the same, with all threads reading a file at once | [`compress_at`], [`decompress_at`] |
 //! | [`Write`](std::io::Write) and [`Read`](std::io::Read) adapters | [`Encoder`], [`Decoder`] |
+//! | many inputs, with the same tables and buffers | [`Compressor`], [`Decompressor`] |
 //! | part of a file | [`SeekDecoder`], [`Decoder::skip`] |
 //! | sizes and models | [`Summary`] |
 //! | a damaged file | [`recover`] |
@@ -23,6 +24,9 @@
 //! | the steps of the algorithm | [`code`] |
 //!
 //! [`Options::level`] trades time for size. Level 1 and [`Model::Plain`] look for no strings.
+//!
+//! Between calls of the plain functions, a thread keeps at most 4 MiB to compress and 4 MiB to restore.
+//! An adapter, a [`Compressor`] and a [`Decompressor`] own their memory, and free it when dropped.
 //!
 //! The same input and options give the same bytes on any CPU and any number of threads. Every
 //! block has a checksum, and none of its bytes is handed out before that passes. A block of fields is
@@ -39,6 +43,7 @@ mod error;
 mod format;
 mod frame;
 mod gzip;
+mod heap;
 mod kernel;
 mod model;
 mod options;
@@ -53,6 +58,7 @@ mod test_data;
 
 pub use api::decoder::Decoder;
 pub use api::encoder::Encoder;
+pub use api::owners::{Compressor, Decompressor};
 pub use api::positioned::{compress_at, decompress_at};
 pub use api::recover::{Recovery, recover};
 pub use api::seek::SeekDecoder;

@@ -11,6 +11,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError, TryLockError};
 use std::thread;
 
+use crate::heap::HeapSize;
 use crate::{Error, Options};
 
 /// Jobs in flight for each thread: one in hand and one that waits its turn to be written.
@@ -28,6 +29,41 @@ pub(crate) trait Job: Default + Send {
     /// How many bytes it stands for, as far as that is known once it has been read.
     fn size(&self) -> usize;
 }
+
+/// What threads work with: the tables and buffers of each, the calling thread's first.
+pub(crate) struct Workers<W>(Vec<W>);
+
+impl<W> Default for Workers<W> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<W: Default> Workers<W> {
+    /// That of the calling thread.
+    pub(crate) fn first(&mut self) -> &mut W {
+        &mut self.for_threads(1)[0]
+    }
+
+    fn for_threads(&mut self, count: usize) -> &mut [W] {
+        if self.0.len() < count {
+            self.0.reserve_exact(count - self.0.len());
+            self.0.resize_with(count, W::default);
+        }
+        &mut self.0[..count]
+    }
+}
+
+impl<W: HeapSize> HeapSize for Workers<W> {
+    fn heap_size(&self) -> usize {
+        self.0.heap_size() + self.0.iter().map(W::heap_size).sum::<usize>()
+    }
+}
+
+/// The three steps of a job. Reading says whether there was one.
+type ReadStep<'a, J> = &'a mut (dyn FnMut(&mut J) -> Result<bool, Error> + Send);
+type WorkStep<'a, W, J> = &'a (dyn Fn(&mut W, &mut J) -> Result<(), Error> + Sync);
+type WriteStep<'a, W, J> = &'a mut (dyn FnMut(&mut W, &mut J) -> Result<(), Error> + Send);
 
 /// One run of jobs.
 pub(crate) struct Pipeline<'a> {
@@ -55,11 +91,12 @@ impl<'a> Pipeline<'a> {
     /// Calls `read` until it returns `false`, and `work` and then `write` on each job that it
     /// fills. Jobs are written in the order in which they were read, and the error returned is that
     /// of the earliest job, so the outcome is the same on any number of threads.
-    pub(crate) fn run<J: Job>(
+    pub(crate) fn run<W: Default + Send, J: Job>(
         &self,
-        mut read: impl FnMut(&mut J) -> Result<bool, Error> + Send,
-        work: impl Fn(&mut J) -> Result<(), Error> + Sync,
-        mut write: impl FnMut(&mut J) -> Result<(), Error> + Send,
+        workers: &mut Workers<W>,
+        read: ReadStep<J>,
+        work: WorkStep<W, J>,
+        write: WriteStep<W, J>,
     ) -> Result<(), Error> {
         let mut job = J::default();
         let (mut jobs_read, mut has_asked) = (0u64, false);
@@ -71,11 +108,11 @@ impl<'a> Pipeline<'a> {
                 let threads = (self.threads)(self.options);
                 if threads > 1 {
                     return Shared::new(&self.stopped, threads, read, work, write)
-                        .run(threads, job);
+                        .run(workers.for_threads(threads), job);
                 }
             }
-            work(&mut job)?;
-            write(&mut job)?;
+            work(workers.first(), &mut job)?;
+            write(workers.first(), &mut job)?;
         }
         Ok(())
     }
@@ -95,16 +132,16 @@ impl<R: Read> Read for Watched<'_, R> {
     }
 }
 
-struct Shared<'a, J, R, F, W> {
+struct Shared<'a, W, J> {
     stopped: &'a AtomicBool,
     /// With the number of the next job. `None` after the last.
-    read: Mutex<Option<(R, u64)>>,
-    work: F,
-    queue: Mutex<Queue<J, W>>,
+    read: Mutex<Option<(ReadStep<'a, J>, u64)>>,
+    work: WorkStep<'a, W, J>,
+    queue: Mutex<Queue<'a, W, J>>,
     job_freed: Condvar,
 }
 
-struct Queue<J, W> {
+struct Queue<'a, W, J> {
     free: Vec<J>,
     /// How many jobs there are beyond one for each thread, and whether those are to be dropped.
     spares: usize,
@@ -112,11 +149,11 @@ struct Queue<J, W> {
     finished: BTreeMap<u64, (J, Result<(), Error>)>,
     due: u64,
     /// Taken by the thread that is writing.
-    write: Option<W>,
+    write: Option<WriteStep<'a, W, J>>,
     outcome: Result<(), Error>,
 }
 
-impl<J, W> Queue<J, W> {
+impl<W, J> Queue<'_, W, J> {
     fn drop_spares(&mut self) {
         if self.has_large_jobs {
             let count = self.spares.min(self.free.len());
@@ -142,14 +179,14 @@ fn lock_eagerly<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     lock(mutex)
 }
 
-impl<'a, J, R, F, W> Shared<'a, J, R, F, W>
-where
-    J: Job,
-    R: FnMut(&mut J) -> Result<bool, Error> + Send,
-    F: Fn(&mut J) -> Result<(), Error> + Sync,
-    W: FnMut(&mut J) -> Result<(), Error> + Send,
-{
-    fn new(stopped: &'a AtomicBool, threads: usize, read: R, work: F, write: W) -> Self {
+impl<'a, W: Send, J: Job> Shared<'a, W, J> {
+    fn new(
+        stopped: &'a AtomicBool,
+        threads: usize,
+        read: ReadStep<'a, J>,
+        work: WorkStep<'a, W, J>,
+        write: WriteStep<'a, W, J>,
+    ) -> Self {
         let queue = Queue {
             free: (1..threads * JOBS_PER_THREAD).map(|_| J::default()).collect(),
             spares: threads * (JOBS_PER_THREAD - 1),
@@ -163,22 +200,25 @@ where
         Self { stopped, read, work, queue: Mutex::new(queue), job_freed: Condvar::new() }
     }
 
-    /// `first` has been read already.
-    fn run(self, threads: usize, first: J) -> Result<(), Error> {
+    /// Runs a thread for each of `workers`. `first` has been read already.
+    fn run(self, workers: &mut [W], first: J) -> Result<(), Error> {
+        let (own, others) = workers.split_first_mut().expect("there are several");
         thread::scope(|scope| {
             // Where the system refuses a thread, the others do its share.
-            let spawn = |_| thread::Builder::new().spawn_scoped(scope, || self.serve(None)).ok();
-            let workers: Vec<_> = (1..threads).map_while(spawn).collect();
-            self.serve(Some((0, first, Ok(()))));
+            let spawn = |worker| {
+                thread::Builder::new().spawn_scoped(scope, || self.serve(worker, None)).ok()
+            };
+            let threads: Vec<_> = others.iter_mut().map_while(spawn).collect();
+            self.serve(own, Some((0, first, Ok(()))));
             // Left to itself, the scope would put a message of its own in place of a panic's.
-            if let Some(payload) = workers.into_iter().find_map(|worker| worker.join().err()) {
+            if let Some(payload) = threads.into_iter().find_map(|thread| thread.join().err()) {
                 std::panic::resume_unwind(payload);
             }
         });
         self.queue.into_inner().unwrap_or_else(PoisonError::into_inner).outcome
     }
 
-    fn serve(&self, mut first: Option<(u64, J, Result<(), Error>)>) {
+    fn serve(&self, worker: &mut W, mut first: Option<(u64, J, Result<(), Error>)>) {
         // A thread leaves at the end of the input, on an error or in a panic. In each case there
         // is nothing more to read, and no other thread may be left waiting to.
         let _on_leaving = OnDrop(|| {
@@ -192,20 +232,20 @@ where
                 queue.has_large_jobs = true;
                 queue.drop_spares();
             }
-            let outcome = outcome.and_then(|()| (self.work)(&mut job));
-            self.hand_in(number, job, outcome);
+            let outcome = outcome.and_then(|()| (self.work)(worker, &mut job));
+            self.hand_in(worker, number, job, outcome);
         }
     }
 
     fn read_next(&self) -> Option<(u64, J, Result<(), Error>)> {
         let must_wait =
-            |queue: &mut Queue<J, W>| queue.free.is_empty() && !self.stopped.load(Relaxed);
+            |queue: &mut Queue<W, J>| queue.free.is_empty() && !self.stopped.load(Relaxed);
         let mut job = self.job_freed.wait_while(lock(&self.queue), must_wait).ok()?.free.pop()?;
         let mut reader = lock_eagerly(&self.read);
         if self.stopped.load(Relaxed) {
             return None;
         }
-        let (mut read, number) = reader.take()?;
+        let (read, number) = reader.take()?;
         match read(&mut job) {
             Ok(true) => *reader = Some((read, number + 1)),
             Ok(false) => return None,
@@ -215,10 +255,10 @@ where
     }
 
     /// Queues a finished job, and then writes all that are due, unless another thread is writing.
-    fn hand_in(&self, number: u64, job: J, outcome: Result<(), Error>) {
+    fn hand_in(&self, worker: &mut W, number: u64, job: J, outcome: Result<(), Error>) {
         let mut queue = lock(&self.queue);
         queue.finished.insert(number, (job, outcome));
-        let Some(mut write) = queue.write.take() else {
+        let Some(write) = queue.write.take() else {
             return;
         };
         while let Some((mut job, outcome)) = {
@@ -226,7 +266,7 @@ where
             queue.finished.remove(&due)
         } {
             drop(queue);
-            let outcome = outcome.and_then(|()| write(&mut job));
+            let outcome = outcome.and_then(|()| write(worker, &mut job));
             queue = lock(&self.queue);
             if outcome.is_err() {
                 queue.outcome = outcome;
@@ -274,12 +314,13 @@ mod tests {
     fn run_jobs(threads: usize, first_bad: u64) -> (Vec<u64>, Result<(), Error>) {
         let (mut numbers, mut written) = (0..200, Vec::new());
         let outcome = Pipeline::to_compress(&Options::default().threads(threads)).run(
-            |job: &mut u64| Ok(numbers.next().map(|number| *job = number).is_some()),
-            |job| {
+            &mut Workers::default(),
+            &mut |job: &mut u64| Ok(numbers.next().map(|number| *job = number).is_some()),
+            &|(), job| {
                 thread::sleep(Duration::from_micros(*job * 37 % 11 * 20));
                 if *job < first_bad { Ok(()) } else { Err(Error::Truncated { offset: *job }) }
             },
-            |job| {
+            &mut |(), job| {
                 written.push(*job);
                 Ok(())
             },
@@ -302,13 +343,13 @@ mod tests {
     fn one_job_runs_on_the_calling_thread_without_asking_for_more() {
         let (caller, mut jobs) = (thread::current().id(), 0..1);
         let on_caller = || assert_eq!(thread::current().id(), caller);
-        let read = |_: &mut ()| {
+        let mut read = |_: &mut ()| {
             on_caller();
             Ok(jobs.next().is_some())
         };
         assert!(
             Pipeline::to_compress(&Options::default().threads(8))
-                .run(read, |()| Ok(()), |()| Ok(()))
+                .run(&mut Workers::default(), &mut read, &|(), ()| Ok(()), &mut |(), ()| Ok(()))
                 .is_ok()
         );
     }
@@ -316,11 +357,18 @@ mod tests {
     #[test]
     fn a_panic_in_a_worker_hangs_no_other_and_keeps_its_payload() {
         let (caller, options) = (thread::current().id(), Options::default().threads(3));
-        let work = |(): &mut ()| match thread::current().id() == caller {
+        let work = |(): &mut (), (): &mut ()| match thread::current().id() == caller {
             true => Ok(()),
             false => std::panic::panic_any(42u8),
         };
-        let endless = || Pipeline::to_compress(&options).run(|()| Ok(true), work, |()| Ok(()));
+        let endless = || {
+            Pipeline::to_compress(&options).run(
+                &mut Workers::default(),
+                &mut |()| Ok(true),
+                &work,
+                &mut |(), ()| Ok(()),
+            )
+        };
         assert_eq!(std::panic::catch_unwind(endless).unwrap_err().downcast_ref(), Some(&42u8));
     }
 }

@@ -269,11 +269,43 @@ fn work_memory_covers_short_inputs_at_every_level() {
     }
 }
 
+fn a_thread_keeps_little_and_an_owner_frees_all() {
+    const MOST_KEPT: usize = 4 << 20;
+    let table = data::texts::table(&data::texts::rows(70_000, 1), ",").into_bytes();
+    let inputs = [&table, &data::prose(3 << 20, 1), &data::program(3 << 20, false, 1)];
+    let held_after = |work: &mut (dyn FnMut() + Send)| {
+        let on_thread = || {
+            let before = IN_USE.load(SeqCst);
+            work();
+            IN_USE.load(SeqCst).saturating_sub(before)
+        };
+        std::thread::scope(|scope| scope.spawn(on_thread).join().unwrap())
+    };
+    for bytes in inputs {
+        for (level, len) in
+            [(3, bytes.len()), (3, 1_000_000), (3, 500_000), (6, 200_000), (9, 50_000)]
+        {
+            let (bytes, options) = (&bytes[..len], Options::default().level(level));
+            let mut packed = Vec::with_capacity(2 * len);
+            let kept = held_after(&mut || huff::compress_into(bytes, &mut packed, &options));
+            assert!(kept <= MOST_KEPT, "{level}, {len}: {kept}");
+            let kept = held_after(&mut || drop(huff::decompress(&packed)));
+            assert!(kept <= MOST_KEPT, "{level}, {len}: {kept}");
+            let kept = held_after(&mut || {
+                huff::Compressor::new().compress_into(bytes, &mut Vec::new(), &options);
+                huff::Decompressor::new().decompress(&packed, &options).unwrap();
+            });
+            assert_eq!(kept, 0, "{level}, {len}");
+        }
+    }
+}
+
 /// One test, as the count of bytes in use is the whole program's.
 #[test]
 fn memory_is_bounded() {
     a_small_message_allocates_little();
     work_memory_covers_short_inputs_at_every_level();
+    a_thread_keeps_little_and_an_owner_frees_all();
     tiny_files_that_claim_huge_sizes_are_refused();
     gaps_that_are_only_claimed_are_not_held();
     tiny_blocks_that_claim_huge_parts_are_refused();

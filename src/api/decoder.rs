@@ -3,6 +3,7 @@
 use std::fmt;
 use std::io::{self, BufRead, BufReader, Read};
 
+use super::owners::Decompressor;
 use crate::frame::block::Block;
 use crate::frame::reader::FrameReader;
 use crate::frame::window::{Backlog, Window};
@@ -25,6 +26,7 @@ use crate::{Error, Options};
 /// ```
 pub struct Decoder<R: Read> {
     frames: FrameReader<BufReader<R>>,
+    decompressor: Decompressor,
     /// The block whose body is being read.
     pending: Option<Block>,
     /// Blocks that were skipped, and that a later one of their window may need.
@@ -48,6 +50,7 @@ impl<R: Read> Decoder<R> {
         let frames = FrameReader::new(BufReader::new(input), options.max_size);
         Self {
             frames,
+            decompressor: Decompressor::new(),
             pending: None,
             skipped: Backlog::default(),
             window: Window::default(),
@@ -123,7 +126,7 @@ impl<R: Read> Decoder<R> {
         self.pending = None;
         let left = self.to_skip.checked_sub(block.size() as u64);
         if left.is_none() || self.skipped.is_full() {
-            self.skipped.restore(&mut self.window)?;
+            self.skipped.restore(self.decompressor.decoders.first(), &mut self.window)?;
         }
         self.consumed = self.window.bytes().len() - if left.is_none() { block.size() } else { 0 };
         self.to_skip = left.unwrap_or(self.to_skip);

@@ -3,8 +3,10 @@
 use std::fmt;
 use std::io::{self, Write};
 
+use super::owners::Compressor;
 use crate::Options;
-use crate::frame::flushed::Flushed;
+use crate::choose::Portion;
+use crate::frame::seal::{Input, Sealed};
 use crate::frame::writer::FrameWriter;
 
 /// With several threads, each gets about this much at a time, to make up for starting it.
@@ -33,8 +35,11 @@ pub struct Encoder<W: Write> {
     /// Waits here until there are `batch` bytes. After a flush, it is the window so far.
     input: Vec<u8>,
     batch: usize,
-    /// Made at the first flush.
-    flushed: Option<Box<Flushed>>,
+    compressor: Compressor,
+    /// How many bytes of `input` flushes have written. The compressor's tables still hold those.
+    flushed: usize,
+    /// The blocks of the last flush.
+    blocks: Sealed,
     /// Compressed bytes, of which `output` has taken the first `sent`.
     pending: Vec<u8>,
     sent: usize,
@@ -59,7 +64,9 @@ impl<W: Write> Encoder<W> {
             } else {
                 window_len
             },
-            flushed: None,
+            compressor: Compressor::new(),
+            flushed: 0,
+            blocks: Sealed::default(),
             pending: Vec::new(),
             sent: 0,
         }
@@ -91,7 +98,7 @@ impl<W: Write> Encoder<W> {
     /// Those of the writer. After one, such as `WouldBlock`, another call goes on where it stopped.
     pub fn try_finish(&mut self) -> io::Result<()> {
         self.compress_input();
-        self.flushed = None;
+        self.compressor = Compressor::new();
         if let Some(frame) = self.frame.take() {
             frame.finish(&mut self.pending)?;
         }
@@ -100,35 +107,53 @@ impl<W: Write> Encoder<W> {
 
     /// How many bytes `input` may hold.
     fn capacity(&self) -> usize {
-        let is_open = self.flushed.as_ref().is_some_and(|flushed| flushed.is_open());
-        if is_open { self.options.effort.window_len() } else { self.batch }
+        if self.flushed > 0 { self.options.effort.window_len() } else { self.batch }
     }
 
     /// Compresses what is left of `input`, and ends its window.
     fn compress_input(&mut self) {
-        let (input, out, options) = (&self.input[..], &mut self.pending, &self.options);
-        match (&mut self.frame, self.flushed.as_mut().filter(|flushed| flushed.is_open())) {
-            (Some(frame), Some(flushed)) => flushed.append((input, false), frame, out, options),
-            (Some(frame), None) => frame.append_slice(input, out, options),
-            (None, _) => {}
+        if self.flushed > 0 {
+            self.compress_unflushed(false);
+        } else {
+            self.compress_windows(self.input.len());
         }
         self.input.clear();
+        self.flushed = 0;
     }
 
     /// The same, but a window with matches stays open until it is full.
     fn compress_so_far(&mut self) {
-        let (effort, len) = (self.options.effort, self.input.len());
-        let whole = len - len % effort.window_len();
-        let Some(frame) = self.frame.as_mut().filter(|_| effort.method().is_some() && whole < len)
-        else {
+        let effort = self.options.effort;
+        let in_last_window = self.input.len() % effort.window_len();
+        if effort.method().is_none() || in_last_window == 0 {
             return self.compress_input();
-        };
-        if whole > 0 {
-            frame.append_slice(&self.input[..whole], &mut self.pending, &self.options);
-            self.input.drain(..whole);
         }
-        let flushed = self.flushed.get_or_insert_with(|| Box::new(Flushed::new()));
-        flushed.append((&self.input, true), frame, &mut self.pending, &self.options);
+        self.compress_windows(self.input.len() - in_last_window);
+        self.compress_unflushed(true);
+        self.flushed = self.input.len();
+    }
+
+    /// Compresses the first `len` bytes of `input` as windows of their own, and drops them.
+    fn compress_windows(&mut self, len: usize) {
+        if let Some(frame) = &mut self.frame {
+            self.compressor.with_sealers(|sealers| {
+                frame.append_slice(sealers, &self.input[..len], &mut self.pending, &self.options)
+            });
+        }
+        self.input.drain(..len);
+    }
+
+    /// Compresses what has been added to the window since the last flush.
+    fn compress_unflushed(&mut self, may_grow: bool) {
+        let Some(frame) = self.frame.as_mut().filter(|_| self.flushed < self.input.len()) else {
+            return;
+        };
+        let portion = Portion { window: &self.input, start: self.flushed, may_grow, upcoming: &[] };
+        let position = frame.position() - self.flushed as u64;
+        let input = Input { portion, position, options: &self.options };
+        self.compressor
+            .with_sealers(|sealers| sealers.first().make_blocks(input, &mut self.blocks));
+        frame.write(&self.blocks, &mut self.pending).expect("a vector takes any write");
     }
 
     /// After an error, calling this again goes on where it stopped.

@@ -6,26 +6,32 @@ use std::io::{self, BufRead, BufReader, Read, Write};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::owners::{Compressor, Decompressor, with_compressor, with_decompressor};
 use super::streams::CompressJob;
 use super::windows::{BlockQueue, restore_all};
 use crate::chunks::Chunks;
 use crate::frame::block::Block;
 use crate::frame::reader::FrameReader;
+use crate::frame::seal::{Input, Sealer};
 use crate::frame::window::{Backlog, Window};
-use crate::frame::writer::{FrameWriter, make_blocks};
-use crate::pipeline::Pipeline;
+use crate::frame::writer::FrameWriter;
+use crate::model::Decoder;
+use crate::pipeline::{Pipeline, Workers};
 use crate::{Error, Options};
 
 /// Enough for all that lies between two bodies, but for an index.
 const FRAMING_BUFFER: usize = 128;
 
+/// Reads into a buffer at an offset.
+type ReadAt<'a> = &'a (dyn Fn(&mut [u8], u64) -> io::Result<usize> + Sync);
+
 /// The input from `offset` on, as a stream.
-struct Onward<'a, F> {
-    read_at: &'a F,
+struct Onward<'a> {
+    read_at: ReadAt<'a>,
     offset: u64,
 }
 
-impl<F: Fn(&mut [u8], u64) -> io::Result<usize>> Read for Onward<'_, F> {
+impl Read for Onward<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         (self.read_at)(out, self.offset).inspect(|&count| self.offset += count as u64)
     }
@@ -57,7 +63,32 @@ impl<F: Fn(&mut [u8], u64) -> io::Result<usize>> Read for Onward<'_, F> {
 /// [`Error::Read`] or [`Error::Write`].
 pub fn compress_at(
     read_at: impl Fn(&mut [u8], u64) -> io::Result<usize> + Sync,
-    mut output: impl Write + Send,
+    output: impl Write + Send,
+    options: &Options,
+) -> Result<u64, Error> {
+    with_compressor(|compressor| compressor.compress_at(read_at, output, options))
+}
+
+impl Compressor {
+    /// As [`compress_at`].
+    ///
+    /// # Errors
+    ///
+    /// The same.
+    pub fn compress_at(
+        &mut self,
+        read_at: impl Fn(&mut [u8], u64) -> io::Result<usize> + Sync,
+        mut output: impl Write + Send,
+        options: &Options,
+    ) -> Result<u64, Error> {
+        self.with_sealers(|sealers| compress(sealers, &read_at, &mut output, options))
+    }
+}
+
+fn compress(
+    sealers: &mut Workers<Sealer>,
+    read_at: ReadAt,
+    output: &mut (dyn Write + Send),
     options: &Options,
 ) -> Result<u64, Error> {
     let mut writer = FrameWriter::new(options);
@@ -65,7 +96,8 @@ pub fn compress_at(
     let (mut next, mut size) = (0, 0);
     let has_ended = AtomicBool::new(false);
     Pipeline::to_compress(options).run(
-        |job: &mut CompressJob| {
+        sealers,
+        &mut |job: &mut CompressJob| {
             // A small input must start no threads, so its first window is looked into.
             let is_whole = next > 0
                 || options.threads == 1
@@ -74,24 +106,25 @@ pub fn compress_at(
             next += window_len as u64;
             Ok(!has_ended.load(Relaxed))
         },
-        |job| {
-            Chunks::new(Onward { read_at: &read_at, offset: job.position }, window_len)
+        &|sealer, job| {
+            Chunks::new(Onward { read_at, offset: job.position }, window_len)
                 .read(&mut job.window)?;
             if !job.window.is_empty() {
-                make_blocks(&job.window, job.position, options, &mut job.blocks);
+                sealer
+                    .make_blocks(Input::whole(&job.window, job.position, options), &mut job.blocks);
             }
             Ok(())
         },
-        |job| {
+        &mut |_, job| {
             // An input that grows can have more past its first short window. That would leave a gap.
             if has_ended.fetch_or(job.window.len() < window_len, Relaxed) || job.window.is_empty() {
                 return Ok(());
             }
             size += job.window.len() as u64;
-            writer.write(&job.blocks, &mut output)
+            writer.write(&job.blocks, output)
         },
     )?;
-    writer.finish(&mut output).map(|_| size)
+    writer.finish(output).map(|_| size)
 }
 
 /// Like [`decompress_stream`](crate::decompress_stream), but with the input of [`compress_at`].
@@ -105,10 +138,38 @@ pub fn decompress_at(
     output: impl Write + Send,
     options: &Options,
 ) -> Result<u64, Error> {
-    let framing = BufReader::with_capacity(FRAMING_BUFFER, Onward { read_at: &read_at, offset: 0 });
+    with_decompressor(|decompressor| decompressor.decompress_at(read_at, output, options))
+}
+
+impl Decompressor {
+    /// As [`decompress_at`].
+    ///
+    /// # Errors
+    ///
+    /// The same.
+    pub fn decompress_at(
+        &mut self,
+        read_at: impl Fn(&mut [u8], u64) -> io::Result<usize> + Sync,
+        mut output: impl Write + Send,
+        options: &Options,
+    ) -> Result<u64, Error> {
+        decompress(self, &read_at, &mut output, options)
+    }
+}
+
+fn decompress(
+    decompressor: &mut Decompressor,
+    read_at: ReadAt,
+    output: &mut (dyn Write + Send),
+    options: &Options,
+) -> Result<u64, Error> {
+    let framing = BufReader::with_capacity(FRAMING_BUFFER, Onward { read_at, offset: 0 });
     let mut reader = FrameReader::new(framing, options.max_size);
-    let restore = |places: &mut Places, window: &mut Window| places.restore(&read_at, window);
-    restore_all(&Pipeline::to_restore(options), &mut reader, restore, output, options)?;
+    let restore = |places: &mut Places, decoder: &mut Decoder, window: &mut Window| {
+        places.restore(read_at, decoder, window)
+    };
+    let pipeline = Pipeline::to_restore(options);
+    restore_all(decompressor, &pipeline, &mut reader, restore, output, options)?;
     Ok(reader.offset())
 }
 
@@ -119,13 +180,11 @@ struct Places {
     body: Vec<u8>,
 }
 
-impl<'a, F: Fn(&mut [u8], u64) -> io::Result<usize>> BlockQueue<BufReader<Onward<'a, F>>>
-    for Places
-{
+impl<'a> BlockQueue<BufReader<Onward<'a>>> for Places {
     fn add(
         &mut self,
         block: Block,
-        reader: &mut FrameReader<BufReader<Onward<'a, F>>>,
+        reader: &mut FrameReader<BufReader<Onward<'a>>>,
     ) -> Result<bool, Error> {
         self.blocks.push((block, reader.offset()));
         reader.count_body(block);
@@ -138,7 +197,8 @@ impl<'a, F: Fn(&mut [u8], u64) -> io::Result<usize>> BlockQueue<BufReader<Onward
 impl Places {
     fn restore(
         &mut self,
-        read_at: &impl Fn(&mut [u8], u64) -> io::Result<usize>,
+        read_at: ReadAt,
+        decoder: &mut Decoder,
         window: &mut Window,
     ) -> Result<(), Error> {
         self.blocks.drain(..).try_for_each(|(block, offset)| {
@@ -147,7 +207,7 @@ impl Places {
             if self.body.len() < block.body_len() {
                 return Err(Error::Truncated { offset: offset + self.body.len() as u64 });
             }
-            window.restore(block, &self.body).map(drop)
+            window.restore(decoder, block, &self.body).map(drop)
         })
     }
 }

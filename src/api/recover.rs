@@ -3,6 +3,7 @@
 use std::io::{self, Read, Write};
 use std::ops::Range;
 
+use super::owners::Decompressor;
 use crate::format::Version;
 use crate::frame::block::Block;
 use crate::frame::history::History;
@@ -50,10 +51,23 @@ pub struct Recovery {
 ///
 /// Damage is not an error. [`Error::NotHuff`] or [`Error::Newer`] if nothing in the input can be
 /// read, [`Error::TooLarge`], [`Error::Read`] or [`Error::Write`].
-pub fn recover(input: impl Read, output: impl Write, options: &Options) -> Result<Recovery, Error> {
+pub fn recover(
+    mut input: impl Read,
+    mut output: impl Write,
+    options: &Options,
+) -> Result<Recovery, Error> {
+    rescue(&mut input, &mut output, options)
+}
+
+fn rescue(
+    input: &mut dyn Read,
+    output: &mut dyn Write,
+    options: &Options,
+) -> Result<Recovery, Error> {
     let mut rescue = Rescue {
         input: Lookahead::new(input),
         output,
+        decompressor: Decompressor::new(),
         max_size: options.max_size,
         at: 0,
         expected: Record::START,
@@ -81,6 +95,7 @@ pub fn recover(input: impl Read, output: impl Write, options: &Options) -> Resul
 struct Rescue<R, W> {
     input: Lookahead<R>,
     output: W,
+    decompressor: Decompressor,
     max_size: u64,
     /// Where the last good record ends in the input, and where in its frame the next belongs.
     at: u64,
@@ -255,7 +270,8 @@ impl<R: Read, W: Write> Rescue<R, W> {
             if body.len() < block.body_len() {
                 return Ok(false);
             }
-            data = match self.history.restore(block, body, lost) {
+            let decoder = self.decompressor.decoders.first();
+            data = match self.history.restore(decoder, block, body, lost) {
                 Ok(data) => data,
                 Err(Error::OutOfMemory) => return Err(Error::OutOfMemory),
                 Err(_) => return Ok(false),

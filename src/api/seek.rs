@@ -4,6 +4,7 @@ use std::fmt;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
 use super::decoder::read_buffered;
+use super::owners::Decompressor;
 use crate::Error;
 use crate::frame::index::{Index, Location};
 use crate::frame::window::Window;
@@ -28,6 +29,7 @@ use crate::frame::window::Window;
 /// ```
 pub struct SeekDecoder<R: Read + Seek> {
     index: Index<R>,
+    decompressor: Decompressor,
     position: u64,
     /// The blocks of the group that was used last, and that group's number.
     locations: (Vec<Location>, Option<usize>),
@@ -46,6 +48,7 @@ impl<R: Read + Seek> SeekDecoder<R> {
         let index = Index::read(input)?;
         Ok(Self {
             index,
+            decompressor: Decompressor::new(),
             position: 0,
             locations: (Vec::new(), None),
             window: Window::default(),
@@ -99,7 +102,7 @@ impl<R: Read + Seek> SeekDecoder<R> {
         }
         while self.window_end() <= self.position {
             let location = self.locate(self.window_end());
-            self.index.restore(location, &mut self.window)?;
+            self.index.restore(self.decompressor.decoders.first(), location, &mut self.window)?;
         }
         Ok(())
     }

@@ -1,5 +1,6 @@
 //! Compressing and restoring in memory.
 
+use super::owners::{Compressor, Decompressor, with_compressor, with_decompressor};
 use crate::frame::block::Block;
 use crate::frame::reader::FrameReader;
 use crate::frame::window::grow;
@@ -24,9 +25,7 @@ pub fn compress(input: &[u8]) -> Vec<u8> {
 ///
 /// It takes at most 20 bytes and 0.02% more than `input`.
 pub fn compress_into(input: &[u8], output: &mut Vec<u8>, options: &Options) {
-    let mut writer = FrameWriter::new(options);
-    writer.append_slice(input, output, options);
-    writer.finish(output).expect("a vector takes any write");
+    with_compressor(|compressor| compressor.compress_into(input, output, options));
 }
 
 /// Enough room for [`compress_to_slice`] to compress any `len` bytes, with any options.
@@ -50,16 +49,38 @@ pub const fn compress_bound(len: usize) -> usize {
 /// [`Error::NoRoom`] if `output` is too short, which [`compress_bound`] bytes never are.
 pub fn compress_to_slice(
     input: &[u8],
-    mut output: &mut [u8],
+    output: &mut [u8],
     options: &Options,
 ) -> Result<usize, Error> {
-    let len = output.len();
-    let mut writer = FrameWriter::new(options);
-    writer
-        .write_slice(input, &mut output, options)
-        .and_then(|()| writer.finish(&mut output))
-        .or(Err(Error::NoRoom { len }))?;
-    Ok(len - output.len())
+    with_compressor(|compressor| compressor.compress_to_slice(input, output, options))
+}
+
+impl Compressor {
+    /// As [`compress_into`].
+    pub fn compress_into(&mut self, input: &[u8], output: &mut Vec<u8>, options: &Options) {
+        let mut writer = FrameWriter::new(options);
+        self.with_sealers(|sealers| writer.append_slice(sealers, input, output, options));
+        writer.finish(output).expect("a vector takes any write");
+    }
+
+    /// As [`compress_to_slice`].
+    ///
+    /// # Errors
+    ///
+    /// The same.
+    pub fn compress_to_slice(
+        &mut self,
+        input: &[u8],
+        mut output: &mut [u8],
+        options: &Options,
+    ) -> Result<usize, Error> {
+        let len = output.len();
+        let mut writer = FrameWriter::new(options);
+        self.with_sealers(|sealers| writer.write_slice(sealers, input, &mut output, options))
+            .and_then(|()| writer.finish(&mut output))
+            .or(Err(Error::NoRoom { len }))?;
+        Ok(len - output.len())
+    }
 }
 
 /// Restores one frame, or several that follow one another.
@@ -80,27 +101,7 @@ pub fn decompress(input: &[u8]) -> Result<Vec<u8>, Error> {
 ///
 /// Any [`Error`] about the input, [`Error::TooLarge`] or [`Error::OutOfMemory`].
 pub fn decompress_with(input: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
-    let mut blocks = blocks_of(input, options.max_size);
-    let growth = if options.threads == 1 { 1 } else { GROWTH_PER_THREAD * options.threads.max(4) };
-    let (mut output, mut batch, mut window_start) = (Vec::new(), Vec::new(), 0);
-    // Memory is taken a little at a time, so a size that is only claimed costs little.
-    loop {
-        let (start, mut end, first_window) = (output.len(), output.len(), window_start);
-        while end - start < growth.min(start.max(input.len().saturating_mul(TRUSTED_RATIO))).max(1)
-            && let Some(next) = blocks.next()
-        {
-            if let Ok((block, _)) = next {
-                window_start = if block.continues() { window_start } else { end };
-                end += block.size();
-            }
-            batch.push(next);
-        }
-        if batch.is_empty() {
-            return Ok(output);
-        }
-        grow(&mut output, end)?;
-        restore(batch.drain(..), &mut output[first_window..], start - first_window, options)?;
-    }
+    with_decompressor(|decompressor| decompressor.decompress(input, options))
 }
 
 /// How many bytes the headers of `input` say that it restores to. No block is decoded or checked.
@@ -139,7 +140,56 @@ pub fn decompress_into_with(
     output: &mut [u8],
     options: &Options,
 ) -> Result<usize, Error> {
-    restore(blocks_of(input, options.max_size.min(output.len() as u64)), output, 0, options)
+    with_decompressor(|decompressor| decompressor.decompress_into(input, output, options))
+}
+
+impl Decompressor {
+    /// As [`decompress_with`].
+    ///
+    /// # Errors
+    ///
+    /// The same.
+    pub fn decompress(&mut self, input: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
+        let mut blocks = blocks_of(input, options.max_size);
+        let growth =
+            if options.threads == 1 { 1 } else { GROWTH_PER_THREAD * options.threads.max(4) };
+        let (mut output, mut batch, mut window_start) = (Vec::new(), Vec::new(), 0);
+        // Memory is taken a little at a time, so a size that is only claimed costs little.
+        loop {
+            let (start, mut end, first_window) = (output.len(), output.len(), window_start);
+            while end - start
+                < growth.min(start.max(input.len().saturating_mul(TRUSTED_RATIO))).max(1)
+                && let Some(next) = blocks.next()
+            {
+                if let Ok((block, _)) = next {
+                    window_start = if block.continues() { window_start } else { end };
+                    end += block.size();
+                }
+                batch.push(next);
+            }
+            if batch.is_empty() {
+                return Ok(output);
+            }
+            grow(&mut output, end)?;
+            let history = start - first_window;
+            restore(self, &mut batch.drain(..), &mut output[first_window..], history, options)?;
+        }
+    }
+
+    /// As [`decompress_into_with`].
+    ///
+    /// # Errors
+    ///
+    /// The same.
+    pub fn decompress_into(
+        &mut self,
+        input: &[u8],
+        output: &mut [u8],
+        options: &Options,
+    ) -> Result<usize, Error> {
+        let mut blocks = blocks_of(input, options.max_size.min(output.len() as u64));
+        restore(self, &mut blocks, output, 0, options)
+    }
 }
 
 /// A block with its body, or why there is none.
@@ -173,7 +223,8 @@ impl Job for WindowJob<'_, '_> {
 /// Restores `blocks` to `output`, which has room for them after the `history` bytes of the window
 /// that the first may continue. Returns where they end.
 fn restore<'a>(
-    blocks: impl Iterator<Item = Found<'a>> + Send,
+    decompressor: &mut Decompressor,
+    blocks: &mut (dyn Iterator<Item = Found<'a>> + Send),
     mut output: &mut [u8],
     mut history: usize,
     options: &Options,
@@ -181,7 +232,8 @@ fn restore<'a>(
     let (room, mut blocks) = (output.len(), blocks.peekable());
     let continues = |found: &Found| found.as_ref().is_ok_and(|(block, _)| block.continues());
     Pipeline::to_restore(options).run(
-        |job: &mut WindowJob| {
+        &mut decompressor.decoders,
+        &mut |job: &mut WindowJob| {
             job.start = std::mem::take(&mut history);
             job.blocks.extend(blocks.next());
             job.blocks.extend(std::iter::from_fn(|| blocks.next_if(continues)));
@@ -189,15 +241,15 @@ fn restore<'a>(
             job.window = output.split_off_mut(..job.start + size).expect("there is room");
             Ok(!job.blocks.is_empty())
         },
-        |job| {
+        &|decoder, job| {
             let (mut start, mut end) = (0, job.start);
             job.blocks.drain(..).try_for_each(|found| {
                 let (block, body) = found?;
                 (start, end) = (if block.continues() { start } else { end }, end + block.size());
-                block.restore(body, &mut job.window[start..end])
+                block.restore(decoder, body, &mut job.window[start..end])
             })
         },
-        |_| Ok(()),
+        &mut |_, _| Ok(()),
     )?;
     Ok(room - output.len())
 }

@@ -2,14 +2,15 @@
 
 use std::io::{BufReader, Read, Write};
 
+use super::owners::{Compressor, Decompressor, with_compressor, with_decompressor};
 use super::windows::{BlockQueue, restore_all};
 use crate::chunks::Chunks;
 use crate::frame::block::Block;
 use crate::frame::reader::FrameReader;
-use crate::frame::seal::Sealed;
+use crate::frame::seal::{Input, Sealed, Sealer};
 use crate::frame::window::Backlog;
-use crate::frame::writer::{FrameWriter, make_blocks};
-use crate::pipeline::{Job, Pipeline};
+use crate::frame::writer::FrameWriter;
+use crate::pipeline::{Job, Pipeline, Workers};
 use crate::{Error, Options};
 
 #[derive(Default)]
@@ -47,7 +48,33 @@ impl Job for CompressJob {
 /// [`Error::Read`] or [`Error::Write`].
 pub fn compress_stream(
     input: impl Read + Send,
-    mut output: impl Write + Send,
+    output: impl Write + Send,
+    options: &Options,
+) -> Result<u64, Error> {
+    with_compressor(|compressor| compressor.compress_stream(input, output, options))
+}
+
+impl Compressor {
+    /// As [`compress_stream`].
+    ///
+    /// # Errors
+    ///
+    /// The same.
+    pub fn compress_stream(
+        &mut self,
+        mut input: impl Read + Send,
+        mut output: impl Write + Send,
+        options: &Options,
+    ) -> Result<u64, Error> {
+        self.with_sealers(|sealers| compress(sealers, &mut input, &mut output, options))
+    }
+}
+
+/// This is not generic, so that it is compiled once, and not for each caller.
+fn compress(
+    sealers: &mut Workers<Sealer>,
+    input: &mut (dyn Read + Send),
+    output: &mut (dyn Write + Send),
     options: &Options,
 ) -> Result<u64, Error> {
     let pipeline = Pipeline::to_compress(options);
@@ -55,19 +82,20 @@ pub fn compress_stream(
     let mut writer = FrameWriter::new(options);
     let mut position = 0;
     pipeline.run(
-        |job: &mut CompressJob| {
+        sealers,
+        &mut |job: &mut CompressJob| {
             chunks.read(&mut job.window)?;
             (job.position, job.size) = (position, job.window.len());
             position += job.window.len() as u64;
             Ok(!job.window.is_empty())
         },
-        |job| {
-            make_blocks(&job.window, job.position, options, &mut job.blocks);
+        &|sealer, job| {
+            sealer.make_blocks(Input::whole(&job.window, job.position, options), &mut job.blocks);
             Ok(())
         },
-        |job| writer.write(&job.blocks, &mut output),
+        &mut |_, job| writer.write(&job.blocks, output),
     )?;
-    writer.finish(&mut output)
+    writer.finish(output)
 }
 
 impl<R: Read> BlockQueue<BufReader<R>> for Backlog {
@@ -89,8 +117,33 @@ pub fn decompress_stream(
     output: impl Write + Send,
     options: &Options,
 ) -> Result<u64, Error> {
+    with_decompressor(|decompressor| decompressor.decompress_stream(input, output, options))
+}
+
+impl Decompressor {
+    /// As [`decompress_stream`].
+    ///
+    /// # Errors
+    ///
+    /// The same.
+    pub fn decompress_stream(
+        &mut self,
+        mut input: impl Read + Send,
+        mut output: impl Write + Send,
+        options: &Options,
+    ) -> Result<u64, Error> {
+        decompress(self, &mut input, &mut output, options)
+    }
+}
+
+fn decompress(
+    decompressor: &mut Decompressor,
+    input: &mut (dyn Read + Send),
+    output: &mut (dyn Write + Send),
+    options: &Options,
+) -> Result<u64, Error> {
     let pipeline = Pipeline::to_restore(options);
     let mut reader = FrameReader::new(BufReader::new(pipeline.watch(input)), options.max_size);
-    restore_all(&pipeline, &mut reader, Backlog::restore, output, options)?;
+    restore_all(decompressor, &pipeline, &mut reader, Backlog::restore, output, options)?;
     Ok(reader.restored())
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{BufReader, Read, Seek};
 
+use super::owners::with_decompressor;
 use crate::format::Version;
 use crate::frame::index::Index;
 use crate::frame::reader::FrameReader;
@@ -50,7 +51,12 @@ impl Summary {
         for group in std::mem::take(&mut index.groups) {
             // A frame's only block has no index to vouch for it, so its own checksum must.
             if !group.is_indexed() {
-                group.locations().try_for_each(|location| index.restore(location, &mut window))?;
+                with_decompressor(|decompressor| {
+                    let decoder = decompressor.decoders.first();
+                    group
+                        .locations()
+                        .try_for_each(|location| index.restore(decoder, location, &mut window))
+                })?;
             }
             group
                 .entries
@@ -74,7 +80,9 @@ impl Summary {
             let model = block.header.entry.model;
             // A first block may have no index, and an unknown model may be mere damage.
             if block.position == 0 || Model::from_number(model, block.version).is_err() {
-                window.restore(block, &body)?;
+                with_decompressor(|decompressor| {
+                    window.restore(decompressor.decoders.first(), block, &body).map(drop)
+                })?;
             }
             summary.add_block(model, block.version)?;
         }

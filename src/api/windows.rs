@@ -6,9 +6,11 @@
 use std::io::{BufRead, Write};
 use std::sync::LazyLock;
 
+use super::owners::Decompressor;
 use crate::frame::block::Block;
 use crate::frame::reader::FrameReader;
 use crate::frame::window::Window;
+use crate::model::Decoder;
 use crate::pipeline::{Job, Pipeline};
 use crate::{Error, Options};
 
@@ -42,10 +44,11 @@ impl<B: Default + Send> Job for RestoreJob<B> {
 /// Restores all that `reader` has to `output`, and flushes. `restore` restores the blocks that were
 /// added since its last call, up to the first bad one.
 pub(super) fn restore_all<R: BufRead + Send, B: BlockQueue<R>>(
+    decompressor: &mut Decompressor,
     pipeline: &Pipeline,
     reader: &mut FrameReader<R>,
-    restore: impl Fn(&mut B, &mut Window) -> Result<(), Error> + Sync,
-    mut output: impl Write + Send,
+    restore: impl Fn(&mut B, &mut Decoder, &mut Window) -> Result<(), Error> + Sync,
+    output: &mut (dyn Write + Send),
     options: &Options,
 ) -> Result<(), Error> {
     let (mut next, mut has_ended, mut open) = (None, false, Window::default());
@@ -54,7 +57,8 @@ pub(super) fn restore_all<R: BufRead + Send, B: BlockQueue<R>>(
     let longest = LazyLock::new(|| options.longest_job());
     let fits = |size: usize| size as u64 <= *longest;
     pipeline.run(
-        |job: &mut RestoreJob<B>| {
+        &mut decompressor.decoders,
+        &mut |job: &mut RestoreJob<B>| {
             (job.size, job.is_whole) = (0, false);
             job.failure =
                 if has_ended { None } else { job.read(reader, &mut next, is_alone, fits).err() };
@@ -62,21 +66,22 @@ pub(super) fn restore_all<R: BufRead + Send, B: BlockQueue<R>>(
             has_ended = job.failure.is_some() || job.size == 0;
             Ok(job.failure.is_some() || job.size > 0)
         },
-        |job| {
+        &|decoder, job| {
             job.window.clear();
             if !job.is_in_turn {
                 job.failure =
-                    restore(&mut job.blocks, &mut job.window).err().or(job.failure.take());
+                    restore(&mut job.blocks, decoder, &mut job.window).err().or(job.failure.take());
             }
             Ok(())
         },
-        |job| {
+        &mut |decoder, job| {
             if !job.continues {
                 open.clear();
             }
             let start = open.bytes().len();
             if job.is_in_turn {
-                job.failure = restore(&mut job.blocks, &mut open).err().or(job.failure.take());
+                job.failure =
+                    restore(&mut job.blocks, decoder, &mut open).err().or(job.failure.take());
             } else if !job.is_whole {
                 std::mem::swap(&mut open, &mut job.window);
                 job.window.clear();

@@ -7,6 +7,7 @@ use super::thresholds::{
     is_worth_a_trial, leaves_little,
 };
 use crate::code::entropy::BIT;
+use crate::heap::heap_size;
 use crate::kernel::Kernel;
 use crate::model::samples::Found;
 use crate::model::values::Dictionary;
@@ -22,6 +23,8 @@ pub(crate) struct Numbers {
     /// The samples of the span before, which may go on in the next.
     last: Option<Found>,
 }
+
+heap_size!(Numbers: scratch, dictionary);
 
 impl Numbers {
     /// What a byte of `bytes` takes in one plane or with the best of the quick models.

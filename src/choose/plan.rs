@@ -26,6 +26,7 @@ use super::thresholds::{
 use super::{Effort, changes};
 use crate::code::entropy::BIT;
 use crate::format::{LONG_BLOCK, SHORT_BLOCK};
+use crate::heap::heap_size;
 use crate::kernel::{Isa, Kernel};
 use crate::model::matches::{Parser, has_few_kinds, with_tree};
 use crate::model::{Model, Recipe, Search, Span};
@@ -73,6 +74,8 @@ pub(crate) struct Chooser {
     texts: Texts,
     scratch: Vec<u8>,
 }
+
+heap_size!(Chooser: repeats, promise, numbers, programs, parser, texts, scratch);
 
 /// The window that is being planned.
 struct Job<'a> {

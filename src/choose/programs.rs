@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use crate::heap::heap_size;
 use crate::kernel::{Call, Isa, Kernel};
 
 /// The front of each cell is looked at.
@@ -35,6 +36,8 @@ pub(super) struct Programs {
     /// The run that may go on.
     last: Option<Run>,
 }
+
+heap_size!(Programs: seen);
 
 impl Programs {
     pub(super) fn reset(&mut self) {

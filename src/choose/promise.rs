@@ -5,6 +5,7 @@
 //! places sees those.
 
 use crate::code::entropy::{BIT, log2};
+use crate::heap::heap_size;
 use crate::kernel::{HASH_FACTOR, common_prefix, extend_back, word_at};
 use crate::model::{Model, Span};
 use crate::plane::patch_starts;
@@ -55,6 +56,8 @@ pub(super) struct Promise {
     /// By how much the last parse missed its promise, and which model of numbers was its rival.
     excess: Option<(Model, u64)>,
 }
+
+heap_size!(Promise: places, table);
 
 impl Promise {
     pub(super) fn reset(&mut self) {

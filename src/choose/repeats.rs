@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::thresholds::{LONG_REPEAT, REPEAT_GAP_SHARE};
+use crate::heap::heap_size;
 use crate::kernel::{CELL, HASH_FACTOR, Kernel, extend_back, swap_entry, word_at};
 use crate::model::matches::Repeat;
 
@@ -63,6 +64,8 @@ pub(super) struct Repeats {
     /// Whether to search only whole rounds.
     pub(super) waits: bool,
 }
+
+heap_size!(Repeats: table, anchors, hashes, hits, found);
 
 impl Repeats {
     /// Starts on a window of `len` bytes.

@@ -11,6 +11,7 @@ use super::thresholds::{
 use super::{Effort, Numbers, runs};
 use crate::code::entropy::BIT;
 use crate::format::{LONG_BLOCK, SHORT_BLOCK};
+use crate::heap::heap_size;
 use crate::kernel::Kernel;
 use crate::model::fields::{Writer, Written};
 use crate::model::matches::Gauge;
@@ -56,6 +57,8 @@ pub(super) struct Texts {
     /// Where the last block of fields ends, and how long the next may be. That needs no trial.
     taken: Option<(usize, usize)>,
 }
+
+heap_size!(Texts: writer, gauge, body);
 
 impl Texts {
     pub(super) fn new(kernel: Kernel) -> Self {

@@ -10,6 +10,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::args::Format;
+use super::codecs::{Codec, Codecs};
 use super::files::{Batch, Input, Output, Removal, Sealed, Source, Spent, Timing};
 use super::progress::{Progress, Tally};
 use super::report::{Losses, Report, Reporter, Sizes};
@@ -30,6 +31,8 @@ pub struct Jobs<'a> {
     pub batch: &'a Batch<'a>,
     /// Counts what is read.
     pub progress: &'a Arc<Progress>,
+    /// What the library works with.
+    pub codecs: Codecs,
 }
 
 /// The work on an input, but for what must wait for its turn.
@@ -157,10 +160,20 @@ impl Jobs<'_> {
         if reads_back {
             verify::prepare(settings.action, &mut input, &mut output);
         }
-        let Findings { bits, losses } = transfer(settings, options, &mut input, &mut output)
-            .map_err(|error| blame(error, &input, &output))?;
+        let mut codec = self.codecs.take();
+        // A file that has all threads needs the memory of the others, and must not leave its own idle.
+        let takes_over = matches!(timing, Timing::InTurn) && self.threads.files_at_once > 1;
+        if takes_over {
+            self.codecs.clear();
+        }
+        let Findings { bits, losses } =
+            transfer(settings, &mut codec, options, &mut input, &mut output)
+                .map_err(|error| blame(error, &input, &output))?;
         if reads_back {
-            verify::read_back(settings.action, &input, &mut output, options)?;
+            verify::read_back(settings.action, &input, &mut output, &mut codec, options)?;
+        }
+        if !takes_over {
+            self.codecs.put_back(codec);
         }
 
         let (read, written) = (input.bytes_read(), output.bytes_written());
@@ -222,21 +235,23 @@ impl Jobs<'_> {
 
 fn transfer(
     settings: &Settings,
+    codec: &mut Codec,
     options: &huff::Options,
     input: &mut Input,
     output: &mut Output,
 ) -> Result<Findings> {
     if !settings.as_numbers {
-        return act(settings.action, options, input, output);
+        return act(settings.action, codec, options, input, output);
     }
     let mut numbers = Decimal::new(output);
-    let findings = act(settings.action, options, input, &mut numbers);
+    let findings = act(settings.action, codec, options, input, &mut numbers);
     let finished = numbers.finish();
     findings.and_then(|findings| Ok(finished.map(|()| findings)?))
 }
 
 fn act(
     action: Action,
+    codec: &mut Codec,
     options: &huff::Options,
     input: &mut Input,
     output: &mut (dyn Write + Send),
@@ -244,10 +259,12 @@ fn act(
     let mut findings = Findings::default();
     match action {
         Action::Compress(Format::Huff) if input.suits_parallel_reads() => {
-            input.read_in_parallel(|read_at| huff::compress_at(read_at, output, options))?;
+            input.read_in_parallel(|read_at| {
+                codec.compressor.compress_at(read_at, output, options)
+            })?;
         }
         Action::Compress(Format::Huff) => {
-            _ = huff::compress_stream(input.interruptible(), output, options)?
+            _ = codec.compressor.compress_stream(input.interruptible(), output, options)?
         }
         Action::Compress(Format::Gzip) => {
             _ = huff::compress_gzip(input.interruptible(), output, options)?
@@ -260,7 +277,9 @@ fn act(
             views::with_code(input, |table, bytes| views::write_code_bits(table, bytes, output))?
         }
         Action::Explain(view) => views::explain(view, input, output)?,
-        Action::Restore(extent) => findings.losses = restore::run(extent, input, output, options)?,
+        Action::Restore(extent) => {
+            findings.losses = restore::run(extent, input, output, &mut codec.decompressor, options)?
+        }
         Action::List => unreachable!("a listing has no output"),
     }
     Ok(findings)

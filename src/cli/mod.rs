@@ -1,6 +1,7 @@
 //! The command: from arguments to an exit code.
 
 mod args;
+mod codecs;
 mod console;
 mod escape;
 mod files;
@@ -27,6 +28,7 @@ use std::io;
 use clap::CommandFactory;
 
 use args::Args;
+use codecs::Codecs;
 use console::Console;
 use files::{Batch, Entry, Survey};
 use job::Jobs;
@@ -71,7 +73,13 @@ fn work(settings: &Settings) -> bool {
     if batch.plan(&mut entries).uses_stdout {
         reporter.keep_off_stdout();
     }
-    let jobs = Jobs { settings, threads: &threads, batch: &batch, progress: &progress };
+    let jobs = Jobs {
+        settings,
+        threads: &threads,
+        batch: &batch,
+        progress: &progress,
+        codecs: Codecs::default(),
+    };
     let prepare = |entry: &Entry| jobs.prepare(entry.source.as_ref().ok()?);
     let mut finish = |entry: &Entry, done| match &entry.source {
         Ok(source) => jobs

@@ -53,14 +53,16 @@ pub fn run(
     extent: Extent,
     input: &mut Input,
     output: &mut (dyn Write + Send),
+    decompressor: &mut huff::Decompressor,
     options: &huff::Options,
 ) -> Result<Option<Losses>> {
     match (extent, kind_of(input)?) {
         (Extent::Whole, Kind::Huff) if input.suits_parallel_reads() => {
-            input.read_in_parallel(|read_at| huff::decompress_at(read_at, output, options))?;
+            input
+                .read_in_parallel(|read_at| decompressor.decompress_at(read_at, output, options))?;
         }
         (Extent::Whole, Kind::Huff) => {
-            _ = huff::decompress_stream(input.interruptible(), output, options)?
+            _ = decompressor.decompress_stream(input.interruptible(), output, options)?
         }
         (Extent::Whole, Kind::Gzip) => gunzip::run(input, output)?,
         (Extent::Whole, Kind::Other) => text::read(input, output)?,

@@ -6,9 +6,15 @@ use crate::format::SHORT_BLOCK;
 use crate::model::{Body, Encoder, Model, Recipe};
 use crate::plane::{self, Plan};
 
-/// The length of the gap before a body, from that and from how many bytes the blocks before it
-/// restore and take.
-pub(crate) type GapLen = Box<dyn Fn(Body, usize, usize) -> usize + Send>;
+/// How to leave room before each body for its marker and header.
+#[derive(Clone, Copy)]
+pub(crate) struct Gaps {
+    /// Where the first block is in its frame: in restored bytes, and in written ones.
+    pub(crate) position: u64,
+    pub(crate) offset: u64,
+    /// The length of the gap before a body that is at this position and offset.
+    pub(crate) len_before: fn(Body, u64, u64) -> usize,
+}
 
 /// The bodies of consecutive blocks.
 #[derive(Default)]
@@ -19,7 +25,7 @@ pub(crate) struct Bodies {
     /// Where each block's gap is, and where the block starts in its window.
     pub(crate) gaps: Vec<(Range<usize>, usize)>,
     /// Without it, the gaps are empty.
-    pub(crate) gap_len: Option<GapLen>,
+    pub(crate) framing: Option<Gaps>,
     /// The next block is taken to be like this one, which mostly spares moving it.
     last: Option<Body>,
 }
@@ -47,8 +53,15 @@ impl Bodies {
         let position =
             self.gaps.last().zip(self.blocks.last()).map_or(0, |((_, at), last)| at + last.size);
         let offset = self.gaps.first().map_or(0, |(first, _)| start - first.start);
-        let gap_for =
-            |body| self.gap_len.as_ref().map_or(0, |gap_len| gap_len(body, position, offset));
+        let gap_for = |body| {
+            self.framing.map_or(0, |first| {
+                (first.len_before)(
+                    body,
+                    first.position + position as u64,
+                    first.offset + offset as u64,
+                )
+            })
+        };
         let halved = Body { len: size / 2, ..stored(size) };
         let guess = gap_for(self.last.filter(|last| last.size == size).unwrap_or(halved));
         self.bytes.resize(start + guess, 0);

@@ -6,6 +6,7 @@ use super::Bodies;
 use super::trials::Trials;
 use crate::choose::{BLOCK_OVERHEAD, Chooser, Effort, Event, Numbers, Portion};
 use crate::format::SHORT_BLOCK;
+use crate::heap::heap_size;
 use crate::kernel::{Kernel, Prefetch, STEP};
 use crate::model::{Encoder, Model, Recipe};
 use crate::plane::{Plan, Sparse};
@@ -35,6 +36,8 @@ pub(crate) struct Coder {
     chooser: Chooser,
     encoder: Encoder,
 }
+
+heap_size!(Coder: chooser, encoder);
 
 impl Coder {
     pub(crate) fn new(kernel: Kernel) -> Self {

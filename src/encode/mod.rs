@@ -6,5 +6,5 @@ mod coder;
 mod tests;
 mod trials;
 
-pub(crate) use bodies::{Bodies, GapLen};
+pub(crate) use bodies::{Bodies, Gaps};
 pub(crate) use coder::{Coder, Notice};

@@ -154,7 +154,7 @@ fn round_trip(way: &Way, window: &[u8], start: usize) -> Vec<u8> {
         let (context, mut restored) = ((kernel, model, len), window[..start].to_vec());
         restored.resize(window.len(), 0x55);
         let outcome =
-            Decoder::new(kernel).decode((model, Version::LATEST), &body, &mut restored, start);
+            Decoder::new(kernel).decode(model, Version::LATEST, &body, &mut restored, start);
         assert!(outcome == Ok(()) && restored == window, "{context:?} {outcome:?}");
         let agreed = agreed.get_or_insert_with(|| {
             let by_reference = || reference::decode_body(model as u8, len, &body, &window[..start]);
@@ -333,7 +333,7 @@ fn the_reference_and_every_kernel_read_an_edited_body_alike() {
             reference::decode_body(model as u8, bytes.len() - start, &body, &bytes[..start]);
         for decoder in &mut decoders {
             let mut restored = bytes.clone();
-            let outcome = decoder.decode((model, Version::LATEST), &body, &mut restored, start);
+            let outcome = decoder.decode(model, Version::LATEST, &body, &mut restored, start);
             let outcome = outcome.ok().map(|()| restored.split_off(start));
             assert!(outcome == expected, "{model} {} {body:02x?}", bytes.len());
         }

@@ -1,36 +1,10 @@
 //! A block that a reader has come to: restoring it, and checking it.
 
-use std::cell::Cell;
-use std::thread::LocalKey;
-
 use super::record::{BlockHeader, Entry};
 use crate::Error;
 use crate::error::Fault;
 use crate::format::Version;
-use crate::kernel::Kernel;
-use crate::model::{self, Model};
-
-// Each thread keeps its work buffers, so that a call on a small message allocates little.
-thread_local! {
-    static DECODER: Kept<model::Decoder> = const { Cell::new(None) };
-}
-
-/// A thread's coder while it is not at work.
-pub(super) type Kept<C> = Cell<Option<Box<C>>>;
-
-/// Runs `work` with this thread's coder, or with a new one. A panic drops it, as its work is half done.
-pub(super) fn with_coder<C, R>(
-    kept: &'static LocalKey<Kept<C>>,
-    new: fn(Kernel) -> C,
-    work: impl FnOnce(&mut C) -> R,
-) -> R {
-    // A thread that is shutting down keeps nothing.
-    let old = kept.try_with(Cell::take).ok().flatten();
-    let mut coder = old.unwrap_or_else(|| Box::new(new(Kernel::chosen())));
-    let result = work(&mut coder);
-    _ = kept.try_with(|kept| kept.set(Some(coder)));
-    result
-}
+use crate::model::{Decoder, Model};
 
 /// A block's checksum, from the CRC of its bytes. It covers the position too, and after the first
 /// format the version, so that a block is valid in one place only.
@@ -68,17 +42,19 @@ impl Block {
 
     /// Fills the end of `window`, which is this block after the earlier ones of its window. On an
     /// error, the block's part is left holding zeros.
-    pub(crate) fn restore(self, body: &[u8], window: &mut [u8]) -> Result<(), Error> {
+    pub(crate) fn restore(
+        self,
+        decoder: &mut Decoder,
+        body: &[u8],
+        window: &mut [u8],
+    ) -> Result<(), Error> {
         let (entry, start) = (self.header.entry, window.len() - self.size());
         let matches = |bytes: &[u8]| {
             checksum(crc32fast::hash(bytes), self.position, entry, self.version)
                 == self.header.checksum
         };
-        let decoded = Model::from_number(entry.model, self.version).and_then(|model| {
-            with_coder(&DECODER, model::Decoder::new, |decoder| {
-                decoder.decode((model, self.version), body, window, start)
-            })
-        });
+        let decoded = Model::from_number(entry.model, self.version)
+            .and_then(|model| decoder.decode(model, self.version, body, window, start));
         let out = &mut window[start..];
         let fault = match decoded {
             Ok(()) if matches(out) => return Ok(()),

@@ -5,6 +5,7 @@ use super::block::Block;
 use super::window::grow;
 use crate::Error;
 use crate::format::{LONG_BLOCK, MAX_WINDOW};
+use crate::model::Decoder;
 
 /// Gaps are only claimed. So together they may take no more memory than this, and than the input so
 /// far could well have restored to.
@@ -30,7 +31,13 @@ impl History {
     }
 
     /// Restores `block`, which comes after `lost` bytes, and returns its bytes. An error changes nothing.
-    pub(crate) fn restore(&mut self, block: Block, body: &[u8], lost: u64) -> Result<&[u8], Error> {
+    pub(crate) fn restore(
+        &mut self,
+        decoder: &mut Decoder,
+        block: Block,
+        body: &[u8],
+        lost: u64,
+    ) -> Result<&[u8], Error> {
         let gap = self.lost.saturating_add(lost);
         let gaps = self.gaps.saturating_add(gap);
         let most_gaps = FREE_GAPS.saturating_add(block.offset.saturating_mul(GAP_PER_INPUT_BYTE));
@@ -38,7 +45,7 @@ impl History {
         let start = self.len + if is_joined { gap as usize } else { 0 };
         let (first, end) = (if is_joined { 0 } else { start }, start + block.size());
         grow(&mut self.buffer, end)?;
-        block.restore(body, &mut self.buffer[first..end])?;
+        block.restore(decoder, body, &mut self.buffer[first..end])?;
         // Where the starts of windows are lost, they run together.
         let stale =
             if end - first > MAX_WINDOW + MAX_WINDOW / 4 { end - MAX_WINDOW } else { first };

@@ -14,6 +14,7 @@ use crate::Error;
 use crate::bits::varint;
 use crate::error::Fault;
 use crate::format::Version;
+use crate::model::Decoder;
 
 /// The blocks of one index record, or the one block of a frame that has no index.
 pub(crate) struct Group {
@@ -98,7 +99,12 @@ impl<R: Read + Seek> Index<R> {
 
     /// Restores the block at `location` to `window`, after checking that its header
     /// says what the index does.
-    pub(crate) fn restore(&mut self, location: Location, window: &mut Window) -> Result<(), Error> {
+    pub(crate) fn restore(
+        &mut self,
+        decoder: &mut Decoder,
+        location: Location,
+        window: &mut Window,
+    ) -> Result<(), Error> {
         let Location { frame_offset, version, place, entry, .. } = location;
         let offset = frame_offset + place.offset;
         let record = self.read_at(offset, after_block(place, entry).offset - place.offset)?;
@@ -109,7 +115,9 @@ impl<R: Read + Seek> Index<R> {
         let header =
             BlockHeader::read(&mut body, version).ok().filter(|header| header.entry == entry);
         let header = header.ok_or_else(mismatch)?;
-        window.restore(Block { header, version, position: place.position, offset }, body).map(drop)
+        window
+            .restore(decoder, Block { header, version, position: place.position, offset }, body)
+            .map(drop)
     }
 
     /// From the end, all trouble looks alike. Reading from the front names it properly.

@@ -1,7 +1,6 @@
 //! The container: frames of checksummed blocks, with an index. `docs/format.md` has the bytes.
 
 pub(crate) mod block;
-pub(crate) mod flushed;
 pub(crate) mod history;
 pub(crate) mod index;
 pub(crate) mod ledger;

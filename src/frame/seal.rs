@@ -11,11 +11,12 @@ use super::record::{BlockHeader, Entry};
 use super::window::Window;
 use crate::Options;
 use crate::choose::Portion;
-use crate::encode::{Bodies, Coder, GapLen, Notice};
+use crate::encode::{Bodies, Coder, Gaps, Notice};
 use crate::error::Fault;
 use crate::format::Version;
+use crate::heap::heap_size;
 use crate::kernel::Kernel;
-use crate::model::{Body, Model};
+use crate::model::{Body, Decoder, Model};
 
 /// Consecutive blocks that have passed their checks.
 #[derive(Default)]
@@ -38,8 +39,11 @@ pub(crate) struct Sealer {
     crcs: Vec<(Range<usize>, u32)>,
     /// A header as it is written, and the blocks as a reader restores them.
     header: Vec<u8>,
+    decoder: Decoder,
     restored: Window,
 }
+
+heap_size!(Sealer: coder, crcs, decoder, restored);
 
 /// What is to become blocks.
 #[derive(Clone, Copy)]
@@ -50,16 +54,26 @@ pub(crate) struct Input<'a> {
     pub(crate) options: &'a Options,
 }
 
-impl Sealer {
-    pub(crate) fn new(kernel: Kernel) -> Self {
+impl<'a> Input<'a> {
+    /// A window that is not flushed.
+    pub(crate) fn whole(window: &'a [u8], position: u64, options: &'a Options) -> Self {
+        Self { portion: Portion::whole(window), position, options }
+    }
+}
+
+impl Default for Sealer {
+    fn default() -> Self {
         Self {
-            coder: Coder::new(kernel),
+            coder: Coder::new(Kernel::chosen()),
             crcs: Vec::new(),
             header: Vec::new(),
+            decoder: Decoder::default(),
             restored: Window::default(),
         }
     }
+}
 
+impl Sealer {
     /// Replaces `blocks` with those for `input`.
     pub(crate) fn make_blocks(&mut self, input: Input, blocks: &mut Sealed) {
         blocks.bodies.bytes.clear();
@@ -71,11 +85,11 @@ impl Sealer {
     pub(super) fn append_blocks<'a>(
         &mut self,
         input: Input,
-        gap_len: GapLen,
+        gaps: Gaps,
         blocks: &'a mut Sealed,
         out: &mut Vec<u8>,
     ) -> impl Iterator<Item = (BlockHeader, Range<usize>)> + use<'a> {
-        blocks.bodies.gap_len = Some(gap_len);
+        blocks.bodies.framing = Some(gaps);
         std::mem::swap(out, &mut blocks.bodies.bytes);
         self.code_and_seal(input, blocks);
         std::mem::swap(out, &mut blocks.bodies.bytes);
@@ -173,7 +187,8 @@ impl Sealer {
                     self.restored.clear();
                 }
                 let block = Block { header, version, position: position + start as u64, offset: 0 };
-                if !self.restored.restore(block, bytes).is_ok_and(|restored| restored == original) {
+                let restored = self.restored.restore(&mut self.decoder, block, bytes);
+                if !restored.is_ok_and(|restored| restored == original) {
                     return Err(Fault::NOT_RESTORED);
                 }
             }

@@ -5,6 +5,8 @@ use std::io::BufRead;
 use super::block::Block;
 use super::reader::FrameReader;
 use crate::Error;
+use crate::heap::heap_size;
+use crate::model::Decoder;
 
 /// The restored blocks of a window so far. It grows a block at a time, as they are restored.
 #[derive(Default)]
@@ -13,6 +15,8 @@ pub(crate) struct Window {
     buffer: Vec<u8>,
     len: usize,
 }
+
+heap_size!(Window: buffer);
 
 impl Window {
     pub(crate) fn bytes(&self) -> &[u8] {
@@ -38,13 +42,18 @@ impl Window {
     }
 
     /// Restores `block`, which starts a window or follows the last one here. Returns its bytes.
-    pub(crate) fn restore(&mut self, block: Block, body: &[u8]) -> Result<&[u8], Error> {
+    pub(crate) fn restore(
+        &mut self,
+        decoder: &mut Decoder,
+        block: Block,
+        body: &[u8],
+    ) -> Result<&[u8], Error> {
         if !block.continues() {
             self.clear();
         }
         let (start, end) = (self.len, self.len + block.size());
         grow(&mut self.buffer, end)?;
-        block.restore(body, &mut self.buffer[..end])?;
+        block.restore(decoder, body, &mut self.buffer[..end])?;
         self.len = end;
         Ok(&self.buffer[start..end])
     }
@@ -100,11 +109,15 @@ impl Backlog {
     }
 
     /// Restores the blocks to `window`, up to the first bad one, and forgets them.
-    pub(crate) fn restore(&mut self, window: &mut Window) -> Result<(), Error> {
+    pub(crate) fn restore(
+        &mut self,
+        decoder: &mut Decoder,
+        window: &mut Window,
+    ) -> Result<(), Error> {
         let mut bodies = &self.bodies[..];
         let outcome = self.blocks.iter().try_for_each(|&block| {
             let body = bodies.split_off(..block.body_len()).expect("it was read");
-            window.restore(block, body).map(drop)
+            window.restore(decoder, block, body).map(drop)
         });
         self.clear();
         outcome

@@ -1,25 +1,15 @@
 //! Putting blocks in a frame. Writing never seeks, so it works on a pipe.
 
-use std::cell::Cell;
 use std::io::Write;
 
-use super::block::{Kept, with_coder};
 use super::ledger::{Ledger, after_block};
 use super::record::{BlockHeader, Entry, NO_BLOCK, Place, Tag};
 use super::seal::{Input, Sealed, Sealer};
 use crate::choose::Portion;
-use crate::pipeline::{Job, Pipeline};
+use crate::encode::Gaps;
+use crate::model::Body;
+use crate::pipeline::{Job, Pipeline, Workers};
 use crate::{Error, Options};
-
-thread_local! {
-    static SEALER: Kept<Sealer> = const { Cell::new(None) };
-}
-
-/// Replaces `blocks` with those of `window`, which starts at `position` in its frame.
-pub(crate) fn make_blocks(window: &[u8], position: u64, options: &Options, blocks: &mut Sealed) {
-    let input = Input { portion: Portion::whole(window), position, options };
-    with_coder(&SEALER, Sealer::new, |sealer| sealer.make_blocks(input, blocks));
-}
 
 pub(crate) struct FrameWriter {
     ledger: Ledger,
@@ -53,7 +43,7 @@ impl FrameWriter {
         self.ledger.next().position
     }
 
-    pub(crate) fn write(&mut self, blocks: &Sealed, out: &mut impl Write) -> Result<(), Error> {
+    pub(crate) fn write(&mut self, blocks: &Sealed, out: &mut dyn Write) -> Result<(), Error> {
         for (header, body) in blocks.blocks() {
             self.add_block(header, |framing| {
                 out.write_all(framing).and_then(|()| out.write_all(body))
@@ -78,9 +68,17 @@ impl FrameWriter {
 
     /// Like [`write_slice`](Self::write_slice), but on one thread it spares a copy: it codes straight
     /// into `out`, leaving gaps for the framing.
-    pub(crate) fn append_slice(&mut self, bytes: &[u8], out: &mut Vec<u8>, options: &Options) {
+    pub(crate) fn append_slice(
+        &mut self,
+        sealers: &mut Workers<Sealer>,
+        bytes: &[u8],
+        out: &mut Vec<u8>,
+        options: &Options,
+    ) {
         if options.threads != 1 {
-            return self.write_slice(bytes, out, options).expect("a vector takes any write");
+            return self
+                .write_slice(sealers, bytes, out, options)
+                .expect("a vector takes any write");
         }
         let mut blocks = Sealed::default();
         let mut upcoming = bytes;
@@ -89,18 +87,11 @@ impl FrameWriter {
         {
             out.append(&mut self.framing);
             let first = self.ledger.next();
-            let gap_len: crate::encode::GapLen = Box::new(move |body, position, offset| {
-                let (position, offset) =
-                    (first.position + position as u64, first.offset + offset as u64);
-                let entry =
-                    Entry { size: body.size, body_len: body.len, model: 0, continues: false };
-                (after_block(Place { position, offset }, entry).offset - offset) as usize - body.len
-            });
+            let gaps =
+                Gaps { position: first.position, offset: first.offset, len_before: framing_len };
             let portion = Portion { upcoming, ..Portion::whole(window) };
             let input = Input { portion, position: first.position, options };
-            let gaps = with_coder(&SEALER, Sealer::new, |sealer| {
-                sealer.append_blocks(input, gap_len, &mut blocks, out)
-            });
+            let gaps = sealers.first().append_blocks(input, gaps, &mut blocks, out);
             // Only an index record among the blocks makes their framing longer than its gap.
             let len = out.len();
             for (header, gap) in gaps {
@@ -115,26 +106,29 @@ impl FrameWriter {
     /// Compresses `bytes` and appends their blocks to `out`.
     pub(crate) fn write_slice(
         &mut self,
+        sealers: &mut Workers<Sealer>,
         bytes: &[u8],
-        out: &mut (impl Write + Send),
+        out: &mut (dyn Write + Send),
         options: &Options,
     ) -> Result<(), Error> {
         let len = options.effort.window_len();
         let mut chunks = (self.ledger.next().position..).step_by(len).zip(bytes.chunks(len));
         Pipeline::to_compress(options).run(
-            |job: &mut SliceJob| {
+            sealers,
+            &mut |job: &mut SliceJob| {
                 Ok(chunks.next().map(|next| (job.position, job.window) = next).is_some())
             },
-            |job| {
-                make_blocks(job.window, job.position, options, &mut job.blocks);
+            &|sealer, job| {
+                sealer
+                    .make_blocks(Input::whole(job.window, job.position, options), &mut job.blocks);
                 Ok(())
             },
-            |job| self.write(&job.blocks, out),
+            &mut |_, job| self.write(&job.blocks, out),
         )
     }
 
     /// Writes the rest of the frame and flushes. Returns the frame's length.
-    pub(crate) fn finish(mut self, out: &mut impl Write) -> Result<u64, Error> {
+    pub(crate) fn finish(mut self, out: &mut dyn Write) -> Result<u64, Error> {
         if self.ledger.next() == Place::FIRST {
             self.framing.push(NO_BLOCK);
             self.ledger.add_no_block();
@@ -146,4 +140,10 @@ impl FrameWriter {
         out.write_all(&self.framing).and_then(|()| out.flush()).map_err(Error::Write)?;
         Ok(end.place.offset + end.place.marker_len() as u64)
     }
+}
+
+/// How many bytes the marker and the header of a block take at this position and offset.
+fn framing_len(body: Body, position: u64, offset: u64) -> usize {
+    let entry = Entry { size: body.size, body_len: body.len, model: 0, continues: false };
+    (after_block(Place { position, offset }, entry).offset - offset) as usize - body.len
 }

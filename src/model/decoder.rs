@@ -4,6 +4,7 @@ use super::body::BodyReader;
 use super::{Model, columns, elements, fields, matches, program, values};
 use crate::error::Fault;
 use crate::format::Version;
+use crate::heap::heap_size;
 use crate::kernel::{Batch, Kernel, Prefetch};
 use crate::plane;
 
@@ -17,6 +18,14 @@ pub(crate) struct Decoder {
     planes: plane::Decoder,
 }
 
+heap_size!(Decoder: scratch, values, batches, planes; pools);
+
+impl Default for Decoder {
+    fn default() -> Self {
+        Self::new(Kernel::chosen())
+    }
+}
+
 impl Decoder {
     pub(crate) fn new(kernel: Kernel) -> Self {
         let (scratch, values, batches, pools) = Default::default();
@@ -26,7 +35,8 @@ impl Decoder {
     /// Fills `window[start..]` from the whole of `body`. What is before that, matches may copy.
     pub(crate) fn decode(
         &mut self,
-        (model, version): (Model, Version),
+        model: Model,
+        version: Version,
         body: &[u8],
         window: &mut [u8],
         start: usize,

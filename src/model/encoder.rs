@@ -2,6 +2,7 @@
 
 use super::body::BodyWriter;
 use super::{Model, Recipe, columns, elements, matches, program, values};
+use crate::heap::heap_size;
 use crate::kernel::{Kernel, Prefetch};
 use crate::plane::{self, Plan};
 
@@ -25,6 +26,8 @@ pub(crate) struct Encoder {
     values: values::Buffers,
     planes: plane::Encoder,
 }
+
+heap_size!(Encoder: scratch, values, planes);
 
 impl Encoder {
     pub(crate) fn new(kernel: Kernel) -> Self {

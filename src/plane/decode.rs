@@ -6,6 +6,7 @@ use crate::bits::BitReader;
 use crate::code::lengths::Lengths;
 use crate::code::spelling;
 use crate::error::Fault;
+use crate::heap::heap_size;
 use crate::kernel::{Kernel, Prefetch, STEP, Side, room};
 
 /// Reads planes, and keeps its work buffers from one to the next.
@@ -16,6 +17,8 @@ pub(crate) struct Decoder {
     /// For each depth of sparse piece: the bitmap, followed by the other bytes.
     sifted: [Vec<u8>; MAX_SPARSE_DEPTH],
 }
+
+heap_size!(Decoder: levels; sifted);
 
 impl Decoder {
     pub(crate) fn new(kernel: Kernel) -> Self {

@@ -9,6 +9,7 @@ use crate::code::counts::{Counts, commonest};
 use crate::code::entropy::BIT;
 use crate::code::lengths::{Lengths, MAX_LENGTH};
 use crate::code::spelling;
+use crate::heap::heap_size;
 use crate::kernel::{Kernel, Prefetch, STEP, dispatch, room};
 
 /// The usual length of a piece: short enough to follow the data, long enough to hide the time
@@ -82,6 +83,8 @@ pub(crate) struct Encoder {
     /// For each depth of sparse piece: the bitmap and the other bytes.
     sifted: [Vec<u8>; MAX_SPARSE_DEPTH],
 }
+
+heap_size!(Encoder: stack; sifted);
 
 /// A piece to write.
 #[derive(Clone, Copy)]

@@ -13,6 +13,8 @@ mod encode;
 mod error;
 #[path = "../../src/format.rs"]
 mod format;
+#[path = "../../src/heap.rs"]
+mod heap;
 #[path = "../../src/kernel/mod.rs"]
 mod kernel;
 #[path = "../../src/model/mod.rs"]
@@ -50,7 +52,7 @@ pub fn check_body(number: u8, input: &[u8]) {
     for kernel in Kernel::available() {
         let mut out = [history, &vec![0; size]].concat();
         let outcome = model::Decoder::new(kernel).decode(
-            (model, Version::LATEST),
+            model, Version::LATEST,
             &body,
             &mut out,
             history.len(),

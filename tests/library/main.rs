@@ -14,6 +14,7 @@ mod levels;
 mod models;
 mod numbers;
 mod overlong;
+mod owners;
 mod recovery;
 #[path = "../reference/mod.rs"]
 mod reference;

@@ -1,12 +1,10 @@
 //! Faults that are put in between coding and sealing.
 
 use super::{Input, Sealed, Sealer};
-use crate::choose::Portion;
 use crate::encode::Bodies;
 use crate::error::Fault;
 use crate::format::{LONG_BLOCK, SHORT_BLOCK};
 use crate::frame::writer::FrameWriter;
-use crate::kernel::Kernel;
 use crate::test_data::{float32, prose, texts};
 use crate::{Model, Options};
 
@@ -17,8 +15,8 @@ fn outcome(
     options: &Options,
     spoil: impl Fn(&mut Bodies),
 ) -> (Option<Fault>, Option<usize>) {
-    let (mut sealer, mut blocks) = (Sealer::new(Kernel::chosen()), Sealed::default());
-    let input = Input { portion: Portion::whole(bytes), position: 0, options };
+    let (mut sealer, mut blocks) = (Sealer::default(), Sealed::default());
+    let input = Input::whole(bytes, 0, options);
     sealer.code(input, &mut blocks.bodies);
     spoil(&mut blocks.bodies);
     let fault = sealer.seal(input, &mut blocks);

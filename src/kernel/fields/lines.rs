@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use crate::heap::heap_size;
 use crate::kernel::Kernel;
 use crate::kernel::memory::{Windows, WindowsMut};
 use crate::kernel::steps::{STEP, Step, Steps, padded};
@@ -80,6 +81,8 @@ pub(crate) struct Places {
     slots: Vec<u32>,
     len: usize,
 }
+
+heap_size!(Places: slots);
 
 impl Places {
     fn with_room(len: usize) -> Self {

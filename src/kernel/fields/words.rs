@@ -4,6 +4,7 @@
 
 use super::cells::in_quotes;
 use super::lines::{END, Places, between, load};
+use crate::heap::heap_size;
 use crate::kernel::Kernel;
 use crate::kernel::steps::{STEP, Steps};
 
@@ -15,6 +16,8 @@ pub(crate) struct Words {
     /// Where each line but the first starts.
     pub(crate) lines: Places,
 }
+
+heap_size!(Words: edges, lines);
 
 /// So many bytes are classified at a time, with a step on each side for what reaches into them.
 const BATCH: usize = 62 * STEP;

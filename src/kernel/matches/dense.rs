@@ -11,6 +11,7 @@ use std::ops::Range;
 use super::cursor::extend;
 use super::lazy::pays;
 use super::sequence::{Parse, word_at};
+use crate::heap::heap_size;
 use crate::kernel::Kernel;
 use crate::kernel::memory::Windows;
 use crate::kernel::steps::{STEP, Steps, each, padded, rarely};
@@ -43,6 +44,8 @@ pub(crate) struct Dense {
     table: Vec<u32>,
     entered: usize,
 }
+
+heap_size!(Dense: table);
 
 /// What the table has said of some places.
 struct Part {

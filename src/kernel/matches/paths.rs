@@ -9,6 +9,7 @@ use std::ops::Range;
 use super::cursor::extend;
 use super::prices::Prices;
 use super::tables::Table;
+use crate::heap::heap_size;
 use crate::kernel::Kernel;
 use crate::kernel::memory::{Windows, fetch_at};
 use crate::kernel::steps::{STEP, Steps, rarely};
@@ -85,6 +86,8 @@ pub(crate) struct Paths {
     arrivals: Vec<Arrival>,
     legs: Vec<Leg>,
 }
+
+heap_size!(Paths: arrivals, legs);
 
 impl Kernel {
     /// Replaces all but the first leg of `path` with the cheapest way from there through `range`.

@@ -1,5 +1,6 @@
 //! Sequences: what every match finder yields.
 
+use crate::heap::heap_size;
 use crate::kernel::memory::{Windows, WindowsMut};
 use crate::kernel::steps::STEP;
 
@@ -117,6 +118,8 @@ pub(crate) struct Store {
     sequences: Vec<Sequence>,
     literals: Vec<u8>,
 }
+
+heap_size!(Store: sequences, literals);
 
 impl Store {
     /// What was added between two marks.

@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use super::sequence::{HASH_FACTOR, word_at};
+use crate::heap::heap_size;
 use crate::kernel::Kernel;
 use crate::kernel::memory::fetch_at;
 use crate::kernel::steps::{STEP, Step, padded};
@@ -43,6 +44,8 @@ pub(crate) struct Table {
     reach: usize,
     pub(super) slots: Vec<u32>,
 }
+
+heap_size!(Table: slots);
 
 impl Table {
     /// Starts on a window of `len` bytes.

@@ -6,6 +6,7 @@ use super::way::{Keys, MAX_DEPTH, MAX_FIELDS, Way};
 use super::{dictionary, graded, integers};
 use crate::bits::varint;
 use crate::error::Fault;
+use crate::heap::heap_size;
 use crate::kernel::{
     Batch, COLUMN_SLACK, HOLE, Kernel, MAX_COLUMNS, MAX_DIGITS, MAX_PATTERNS, Slice, dispatch, room,
 };
@@ -34,6 +35,8 @@ pub(in crate::model) struct Pool {
     /// The fields of one column after the other.
     slices: Vec<Slice>,
 }
+
+heap_size!(Pool: bytes, slices);
 
 impl Pool {
     /// Takes room for lines, whose length comes next. Returns all up to their end, and their start.

@@ -3,6 +3,7 @@
 use super::split::{Purpose, Splitter};
 use super::way::{Keys, Way};
 use crate::bits::varint;
+use crate::heap::heap_size;
 use crate::kernel::{Greedy, Kernel};
 use crate::model::body::BodyWriter;
 use crate::model::matches::{Method, Parser};
@@ -44,6 +45,8 @@ pub(crate) struct Writer {
     tools: Tools,
 }
 
+heap_size!(Writer: planes, tools);
+
 /// What the parts of a body are written with.
 pub(super) struct Tools {
     pub(super) kernel: Kernel,
@@ -54,6 +57,8 @@ pub(super) struct Tools {
     /// One for each depth that is not in use.
     splitters: Vec<Splitter>,
 }
+
+heap_size!(Tools: parser, scratch, integers; splitters);
 
 impl Writer {
     pub(crate) fn new(kernel: Kernel) -> Self {

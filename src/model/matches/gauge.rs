@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use super::estimate;
 use crate::code::entropy::BIT;
+use crate::heap::heap_size;
 use crate::kernel::{Greedy, Kernel, Mark, Parse, Sequence, Sequences, Store, Table};
 
 /// The length of a part.
@@ -31,6 +32,8 @@ pub(crate) struct Gauge {
     store: Store,
     scratch: Vec<u8>,
 }
+
+heap_size!(Gauge: table, store, scratch);
 
 impl Gauge {
     pub(crate) fn new(kernel: Kernel) -> Self {

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::statistics::Statistics;
 use super::{Repeat, steady};
+use crate::heap::heap_size;
 use crate::kernel::{Breadth, Candidates, Kernel, Leg, Parse, Paths, Prices, STEP, Table};
 
 /// Bytes that are parsed at one set of prices.
@@ -27,6 +28,8 @@ pub(super) struct Optimal {
     path: Vec<Leg>,
     scratch: Vec<u8>,
 }
+
+heap_size!(Optimal: offsets, paths, path, scratch);
 
 impl Optimal {
     /// About the most bytes that its buffers take with so many `tables`, for a window of `len`.

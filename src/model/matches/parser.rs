@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::optimal::Optimal;
 use super::{Method, estimate};
 use crate::format::LONG_BLOCK;
+use crate::heap::heap_size;
 use crate::kernel::{Dense, Greedy, Isa, Kernel, Mark, Parse, STEP, Sequences, Store, Table};
 
 /// What a finder's own match leaves of a repeat is worth a far offset from this length.
@@ -58,6 +59,8 @@ pub(crate) struct Parser {
     /// What that was before it was last extended.
     before: Option<Block>,
 }
+
+heap_size!(Parser: dense, optimal, store, converted; tables);
 
 impl Parser {
     pub(crate) fn new(kernel: Kernel) -> Self {

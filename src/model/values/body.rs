@@ -4,6 +4,7 @@ use super::dictionary::{self, Dictionary};
 use super::scale;
 use crate::error::Fault;
 use crate::format::SHORT_BLOCK;
+use crate::heap::heap_size;
 use crate::kernel::{Kernel, Record, Scale, room};
 use crate::model::body::{BodyReader, BodyWriter};
 use crate::model::columns::{self, Array, Layout, Looks};
@@ -35,6 +36,8 @@ pub(in crate::model) struct Buffers {
     indices: Vec<u8>,
     steps: scale::Steps,
 }
+
+heap_size!(Buffers: dictionary, swapped, indices, steps);
 
 /// Writes `bytes`, which are elements as `array` says, with the best predictors that it finds.
 fn write_samples(

@@ -2,6 +2,7 @@
 
 use crate::bits::varint;
 use crate::error::Fault;
+use crate::heap::heap_size;
 use crate::kernel::{HASH_FACTOR, Kernel, room};
 use crate::model::body::BodyReader;
 use crate::model::columns;
@@ -32,6 +33,8 @@ pub(crate) struct Dictionary {
     /// For each element, its place in `values`.
     places: Vec<u16>,
 }
+
+heap_size!(Dictionary: slots, values, places);
 
 impl Dictionary {
     /// Returns the entries for little-endian `elements`, and the width of the indices that it has

@@ -2,6 +2,7 @@
 
 use crate::bits::varint;
 use crate::error::Fault;
+use crate::heap::heap_size;
 use crate::kernel::{EXCEPTION, Elements, Kernel, MAX_PLACES, Scale, Transform, room};
 use crate::model::body::{BodyReader, BodyWriter};
 use crate::model::columns;
@@ -16,6 +17,8 @@ pub(super) struct Steps {
     corrections: Vec<u8>,
     exceptions: Vec<u8>,
 }
+
+heap_size!(Steps: steps, corrections, exceptions);
 
 /// The places of the exceptions.
 fn exceptions(corrections: &[u8]) -> impl Iterator<Item = usize> {

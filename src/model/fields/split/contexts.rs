@@ -1,5 +1,6 @@
 //! Contexts, which tell fields of one meaning from the others.
 
+use crate::heap::heap_size;
 use crate::model::fields::way::MAX_FIELDS;
 
 /// A block ends where one context has had so many fields, which bounds the memory for a column.
@@ -32,6 +33,8 @@ pub(super) struct Contexts {
     /// A hash table of places in the list.
     slots: Vec<u16>,
 }
+
+heap_size!(Contexts: list, slots);
 
 impl Contexts {
     pub(super) fn clear(&mut self) {

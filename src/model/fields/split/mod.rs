@@ -13,6 +13,7 @@ use self::assign::{Assignment, Tally};
 use self::contexts::{Contexts, MAX_OF_CONTEXT};
 use self::shape::Page;
 use super::way::MAX_FIELDS;
+use crate::heap::heap_size;
 use crate::kernel::{COLUMN_SLACK, Columns, END, Field, HOLE, Kernel, MAX_COLUMNS, Words, room};
 
 /// What a text is split for.
@@ -43,6 +44,8 @@ pub(super) struct Splitter {
     words: Words,
     buffer: Vec<u8>,
 }
+
+heap_size!(Splitter: contexts, words, buffer);
 
 impl Splitter {
     pub(super) fn split(&mut self, kernel: Kernel, mut text: &[u8], purpose: Purpose) -> Split<'_> {
