@@ -85,7 +85,7 @@ impl Dense {
     fn swap_all(&mut self, bytes: &[u8; STEP + KEY], first: usize, count: usize) -> [u32; STEP] {
         let (table, first) = (&mut self.table[..], first as u32);
         let (mask, shift) =
-            (table.len().checked_sub(1).expect("it was reset"), table.len().leading_zeros() - 31);
+            (table.len().checked_sub(1).expect("it was reset"), u32::BITS - table.len().ilog2());
         let byte = |at: usize, nth: usize| u32::from(bytes[at + nth]);
         // Shifts by whole bytes would have the compiler load each key on its own.
         let keys = each(|at| (0..KEY).fold(0, |key, nth| key ^ byte(at, nth) << (7 * nth)));
