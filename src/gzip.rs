@@ -20,7 +20,7 @@ const HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 255];
 const CHUNK: usize = 256 * 1024;
 
 /// A new block may start at multiples of this.
-const CELL: usize = 16 * 1024;
+const CUT_UNIT: usize = 16 * 1024;
 const BLOCK_OVERHEAD: Overhead = Overhead { fixed: 150, per_symbol: 3 };
 
 const STORED: u32 = 0;
@@ -30,7 +30,7 @@ const DYNAMIC: u32 = 2;
 const END_OF_BLOCK: usize = 256;
 const LITERALS: usize = END_OF_BLOCK + 1;
 
-/// The symbols that spell code lengths, in the order in which their own lengths are written.
+/// The symbols that stand for code lengths, in the order in which their own lengths are written.
 const LENGTH_SYMBOLS: [usize; 19] =
     [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
 
@@ -97,9 +97,9 @@ pub fn compress_gzip(
 /// Appends blocks that end on a whole byte, so that chunks can be coded apart and then joined.
 fn deflate(bytes: &[u8], is_final: bool, out: &mut Vec<u8>) {
     let mut writer = BitWriter::new(out);
-    for stretch in cuts::find(bytes, CELL, BLOCK_OVERHEAD) {
-        let is_final = is_final && stretch.range.end == bytes.len();
-        write_block(&bytes[stretch.range], &stretch.counts, is_final, &mut writer);
+    for segment in cuts::find(bytes, CUT_UNIT, BLOCK_OVERHEAD) {
+        let is_final = is_final && segment.range.end == bytes.len();
+        write_block(&bytes[segment.range], &segment.counts, is_final, &mut writer);
     }
     if bytes.is_empty() {
         write_block(&[], &[0; 256], is_final, &mut writer);

@@ -29,7 +29,7 @@ pub(crate) struct Supplier {
     pub(crate) replies: Receiver<Vec<u8>>,
 }
 
-/// A file of which only one stretch is at hand. A read of any other part waits for the supplier, or
+/// A file of which only one part is at hand. A read of any other part waits for the supplier, or
 /// without one, fails with `WouldBlock`.
 #[derive(Default)]
 pub(crate) struct Feed {
@@ -38,7 +38,7 @@ pub(crate) struct Feed {
     start: u64,
     position: u64,
     /// The lowest seek since the last supply. After `WouldBlock`, a decoder may come back that far.
-    mark: Option<u64>,
+    lowest_seek: Option<u64>,
     /// Whether the last request found the end. It is told once, as a file can grow.
     has_ended: bool,
     /// Of the whole file, for seeking from its end.
@@ -56,8 +56,8 @@ impl Feed {
     /// Takes the bytes at the offset that was wanted. None at all means that the file ends there.
     pub(crate) fn supply(&mut self, bytes: &[u8]) {
         let (offset, end) = (self.wanted.offset, self.start + self.held.len() as u64);
-        let kept_from = match self.mark.take() {
-            Some(mark) if offset == end && (self.start..end).contains(&mark) => mark,
+        let kept_from = match self.lowest_seek.take() {
+            Some(lowest_seek) if offset == end && (self.start..end).contains(&lowest_seek) => lowest_seek,
             _ => offset,
         };
         self.held.drain(..self.held.len() - (offset - kept_from) as usize);
@@ -104,7 +104,7 @@ impl Seek for Feed {
             SeekFrom::End(step) => self.size.checked_add_signed(step),
         };
         self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
-        self.mark = Some(self.position.min(self.mark.unwrap_or(u64::MAX)));
+        self.lowest_seek = Some(self.position.min(self.lowest_seek.unwrap_or(u64::MAX)));
         Ok(self.position)
     }
 }

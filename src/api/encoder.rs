@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use super::owners::Compressor;
 use crate::Options;
-use crate::choose::Portion;
+use crate::choose::Pending;
 use crate::frame::seal::{Input, Sealed};
 use crate::frame::writer::FrameWriter;
 
@@ -148,9 +148,9 @@ impl<W: Write> Encoder<W> {
         let Some(frame) = self.frame.as_mut().filter(|_| self.flushed < self.input.len()) else {
             return;
         };
-        let portion = Portion { window: &self.input, start: self.flushed, may_grow, upcoming: &[] };
+        let pending = Pending { window: &self.input, start: self.flushed, may_grow, upcoming: &[] };
         let position = frame.position() - self.flushed as u64;
-        let input = Input { portion, position, options: &self.options };
+        let input = Input { pending, position, options: &self.options };
         self.compressor
             .with_sealers(|sealers| sealers.first().make_blocks(input, &mut self.blocks));
         frame.write(&self.blocks, &mut self.pending).expect("a vector takes any write");

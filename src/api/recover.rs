@@ -7,12 +7,12 @@ use super::owners::Decompressor;
 use crate::format::Version;
 use crate::frame::block::Block;
 use crate::frame::history::History;
-use crate::frame::ledger::Ledger;
+use crate::frame::index_builder::IndexBuilder;
 use crate::frame::record::{FRAME_HEADER_LEN, MAGIC, Place, Tag};
 use crate::frame::salvage::{Kind, Lookahead, Record, reach};
 use crate::{Error, Options};
 
-/// No block takes fewer bytes, so a damaged stretch cannot have held more data than this allows.
+/// No block takes fewer bytes, so a damaged part cannot have held more data than this allows.
 const MIN_BLOCK_LEN: u64 = 9;
 
 /// How much more may be taken as lost, over the whole input, for blocks that were cut out of it.
@@ -71,7 +71,7 @@ fn rescue(
         max_size: options.max_size,
         at: 0,
         expected: Record::START,
-        ledger: Ledger::new(Version::LATEST),
+        index: IndexBuilder::new(Version::LATEST),
         must_end: false,
         history: History::default(),
         window_len: 0,
@@ -100,9 +100,9 @@ struct Rescue<R, W> {
     /// Where the last good record ends in the input, and where in its frame the next belongs.
     at: u64,
     expected: Place,
-    /// These three follow the frame for as long as nothing is damaged. The ledger's version is
+    /// These three follow the frame for as long as nothing is damaged. The version in `index` is
     /// always that of the last good record.
-    ledger: Ledger,
+    index: IndexBuilder,
     must_end: bool,
     window_len: usize,
     history: History,
@@ -122,14 +122,14 @@ struct Remains {
 impl<R: Read, W: Write> Rescue<R, W> {
     /// The version of the frame that is open, or if none is, the one whose blocks are longest.
     fn version(&self) -> Version {
-        if self.expected == Record::START { Version::LATEST } else { self.ledger.version }
+        if self.expected == Record::START { Version::LATEST } else { self.index.version }
     }
 
     /// Deals with the next good record. Returns `false` if there is none.
     fn step(&mut self) -> Result<bool, Error> {
         let (at, expected) = (self.at, self.expected);
         self.input.forget_before(at);
-        let first_block_of = (expected == Place::FIRST).then_some(self.ledger.version);
+        let first_block_of = (expected == Place::FIRST).then_some(self.index.version);
         let next = self.input.record(at, first_block_of, |place| place == expected)?;
         // One changed byte turns a block marker into an end mark, so what follows must bear it out.
         let doubtful_end = match next {
@@ -158,7 +158,7 @@ impl<R: Read, W: Write> Rescue<R, W> {
         }
         let tag = self.input.byte(at)?.and_then(Tag::from_byte);
         let mut remains = Remains {
-            is_block: expected == Place::FIRST || tag == Some((Tag::Block, self.ledger.version)),
+            is_block: expected == Place::FIRST || tag == Some((Tag::Block, self.index.version)),
             next: next.map(Record::next),
             frame_start: None,
         };
@@ -224,7 +224,7 @@ impl<R: Read, W: Write> Rescue<R, W> {
     fn accept_moved(&mut self, record: Record, remains: &mut Remains) -> Result<bool, Error> {
         let frame_start = record.at.checked_sub(record.place.offset).filter(|&at| at >= self.at);
         let fits_this_frame = self.expected != Record::START
-            && record.version == self.ledger.version
+            && record.version == self.index.version
             && record.place.position >= self.expected.position
             && record.place.offset >= self.expected.offset;
         if fits_this_frame && [Some(self.expected), remains.next].contains(&Some(record.place)) {
@@ -295,7 +295,7 @@ impl<R: Read, W: Write> Rescue<R, W> {
         (self.at, self.expected) = (record.end(), record.next());
         self.report.is_damaged = self.report.is_damaged || !self.keeps_index_rules(record)?;
         self.report.is_damaged |=
-            std::mem::replace(&mut self.ledger.version, record.version) != record.version;
+            std::mem::replace(&mut self.index.version, record.version) != record.version;
         Ok(true)
     }
 
@@ -303,13 +303,13 @@ impl<R: Read, W: Write> Rescue<R, W> {
     fn keeps_index_rules(&mut self, record: Record) -> Result<bool, Error> {
         Ok(match record.kind {
             Kind::Start => {
-                (self.ledger, self.must_end, self.window_len) =
-                    (Ledger::new(record.version), false, 0);
+                (self.index, self.must_end, self.window_len) =
+                    (IndexBuilder::new(record.version), false, 0);
                 true
             }
             Kind::Block(header) => {
-                let is_allowed = !self.must_end && !self.ledger.is_full();
-                self.ledger.add_block(header.entry);
+                let is_allowed = !self.must_end && !self.index.is_full();
+                self.index.add_block(header.entry);
                 is_allowed
                     && header
                         .entry
@@ -318,12 +318,12 @@ impl<R: Read, W: Write> Rescue<R, W> {
                         .is_ok()
             }
             Kind::Index => {
-                self.must_end = !self.ledger.is_full();
+                self.must_end = !self.index.is_full();
                 let mut expected = Vec::new();
-                self.ledger.write_index(&mut expected);
+                self.index.write_index(&mut expected);
                 self.input.get(record.at, expected.len())? == expected
             }
-            Kind::End => !self.ledger.needs_index(),
+            Kind::End => !self.index.needs_index(),
         })
     }
 }

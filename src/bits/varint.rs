@@ -21,7 +21,7 @@ pub(crate) fn len(value: u64) -> usize {
     (value | 1).ilog2() as usize / 7 + 1
 }
 
-/// Takes a varint from the front of `input`. Only the shortest spelling of a number is valid.
+/// Takes a varint from the front of `input`. Only the shortest form of a number is valid.
 pub(crate) fn read(input: &mut &[u8]) -> Result<u64, Fault> {
     const INVALID: Fault = Fault::Invalid("a number is spelled wrongly");
     let mut value = 0;
@@ -61,7 +61,7 @@ mod tests {
     }
 
     #[test]
-    fn other_spellings_are_refused() {
+    fn other_forms_are_refused() {
         let overflowing = [[0xff; 9].as_slice(), &[2]].concat();
         for mut bytes in [&[0x80, 0][..], &[0x80], &[], &[0xff; 11], &overflowing] {
             assert!(read(&mut bytes).is_err());

@@ -14,5 +14,5 @@ mod thresholds;
 
 pub(crate) use effort::Effort;
 pub(crate) use numbers::Numbers;
-pub(crate) use plan::{Chooser, Event, Portion};
+pub(crate) use plan::{Chooser, Event, Pending};
 pub(crate) use thresholds::BLOCK_OVERHEAD;

@@ -43,7 +43,7 @@ pub(crate) enum Event<'a> {
 
 /// What is to be coded: a window, or what has been added to one since it was flushed.
 #[derive(Clone, Copy)]
-pub(crate) struct Portion<'a> {
+pub(crate) struct Pending<'a> {
     pub(crate) window: &'a [u8],
     /// Unless it is 0, the last portion that the same coder was given ended here.
     pub(crate) start: usize,
@@ -53,7 +53,7 @@ pub(crate) struct Portion<'a> {
     pub(crate) upcoming: &'a [u8],
 }
 
-impl<'a> Portion<'a> {
+impl<'a> Pending<'a> {
     pub(crate) fn whole(window: &'a [u8]) -> Self {
         Self { window, start: 0, may_grow: false, upcoming: &[] }
     }
@@ -101,13 +101,13 @@ impl Chooser {
         }
     }
 
-    /// Tells `tell` each block of `portion` as soon as it is decided. No decision is taken back.
-    pub(crate) fn plan(&mut self, portion: Portion, effort: Effort, tell: &mut dyn FnMut(Event)) {
-        let Portion { window, start, may_grow, .. } = portion;
+    /// Tells `tell` each block of `pending` as soon as it is decided. No decision is taken back.
+    pub(crate) fn plan(&mut self, pending: Pending, effort: Effort, tell: &mut dyn FnMut(Event)) {
+        let Pending { window, start, may_grow, .. } = pending;
         if start == 0 {
             self.reset(if may_grow { effort.window_len() } else { window.len() }, effort);
         }
-        self.parser.start_portion(window.len() - start);
+        self.parser.expect_bytes(window.len() - start);
         self.repeats.waits = may_grow && window.len() - start < LONG_REPEAT;
         self.texts.reset();
         let (job, mut done) = (&mut Job { window, start, effort, tell }, start);

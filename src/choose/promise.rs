@@ -8,7 +8,7 @@ use crate::code::entropy::{BIT, log2};
 use crate::heap::heap_size;
 use crate::kernel::{HASH_FACTOR, common_prefix, extend_back, word_at};
 use crate::model::{Model, Span};
-use crate::plane::patch_starts;
+use crate::plane::snippet_starts;
 
 /// A shorter window has too few anchors to go by.
 pub(super) const SHORT_WINDOW: usize = 32 * 1024;
@@ -100,7 +100,7 @@ impl Promise {
         let len = span.range.len();
         let stripes = (len / (SCANNED_SHARE * STRIPE)).max((len / (2 * STRIPE)).min(MIN_STRIPES));
         let starts =
-            patch_starts(len, STRIPE, stripes, start / STRIPE).map(|stripe| start + stripe);
+            snippet_starts(len, STRIPE, stripes, start / STRIPE).map(|stripe| start + stripe);
         span.kernel.find_anchors(
             span.window,
             (&starts.collect::<Vec<_>>(), STRIPE),
@@ -147,7 +147,7 @@ fn near_saving(span: &Span) -> (u64, u64) {
         );
         found.map(|place| (saving_at(span, at, from + place), at - from - place <= RUN_PERIOD))
     };
-    let places = patch_starts(span.range.len(), 8, NEAR_PLACES, 3);
+    let places = snippet_starts(span.range.len(), 8, NEAR_PLACES, 3);
     let savings = places.filter_map(|place| saving(span.range.start + place));
     savings.fold((0, 0), |(all, in_runs), (saving, is_run)| {
         let share = saving / NEAR_PLACES as u64;

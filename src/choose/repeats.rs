@@ -7,12 +7,12 @@ use std::ops::Range;
 
 use super::thresholds::{LONG_REPEAT, REPEAT_GAP_SHARE};
 use crate::heap::heap_size;
-use crate::kernel::{CELL, HASH_FACTOR, Kernel, extend_back, swap_entry, word_at};
-use crate::model::matches::Repeat;
+use crate::kernel::{HASH_FACTOR, Kernel, STRIPE, extend_back, swap_entry, word_at};
+use crate::model::matches::LongMatch;
 
-/// So many places in 256 are anchors: where all bytes are searched, and where only some cells are.
+/// So many places in 256 are anchors: where all bytes are searched, and where only some stripes are.
 const SHARE: u8 = 1;
-const SHARE_IN_CELLS: u8 = 4;
+const SHARE_IN_STRIPES: u8 = 4;
 
 /// The table has a slot for every so many bytes of the window.
 const BYTES_PER_SLOT: usize = 256;
@@ -26,11 +26,11 @@ const FEW_WORDS: u32 = 4;
 const WIDE_SHARE: u8 = 3;
 const WIDE_KEY: usize = 512;
 
-/// Where only long repeats matter, just these cells of each round are searched. Any number below
-/// `CELLS` is a difference of two of them, so at any offset one cell of a copy meets one of its source.
-const CELLS: usize = 31;
-const SEARCHED_CELLS: [usize; 6] = [0, 1, 3, 8, 12, 18];
-const ROUND: usize = CELLS * CELL;
+/// Where only long repeats matter, just these stripes of each round are searched. Any number below
+/// `STRIPES` is a difference of two of them, so at any offset one stripe of a copy meets one of its source.
+const STRIPES: usize = 31;
+const SEARCHED_STRIPES: [usize; 6] = [0, 1, 3, 8, 12, 18];
+const ROUND: usize = STRIPES * STRIPE;
 
 /// How far the search runs ahead, so that a repeat is known before its start is dealt with.
 const LEAD: usize = 4 * ROUND;
@@ -56,7 +56,7 @@ pub(super) struct Repeats {
     /// A place and an offset.
     hits: Vec<[usize; 2]>,
     /// In order, and without those that are over.
-    pub(super) found: Vec<Repeat>,
+    pub(super) found: Vec<LongMatch>,
     /// A multiple of `ROUND`.
     searched: usize,
     /// A hit after an edit, which lies too far ahead to be followed yet.
@@ -90,17 +90,22 @@ impl Repeats {
         let last = places.len().saturating_sub(if self.waits { ROUND } else { 0 });
         while self.searched < last.min(range.end + LEAD) {
             let start = self.searched;
-            let cells = SEARCHED_CELLS.map(|cell| start + cell * CELL);
+            let stripes = SEARCHED_STRIPES.map(|stripe| start + stripe * STRIPE);
             if is_thorough {
                 kernel.find_anchors(places, (&[start], ROUND), SHARE, &mut self.anchors);
             } else {
-                kernel.find_anchors(places, (&cells, CELL), SHARE_IN_CELLS, &mut self.anchors);
+                kernel.find_anchors(
+                    places,
+                    (&stripes, STRIPE),
+                    SHARE_IN_STRIPES,
+                    &mut self.anchors,
+                );
             }
             self.hits.clear();
             self.look_up::<KEY>(window);
             if self.has_few_words(window) {
                 let places = &window[..window.len().saturating_sub(WIDE_KEY)];
-                kernel.find_wide_anchors(places, &cells, WIDE_SHARE, &mut self.anchors);
+                kernel.find_wide_anchors(places, &stripes, WIDE_SHARE, &mut self.anchors);
                 self.look_up::<WIDE_KEY>(window);
                 self.hits.sort_unstable();
             }
@@ -148,7 +153,7 @@ impl Repeats {
                 let start = extend_back(window, least, at, offset);
                 while self.found.pop_if(|last| last.range.start >= start).is_some() {}
                 let start = self.found.last().map_or(start, |last| last.range.end.max(start));
-                self.found.push(Repeat { range: start..end, offset });
+                self.found.push(LongMatch { range: start..end, offset });
                 taken = end;
                 if end - start >= LONG_REPEAT || hit != [at, offset] || waited == Some(hit) {
                     next = after_edit(window, end, offset);
@@ -165,7 +170,7 @@ impl Repeats {
         range: Range<usize>,
         least: usize,
     ) -> impl Iterator<Item = Range<usize>> {
-        let are_close = |first: &Repeat, second: &Repeat| {
+        let are_close = |first: &LongMatch, second: &LongMatch| {
             REPEAT_GAP_SHARE.saturating_mul(second.range.start - first.range.end)
                 <= first.range.len().min(second.range.len())
         };

@@ -14,7 +14,7 @@ use crate::format::{LONG_BLOCK, SHORT_BLOCK};
 use crate::heap::heap_size;
 use crate::kernel::Kernel;
 use crate::model::fields::{Writer, Written};
-use crate::model::matches::Gauge;
+use crate::model::matches::MatchSampler;
 
 /// A shorter run does not pay for its columns and its cuts.
 pub(super) const MIN_RUN: usize = 24 * 1024;
@@ -49,7 +49,7 @@ const FREE_WASTE: usize = 16 * 1024;
 pub(super) struct Texts {
     kernel: Kernel,
     writer: Writer,
-    gauge: Gauge,
+    gauge: MatchSampler,
     body: Vec<u8>,
     /// No run starts before this.
     refused_to: usize,
@@ -62,7 +62,7 @@ heap_size!(Texts: writer, gauge, body);
 
 impl Texts {
     pub(super) fn new(kernel: Kernel) -> Self {
-        let (writer, gauge, body) = (Writer::new(kernel), Gauge::new(kernel), Vec::new());
+        let (writer, gauge, body) = (Writer::new(kernel), MatchSampler::new(kernel), Vec::new());
         Self { kernel, writer, gauge, body, refused_to: 0, wasted: 0, taken: None }
     }
 

@@ -87,12 +87,12 @@ pub(super) fn fields_win(written: Written, rival: usize) -> bool {
     const BITS_PER_FIELD: usize = 4;
     const LEAST_SHARE: usize = 32;
     let is_all_fields = is_table(written) && 3 * written.size > written.len;
-    let toll = if is_all_fields {
+    let margin = if is_all_fields {
         (written.fields * BITS_PER_FIELD / 8).clamp(rival / LEAST_SHARE, rival / SHARE)
     } else {
         rival / SHARE
     };
-    written.size + toll + CUT_COST as usize <= rival
+    written.size + margin + CUT_COST as usize <= rival
 }
 
 /// What a trial of fields on a small part of a text says of the whole.

@@ -11,7 +11,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::args::Format;
 use super::codecs::{Codec, Codecs};
-use super::files::{Batch, Input, Output, Removal, Sealed, Source, Spent, Timing};
+use super::files::{Batch, Closed, Input, Output, Removal, Source, Spent, Timing};
 use super::progress::{Progress, Tally};
 use super::report::{Losses, Report, Reporter, Sizes};
 use super::settings::{Action, Destination, Extent, Settings};
@@ -46,7 +46,7 @@ pub enum Prepared {
 /// An input that is read, and its output.
 pub struct Transfer {
     input: Spent,
-    output: Sealed,
+    output: Closed,
     report: Report,
     is_file: bool,
     is_stdout: bool,
@@ -189,7 +189,7 @@ impl Jobs<'_> {
             Report { input: input.path_text(), output: output.path_text(), sizes, bits, losses };
         let (is_file, is_stdout) = (output.is_file(), output.is_stdout());
         let weight = if is_file || is_stdout { written } else { 0 };
-        let (output, input) = (output.seal(settings.remove_sources)?, input.close());
+        let (output, input) = (output.close(settings.remove_sources)?, input.close());
         let transfer = Transfer { input, output, report, is_file, is_stdout, weight };
         Ok(Prepared::Transfer(Box::new(transfer)))
     }

@@ -81,7 +81,7 @@ impl Sorted {
     /// The bits of the best bundle at `start`, and how much it should get of `space`, the share of
     /// all codes that is still free. It is the one that wastes the least on each of its bytes.
     #[inline(always)]
-    fn best_bundle(&self, start: usize, space: f32, toll: f32, fork_toll: f32) -> (usize, f32) {
+    fn best_bundle(&self, start: usize, space: f32, margin: f32, fork_margin: f32) -> (usize, f32) {
         let (mut weights, mut logs) = ([self.weights[start]; SIZES], [self.logs[start]; SIZES]);
         for bits in 0..SIZES {
             let end = (start + (1 << bits)).min(256);
@@ -92,8 +92,8 @@ impl Sorted {
         let most = power_below(space * (1.0 - f32::EPSILON));
         for bits in 0..SIZES {
             // One waste is the flat code inside. The other is that a share must be a power of two.
-            let inside = (logs[bits] + toll) / weights[bits] - quick_log2(weights[bits]);
-            let field = bits as i32 as f32 - FORKS_SPARED[bits] * fork_toll;
+            let inside = (logs[bits] + margin) / weights[bits] - quick_log2(weights[bits]);
+            let field = bits as i32 as f32 - FORKS_SPARED[bits] * fork_margin;
             let due = weights[bits] / rest;
             shares[bits] = power_below(space * due * SQRT_2).min(most);
             let given = shares[bits] / space;
@@ -117,13 +117,13 @@ fn power_below(number: f32) -> f32 {
 
 /// Sets the length of each of `leaves` to its depth in a tree of bundles, and returns how many
 /// have each length, unless one is too long. `len` is the number of bytes that `counts` stand for,
-/// and `fork_toll` what the time of passing a fork is worth, as bits.
+/// and `fork_margin` what the time of passing a fork is worth, as bits.
 #[inline(always)]
 pub(super) fn set_depths<const LENGTHS: usize>(
     leaves: &mut [Leaf],
     counts: &Counts,
     len: usize,
-    fork_toll: f32,
+    fork_margin: f32,
 ) -> Option<[u16; LENGTHS]> {
     let (places, total) = (places(leaves, counts), counts.iter().sum::<u32>());
     let mut by_place = [0.0; 256];
@@ -132,10 +132,10 @@ pub(super) fn set_depths<const LENGTHS: usize>(
             counts[usize::from(leaf.symbol as u8)].max(total >> RAREST) as f32;
     }
     let sorted = Sorted::new(&by_place[..leaves.len()]);
-    let toll = BUNDLE_FORKS * fork_toll * total as f32 / len as f32;
+    let margin = BUNDLE_FORKS * fork_margin * total as f32 / len as f32;
     let (mut bundles, mut count, mut start, mut space) = ([(0u32, 0u8); 256], 0, 0, 1.0);
     while start < leaves.len() {
-        let (bits, share) = sorted.best_bundle(start, space, toll, fork_toll);
+        let (bits, share) = sorted.best_bundle(start, space, margin, fork_margin);
         let end = start + (1 << bits);
         bundles[count] = ((sorted.weights[start] - sorted.weights[end]) as u32, bits as u8);
         (count, start, space) = (count + 1, end, space - share);

@@ -36,9 +36,9 @@ impl Lengths {
 
     /// Nearly the same lengths for up to 256 symbols, which are quicker to find and to code `len` bytes with.
     #[inline(always)]
-    pub(crate) fn quickly_from_counts(counts: &Counts, len: usize, fork_toll: f32) -> Self {
+    pub(crate) fn quickly_from_counts(counts: &Counts, len: usize, fork_margin: f32) -> Self {
         let mut leaves = leaves_of(counts);
-        match bundles::set_depths(&mut leaves, counts, len, fork_toll) {
+        match bundles::set_depths(&mut leaves, counts, len, fork_margin) {
             Some(per_length) => Self { leaves, per_length },
             None => Self::limited(leaves, counts, MAX_LENGTH),
         }

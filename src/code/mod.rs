@@ -33,7 +33,7 @@ pub(crate) mod entropy;
 mod error;
 pub(crate) mod lengths;
 mod message;
-pub(crate) mod spelling;
+pub(crate) mod serialize;
 mod table;
 mod tree;
 

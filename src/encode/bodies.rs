@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::format::SHORT_BLOCK;
 use crate::model::{Body, Encoder, Model, Recipe};
-use crate::plane::{self, Plan};
+use crate::plane::{self, Tuning};
 
 /// How to leave room before each body for its marker and header.
 #[derive(Clone, Copy)]
@@ -83,9 +83,9 @@ impl Bodies {
         encoder: &mut Encoder,
         recipe: &Recipe,
         bytes: &[u8],
-        plan: Plan,
+        tuning: Tuning,
     ) {
-        let body = self.push(bytes.len(), |out| encoder.write(recipe, bytes, plan, out));
+        let body = self.push(bytes.len(), |out| encoder.write(recipe, bytes, tuning, out));
         if body.len > bytes.len() {
             self.truncate(self.blocks.len() - 1);
             self.push_stored(bytes);

@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use super::Bodies;
 use super::trials::Trials;
-use crate::choose::{BLOCK_OVERHEAD, Chooser, Effort, Event, Numbers, Portion};
+use crate::choose::{BLOCK_OVERHEAD, Chooser, Effort, Event, Numbers, Pending};
 use crate::format::SHORT_BLOCK;
 use crate::heap::heap_size;
 use crate::kernel::{Kernel, Prefetch, STEP};
 use crate::model::{Encoder, Model, Recipe};
-use crate::plane::{Plan, Sparse};
+use crate::plane::{Sparse, Tuning};
 
 /// Under this length, the best level cares for nothing but size.
 const SMALL_INPUT: usize = 64 * 1024;
@@ -44,11 +44,11 @@ impl Coder {
         Self { kernel, chooser: Chooser::new(kernel), encoder: Encoder::new(kernel) }
     }
 
-    /// Replaces the blocks of `bodies` with one or more that hold `portion`, which is not empty. Their
+    /// Replaces the blocks of `bodies` with one or more that hold `pending`, which is not empty. Their
     /// bytes are appended.
     pub(crate) fn encode(
         &mut self,
-        portion: Portion,
+        pending: Pending,
         effort: Effort,
         bodies: &mut Bodies,
         notify: &mut dyn FnMut(Notice),
@@ -59,19 +59,25 @@ impl Coder {
             Some(Model::Sparse) => Sparse::Always,
             _ => Sparse::WhereSmaller,
         };
-        let (is_small_input, is_hasty) = (portion.bytes().len() < SMALL_INPUT, effort.level == 1);
-        let plan = Plan { best: false, is_small_input, is_hasty, sparse };
+        let (is_small_input, is_hasty) = (pending.bytes().len() < SMALL_INPUT, effort.level == 1);
+        let tuning = Tuning { best: false, is_small_input, is_hasty, sparse };
         if !effort.is_best() {
-            return self.follow_plan(portion, effort, plan, bodies, notify);
-        } else if portion.start > 0 {
-            // A second plan would undo what the chooser knows of the portions before.
-            return self.follow_plan(portion, effort, Plan { best: true, ..plan }, bodies, notify);
+            return self.follow_plan(pending, effort, tuning, bodies, notify);
+        } else if pending.start > 0 {
+            // A second plan would undo what the chooser knows of the bytes before the last flush.
+            return self.follow_plan(
+                pending,
+                effort,
+                Tuning { best: true, ..tuning },
+                bodies,
+                notify,
+            );
         }
         // The best level starts from what the default makes, so that it is never larger.
-        for part in portion.window.chunks(effort.usual().window_len()) {
-            self.follow_plan(Portion::whole(part), effort.usual(), plan, bodies, &mut |_| {});
+        for part in pending.window.chunks(effort.usual().window_len()) {
+            self.follow_plan(Pending::whole(part), effort.usual(), tuning, bodies, &mut |_| {});
         }
-        let found = self.try_everything(portion, effort, Plan { best: true, ..plan }, notify);
+        let found = self.try_everything(pending, effort, Tuning { best: true, ..tuning }, notify);
         let more_blocks = found.blocks.len().saturating_sub(bodies.blocks.len());
         let each = if found.blocks.len() == 1 { LONGER_NUMBER } else { LONGER_NUMBERS };
         if found.bytes.len() + each * found.blocks.len() + BLOCK_OVERHEAD * more_blocks
@@ -82,20 +88,20 @@ impl Coder {
         }
     }
 
-    /// Appends the blocks for `portion`.
+    /// Appends the blocks for `pending`.
     fn follow_plan(
         &mut self,
-        portion: Portion,
+        pending: Pending,
         effort: Effort,
-        plan: Plan,
+        tuning: Tuning,
         bodies: &mut Bodies,
         notify: &mut dyn FnMut(Notice),
     ) {
-        let (first, window, len) = (bodies.blocks.len(), portion.window, portion.bytes().len());
-        self.chooser.plan(portion, effort, &mut |event| match event {
+        let (first, window, len) = (bodies.blocks.len(), pending.window, pending.bytes().len());
+        self.chooser.plan(pending, effort, &mut |event| match event {
             Event::Stretch(range) => {
                 let next =
-                    if range.end < window.len() { &window[range.end..] } else { portion.upcoming };
+                    if range.end < window.len() { &window[range.end..] } else { pending.upcoming };
                 bodies.bytes.reserve(range.len() + 4 * STEP);
                 let (next, spare) =
                     (&next[..next.len().min(SHORT_BLOCK)], bodies.bytes.spare_capacity_mut());
@@ -104,37 +110,37 @@ impl Coder {
             }
             Event::Reached(place) => notify(Notice::Reached(place)),
             Event::Block(range, recipe) => {
-                bodies.push_coded(&mut self.encoder, recipe, &window[range], plan)
+                bodies.push_coded(&mut self.encoder, recipe, &window[range], tuning)
             }
         });
         // The bound on the size of a file has no room for cuts that do not pay for themselves.
         let cuts = (bodies.blocks.len() - first).saturating_sub(len.div_ceil(SHORT_BLOCK));
         if cuts > 0 && bodies.len_from(first) + cuts * BLOCK_OVERHEAD > len {
             bodies.truncate(first);
-            bodies.push_stored(portion.bytes());
+            bodies.push_stored(pending.bytes());
         }
     }
 
     /// Takes the matches of the plan, and finds the blocks between them by trials.
     fn try_everything(
         &mut self,
-        portion: Portion,
+        pending: Pending,
         effort: Effort,
-        plan: Plan,
+        tuning: Tuning,
         notify: &mut dyn FnMut(Notice),
     ) -> Bodies {
         let (kernel, numbers, encoder) = (self.kernel, Numbers::default(), &mut self.encoder);
-        let mut trials = Trials { kernel, numbers, encoder, effort, plan };
+        let mut trials = Trials { kernel, numbers, encoder, effort, tuning };
         let (mut found, mut done) = (Bodies::default(), 0);
-        let window = portion.window;
-        self.chooser.plan(portion, effort, &mut |event| match event {
+        let window = pending.window;
+        self.chooser.plan(pending, effort, &mut |event| match event {
             Event::Block(
                 range,
                 recipe @ (Recipe::Matches(_) | Recipe::Program(..) | Recipe::Fields(_)),
             ) => {
                 trials.append(&window[done..range.start], &mut found);
                 done = range.end;
-                found.push_coded(trials.encoder, recipe, &window[range], plan);
+                found.push_coded(trials.encoder, recipe, &window[range], tuning);
             }
             Event::Block(range, _) => {
                 let whole = (range.end - done) / SHORT_BLOCK * SHORT_BLOCK;
@@ -151,9 +157,9 @@ impl Coder {
                 trials.append(window, &mut other);
             } else {
                 other = self.try_everything(
-                    portion,
+                    pending,
                     Effort { forced: Some(Model::Matches), ..effort },
-                    plan,
+                    tuning,
                     &mut |_| {},
                 );
             }

@@ -1,13 +1,13 @@
 //! Every model on every kernel, even where the encoder would not choose it.
 
 use super::{Bodies, Coder};
-use crate::choose::{Effort, Portion};
+use crate::choose::{Effort, Pending};
 use crate::format::Version;
 use crate::kernel::{Greedy, Isa, Kernel, Record, Scale};
 use crate::model::columns::{Array, Layout, MAX_ORDER, Predictor};
 use crate::model::matches::{Method, Parser};
 use crate::model::{Decoder, Encoder, Model, Recipe, elements, fields, values};
-use crate::plane::{Plan, Sparse};
+use crate::plane::{Sparse, Tuning};
 use crate::reference;
 use crate::test_data::{
     Random, bfloat16, column, fibonacci_word, float32, image, mostly_zeros, noise, program, prose,
@@ -16,8 +16,8 @@ use crate::test_data::{
 
 const BLOCK: usize = 256 * 1024;
 
-fn plan(sparse: Sparse) -> Plan {
-    Plan { best: false, is_small_input: false, is_hasty: false, sparse }
+fn tuning(sparse: Sparse) -> Tuning {
+    Tuning { best: false, is_small_input: false, is_hasty: false, sparse }
 }
 
 const GREEDY: Method = Method::Greedy(Greedy::Usual);
@@ -73,7 +73,10 @@ impl Way {
                 isa.map_or(Recipe::Matches(sequences), |isa| Recipe::Program(isa, sequences))
             }
         };
-        (Encoder::new(kernel).write(&recipe, &window[start..], plan(sparse), &mut body).model, body)
+        (
+            Encoder::new(kernel).write(&recipe, &window[start..], tuning(sparse), &mut body).model,
+            body,
+        )
     }
 }
 
@@ -287,7 +290,7 @@ fn every_kernel_makes_the_same_choices() {
             let mut bodies = Bodies::default();
             let effort = Effort { level: if index == 0 { 9 } else { 3 }, ..Effort::DEFAULT };
             Coder::new(kernel).encode(
-                Portion::whole(&bytes[1..]),
+                Pending::whole(&bytes[1..]),
                 effort,
                 &mut bodies,
                 &mut |_| {},

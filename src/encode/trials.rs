@@ -6,20 +6,20 @@ use crate::choose::{BLOCK_OVERHEAD, Effort, Numbers, changes};
 use crate::format::SHORT_BLOCK;
 use crate::kernel::Kernel;
 use crate::model::{Body, Encoder, Model};
-use crate::plane::Plan;
+use crate::plane::Tuning;
 
-/// How far apart the patches are that look for a change in the data.
+/// How far apart the snippets are that look for a change in the data.
 const SPACING: usize = 2 * 1024;
 
 /// With no such change, a block is still halved down to this length.
 const MIN_HALF: usize = 48 * 1024;
 
 /// What a plane must save, in bytes, for the time that its tree takes to read.
-const PLANE_TOLL: usize = 64;
+const PLANE_MARGIN: usize = 64;
 
-fn cost(bodies: &Bodies, plan: Plan) -> usize {
-    let toll = if plan.is_small_input { 0 } else { PLANE_TOLL };
-    bodies.blocks.iter().map(|body: &Body| body.len + BLOCK_OVERHEAD + toll * body.planes).sum()
+fn cost(bodies: &Bodies, tuning: Tuning) -> usize {
+    let margin = if tuning.is_small_input { 0 } else { PLANE_MARGIN };
+    bodies.blocks.iter().map(|body: &Body| body.len + BLOCK_OVERHEAD + margin * body.planes).sum()
 }
 
 /// What the trials work with.
@@ -28,7 +28,7 @@ pub(super) struct Trials<'a> {
     pub(super) numbers: Numbers,
     pub(super) encoder: &'a mut Encoder,
     pub(super) effort: Effort,
-    pub(super) plan: Plan,
+    pub(super) tuning: Tuning,
 }
 
 impl Trials<'_> {
@@ -38,14 +38,14 @@ impl Trials<'_> {
     }
 
     fn best_blocks(&mut self, bytes: &[u8]) -> Bodies {
-        let (effort, plan) = (self.effort, self.plan);
+        let (effort, tuning) = (self.effort, self.tuning);
         let coded = self.numbers.candidates(self.kernel, bytes, effort).into_iter().map(|recipe| {
             let mut bodies = Bodies::default();
-            bodies.push_coded(self.encoder, &recipe, bytes, plan);
+            bodies.push_coded(self.encoder, &recipe, bytes, tuning);
             bodies
         });
         let whole =
-            coded.min_by_key(|bodies| cost(bodies, plan)).expect("there is always a recipe");
+            coded.min_by_key(|bodies| cost(bodies, tuning)).expect("there is always a recipe");
         // One plane has cuts of its own.
         let is_plain = whole.blocks[0].model <= Model::Sparse;
         if is_plain && effort.forced.is_some() {
@@ -64,6 +64,6 @@ impl Trials<'_> {
         };
         let mut parts = self.best_blocks(&bytes[..cut]);
         parts.append(&self.best_blocks(&bytes[cut..]));
-        if cost(&parts, plan) < cost(&whole, plan) { parts } else { whole }
+        if cost(&parts, tuning) < cost(&whole, tuning) { parts } else { whole }
     }
 }

@@ -3,7 +3,7 @@
 use std::io::{BufReader, Read, Seek, SeekFrom};
 
 use super::block::Block;
-use super::ledger::{INDEX_ENTRIES, IndexRecord, Ledger, after_block};
+use super::index_builder::{INDEX_ENTRIES, IndexBuilder, IndexRecord, after_block};
 use super::reader::FrameReader;
 use super::record::{
     BlockHeader, Entry, FRAME_HEADER_LEN, MAX_BLOCK_HEADER, MAX_MARKER, Marker, NO_BLOCK, Place,
@@ -109,7 +109,7 @@ impl<R: Read + Seek> Index<R> {
         let offset = frame_offset + place.offset;
         let record = self.read_at(offset, after_block(place, entry).offset - place.offset)?;
         let mut marker = Vec::new();
-        Ledger::starting_at(place, version).write_block_marker(&mut marker);
+        IndexBuilder::starting_at(place, version).write_block_marker(&mut marker);
         let mismatch = || Fault::Invalid("the block does not match the index").at(offset);
         let mut body = record.strip_prefix(&marker[..]).ok_or_else(mismatch)?;
         let header =

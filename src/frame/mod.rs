@@ -3,7 +3,7 @@
 pub(crate) mod block;
 pub(crate) mod history;
 pub(crate) mod index;
-pub(crate) mod ledger;
+pub(crate) mod index_builder;
 pub(crate) mod reader;
 pub(crate) mod record;
 pub(crate) mod salvage;

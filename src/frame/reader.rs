@@ -3,7 +3,7 @@
 use std::io::{self, BufRead};
 
 use super::block::Block;
-use super::ledger::Ledger;
+use super::index_builder::IndexBuilder;
 use super::record::{BlockHeader, MAGIC, MIN_BLOCK_HEADER, NO_BLOCK, Tag};
 use crate::Error;
 use crate::error::Fault;
@@ -37,7 +37,7 @@ pub(crate) struct FrameReader<R> {
     /// The offset at which what is due starts. That of a body, after its block is yielded.
     start: u64,
     /// Of the frame that is open.
-    ledger: Ledger,
+    index: IndexBuilder,
     /// The length of the window that its last block ends.
     window_len: usize,
     frames: u64,
@@ -54,7 +54,7 @@ impl<R: BufRead> FrameReader<R> {
             offset: 0,
             due: Due::FrameHeader,
             start: 0,
-            ledger: Ledger::new(Version::One),
+            index: IndexBuilder::new(Version::One),
             window_len: 0,
             frames: 0,
             restored: 0,
@@ -89,7 +89,7 @@ impl<R: BufRead> FrameReader<R> {
                 Due::FrameHeader => self.frame_header()?,
                 Due::FirstBlock if self.peek()? == Some(NO_BLOCK) => {
                     self.byte()?;
-                    self.ledger.add_no_block();
+                    self.index.add_no_block();
                     self.expect(Tag::End);
                 }
                 Due::FirstBlock => self.begin(Due::BlockHeader(self.offset)),
@@ -153,8 +153,9 @@ impl<R: BufRead> FrameReader<R> {
                 });
             }
         }
-        self.ledger =
-            Ledger::new(Version::from_byte(self.byte()?).map_err(|fault| fault.at(self.start))?);
+        self.index = IndexBuilder::new(
+            Version::from_byte(self.byte()?).map_err(|fault| fault.at(self.start))?,
+        );
         (self.frames, self.window_len) = (self.frames + 1, 0);
         self.begin(Due::FirstBlock);
         Ok(())
@@ -163,22 +164,22 @@ impl<R: BufRead> FrameReader<R> {
     fn choose_record(&mut self) -> Result<(), Error> {
         let found = Tag::from_byte(self.peek()?.ok_or_else(|| self.cut_short())?);
         let tag = match found.map(|(tag, _)| tag) {
-            _ if self.ledger.is_full() => Tag::Index,
+            _ if self.index.is_full() => Tag::Index,
             Some(Tag::Block) => Tag::Block,
-            Some(Tag::Index) if self.ledger.needs_index() => Tag::Index,
-            Some(Tag::End) if !self.ledger.needs_index() => Tag::End,
+            Some(Tag::Index) if self.index.needs_index() => Tag::Index,
+            Some(Tag::End) if !self.index.needs_index() => Tag::End,
             _ => return Err(Fault::NO_RECORD.at(self.offset)),
         };
         self.expect(tag);
         Ok(())
     }
 
-    /// Makes the record that the ledger has for `tag` due.
+    /// Makes the record that the blocks so far call for with `tag` due.
     fn expect(&mut self, tag: Tag) {
         self.begin(Due::Record(tag));
         match tag {
-            Tag::Index => self.ledger.index_record(&mut self.scratch),
-            _ => self.ledger.marker(tag).write(&mut self.scratch),
+            Tag::Index => self.index.index_record(&mut self.scratch),
+            _ => self.index.marker(tag).write(&mut self.scratch),
         }
     }
 
@@ -196,8 +197,8 @@ impl<R: BufRead> FrameReader<R> {
         match tag {
             Tag::Block => self.begin(Due::BlockHeader(self.start)),
             Tag::Index => {
-                let is_last = !self.ledger.is_full();
-                self.ledger.add_index(self.scratch.len());
+                let is_last = !self.index.is_full();
+                self.index.add_index(self.scratch.len());
                 if is_last { self.expect(Tag::End) } else { self.begin(Due::Tag) }
             }
             Tag::End => self.begin(Due::Frame),
@@ -208,7 +209,7 @@ impl<R: BufRead> FrameReader<R> {
     fn block(&mut self, offset: u64) -> Result<Block, Error> {
         let header = loop {
             if self.scratch.len() >= MIN_BLOCK_HEADER {
-                match BlockHeader::read(&mut &self.scratch[..], self.ledger.version) {
+                match BlockHeader::read(&mut &self.scratch[..], self.index.version) {
                     Err(Fault::SHORT) => {}
                     outcome => break outcome.map_err(|fault| fault.at(offset))?,
                 }
@@ -217,13 +218,13 @@ impl<R: BufRead> FrameReader<R> {
         };
         let block = Block {
             header,
-            version: self.ledger.version,
-            position: self.ledger.next().position,
+            version: self.index.version,
+            position: self.index.next().position,
             offset,
         };
         self.window_len =
             header.entry.window_len(self.window_len).map_err(|fault| fault.at(offset))?;
-        self.ledger.add_block(header.entry);
+        self.index.add_block(header.entry);
         self.begin(Due::Tag);
         self.restored += block.size() as u64;
         if self.restored > self.max_size {

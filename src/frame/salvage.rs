@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use super::ledger::{IndexRecord, MAX_INDEX_RECORD, after_block};
+use super::index_builder::{IndexRecord, MAX_INDEX_RECORD, after_block};
 use super::record::{BlockHeader, MAX_BLOCK_HEADER, MAX_MARKER, Marker, NO_BLOCK, Place, Tag};
 use crate::Error;
 use crate::chunks::Chunks;

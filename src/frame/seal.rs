@@ -10,7 +10,7 @@ use super::block::{Block, checksum};
 use super::record::{BlockHeader, Entry};
 use super::window::Window;
 use crate::Options;
-use crate::choose::Portion;
+use crate::choose::Pending;
 use crate::encode::{Bodies, Coder, Gaps, Notice};
 use crate::error::Fault;
 use crate::format::Version;
@@ -48,7 +48,7 @@ heap_size!(Sealer: coder, crcs, decoder, restored);
 /// What is to become blocks.
 #[derive(Clone, Copy)]
 pub(crate) struct Input<'a> {
-    pub(crate) portion: Portion<'a>,
+    pub(crate) pending: Pending<'a>,
     /// Of the window, in its frame.
     pub(crate) position: u64,
     pub(crate) options: &'a Options,
@@ -57,7 +57,7 @@ pub(crate) struct Input<'a> {
 impl<'a> Input<'a> {
     /// A window that is not flushed.
     pub(crate) fn whole(window: &'a [u8], position: u64, options: &'a Options) -> Self {
-        Self { portion: Portion::whole(window), position, options }
+        Self { pending: Pending::whole(window), position, options }
     }
 }
 
@@ -103,13 +103,13 @@ impl Sealer {
         debug_assert_eq!(fault, None, "a block failed its check, and was coded another way");
     }
 
-    fn code(&mut self, Input { portion, options, .. }: Input, bodies: &mut Bodies) {
+    fn code(&mut self, Input { pending, options, .. }: Input, bodies: &mut Bodies) {
         self.crcs.clear();
-        let mut reported = portion.start;
-        self.coder.encode(portion, options.effort, bodies, &mut |notice| match notice {
+        let mut reported = pending.start;
+        self.coder.encode(pending, options.effort, bodies, &mut |notice| match notice {
             // A CRC runs at the speed of memory, so it goes first and pulls a block into the cache.
             Notice::Upcoming(range) => {
-                self.crcs.push((range.clone(), crc32fast::hash(&portion.window[range])))
+                self.crcs.push((range.clone(), crc32fast::hash(&pending.window[range])))
             }
             Notice::Reached(place) => {
                 options.report(place - std::mem::replace(&mut reported, place))
@@ -120,29 +120,29 @@ impl Sealer {
     /// Gives the bodies their headers, and checks them. If that fails, it replaces them with ones from
     /// simpler models, or at last with stored bytes, and returns what was wrong.
     fn seal(&mut self, input: Input, blocks: &mut Sealed) -> Option<Fault> {
-        let Input { portion, options, .. } = input;
+        let Input { pending, options, .. } = input;
         self.write_headers(input, blocks);
         let fault = self.check(input, options.verifies, blocks).err()?;
 
-        // A new coder leaves this one's tables as the next portion of the window needs them.
-        let (whole, effort) = (Portion::whole(portion.bytes()), options.effort.fallback());
+        // A new coder leaves this one's tables as the next flush of the window needs them.
+        let (whole, effort) = (Pending::whole(pending.bytes()), options.effort.fallback());
         blocks.bodies.truncate(0);
         Coder::new(Kernel::chosen()).encode(whole, effort, &mut blocks.bodies, &mut |_| {});
         self.write_headers(input, blocks);
         if self.check(input, true, blocks).is_err() {
             blocks.bodies.truncate(0);
-            blocks.bodies.push_stored(portion.bytes());
+            blocks.bodies.push_stored(pending.bytes());
             self.write_headers(input, blocks);
         }
         Some(fault)
     }
 
     fn write_headers(&mut self, input: Input, Sealed { headers, bodies }: &mut Sealed) {
-        let Input { portion, position, options } = input;
-        // A block continues its window only if a match crosses its start, so this goes backwards. A
-        // portion that is still to come may cross any.
-        let mut end = portion.window.len();
-        let mut earliest = if portion.may_grow { 0 } else { end };
+        let Input { pending, position, options } = input;
+        // A block continues its window only if a match crosses its start, so this goes backwards.
+        // After a flush, a later match may cross any.
+        let mut end = pending.window.len();
+        let mut earliest = if pending.may_grow { 0 } else { end };
         headers.clear();
         for body in bodies.blocks.iter().rev() {
             let start = end.saturating_sub(body.size);
@@ -153,7 +153,7 @@ impl Sealer {
                 model: body.model as u8,
                 continues: earliest < start,
             };
-            let crc = self.crc_of(portion.window, start..end);
+            let crc = self.crc_of(pending.window, start..end);
             let checksum = checksum(crc, position + start as u64, entry, options.effort.version());
             headers.push(BlockHeader { entry, checksum });
             end = start;
@@ -170,17 +170,17 @@ impl Sealer {
 
     /// Does what a reader would with each header, and with the bodies of fields or of all blocks.
     fn check(&mut self, input: Input, restores_all: bool, blocks: &Sealed) -> Result<(), Fault> {
-        let Input { portion, position, options } = input;
+        let Input { pending, position, options } = input;
         let version = options.effort.version();
         if restores_all {
-            self.restored.catch_up(&portion.window[..portion.start]);
+            self.restored.catch_up(&pending.window[..pending.start]);
         }
-        let mut start = portion.start;
-        let mut window_len = portion.start;
+        let mut start = pending.start;
+        let mut window_len = pending.start;
         for (&header, (body, bytes)) in blocks.headers.iter().zip(blocks.bodies.iter()) {
             self.check_header(header, body, version)?;
             window_len = header.entry.window_len(window_len)?;
-            let original = portion.window[start..].get(..body.size).ok_or(Fault::NOT_RESTORED)?;
+            let original = pending.window[start..].get(..body.size).ok_or(Fault::NOT_RESTORED)?;
             if restores_all || body.model == Model::Fields {
                 if !restores_all {
                     // Fields copy nothing from earlier blocks.
@@ -194,7 +194,7 @@ impl Sealer {
             }
             start += body.size;
         }
-        if start == portion.window.len() { Ok(()) } else { Err(Fault::NOT_RESTORED) }
+        if start == pending.window.len() { Ok(()) } else { Err(Fault::NOT_RESTORED) }
     }
 
     fn check_header(

@@ -2,17 +2,17 @@
 
 use std::io::Write;
 
-use super::ledger::{Ledger, after_block};
+use super::index_builder::{IndexBuilder, after_block};
 use super::record::{BlockHeader, Entry, NO_BLOCK, Place, Tag};
 use super::seal::{Input, Sealed, Sealer};
-use crate::choose::Portion;
+use crate::choose::Pending;
 use crate::encode::Gaps;
 use crate::model::Body;
 use crate::pipeline::{Job, Pipeline, Workers};
 use crate::{Error, Options};
 
 pub(crate) struct FrameWriter {
-    ledger: Ledger,
+    index: IndexBuilder,
     /// What is to be written before the next body.
     framing: Vec<u8>,
 }
@@ -35,12 +35,12 @@ impl FrameWriter {
         let version = options.effort.version();
         let mut framing = Vec::with_capacity(64);
         framing.extend_from_slice(&version.frame_header());
-        Self { ledger: Ledger::new(version), framing }
+        Self { index: IndexBuilder::new(version), framing }
     }
 
     /// How many bytes the blocks so far restore.
     pub(crate) fn position(&self) -> u64 {
-        self.ledger.next().position
+        self.index.next().position
     }
 
     pub(crate) fn write(&mut self, blocks: &Sealed, out: &mut dyn Write) -> Result<(), Error> {
@@ -55,13 +55,13 @@ impl FrameWriter {
 
     /// Counts a block, and hands all that comes before its body to `write`.
     fn add_block<T>(&mut self, header: BlockHeader, write: impl FnOnce(&[u8]) -> T) -> T {
-        self.ledger.write_block_marker(&mut self.framing);
+        self.index.write_block_marker(&mut self.framing);
         header.write(&mut self.framing);
         let written = write(&self.framing);
         self.framing.clear();
-        self.ledger.add_block(header.entry);
-        if self.ledger.is_full() {
-            self.ledger.write_index(&mut self.framing);
+        self.index.add_block(header.entry);
+        if self.index.is_full() {
+            self.index.write_index(&mut self.framing);
         }
         written
     }
@@ -86,11 +86,11 @@ impl FrameWriter {
             upcoming.split_off(..options.effort.window_len().min(upcoming.len()))
         {
             out.append(&mut self.framing);
-            let first = self.ledger.next();
+            let first = self.index.next();
             let gaps =
                 Gaps { position: first.position, offset: first.offset, len_before: framing_len };
-            let portion = Portion { upcoming, ..Portion::whole(window) };
-            let input = Input { portion, position: first.position, options };
+            let pending = Pending { upcoming, ..Pending::whole(window) };
+            let input = Input { pending, position: first.position, options };
             let gaps = sealers.first().append_blocks(input, gaps, &mut blocks, out);
             // Only an index record among the blocks makes their framing longer than its gap.
             let len = out.len();
@@ -112,7 +112,7 @@ impl FrameWriter {
         options: &Options,
     ) -> Result<(), Error> {
         let len = options.effort.window_len();
-        let mut chunks = (self.ledger.next().position..).step_by(len).zip(bytes.chunks(len));
+        let mut chunks = (self.index.next().position..).step_by(len).zip(bytes.chunks(len));
         Pipeline::to_compress(options).run(
             sealers,
             &mut |job: &mut SliceJob| {
@@ -129,13 +129,13 @@ impl FrameWriter {
 
     /// Writes the rest of the frame and flushes. Returns the frame's length.
     pub(crate) fn finish(mut self, out: &mut dyn Write) -> Result<u64, Error> {
-        if self.ledger.next() == Place::FIRST {
+        if self.index.next() == Place::FIRST {
             self.framing.push(NO_BLOCK);
-            self.ledger.add_no_block();
-        } else if self.ledger.needs_index() {
-            self.ledger.write_index(&mut self.framing);
+            self.index.add_no_block();
+        } else if self.index.needs_index() {
+            self.index.write_index(&mut self.framing);
         }
-        let end = self.ledger.marker(Tag::End);
+        let end = self.index.marker(Tag::End);
         end.write(&mut self.framing);
         out.write_all(&self.framing).and_then(|()| out.flush()).map_err(Error::Write)?;
         Ok(end.place.offset + end.place.marker_len() as u64)

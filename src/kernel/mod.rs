@@ -13,13 +13,13 @@ mod fields {
     mod cells;
     pub(super) mod digits;
     mod distinct;
+    pub(super) mod fill;
     pub(super) mod grades;
     pub(super) mod holes;
     pub(super) mod integers;
     pub(super) mod lines;
     pub(super) mod pattern;
     mod prefixes;
-    pub(super) mod weave;
     pub(super) mod words;
 }
 mod huffman {
@@ -41,7 +41,7 @@ mod matches {
     pub(super) mod tokens;
 }
 mod memory;
-mod numbers {
+mod arrays {
     mod columns;
     pub(super) mod elements;
     pub(super) mod scales;
@@ -53,35 +53,35 @@ mod steps;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use arrays::elements::{Elements, Transform};
+pub(crate) use arrays::scales::{EXCEPTION, MAX_PLACES, Scale};
 pub(crate) use byte_set::ByteSet;
 pub(crate) use cpu::{Kernel, dispatch};
 pub(crate) use fields::digits::Patterns;
+pub(crate) use fields::fill::Slice;
 pub(crate) use fields::grades::{Grid, MAX_GRADES};
 pub(crate) use fields::holes::{COLUMN_SLACK, Columns, Field, HOLE, MAX_COLUMNS};
 pub(crate) use fields::integers::{MAX_PRECISION, Tokens};
 pub(crate) use fields::lines::{END, Lines};
 pub(crate) use fields::pattern::{MAX_DIGITS, MAX_PATTERNS, NUMBER_LIMIT, Pattern};
-pub(crate) use fields::weave::Slice;
 pub(crate) use fields::words::Words;
 pub(crate) use huffman::forks::Side;
-pub(crate) use matches::anchors::CELL;
+pub(crate) use matches::anchors::STRIPE;
 pub(crate) use matches::calls::{Call, Isa};
 pub(crate) use matches::dense::Dense;
 pub(crate) use matches::greedy::Greedy;
 pub(crate) use matches::lazy::Depth;
-pub(crate) use matches::paths::{Breadth, Candidates, Leg, Paths};
+pub(crate) use matches::paths::{Breadth, Candidates, Edge, Paths};
 pub(crate) use matches::prices::Prices;
 pub(crate) use matches::replay::Progress;
 pub(crate) use matches::sequence::{
-    HASH_FACTOR, Mark, Parse, Sequence, Sequences, Store, common_prefix, extend_back, word_at,
+    Checkpoint, HASH_FACTOR, Parse, Sequence, Sequences, Store, common_prefix, extend_back, word_at,
 };
 pub(crate) use matches::tables::{Key, Table, swap_entry};
 pub(crate) use matches::tokens::{Batch, ESCAPES, Escape, LONG, OLDER_CLASS, token};
 #[cfg(test)]
 use memory::Fetch;
 pub(crate) use memory::{Prefetch, room};
-pub(crate) use numbers::elements::{Elements, Transform};
-pub(crate) use numbers::scales::{EXCEPTION, MAX_PLACES, Scale};
 pub(crate) use record::{MAX_RECORD, Record};
-pub(crate) use scan::{ROUGHNESS_PATCH, TRAITS, TRAITS_PATCH};
+pub(crate) use scan::{FEATURES, FEATURES_SNIPPET, ROUGHNESS_SNIPPET};
 pub(crate) use steps::STEP;

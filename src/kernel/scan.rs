@@ -4,14 +4,14 @@ use super::memory::Windows;
 use super::steps::{STEP, Steps};
 use super::{ByteSet, Kernel};
 
-/// Bytes in each patch that [`Kernel::roughness`] compares.
-pub(crate) const ROUGHNESS_PATCH: usize = 128;
+/// Bytes in each snippet that [`Kernel::roughness`] compares.
+pub(crate) const ROUGHNESS_SNIPPET: usize = 128;
 
-type Patch = [u8; ROUGHNESS_PATCH];
+type Snippet = [u8; ROUGHNESS_SNIPPET];
 
-/// How many counts [`Kernel::traits`] gives, and of how many bytes.
-pub(crate) const TRAITS: usize = 16;
-pub(crate) const TRAITS_PATCH: usize = 2 * STEP + 8;
+/// How many counts [`Kernel::features`] gives, and of how many bytes.
+pub(crate) const FEATURES: usize = 16;
+pub(crate) const FEATURES_SNIPPET: usize = 2 * STEP + 8;
 
 impl Kernel {
     /// Calls `found` once for each value in `bytes` that `known` lacks.
@@ -26,18 +26,18 @@ impl Kernel {
 
     /// For the step at each of `starts`, writes a bit for each byte: 1 if it is not `common`.
     /// Returns the number of ones.
-    pub(crate) fn mark(
+    pub(crate) fn flag_uncommon(
         self,
         bytes: &[u8],
         starts: impl Iterator<Item = usize>,
         common: u8,
-        marks: &mut [[u8; 8]],
+        bitmaps: &mut [[u8; 8]],
     ) -> u32 {
         dispatch!(self, cpu => {
             let mut ones = 0;
-            for (start, marks) in starts.zip(marks) {
+            for (start, bitmaps) in starts.zip(bitmaps) {
                 let mask = !cpu.equal(cpu.load(Windows::new(bytes).at(start)), cpu.splat(common));
-                (*marks, ones) = (mask.to_le_bytes(), ones + mask.count_ones());
+                (*bitmaps, ones) = (mask.to_le_bytes(), ones + mask.count_ones());
             }
             ones
         })
@@ -61,15 +61,15 @@ impl Kernel {
 
     /// Counts from 0 to 128 that tell kinds of data apart: of zeros, of high bytes, and of bytes
     /// that are like an earlier one, by its distance and by their place modulo 8.
-    pub(crate) fn traits(self, patch: &[u8; TRAITS_PATCH]) -> [u8; TRAITS] {
-        dispatch!(self, cpu => traits(cpu, patch))
+    pub(crate) fn features(self, snippet: &[u8; FEATURES_SNIPPET]) -> [u8; FEATURES] {
+        dispatch!(self, cpu => features(cpu, snippet))
     }
 
-    /// About how many bits it takes to write the differences within each pair of patches, summed
+    /// About how many bits it takes to write the differences within each pair of snippets, summed
     /// for each position modulo 8. Takes at most 8 pairs.
     ///
     /// The top bit of each byte is ignored: in a float it is the sign, which is noise.
-    pub(crate) fn roughness(self, pairs: &[(&Patch, &Patch)]) -> [u32; 8] {
+    pub(crate) fn roughness(self, pairs: &[(&Snippet, &Snippet)]) -> [u32; 8] {
         dispatch!(self => roughness(pairs))
     }
 }
@@ -132,11 +132,11 @@ fn distances(bytes: &[u8], places: &[usize], cap: u8, sums: &mut [[u16; STEP]]) 
 }
 
 #[inline(always)]
-fn traits<S: Steps>(cpu: S, patch: &[u8; TRAITS_PATCH]) -> [u8; TRAITS] {
+fn features<S: Steps>(cpu: S, snippet: &[u8; FEATURES_SNIPPET]) -> [u8; FEATURES] {
     const EVERY_EIGHTH: u64 = u64::MAX / 255;
-    let mut counts = [0; TRAITS];
+    let mut counts = [0; FEATURES];
     for start in [8, 8 + STEP] {
-        let step = |back: usize| Windows::new(patch).at(start - back);
+        let step = |back: usize| Windows::new(snippet).at(start - back);
         let mut alike = [0; 6];
         for (mask, back) in alike.iter_mut().zip([8, 1, 2, 3, 4, 6]) {
             let mut unlike = *step(0);
@@ -158,9 +158,9 @@ fn traits<S: Steps>(cpu: S, patch: &[u8; TRAITS_PATCH]) -> [u8; TRAITS] {
 }
 
 #[inline(always)]
-fn roughness(pairs: &[(&Patch, &Patch)]) -> [u32; 8] {
+fn roughness(pairs: &[(&Snippet, &Snippet)]) -> [u32; 8] {
     // A byte costs at most 6, so a `u8` holds the sum over 8 pairs.
-    let mut sums = [0u8; ROUGHNESS_PATCH];
+    let mut sums = [0u8; ROUGHNESS_SNIPPET];
     for (first, second) in pairs {
         for ((sum, &a), &b) in sums.iter_mut().zip(*first).zip(*second) {
             let distance = (a.wrapping_sub(b) & 127).min(b.wrapping_sub(a) & 127) as i8;

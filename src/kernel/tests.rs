@@ -196,20 +196,20 @@ fn distances_are_capped_and_summed_for_each_lag() {
 }
 
 #[test]
-fn marks_show_the_bytes_that_are_not_the_common_one() {
+fn flags_show_the_bytes_that_are_not_the_common_one() {
     let bytes = skewed(300, 3, 1, 0);
     let expected = [5, 200].map(|at| bytes_of(bytes[at..at + STEP].iter().map(|&byte| byte != 0)));
     for kernel in Kernel::available() {
-        let mut marks = [[0; 8]; 2];
-        let ones = kernel.mark(&bytes, [5, 200].into_iter(), 0, &mut marks);
-        assert_eq!(marks.as_flattened(), expected.concat(), "{kernel:?}");
-        assert_eq!(ones as usize, kernel.count_ones(marks.as_flattened()));
+        let mut bitmaps = [[0; 8]; 2];
+        let ones = kernel.flag_uncommon(&bytes, [5, 200].into_iter(), 0, &mut bitmaps);
+        assert_eq!(bitmaps.as_flattened(), expected.concat(), "{kernel:?}");
+        assert_eq!(ones as usize, kernel.count_ones(bitmaps.as_flattened()));
     }
 }
 
 #[test]
 fn roughness_is_the_bit_length_of_each_difference() {
-    let (first, second) = (noise(8 * ROUGHNESS_PATCH, 1), noise(8 * ROUGHNESS_PATCH, 2));
+    let (first, second) = (noise(8 * ROUGHNESS_SNIPPET, 1), noise(8 * ROUGHNESS_SNIPPET, 2));
     let mut expected = [0; 8];
     for (at, (&a, &b)) in first.iter().zip(&second).enumerate() {
         let difference = (a % 128).abs_diff(b % 128);

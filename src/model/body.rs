@@ -8,7 +8,7 @@ use crate::code::entropy::{BIT, Entropy};
 use crate::error::Fault;
 use crate::format::Version;
 use crate::kernel::STEP;
-use crate::plane::{self, Plan, take};
+use crate::plane::{self, Tuning, take};
 
 /// The distance between planes of `count` bytes in a buffer. It is never a large power of two,
 /// which would make them compete for the same cache sets.
@@ -19,7 +19,7 @@ pub(super) fn pitch(count: usize) -> usize {
 /// Appends to a body.
 pub(super) struct BodyWriter<'a> {
     pub(super) out: &'a mut Vec<u8>,
-    plan: Plan,
+    tuning: Tuning,
     encoder: &'a mut plane::Encoder,
     /// How many planes have been written, and whether any had a sparse piece.
     pub(super) planes: usize,
@@ -27,21 +27,25 @@ pub(super) struct BodyWriter<'a> {
 }
 
 impl<'a> BodyWriter<'a> {
-    pub(super) fn new(encoder: &'a mut plane::Encoder, plan: Plan, out: &'a mut Vec<u8>) -> Self {
-        Self { out, plan, encoder, planes: 0, has_sparse: false }
+    pub(super) fn new(
+        encoder: &'a mut plane::Encoder,
+        tuning: Tuning,
+        out: &'a mut Vec<u8>,
+    ) -> Self {
+        Self { out, tuning, encoder, planes: 0, has_sparse: false }
     }
 
     /// Whether size is all.
     pub(super) fn is_best(&self) -> bool {
-        self.plan.best
+        self.tuning.best
     }
 
     pub(super) fn is_small_input(&self) -> bool {
-        self.plan.is_small_input
+        self.tuning.is_small_input
     }
 
     pub(super) fn plane(&mut self, bytes: &[u8]) {
-        self.has_sparse |= self.encoder.encode(bytes, self.plan, self.out);
+        self.has_sparse |= self.encoder.encode(bytes, self.tuning, self.out);
         self.planes += 1;
     }
 
@@ -49,7 +53,7 @@ impl<'a> BodyWriter<'a> {
     pub(super) fn noisy_plane(&mut self, bytes: &[u8]) {
         const GLANCE: usize = 768;
         let glance = &bytes[(bytes.len() / 2).saturating_sub(GLANCE)..][..GLANCE.min(bytes.len())];
-        if self.plan.best
+        if self.tuning.best
             || bytes.is_empty()
             || Entropy::of(&count(glance)).per_byte_of_source() < 15 * BIT / 2
         {

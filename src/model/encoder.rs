@@ -4,7 +4,7 @@ use super::body::BodyWriter;
 use super::{Model, Recipe, columns, elements, matches, program, values};
 use crate::heap::heap_size;
 use crate::kernel::{Kernel, Prefetch};
-use crate::plane::{self, Plan};
+use crate::plane::{self, Tuning};
 
 /// What a block became.
 #[derive(Clone, Copy, Debug)]
@@ -45,11 +45,11 @@ impl Encoder {
         &mut self,
         recipe: &Recipe,
         bytes: &[u8],
-        plan: Plan,
+        tuning: Tuning,
         out: &mut Vec<u8>,
     ) -> Body {
         let (start, kernel, scratch) = (out.len(), self.kernel, &mut self.scratch);
-        let body = &mut BodyWriter::new(&mut self.planes, plan, out);
+        let body = &mut BodyWriter::new(&mut self.planes, tuning, out);
         match recipe {
             Recipe::Plain => body.plane(bytes),
             Recipe::Elements(layout) => elements::write(kernel, *layout, bytes, scratch, body),

@@ -3,12 +3,12 @@
 use std::cmp::Reverse;
 
 use crate::kernel::{Kernel, MAX_RECORD, STEP};
-use crate::plane::patch_starts;
+use crate::plane::snippet_starts;
 
-/// A period must show in each of some groups of patches.
+/// A period must show in each of some groups of snippets.
 const GROUPS: usize = 2;
-const PATCHES: usize = 4;
-const PATCH: usize = 93;
+const SNIPPETS: usize = 4;
+const SNIPPET: usize = 93;
 const REACH: usize = MAX_RECORD + 1;
 
 /// Bytes are alike by this, less their distance.
@@ -19,17 +19,17 @@ const DEVIATIONS: i64 = 6;
 
 /// The period of `bytes`, if one stands out. It is 1 if most bytes are the same.
 pub(super) fn find(kernel: Kernel, bytes: &[u8]) -> Option<usize> {
-    const SPAN: usize = PATCH + REACH + STEP;
-    const MOST: u16 = (PATCHES * PATCH) as u16 * SAME as u16;
-    if bytes.len() < GROUPS * PATCHES * SPAN {
+    const SPAN: usize = SNIPPET + REACH + STEP;
+    const MOST: u16 = (SNIPPETS * SNIPPET) as u16 * SAME as u16;
+    if bytes.len() < GROUPS * SNIPPETS * SPAN {
         return None;
     }
     let mut likeness = [MOST; REACH];
     for group in 0..GROUPS {
         let starts =
-            patch_starts(bytes.len(), SPAN, GROUPS * PATCHES, 7).skip(group).step_by(GROUPS);
-        let mut places = Vec::with_capacity(PATCHES * PATCH);
-        starts.for_each(|start| places.extend(start..start + PATCH));
+            snippet_starts(bytes.len(), SPAN, GROUPS * SNIPPETS, 7).skip(group).step_by(GROUPS);
+        let mut places = Vec::with_capacity(SNIPPETS * SNIPPET);
+        starts.for_each(|start| places.extend(start..start + SNIPPET));
         for (likeness, distance) in
             likeness.iter_mut().zip(kernel.distances(bytes, &places, SAME, REACH))
         {

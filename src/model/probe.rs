@@ -4,35 +4,36 @@
 //! more than it resembles an unrelated byte. This takes about a microsecond to see, and spares text
 //! from having any model tried on it.
 
-use crate::kernel::{Kernel, ROUGHNESS_PATCH};
-use crate::plane::patch_starts;
+use crate::kernel::{Kernel, ROUGHNESS_SNIPPET};
+use crate::plane::snippet_starts;
 
 /// The periods to look for, in bytes.
 const STRIDES: [usize; 8] = [1, 2, 3, 4, 6, 8, 12, 16];
 
-/// Bytes at the front of each patch, for the differences to reach back into.
+/// Bytes at the front of each snippet, for the differences to reach back into.
 pub(super) const HISTORY: usize = 16;
 
-/// Bytes in a patch. Every stride divides the length and the start of each.
-pub(super) const PATCH: usize = HISTORY + ROUGHNESS_PATCH;
+/// Bytes in a snippet. Every stride divides the length and the start of each.
+pub(super) const SNIPPET: usize = HISTORY + ROUGHNESS_SNIPPET;
 const ALIGNMENT: usize = 48;
-const _: () = assert!(PATCH.is_multiple_of(ALIGNMENT));
+const _: () = assert!(SNIPPET.is_multiple_of(ALIGNMENT));
 
-const PATCHES: usize = 8;
+const SNIPPETS: usize = 8;
 
-/// The starts of up to `count` patches from all over `len` bytes.
+/// The starts of up to `count` snippets from all over `len` bytes.
 pub(super) fn places(len: usize, count: usize, round: usize) -> impl Iterator<Item = usize> {
-    patch_starts(len, PATCH, count.min(len / PATCH), round).map(|start| start - start % ALIGNMENT)
+    snippet_starts(len, SNIPPET, count.min(len / SNIPPET), round)
+        .map(|start| start - start % ALIGNMENT)
 }
 
-/// The patches themselves.
-pub(super) fn patches(bytes: &[u8], count: usize, round: usize) -> impl Iterator<Item = &[u8]> {
-    places(bytes.len(), count, round).map(|start| &bytes[start..start + PATCH])
+/// The snippets themselves.
+pub(super) fn snippets(bytes: &[u8], count: usize, round: usize) -> impl Iterator<Item = &[u8]> {
+    places(bytes.len(), count, round).map(|start| &bytes[start..start + SNIPPET])
 }
 
 /// What a probe found.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Pattern {
+pub(super) struct Regularity {
     /// The period in bytes.
     pub(super) stride: usize,
     /// Whether neighbours are more alike than distant elements, so that differences may help.
@@ -41,7 +42,7 @@ pub(super) struct Pattern {
     roughness: [u32; 8],
 }
 
-impl Pattern {
+impl Regularity {
     /// Where elements of `width` bytes would start, if they are in this byte order. High bytes
     /// change least, so roughness jumps at the boundary: up for little-endian, down for big.
     pub(super) fn offset(&self, width: usize, big_endian: bool) -> u8 {
@@ -59,33 +60,33 @@ impl Pattern {
     }
 }
 
-/// A few patches of a block.
+/// A few snippets of a block.
 pub(super) struct Probe {
     kernel: Kernel,
-    patches: [[u8; PATCH]; PATCHES],
+    snippets: [[u8; SNIPPET]; SNIPPETS],
 }
 
 impl Probe {
-    /// The patches of a short block are used more than once, or are all zeros.
+    /// The snippets of a short block are used more than once, or are all zeros.
     pub(super) fn new(kernel: Kernel, bytes: &[u8]) -> Self {
-        let mut probe = Self { kernel, patches: [[0; PATCH]; PATCHES] };
+        let mut probe = Self { kernel, snippets: [[0; SNIPPET]; SNIPPETS] };
         let mut found = 0;
-        for (copy, whole) in probe.patches.iter_mut().zip(patches(bytes, PATCHES, 0)) {
+        for (copy, whole) in probe.snippets.iter_mut().zip(snippets(bytes, SNIPPETS, 0)) {
             copy.copy_from_slice(whole);
             found += 1;
         }
-        for index in found..PATCHES {
-            probe.patches[index] = probe.patches[index % found.max(1)];
+        for index in found..SNIPPETS {
+            probe.snippets[index] = probe.snippets[index % found.max(1)];
         }
         probe
     }
 
-    /// The pattern, if the patches have one that is clear enough to try models on.
-    pub(super) fn pattern(&self) -> Option<Pattern> {
+    /// The regularity, if the snippets have one that is clear enough to try models on.
+    pub(super) fn regularity(&self) -> Option<Regularity> {
         let near = STRIDES.map(|stride| total(self.roughness(stride, 0)));
         let least = near.into_iter().min().unwrap_or(0);
-        let unrelated = total(self.roughness(1, PATCHES / 2));
-        // Indented or tabular text has faint patterns that no model gains from.
+        let unrelated = total(self.roughness(1, SNIPPETS / 2));
+        // Indented or tabular text has faint regularities that no model gains from.
         let least_gain = if self.is_text() { unrelated / 3 } else { unrelated / 12 };
         if least + least_gain >= unrelated {
             return None;
@@ -94,28 +95,28 @@ impl Probe {
         let tolerance = (unrelated - least) / 8;
         let (stride, near) =
             STRIDES.into_iter().zip(near).find(|&(_, sum)| sum <= least + tolerance)?;
-        let distant = total(self.roughness(0, PATCHES / 2));
-        Some(Pattern { is_smooth: near + distant / 40 < distant, ..self.assuming(stride) })
+        let distant = total(self.roughness(0, SNIPPETS / 2));
+        Some(Regularity { is_smooth: near + distant / 40 < distant, ..self.assuming(stride) })
     }
 
-    /// The pattern that the patches have if their period is `stride` and they are smooth.
-    pub(super) fn assuming(&self, stride: usize) -> Pattern {
-        Pattern { stride, is_smooth: true, roughness: self.roughness(stride, 0) }
+    /// The regularity that the snippets have if their period is `stride` and they are smooth.
+    pub(super) fn assuming(&self, stride: usize) -> Regularity {
+        Regularity { stride, is_smooth: true, roughness: self.roughness(stride, 0) }
     }
 
-    /// Compares each patch with the bytes `back` before the patch `skip` further on.
+    /// Compares each snippet with the bytes `back` before the snippet `skip` further on.
     fn roughness(&self, back: usize, skip: usize) -> [u32; 8] {
-        let patch = |index: usize, back: usize| {
-            let whole = &self.patches[index % PATCHES];
-            whole[HISTORY - back..].first_chunk().expect("a patch follows the history")
+        let snippet = |index: usize, back: usize| {
+            let whole = &self.snippets[index % SNIPPETS];
+            whole[HISTORY - back..].first_chunk().expect("a snippet follows the history")
         };
-        let pairs: [_; PATCHES] =
-            std::array::from_fn(|index| (patch(index, 0), patch(index + skip, back)));
+        let pairs: [_; SNIPPETS] =
+            std::array::from_fn(|index| (snippet(index, 0), snippet(index + skip, back)));
         self.kernel.roughness(&pairs)
     }
 
     pub(super) fn is_text(&self) -> bool {
-        let bytes = self.patches.as_flattened();
+        let bytes = self.snippets.as_flattened();
         let is_odd = |byte: u8| (byte >= 127) | (byte < b' ') & !(b'\t'..=b'\r').contains(&byte);
         let odd = bytes.iter().fold(0u16, |sum, &byte| sum + u16::from(is_odd(byte)));
         usize::from(odd) < bytes.len() / 64

@@ -1,17 +1,17 @@
-//! A stretch of input that needs a model, with the looks at it that all models share.
+//! A part of the input that is of one kind and needs a model, with the samples of it that all models share.
 
 use std::cell::OnceCell;
 use std::ops::Range;
 
 use super::period;
-use super::probe::{self, HISTORY, PATCH, Pattern, Probe};
+use super::probe::{self, HISTORY, Probe, Regularity, SNIPPET};
 use crate::code::counts::{Counter, Counts, count};
 use crate::code::entropy::{BIT, log2};
 use crate::kernel::Kernel;
 use crate::plane::entropy;
 
-/// Under this length, looking for a pattern would take longer than coding the bytes.
-const MIN_PATTERN: usize = 8 * 1024;
+/// Under this length, looking for a regularity would take longer than coding the bytes.
+const MIN_REGULARITY: usize = 8 * 1024;
 
 /// How long a model may look for its settings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,8 +25,8 @@ pub(crate) enum Search {
 }
 
 impl Search {
-    /// How many patches a sample of `len` bytes has.
-    pub(super) fn patches(self, len: usize) -> usize {
+    /// How many snippets a sample of `len` bytes has.
+    pub(super) fn snippets(self, len: usize) -> usize {
         if self == Self::Full { 96 } else { (len / 4096).clamp(6, 20) }
     }
 }
@@ -37,7 +37,7 @@ pub(crate) struct Span<'a> {
     pub(crate) window: &'a [u8],
     pub(crate) range: Range<usize>,
     pub(crate) search: Search,
-    pub(super) pattern: Option<Pattern>,
+    pub(super) regularity: Option<Regularity>,
     pub(crate) kernel: Kernel,
     probe: OnceCell<Probe>,
     period: OnceCell<Option<usize>>,
@@ -55,18 +55,18 @@ impl<'a> Span<'a> {
     ) -> Self {
         let (probe, period, sample, counts) = Default::default();
         let mut span =
-            Self { window, range, search, pattern: None, kernel, probe, period, sample, counts };
-        span.pattern = span.is_searched().then(|| span.probe().pattern()).flatten();
+            Self { window, range, search, regularity: None, kernel, probe, period, sample, counts };
+        span.regularity = span.is_searched().then(|| span.probe().regularity()).flatten();
         span
     }
 
     fn is_searched(&self) -> bool {
-        self.search != Search::Quick || self.range.len() >= MIN_PATTERN
+        self.search != Search::Quick || self.range.len() >= MIN_REGULARITY
     }
 
     /// Whether any model of numbers has something to go by.
     pub(crate) fn may_be_numbers(&self) -> bool {
-        self.pattern.is_some() || self.period().is_some()
+        self.regularity.is_some() || self.period().is_some()
     }
 
     /// Whether a quick search has seen nothing but one byte.
@@ -91,13 +91,13 @@ impl<'a> Span<'a> {
         self.probe.get_or_init(|| Probe::new(self.kernel, self.bytes()))
     }
 
-    /// Patches from all over the span, back to back.
+    /// Snippets from all over the span, back to back.
     pub(super) fn sample(&self) -> &[u8] {
         self.sample.get_or_init(|| {
-            let patches = self.search.patches(self.range.len());
-            let mut sample = Vec::with_capacity(patches * PATCH);
-            probe::patches(self.bytes(), patches, 1)
-                .for_each(|patch| sample.extend_from_slice(patch));
+            let snippets = self.search.snippets(self.range.len());
+            let mut sample = Vec::with_capacity(snippets * SNIPPET);
+            probe::snippets(self.bytes(), snippets, 1)
+                .for_each(|snippet| sample.extend_from_slice(snippet));
             sample
         })
     }
@@ -127,9 +127,9 @@ impl<'a> Span<'a> {
 /// The counts of one plane of a sample that was split into elements of `width` bytes.
 pub(super) fn counts_of_plane(plane: &[u8], width: usize) -> Counts {
     let mut counter = Counter::new();
-    for patch in plane.chunks(PATCH / width) {
-        // Leave out the elements that reach into another patch.
-        counter.add(patch.get(HISTORY / width..PATCH / width - 1).unwrap_or_default());
+    for snippet in plane.chunks(SNIPPET / width) {
+        // Leave out the elements that reach into another snippet.
+        counter.add(snippet.get(HISTORY / width..SNIPPET / width - 1).unwrap_or_default());
     }
     counter.total()
 }

@@ -13,13 +13,13 @@ pub(crate) struct Overhead {
 }
 
 /// Neighbouring bytes that are to share a tree.
-pub(crate) struct Stretch {
+pub(crate) struct Segment {
     pub(crate) range: Range<usize>,
     pub(crate) counts: Counts,
     size: u64,
 }
 
-impl Stretch {
+impl Segment {
     fn new(range: Range<usize>, counts: Counts, overhead: Overhead) -> Self {
         let entropy = Entropy::of(&counts);
         let coded = huffman_size(&counts, entropy) + overhead.per_symbol * entropy.symbols * BIT;
@@ -37,23 +37,23 @@ impl Stretch {
     }
 }
 
-/// Cuts `bytes` into cells of `cell` bytes, then joins the two neighbours that gain the most by
+/// Cuts `bytes` into units of `unit` bytes, then joins the two neighbours that gain the most by
 /// sharing a tree, for as long as any do.
-pub(crate) fn find(bytes: &[u8], cell: usize, overhead: Overhead) -> Vec<Stretch> {
-    let cells = (0..).step_by(cell).zip(bytes.chunks(cell));
-    let mut stretches: Vec<Stretch> = cells
-        .map(|(start, cell)| Stretch::new(start..start + cell.len(), count(cell), overhead))
+pub(crate) fn find(bytes: &[u8], unit: usize, overhead: Overhead) -> Vec<Segment> {
+    let units = (0..).step_by(unit).zip(bytes.chunks(unit));
+    let mut segments: Vec<Segment> = units
+        .map(|(start, unit)| Segment::new(start..start + unit.len(), count(unit), overhead))
         .collect();
     let mut gains: Vec<i64> =
-        stretches.windows(2).map(|pair| pair[0].gain_from_joining(&pair[1], overhead)).collect();
+        segments.windows(2).map(|pair| pair[0].gain_from_joining(&pair[1], overhead)).collect();
     while let Some(best) = (0..gains.len()).max_by_key(|&at| gains[at]).filter(|&at| gains[at] >= 0)
     {
-        let next = stretches.remove(best + 1);
-        stretches[best] = stretches[best].joined(&next, overhead);
+        let next = segments.remove(best + 1);
+        segments[best] = segments[best].joined(&next, overhead);
         gains.remove(best);
         for at in best.saturating_sub(1)..gains.len().min(best + 1) {
-            gains[at] = stretches[at].gain_from_joining(&stretches[at + 1], overhead);
+            gains[at] = segments[at].gain_from_joining(&segments[at + 1], overhead);
         }
     }
-    stretches
+    segments
 }

@@ -4,7 +4,7 @@ use super::piece::{Header, Kind, MAX_SPARSE_DEPTH, check_padding, take};
 use super::{ordered, serial};
 use crate::bits::BitReader;
 use crate::code::lengths::Lengths;
-use crate::code::spelling;
+use crate::code::serialize;
 use crate::error::Fault;
 use crate::heap::heap_size;
 use crate::kernel::{Kernel, Prefetch, STEP, Side, room};
@@ -108,7 +108,7 @@ impl Decoder {
 /// Reads the tree of a piece of `len` bytes.
 fn read_tree<'a>(input: &'a [u8], len: usize) -> Result<(Lengths, BitReader<'a>), Fault> {
     let mut reader = BitReader::new(input);
-    let lengths = spelling::read(&mut reader)?;
+    let lengths = serialize::read(&mut reader)?;
     // This keeps the work of building trees in proportion to the output.
     if lengths.leaves().len() > len {
         return Err(Fault::Invalid("a tree has more leaves than its piece has bytes"));

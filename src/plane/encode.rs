@@ -8,7 +8,7 @@ use crate::bits::BitWriter;
 use crate::code::counts::{Counts, commonest};
 use crate::code::entropy::BIT;
 use crate::code::lengths::{Lengths, MAX_LENGTH};
-use crate::code::spelling;
+use crate::code::serialize;
 use crate::heap::heap_size;
 use crate::kernel::{Kernel, Prefetch, STEP, dispatch, room};
 
@@ -22,18 +22,18 @@ const MIN_BUNDLED: usize = 64;
 /// Shorter pieces are serial, which is as quick for them and wastes no bits on padding.
 const MIN_ORDERED: usize = 512;
 
-/// The same limit under [`Plan::best`], in blocks so small that their speed cannot matter much.
+/// The same limit under [`Tuning::best`], in blocks so small that their speed cannot matter much.
 const MIN_ORDERED_IN_SMALL_INPUT: usize = 8 * 1024;
 
 /// In a shorter piece of a small input, the second tree of a sparse one would double the time.
 const MIN_QUICK_SPARSE: usize = 8 * 1024;
 
-/// Under [`Plan::best`], a sparse piece and a coded piece must save one part in this many of
+/// Under [`Tuning::best`], a sparse piece and a coded piece must save one part in this many of
 /// their input, as each is slower to decode than what it replaces.
-const SPARSE_TOLL: usize = 48;
-const CODING_TOLL: usize = 192;
+const SPARSE_MARGIN: usize = 48;
+const CODING_MARGIN: usize = 192;
 /// A sparse piece must also save this many bytes for its extra trees.
-const SPARSE_TREES_TOLL: usize = 192;
+const SPARSE_TREES_MARGIN: usize = 192;
 /// To save one part in this many of the coded piece is always enough.
 const AMPLE_SHARE: usize = 8;
 
@@ -48,7 +48,7 @@ pub(crate) enum Sparse {
 
 /// How hard to try.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Plan {
+pub(crate) struct Tuning {
     /// Count every byte, look for the best cuts, and try the kinds in full.
     pub(crate) best: bool,
     /// With `best`, give up decoding speed for the last few bytes.
@@ -58,14 +58,14 @@ pub(crate) struct Plan {
     pub(crate) sparse: Sparse,
 }
 
-impl Plan {
+impl Tuning {
     /// What the time that a byte takes to pass a fork is worth, as bits.
-    fn fork_toll(self) -> f32 {
+    fn fork_margin(self) -> f32 {
         if self.is_hasty { 0.05 } else { 0.02 }
     }
 
     /// What a sparse piece must save on each byte, in units of [`BIT`].
-    fn sparse_toll(self) -> u64 {
+    fn sparse_margin(self) -> u64 {
         if self.is_hasty { BIT / 10 } else { BIT / 20 }
     }
 
@@ -93,7 +93,7 @@ struct Piece<'a> {
     is_last: bool,
     /// How many sparse pieces it lies in.
     depth: usize,
-    plan: Plan,
+    tuning: Tuning,
 }
 
 impl Piece<'_> {
@@ -124,22 +124,22 @@ impl Encoder {
     }
 
     /// Appends a plane. Returns whether any of its pieces is sparse.
-    pub(crate) fn encode(&mut self, bytes: &[u8], plan: Plan, out: &mut Vec<u8>) -> bool {
-        self.plane(bytes, 0, plan, out)
+    pub(crate) fn encode(&mut self, bytes: &[u8], tuning: Tuning, out: &mut Vec<u8>) -> bool {
+        self.plane(bytes, 0, tuning, out)
     }
 
-    fn plane(&mut self, bytes: &[u8], depth: usize, plan: Plan, out: &mut Vec<u8>) -> bool {
-        let whole = Piece { bytes, is_last: true, depth, plan };
+    fn plane(&mut self, bytes: &[u8], depth: usize, tuning: Tuning, out: &mut Vec<u8>) -> bool {
+        let whole = Piece { bytes, is_last: true, depth, tuning };
         let part = |range: std::ops::Range<usize>| Piece {
             is_last: range.end == bytes.len(),
             bytes: &bytes[range],
             ..whole
         };
         let mut any_sparse = false;
-        if plan.best {
-            for stretch in find_cuts(bytes, plan) {
-                let sample = Sample::from_counts(self.kernel, stretch.counts, true);
-                any_sparse |= self.best_piece(part(stretch.range), sample, out);
+        if tuning.best {
+            for segment in find_cuts(bytes, tuning) {
+                let sample = Sample::from_counts(self.kernel, segment.counts, true);
+                any_sparse |= self.best_piece(part(segment.range), sample, out);
             }
         } else {
             let len =
@@ -158,22 +158,22 @@ impl Encoder {
             return false;
         }
         let common = sparse_candidate(piece, &sample, 4).filter(|&common| {
-            let is_long = !piece.plan.is_small_input
+            let is_long = !piece.tuning.is_small_input
                 || piece.depth > 0
                 || piece.bytes.len() >= MIN_QUICK_SPARSE;
-            piece.plan.sparse == Sparse::Always
+            piece.tuning.sparse == Sparse::Always
                 || is_long
                     && sparse::looks_worthwhile(
                         self.kernel,
                         piece.bytes,
                         common,
-                        piece.plan.sparse_toll(),
+                        piece.tuning.sparse_margin(),
                     )
         });
         if let Some(common) = common {
             self.sparse_piece(piece, common, out);
         } else if let Some(counts) =
-            sample.complete(self.kernel, piece.bytes, piece.plan.bytes_per_symbol())
+            sample.complete(self.kernel, piece.bytes, piece.tuning.bytes_per_symbol())
         {
             self.coded_piece(piece, &counts, out);
         } else {
@@ -194,14 +194,14 @@ impl Encoder {
         };
         let middle = out.len();
         self.sparse_piece(piece, common, out);
-        let toll = if piece.plan.is_small_input {
+        let margin = if piece.tuning.is_small_input {
             0
         } else {
-            (SPARSE_TREES_TOLL + piece.bytes.len() / SPARSE_TOLL)
+            (SPARSE_TREES_MARGIN + piece.bytes.len() / SPARSE_MARGIN)
                 .min((middle - start) / AMPLE_SHARE)
         };
         let is_sparse =
-            piece.plan.sparse == Sparse::Always || out.len() - middle + toll < middle - start;
+            piece.tuning.sparse == Sparse::Always || out.len() - middle + margin < middle - start;
         out.drain(if is_sparse { start..middle } else { middle..out.len() });
         is_sparse
     }
@@ -213,19 +213,19 @@ impl Encoder {
         let others_len = self.kernel.sift(piece.bytes, common, space, bitmap);
         piece.write_header(Kind::Sparse, out);
         out.push(common);
-        let plan = Plan { sparse: Sparse::WhereSmaller, ..piece.plan };
-        self.plane(&bitmap[..len.div_ceil(8)], piece.depth + 1, plan, out);
-        self.plane(&space[..others_len], piece.depth + 1, plan, out);
+        let tuning = Tuning { sparse: Sparse::WhereSmaller, ..piece.tuning };
+        self.plane(&bitmap[..len.div_ceil(8)], piece.depth + 1, tuning, out);
+        self.plane(&space[..others_len], piece.depth + 1, tuning, out);
         self.sifted[piece.depth] = buffer;
     }
 
     /// Builds the tree, writes it, and writes the payload. Stores the piece if that is no smaller.
     fn coded_piece(&mut self, piece: Piece, counts: &Counts, out: &mut Vec<u8>) {
-        let lengths = match piece.plan.best || piece.bytes.len() < MIN_BUNDLED {
+        let lengths = match piece.tuning.best || piece.bytes.len() < MIN_BUNDLED {
             true => Lengths::from_counts(counts, MAX_LENGTH),
             false => quick_lengths(self.kernel, piece, counts),
         };
-        let small = piece.plan.best && piece.plan.is_small_input;
+        let small = piece.tuning.best && piece.tuning.is_small_input;
         let is_serial =
             piece.bytes.len() < if small { MIN_ORDERED_IN_SMALL_INPUT } else { MIN_ORDERED };
         let start = out.len();
@@ -233,7 +233,7 @@ impl Encoder {
         let stored_end = out.len() + piece.bytes.len();
 
         let mut writer = BitWriter::new(out);
-        spelling::write(&lengths, &mut writer);
+        serialize::write(&lengths, &mut writer);
         if is_serial {
             serial::encode(piece.bytes, &lengths, &mut writer);
             writer.finish();
@@ -248,8 +248,9 @@ impl Encoder {
                 out,
             );
         }
-        let toll = if piece.plan.best && !small { piece.bytes.len() / CODING_TOLL } else { 0 };
-        if out.len() + toll >= stored_end {
+        let margin =
+            if piece.tuning.best && !small { piece.bytes.len() / CODING_MARGIN } else { 0 };
+        if out.len() + margin >= stored_end {
             out.truncate(start);
             piece.write_stored(out);
         }
@@ -257,17 +258,17 @@ impl Encoder {
 }
 
 fn quick_lengths(kernel: Kernel, piece: Piece, counts: &Counts) -> Lengths {
-    let (len, fork_toll) = (piece.bytes.len(), piece.plan.fork_toll());
-    dispatch!(kernel => Lengths::quickly_from_counts(counts, len, fork_toll))
+    let (len, fork_margin) = (piece.bytes.len(), piece.tuning.fork_margin());
+    dispatch!(kernel => Lengths::quickly_from_counts(counts, len, fork_margin))
 }
 
-fn find_cuts(bytes: &[u8], plan: Plan) -> Vec<cuts::Stretch> {
-    let (cell, overhead) = match plan.is_small_input {
+fn find_cuts(bytes: &[u8], tuning: Tuning) -> Vec<cuts::Segment> {
+    let (unit, overhead) = match tuning.is_small_input {
         true => (512, Overhead { fixed: 100, per_symbol: 4 }),
         // Most of this stands for the time that a tree takes to read and to walk.
         false => (4096, Overhead { fixed: 1000, per_symbol: 20 }),
     };
-    cuts::find(bytes, cell.max(bytes.len() / 64), overhead)
+    cuts::find(bytes, unit.max(bytes.len() / 64), overhead)
 }
 
 /// Writes the piece as a run, if it is one.
@@ -281,9 +282,9 @@ fn write_run(piece: Piece, sample: &Sample, out: &mut Vec<u8>) -> bool {
     is_run
 }
 
-/// The byte to take out, if the plan allows it and it makes up one part in `share`.
+/// The byte to take out, if the tuning allows it and it makes up one part in `share`.
 fn sparse_candidate(piece: Piece, sample: &Sample, share: u64) -> Option<u8> {
-    match piece.plan.sparse {
+    match piece.tuning.sparse {
         Sparse::Always => Some(commonest(&sample.counts).0),
         Sparse::WhereSmaller if piece.depth < MAX_SPARSE_DEPTH => {
             sparse::candidate(piece.bytes.len(), sample, share)

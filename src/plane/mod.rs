@@ -15,6 +15,6 @@ mod sparse;
 mod tests;
 
 pub(crate) use decode::Decoder;
-pub(crate) use encode::{Encoder, Plan, Sparse, write_stored};
+pub(crate) use encode::{Encoder, Sparse, Tuning, write_stored};
 pub(crate) use piece::{check_padding, take};
-pub(crate) use sample::{entropy, patch_starts};
+pub(crate) use sample::{entropy, snippet_starts};

@@ -4,7 +4,7 @@ use crate::code::counts::{Counter, Counts};
 use crate::code::entropy::{BIT, Entropy};
 use crate::kernel::{ByteSet, Kernel, dispatch};
 
-const PATCH: usize = 32;
+const SNIPPET: usize = 32;
 
 /// Enough bytes to see that a piece is noise, or mostly one byte.
 const FIRST_LOOK: usize = 1024;
@@ -18,18 +18,18 @@ const LEAST_SAVING: u64 = 96;
 /// If a sample has so many values, it costs little to give all the others a code too.
 const NEARLY_ALL: usize = 224;
 
-/// Where to read `count` patches of `patch` bytes among `len`: one in each equal share, at an
+/// Where to read `count` snippets of `snippet` bytes among `len`: one in each equal share, at an
 /// irregular place so that the rows of an image cannot line up with them. Each `round` differs.
-pub(crate) fn patch_starts(
+pub(crate) fn snippet_starts(
     len: usize,
-    patch: usize,
+    snippet: usize,
     count: usize,
     round: usize,
 ) -> impl Iterator<Item = usize> {
     // 2^16 divided by the golden ratio: its multiples are spread as evenly as can be.
     const GOLDEN: u64 = 40503;
     let share = len / count.max(1);
-    let play = share.saturating_sub(patch) as u64;
+    let play = share.saturating_sub(snippet) as u64;
     (0..count).map(move |index| {
         let fraction = (index as u64 + 1 + 1000 * round as u64) * GOLDEN % 65536;
         index * share + ((fraction * play) >> 16) as usize
@@ -52,7 +52,7 @@ impl Sample {
     pub(super) fn first_look(kernel: Kernel, bytes: &[u8]) -> Self {
         match bytes.len() < 2 * SECOND_LOOK {
             true => Self::from_counts(kernel, crate::code::counts::count(bytes), true),
-            false => Self::from_counts(kernel, count_patches(bytes, FIRST_LOOK, 0), false),
+            false => Self::from_counts(kernel, count_snippets(bytes, FIRST_LOOK, 0), false),
         }
     }
 
@@ -76,7 +76,7 @@ impl Sample {
             return (!self.is_noise()).then_some(self.counts);
         }
         let wanted = (self.entropy.symbols as usize * per_symbol).min(bytes.len() / 4);
-        let mut counts = count_patches(bytes, wanted.max(SECOND_LOOK) - FIRST_LOOK, 1);
+        let mut counts = count_snippets(bytes, wanted.max(SECOND_LOOK) - FIRST_LOOK, 1);
         counts.iter_mut().zip(self.counts).for_each(|(count, first)| *count += first);
         // A byte that the sample missed counts as half of one that it saw once.
         if counts.iter().filter(|&&count| count > 0).count() >= NEARLY_ALL {
@@ -90,10 +90,10 @@ impl Sample {
     }
 }
 
-fn count_patches(bytes: &[u8], total: usize, round: usize) -> Counts {
+fn count_snippets(bytes: &[u8], total: usize, round: usize) -> Counts {
     let mut counter = Counter::new();
-    for start in patch_starts(bytes.len(), PATCH, total / PATCH, round) {
-        counter.add(&bytes[start..start + PATCH]);
+    for start in snippet_starts(bytes.len(), SNIPPET, total / SNIPPET, round) {
+        counter.add(&bytes[start..start + SNIPPET]);
     }
     counter.total()
 }

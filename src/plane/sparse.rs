@@ -4,7 +4,7 @@
 //! can itself be coded, eight places to a symbol, which gains where that byte is very common or
 //! comes in runs.
 
-use super::sample::{Sample, entropy, patch_starts};
+use super::sample::{Sample, entropy, snippet_starts};
 use crate::code::counts::{commonest, count};
 use crate::code::entropy::{BIT, flag_size};
 use crate::kernel::{Kernel, STEP};
@@ -12,8 +12,8 @@ use crate::kernel::{Kernel, STEP};
 /// Shorter pieces cannot earn back a second tree.
 const MIN_LEN: usize = 512;
 
-const PATCH: usize = STEP;
-const PATCHES: usize = 64;
+const SNIPPET: usize = STEP;
+const SNIPPETS: usize = 64;
 
 /// The commonest byte, if it makes up at least one part in `share`.
 pub(super) fn candidate(len: usize, sample: &Sample, share: u64) -> Option<u8> {
@@ -22,19 +22,19 @@ pub(super) fn candidate(len: usize, sample: &Sample, share: u64) -> Option<u8> {
 }
 
 /// Whether a sample of the bitmap promises enough gain to pay for the slower decoding, which
-/// costs `toll` on each byte.
-pub(super) fn looks_worthwhile(kernel: Kernel, bytes: &[u8], common: u8, toll: u64) -> bool {
-    let patches = PATCHES.min(bytes.len() / PATCH);
-    let mut marks = [[0; 8]; PATCHES];
-    let starts = patch_starts(bytes.len(), PATCH, patches, 2);
-    let others = kernel.mark(bytes, starts, common, &mut marks);
+/// costs `margin` on each byte.
+pub(super) fn looks_worthwhile(kernel: Kernel, bytes: &[u8], common: u8, margin: u64) -> bool {
+    let snippets = SNIPPETS.min(bytes.len() / SNIPPET);
+    let mut bitmaps = [[0; 8]; SNIPPETS];
+    let starts = snippet_starts(bytes.len(), SNIPPET, snippets, 2);
+    let others = kernel.flag_uncommon(bytes, starts, common, &mut bitmaps);
     let (total, bitmap) =
-        ((patches * PATCH) as u32, entropy(kernel, &count(marks[..patches].as_flattened())));
+        ((snippets * SNIPPET) as u32, entropy(kernel, &count(bitmaps[..snippets].as_flattened())));
     let len = bytes.len() as u64;
     // The piece is not a run, so it has another byte even if the sample has none.
     let inside_code = flag_size(total - others.max(1), total) * len / u64::from(total);
     // A code for the bitmap takes at least a bit for each of its bytes, and a tree.
     let as_bitmap =
         bitmap.per_byte_of_source().max(BIT) * len / 8 + (8 * bitmap.symbols + 64) * BIT;
-    as_bitmap + len * toll < inside_code
+    as_bitmap + len * margin < inside_code
 }

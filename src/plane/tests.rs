@@ -5,26 +5,26 @@ use super::*;
 use crate::kernel::Kernel;
 use crate::test_data::{self, Random, mostly_zeros, noise, skewed, text};
 
-const QUICK: Plan =
-    Plan { best: false, is_small_input: false, is_hasty: false, sparse: Sparse::WhereSmaller };
+const QUICK: Tuning =
+    Tuning { best: false, is_small_input: false, is_hasty: false, sparse: Sparse::WhereSmaller };
 
-const PLANS: [Plan; 5] = [
+const PLANS: [Tuning; 5] = [
     QUICK,
-    Plan { sparse: Sparse::Never, ..QUICK },
-    Plan { sparse: Sparse::Always, is_hasty: true, ..QUICK },
-    Plan { best: true, ..QUICK },
-    Plan { best: true, is_small_input: true, ..QUICK },
+    Tuning { sparse: Sparse::Never, ..QUICK },
+    Tuning { sparse: Sparse::Always, is_hasty: true, ..QUICK },
+    Tuning { best: true, ..QUICK },
+    Tuning { best: true, is_small_input: true, ..QUICK },
 ];
 
 /// Returns the coded plane.
-fn round_trip(bytes: &[u8], plan: Plan) -> Vec<u8> {
+fn round_trip(bytes: &[u8], tuning: Tuning) -> Vec<u8> {
     let mut agreed = None;
     for kernel in Kernel::available() {
         let mut coded = Vec::new();
-        Encoder::new(kernel).encode(bytes, plan, &mut coded);
+        Encoder::new(kernel).encode(bytes, tuning, &mut coded);
         let (mut input, mut restored) = (&coded[..], vec![0x55; bytes.len()]);
         assert_eq!(Decoder::new(kernel).decode(&mut input, &mut restored), Ok(()));
-        assert!(input.is_empty() && restored == bytes, "{kernel:?} {plan:?} {}", bytes.len());
+        assert!(input.is_empty() && restored == bytes, "{kernel:?} {tuning:?} {}", bytes.len());
         assert!(
             *agreed.get_or_insert_with(|| coded.clone()) == coded,
             "{kernel:?} writes other bytes"
@@ -47,8 +47,8 @@ fn each_kind_is_chosen_where_it_fits() {
 #[test]
 fn edge_cases_under_every_plan() {
     for (_, bytes) in test_data::edge_cases() {
-        for plan in PLANS {
-            round_trip(&bytes[..bytes.len().min(200_100)], plan);
+        for tuning in PLANS {
+            round_trip(&bytes[..bytes.len().min(200_100)], tuning);
         }
     }
 }
@@ -79,9 +79,11 @@ fn random_alphabets() {
 #[test]
 fn sampling_and_bundling_cost_little() {
     for bytes in [text(131_072, 4), skewed(131_072, 256, 2, 4)] {
-        let plan = Plan { sparse: Sparse::Never, ..QUICK };
-        let (quick, exact) =
-            (round_trip(&bytes, plan).len(), round_trip(&bytes, Plan { best: true, ..plan }).len());
+        let tuning = Tuning { sparse: Sparse::Never, ..QUICK };
+        let (quick, exact) = (
+            round_trip(&bytes, tuning).len(),
+            round_trip(&bytes, Tuning { best: true, ..tuning }).len(),
+        );
         assert!(quick < exact + exact / 200, "{quick} against {exact}");
     }
 }

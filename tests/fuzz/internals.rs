@@ -69,7 +69,7 @@ pub fn encode_bodies(bytes: &[u8], model: u8, level: u8) -> Vec<Vec<u8>> {
         let forced = model::Model::from_number(model, Version::LATEST).ok();
         let effort = choose::Effort { level, forced, window_bits: None };
         encode::Coder::new(kernel).encode(
-            choose::Portion::whole(bytes),
+            choose::Pending::whole(bytes),
             effort,
             &mut bodies,
             &mut |_| {},
@@ -81,18 +81,18 @@ pub fn encode_bodies(bytes: &[u8], model: u8, level: u8) -> Vec<Vec<u8>> {
 
 /// Reads a serialized tree, and if it is valid, checks that it survives being written again.
 pub fn check_tree(bytes: &[u8]) {
-    let Ok(lengths) = code::spelling::read(&mut BitReader::new(bytes)) else {
+    let Ok(lengths) = code::serialize::read(&mut BitReader::new(bytes)) else {
         return;
     };
     let symbols: Vec<u8> = lengths.leaves().iter().map(|leaf| leaf.symbol as u8).collect();
     let mut written = Vec::new();
     let mut writer = BitWriter::new(&mut written);
-    code::spelling::write(&lengths, &mut writer);
+    code::serialize::write(&lengths, &mut writer);
     writer.write_words(&symbols, &code::canonical::words(&lengths));
     writer.finish();
 
     let (mut reader, mut read) = (BitReader::new(&written), vec![0; symbols.len()]);
-    assert_eq!(code::spelling::read(&mut reader).as_ref(), Ok(&lengths));
+    assert_eq!(code::serialize::read(&mut reader).as_ref(), Ok(&lengths));
     code::canonical::Reader::<256>::new(&lengths).read(&mut reader, &mut read);
     assert_eq!((read, reader.finish()), (symbols, Ok(&[][..])));
 }

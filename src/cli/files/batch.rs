@@ -10,13 +10,13 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::folders::Folders;
 use super::input::Input;
-use super::output::{Output, Sealed};
+use super::output::{Closed, Output};
 use super::staged::{Committed, Overwrite, Staged};
 use super::survey::{Entry, Source, Survey};
 use super::target::Target;
 use crate::cli::escape::shown;
 use crate::cli::paths::link_chain;
-use crate::cli::platform::{self, Access, FileId, Heritage};
+use crate::cli::platform::{self, Access, FileId, InheritedMetadata};
 use crate::cli::settings::{Destination, Settings};
 
 /// What a run knows about its files.
@@ -98,14 +98,14 @@ impl<'a> Batch<'a> {
 
     /// Whether an earlier input has taken the name of `output` since that was opened. Only the file
     /// system can tell which names are the same.
-    pub fn is_overtaken(&self, output: &Sealed) -> bool {
+    pub fn is_overtaken(&self, output: &Closed) -> bool {
         output.target().is_some_and(|path| {
             fs::symlink_metadata(path).is_ok_and(|old| self.is_ours(&old, path))
         })
     }
 
     /// Puts an output in place, and remembers it so that no later one replaces it.
-    pub fn commit(&self, output: Sealed) -> Result<Committed> {
+    pub fn commit(&self, output: Closed) -> Result<Committed> {
         let mut committed = output.commit()?;
         lock(&self.written).extend(committed.id.take());
         if self.settings.remove_sources && committed.unsynced.is_none() {
@@ -131,8 +131,8 @@ impl<'a> Batch<'a> {
         Ok(Output::in_place(file, None))
     }
 
-    fn heritage(&self, input: &Input) -> Heritage {
-        input.heritage(!self.settings.action.is_excerpt())
+    fn inherited(&self, input: &Input) -> InheritedMetadata {
+        input.inherited(!self.settings.action.is_excerpt())
     }
 
     /// A name that the user gave follows links, and replaces what is there.
@@ -148,7 +148,7 @@ impl<'a> Batch<'a> {
                 bail!("names a folder; use --output-dir")
             }
             None if path.is_symlink() => bail!("is a link to a file that does not exist"),
-            None => self.stage(path, path, self.heritage(input), Overwrite::Yes),
+            None => self.stage(path, path, self.inherited(input), Overwrite::Yes),
         }
     }
 
@@ -156,7 +156,7 @@ impl<'a> Batch<'a> {
     fn create_derived(&self, path: &Path, input: &Input) -> Result<Output> {
         let Some(old) = existing(fs::symlink_metadata(path))? else {
             let overwrite = if self.settings.force { Overwrite::Yes } else { Overwrite::No };
-            return self.stage(path, path, self.heritage(input), overwrite);
+            return self.stage(path, path, self.inherited(input), overwrite);
         };
         let is_ours = self.is_ours(&old, path);
         ensure!(!is_ours, "is the output of two inputs; {} was left alone", input.name());
@@ -183,19 +183,19 @@ impl<'a> Batch<'a> {
         let followed = follow_links.then(|| link_chain(path).last()).flatten();
         let target = followed.unwrap_or_else(|| path.into());
         let replaced = old.is_file().then(|| Access::of_path(&target, &old));
-        let heritage = Heritage { replaced, ..self.heritage(input) };
-        self.stage(path, &target, heritage, Overwrite::Existing)
+        let inherited = InheritedMetadata { replaced, ..self.inherited(input) };
+        self.stage(path, &target, inherited, Overwrite::Existing)
     }
 
     fn stage(
         &self,
         name: &Path,
         target: &Path,
-        heritage: Heritage,
+        inherited: InheritedMetadata,
         overwrite: Overwrite,
     ) -> Result<Output> {
         let (file, staged) =
-            Staged::create(target, heritage, overwrite).context("cannot create")?;
+            Staged::create(target, inherited, overwrite).context("cannot create")?;
         Ok(Output::staged(file, staged, name, self.settings.makes_holes))
     }
 

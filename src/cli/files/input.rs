@@ -12,7 +12,7 @@ use super::spent::Spent;
 use super::survey::Source;
 use crate::cli::escape::{self, shown};
 use crate::cli::patient::Patient;
-use crate::cli::platform::{self, Access, Direction, FileId, Heritage};
+use crate::cli::platform::{self, Access, Direction, FileId, InheritedMetadata};
 use crate::cli::progress::Tally;
 
 /// A file, a pipe or stdin, which is read to its end whatever its size claims to be.
@@ -149,11 +149,11 @@ impl<'a> Input<'a> {
     }
 
     /// What an output inherits. Only one that `is_whole` can be a copy, not a part or a view.
-    pub(super) fn heritage(&self, is_whole: bool) -> Heritage {
+    pub(super) fn inherited(&self, is_whole: bool) -> InheritedMetadata {
         let original = self.regular().filter(|_| is_whole && self.path.is_some());
         let guarded =
             self.metadata.as_ref().filter(|own| platform::guards_its_data(&self.file, own));
-        Heritage {
+        InheritedMetadata {
             source: guarded.map(|metadata| Access::of_file(&self.file, metadata)),
             is_copy: original.is_some(),
             replaced: None,

@@ -17,6 +17,6 @@ mod walk;
 pub use batch::{Batch, Timing};
 pub use digest::Digest;
 pub use input::Input;
-pub use output::{Output, Sealed};
+pub use output::{Closed, Output};
 pub use spent::{Removal, Spent};
 pub use survey::{Entry, Source, Survey};

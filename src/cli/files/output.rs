@@ -13,7 +13,7 @@ use crate::cli::escape::{self, shown};
 use crate::cli::patient::Patient;
 use crate::cli::platform;
 
-/// Where bytes go. Unless it is sealed and committed, a file that was to be replaced stays as it was.
+/// Where bytes go. Unless it is closed and committed, a file that was to be replaced stays as it was.
 pub struct Output {
     place: Place,
     /// `None` for stdout.
@@ -37,7 +37,7 @@ enum Place {
 }
 
 /// An output that has all its bytes and no open file, and waits to be committed.
-pub struct Sealed {
+pub struct Closed {
     /// For messages.
     pub name: String,
     step: LastStep,
@@ -131,7 +131,7 @@ impl Output {
     }
 
     /// Flushes and closes. A `durable` file is also put on disk.
-    pub fn seal(self, durable: bool) -> Result<Sealed> {
+    pub fn close(self, durable: bool) -> Result<Closed> {
         let name = self.name();
         let flush = |writer: BufWriter<Sink>| {
             writer.into_inner().map_err(io::IntoInnerError::into_error).and_then(Sink::finish)
@@ -143,10 +143,10 @@ impl Output {
                 flush(writer).and_then(platform::close).map(|()| LastStep::Nothing)
             }
             Place::Staged(writer, staged) => flush(writer)
-                .and_then(|file| staged.seal(file, durable))
+                .and_then(|file| staged.close(file, durable))
                 .map(|whole| LastStep::Rename(Box::new(whole))),
         };
-        Ok(Sealed { step: step.with_context(|| format!("{name}: cannot write"))?, name })
+        Ok(Closed { step: step.with_context(|| format!("{name}: cannot write"))?, name })
     }
 }
 
@@ -176,7 +176,7 @@ impl Write for Output {
     }
 }
 
-impl Sealed {
+impl Closed {
     /// The name that the commit will give to a file.
     pub(super) fn target(&self) -> Option<&Path> {
         match &self.step {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::temporary::Temporary;
 use crate::cli::paths::folder_of;
-use crate::cli::platform::{self, FileId, Heritage};
+use crate::cli::platform::{self, FileId, InheritedMetadata};
 
 /// What may be under the real name when the time comes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,7 +34,7 @@ pub struct Committed {
 pub struct Staged {
     temporary: Temporary,
     target: PathBuf,
-    heritage: Heritage,
+    inherited: InheritedMetadata,
     overwrite: Overwrite,
 }
 
@@ -50,24 +50,24 @@ pub struct Whole {
 impl Staged {
     pub fn create(
         target: &Path,
-        heritage: Heritage,
+        inherited: InheritedMetadata,
         overwrite: Overwrite,
     ) -> io::Result<(File, Self)> {
         let (file, temporary) = Temporary::create(folder_of(target))?;
-        Ok((file, Self { temporary, target: target.into(), heritage, overwrite }))
+        Ok((file, Self { temporary, target: target.into(), inherited, overwrite }))
     }
 
     /// Closes the file. With `durable`, it tries to put it on disk, and later its name too.
-    pub fn seal(self, file: File, durable: bool) -> io::Result<Whole> {
+    pub fn close(self, file: File, durable: bool) -> io::Result<Whole> {
         let mut warnings = Vec::new();
-        if let Some(time) = self.heritage.modified {
+        if let Some(time) = self.inherited.modified {
             let refused = refusal(file.set_modified(time))?;
             warnings.extend(refused.map(|cause| format!("cannot set its time: {cause}")));
         }
         let metadata = file.metadata()?;
-        let inherited =
-            platform::inherit_access(&file, &metadata, folder_of(&self.target), &self.heritage);
-        let refused = refusal(inherited.map(|warning| warnings.extend(warning.map(String::from))))?;
+        let outcome =
+            platform::inherit_access(&file, &metadata, folder_of(&self.target), &self.inherited);
+        let refused = refusal(outcome.map(|warning| warnings.extend(warning.map(String::from))))?;
         warnings.extend(refused.map(|cause| format!("cannot set its permissions: {cause}")));
         // Without this, a crash could leave neither the old contents nor the new.
         let must_sync = durable || self.overwrite == Overwrite::Existing;

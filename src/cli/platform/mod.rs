@@ -8,8 +8,8 @@ pub use unix::*;
 pub use windows::*;
 
 mod direction;
-mod heritage;
 mod limits;
+mod metadata;
 #[cfg(unix)]
 mod unix;
 #[cfg(windows)]

@@ -2,11 +2,11 @@
 //! and no model.
 
 mod counting;
+mod decimal;
 mod explain;
 mod explanation;
-mod numbers;
 mod svg;
 
 pub use counting::with_code;
+pub use decimal::{Decimal, write_code_bits};
 pub use explain::explain;
-pub use numbers::{Decimal, write_code_bits};

@@ -3,9 +3,9 @@
 //! One shuffle moves all the digits of a field. The arithmetic between digits and numbers runs over
 //! batches, in plain loops that the compiler vectorises.
 
+use super::fill::Slice;
 use super::lines::{END, Lines, SHORT, copy_exactly};
 use super::pattern::{Digits, MAX_DIGITS, MAX_PATTERNS, NUMBER_LIMIT, Pattern};
-use super::weave::Slice;
 use crate::kernel::memory::{Windows, WindowsMut};
 use crate::kernel::steps::{Steps, padded, rarely};
 use crate::kernel::{HASH_FACTOR, Kernel};
@@ -36,12 +36,13 @@ impl Patterns {
     #[inline(never)]
     fn find(&mut self, line: &[u8]) -> Option<u8> {
         let start = self.text.len();
-        Pattern::spell(line, &mut self.text);
-        let spelled = &self.text[start..];
+        Pattern::append_for(line, &mut self.text);
+        let pattern_text = &self.text[start..];
         let mix = |hash: u64, &byte: &u8| hash.rotate_left(7) ^ u64::from(byte);
-        let hash = (spelled.iter().take(SHORT).fold(0, mix).wrapping_mul(HASH_FACTOR) >> 32) as u32;
+        let hash =
+            (pattern_text.iter().take(SHORT).fold(0, mix).wrapping_mul(HASH_FACTOR) >> 32) as u32;
         let is_it = |&id: &usize| {
-            self.hashes[id] == hash && self.text[self.starts[id]..].starts_with(spelled)
+            self.hashes[id] == hash && self.text[self.starts[id]..].starts_with(pattern_text)
         };
         if let Some(id) = (0..self.hashes.len()).find(is_it) {
             self.text.truncate(start);
@@ -49,7 +50,7 @@ impl Patterns {
         }
         self.hashes.push(hash);
         self.starts.push(start);
-        self.list.push(Pattern::new(spelled, 0));
+        self.list.push(Pattern::new(pattern_text, 0));
         (self.list.len() <= MAX_PATTERNS).then(|| self.list.len() as u8 - 1)
     }
 }
@@ -95,38 +96,38 @@ impl Kernel {
     }
 
     /// For each of `numbers`: 0 if the pattern in `ids` is the usual one for it, and else that plus 1.
-    pub(crate) fn mark_unusual(
+    pub(crate) fn pattern_overrides(
         self,
         numbers: &[i64],
         ids: &[u8],
         (patterns, drops_digits): (&[Pattern], bool),
     ) -> Vec<u8> {
-        let mut marks = vec![0; numbers.len()];
-        let batches = numbers.chunks(BATCH).zip(ids.chunks(BATCH)).zip(marks.chunks_mut(BATCH));
+        let mut overrides = vec![0; numbers.len()];
+        let batches = numbers.chunks(BATCH).zip(ids.chunks(BATCH)).zip(overrides.chunks_mut(BATCH));
         if patterns.len() > 1 {
             dispatch!(self, cpu => {
-                            let (mut digits, mut habits) = ([[0; MAX_DIGITS]; BATCH], [0; CLASSES]);
-                            for ((numbers, ids), marks) in batches {
+                            let (mut digits, mut usuals) = ([[0; MAX_DIGITS]; BATCH], [0; CLASSES]);
+                            for ((numbers, ids), overrides) in batches {
                                 to_digits(numbers, &mut digits).expect("they came from digits");
             let classes = classify(cpu, numbers, drops_digits, &digits);
-                                for ((&class, &id), mark) in classes.iter().zip(ids).zip(marks) {
-                                    let usual = &mut habits[usize::from(class)];
+                                for ((&class, &id), own) in classes.iter().zip(ids).zip(overrides) {
+                                    let usual = &mut usuals[usize::from(class)];
                                     if *usual != id {
-                                        *mark = id + 1;
+                                        *own = id + 1;
                                         *usual = if patterns[usize::from(id)].digits > 0 { id } else { *usual };
                                     }
                                 }
                             }
                         });
         }
-        marks
+        overrides
     }
 
     /// Fills `pool[start..]` exactly with a line for each of `numbers`, and appends their slices.
-    /// `marks` are those of `mark_unusual`.
+    /// `overrides` are those of `pattern_overrides`.
     pub(crate) fn write_numbers(
         self,
-        (numbers, marks): (&[i64], &[u8]),
+        (numbers, overrides): (&[i64], &[u8]),
         (lines, dropped): (&Lines, &[u8]),
         (pool, start): (&mut [u8], usize),
         slices: &mut Vec<Slice>,
@@ -136,20 +137,20 @@ impl Kernel {
         let (patterns, drops_digits) = (&patterns[..], dropped.iter().any(|&dropped| dropped > 0));
         dispatch!(self, cpu => {
             let (mut digits, mut batch, mut start) = ([[0; MAX_DIGITS]; BATCH], [Slice::default(); BATCH], start);
-            let (mut habits, mut chosen) = ([patterns.first()?; CLASSES], [patterns.first()?; BATCH]);
-            for (numbers, marks) in numbers.chunks(BATCH).zip(marks.chunks(BATCH)) {
+            let (mut usuals, mut chosen) = ([patterns.first()?; CLASSES], [patterns.first()?; BATCH]);
+            for (numbers, overrides) in numbers.chunks(BATCH).zip(overrides.chunks(BATCH)) {
                 to_digits(numbers, &mut digits)?;
-                let is_usual = marks.iter().fold(0, |all, mark| all | mark) == 0;
+                let is_usual = overrides.iter().fold(0, |all, own| all | own) == 0;
                 if !is_usual || patterns.len() > 1 {
                     let classes = classify(cpu, numbers, drops_digits, &digits);
                     if is_usual {
-                        chosen.iter_mut().zip(classes).for_each(|(pattern, class)| *pattern = habits[usize::from(class)]);
+                        chosen.iter_mut().zip(classes).for_each(|(pattern, class)| *pattern = usuals[usize::from(class)]);
                     } else {
-                        for ((&class, &mark), pattern) in classes.iter().zip(marks).zip(&mut chosen) {
-                            let usual = &mut habits[usize::from(class)];
+                        for ((&class, &own), pattern) in classes.iter().zip(overrides).zip(&mut chosen) {
+                            let usual = &mut usuals[usize::from(class)];
                             *pattern = *usual;
-                            if mark != 0 {
-                                *pattern = patterns.get(usize::from(mark) - 1)?;
+                            if own != 0 {
+                                *pattern = patterns.get(usize::from(own) - 1)?;
                                 *usual = if pattern.digits > 0 { pattern } else { usual };
                             }
                         }
@@ -229,8 +230,8 @@ fn parse<S: Steps>(cpu: S, lines: &Lines) -> Option<(Vec<i64>, Vec<u8>, Patterns
 #[inline(always)]
 fn shape<S: Steps>(cpu: S, line: &[u8; SHORT]) -> usize {
     let ends = cpu.within(line, END, END);
-    let marks = (cpu.within(line, b'0', b'9') | ends) & (ends ^ ends.wrapping_sub(1));
-    (u64::from(marks).wrapping_mul(HASH_FACTOR) >> 55) as usize
+    let layout = (cpu.within(line, b'0', b'9') | ends) & (ends ^ ends.wrapping_sub(1));
+    (u64::from(layout).wrapping_mul(HASH_FACTOR) >> 55) as usize
 }
 
 #[inline(always)]
@@ -242,7 +243,7 @@ fn fits<S: Steps>(cpu: S, line: &[u8; SHORT], pattern: &Pattern) -> bool {
     (cpu.within(&excess, 0, 0) == u32::MAX) & (pattern.len <= SHORT)
 }
 
-/// The digits of a line as it spells them.
+/// The digits of a line as characters.
 #[inline(always)]
 fn digits_of<S: Steps>(cpu: S, line: &[u8; SHORT], pattern: &Pattern) -> Digits {
     let halves = line.as_chunks::<16>().0;

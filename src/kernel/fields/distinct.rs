@@ -23,7 +23,7 @@ struct Table {
     /// For each number, the line that first had it.
     firsts: Vec<u32>,
     /// How many more slots may be tried in vain: lines that are made to collide must not take for ever.
-    detours: usize,
+    collisions: usize,
 }
 
 impl Kernel {
@@ -31,7 +31,7 @@ impl Kernel {
     /// and for each line its number. Gives up if nearly all are different.
     pub(crate) fn index_lines(self, lines: &Lines, count: usize) -> Option<(Vec<u32>, Vec<i64>)> {
         dispatch!(self => {
-            let mut table = Table { slots: vec![(FREE, 0); 256], firsts: Vec::new(), detours: 4 * count + 256 };
+            let mut table = Table { slots: vec![(FREE, 0); 256], firsts: Vec::new(), collisions: 4 * count + 256 };
             let (mut indices, mut at, mut next_check) = (vec![0; count], 0, FIRST_CHECK);
             let (words, bounds) = (Windows::<KEY>::sized(lines.text), &lines.bounds[..=count]);
             loop {
@@ -69,8 +69,8 @@ impl Table {
             {
                 return Some(index);
             }
-            (slot, self.detours) =
-                ((slot + 1) & (self.slots.len() - 1), self.detours.checked_sub(1)?);
+            (slot, self.collisions) =
+                ((slot + 1) & (self.slots.len() - 1), self.collisions.checked_sub(1)?);
         }
         self.slots[slot] = (key, self.firsts.len() as u32);
         self.firsts.push(at as u32);
@@ -86,7 +86,7 @@ impl Table {
         for entry in old.into_iter().filter(|entry| entry.0 != FREE) {
             let mut slot = slot_of(entry.0, len);
             while self.slots[slot].0 != FREE {
-                (slot, self.detours) = ((slot + 1) & (len - 1), self.detours.checked_sub(1)?);
+                (slot, self.collisions) = ((slot + 1) & (len - 1), self.collisions.checked_sub(1)?);
             }
             self.slots[slot] = entry;
         }

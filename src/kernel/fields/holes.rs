@@ -6,14 +6,14 @@ use crate::kernel::memory::{Windows, WindowsMut, fetch_ahead};
 use crate::kernel::steps::{STEP, Steps};
 
 /// A hole is two bytes: one from here up, which UTF-8 never has, and one below 128.
-pub(crate) const FIRST_MARK: u8 = 0xf8;
+pub(crate) const FIRST_RESERVED: u8 = 0xf8;
 pub(crate) const HOLE: usize = 2;
 
 /// Holes that are closer together than this on average are those of a table.
 pub(super) const DENSE: usize = 5;
 
 /// As many as holes can name.
-pub(crate) const MAX_COLUMNS: usize = (256 - FIRST_MARK as usize) * 128;
+pub(crate) const MAX_COLUMNS: usize = (256 - FIRST_RESERVED as usize) * 128;
 
 /// How many bytes after a column may be touched.
 pub(crate) const COLUMN_SLACK: usize = STEP;
@@ -45,24 +45,24 @@ pub(crate) struct Columns<'a> {
 
 impl Kernel {
     /// How many bytes of `text` would pass for the start of a hole.
-    pub(crate) fn count_marks(self, text: &[u8]) -> usize {
+    pub(crate) fn count_reserved(self, text: &[u8]) -> usize {
         dispatch!(self, cpu => {
             let mut count = 0;
             for at in (0..text.len()).step_by(STEP) {
-                count += cpu.at_least(load(cpu, text, at), cpu.splat(FIRST_MARK)).count_ones() as usize;
+                count += cpu.at_least(load(cpu, text, at), cpu.splat(FIRST_RESERVED)).count_ones() as usize;
             }
             count
         })
     }
 
     /// Moves each of `fields` to the column that `column_of` gives for its context, if there is such a
-    /// column. Other bytes that would pass for holes go to `column_of_marks`. Returns the length of
+    /// column. Other bytes that would pass for holes go to `column_of_reserved`. Returns the length of
     /// the skeleton.
     pub(crate) fn take_out(
         self,
         text: &[u8],
         (fields, column_of): (&[Field], &[u16]),
-        column_of_marks: Option<usize>,
+        column_of_reserved: Option<usize>,
         columns: Columns,
         skeleton: &mut [u8],
     ) -> usize {
@@ -72,12 +72,12 @@ impl Kernel {
         let fields = fields.filter(|&[.., column]| column < MAX_COLUMNS);
         dispatch!(self => {
             let (mut cutter, fields) = (Cutter { text, columns, skeleton, taken: 0, filled: 0 }, fields);
-            if let Some(marks) = column_of_marks {
+            if let Some(reserved) = column_of_reserved {
                 for field in fields {
-                    cutter.cut_marks(field[0], marks);
+                    cutter.cut_reserved(field[0], reserved);
                     cutter.cut(field);
                 }
-                cutter.cut_marks(text.len(), marks);
+                cutter.cut_reserved(text.len(), reserved);
             } else if fields.size_hint().1.is_some_and(|count| 2 * count * DENSE > text.len()) {
                 cutter.cut_all::<{ SHORT / 2 }>(fields);
             } else {
@@ -99,12 +99,12 @@ struct Cutter<'a> {
 
 #[inline(always)]
 fn hole(column: usize) -> [u8; HOLE] {
-    [FIRST_MARK | column as u8, (column / 8) as u8]
+    [FIRST_RESERVED | column as u8, (column / 8) as u8]
 }
 
 #[inline(always)]
-pub(super) fn column_of_hole([mark, rest]: [u8; HOLE]) -> usize {
-    usize::from(mark % 8) + 8 * usize::from(rest)
+pub(super) fn column_of_hole([first, rest]: [u8; HOLE]) -> usize {
+    usize::from(first % 8) + 8 * usize::from(rest)
 }
 
 impl Cutter<'_> {
@@ -162,9 +162,9 @@ impl Cutter<'_> {
     }
 
     #[inline(always)]
-    fn cut_marks(&mut self, end: usize, column: usize) {
+    fn cut_reserved(&mut self, end: usize, column: usize) {
         while let Some(skip) =
-            self.text[self.taken..end].iter().position(|&byte| byte >= FIRST_MARK)
+            self.text[self.taken..end].iter().position(|&byte| byte >= FIRST_RESERVED)
         {
             self.cut([self.taken + skip, 1, column]);
         }

@@ -55,7 +55,7 @@ impl Pattern {
     }
 
     /// Appends the pattern that `line` has.
-    pub(super) fn spell(line: &[u8], out: &mut Vec<u8>) {
+    pub(super) fn append_for(line: &[u8], out: &mut Vec<u8>) {
         let start = out.len();
         out.extend_from_slice(line);
         if line.len() <= SHORT {

@@ -1,7 +1,7 @@
 //! Lines that start as others do, as sorted ones and paths do: only the rest of each is kept.
 
+use super::fill::Slice;
 use super::lines::{Lines, SHORT};
-use super::weave::Slice;
 use crate::kernel::{Kernel, common_prefix};
 
 impl Kernel {

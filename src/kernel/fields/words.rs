@@ -80,14 +80,14 @@ impl Kernel {
                 let bytes = cpu.load(step);
                 let spaces = !cpu.at_least(bytes, cpu.splat(b' ' + 1));
                 let tabs = cpu.equal(bytes, cpu.splat(b'\t'));
-                let mut marks = 0;
-                for mark in *b",;|" {
-                    marks |= cpu.equal(bytes, cpu.splat(mark));
+                let mut separators = 0;
+                for separator in *b",;|" {
+                    separators |= cpu.equal(bytes, cpu.splat(separator));
                 }
                 glance.controls += (!cpu.at_least(bytes, cpu.splat(b'\t'))).count_ones();
                 glance.spaces += spaces.count_ones();
                 glance.digits += between(cpu, bytes, b'0', b'9').count_ones();
-                glance.delimiters += (marks & !(spaces >> 1) | tabs & !(spaces << 1) | cpu.equal(bytes, cpu.splat(b'"'))).count_ones();
+                glance.delimiters += (separators & !(spaces >> 1) | tabs & !(spaces << 1) | cpu.equal(bytes, cpu.splat(b'"'))).count_ones();
             }
             glance
         })

@@ -8,7 +8,7 @@ use crate::kernel::steps::{STEP, Steps};
 const KEY: usize = 8;
 
 /// The usual length of a part that is searched.
-pub(crate) const CELL: usize = 256;
+pub(crate) const STRIPE: usize = 256;
 
 /// One for each two bytes of the key. Zeros and spaces make no anchors with these.
 const FACTORS: [u16; KEY / 2] = [0x9e37, 0x85eb, 0xc2b3, 0x27d5];
@@ -36,7 +36,7 @@ impl Kernel {
         anchors.truncate(count);
     }
 
-    /// The same for the cell at each start, but a place is picked by a whole step. An array of a
+    /// The same for the stripe at each start, but a place is picked by a whole step. An array of a
     /// few different values has too few short keys for any to be picked.
     pub(crate) fn find_wide_anchors(
         self,
@@ -47,13 +47,13 @@ impl Kernel {
     ) {
         anchors.clear();
         dispatch!(self, cpu => for &start in starts {
-            let Some(cell) = bytes.get(start..start + CELL + STEP) else { break };
-            if cell[KEY..] == cell[..cell.len() - KEY] {
+            let Some(stripe) = bytes.get(start..start + STRIPE + STEP) else { break };
+            if stripe[KEY..] == stripe[..stripe.len() - KEY] {
                 continue;
             }
-            let (mut folded, mut slots) = ([0u8; CELL + KEY], [0; CELL / STEP + 1]);
+            let (mut folded, mut slots) = ([0u8; STRIPE + KEY], [0; STRIPE / STEP + 1]);
             for skip in (0..STEP).step_by(KEY) {
-                for (sum, &byte) in folded.iter_mut().zip(&cell[skip..][..CELL + KEY]) {
+                for (sum, &byte) in folded.iter_mut().zip(&stripe[skip..][..STRIPE + KEY]) {
                     *sum = sum.wrapping_mul(3).wrapping_add(byte);
                 }
             }

@@ -162,7 +162,7 @@ pub(super) fn extend<S: Steps>(cpu: S, window: Windows, mut end: usize, offset: 
 }
 
 /// How many places to skip after `missed` bytes without a match. It starts again from none now and
-/// then, so that text after a long stretch of noise is not skipped too.
+/// then, so that text after a long run of noise is not skipped too.
 #[inline(always)]
 pub(super) fn hurry<const PATIENCE: usize>(missed: usize) -> usize {
     missed / PATIENCE % 128

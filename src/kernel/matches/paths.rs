@@ -1,6 +1,6 @@
-//! The cheapest path through the matches of a stretch.
+//! The cheapest path through the matches of the range.
 //!
-//! The search goes forwards, and notes for each place the cheapest known way to it. A place is
+//! The search goes forwards, and notes for each place the cheapest known path to it. A place is
 //! worth a visit only if no match has got further for less, so most are passed over.
 
 use std::hint::select_unpredictable as select;
@@ -18,15 +18,15 @@ use crate::kernel::steps::{STEP, Steps, rarely};
 const SHORTEST_REPEAT: usize = 2;
 const SHORTEST: usize = 3;
 
-/// A thorough search keeps so many ways to a place, and follows those within this many bits of the
+/// A thorough search keeps so many paths to a place, and follows those within this many bits of the
 /// cheapest. They differ in their last offset, which may pay later.
-const WAYS: usize = 4;
-const WAY_MARGIN: u32 = 12 * Prices::UNIT;
+const PATHS: usize = 4;
+const PATH_MARGIN: u32 = 12 * Prices::UNIT;
 
 /// How widely to search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Breadth {
-    /// Whether to keep several ways to a place, and to try the offset before the last.
+    /// Whether to keep several paths to a place, and to try the offset before the last.
     pub(crate) is_thorough: bool,
     /// A place is visited if it costs less than the furthest one that is reached, plus so many bits.
     pub(crate) margin: i8,
@@ -38,17 +38,17 @@ pub(crate) struct Breadth {
 
 /// A match on a path.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Leg {
+pub(crate) struct Edge {
     pub(crate) start: u32,
     pub(crate) end: u32,
     pub(crate) offset: u32,
     /// The offset before that.
     pub(crate) older: u32,
-    /// The number of the leg before.
+    /// The number of the edge before.
     pub(crate) before: u32,
 }
 
-/// A way to a place: its price, and below that the number of its last leg. The lesser is the cheaper.
+/// A path to a place: its price, and below that the number of its last edge. The lesser is the cheaper.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Arrival(u64);
 
@@ -56,8 +56,8 @@ impl Arrival {
     const NONE: Self = Self(u64::MAX);
 
     #[inline(always)]
-    fn new(price: u32, leg: usize) -> Self {
-        Self(u64::from(price) << 32 | leg as u64)
+    fn new(price: u32, edge: usize) -> Self {
+        Self(u64::from(price) << 32 | edge as u64)
     }
 
     #[inline(always)]
@@ -66,16 +66,16 @@ impl Arrival {
     }
 
     #[inline(always)]
-    fn leg(self) -> usize {
+    fn edge(self) -> usize {
         self.0 as u32 as usize
     }
 }
 
-/// The offsets at which the places of a stretch may match.
+/// The offsets at which the places of the range may match.
 #[derive(Clone, Copy)]
 pub(crate) struct Candidates<'a> {
     /// A column for each of the tables, whose keys get longer, and any more. Each starts with the
-    /// stretch, and has a place to spare.
+    /// range, and has a place to spare.
     pub(crate) columns: &'a [&'a [u32]],
     pub(crate) tables: &'a [Table],
 }
@@ -84,40 +84,40 @@ pub(crate) struct Candidates<'a> {
 #[derive(Default)]
 pub(crate) struct Paths {
     arrivals: Vec<Arrival>,
-    legs: Vec<Leg>,
+    edges: Vec<Edge>,
 }
 
-heap_size!(Paths: arrivals, legs);
+heap_size!(Paths: arrivals, edges);
 
 impl Kernel {
-    /// Replaces all but the first leg of `path` with the cheapest way from there through `range`.
+    /// Replaces all but the first edge of `path` with the cheapest path from there through `range`.
     pub(crate) fn find_path(
         self,
         (window, range): (&[u8], Range<usize>),
         candidates: Candidates,
         (prices, breadth): (&Prices, Breadth),
-        Paths { arrivals, legs }: &mut Paths,
-        path: &mut Vec<Leg>,
+        Paths { arrivals, edges }: &mut Paths,
+        path: &mut Vec<Edge>,
     ) {
         arrivals.clear();
         arrivals
-            .resize((range.len() + 1) * if breadth.is_thorough { WAYS } else { 1 }, Arrival::NONE);
-        legs.resize(legs.len().max(1), path[0]);
-        legs[0] = path[0];
-        let (window, buffer) = (Windows::new(window), &mut *legs);
-        let stretch = Stretch { window, start: range.start, end: range.end, candidates, prices };
+            .resize((range.len() + 1) * if breadth.is_thorough { PATHS } else { 1 }, Arrival::NONE);
+        edges.resize(edges.len().max(1), path[0]);
+        edges[0] = path[0];
+        let (window, buffer) = (Windows::new(window), &mut *edges);
+        let graph = Graph { window, start: range.start, end: range.end, candidates, prices };
         let mut last = match breadth.is_thorough {
             false => {
-                dispatch!(self, cpu => search::<_, 1>(cpu, stretch, breadth, arrivals, buffer))
+                dispatch!(self, cpu => search::<_, 1>(cpu, graph, breadth, arrivals, buffer))
             }
             true => {
-                dispatch!(self, cpu => search::<_, WAYS>(cpu, stretch, breadth, arrivals, buffer))
+                dispatch!(self, cpu => search::<_, PATHS>(cpu, graph, breadth, arrivals, buffer))
             }
         };
         path.truncate(1);
         while last != 0 {
-            path.push(legs[last]);
-            last = legs[last].before as usize;
+            path.push(edges[last]);
+            last = edges[last].before as usize;
         }
         path[1..].reverse();
     }
@@ -125,7 +125,7 @@ impl Kernel {
 
 /// What a search is given.
 #[derive(Clone, Copy)]
-struct Stretch<'a> {
+struct Graph<'a> {
     window: Windows<'a>,
     start: usize,
     end: usize,
@@ -133,8 +133,8 @@ struct Stretch<'a> {
     prices: &'a Prices,
 }
 
-impl Stretch<'_> {
-    /// How long the match at `at` is within the stretch. `offset` may be any number.
+impl Graph<'_> {
+    /// How long the match at `at` is within the range. `offset` may be any number.
     #[inline(always)]
     fn measure<S: Steps>(self, cpu: S, at: usize, offset: u32) -> usize {
         let source = at.wrapping_sub(offset as usize);
@@ -169,9 +169,9 @@ impl Stretch<'_> {
 }
 
 /// What a search has found so far.
-struct Search<'a, const WAYS: usize> {
-    arrivals: &'a mut [[Arrival; WAYS]],
-    legs: &'a mut Vec<Leg>,
+struct Search<'a, const PATHS: usize> {
+    arrivals: &'a mut [[Arrival; PATHS]],
+    edges: &'a mut Vec<Edge>,
     /// How many of those are in use.
     count: usize,
     cuts: usize,
@@ -179,69 +179,69 @@ struct Search<'a, const WAYS: usize> {
     furthest: (usize, u32, u32),
 }
 
-impl<const WAYS: usize> Search<'_, WAYS> {
-    /// Which of the ways to a place is kept for this last offset.
+impl<const PATHS: usize> Search<'_, PATHS> {
+    /// Which of a place's slots has the path that ends with this offset.
     #[inline(always)]
-    fn way(offset: u32) -> usize {
-        (offset.wrapping_mul(0x9e37_79b1) >> 24) as usize % WAYS
+    fn slot(offset: u32) -> usize {
+        (offset.wrapping_mul(0x9e37_79b1) >> 24) as usize % PATHS
     }
 
-    /// Notes `leg` as a way to the place `index`, if it is the cheapest.
+    /// Notes `edge` as a path to the place `index`, if it is the cheapest.
     #[inline(always)]
-    fn arrive(&mut self, index: usize, price: u32, leg: Leg) {
+    fn arrive(&mut self, index: usize, price: u32, edge: Edge) {
         let (old, new) =
-            (&mut self.arrivals[index][Self::way(leg.offset)], Arrival::new(price, self.count));
-        if self.count == self.legs.len() {
-            grow(self.legs);
+            (&mut self.arrivals[index][Self::slot(edge.offset)], Arrival::new(price, self.count));
+        if self.count == self.edges.len() {
+            grow(self.edges);
         }
-        self.legs[self.count] = leg;
+        self.edges[self.count] = edge;
         self.count += usize::from(new < *old);
         *old = new.min(*old);
     }
 
-    /// Offers `leg`, which starts at the place `index`, if it has `least` bytes. It costs `base` and
+    /// Offers `edge`, which starts at the place `index`, if it has `least` bytes. It costs `base` and
     /// its one of `lengths`.
     #[inline(always)]
-    fn offer(&mut self, index: usize, leg: Leg, least: usize, base: u32, lengths: &[u32; 256]) {
-        let len = (leg.end - leg.start) as usize;
+    fn offer(&mut self, index: usize, edge: Edge, least: usize, base: u32, lengths: &[u32; 256]) {
+        let len = (edge.end - edge.start) as usize;
         if len < least {
             return;
         }
         let price = base + lengths[len.min(255)];
-        self.arrive(index + len, price, leg);
+        self.arrive(index + len, price, edge);
         let (end, most, offset) = self.furthest;
         let wins = (index + len > end) | (index + len == end) & (price < most);
         self.furthest =
-            (end.max(index + len), select(wins, price, most), select(wins, leg.offset, offset));
-        if WAYS > 1 {
+            (end.max(index + len), select(wins, price, most), select(wins, edge.offset, offset));
+        if PATHS > 1 {
             for len in least.max(len.saturating_sub(self.cuts))..len {
-                let leg = Leg { end: leg.start + len as u32, ..leg };
-                self.arrive(index + len, base + lengths[len.min(255)], leg);
+                let edge = Edge { end: edge.start + len as u32, ..edge };
+                self.arrive(index + len, base + lengths[len.min(255)], edge);
             }
         }
     }
 }
 
 #[cold]
-fn grow(legs: &mut Vec<Leg>) {
-    legs.resize(2 * legs.len() + STEP, Leg::default());
+fn grow(edges: &mut Vec<Edge>) {
+    edges.resize(2 * edges.len() + STEP, Edge::default());
 }
 
-/// Returns the number of the last leg.
+/// Returns the number of the last edge.
 #[inline(always)]
-fn search<S: Steps, const WAYS: usize>(
+fn search<S: Steps, const PATHS: usize>(
     cpu: S,
-    stretch: Stretch,
+    graph: Graph,
     breadth: Breadth,
     arrivals: &mut [Arrival],
-    legs: &mut Vec<Leg>,
+    edges: &mut Vec<Edge>,
 ) -> usize {
-    let (prices, first, arrivals) = (stretch.prices, legs[0], arrivals.as_chunks_mut().0);
-    arrivals[0][Search::<WAYS>::way(first.offset)] =
-        Arrival::new(prices.run(stretch.start as u32 - first.end), 0);
+    let (prices, first, arrivals) = (graph.prices, edges[0], arrivals.as_chunks_mut().0);
+    arrivals[0][Search::<PATHS>::slot(first.offset)] =
+        Arrival::new(prices.run(graph.start as u32 - first.end), 0);
     let cuts = breadth.cuts.into();
-    let mut search = Search::<WAYS> { arrivals, legs, count: 1, cuts, furthest: (0, 0, 0) };
-    let cheapest = |ways: [Arrival; WAYS]| ways.into_iter().fold(Arrival::NONE, Arrival::min);
+    let mut search = Search::<PATHS> { arrivals, edges, count: 1, cuts, furthest: (0, 0, 0) };
+    let cheapest = |paths: [Arrival; PATHS]| paths.into_iter().fold(Arrival::NONE, Arrival::min);
     let (margin, mut index) = (i32::from(breadth.margin) * Prices::UNIT as i32, 0);
     loop {
         let (furthest, price, _) = search.furthest;
@@ -249,88 +249,87 @@ fn search<S: Steps, const WAYS: usize>(
         while index < furthest && cheapest(search.arrivals[index]).price() >= too_dear {
             index += 1;
         }
-        let (at, best) = (stretch.start + index, cheapest(search.arrivals[index]));
-        if at == stretch.end {
-            return best.leg();
+        let (at, best) = (graph.start + index, cheapest(search.arrivals[index]));
+        if at == graph.end {
+            return best.edge();
         }
-        stretch.fetch(at);
-        stretch.fetch(at + 1);
-        let longest = go_on(cpu, stretch, &mut search, index, best);
-        start_anew(cpu, stretch, &mut search, (index, best), (longest, breadth.probes));
-        stretch.fetch(stretch.start + search.furthest.0);
+        graph.fetch(at);
+        graph.fetch(at + 1);
+        let longest = go_on(cpu, graph, &mut search, index, best);
+        start_anew(cpu, graph, &mut search, (index, best), (longest, breadth.probes));
+        graph.fetch(graph.start + search.furthest.0);
         index += 1;
     }
 }
 
-/// Continues each way to the place `index` with a literal, and with the matches at its last offsets.
-/// Returns the longest of those that the `best` way has.
+/// Continues each path to the place `index` with a literal, and with the matches at its last offsets.
+/// Returns the longest of those that the `best` path has.
 #[inline(always)]
-fn go_on<S: Steps, const WAYS: usize>(
+fn go_on<S: Steps, const PATHS: usize>(
     cpu: S,
-    stretch: Stretch,
-    search: &mut Search<WAYS>,
+    graph: Graph,
+    search: &mut Search<PATHS>,
     index: usize,
     best: Arrival,
 ) -> usize {
-    let (prices, at, mut longest) = (stretch.prices, stretch.start + index, 0);
-    let literal = prices.literals[usize::from(stretch.window.bytes()[at])];
-    for (way, arrival) in search.arrivals[index].into_iter().enumerate() {
-        if WAYS > 1 && arrival.price() > best.price() + WAY_MARGIN {
+    let (prices, at, mut longest) = (graph.prices, graph.start + index, 0);
+    let literal = prices.literals[usize::from(graph.window.bytes()[at])];
+    for (slot, arrival) in search.arrivals[index].into_iter().enumerate() {
+        if PATHS > 1 && arrival.price() > best.price() + PATH_MARGIN {
             continue;
         }
-        let (last, before) = (search.legs[arrival.leg()], arrival.leg() as u32);
+        let (last, before) = (search.edges[arrival.edge()], arrival.edge() as u32);
         let (start, run) = (at as u32, at as u32 - last.end);
         let price = arrival.price() + literal + prices.run(run + 1) - prices.run(run);
-        let next = &mut search.arrivals[index + 1][way];
-        *next = Arrival::new(price, arrival.leg()).min(*next);
+        let next = &mut search.arrivals[index + 1][slot];
+        *next = Arrival::new(price, arrival.edge()).min(*next);
 
         let (base, mut len) =
-            (arrival.price() + prices.run(0), stretch.measure(cpu, at, last.offset));
-        let leg = Leg { start, end: start + len as u32, before, ..last };
-        search.offer(index, leg, SHORTEST_REPEAT, base, prices.lengths(run, true));
-        if WAYS > 1 {
-            let (least, other) =
-                (SHORTEST_REPEAT.max(len + 1), stretch.measure(cpu, at, last.older));
-            let leg =
-                Leg { end: start + other as u32, offset: last.older, older: last.offset, ..leg };
-            search.offer(index, leg, least, base + prices.older, prices.lengths(run, false));
+            (arrival.price() + prices.run(0), graph.measure(cpu, at, last.offset));
+        let edge = Edge { start, end: start + len as u32, before, ..last };
+        search.offer(index, edge, SHORTEST_REPEAT, base, prices.lengths(run, true));
+        if PATHS > 1 {
+            let (least, other) = (SHORTEST_REPEAT.max(len + 1), graph.measure(cpu, at, last.older));
+            let edge =
+                Edge { end: start + other as u32, offset: last.older, older: last.offset, ..edge };
+            search.offer(index, edge, least, base + prices.older, prices.lengths(run, false));
             len = len.max(other);
         }
-        longest = if WAYS == 1 || arrival == best { len } else { longest };
+        longest = if PATHS == 1 || arrival == best { len } else { longest };
     }
     longest
 }
 
-/// Continues the `best` way to the place `index` with each new match that is longer than those before.
+/// Continues the `best` path to the place `index` with each new match that is longer than those before.
 #[inline(always)]
-fn start_anew<S: Steps, const WAYS: usize>(
+fn start_anew<S: Steps, const PATHS: usize>(
     cpu: S,
-    stretch: Stretch,
-    search: &mut Search<WAYS>,
+    graph: Graph,
+    search: &mut Search<PATHS>,
     (index, best): (usize, Arrival),
     (longest, probes): (usize, u8),
 ) {
-    let (prices, at, last) = (stretch.prices, stretch.start + index, search.legs[best.leg()]);
-    let (start, before, older) = (at as u32, best.leg() as u32, last.offset);
+    let (prices, at, last) = (graph.prices, graph.start + index, search.edges[best.edge()]);
+    let (start, before, older) = (at as u32, best.edge() as u32, last.offset);
     let (base, lengths) = (best.price() + prices.run(0), prices.lengths(start - last.end, false));
     let (end, _, carried) = search.furthest;
     let mut offer = std::convert::identity(
         #[inline(always)]
         |offset: u32, len: usize, longest: usize| {
-            let leg = Leg { start, end: start + len as u32, offset, older, before };
-            search.offer(index, leg, longest + 1, base + prices.offset(offset), lengths);
+            let edge = Edge { start, end: start + len as u32, offset, older, before };
+            search.offer(index, edge, longest + 1, base + prices.offset(offset), lengths);
             longest.max(len)
         },
     );
     let mut longest = longest.max(SHORTEST - 1);
-    for column in stretch.candidates.columns {
-        longest = offer(column[index], stretch.measure(cpu, at, column[index]), longest);
+    for column in graph.candidates.columns {
+        longest = offer(column[index], graph.measure(cpu, at, column[index]), longest);
     }
     // The rest of the furthest match may be too short for its key.
     longest = offer(carried, end.saturating_sub(index), longest);
     for _ in 0..probes {
-        let Some(offset) = stretch.probe(at, longest) else { break };
-        let len = stretch.measure(cpu, at, offset);
+        let Some(offset) = graph.probe(at, longest) else { break };
+        let len = graph.measure(cpu, at, offset);
         if len <= longest {
             break;
         }

@@ -78,7 +78,7 @@ pub(crate) struct Sequences<'a> {
     pub(crate) list: &'a [Sequence],
     pub(crate) literals: &'a [u8],
     /// Whether to look out for the offset before the last, which is cheap but takes time to tell.
-    pub(crate) recalls: bool,
+    pub(crate) uses_older_offset: bool,
 }
 
 impl Sequences<'_> {
@@ -94,9 +94,9 @@ impl Sequences<'_> {
     }
 }
 
-/// How far a parse has come. It can go on from any mark that it has passed.
+/// How far a parse has come. It can go on from any checkpoint that it has passed.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Mark {
+pub(crate) struct Checkpoint {
     /// Where the block starts in its window.
     pub(crate) start: usize,
     /// Where the last match ends.
@@ -105,7 +105,7 @@ pub(crate) struct Mark {
     literals: usize,
 }
 
-impl Mark {
+impl Checkpoint {
     /// Before the first sequence of a block that starts at `start`.
     pub(crate) fn first(start: usize) -> Self {
         Self { start, end: start, sequences: 1, literals: 0 }
@@ -122,12 +122,12 @@ pub(crate) struct Store {
 heap_size!(Store: sequences, literals);
 
 impl Store {
-    /// What was added between two marks.
-    pub(crate) fn between(&self, from: Mark, to: Mark) -> Sequences<'_> {
+    /// What was added between two checkpoints.
+    pub(crate) fn between(&self, from: Checkpoint, to: Checkpoint) -> Sequences<'_> {
         Sequences {
             list: &self.sequences[from.sequences - 1..to.sequences],
             literals: &self.literals[from.literals..to.literals],
-            recalls: false,
+            uses_older_offset: false,
         }
     }
 }
@@ -138,7 +138,7 @@ pub(crate) struct Parse<'a> {
     sequences: &'a mut Vec<Sequence>,
     literals: WindowsMut<'a>,
     /// All of it is kept up to date but `sequences`, which stays the number that were there before.
-    now: Mark,
+    now: Checkpoint,
 }
 
 impl<'a> Parse<'a> {
@@ -148,17 +148,22 @@ impl<'a> Parse<'a> {
     /// How far a match may grow backwards, which bounds the work on very repetitive input.
     const MOST_BACK: usize = 256;
 
-    /// Goes on from `mark`. No match goes past the end of `window`.
-    pub(crate) fn resume(window: &'a [u8], store: &'a mut Store, mark: Mark) -> Self {
-        store.sequences.resize(mark.sequences, Sequence::new(0, 0, 1));
-        let room = mark.literals + window.len() - mark.end + STEP;
+    /// Goes on from `checkpoint`. No match goes past the end of `window`.
+    pub(crate) fn resume(window: &'a [u8], store: &'a mut Store, checkpoint: Checkpoint) -> Self {
+        store.sequences.resize(checkpoint.sequences, Sequence::new(0, 0, 1));
+        let room = checkpoint.literals + window.len() - checkpoint.end + STEP;
         store.literals.resize(room.max(store.literals.len()), 0);
         let literals = WindowsMut::new(&mut store.literals);
-        Self { window: Windows::new(window), sequences: &mut store.sequences, literals, now: mark }
+        Self {
+            window: Windows::new(window),
+            sequences: &mut store.sequences,
+            literals,
+            now: checkpoint,
+        }
     }
 
-    pub(crate) fn mark(&self) -> Mark {
-        Mark { sequences: self.sequences.len(), ..self.now }
+    pub(crate) fn checkpoint(&self) -> Checkpoint {
+        Checkpoint { sequences: self.sequences.len(), ..self.now }
     }
 
     pub(crate) fn window(&self) -> &'a [u8] {
@@ -233,9 +238,13 @@ impl<'a> Parse<'a> {
     }
 
     /// Adds the literals from the last match to the end of the window.
-    pub(crate) fn finish(mut self) -> Mark {
+    pub(crate) fn finish(mut self) -> Checkpoint {
         let run = self.window().len() - self.now.end;
         self.push_long(run, 0, self.repeat());
-        Mark { end: self.now.end + run, literals: self.now.literals + run, ..self.mark() }
+        Checkpoint {
+            end: self.now.end + run,
+            literals: self.now.literals + run,
+            ..self.checkpoint()
+        }
     }
 }

@@ -154,18 +154,18 @@ impl Kernel {
 
     /// Fills the front of `batches` with the sequences of `tokens`, and then empty ones. Each of `escapes`
     /// has a step to spare. Returns the sums of the literal counts and of the match lengths. Only
-    /// if it `recalls` is [`OLDER_CLASS`] special.
+    /// with `uses_older_offset` is [`OLDER_CLASS`] special.
     pub(crate) fn detokenize(
         self,
         tokens: &[u8],
         escapes: [&[u8]; ESCAPES],
-        recalls: bool,
+        uses_older_offset: bool,
         batches: &mut Vec<Batch>,
     ) -> (usize, usize) {
         let count = tokens.len().div_ceil(STEP);
         batches.resize(count.max(batches.len()), Batch::EMPTY);
         let batches = &mut batches[..count];
-        dispatch!(self, cpu => detokenize(cpu, tokens, escapes, recalls, batches))
+        dispatch!(self, cpu => detokenize(cpu, tokens, escapes, uses_older_offset, batches))
     }
 }
 
@@ -194,7 +194,7 @@ fn count_escapes<S: Steps>(cpu: S, plane: Escape, keys: &[u8]) -> usize {
 #[inline(always)]
 fn tokenize<S: Steps>(
     cpu: S,
-    Sequences { list: sequences, recalls, .. }: Sequences,
+    Sequences { list: sequences, uses_older_offset, .. }: Sequences,
     [tokens, escapes @ ..]: [&mut [u8]; 1 + ESCAPES],
 ) -> [usize; ESCAPES] {
     let (mut escapes, mut lengths) = (escapes.map(WindowsMut::new), [0; ESCAPES]);
@@ -213,7 +213,7 @@ fn tokenize<S: Steps>(
         let (before, now) = (each(|at| window[at].offset()), each(|at| window[at + 1].offset()));
         let mut classes = each(|at| if now[at] == before[at] { 0 } else { offset_class(now[at]) });
         *tokens = each(|at| token(counts[at], classes[at] == 0, lens[at]));
-        if recalls {
+        if uses_older_offset {
             for (class, offset) in classes.iter_mut().zip(now) {
                 let [last, older] = recent;
                 recent = select(*class == 0, recent, [offset, last]);
@@ -249,7 +249,7 @@ fn detokenize<S: Steps>(
     cpu: S,
     tokens: &[u8],
     escapes: [&[u8]; ESCAPES],
-    recalls: bool,
+    uses_older_offset: bool,
     batches: &mut [Batch],
 ) -> (usize, usize) {
     let (escapes, mut taken, mut recent) = (escapes.map(Windows::new), [0; ESCAPES], [0; 2]);
@@ -311,7 +311,7 @@ fn detokenize<S: Steps>(
             let rest = each(|at| u32::from(highs[at]) << 16 | u32::from(tops[at]) << 24);
             batch.offsets = each(|at| offsets[at].saturating_add(rest[at]));
         }
-        if recalls {
+        if uses_older_offset {
             let has_class = escaped(cpu, Classes, tokens);
             let mut older = has_class & cpu.equal(cpu.load(&classes), cpu.splat(OLDER_CLASS));
             while older != 0 {

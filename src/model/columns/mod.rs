@@ -5,6 +5,6 @@ mod estimate;
 mod layout;
 mod residuals;
 
-pub(crate) use estimate::{Looks, refine};
+pub(crate) use estimate::{Sampler, refine};
 pub(crate) use layout::{Array, Layout, MAX_ORDER, Predictor};
 pub(super) use residuals::{read, write};

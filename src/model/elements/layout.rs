@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::kernel::{Elements, Transform};
 use crate::model::Model;
-use crate::model::probe::Pattern;
+use crate::model::probe::Regularity;
 
 /// How many values the parameter can have.
 pub(super) const PARAMETERS: u8 = 16;
@@ -56,21 +56,21 @@ impl Layout {
         }
     }
 
-    /// Whether this is worth trying on data with `pattern`.
-    pub(super) fn suits(self, pattern: &Pattern) -> bool {
+    /// Whether this is worth trying on data with `regularity`.
+    pub(super) fn suits(self, regularity: &Regularity) -> bool {
         match self.elements.transform {
-            Transform::Delta { stride } => pattern.is_smooth && stride == pattern.stride,
-            _ => self.elements.width == pattern.width(),
+            Transform::Delta { stride } => regularity.is_smooth && stride == regularity.stride,
+            _ => self.elements.width == regularity.width(),
         }
     }
 
-    /// This in each byte order that makes a difference, at the offset that `pattern` suggests.
-    pub(super) fn aligned(self, pattern: Pattern) -> impl Iterator<Item = Self> {
+    /// This in each byte order that makes a difference, at the offset that `regularity` suggests.
+    pub(super) fn aligned(self, regularity: Regularity) -> impl Iterator<Item = Self> {
         let Elements { width, transform, .. } = self.elements;
         let orders = if width > 1 && transform != Transform::None { 2 } else { 1 };
         [false, true].into_iter().take(orders).map(move |big_endian| Self {
             elements: Elements { big_endian, ..self.elements },
-            offset: pattern.offset(width, big_endian),
+            offset: regularity.offset(width, big_endian),
             ..self
         })
     }

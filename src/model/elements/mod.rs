@@ -20,16 +20,16 @@ pub(crate) fn propose(
     span: &Span,
     scratch: &mut Vec<u8>,
 ) -> Option<Proposal<Layout>> {
-    if span.search == Search::Quick && span.pattern.is_none() {
+    if span.search == Search::Quick && span.regularity.is_none() {
         return None;
     }
-    let pattern_for = |layout: Layout| match span.search {
-        Search::Quick => span.pattern.filter(|pattern| layout.suits(pattern)),
+    let regularity_for = |layout: Layout| match span.search {
+        Search::Quick => span.regularity.filter(|regularity| layout.suits(regularity)),
         _ => Some(span.probe().assuming(layout.stride())),
     };
     let layouts = (0..PARAMETERS)
         .map_while(|parameter| Layout::from_byte(model, parameter << 4))
-        .filter_map(|layout| Some(layout.aligned(pattern_for(layout)?)))
+        .filter_map(|layout| Some(layout.aligned(regularity_for(layout)?)))
         .flatten();
     Proposal::best_of(layouts.map(|layout| estimate(span.kernel, layout, span.sample(), scratch)))
 }

@@ -24,9 +24,10 @@ impl Numbers {
         if patterns.list.iter().all(|pattern| pattern.digits == 0) {
             return None;
         }
-        let spelled = kernel.lines(&patterns.text, patterns.list.len());
-        let spelled: Vec<_> = (0..spelled.count()).map(|id| spelled.get(id)).collect();
-        let places: Vec<_> = spelled.iter().map(|line| decimal_places(line)).collect();
+        let pattern_text = kernel.lines(&patterns.text, patterns.list.len());
+        let pattern_text: Vec<_> =
+            (0..pattern_text.count()).map(|id| pattern_text.get(id)).collect();
+        let places: Vec<_> = pattern_text.iter().map(|line| decimal_places(line)).collect();
         let scale = common_scale(&places, &sample(&ids, 256));
         let dropped = |(pattern, places): (&Pattern, &usize)| {
             let missing = scale.saturating_sub(*places);
@@ -35,7 +36,7 @@ impl Numbers {
         let dropped: Vec<u8> = patterns.list.iter().zip(&places).map(dropped).collect();
         let factor = |id: usize| match patterns.list[id].digits {
             0 => 0,
-            _ => 10i64.pow(dropped[id].into()) * if is_negative(spelled[id]) { -1 } else { 1 },
+            _ => 10i64.pow(dropped[id].into()) * if is_negative(pattern_text[id]) { -1 } else { 1 },
         };
         let factors: Vec<i64> = (0..dropped.len()).map(factor).collect();
         if factors.iter().any(|&factor| factor != 1) {
@@ -55,12 +56,12 @@ impl Numbers {
     /// For each field, 0 if its pattern is the usual one for its value, and else the pattern plus 1.
     pub(super) fn marks(&self, kernel: Kernel) -> Vec<u8> {
         let drops_digits = self.dropped.iter().any(|&dropped| dropped > 0);
-        kernel.mark_unusual(&self.values, &self.ids, (&self.patterns.list, drops_digits))
+        kernel.pattern_overrides(&self.values, &self.ids, (&self.patterns.list, drops_digits))
     }
 
     /// What the patterns and the marks take for `count` fields like these.
     pub(super) fn size_of_patterns(&self, kernel: Kernel, count: usize) -> u64 {
-        // The first marks only teach the habits.
+        // The first marks only teach the usual patterns.
         let marks = &self.marks(kernel)[self.ids.len() / 4..];
         let each = if marks.iter().all(|&mark| mark == 0) { 0 } else { size_from_few(marks) };
         each * count as u64 + self.patterns.text.len() as u64 * PATTERN_BYTE

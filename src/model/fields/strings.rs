@@ -25,7 +25,7 @@ const DIGIT_SHARE: usize = 16;
 const TRIED: usize = 8 * 1024;
 
 /// A later way is slower to restore, and must save one part in so many.
-const TOLL_SHARE: usize = 32;
+const MARGIN_SHARE: usize = 32;
 
 /// How many grades strings get: usually, and where size is all.
 const GRADES: [usize; 2] = [4, 8];
@@ -122,7 +122,7 @@ impl Tools {
         for &way in ways {
             let from = body.out.len();
             write(self, way, tried.clone(), body);
-            if body.out.len() - from < least - least / TOLL_SHARE {
+            if body.out.len() - from < least - least / MARGIN_SHARE {
                 (best, least) = (way, body.out.len() - from);
                 body.out.drain(start..from);
             }

@@ -7,7 +7,7 @@ use crate::heap::heap_size;
 use crate::kernel::{Greedy, Kernel};
 use crate::model::body::BodyWriter;
 use crate::model::matches::{Method, Parser};
-use crate::plane::{self, Plan, Sparse};
+use crate::plane::{self, Sparse, Tuning};
 
 /// No column further back is a predictor, so its keys need no memory.
 const MAX_BACK: usize = 14;
@@ -87,10 +87,10 @@ impl Writer {
         out: &mut Vec<u8>,
     ) -> Written {
         let (best, sparse) = (settings.is_best, Sparse::WhereSmaller);
-        let plan = Plan { best, is_small_input: false, is_hasty: false, sparse };
+        let tuning = Tuning { best, is_small_input: false, is_hasty: false, sparse };
         self.tools.settings = settings;
         out.clear();
-        self.tools.fields(text, aim, 0, &mut BodyWriter::new(&mut self.planes, plan, out))
+        self.tools.fields(text, aim, 0, &mut BodyWriter::new(&mut self.planes, tuning, out))
     }
 }
 

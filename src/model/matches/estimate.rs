@@ -4,7 +4,7 @@ use super::section::planes_in;
 use crate::code::entropy::{BIT, log2, size_from_few};
 use crate::kernel::{ESCAPES, Kernel, STEP, Sequences, room};
 use crate::model::body::pitch;
-use crate::plane::patch_starts;
+use crate::plane::snippet_starts;
 
 /// A sample is so many runs of a step of sequences, or of bytes.
 const RUNS: usize = 8;
@@ -69,7 +69,7 @@ fn sample<T: Copy>(all: &[T]) -> Vec<T> {
         return all.to_vec();
     }
     let mut sample = Vec::with_capacity(RUNS * STEP);
-    patch_starts(all.len(), STEP, RUNS, 2)
+    snippet_starts(all.len(), STEP, RUNS, 2)
         .for_each(|at| sample.extend_from_slice(&all[at..][..STEP]));
     sample
 }

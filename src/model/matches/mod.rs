@@ -5,16 +5,16 @@
 
 mod brief;
 mod estimate;
-mod gauge;
 mod method;
 mod optimal;
 mod parser;
+mod sampler;
 mod section;
 mod statistics;
 mod steady;
 
 pub(crate) use estimate::{has_few_kinds, with_tree};
-pub(crate) use gauge::Gauge;
 pub(crate) use method::Method;
-pub(crate) use parser::{Parser, Repeat};
+pub(crate) use parser::{LongMatch, Parser};
+pub(crate) use sampler::MatchSampler;
 pub(super) use section::{read, write};

@@ -1,20 +1,20 @@
-//! The optimal parse: the cheapest path through the matches of a stretch, at the prices that the
+//! The optimal parse: the cheapest path through the matches of a part, at the prices that the
 //! parse so far suggests.
 
 use std::ops::Range;
 
 use super::statistics::Statistics;
-use super::{Repeat, steady};
+use super::{LongMatch, steady};
 use crate::heap::heap_size;
-use crate::kernel::{Breadth, Candidates, Kernel, Leg, Parse, Paths, Prices, STEP, Table};
+use crate::kernel::{Breadth, Candidates, Edge, Kernel, Parse, Paths, Prices, STEP, Table};
 
 /// Bytes that are parsed at one set of prices.
-const STRETCH: usize = 32 * 1024;
+const PART: usize = 32 * 1024;
 
 /// The distance between the columns of candidates. A power of two would make them share cache sets.
-const PITCH: usize = STRETCH + 3 * STEP;
+const PITCH: usize = PART + 3 * STEP;
 
-/// The first stretch is parsed this often, as its prices start as a guess.
+/// The first part is parsed this often, as its prices start as a guess.
 const FIRST_PASSES: usize = 3;
 
 /// What the parse keeps through a window.
@@ -25,7 +25,7 @@ pub(super) struct Optimal {
     parsed: usize,
     offsets: Vec<u32>,
     paths: Paths,
-    path: Vec<Leg>,
+    path: Vec<Edge>,
     scratch: Vec<u8>,
 }
 
@@ -34,9 +34,9 @@ heap_size!(Optimal: offsets, paths, path, scratch);
 impl Optimal {
     /// About the most bytes that its buffers take with so many `tables`, for a window of `len`.
     pub(super) fn memory(tables: usize, len: usize) -> usize {
-        /// The ways to a place, and the legs that have led there.
+        /// The paths to a place, and the edges that have led there.
         const PER_PLACE: usize = 128;
-        PITCH * (tables + 1) * size_of::<u32>() + PER_PLACE * len.min(STRETCH)
+        PITCH * (tables + 1) * size_of::<u32>() + PER_PLACE * len.min(PART)
     }
 
     /// Starts on a window.
@@ -50,20 +50,20 @@ impl Optimal {
     pub(super) fn parse(
         &mut self,
         (kernel, breadth): (Kernel, Breadth),
-        (tables, repeats): (&mut [Table], &[Repeat]),
+        (tables, repeats): (&mut [Table], &[LongMatch]),
         range: Range<usize>,
         parse: &mut Parse,
     ) {
         let mut offsets = std::mem::take(&mut self.offsets);
         offsets.resize(PITCH * (tables.len() + 1), 0);
-        for start in range.clone().step_by(STRETCH) {
-            let range = start..range.end.min(start + STRETCH);
+        for start in range.clone().step_by(PART) {
+            let range = start..range.end.min(start + PART);
             let (of_tables, of_repeats) = offsets.split_at_mut(PITCH * tables.len());
             for (table, column) in tables.iter_mut().zip(of_tables.chunks_mut(PITCH)) {
                 kernel.find_candidates(table, parse.window(), range.clone(), column);
             }
             let count = tables.len() + usize::from(fill(of_repeats, range.clone(), repeats));
-            // The last match may have run on into this stretch.
+            // The last match may have run on into this part.
             let rest = start.max(parse.end())..range.end;
             if !rest.is_empty() {
                 let columns = offsets.chunks(PITCH).map(|column| &column[rest.start - start..]);
@@ -88,9 +88,10 @@ impl Optimal {
             let statistics = Statistics::guess(&window[range.clone()]);
             Box::new((statistics.clone(), statistics.prices()))
         });
-        let (offset, older) = (parse.repeat() as u32, self.path.last().map_or(0, |leg| leg.older));
+        let (offset, older) =
+            (parse.repeat() as u32, self.path.last().map_or(0, |edge| edge.older));
         self.path.clear();
-        self.path.push(Leg { end: parse.end() as u32, offset, older, ..Leg::default() });
+        self.path.push(Edge { end: parse.end() as u32, offset, older, ..Edge::default() });
         let guess = is_first.then(|| statistics.clone());
         for _ in 0..if is_first { FIRST_PASSES } else { 1 } {
             let (place, paths) = ((window, range.clone()), &mut self.paths);
@@ -108,7 +109,7 @@ impl Optimal {
             let place = (&window[..range.end], range.start);
             statistics.add(kernel, place, &self.path, &mut self.scratch);
             self.parsed += range.len();
-            if is_first || self.parsed >= STRETCH / 2 {
+            if is_first || self.parsed >= PART / 2 {
                 (*prices, self.parsed) = (statistics.prices(), 0);
             }
         }
@@ -116,11 +117,11 @@ impl Optimal {
 
     /// Adds the path to `parse`. A match that was cut short at `end` goes on as far as it can.
     fn follow_path(&self, kernel: Kernel, end: usize, parse: &mut Parse) {
-        for leg in &self.path[1..] {
-            let (offset, cut) = (leg.offset as usize, leg.end as usize);
+        for edge in &self.path[1..] {
+            let (offset, cut) = (edge.offset as usize, edge.end as usize);
             let end =
                 if cut == end { kernel.extend_match(parse.window(), end, offset) } else { cut };
-            parse.push(leg.start as usize, end, offset);
+            parse.push(edge.start as usize, end, offset);
         }
     }
 }
@@ -130,7 +131,7 @@ fn try_steady(
     kernel: Kernel,
     (window, range): (&[u8], Range<usize>),
     candidates: Candidates,
-    path: &mut Vec<Leg>,
+    path: &mut Vec<Edge>,
     scratch: &mut Vec<u8>,
 ) {
     let Some(offset) = steady::best_offset(window, range.clone(), path[0], candidates.columns)
@@ -138,7 +139,7 @@ fn try_steady(
         return;
     };
     let rival = steady::path(kernel, (window, range.clone()), path[0], offset);
-    let mut size = |path: &[Leg]| {
+    let mut size = |path: &[Edge]| {
         let mut statistics = Statistics::NONE;
         statistics.add(kernel, (&window[..range.end], range.start), path, scratch);
         statistics.size()
@@ -149,11 +150,11 @@ fn try_steady(
 }
 
 /// Gives each place of `range` the offset of the repeat that it lies in. Says whether there is any.
-fn fill(column: &mut [u32], range: Range<usize>, repeats: &[Repeat]) -> bool {
+fn fill(column: &mut [u32], range: Range<usize>, repeats: &[LongMatch]) -> bool {
     let first = repeats.partition_point(|repeat| repeat.range.end <= range.start);
     let count = repeats[first..].partition_point(|repeat| repeat.range.start < range.end);
     column[..range.len()].fill(0);
-    for Repeat { range: part, offset } in &repeats[first..first + count] {
+    for LongMatch { range: part, offset } in &repeats[first..first + count] {
         let [start, end] = [part.start, part.end].map(|at| at.clamp(range.start, range.end));
         column[start - range.start..end - range.start].fill(*offset as u32);
     }

@@ -6,7 +6,7 @@ use super::optimal::Optimal;
 use super::{Method, estimate};
 use crate::format::LONG_BLOCK;
 use crate::heap::heap_size;
-use crate::kernel::{Dense, Greedy, Isa, Kernel, Mark, Parse, STEP, Sequences, Store, Table};
+use crate::kernel::{Checkpoint, Dense, Greedy, Isa, Kernel, Parse, STEP, Sequences, Store, Table};
 
 /// What a finder's own match leaves of a repeat is worth a far offset from this length.
 const LEAST_REST: usize = 16;
@@ -14,15 +14,15 @@ const LEAST_REST: usize = 16;
 /// The optimal parse takes a repeat as it is from this length, and weighs shorter ones.
 const LEAST_FORCED: usize = 2048;
 
-/// In a shorter portion, the greedy and the lazy finder miss too much, and their tables take long to clear.
-const SHORT_PORTION: usize = 32 * 1024;
+/// In fewer new bytes, the greedy and the lazy finder miss too much, and their tables take long to clear.
+const FEW_NEW_BYTES: usize = 32 * 1024;
 
-/// In a shorter portion of a flushed window, the optimal parse gains next to nothing.
+/// In fewer bytes between two flushes, the optimal parse gains next to nothing.
 const LINE: usize = 512;
 
 /// A long match that is known before the parse.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Repeat {
+pub(crate) struct LongMatch {
     pub(crate) range: Range<usize>,
     pub(crate) offset: usize,
 }
@@ -32,7 +32,7 @@ pub(crate) struct Repeat {
 struct Block {
     /// If it is a program. It counts from the window's start.
     isa: Option<Isa>,
-    mark: Mark,
+    checkpoint: Checkpoint,
     end: usize,
     /// Up to where the finder has had the bytes. The last few of a program may still change.
     settled: usize,
@@ -87,14 +87,14 @@ impl Parser {
     pub(crate) fn reset(&mut self, method: Method, len: usize) {
         (self.method, self.capacity, self.is_ready, self.block) = (method, len, [false; 2], None);
         self.converted.clear();
-        self.start_portion(len);
+        self.expect_bytes(len);
     }
 
     /// Says that the next `len` bytes are all there is for now.
-    pub(crate) fn start_portion(&mut self, len: usize) {
+    pub(crate) fn expect_bytes(&mut self, len: usize) {
         self.is_dense = match self.method {
             Method::Optimal(..) => len < LINE && len < self.capacity,
-            _ => len < SHORT_PORTION,
+            _ => len < FEW_NEW_BYTES,
         };
     }
 
@@ -116,7 +116,8 @@ impl Parser {
 
     /// Whether the block, if there is one, can go on to `end` with bytes of this kind.
     pub(crate) fn can_extend(&self, isa: Option<Isa>, end: usize) -> bool {
-        self.block.is_none_or(|block| block.isa == isa && end - block.mark.start <= LONG_BLOCK)
+        self.block
+            .is_none_or(|block| block.isa == isa && end - block.checkpoint.start <= LONG_BLOCK)
     }
 
     /// Adds `range` of `window` to the block, or starts one with it. `repeats` come in order.
@@ -125,25 +126,30 @@ impl Parser {
         window: &[u8],
         range: Range<usize>,
         isa: Option<Isa>,
-        repeats: &[Repeat],
+        repeats: &[LongMatch],
     ) {
         self.make_ready();
         self.before = self.block;
         let (start, end) = (range.start, range.end);
-        let block =
-            self.block.unwrap_or(Block { isa, mark: Mark::first(start), end, settled: start });
+        let block = self.block.unwrap_or(Block {
+            isa,
+            checkpoint: Checkpoint::first(start),
+            end,
+            settled: start,
+        });
         let (bytes, repeats) = match isa {
             None => (&window[..end], repeats),
             Some(isa) => {
                 self.converted.extend_from_slice(&window[self.converted.len()..end]);
-                let (start, done) = (block.mark.start, block.settled - block.mark.start);
+                let (start, done) =
+                    (block.checkpoint.start, block.settled - block.checkpoint.start);
                 let code = &mut self.converted[start..];
                 let done = self.kernel.make_calls_absolute(isa.seen_from(start), code, done);
                 // The conversion has made the copies differ.
                 (&self.converted[..start + done], &[][..])
             }
         };
-        let mut parse = Parse::resume(bytes, &mut self.store, block.mark);
+        let mut parse = Parse::resume(bytes, &mut self.store, block.checkpoint);
         // Machine code has many short matches, and few with other data.
         let method = if isa.is_some() { self.method.with_short_key() } else { self.method };
         let (kernel, tables) = (self.kernel, &mut self.tables[..]);
@@ -165,11 +171,11 @@ impl Parser {
                 }
             }
         };
-        let is_forced = |repeat: &&Repeat| {
+        let is_forced = |repeat: &&LongMatch| {
             !matches!(method, Method::Optimal(..)) || repeat.range.len() >= LEAST_FORCED
         };
         let mut at = block.settled;
-        for Repeat { range, offset } in repeats.iter().filter(is_forced) {
+        for LongMatch { range, offset } in repeats.iter().filter(is_forced) {
             let range = range.start.max(at)..range.end.min(end);
             if range.len() >= LEAST_REST {
                 search(at..range.start, &mut parse);
@@ -180,15 +186,17 @@ impl Parser {
             }
         }
         search(at..bytes.len(), &mut parse);
-        self.block = Some(Block { isa, mark: parse.mark(), end, settled: bytes.len() });
+        self.block = Some(Block { isa, checkpoint: parse.checkpoint(), end, settled: bytes.len() });
     }
 
     /// The size of a byte of what was last added, in units of [`BIT`](crate::code::entropy::BIT).
     pub(crate) fn estimate(&self, window: &[u8], scratch: &mut Vec<u8>) -> u64 {
         let block = self.block.expect("something was added");
-        let from = self.before.map_or(Mark::first(block.mark.start), |before| before.mark);
+        let from = self
+            .before
+            .map_or(Checkpoint::first(block.checkpoint.start), |before| before.checkpoint);
         let (added, tail) =
-            (self.store.between(from, block.mark), &window[block.mark.end..block.end]);
+            (self.store.between(from, block.checkpoint), &window[block.checkpoint.end..block.end]);
         estimate::size(self.kernel, added, (tail, 1), scratch) / (block.end - from.end) as u64
     }
 
@@ -203,13 +211,16 @@ impl Parser {
         &mut self,
         window: &[u8],
     ) -> Option<(Range<usize>, Option<Isa>, Sequences<'_>)> {
-        let Block { isa, mark, end, .. } = self.block.take()?;
+        let Block { isa, checkpoint, end, .. } = self.block.take()?;
         let bytes = if isa.is_some() { &self.converted } else { window };
-        let last = Parse::resume(&bytes[..end], &mut self.store, mark).finish();
-        self.converted.truncate(mark.start);
-        let recalls = matches!(self.method, Method::Optimal(..));
-        let sequences = Sequences { recalls, ..self.store.between(Mark::first(mark.start), last) };
-        Some((mark.start..end, isa.map(|isa| isa.seen_from(mark.start)), sequences))
+        let last = Parse::resume(&bytes[..end], &mut self.store, checkpoint).finish();
+        self.converted.truncate(checkpoint.start);
+        let uses_older_offset = matches!(self.method, Method::Optimal(..));
+        let sequences = Sequences {
+            uses_older_offset,
+            ..self.store.between(Checkpoint::first(checkpoint.start), last)
+        };
+        Some((checkpoint.start..end, isa.map(|isa| isa.seen_from(checkpoint.start)), sequences))
     }
 
     /// Frees the copy of a window that is longer than `len`, unless a program is being parsed.

@@ -40,7 +40,7 @@ pub(in crate::model) fn write(
 
 fn write_sections(
     kernel: Kernel,
-    Sequences { list: mut sequences, mut literals, recalls }: Sequences,
+    Sequences { list: mut sequences, mut literals, uses_older_offset }: Sequences,
     scratch: &mut Vec<u8>,
     body: &mut BodyWriter,
 ) {
@@ -55,7 +55,7 @@ fn write_sections(
             count -= 1;
         }
         let space = room(scratch, (1 + ESCAPES) * pitch(count));
-        let section = Sequences { list: &sequences[..=count], literals, recalls };
+        let section = Sequences { list: &sequences[..=count], literals, uses_older_offset };
         let lengths = kernel.tokenize(section, planes_in(space));
         let [tokens, escapes @ ..]: [_; 1 + ESCAPES] = planes_in(space);
         varint::write(body.out, count as u64);
@@ -86,7 +86,10 @@ pub(in crate::model) fn read(
     out: &mut [u8],
     start: usize,
 ) -> Result<(), Fault> {
-    if body.version > Version::Two && start < out.len() && body.rest.first() == Some(&brief::MARK) {
+    if body.version > Version::Two
+        && start < out.len()
+        && body.rest.first() == Some(&brief::FIRST_BYTE)
+    {
         body.byte()?;
         return brief::read(kernel, body, scratch, batches, (out, start));
     }
@@ -111,8 +114,10 @@ pub(in crate::model) fn read(
                 body.plane(plane)?;
             }
         }
-        let (escapes, recalls) = (escapes.map(|plane| &*plane), body.version > Version::Two);
-        let (literals, copied) = kernel.detokenize(&tokens[..count], escapes, recalls, batches);
+        let (escapes, uses_older_offset) =
+            (escapes.map(|plane| &*plane), body.version > Version::Two);
+        let (literals, copied) =
+            kernel.detokenize(&tokens[..count], escapes, uses_older_offset, batches);
         if literals + copied > left {
             return Err(Fault::PAST_THE_END);
         } else if literals + copied < count || literals > MAX_LITERALS {

@@ -6,14 +6,14 @@ use super::section::planes_in;
 use crate::code::counts::{Counts, count};
 use crate::code::entropy::{BIT, Entropy, log2};
 use crate::kernel::{
-    ESCAPES, Escape, Kernel, LONG, Leg, OLDER_CLASS, Prices, Sequence, Sequences, room, token,
+    ESCAPES, Edge, Escape, Kernel, LONG, OLDER_CLASS, Prices, Sequence, Sequences, room, token,
 };
 use crate::model::body::pitch;
 
 const UNIT: u32 = Prices::UNIT;
 
 /// What a sequence must save besides its bits, for the time that it takes to decode.
-const TOLL: u32 = UNIT;
+const MARGIN: u32 = UNIT;
 
 /// How often each byte of each plane has come up.
 #[derive(Clone)]
@@ -42,26 +42,26 @@ impl Statistics {
         planes.flatten().for_each(|count| *count -= (*count + 2) / 4);
     }
 
-    /// Counts the `path` from `start` to the end of `window`. Its first leg comes before that.
+    /// Counts the `path` from `start` to the end of `window`. Its first edge comes before that.
     pub(super) fn add(
         &mut self,
         kernel: Kernel,
         (window, mut start): (&[u8], usize),
-        path: &[Leg],
+        path: &[Edge],
         scratch: &mut Vec<u8>,
     ) {
         let mut list = Vec::with_capacity(path.len());
         list.push(Sequence::new(0, 0, path[0].offset as usize));
-        for leg in &path[1..] {
-            tally(&mut self.literals, &window[start..leg.start as usize]);
-            let [run, len] = [leg.start as usize - start, (leg.end - leg.start) as usize]
+        for edge in &path[1..] {
+            tally(&mut self.literals, &window[start..edge.start as usize]);
+            let [run, len] = [edge.start as usize - start, (edge.end - edge.start) as usize]
                 .map(|len| len.min(Sequence::LONGEST));
-            list.push(Sequence::new(run, len, leg.offset as usize));
-            start = leg.end as usize;
+            list.push(Sequence::new(run, len, edge.offset as usize));
+            start = edge.end as usize;
         }
         tally(&mut self.literals, &window[start..]);
         let space = room(scratch, (1 + ESCAPES) * pitch(path.len()));
-        let sequences = Sequences { list: &list, literals: &[], recalls: true };
+        let sequences = Sequences { list: &list, literals: &[], uses_older_offset: true };
         let lengths = kernel.tokenize(sequences, planes_in(space));
         let [tokens, escapes @ ..] = planes_in::<{ 1 + ESCAPES }>(space);
         tally(&mut self.tokens, &tokens[..path.len() - 1]);
@@ -91,7 +91,7 @@ impl Statistics {
             let token = token(run as u8, is_repeat, len as u8);
             tokens[usize::from(token)].saturating_sub(shares[run])
                 + escape(Escape::Lengths, token, lengths[len])
-                + TOLL
+                + MARGIN
         };
         Prices {
             literals: prices(&self.literals),

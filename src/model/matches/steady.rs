@@ -9,8 +9,8 @@
 use std::ops::Range;
 
 use crate::code::entropy::{BIT, Entropy};
-use crate::kernel::{Kernel, Leg};
-use crate::plane::patch_starts;
+use crate::kernel::{Edge, Kernel};
+use crate::plane::snippet_starts;
 
 /// So many offsets are tried, from the candidates of so many places.
 const MOST_OFFSETS: usize = 16;
@@ -24,17 +24,17 @@ const RUN: usize = 128;
 const SHORTEST: usize = 3;
 
 /// Whether `path` is long and mostly keeps its offset already.
-pub(super) fn is_likely(path: &[Leg]) -> bool {
-    const LEAST_LEGS: usize = 64;
-    let repeats = path.windows(2).filter(|legs| legs[0].offset == legs[1].offset).count();
-    path.len() >= LEAST_LEGS && 2 * repeats > path.len()
+pub(super) fn is_likely(path: &[Edge]) -> bool {
+    const LEAST_EDGES: usize = 64;
+    let repeats = path.windows(2).filter(|edges| edges[0].offset == edges[1].offset).count();
+    path.len() >= LEAST_EDGES && 2 * repeats > path.len()
 }
 
 /// The offset that leaves the least of `range`, among that of `first` and some of the `columns`.
 pub(super) fn best_offset(
     window: &[u8],
     range: Range<usize>,
-    first: Leg,
+    first: Edge,
     columns: &[&[u32]],
 ) -> Option<usize> {
     let mut offsets = Vec::new();
@@ -46,7 +46,7 @@ pub(super) fn best_offset(
     }
     offsets.into_iter().take(MOST_OFFSETS).min_by_key(|&offset| {
         let mut counts = [0; 256];
-        for start in patch_starts(range.len(), RUN, RUNS, 0).map(|start| range.start + start) {
+        for start in snippet_starts(range.len(), RUN, RUNS, 0).map(|start| range.start + start) {
             for at in start..range.end.min(start + RUN) {
                 counts[usize::from(window[at])] += u32::from(window[at] != window[at - offset]);
             }
@@ -60,16 +60,16 @@ pub(super) fn best_offset(
 pub(super) fn path(
     kernel: Kernel,
     (window, range): (&[u8], Range<usize>),
-    first: Leg,
+    first: Edge,
     offset: usize,
-) -> Vec<Leg> {
+) -> Vec<Edge> {
     let (mut path, mut at) = (vec![first], range.start);
     let older = if first.offset == offset as u32 { first.older } else { first.offset };
     while at < range.end {
         let end = kernel.extend_match(&window[..range.end], at, offset);
         if end - at >= SHORTEST {
             let [start, end, offset] = [at, end, offset].map(|number| number as u32);
-            path.push(Leg { start, end, offset, older, before: 0 });
+            path.push(Edge { start, end, offset, older, before: 0 });
         }
         at = end + 1;
     }

@@ -2,14 +2,14 @@
 
 use crate::code::entropy::BIT;
 use crate::kernel::{MAX_RECORD, Record, dispatch, word_at};
-use crate::model::columns::{Array, Looks};
-use crate::plane::patch_starts;
+use crate::model::columns::{Array, Sampler};
+use crate::plane::snippet_starts;
 
-/// Bytes in a patch: a multiple of every width.
-const PATCH: usize = 72;
+/// Bytes in a snippet: a multiple of every width.
+const SNIPPET: usize = 72;
 
-/// Room for a patch in the longest records, so that all records are tried at the same places.
-const REACH: usize = PATCH + 2 * MAX_RECORD + 48;
+/// Room for a snippet in the longest records, so that all records are tried at the same places.
+const REACH: usize = SNIPPET + 2 * MAX_RECORD + 48;
 
 /// The element at `at`, in the top of a word, where its arithmetic wraps as it should. Eight bytes
 /// must follow.
@@ -28,11 +28,13 @@ pub(super) fn bit_length(residual: u64, width: usize) -> usize {
 
 /// For each byte order, the way to read elements of `width` bytes, in records of `stride`, that
 /// leaves the smallest residuals. With it, its [`cost`]. The likelier comes first.
-pub(crate) fn alignments(looks: &Looks, width: usize, stride: usize) -> Vec<(Array, u64)> {
+pub(crate) fn alignments(sampler: &Sampler, width: usize, stride: usize) -> Vec<(Array, u64)> {
     let best_in = |big_endian: bool| {
         let record = Record { width, channels: stride / width, big_endian };
         let arrays = (0..width).map(|start| Array { record, start });
-        arrays.filter_map(|array| Some((array, cost(looks, array)?))).min_by_key(|&(_, cost)| cost)
+        arrays
+            .filter_map(|array| Some((array, cost(sampler, array)?)))
+            .min_by_key(|&(_, cost)| cost)
     };
     let mut found: Vec<_> = [false, true].into_iter().take(width).filter_map(best_in).collect();
     // The wider the elements, the fewer there are to tell the rarer byte order by.
@@ -43,15 +45,15 @@ pub(crate) fn alignments(looks: &Looks, width: usize, stride: usize) -> Vec<(Arr
 }
 
 /// Roughly the size of a byte with a simple predictor, in units of [`BIT`].
-pub(super) fn cost(looks: &Looks, array: Array) -> Option<u64> {
-    let patches = (looks.patches / 3).min(looks.bytes.len() / REACH);
-    let places =
-        patch_starts(looks.bytes.len(), REACH, patches, 4).map(|place| place.next_multiple_of(24));
-    let bits = dispatch!(looks.kernel => residual_bits(looks.bytes, places, array));
-    (bits as u64 * BIT).checked_div((patches * PATCH) as u64)
+pub(super) fn cost(sampler: &Sampler, array: Array) -> Option<u64> {
+    let snippets = (sampler.snippets / 3).min(sampler.bytes.len() / REACH);
+    let places = snippet_starts(sampler.bytes.len(), REACH, snippets, 4)
+        .map(|place| place.next_multiple_of(24));
+    let bits = dispatch!(sampler.kernel => residual_bits(sampler.bytes, places, array));
+    (bits as u64 * BIT).checked_div((snippets * SNIPPET) as u64)
 }
 
-/// The bits in the differences of order 1 or 2, whichever are fewer, of the patches at `places`.
+/// The bits in the differences of order 1 or 2, whichever are fewer, of the snippets at `places`.
 #[inline(always)]
 fn residual_bits(
     bytes: &[u8],
@@ -60,11 +62,11 @@ fn residual_bits(
 ) -> usize {
     let (mut costs, stride) = ([0; 2], record.len());
     for place in places {
-        let [a, b, c] = [0, 1, 2].map(|nth| -> &[u8; PATCH + 8] {
-            bytes[place + start + nth * stride..].first_chunk().expect("a patch fits")
+        let [a, b, c] = [0, 1, 2].map(|nth| -> &[u8; SNIPPET + 8] {
+            bytes[place + start + nth * stride..].first_chunk().expect("a snippet fits")
         });
         let mut at = 0;
-        while at < PATCH {
+        while at < SNIPPET {
             let first = element(record, b, at).wrapping_sub(element(record, a, at));
             let second = element(record, c, at).wrapping_sub(element(record, b, at));
             for (cost, residual) in costs.iter_mut().zip([second, second.wrapping_sub(first)]) {

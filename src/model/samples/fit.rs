@@ -5,19 +5,19 @@ use std::array::from_fn;
 use super::alignment::{bit_length, element};
 use crate::code::entropy::{BIT, Entropy};
 use crate::kernel::{Kernel, dispatch};
-use crate::model::columns::{Array, Layout, Looks, MAX_ORDER, Predictor};
-use crate::plane::patch_starts;
+use crate::model::columns::{Array, Layout, MAX_ORDER, Predictor, Sampler};
+use crate::plane::snippet_starts;
 
-/// Records in a patch, besides those that the differences start from.
+/// Records in a snippet, besides those that the differences start from.
 const RECORDS: usize = 12;
 
-/// The residuals of one channel in some patches.
+/// The residuals of one channel in some snippets.
 #[derive(Clone, Copy)]
 pub(super) struct Trial<'a> {
     pub(super) kernel: Kernel,
     pub(super) bytes: &'a [u8],
     pub(super) array: Array,
-    pub(super) patches: usize,
+    pub(super) snippets: usize,
     pub(super) channel: usize,
     pub(super) less_previous: bool,
     /// Records in a row, or 0.
@@ -25,24 +25,24 @@ pub(super) struct Trial<'a> {
 }
 
 impl<'a> Trial<'a> {
-    /// With `share` of the usual number of patches, unless the bytes are too few for one.
-    pub(super) fn new(looks: &Looks<'a>, array: Array, share: usize) -> Option<Self> {
-        let patches = (looks.patches / share / array.record.channels.div_ceil(4))
+    /// With `share` of the usual number of snippets, unless the bytes are too few for one.
+    pub(super) fn new(sampler: &Sampler<'a>, array: Array, share: usize) -> Option<Self> {
+        let snippets = (sampler.snippets / share / array.record.channels.div_ceil(4))
             .max(4)
-            .min(looks.bytes.len() / Self::reach(array));
-        (patches > 0).then_some(Self {
-            kernel: looks.kernel,
-            bytes: looks.bytes,
+            .min(sampler.bytes.len() / Self::reach(array));
+        (snippets > 0).then_some(Self {
+            kernel: sampler.kernel,
+            bytes: sampler.bytes,
             array,
-            patches,
+            snippets,
             channel: 0,
             less_previous: false,
             row: 0,
         })
     }
 
-    /// As many of `wanted` patches as fit.
-    pub(super) fn patches_for(self, wanted: usize) -> usize {
+    /// As many of `wanted` snippets as fit.
+    pub(super) fn snippets_for(self, wanted: usize) -> usize {
         wanted.min(self.bytes.len() / Self::reach(self.array))
     }
 
@@ -55,7 +55,7 @@ impl<'a> Trial<'a> {
     fn lengths<const N: usize>(self) -> [[u32; 65]; N] {
         let (record, mut lengths) = (self.array.record, [[0; 65]; N]);
         let (record_len, row) = (record.len(), self.row * record.len());
-        for place in patch_starts(self.bytes.len(), Self::reach(self.array), self.patches, 5) {
+        for place in snippet_starts(self.bytes.len(), Self::reach(self.array), self.snippets, 5) {
             let start = self.array.record_from(place + record.width) + self.channel * record.width;
             let mut residuals = [0u64; MAX_ORDER + RECORDS];
             let residuals = &mut residuals[..N - 1 + RECORDS];
@@ -92,18 +92,19 @@ impl<'a> Trial<'a> {
             let lengths = &lengths[order][..=8 * record.width];
             let bits: u64 =
                 (0..).zip(&lengths[1..]).map(|(bits, &count)| bits * u64::from(count)).sum();
-            Entropy::of(lengths).per_byte_of_source() + bits * BIT / (self.patches * RECORDS) as u64
+            Entropy::of(lengths).per_byte_of_source()
+                + bits * BIT / (self.snippets * RECORDS) as u64
         })
     }
 
     /// The best predictor of the first `N` orders, and its cost. A higher order is slower to undo.
     pub(super) fn best<const N: usize>(self) -> (Predictor, u64) {
-        let tolled = self
+        let with_margins = self
             .costs::<N>()
             .into_iter()
             .zip(0..)
             .map(|(cost, order)| (cost + order * BIT / 32, order));
-        let (cost, order) = tolled.min().expect("there is an order");
+        let (cost, order) = with_margins.min().expect("there is an order");
         (
             Predictor {
                 less_previous: self.less_previous,
@@ -143,9 +144,12 @@ impl Fit {
 }
 
 /// The first of `arrays`, or a later one that is clearly better. Its records start where they should.
-pub(super) fn best_channels(looks: &Looks, arrays: impl Iterator<Item = Array>) -> Option<Array> {
+pub(super) fn best_channels(
+    sampler: &Sampler,
+    arrays: impl Iterator<Item = Array>,
+) -> Option<Array> {
     let fitted = arrays.filter_map(|array| {
-        let (first, cost) = Fit::new::<3>(Trial::new(looks, array, 2)?).first();
+        let (first, cost) = Fit::new::<3>(Trial::new(sampler, array, 2)?).first();
         Some((
             Array {
                 start: (array.start + first * array.record.width) % array.record.len(),
@@ -160,8 +164,8 @@ pub(super) fn best_channels(looks: &Looks, arrays: impl Iterator<Item = Array>) 
 }
 
 /// The best predictors for `array`, which may use rows of `row` records if that is not 0.
-pub(super) fn layout(looks: &Looks, array: Array, row: usize) -> Option<Layout> {
-    let trial = Trial::new(looks, array, 1)?;
+pub(super) fn layout(sampler: &Sampler, array: Array, row: usize) -> Option<Layout> {
+    let trial = Trial::new(sampler, array, 1)?;
     let best_with = |row: usize| -> Vec<(Predictor, u64)> {
         let fit = Fit::new::<{ MAX_ORDER + 1 }>(Trial { row, ..trial });
         (0..).zip(fit.0).map(|(channel, both)| both[channel.min(1)]).collect()

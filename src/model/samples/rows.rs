@@ -4,8 +4,8 @@ use super::alignment::{bit_length, element};
 use super::fit::Trial;
 use crate::code::entropy::BIT;
 use crate::kernel::STEP;
-use crate::model::columns::{Array, Looks};
-use crate::plane::patch_starts;
+use crate::model::columns::{Array, Sampler};
+use crate::plane::snippet_starts;
 
 /// The longest row, in bytes, and the shortest, in records.
 const MAX_ROW: usize = 32 * 1024;
@@ -22,17 +22,17 @@ const CAP: u8 = 31;
 /// How many distances are tried with the real predictor.
 const FINALISTS: usize = 2;
 
-/// How many times as many patches as usual that takes.
+/// How many times as many snippets as usual that takes.
 const CLOSER: usize = 3;
 
 /// Records in a row, or 0 if no row stands a chance.
-pub(super) fn find(looks: &Looks, array: Array) -> usize {
-    let (record_len, reach) = (array.record.len(), MAX_ROW.min(looks.bytes.len() / 3));
-    let places = places(looks.bytes, array, reach);
-    let Some(trial) = Trial::new(looks, array, 1).filter(|_| !places.is_empty()) else {
+pub(super) fn find(sampler: &Sampler, array: Array) -> usize {
+    let (record_len, reach) = (array.record.len(), MAX_ROW.min(sampler.bytes.len() / 3));
+    let places = places(sampler.bytes, array, reach);
+    let Some(trial) = Trial::new(sampler, array, 1).filter(|_| !places.is_empty()) else {
         return 0;
     };
-    let distances = looks.kernel.distances(looks.bytes, &places, CAP, reach);
+    let distances = sampler.kernel.distances(sampler.bytes, &places, CAP, reach);
     let mut finalists = [(u16::MAX, 0); FINALISTS];
     for (row, &distance) in distances.iter().step_by(record_len).enumerate().skip(MIN_ROW) {
         if distance < finalists[FINALISTS - 1].0 {
@@ -46,7 +46,7 @@ pub(super) fn find(looks: &Looks, array: Array) -> usize {
     // Where edges slant, the row that is most alike may be a record off.
     let rows =
         finalists.into_iter().filter(|&(_, row)| row > 0).flat_map(|(_, row)| row - 1..=row + 1);
-    let trial = Trial { patches: trial.patches_for(CLOSER * trial.patches), ..trial };
+    let trial = Trial { snippets: trial.snippets_for(CLOSER * trial.snippets), ..trial };
     match rows.map(|row| (Trial { row, ..trial }.best::<3>().1, row)).min() {
         Some((cost, row)) if cost < trial.best::<4>().1 + BIT / 8 => row,
         _ => 0,
@@ -67,7 +67,7 @@ fn places(bytes: &[u8], array: Array, reach: usize) -> Vec<usize> {
         element(record, bytes, at + record_len).wrapping_sub(element(record, bytes, at))
     };
     let mut places = Vec::new();
-    for start in patch_starts(len, span, GROUPS, 6) {
+    for start in snippet_starts(len, span, GROUPS, 6) {
         let elements = (array.record_from(start)..).step_by(apart * record_len).take(2 * GROUP);
         let group: Vec<usize> = elements.filter(|&at| change(at) != 0).take(GROUP).collect();
         let bits = group.iter().map(|&at| bit_length(change(at), record.width)).sum::<usize>()

@@ -7,7 +7,7 @@ use super::{fit, rows};
 use crate::code::entropy::BIT;
 use crate::format::SHORT_BLOCK;
 use crate::kernel::{MAX_RECORD, Record};
-use crate::model::columns::{self, Array, Layout, Looks, MAX_ORDER, Predictor};
+use crate::model::columns::{self, Array, Layout, MAX_ORDER, Predictor, Sampler};
 use crate::model::{Proposal, Search, Span};
 
 /// Longer records are left to the records model, unless the search may take its time.
@@ -38,52 +38,55 @@ pub(crate) fn propose(
     last: Option<Found>,
     scratch: &mut Vec<u8>,
 ) -> Option<Proposal<Layout>> {
-    let looks = &mut Looks::at(span, scratch);
-    let again = last.and_then(|last| last.again(span, to_beat, looks));
-    let (settings, size) = again.or_else(|| search_afresh(span, to_beat, looks))?;
+    let sampler = &mut Sampler::at(span, scratch);
+    let again = last.and_then(|last| last.again(span, to_beat, sampler));
+    let (settings, size) = again.or_else(|| search_afresh(span, to_beat, sampler))?;
     Some(Proposal { settings, size })
 }
 
 /// The best layout for elements that lie as in `array`, with one of these numbers of channels,
 /// which come fewest first. With it, the size of a byte.
 pub(in crate::model) fn search(
-    looks: &mut Looks,
+    sampler: &mut Sampler,
     array: Array,
     channels: &[usize],
 ) -> Option<(Layout, u64)> {
     let arrays = channels
         .iter()
         .map(|&channels| Array { record: Record { channels, ..array.record }, ..array });
-    let array = fit::best_channels(looks, arrays.filter(|array| array.record.len() <= MAX_RECORD))?;
-    predict(looks, array, rows::find(looks, array))
+    let array =
+        fit::best_channels(sampler, arrays.filter(|array| array.record.len() <= MAX_RECORD))?;
+    predict(sampler, array, rows::find(sampler, array))
 }
 
 /// The best predictors for these records and rows. With them, the size of a byte.
-fn predict(looks: &mut Looks, array: Array, row: usize) -> Option<(Layout, u64)> {
-    let mut layout = fit::layout(looks, array, row)?;
+fn predict(sampler: &mut Sampler, array: Array, row: usize) -> Option<(Layout, u64)> {
+    let mut layout = fit::layout(sampler, array, row)?;
     let changes: [fn(Predictor) -> Predictor; 3] = [
         |old| Predictor { less_previous: old.less_previous, ..Predictor::NONE },
         |old| Predictor { order: old.order.saturating_sub(1), ..old },
         |old| Predictor { order: MAX_ORDER.min(old.order + 1), ..old },
     ];
-    let tried = if looks.search == Search::Full { changes.len() } else { 1 };
-    let size = columns::refine(looks, &mut layout, &changes[..tried])?;
+    let tried = if sampler.search == Search::Full { changes.len() } else { 1 };
+    let size = columns::refine(sampler, &mut layout, &changes[..tried])?;
     Some((layout, size))
 }
 
 /// What the probes take for the length of a record, shortest first, if the span may be a signal.
 fn strides(span: &Span) -> Vec<usize> {
     let is_quick = span.search == Search::Quick;
-    // A pattern that is not smooth is mostly one of weights, which have widths of 2, 4 or 8.
+    // A regularity that is not smooth is mostly one of weights, which have widths of 2, 4 or 8.
     let is_new = |period: &usize| {
-        span.pattern.is_none_or(|pattern| {
-            pattern.is_smooth || !(8 % period == 0 && pattern.stride % period == 0)
+        span.regularity.is_none_or(|regularity| {
+            regularity.is_smooth || !(8 % period == 0 && regularity.stride % period == 0)
         })
     };
     let period =
         span.period().filter(|period| !is_quick || *period <= MAX_QUICK_RECORD && is_new(period));
-    let smooth =
-        span.pattern.filter(|pattern| pattern.is_smooth || !is_quick).map(|pattern| pattern.stride);
+    let smooth = span
+        .regularity
+        .filter(|regularity| regularity.is_smooth || !is_quick)
+        .map(|regularity| regularity.stride);
     let mut strides: Vec<usize> = smooth.into_iter().chain(period).collect();
     if strides.is_empty() && !is_quick {
         strides.extend([1, 2, 3, 4]);
@@ -93,11 +96,11 @@ fn strides(span: &Span) -> Vec<usize> {
     strides
 }
 
-fn search_afresh(span: &Span, to_beat: u64, looks: &mut Looks) -> Option<(Layout, u64)> {
+fn search_afresh(span: &Span, to_beat: u64, sampler: &mut Sampler) -> Option<(Layout, u64)> {
     let aligned = |stride: usize| {
         let widths = [8, 4, 3, 2, 1].into_iter().filter(|width| stride.is_multiple_of(*width));
         widths
-            .filter_map(|width| alignments(looks, width, stride).first().copied())
+            .filter_map(|width| alignments(sampler, width, stride).first().copied())
             .min_by_key(|&(_, cost)| cost)
     };
     let (first, first_cost) =
@@ -106,7 +109,7 @@ fn search_afresh(span: &Span, to_beat: u64, looks: &mut Looks) -> Option<(Layout
     let longer = (2..=MAX_MULTIPLE)
         .map(|times| Record { channels: times * first.record.channels, ..first.record });
     let costs = longer.filter(|record| record.len() <= MAX_QUICK_RECORD).filter_map(|record| {
-        Some((alignment::cost(looks, Array { record, ..first })?, record.len()))
+        Some((alignment::cost(sampler, Array { record, ..first })?, record.len()))
     });
     let better = costs.min().filter(|&(cost, _)| cost + BIT / 3 < first_cost);
     let (array, cost) =
@@ -122,7 +125,7 @@ fn search_afresh(span: &Span, to_beat: u64, looks: &mut Looks) -> Option<(Layout
     let multiples = (1..=4)
         .filter(|&times| times == 1 || times * array.record.len() <= 4 || times * channels == 2);
     let channels: Vec<usize> = multiples.map(|times| times * channels).collect();
-    search(looks, array, &channels)
+    search(sampler, array, &channels)
 }
 
 impl Found {
@@ -131,7 +134,7 @@ impl Found {
     }
 
     /// The same records and rows in the next span, if they do about as well there.
-    fn again(self, span: &Span, to_beat: u64, looks: &mut Looks) -> Option<(Layout, u64)> {
+    fn again(self, span: &Span, to_beat: u64, sampler: &mut Sampler) -> Option<(Layout, u64)> {
         let start = span.range.start;
         if self.range.end != start
             || !start.is_multiple_of(SHORT_BLOCK)
@@ -143,7 +146,7 @@ impl Found {
             start: self.array.record_from(self.range.len()) - self.range.len(),
             ..self.array
         };
-        let found = predict(looks, array, self.row)?;
+        let found = predict(sampler, array, self.row)?;
         (found.1 < self.size + self.size / 8 && found.1 < to_beat + self.size / 32).then_some(found)
     }
 }

@@ -7,7 +7,7 @@ use crate::format::SHORT_BLOCK;
 use crate::heap::heap_size;
 use crate::kernel::{Kernel, Record, Scale, room};
 use crate::model::body::{BodyReader, BodyWriter};
-use crate::model::columns::{self, Array, Layout, Looks};
+use crate::model::columns::{self, Array, Layout, Sampler};
 use crate::model::{Search, samples};
 
 /// The byte that stands for a dictionary. The scales have the others.
@@ -49,9 +49,9 @@ fn write_samples(
 ) {
     let search = if body.is_best() { Search::Full } else { Search::Forced };
     let channels = &[1, array.record.channels][..array.record.channels.min(2)];
-    let patches = search.patches(if body.is_small_input() { bytes.len() } else { SHORT_BLOCK });
+    let snippets = search.snippets(if body.is_small_input() { bytes.len() } else { SHORT_BLOCK });
     let found =
-        samples::search(&mut Looks { kernel, bytes, search, patches, scratch }, array, channels);
+        samples::search(&mut Sampler { kernel, bytes, search, snippets, scratch }, array, channels);
     let layout = found.map_or_else(
         || Layout::uniform(Array::simple(array.record.width, 1), 1),
         |(layout, _)| layout,

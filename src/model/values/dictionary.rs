@@ -78,7 +78,7 @@ impl Dictionary {
     ) -> Option<usize> {
         let slots = (4 * elements.len().min(USUAL_MAX_ENTRIES)).next_power_of_two();
         // Values that are made to collide must not take for ever.
-        let mut detours = 4 * elements.len();
+        let mut collisions = 4 * elements.len();
         self.slots.clear();
         self.slots.resize(slots, 0);
         self.values.clear();
@@ -89,7 +89,7 @@ impl Dictionary {
                 let entry = &mut self.slots[slot & (slots - 1)];
                 match self.values.get(usize::from(*entry).wrapping_sub(1)) {
                     Some(&known) if known == value => break *entry - 1,
-                    Some(_) => (slot, detours) = (slot + 1, detours.checked_sub(1)?),
+                    Some(_) => (slot, collisions) = (slot + 1, collisions.checked_sub(1)?),
                     None if self.values.len() == USUAL_MAX_ENTRIES => return None,
                     None => {
                         self.values.push(value);

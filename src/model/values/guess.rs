@@ -5,27 +5,27 @@ use super::dictionary::{Dictionary, USUAL_MAX_ENTRIES, order};
 use crate::code::entropy::{BIT, log2, size_from_few};
 use crate::kernel::{EXCEPTION, HASH_FACTOR, Kernel, Record, Scale};
 use crate::model::Proposal;
-use crate::model::columns::{Array, Looks};
+use crate::model::columns::{Array, Sampler};
 use crate::model::probe;
 use crate::model::samples::{alignments, element};
 use crate::model::span::{Search, Span};
-use crate::plane::patch_starts;
+use crate::plane::snippet_starts;
 
-/// Elements in a patch.
+/// Elements in a snippet.
 const RUN: usize = 16;
 
 /// The runs of elements in which the different values are counted.
 const LONG_RUN: usize = 64;
 const LONG_RUNS: usize = 32;
 
-/// Beyond so many channels, a patch holds too few records to tell a difference.
+/// Beyond so many channels, a snippet holds too few records to tell a difference.
 const MAX_CHANNELS: usize = 8;
 
 /// Fewer than the format allows: a float with more is hardly ever a decimal.
 const MAX_PLACES: u8 = 15;
 
 /// What the model must save besides, as it is slower: one part in this many.
-const TOLL: u64 = 32;
+const MARGIN: u64 = 32;
 
 pub(crate) fn propose(
     span: &Span,
@@ -35,27 +35,27 @@ pub(crate) fn propose(
     let stride = span
         .period()
         .into_iter()
-        .chain(span.pattern.map(|pattern| pattern.stride))
+        .chain(span.regularity.map(|regularity| regularity.stride))
         .find(|stride| stride % 4 == 0);
     // Numbers that seldom change show no period.
     let is_calm =
-        || span.period() == Some(1) || span.pattern.is_some() && span.plain_size() < 2 * BIT;
+        || span.period() == Some(1) || span.regularity.is_some() && span.plain_size() < 2 * BIT;
     let stride = stride.or((span.search != Search::Quick || is_calm()).then_some(8))?;
-    let looks = Looks::at(span, scratch);
+    let sampler = Sampler::at(span, scratch);
     let mut found = Vec::new();
     let samples_of = |width: usize| {
         let stride = if stride > MAX_CHANNELS * width { width } else { stride };
-        let decimals = Sample::of_decimals(&looks, width, stride / width);
-        decimals.map_or_else(|| Sample::aligned(&looks, width, stride), |sample| vec![sample])
+        let decimals = Sample::of_decimals(&sampler, width, stride / width);
+        decimals.map_or_else(|| Sample::aligned(&sampler, width, stride), |sample| vec![sample])
     };
     for sample in
         [8, 4].into_iter().filter(|&width| stride.is_multiple_of(width)).flat_map(samples_of)
     {
         let scaled =
             sample.scale().map(|scale| (Some(scale), sample.scaled_size(span.kernel, scale)));
-        let listed = sample.dictionary_size(&looks, dictionary).map(|size| (None, size));
+        let listed = sample.dictionary_size(&sampler, dictionary).map(|size| (None, size));
         found.extend(scaled.into_iter().chain(listed).map(|(scale, size)| {
-            let size = (size + size / TOLL) / sample.array.record.width as u64;
+            let size = (size + size / MARGIN) / sample.array.record.width as u64;
             Proposal { settings: Settings { array: sample.array, scale }, size }
         }));
     }
@@ -71,22 +71,22 @@ struct Sample {
 }
 
 impl Sample {
-    fn new(looks: &Looks, array: Array) -> Self {
-        Self { array, values: Self::read(looks, array).collect(), places: None }
+    fn new(sampler: &Sampler, array: Array) -> Self {
+        Self { array, values: Self::read(sampler, array).collect(), places: None }
     }
 
-    fn read<'a>(looks: &Looks<'a>, array: Array) -> impl Iterator<Item = u64> + 'a {
-        let (bytes, width) = (looks.bytes, array.record.width);
-        probe::places(bytes.len(), looks.patches, 1).flat_map(move |place| {
+    fn read<'a>(sampler: &Sampler<'a>, array: Array) -> impl Iterator<Item = u64> + 'a {
+        let (bytes, width) = (sampler.bytes, array.record.width);
+        probe::places(bytes.len(), sampler.snippets, 1).flat_map(move |place| {
             let places = (place + array.start..).step_by(width).take(RUN);
             places.map(move |at| element(array.record, bytes, at) >> (64 - 8 * width))
         })
     }
 
     /// The ways to read the elements that stand a chance.
-    fn aligned(looks: &Looks, width: usize, stride: usize) -> Vec<Self> {
+    fn aligned(sampler: &Sampler, width: usize, stride: usize) -> Vec<Self> {
         let (found, read) =
-            (alignments(looks, width, stride), |array: Array| Self::new(looks, array));
+            (alignments(sampler, width, stride), |array: Array| Self::new(sampler, array));
         match found[..] {
             // Values as random as hashes show where they start only by coming twice.
             [(array, cost), ..] if cost > 15 * BIT / 2 => {
@@ -101,14 +101,14 @@ impl Sample {
     }
 
     /// Tries every way to read floats, as hardly any wrong one gives decimals.
-    fn of_decimals(looks: &Looks, width: usize, channels: usize) -> Option<Self> {
+    fn of_decimals(sampler: &Sampler, width: usize, channels: usize) -> Option<Self> {
         let mut arrays = [false, true].into_iter().flat_map(|big_endian| {
             (0..width)
                 .map(move |start| Array { record: Record { width, channels, big_endian }, start })
         });
         arrays.find_map(|array| {
-            let places = decimal_places(Self::read(looks, array), width)?;
-            Some(Self { places: Some(places), ..Self::new(looks, array) })
+            let places = decimal_places(Self::read(sampler, array), width)?;
+            Some(Self { places: Some(places), ..Self::new(sampler, array) })
         })
     }
 
@@ -163,19 +163,19 @@ impl Sample {
     }
 
     /// The size of an element of `bytes` with a dictionary, unless that would be too long.
-    fn dictionary_size(&self, looks: &Looks, dictionary: &mut Dictionary) -> Option<u64> {
+    fn dictionary_size(&self, sampler: &Sampler, dictionary: &mut Dictionary) -> Option<u64> {
         if self.repeats() <= self.values.len() / 64 {
             return None;
         }
-        let bytes = looks.bytes;
+        let bytes = sampler.bytes;
         let (record, count) = (self.array.record, bytes.len() / self.array.record.width);
-        let runs = (count / (2 * LONG_RUN)).min(if looks.search == Search::Full {
+        let runs = (count / (2 * LONG_RUN)).min(if sampler.search == Search::Full {
             usize::MAX
         } else {
             LONG_RUNS
         });
         let mut distinct = |step: usize| {
-            let starts = patch_starts(count.saturating_sub(3), LONG_RUN, runs, 9).step_by(step);
+            let starts = snippet_starts(count.saturating_sub(3), LONG_RUN, runs, 9).step_by(step);
             let places = starts.flat_map(|start| start..start + LONG_RUN);
             let values: Vec<u64> = places
                 .map(|at| element(record, bytes, self.array.start + at * record.width))

@@ -12,13 +12,13 @@ use rustix::fs::Mode;
 use super::acl::{self, Subject};
 use super::errors::is_refusal;
 use crate::cli::paths::folder_of;
-use crate::cli::platform::heritage;
+use crate::cli::platform::metadata;
 
 const ROOT: u32 = 0;
 const EVERYONE_READS: u32 = 0o044;
 
 /// What a new file takes from others.
-pub type Heritage = heritage::Heritage<Access>;
+pub type InheritedMetadata = metadata::InheritedMetadata<Access>;
 
 /// Who may use a file.
 #[derive(Clone, Copy)]
@@ -72,15 +72,15 @@ pub fn create_private(path: &Path) -> io::Result<File> {
 }
 
 /// Gives `file`, which is in `folder` and whose metadata is `own`, the owner and permissions that
-/// its heritage calls for. If this fails, the file stays private. Returns any warning.
+/// the inherited metadata calls for. If this fails, the file stays private. Returns any warning.
 pub fn inherit_access(
     file: &File,
     own: &Metadata,
     folder: &Path,
-    heritage: &Heritage,
+    inherited: &InheritedMetadata,
 ) -> io::Result<Option<&'static str>> {
-    let Heritage { source, replaced, .. } = *heritage;
-    let original = source.filter(|_| heritage.is_copy);
+    let InheritedMetadata { source, replaced, .. } = *inherited;
+    let original = source.filter(|_| inherited.is_copy);
     let (mut group, mut warning) = (own.gid(), None);
     if let Some(model) = replaced.or(original) {
         let may_own = model.owner == own.uid()

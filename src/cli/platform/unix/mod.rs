@@ -12,7 +12,7 @@ mod signals;
 mod start;
 mod temporaries;
 
-pub use access::{Access, Heritage, inherit_access, mirror_folder};
+pub use access::{Access, InheritedMetadata, inherit_access, mirror_folder};
 pub use descriptors::{
     is_stdout, is_stream, leads_to_stdout, open_descriptor, open_named, stderr, stdin, stdout,
 };

@@ -27,7 +27,7 @@ use std::time::Duration;
 use windows_sys::Win32::Storage::FileSystem::FILE_FLAG_BACKUP_SEMANTICS;
 
 use super::direction::Direction;
-use super::heritage;
+use super::metadata;
 
 pub use std::os::windows::io::AsHandle as AsStream;
 
@@ -109,7 +109,7 @@ pub fn open_descriptor(path: &Path) -> Option<io::Result<File>> {
 }
 
 /// What a new file takes from others.
-pub type Heritage = heritage::Heritage<Access>;
+pub type InheritedMetadata = metadata::InheritedMetadata<Access>;
 
 /// Only the read-only flag can be carried over.
 #[derive(Clone, Copy)]
@@ -131,10 +131,10 @@ pub fn inherit_access(
     file: &File,
     own: &Metadata,
     _folder: &Path,
-    heritage: &Heritage,
+    inherited: &InheritedMetadata,
 ) -> io::Result<Option<&'static str>> {
     let mut permissions = own.permissions();
-    let model = heritage.source.filter(|_| heritage.is_copy).or(heritage.replaced);
+    let model = inherited.source.filter(|_| inherited.is_copy).or(inherited.replaced);
     permissions.set_readonly(model.is_some_and(|model| model.is_read_only));
     file.set_permissions(permissions).map(|()| None)
 }

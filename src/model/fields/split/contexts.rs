@@ -9,7 +9,7 @@ pub(super) const MAX_OF_CONTEXT: u32 = crate::format::limit(80_000) as u32;
 /// Half as many as the table has slots, so that a search always ends soon.
 const MAX_CONTEXTS: usize = SLOTS / 2;
 const SLOTS: usize = 1 << 15;
-const MAX_DETOURS: usize = 16;
+const MAX_COLLISIONS: usize = 16;
 
 /// A row with more cells than this is taken for one of a matrix.
 const MANY_CELLS: usize = 100;
@@ -86,7 +86,8 @@ impl Contexts {
     /// The context with `key`, or else the slot for it.
     #[inline(always)]
     fn find(&self, key: u64) -> Result<u16, Option<usize>> {
-        for slot in (0..MAX_DETOURS).map(|detour| ((key >> 49) as usize + detour) % SLOTS) {
+        for slot in (0..MAX_COLLISIONS).map(|collision| ((key >> 49) as usize + collision) % SLOTS)
+        {
             match self.slots.get(slot).copied().unwrap_or(NONE) {
                 NONE => return Err(Some(slot)),
                 known if self.list[usize::from(known)].key == key => return Ok(known),

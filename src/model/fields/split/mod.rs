@@ -50,13 +50,13 @@ heap_size!(Splitter: contexts, words, buffer);
 impl Splitter {
     pub(super) fn split(&mut self, kernel: Kernel, mut text: &[u8], purpose: Purpose) -> Split<'_> {
         // Bytes that look like holes need holes too. A column has no more of them than its block.
-        let mut marks = kernel.count_marks(text);
-        while marks > MAX_FIELDS / 2 {
+        let mut reserved = kernel.count_reserved(text);
+        while reserved > MAX_FIELDS / 2 {
             text = &text[..text.len() / 2];
-            marks = kernel.count_marks(text);
+            reserved = kernel.count_reserved(text);
         }
         let mut fields = self.find(Page { kernel, text }, purpose);
-        let most = fields.len().min(MAX_FIELDS - marks);
+        let most = fields.len().min(MAX_FIELDS - reserved);
         let (mut tallies, mut count) =
             Tally::of(&fields[..most], self.contexts.len(), MAX_OF_CONTEXT);
         if count < fields.len() && purpose == Purpose::Block {
@@ -65,14 +65,14 @@ impl Splitter {
             text = &text[..end - line.unwrap_or(0)];
             count = fields[..count].partition_point(|field| (field.start as usize) < text.len());
         }
-        count = count.min(text.len().saturating_sub(marks));
+        count = count.min(text.len().saturating_sub(reserved));
         if count < fields.len() {
             fields.truncate(count);
             (tallies, _) = Tally::of(&fields, self.contexts.len(), u32::MAX);
         }
         let assignment =
             Assignment::new(&self.contexts, (text, &fields), &tallies, purpose == Purpose::Sample);
-        self.take_out(kernel, (text, &fields), assignment, marks)
+        self.take_out(kernel, (text, &fields), assignment, reserved)
     }
 
     /// Frees the parts of the last text, whose memory the other models may need.
@@ -96,19 +96,20 @@ impl Splitter {
         fields
     }
 
-    /// Moves `fields` to their columns, and up to so many `marks` to one more.
+    /// Moves `fields` to their columns, and up to so many `reserved` bytes to one more.
     fn take_out(
         &mut self,
         kernel: Kernel,
         (text, fields): (&[u8], &[Field]),
         assignment: Assignment,
-        marks: usize,
+        reserved: usize,
     ) -> Split<'_> {
         let Assignment { column_of, mut columns } = assignment;
         let all = columns.iter().fold(Tally::default(), |all, &column| all.and(column));
-        let skeleton_room = text.len() - all.bytes as usize + HOLE * (all.count as usize + marks);
-        let column_of_marks = (marks > 0).then_some(columns.len());
-        columns.push(Tally { count: marks as u32, bytes: marks as u32 });
+        let skeleton_room =
+            text.len() - all.bytes as usize + HOLE * (all.count as usize + reserved);
+        let column_of_reserved = (reserved > 0).then_some(columns.len());
+        columns.push(Tally { count: reserved as u32, bytes: reserved as u32 });
         let (mut cursors, mut end) = ([0; 2 * MAX_COLUMNS], 0);
         for (cursor, column) in cursors.iter_mut().zip(&columns) {
             (*cursor, end) =
@@ -117,8 +118,8 @@ impl Splitter {
         let starts = cursors[..columns.len()].to_vec();
         let (texts, skeleton) = room(&mut self.buffer, end + skeleton_room).split_at_mut(end);
         let target = Columns { texts, cursors: &mut cursors };
-        let len = kernel.take_out(text, (fields, &column_of), column_of_marks, target, skeleton);
-        // Marks that lay in fields went with those.
+        let len = kernel.take_out(text, (fields, &column_of), column_of_reserved, target, skeleton);
+        // Reserved bytes that lay in fields went with those.
         let last = columns.len() - 1;
         columns[last].count = (cursors[last] - starts[last]) / 2;
         let texts = starts

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 
 use super::bins::{OF_LENGTHS, OF_OFFSETS};
 use super::codes::{CHOICES, LONGEST_BIN};
-use super::{Numbers, OWN_PLANE};
+use super::{BinnedSequences, OWN_PLANE};
 use crate::code::counts::{Counts, count};
 use crate::code::lengths::{Lengths, MAX_LENGTH};
 use crate::kernel::{Greedy, Kernel};
@@ -81,10 +81,10 @@ fn counts_of(window: &[u8], mut start: usize, by_line: bool) -> [Counts; 4] {
     parser.reset(Method::Greedy(Greedy::Usual), window.len());
     for line in window[start..].split_inclusive(|&byte| by_line && byte == b'\n') {
         let window = &window[..start + line.len()];
-        parser.start_portion(line.len());
+        parser.expect_bytes(line.len());
         parser.extend(window, std::mem::replace(&mut start, window.len())..window.len(), None, &[]);
         let (.., sequences) = parser.finish(window).unwrap();
-        let numbers = Numbers::of(sequences).unwrap();
+        let numbers = BinnedSequences::of(sequences).unwrap();
         symbols[0].extend(numbers.tail.map(|run| run.bin));
         (0..3).for_each(|kind| symbols[kind].extend(numbers.bins(kind)));
         symbols[3].extend_from_slice(sequences.literals);

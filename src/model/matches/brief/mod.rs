@@ -22,7 +22,7 @@ use crate::model::body::{BodyReader, BodyWriter};
 use crate::plane::entropy;
 
 /// A body that starts with this, where a section has its number of sequences, is brief.
-pub(super) const MARK: u8 = 0;
+pub(super) const FIRST_BYTE: u8 = 0;
 
 /// The most bytes that a brief body restores.
 const MAX_SIZE: usize = crate::format::limit(1 << 16) - 1;
@@ -33,7 +33,7 @@ const OWN_PLANE: u32 = 7;
 /// Fewer literals never pay for a tree of their own.
 const FEW_LITERALS: usize = 32;
 
-/// About what such a tree takes, in bits, with a toll for its time: in all, and for each leaf.
+/// About what such a tree takes, in bits, with a margin for its time: in all, and for each leaf.
 const TREE_BITS: u64 = 280;
 const LEAF_BITS: u64 = 5;
 
@@ -45,14 +45,14 @@ const LAST: u32 = 0;
 const OLDER: u32 = 1;
 
 /// The numbers of some sequences, as they are written.
-struct Numbers {
+struct BinnedSequences {
     /// A count of literals, a length less 1, and an offset.
     sequences: Vec<[Binned; 3]>,
     /// The count of the literals after the last match, if there are any.
     tail: Option<Binned>,
 }
 
-impl Numbers {
+impl BinnedSequences {
     /// `None` if a brief body cannot hold `sequences`.
     #[inline(always)]
     fn of(sequences: Sequences) -> Option<Self> {
@@ -88,7 +88,7 @@ impl Numbers {
 pub(super) fn write(kernel: Kernel, sequences: Sequences, body: &mut BodyWriter) -> Option<()> {
     let (codes, literals) = (&*CODES, sequences.literals);
     let (mut writer, choice) = (BitWriter::new(body.out), choose_for_literals(kernel, literals));
-    let numbers = dispatch!(kernel => Numbers::of(sequences))?;
+    let numbers = dispatch!(kernel => BinnedSequences::of(sequences))?;
     let bits = &mut writer;
     dispatch!(kernel => write_sequences(&numbers, choice, bits));
     if choice == OWN_PLANE {
@@ -104,8 +104,8 @@ pub(super) fn write(kernel: Kernel, sequences: Sequences, body: &mut BodyWriter)
 
 /// Writes all but the literals, whose tree is `choice`.
 #[inline(always)]
-fn write_sequences(numbers: &Numbers, choice: u32, writer: &mut BitWriter) {
-    writer.write(MARK.into(), 8);
+fn write_sequences(numbers: &BinnedSequences, choice: u32, writer: &mut BitWriter) {
+    writer.write(FIRST_BYTE.into(), 8);
     let mut chosen = [CODES.numbers[0].get(0); 3];
     for (kind, family) in CODES.numbers.iter().enumerate() {
         let (choice, _) = family.best(numbers.bins(kind).map(|bin| (bin, 1)));
@@ -135,7 +135,7 @@ fn choose_for_literals(kernel: Kernel, literals: &[u8]) -> u32 {
     if u64::from(bits) <= other_bits.min(stored_bits) { choice } else { OWN_PLANE }
 }
 
-/// Fills `out[start..]`. The mark has been read.
+/// Fills `out[start..]`. The first byte has been read.
 pub(super) fn read(
     kernel: Kernel,
     body: &mut BodyReader,

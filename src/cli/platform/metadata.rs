@@ -2,7 +2,7 @@
 
 /// The files whose owners and permissions decide those of a new file. Each system has its own
 /// kind of `Access`.
-pub struct Heritage<Access> {
+pub struct InheritedMetadata<Access> {
     /// Of the file or device that the data came from.
     pub source: Option<Access>,
     /// Whether the new file stands for a named, regular source, and takes its owner and mode.

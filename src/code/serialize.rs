@@ -1,4 +1,4 @@
-//! The serialized tree. It has two spellings, told apart by the first bit:
+//! The serialized tree. It has two forms, told apart by the first bit:
 //!
 //! - Pre-order: 0 for an inner node, 1 and eight bits for a leaf. Shorter for few symbols.
 //! - Packed: which bytes occur, as spans, and then their code lengths, Huffman-coded themselves.
@@ -17,7 +17,7 @@ const LENGTH_BITS: u32 = 4;
 /// Bits in a field that holds the length of the code of a code length.
 const INNER_LENGTH_BITS: u32 = 3;
 
-/// Writes the shorter spelling of a tree of two or more bytes.
+/// Writes the shorter form of a tree of two or more bytes.
 pub(crate) fn write(lengths: &Lengths, writer: &mut BitWriter) {
     let packed = Packed::new(lengths);
     let pre_order_bits = 10 * lengths.leaves().len() - 1;
@@ -83,7 +83,7 @@ fn read_pre_order(reader: &mut BitReader) -> Result<Vec<Leaf>, Fault> {
     Ok(leaves)
 }
 
-/// The packed spelling, worked out far enough to know its size.
+/// The packed form, worked out far enough to know its size.
 struct Packed<'a> {
     lengths: &'a Lengths,
     /// Spans of absent and present bytes in turn. The first may be empty, so it is one too large.
@@ -190,7 +190,7 @@ mod tests {
     use super::*;
     use crate::test_data::Random;
 
-    /// Returns the spelling that was used.
+    /// Returns the form that was used.
     fn round_trip(counts: &[u32]) -> u32 {
         let lengths = Lengths::from_counts(counts, MAX_LENGTH);
         let mut bytes = Vec::new();
@@ -206,7 +206,7 @@ mod tests {
     }
 
     #[test]
-    fn few_symbols_are_spelled_in_pre_order_and_many_packed() {
+    fn few_symbols_are_written_in_pre_order_and_many_packed() {
         assert_eq!(round_trip(&crate::code::counts::count(b"ABRACADABRA\n")), PRE_ORDER);
         assert_eq!(round_trip(&[1; 256]), PACKED);
     }

@@ -1,6 +1,6 @@
-//! Keeping track of a frame's blocks, from which its markers and its index follow.
+//! Keeping a list of a frame's blocks, from which its markers and its index records follow.
 //!
-//! Writers write what the ledger says. Readers keep a ledger too, and compare.
+//! A writer writes what this builds. A reader builds the same, and compares it with the file.
 
 use super::record::{CHECKSUM_LEN, Entry, MAX_MARKER, Marker, Place, Tag};
 use crate::error::Fault;
@@ -15,7 +15,7 @@ pub(crate) const MAX_INDEX_RECORD: usize = 9 * INDEX_ENTRIES + 2 * MAX_MARKER + 
 const _: () = assert!(MAX_INDEX_RECORD <= u16::MAX as usize);
 
 #[derive(Clone, Debug)]
-pub(crate) struct Ledger {
+pub(crate) struct IndexBuilder {
     pub(crate) version: Version,
     /// Where the next record starts.
     next: Place,
@@ -24,7 +24,7 @@ pub(crate) struct Ledger {
     unindexed: Vec<Entry>,
 }
 
-impl Ledger {
+impl IndexBuilder {
     pub(crate) fn new(version: Version) -> Self {
         Self::starting_at(Place::FIRST, version)
     }
@@ -122,14 +122,14 @@ impl IndexRecord {
         let mut fields = bytes;
         let marker = Marker::read(&mut fields)?;
         let group_start = Place::read(&mut fields)?;
-        let mut ledger = Ledger::starting_at(group_start, marker.version);
-        while ledger.next.position < marker.place.position && !ledger.is_full() {
-            ledger.add_block(Entry::read(&mut fields, marker.version)?);
+        let mut index = IndexBuilder::starting_at(group_start, marker.version);
+        while index.next.position < marker.place.position && !index.is_full() {
+            index.add_block(Entry::read(&mut fields, marker.version)?);
         }
-        let entries = ledger.unindexed.clone();
-        let is_needed = ledger.needs_index();
+        let entries = index.unindexed.clone();
+        let is_needed = index.needs_index();
         let mut expected = Vec::new();
-        ledger.write_index(&mut expected);
+        index.write_index(&mut expected);
         if !is_needed || !bytes.starts_with(&expected) {
             return Err(Fault::Invalid("the index fails its checks"));
         }
@@ -138,7 +138,7 @@ impl IndexRecord {
             group_start,
             entries,
             len: expected.len(),
-            next: ledger.next,
+            next: index.next,
         })
     }
 }

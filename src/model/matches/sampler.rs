@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::estimate;
 use crate::code::entropy::BIT;
 use crate::heap::heap_size;
-use crate::kernel::{Greedy, Kernel, Mark, Parse, Sequence, Sequences, Store, Table};
+use crate::kernel::{Checkpoint, Greedy, Kernel, Parse, Sequence, Sequences, Store, Table};
 
 /// The length of a part.
 const PART: usize = 2048;
@@ -26,16 +26,16 @@ const NEAR_STRIDE: usize = 3;
 const NEAR: usize = 6 * 1024;
 
 /// The tables and the work buffers.
-pub(crate) struct Gauge {
+pub(crate) struct MatchSampler {
     kernel: Kernel,
     table: Table,
     store: Store,
     scratch: Vec<u8>,
 }
 
-heap_size!(Gauge: table, store, scratch);
+heap_size!(MatchSampler: table, store, scratch);
 
-impl Gauge {
+impl MatchSampler {
     pub(crate) fn new(kernel: Kernel) -> Self {
         let (table, store, scratch) = Default::default();
         Self { kernel, table, store, scratch }
@@ -79,23 +79,23 @@ impl Gauge {
             self.kernel.enter_places(&mut self.table, window, near..part.start, NEAR_STRIDE);
             // A part goes from the end of one match to that of another, so that none is cut.
             let window = &window[..window.len().min(part.end + PART)];
-            let mut parse = Parse::resume(window, &mut self.store, Mark::first(part.start));
+            let mut parse = Parse::resume(window, &mut self.store, Checkpoint::first(part.start));
             let lead = if times > 1 { part.start + LEAD } else { part.start };
             self.kernel.find_greedily(&mut self.table, Greedy::Usual, part.start..lead, &mut parse);
-            let first = parse.mark();
+            let first = parse.checkpoint();
             let mut parse = Parse::resume(window, &mut self.store, first);
             self.kernel.find_greedily(&mut self.table, Greedy::Usual, lead..part.end, &mut parse);
             let last = if times == 1 || parse.end() + LEAD < part.end {
                 parse.finish()
             } else {
-                parse.mark()
+                parse.checkpoint()
             };
             let sequences = self.store.between(first, last);
             list.extend_from_slice(&sequences.list[1..]);
             literals.extend_from_slice(sequences.literals);
             (entered, parsed) = (last.end, parsed + last.end - first.end);
         }
-        let sequences = Sequences { list: &list, literals: &literals, recalls: false };
+        let sequences = Sequences { list: &list, literals: &literals, uses_older_offset: false };
         let size = estimate::size(self.kernel, sequences, (&[], times), &mut self.scratch);
         (size / BIT * len as u64 / (8 * parsed.max(1)) as u64) as usize
     }

@@ -1,6 +1,8 @@
 //! Filling the holes of a skeleton with fields.
 
-use super::holes::{Cursors, DENSE, FIRST_MARK, HOLE, MAX_COLUMNS, column_of_hole};
+use std::ops::Range;
+
+use super::holes::{Cursors, DENSE, FIRST_RESERVED, HOLE, MAX_COLUMNS, column_of_hole};
 use super::lines::{END, Lines, Places, SHORT, copy, load};
 use crate::kernel::Kernel;
 use crate::kernel::memory::{Windows, WindowsMut, fetch_ahead};
@@ -50,45 +52,68 @@ impl Kernel {
         cursors: &mut Cursors,
         out: &mut [u8],
     ) -> Option<()> {
-        let (skeleton, mut holes, mut done) = (&pool[..len], Places::default(), 0);
-        let mut loom = Loom { pool, slices, cursors: *cursors, out, taken: 0, filled: 0 };
+        let skeleton = &pool[..len];
+        let mut holes = Places::default();
+        let mut filler = Filler { pool, slices, cursors: *cursors, out, taken: 0, filled: 0 };
+        let mut done = 0;
         while done < len {
             if holes.as_slice().len() > 2 * MAX_COLUMNS {
                 holes.clear();
             }
-            let (known, part, places, loom) =
-                (holes.as_slice().len(), done..len.min(done + PART), &mut holes, &mut loom);
+            let known = holes.as_slice().len();
+            let part = done..len.min(done + PART);
             done = part.end;
-            dispatch!(self, cpu => for at in part.step_by(STEP) {
-                places.push(cpu.at_least(load(cpu, skeleton, at), cpu.splat(FIRST_MARK)), at);
-            });
-            let (new, weaver) = (&holes.as_slice()[known..], &mut *loom);
+            self.find_holes(skeleton, part, &mut holes);
+            let new = &holes.as_slice()[known..];
             let is_dense = new.len() * DENSE > PART;
-            match is_dense {
-                true => dispatch!(self => weaver.fill::<8, { 8 + SHORT }>(new)),
-                false => dispatch!(self => weaver.fill::<STEP, { STEP + SHORT }>(new)),
-            }?;
+            self.fill(&mut filler, new, is_dense)?;
             if !new.is_empty()
-                && let Some((row, rows)) = loom.repeated_row(self, skeleton, holes.as_slice())
+                && let Some((row, rows)) = filler.repeated_row(self, skeleton, holes.as_slice())
             {
-                let weaver = &mut *loom;
-                match is_dense {
-                    true => dispatch!(self => weaver.fill_rows::<8, { 8 + SHORT }>(&row, rows)),
-                    false => {
-                        dispatch!(self => weaver.fill_rows::<STEP, { STEP + SHORT }>(&row, rows))
-                    }
-                }?;
+                self.fill_rows(&mut filler, &row, rows, is_dense)?;
                 holes.clear();
-                done = loom.taken;
+                done = filler.taken;
             }
         }
-        *cursors = loom.cursors;
-        let (rest, room) = (skeleton.get(loom.taken..)?, loom.out.get_mut(loom.filled..)?);
+        *cursors = filler.cursors;
+        let rest = skeleton.get(filler.taken..)?;
+        let room = filler.out.get_mut(filler.filled..)?;
         (rest.len() == room.len()).then(|| room.copy_from_slice(rest))
+    }
+
+    fn find_holes(self, skeleton: &[u8], part: Range<usize>, holes: &mut Places) {
+        dispatch!(self, cpu => find_holes(cpu, skeleton, part, holes));
+    }
+
+    fn fill(self, filler: &mut Filler, holes: &[u32], is_dense: bool) -> Option<()> {
+        match is_dense {
+            true => dispatch!(self => filler.fill::<8, { 8 + SHORT }>(holes)),
+            false => dispatch!(self => filler.fill::<STEP, { STEP + SHORT }>(holes)),
+        }
+    }
+
+    fn fill_rows(
+        self,
+        filler: &mut Filler,
+        row: &[RowHole],
+        rows: usize,
+        is_dense: bool,
+    ) -> Option<()> {
+        match is_dense {
+            true => dispatch!(self => filler.fill_rows::<8, { 8 + SHORT }>(row, rows)),
+            false => dispatch!(self => filler.fill_rows::<STEP, { STEP + SHORT }>(row, rows)),
+        }
     }
 }
 
-struct Loom<'a> {
+#[inline(always)]
+fn find_holes<S: Steps>(cpu: S, skeleton: &[u8], part: Range<usize>, holes: &mut Places) {
+    for at in part.step_by(STEP) {
+        holes.push(cpu.at_least(load(cpu, skeleton, at), cpu.splat(FIRST_RESERVED)), at);
+    }
+}
+
+struct Filler<'a> {
     pool: &'a [u8],
     slices: &'a [Slice],
     cursors: Cursors,
@@ -99,7 +124,7 @@ struct Loom<'a> {
 }
 
 /// A hole in a row that repeats.
-struct Cell {
+struct RowHole {
     /// The start of the gap before it, and where and how long that is.
     before: Step,
     at: u32,
@@ -109,7 +134,7 @@ struct Cell {
     stride: u32,
 }
 
-impl Loom<'_> {
+impl Filler<'_> {
     /// Copies the gap before each of `holes`, and then its field. Most gaps are no longer than `GAP`.
     #[inline(always)]
     fn fill<const GAP: usize, const BOTH: usize>(&mut self, holes: &[u32]) -> Option<()> {
@@ -126,14 +151,14 @@ impl Loom<'_> {
         Some(())
     }
 
-    /// If the last of `holes`, which are filled, make a row that comes again and again: its cells, and
+    /// If the last of `holes`, which are filled, make a row that comes again and again: its holes, and
     /// how many more times it comes. The skeleton and the cursors are then moved past those.
     fn repeated_row(
         &mut self,
         kernel: Kernel,
         skeleton: &[u8],
         holes: &[u32],
-    ) -> Option<(Vec<Cell>, usize)> {
+    ) -> Option<(Vec<RowHole>, usize)> {
         let column =
             |&hole: &u32| column_of_hole([self.pool[hole as usize], self.pool[hole as usize + 1]]);
         let (last, earlier) = holes.split_last()?;
@@ -152,7 +177,7 @@ impl Loom<'_> {
         for pair in holes.windows(2) {
             let (at, column) = (pair[0] + HOLE as u32, column(&pair[1]));
             let first = self.cursors[column] + u32::from(strides[column]);
-            row.push(Cell {
+            row.push(RowHole {
                 before: padded(skeleton, at as usize),
                 at,
                 gap: pair[1] - at,
@@ -161,8 +186,8 @@ impl Loom<'_> {
             });
             strides[column] += 1;
         }
-        for (cell, column) in row.iter_mut().zip(holes[1..].iter().map(column)) {
-            cell.stride = strides[column].into();
+        for (hole, column) in row.iter_mut().zip(holes[1..].iter().map(column)) {
+            hole.stride = strides[column].into();
             self.cursors[column] += rows as u32;
         }
         self.taken += rows * len;
@@ -172,17 +197,17 @@ impl Loom<'_> {
     #[inline(always)]
     fn fill_rows<const GAP: usize, const BOTH: usize>(
         &mut self,
-        row: &[Cell],
+        row: &[RowHole],
         rows: usize,
     ) -> Option<()> {
         let (pool, slices) = (Windows::new(self.pool), self.slices);
         let (mut out, mut filled) = (WindowsMut::<BOTH>::sized(self.out), self.filled);
         for nth in 0..rows {
-            for cell in row {
-                let slice = slices.get(cell.first as usize + nth * cell.stride as usize)?;
+            for hole in row {
+                let slice = slices.get(hole.first as usize + nth * hole.stride as usize)?;
                 filled = put::<GAP, BOTH>(
                     pool,
-                    (&cell.before, cell.at as usize, cell.gap as usize),
+                    (&hole.before, hole.at as usize, hole.gap as usize),
                     slice,
                     &mut out,
                     filled,
