@@ -18,8 +18,8 @@ const MIN_SIDE: usize = 2;
 /// So many snippets that show no change together are looked at again in halves.
 const MIN_HALVED: usize = 24;
 
-/// How many more snippets on each side must bear a change out.
-const WITNESSES: usize = 12;
+/// How many more snippets on each side must confirm a change.
+const CONFIRMING_SNIPPETS: usize = 12;
 
 /// How far the means must lie apart: in counts, and as the square of their deviations.
 const MIN_GAP: i32 = 32;
@@ -53,7 +53,7 @@ pub(crate) fn parts(
     while let Some((from, to)) = open.pop() {
         let found = Change::strongest(&features[from..to]).filter(|change| {
             let after = from + change.before;
-            change.is_borne_out(
+            change.is_confirmed(
                 [places[from]..places[after - 1], places[after]..places[to - 1]],
                 look,
             )
@@ -125,13 +125,13 @@ impl Change {
 
     /// Whether other snippets on its two `sides` show most of it too. The first ones may have hit the
     /// light and the dark parts of an image's rows by luck.
-    fn is_borne_out(&self, sides: [Range<usize>; 2], look: impl Fn(usize) -> Features) -> bool {
+    fn is_confirmed(&self, sides: [Range<usize>; 2], look: impl Fn(usize) -> Features) -> bool {
         let [before, after]: [i32; 2] = sides.map(|side| {
-            let places = snippet_starts(side.len(), 0, WITNESSES, 9);
+            let places = snippet_starts(side.len(), 0, CONFIRMING_SNIPPETS, 9);
             places.map(|place| look(side.start + place)[self.which]).sum()
         });
         let gap = self.means[1] - self.means[0];
-        4 * (after - before) * gap.signum() >= 3 * gap.abs() * WITNESSES as i32
+        4 * (after - before) * gap.signum() >= 3 * gap.abs() * CONFIRMING_SNIPPETS as i32
     }
 
     /// Where in `range` it is, by halving.

@@ -14,7 +14,8 @@ struct Level {
     method: Method,
 }
 
-/// Level 1 has matches only if they are forced.
+/// Each `Key` is a hash table: the bytes that it hashes, and the base-2 logarithm of its slots. Level 1
+/// has matches only if they are forced.
 #[rustfmt::skip]
 const LEVELS: [Level; 9] = [
     Level { window_bits: 20, method: Method::Greedy(Greedy::Hasty) },
@@ -121,17 +122,18 @@ impl Effort {
     pub(super) fn for_fields(self) -> fields::Settings {
         fields::Settings {
             method: self.row().method,
-            is_thorough: !self.is_usual(),
+            is_thorough: !self.favours_speed(),
             is_best: self.is_best(),
         }
     }
 
-    /// Whether to search the whole window for long repeats.
-    pub(super) fn finds_repeats(self) -> bool {
+    /// Whether to search the whole window for long matches.
+    pub(super) fn finds_long_matches(self) -> bool {
         self.allows(Model::Matches) && (self.level > 2 || self.window_bits.is_some())
     }
 
-    pub(super) fn is_usual(self) -> bool {
+    /// Whether this is the default level or a lower one.
+    pub(super) fn favours_speed(self) -> bool {
         self.level <= Self::DEFAULT.level
     }
 
@@ -148,7 +150,7 @@ impl Effort {
     }
 
     /// The same at the default level.
-    pub(crate) fn usual(self) -> Self {
+    pub(crate) fn at_default_level(self) -> Self {
         Self { level: Self::DEFAULT.level, ..self }
     }
 }

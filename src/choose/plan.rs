@@ -1,53 +1,52 @@
 //! How a window becomes a list of blocks, each with a recipe.
 //!
-//! The window is taken a stretch of 256 KiB at a time, so that its blocks can be coded while they are
-//! in the cache. For each stretch:
+//! The window is taken a chunk of 256 KiB at a time, and each block is handed to the caller as soon as
+//! it is decided, so that it can be coded while it is in the cache. For each chunk:
 //!
-//! 1. If text with fields starts in it and they clearly beat matches, that is a block, however long.
-//! 2. Long repeats are matches, whatever they hold.
+//! 1. If a table or a log starts in it, and fields clearly beat matches there, that is a block of up
+//!    to 4 MiB.
+//! 2. Long matches are taken, whatever they hold.
 //! 3. The rest is cut into spans where the data changes kind.
-//! 4. The models of numbers each propose a size for a span, from a sample.
-//! 5. If matches may beat the best of them, the span is parsed. Machine code in it becomes a program.
-//!    For the rest, the sequences are the proposal of the match model.
+//! 4. The array models each estimate a size for a span, from a sample.
+//! 5. If matches may beat the best of those, the span is parsed. Machine code in it is a program.
 //! 6. The smallest wins. Neighbouring spans of matches share a block, and any other span is one.
 
 use std::ops::Range;
 
-use super::numbers::{Numbers, Offer};
+use super::arrays::ArrayModels;
+use super::contest::{self, Rival};
+use super::fields::{FieldsCandidate, FieldsChooser, FieldsSoFar, MIN_REGION};
+use super::long_matches::{LongMatches, MIN_LONG_MATCH, MIN_LONG_MATCH_IN_FIELDS};
+use super::match_estimate::{MatchEstimator, MatchSize, SHORT_WINDOW};
 use super::programs::Programs;
-use super::promise::Prospect::{self, Parsed, Promised, Settled, Unlikely};
-use super::promise::{Promise, SHORT_WINDOW};
-use super::repeats::Repeats;
-use super::texts::{MIN_RUN, Texts};
-use super::thresholds::{
-    CUT_COST, LONG_REPEAT, LONG_REPEAT_IN_FIELDS, TINY_WINDOW, clearly_under_plain,
-    in_short_planes, matches_beat_numbers,
-};
+use super::ranges::{LongRange, Planned, ShortRange};
 use super::{Effort, changes};
-use crate::code::entropy::BIT;
 use crate::format::{LONG_BLOCK, SHORT_BLOCK};
 use crate::heap::heap_size;
 use crate::kernel::{Isa, Kernel};
-use crate::model::matches::{Parser, has_few_kinds, with_tree};
+use crate::model::matches::{Parsed, Parser, has_few_kinds};
 use crate::model::{Model, Recipe, Search, Span};
+
+/// No shorter window can pay for a match.
+const TINY_WINDOW: usize = 32;
 
 /// What the caller is told, in the order of the window.
 pub(crate) enum Event<'a> {
     /// These bytes are about to be looked at, and may well become one block.
-    Stretch(Range<usize>),
+    Chunk(Range<usize>),
     /// The next block.
-    Block(Range<usize>, &'a Recipe<'a>),
+    Block(Planned<'a>),
     /// All before this place has been looked at.
     Reached(usize),
 }
 
-/// What is to be coded: a window, or what has been added to one since it was flushed.
+/// The bytes that are to be coded: a window, or what has been added to one since it was flushed.
 #[derive(Clone, Copy)]
 pub(crate) struct Pending<'a> {
     pub(crate) window: &'a [u8],
-    /// Unless it is 0, the last portion that the same coder was given ended here.
+    /// The bytes before this have their blocks already, from the same coder.
     pub(crate) start: usize,
-    /// Whether further portions may follow.
+    /// Whether more may be added to the window.
     pub(crate) may_grow: bool,
     /// The input after the window, if it is in memory and this thread will code it next.
     pub(crate) upcoming: &'a [u8],
@@ -65,268 +64,340 @@ impl<'a> Pending<'a> {
 
 /// Plans windows, and keeps its tables and work buffers from one to the next.
 pub(crate) struct Chooser {
+    fields: FieldsChooser,
+    searches: Searches,
+}
+
+heap_size!(Chooser: fields, searches);
+
+/// All that looks for other things than fields.
+struct Searches {
     kernel: Kernel,
-    repeats: Repeats,
-    promise: Promise,
-    numbers: Numbers,
+    long_matches: LongMatches,
+    estimator: MatchEstimator,
+    arrays: ArrayModels,
     programs: Programs,
     parser: Parser,
-    texts: Texts,
     scratch: Vec<u8>,
 }
 
-heap_size!(Chooser: repeats, promise, numbers, programs, parser, texts, scratch);
-
-/// The window that is being planned.
-struct Job<'a> {
-    window: &'a [u8],
-    /// The bytes before this have their blocks already.
-    start: usize,
-    effort: Effort,
-    tell: &'a mut dyn FnMut(Event),
-}
+heap_size!(Searches: long_matches, estimator, arrays, programs, parser, scratch);
 
 impl Chooser {
     pub(crate) fn new(kernel: Kernel) -> Self {
-        let (repeats, promise, numbers, programs, scratch) = Default::default();
-        Self {
+        let searches = Searches {
             kernel,
-            repeats,
-            promise,
-            numbers,
-            programs,
+            long_matches: LongMatches::default(),
+            estimator: MatchEstimator::default(),
+            arrays: ArrayModels::default(),
+            programs: Programs::default(),
             parser: Parser::new(kernel),
-            texts: Texts::new(kernel),
-            scratch,
-        }
+            scratch: Vec::new(),
+        };
+        Self { fields: FieldsChooser::new(kernel), searches }
     }
 
-    /// Tells `tell` each block of `pending` as soon as it is decided. No decision is taken back.
+    /// Tells `tell` each block for `pending` as soon as it is decided.
     pub(crate) fn plan(&mut self, pending: Pending, effort: Effort, tell: &mut dyn FnMut(Event)) {
-        let Pending { window, start, may_grow, .. } = pending;
-        if start == 0 {
-            self.reset(if may_grow { effort.window_len() } else { window.len() }, effort);
-        }
-        self.parser.expect_bytes(window.len() - start);
-        self.repeats.waits = may_grow && window.len() - start < LONG_REPEAT;
-        self.texts.reset();
-        let (job, mut done) = (&mut Job { window, start, effort, tell }, start);
+        self.searches.prepare(pending, effort);
+        let Pending { window, start, .. } = pending;
+        let is_message = pending.bytes().len() < SHORT_WINDOW && effort.method().is_some();
+        let searches = &mut self.searches;
+        let mut planner = Planner { searches, window, start, is_message, effort, open: None, tell };
+        let mut so_far = FieldsSoFar::default();
+        let mut done = start;
         while done < window.len() {
-            let stretch = done..window.len().min((done + 1).next_multiple_of(SHORT_BLOCK));
-            if !self.parser.has_block() {
-                (job.tell)(Event::Stretch(stretch.clone()));
-            }
-            if effort.finds_repeats() {
-                self.repeats.search(self.kernel, window, stretch.clone(), self.parser.has_block());
-            }
-            let fields = self.propose_fields(job, stretch.clone());
-            done = fields.as_ref().map_or(stretch.end, |run| run.start);
-            self.plan_stretch(job, stretch.start..done);
-            if let Some(run) = fields {
-                self.end_matches(job);
-                (job.tell)(Event::Block(run.clone(), &Recipe::Fields(self.texts.body())));
-                done = run.end;
-            }
-            (job.tell)(Event::Reached(done));
+            let chunk_end = window.len().min((done + 1).next_multiple_of(SHORT_BLOCK));
+            let chunk = ShortRange::clipped(done..chunk_end);
+            planner.start_chunk(chunk);
+            done = match planner.find_fields(&mut self.fields, &mut so_far, chunk) {
+                Some(FieldsCandidate { range, body }) => {
+                    planner.plan_without_fields(chunk.up_to(range.start()));
+                    planner.add_block(Planned::fields(range, body));
+                    range.end()
+                }
+                None => {
+                    planner.plan_without_fields(chunk);
+                    chunk.end()
+                }
+            };
+            (planner.tell)(Event::Reached(done));
         }
-        self.end_matches(job);
-        if !may_grow {
-            self.parser.shrink_to(2 * LONG_BLOCK);
+        planner.end_matches();
+        if !pending.may_grow {
+            self.searches.parser.shrink_to(2 * LONG_BLOCK);
+        }
+    }
+}
+
+impl Searches {
+    /// Forgets the last window, unless `pending` goes on in that.
+    fn prepare(&mut self, pending: Pending, effort: Effort) {
+        if pending.start == 0 {
+            let len = if pending.may_grow { effort.window_len() } else { pending.window.len() };
+            self.long_matches.reset(if effort.finds_long_matches() { len } else { 0 });
+            self.estimator.reset();
+            self.arrays.reset();
+            self.programs.reset();
+            if let Some(method) = effort.method() {
+                self.parser.reset(method, len);
+            }
+        }
+        let new_len = pending.bytes().len();
+        self.parser.expect_bytes(new_len);
+        self.long_matches.waits = pending.may_grow && new_len < MIN_LONG_MATCH;
+    }
+}
+
+/// A block of matches that later spans may still join.
+#[derive(Clone, Copy)]
+struct OpenBlock {
+    range: LongRange,
+    parsed: Parsed,
+}
+
+/// The open block with one more span in it. To keep it is to make that the open block.
+#[derive(Clone, Copy)]
+struct MatchCandidate {
+    block: OpenBlock,
+    /// Of a byte of the span.
+    size: u64,
+}
+
+/// The work on the pending bytes of one window.
+struct Planner<'a> {
+    searches: &'a mut Searches,
+    window: &'a [u8],
+    /// The bytes before this have their blocks already.
+    start: usize,
+    /// Whether the pending bytes are too few for matches to be estimated well.
+    is_message: bool,
+    effort: Effort,
+    open: Option<OpenBlock>,
+    tell: &'a mut dyn FnMut(Event),
+}
+
+impl Planner<'_> {
+    fn start_chunk(&mut self, chunk: ShortRange) {
+        if self.open.is_none() {
+            (self.tell)(Event::Chunk(chunk.get()));
+        }
+        if self.effort.finds_long_matches() {
+            // Among matches, shorter ones of those are of use too.
+            let is_thorough = self.open.is_some();
+            let Searches { kernel, long_matches, .. } = self.searches;
+            long_matches.search(*kernel, self.window, chunk.get(), is_thorough);
         }
     }
 
-    /// The first run that starts in `stretch` and is to be a block of fields. It may go on far past it.
-    fn propose_fields(&mut self, job: &Job, stretch: Range<usize>) -> Option<Range<usize>> {
-        let Job { window, effort, .. } = *job;
-        if effort.forced == Some(Model::Fields) {
-            let text = &window[stretch.start..window.len().min(stretch.start + LONG_BLOCK)];
-            return Some(stretch.start..stretch.start + self.texts.write(text, effort).len);
-        } else if !effort.allows(Model::Fields) {
+    /// The first block of fields that starts in `chunk` and wins. It may go on far past that.
+    fn find_fields<'f>(
+        &mut self,
+        fields: &'f mut FieldsChooser,
+        so_far: &mut FieldsSoFar,
+        chunk: ShortRange,
+    ) -> Option<FieldsCandidate<'f>> {
+        if self.effort.forced == Some(Model::Fields) {
+            let longest = LongRange::clipped(chunk.start()..self.window.len());
+            return Some(fields.code(self.window, longest, self.effort));
+        } else if !self.effort.allows(Model::Fields) {
             return None;
         }
-        let first_repeat =
-            |repeats: &Repeats, range| repeats.long_parts(range, LONG_REPEAT_IN_FIELDS).next();
-        let repeat = first_repeat(&self.repeats, stretch.clone())
-            .filter(|repeat| repeat.start < stretch.start + MIN_RUN);
-        let mut run = self.texts.find(
-            window,
-            repeat.map_or(stretch.start, |repeat| repeat.end)..stretch.end,
-            effort,
-        )?;
-        self.parser.shrink_to(0);
-        self.repeats.search(self.kernel, window, stretch.start..run.end, false);
-        run.end = first_repeat(&self.repeats, run.clone()).map_or(run.end, |repeat| repeat.start);
-        (run.len() >= MIN_RUN).then(|| self.texts.weigh(window, run, effort))?
+        // Fields see nothing outside their block, so that starts after a long match, and ends at one.
+        let start = match self.first_long_match(chunk.get()) {
+            Some(copy) if copy.start < chunk.start() + MIN_REGION => copy.end,
+            _ => chunk.start(),
+        };
+        let region = fields.find_region(self.window, start..chunk.end(), self.effort, so_far)?;
+        let Searches { kernel, long_matches, parser, .. } = self.searches;
+        if self.open.is_none_or(|open| open.parsed.isa().is_none()) {
+            // Fields need the memory.
+            parser.shrink_to(0);
+        }
+        long_matches.search(*kernel, self.window, chunk.start()..region.end(), false);
+        let region =
+            self.first_long_match(region.get()).map_or(region, |copy| region.up_to(copy.start));
+        fields.code_if_smaller(self.window, region, self.effort, so_far)
     }
 
-    /// Plans a stretch that has no fields.
-    fn plan_stretch(&mut self, job: &mut Job, stretch: Range<usize>) {
-        let repeats =
-            self.repeats.long_parts(stretch.clone(), LONG_REPEAT).map(|part| (part, ())).collect();
-        for (part, repeat) in with_gaps(stretch, repeats) {
-            match (repeat, job.effort.forced) {
-                (Some(()), _) => self.parse(job, part, None),
-                (None, Some(model)) => self.force(job, part, model),
-                (None, None) => {
-                    self.spans(job, part).into_iter().for_each(|span| self.weigh(job, span))
+    /// The first part of `range` that is worth ending a block of fields for.
+    fn first_long_match(&self, range: Range<usize>) -> Option<Range<usize>> {
+        self.searches.long_matches.covered_parts(range, MIN_LONG_MATCH_IN_FIELDS).next()
+    }
+
+    fn plan_without_fields(&mut self, chunk: ShortRange) {
+        let copies = self.searches.long_matches.covered_parts(chunk.get(), MIN_LONG_MATCH);
+        for (part, copy) in with_gaps(chunk, copies.map(|copy| (copy, ())).collect()) {
+            match (copy, self.effort.forced) {
+                (Some(()), _) => self.add_matches(part, None),
+                (None, Some(model)) => self.force(part, model),
+                (None, None) => self.spans(part).for_each(|span| self.plan_span(span)),
+            }
+        }
+    }
+
+    /// `range` in parts that are each of one kind.
+    fn spans(&self, range: ShortRange) -> impl Iterator<Item = ShortRange> + use<> {
+        let parts =
+            changes::parts(self.searches.kernel, self.window, range.get(), changes::SPACING);
+        parts.into_iter().map(move |part| range.part(part))
+    }
+
+    /// Gives a span to the model that makes it smallest.
+    fn plan_span(&mut self, range: ShortRange) {
+        let span = Span::new(self.searches.kernel, self.window, range.get(), Search::Quick);
+        if self.is_message_of_text(&span) {
+            if !self.add_if_machine_code(range) {
+                self.add_matches(range, None);
+            }
+            return;
+        }
+
+        // After matches, a span is parsed at once. Elsewhere an estimate comes first, which is quicker.
+        let mut candidate = None;
+        let mut matches = MatchSize::Unlikely;
+        if self.open.is_some() {
+            if self.add_if_machine_code(range) {
+                return;
+            }
+            let parsed = self.match_candidate(range);
+            candidate = Some(parsed);
+            matches = MatchSize::Parsed(parsed.size);
+        } else if self.effort.method().is_some() && self.window.len() >= TINY_WINDOW {
+            matches = self.searches.estimator.estimate(&span);
+        }
+
+        let offers = self.searches.arrays.offers(&span, self.effort, matches);
+        let rival = Rival::best_of(offers, &span, self.is_message);
+        if let MatchSize::Estimated(estimate) = matches {
+            let error = self.searches.estimator.last_error_against(rival.model());
+            if rival.may_lose_to(estimate, error) {
+                candidate = (!self.add_if_machine_code(range)).then(|| self.match_candidate(range));
+                self.searches.estimator.learn(rival.model(), estimate, candidate.map(|it| it.size));
+                if candidate.is_none() {
+                    return;
                 }
             }
         }
-    }
 
-    fn reset(&mut self, len: usize, effort: Effort) {
-        self.repeats.reset(if effort.finds_repeats() { len } else { 0 });
-        self.promise.reset();
-        self.numbers.reset();
-        self.programs.reset();
-        if let Some(method) = effort.method() {
-            self.parser.reset(method, len);
+        match candidate.filter(|candidate| rival.loses_to(candidate.size)) {
+            Some(winner) => self.open = Some(winner.block),
+            None => self.add_block(Planned::short(range, rival.into_recipe())),
         }
     }
 
-    fn spans(&self, job: &Job, range: Range<usize>) -> Vec<Range<usize>> {
-        changes::parts(self.kernel, job.window, range, changes::SPACING)
-    }
-
-    /// Gives a span to the model that makes the least of it.
-    fn weigh(&mut self, job: &mut Job, range: Range<usize>) {
-        let span = Span::new(self.kernel, job.window, range.clone(), Search::Quick);
-        let is_message =
-            job.window.len() - job.start < SHORT_WINDOW && job.effort.method().is_some();
-        // A brief body costs so little more than a plane that there is nothing to weigh.
-        if is_message
-            && job.window.len() >= TINY_WINDOW
+    /// Whether matches get a span with no contest. In a message they need no trees, and so cost next to
+    /// nothing where they gain nothing, unless the bytes are numbers or of few kinds.
+    fn is_message_of_text(&self, span: &Span) -> bool {
+        self.is_message
+            && self.window.len() >= TINY_WINDOW
             && !span.may_be_numbers()
-            && (job.start > 0 || !has_few_kinds(&job.window[range.clone()]))
-        {
-            self.parse_with_programs(job, range);
-            return;
-        }
-        // Among matches, a span is parsed at once. Elsewhere that takes a promise, which is quicker.
-        let mut matches = match (self.parser.has_block(), job.effort.method()) {
-            (true, _) => self.propose_matches(job, range.clone()),
-            (false, Some(_)) if job.window.len() >= TINY_WINDOW => {
-                self.promise.estimate(&span).map_or(Unlikely, Promised)
-            }
-            (false, _) => Unlikely,
-        };
-        if matches == Settled {
-            return;
-        }
-        let best = best_of(self.numbers.offers(&span, job.effort, matches), &span);
-        let rival = best.as_ref().map(|best| best.settings.model());
-        let has_short_planes = is_message && matches!(rival, Some(Model::Records | Model::Samples));
-        let wins = |size: u64| match &best {
-            Some(best) if has_short_planes => {
-                matches_beat_numbers(size, in_short_planes(best.size))
-            }
-            Some(best) => matches_beat_numbers(size, best.size),
-            None => size < clearly_under_plain(with_tree(span.plain_size(), range.len())),
-        };
-        // In a message, a promise sees too little to have the last word against a weak rival.
-        let is_doubted = |promised: u64| {
-            is_message && rival.is_none() || has_short_planes && promised < span.plain_size() / 2
-        };
-        if let Promised(promised) = matches
-            && (wins(promised + self.promise.excess_against(rival)) || is_doubted(promised))
-        {
-            matches = self.propose_matches(job, range.clone());
-            self.promise.learn(rival, promised, matches);
-        }
-        match matches {
-            Settled => return,
-            Parsed(size) if wins(size) => return,
-            Parsed(_) => self.parser.drop_last(),
-            Unlikely | Promised(_) => {}
-        }
-        self.tell_block(job, range, &best.map_or(Recipe::Plain, |best| best.settings));
+            && (self.start > 0 || !has_few_kinds(&self.window[span.range.clone()]))
     }
 
-    /// Parses a span, with any machine code in it as a program. Returns whether there is any.
-    fn parse_with_programs(&mut self, job: &mut Job, range: Range<usize>) -> bool {
-        let programs = match job.effort.allows(Model::Program) {
-            true => self.programs.find(self.kernel, job.window, range.clone()),
-            false => Vec::new(),
-        };
+    /// If `range` has machine code, which no other model makes smaller, adds that as programs and the
+    /// rest as matches. Returns whether it has.
+    fn add_if_machine_code(&mut self, range: ShortRange) -> bool {
+        if !self.effort.allows(Model::Program) {
+            return false;
+        }
+        let programs = self.searches.programs.find(self.searches.kernel, self.window, range.get());
         let has_code = !programs.is_empty();
-        with_gaps(range, programs).for_each(|(part, isa)| self.parse(job, part, isa));
+        if has_code {
+            with_gaps(range, programs).for_each(|(part, isa)| self.add_matches(part, isa));
+        }
         has_code
     }
 
-    /// The same, and says what that takes.
-    fn propose_matches(&mut self, job: &mut Job, range: Range<usize>) -> Prospect {
-        let spares_cut = self.parser.has_block();
-        if self.parse_with_programs(job, range.clone()) {
-            return Settled;
-        }
-        let spared = u64::from(spares_cut) * CUT_COST * 8 * BIT / range.len() as u64;
-        Parsed(self.parser.estimate(job.window, &mut self.scratch).saturating_sub(spared))
-    }
-
     /// Gives `range` to `model`, with the best settings that it finds.
-    fn force(&mut self, job: &mut Job, range: Range<usize>, model: Model) {
+    fn force(&mut self, range: ShortRange, model: Model) {
+        let kernel = self.searches.kernel;
         match model {
-            Model::Plain | Model::Sparse => self.tell_block(job, range, &Recipe::Plain),
-            Model::Matches => self.parse(job, range, None),
+            Model::Plain | Model::Sparse => self.add_block(Planned::short(range, Recipe::Plain)),
+            Model::Matches => self.add_matches(range, None),
             Model::Program => {
-                let programs = self.programs.find(self.kernel, job.window, range.clone());
-                self.parse(job, range, Some(programs.first().map_or(Isa::X86, |&(_, isa)| isa)));
+                let programs = self.searches.programs.find(kernel, self.window, range.get());
+                self.add_matches(range, Some(programs.first().map_or(Isa::X86, |&(_, isa)| isa)));
             }
             _ => {
-                for range in self.spans(job, range) {
-                    let span = Span::new(self.kernel, job.window, range.clone(), Search::Forced);
-                    let offer = self.numbers.offers(&span, job.effort, Unlikely).pop();
-                    self.tell_block(
-                        job,
-                        range,
-                        &offer.map_or(Recipe::basic(model), |offer| offer.settings),
-                    );
+                for range in self.spans(range) {
+                    let span = Span::new(kernel, self.window, range.get(), Search::Forced);
+                    let mut offers =
+                        self.searches.arrays.offers(&span, self.effort, MatchSize::Unlikely);
+                    let recipe = offers.pop().map_or(Recipe::basic(model), |offer| offer.settings);
+                    self.add_block(Planned::short(range, recipe));
                 }
             }
         }
     }
 
-    /// Adds `range` to the block of matches, or to a new one if it cannot be a part of that.
-    fn parse(&mut self, job: &mut Job, range: Range<usize>, isa: Option<Isa>) {
-        if !self.parser.can_extend(isa, range.end) {
-            self.end_matches(job);
-        }
-        self.parser.extend(job.window, range, isa, &self.repeats.found);
+    /// Parses `range`, and says what that takes.
+    fn match_candidate(&mut self, range: ShortRange) -> MatchCandidate {
+        let saving = if self.open.is_some() { contest::saving_of_no_cut(range.len()) } else { 0 };
+        let before = self.block_for(range, None);
+        let block = self.parse_rest_of(before);
+        let Searches { parser, scratch, .. } = self.searches;
+        let size = parser.size_since(before.parsed, block.parsed, self.window, scratch);
+        MatchCandidate { block, size: size.saturating_sub(saving) }
     }
 
-    fn end_matches(&mut self, job: &mut Job) {
-        if let Some((range, isa, sequences)) = self.parser.finish(job.window) {
-            let recipe =
-                isa.map_or(Recipe::Matches(sequences), |isa| Recipe::Program(isa, sequences));
-            (job.tell)(Event::Block(range, &recipe));
+    /// Parses `range`, and keeps that whatever it takes. With an instruction set, it is a program.
+    fn add_matches(&mut self, range: ShortRange, isa: Option<Isa>) {
+        let block = self.block_for(range, isa);
+        self.open = Some(self.parse_rest_of(block));
+    }
+
+    /// The block that `range` would end, parsed only up to that. It is the open one if that can take
+    /// it. If not, the open one ends here, whichever model gets `range`.
+    fn block_for(&mut self, range: ShortRange, isa: Option<Isa>) -> OpenBlock {
+        let longer = self.open.filter(|open| open.parsed.isa() == isa).and_then(|open| {
+            Some(OpenBlock { range: open.range.extended_to(range.end())?, ..open })
+        });
+        longer.unwrap_or_else(|| {
+            self.end_matches();
+            OpenBlock {
+                range: LongRange::clipped(range.get()),
+                parsed: Parsed::nothing(range.start(), isa),
+            }
+        })
+    }
+
+    fn parse_rest_of(&mut self, OpenBlock { range, parsed }: OpenBlock) -> OpenBlock {
+        let Searches { parser, long_matches, .. } = self.searches;
+        OpenBlock {
+            range,
+            parsed: parser.extend(parsed, self.window, range.end(), &long_matches.found),
+        }
+    }
+
+    /// Tells of the open block, if there is one.
+    fn end_matches(&mut self) {
+        if let Some(OpenBlock { range, parsed }) = self.open.take() {
+            let sequences = self.searches.parser.finish(parsed, self.window);
+            let isa = parsed.isa().map(|isa| isa.seen_from(range.start()));
+            (self.tell)(Event::Block(Planned::matches(range, isa, sequences)));
         }
     }
 
     /// Tells of a block without matches, after those before it.
-    fn tell_block(&mut self, job: &mut Job, range: Range<usize>, recipe: &Recipe) {
-        self.end_matches(job);
-        (job.tell)(Event::Block(range, recipe));
+    fn add_block(&mut self, block: Planned) {
+        self.end_matches();
+        (self.tell)(Event::Block(block));
     }
-}
-
-/// The best of `offers`, if it clearly beats a single plane.
-fn best_of(offers: Vec<Offer>, span: &Span) -> Option<Offer> {
-    offers.into_iter().fold(None, |best: Option<Offer>, offer| {
-        let to_beat =
-            best.as_ref().map_or_else(|| clearly_under_plain(span.plain_size()), |best| best.size);
-        if offer.beats(to_beat) { Some(offer) } else { best }
-    })
 }
 
 /// All of `range`: the `parts`, which lie in it in order, and what is between them.
 fn with_gaps<T>(
-    range: Range<usize>,
+    range: ShortRange,
     parts: Vec<(Range<usize>, T)>,
-) -> impl Iterator<Item = (Range<usize>, Option<T>)> {
+) -> impl Iterator<Item = (ShortRange, Option<T>)> {
     let parts = parts.into_iter().map(|(part, kind)| (part, Some(kind)));
-    let pairs =
-        parts.chain([(range.end..range.end, None)]).scan(range.start, |end, (part, kind)| {
-            Some([(std::mem::replace(end, part.end)..part.start, None), (part, kind)])
-        });
-    pairs.flatten().filter(|(part, _)| !part.is_empty())
+    let end = range.end()..range.end();
+    let pairs = parts.chain([(end, None)]).scan(range.start(), |end, (part, kind)| {
+        Some([(std::mem::replace(end, part.end)..part.start, None), (part, kind)])
+    });
+    pairs
+        .flatten()
+        .filter(|(part, _)| !part.is_empty())
+        .map(move |(part, kind)| (range.part(part), kind))
 }

@@ -8,19 +8,20 @@ use std::ops::Range;
 use crate::heap::heap_size;
 use crate::kernel::{Call, Isa, Kernel};
 
-/// The front of each cell is looked at.
-const CELL: usize = 4096;
+/// Of each `STRIDE` bytes, the first `LOOKED_AT` are searched for calls.
+const STRIDE: usize = 4096;
 const LOOKED_AT: usize = 1024;
 
 /// Code goes on through this many bytes without a gain, as it has tables and long loops.
-const MAX_GAP: usize = 3 * CELL;
+const MAX_GAP: usize = 3 * STRIDE;
 
 /// How many calls of the sample must gain, to pay for a block.
 const LEAST_GAIN: i32 = 24;
 
+/// The tables have `2^n` slots.
 const SLOT_BITS: u32 = 11;
 
-/// Cells in which calls of one instruction set gain.
+/// A part in which calls of one instruction set gain.
 #[derive(Clone, Debug)]
 struct Run {
     isa: Isa,
@@ -53,16 +54,16 @@ impl Programs {
         range: Range<usize>,
     ) -> Vec<(Range<usize>, Isa)> {
         let mut runs: Vec<Run> = self.last.take().into_iter().collect();
-        for start in range.clone().step_by(CELL) {
+        for start in range.clone().step_by(STRIDE) {
             let (gain, isa) = self.gain(kernel, window, start..range.end.min(start + LOOKED_AT));
-            let cell = start..range.end.min(start + CELL);
+            let part = start..range.end.min(start + STRIDE);
             match runs.last_mut() {
                 Some(run) if run.isa == isa && start <= run.range.end + MAX_GAP && gain != 0 => {
                     run.gain += gain;
-                    run.range.end = if gain > 0 { cell.end } else { run.range.end };
+                    run.range.end = if gain > 0 { part.end } else { run.range.end };
                 }
                 // One call can gain by chance.
-                _ if gain > 1 => runs.push(Run { isa, range: cell, gain }),
+                _ if gain > 1 => runs.push(Run { isa, range: part, gain }),
                 _ => {}
             }
         }

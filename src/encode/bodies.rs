@@ -6,6 +6,10 @@ use crate::format::SHORT_BLOCK;
 use crate::model::{Body, Encoder, Model, Recipe};
 use crate::plane::{self, Tuning};
 
+/// More than a block can cost besides its body: its header, its entry in the index, and for the
+/// second block of a frame, the index itself. So a cut that gains this much gains in the file.
+pub(super) const BLOCK_OVERHEAD: usize = 96;
+
 /// How to leave room before each body for its marker and header.
 #[derive(Clone, Copy)]
 pub(crate) struct Gaps {

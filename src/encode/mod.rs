@@ -1,5 +1,7 @@
-//! Coding a window: `choose` plans its blocks, and `model` writes their bodies.
+//! Coding a window: `choose` plans its blocks, and `model` writes their bodies. `frame/seal.rs` then
+//! checks those.
 
+mod best;
 mod bodies;
 mod coder;
 #[cfg(test)]

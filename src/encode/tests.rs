@@ -5,7 +5,7 @@ use crate::choose::{Effort, Pending};
 use crate::format::Version;
 use crate::kernel::{Greedy, Isa, Kernel, Record, Scale};
 use crate::model::columns::{Array, Layout, MAX_ORDER, Predictor};
-use crate::model::matches::{Method, Parser};
+use crate::model::matches::{Method, Parsed, Parser};
 use crate::model::{Decoder, Encoder, Model, Recipe, elements, fields, values};
 use crate::plane::{Sparse, Tuning};
 use crate::reference;
@@ -64,12 +64,12 @@ impl Way {
             }
             Self::Parsed(method, isa) => {
                 parser.reset(method, window.len());
-                parser.extend(window, 0..start, None, &[]);
-                parser.drop_last();
+                parser.extend(Parsed::nothing(0, None), window, start, &[]);
                 let middle = start.midpoint(window.len());
-                parser.extend(window, start..middle, isa, &[]);
-                parser.extend(window, middle..window.len(), isa, &[]);
-                let (_, isa, sequences) = parser.finish(window).unwrap();
+                let front = parser.extend(Parsed::nothing(start, isa), window, middle, &[]);
+                let whole = parser.extend(front, window, window.len(), &[]);
+                let sequences = parser.finish(whole, window);
+                let isa = isa.map(|isa| isa.seen_from(start));
                 isa.map_or(Recipe::Matches(sequences), |isa| Recipe::Program(isa, sequences))
             }
         };

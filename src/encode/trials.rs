@@ -1,8 +1,8 @@
-//! The slow search: coding a block in full with each recipe that stands a chance, and cutting it
+//! The trials of level 9: coding a block in full with each recipe that stands a chance, and cutting it
 //! where its parts do better with recipes of their own.
 
-use super::Bodies;
-use crate::choose::{BLOCK_OVERHEAD, Effort, Numbers, changes};
+use super::bodies::{BLOCK_OVERHEAD, Bodies};
+use crate::choose::{ArrayModels, Effort, changes};
 use crate::format::SHORT_BLOCK;
 use crate::kernel::Kernel;
 use crate::model::{Body, Encoder, Model};
@@ -25,7 +25,7 @@ fn cost(bodies: &Bodies, tuning: Tuning) -> usize {
 /// What the trials work with.
 pub(super) struct Trials<'a> {
     pub(super) kernel: Kernel,
-    pub(super) numbers: Numbers,
+    pub(super) arrays: ArrayModels,
     pub(super) encoder: &'a mut Encoder,
     pub(super) effort: Effort,
     pub(super) tuning: Tuning,
@@ -39,14 +39,15 @@ impl Trials<'_> {
 
     fn best_blocks(&mut self, bytes: &[u8]) -> Bodies {
         let (effort, tuning) = (self.effort, self.tuning);
-        let coded = self.numbers.candidates(self.kernel, bytes, effort).into_iter().map(|recipe| {
-            let mut bodies = Bodies::default();
-            bodies.push_coded(self.encoder, &recipe, bytes, tuning);
-            bodies
-        });
+        let coded =
+            self.arrays.recipes_to_try(self.kernel, bytes, effort).into_iter().map(|recipe| {
+                let mut bodies = Bodies::default();
+                bodies.push_coded(self.encoder, &recipe, bytes, tuning);
+                bodies
+            });
         let whole =
             coded.min_by_key(|bodies| cost(bodies, tuning)).expect("there is always a recipe");
-        // One plane has cuts of its own.
+        // One plane changes its tree where that pays, so it need not be cut into blocks.
         let is_plain = whole.blocks[0].model <= Model::Sparse;
         if is_plain && effort.forced.is_some() {
             return whole;

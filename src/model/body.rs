@@ -49,13 +49,14 @@ impl<'a> BodyWriter<'a> {
         self.planes += 1;
     }
 
-    /// The same for a plane that is mostly noise. Unless size is all, a glance decides.
+    /// The same for a plane that is mostly noise. Unless size is all, a snippet decides.
     pub(super) fn noisy_plane(&mut self, bytes: &[u8]) {
-        const GLANCE: usize = 768;
-        let glance = &bytes[(bytes.len() / 2).saturating_sub(GLANCE)..][..GLANCE.min(bytes.len())];
+        const SNIPPET: usize = 768;
+        let snippet =
+            &bytes[(bytes.len() / 2).saturating_sub(SNIPPET)..][..SNIPPET.min(bytes.len())];
         if self.tuning.best
             || bytes.is_empty()
-            || Entropy::of(&count(glance)).per_byte_of_source() < 15 * BIT / 2
+            || Entropy::of(&count(snippet)).per_byte_of_source() < 15 * BIT / 2
         {
             self.plane(bytes);
         } else {

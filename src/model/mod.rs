@@ -1,7 +1,7 @@
 //! Models: cheap, reversible ways to split a block into planes that code better apart.
 //!
-//! A model has three parts. `propose` estimates a size from a sample of a [`Span`], `write` makes the
-//! planes of a block, and `read` joins them. Which model a block gets is decided in `choose`.
+//! `write` makes the planes of a block, and `read` joins them. An array model also has `propose`, which
+//! estimates a size from a sample of a [`Span`]. Which model a block gets is decided in `choose`.
 
 mod body;
 pub(crate) mod columns;

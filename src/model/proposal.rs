@@ -3,7 +3,7 @@
 /// Estimates that differ by less than one part in this many are a tie.
 const NEAR_TIE: u64 = 400;
 
-/// Settings, and what they promise.
+/// Settings, and what they are likely to take.
 #[derive(Clone, Debug)]
 pub(crate) struct Proposal<T> {
     pub(crate) settings: T,

@@ -1,9 +1,10 @@
-//! A model with its settings.
+//! What the plan says of a block: its model, and what that needs to write the body.
 
 use super::{Model, columns, elements, values};
 use crate::kernel::{Isa, Sequences};
 
-/// All that is needed to code a block. Settings that were meant for other bytes still restore them.
+/// For an array model, that is a few settings, with which any bytes would restore. For matches it is the
+/// parse, and for fields the finished body, which are right only for the bytes that they were made from.
 #[derive(Clone, Debug)]
 pub(crate) enum Recipe<'a> {
     Plain,
@@ -13,7 +14,6 @@ pub(crate) enum Recipe<'a> {
     Values(values::Settings),
     Matches(Sequences<'a>),
     Program(Isa, Sequences<'a>),
-    /// The whole body, as nothing less tells its size.
     Fields(&'a [u8]),
 }
 

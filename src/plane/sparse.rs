@@ -21,7 +21,7 @@ pub(super) fn candidate(len: usize, sample: &Sample, share: u64) -> Option<u8> {
     (len >= MIN_LEN && u64::from(count) * share >= sample.entropy.total).then_some(byte)
 }
 
-/// Whether a sample of the bitmap promises enough gain to pay for the slower decoding, which
+/// Whether a sample of the bitmap shows enough gain to pay for the slower decoding, which
 /// costs `margin` on each byte.
 pub(super) fn looks_worthwhile(kernel: Kernel, bytes: &[u8], common: u8, margin: u64) -> bool {
     let snippets = SNIPPETS.min(bytes.len() / SNIPPET);

@@ -38,9 +38,9 @@ struct Kinds {
     ends: Masks,
 }
 
-/// What a look at some text shows.
+/// How many bytes of each class some text has.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Glance {
+pub(crate) struct ClassCounts {
     /// Bytes that text does not have.
     pub(crate) controls: u32,
     pub(crate) digits: u32,
@@ -72,10 +72,10 @@ impl Kernel {
         });
     }
 
-    /// Looks at whole steps of `text`.
-    pub(crate) fn glance(self, text: &[u8]) -> Glance {
+    /// Counts in the whole steps of `text`.
+    pub(crate) fn count_classes(self, text: &[u8]) -> ClassCounts {
         dispatch!(self, cpu => {
-            let mut glance = Glance::default();
+            let mut counts = ClassCounts::default();
             for step in text.as_chunks().0 {
                 let bytes = cpu.load(step);
                 let spaces = !cpu.at_least(bytes, cpu.splat(b' ' + 1));
@@ -84,12 +84,12 @@ impl Kernel {
                 for separator in *b",;|" {
                     separators |= cpu.equal(bytes, cpu.splat(separator));
                 }
-                glance.controls += (!cpu.at_least(bytes, cpu.splat(b'\t'))).count_ones();
-                glance.spaces += spaces.count_ones();
-                glance.digits += between(cpu, bytes, b'0', b'9').count_ones();
-                glance.delimiters += (separators & !(spaces >> 1) | tabs & !(spaces << 1) | cpu.equal(bytes, cpu.splat(b'"'))).count_ones();
+                counts.controls += (!cpu.at_least(bytes, cpu.splat(b'\t'))).count_ones();
+                counts.spaces += spaces.count_ones();
+                counts.digits += between(cpu, bytes, b'0', b'9').count_ones();
+                counts.delimiters += (separators & !(spaces >> 1) | tabs & !(spaces << 1) | cpu.equal(bytes, cpu.splat(b'"'))).count_ones();
             }
-            glance
+            counts
         })
     }
 }

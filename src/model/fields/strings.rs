@@ -88,7 +88,7 @@ impl Tools {
         let mut ways = vec![Even::width_of(lines).map_or(Way::Plane, |_| Way::Even), Way::Matches];
         if depth < MAX_DEPTH && text.len() >= MIN_SPLIT {
             let digits =
-                self.kernel.glance(&text[text.len() / 2..][..MIN_SPLIT / 2]).digits as usize;
+                self.kernel.count_classes(&text[text.len() / 2..][..MIN_SPLIT / 2]).digits as usize;
             ways.extend((digits * DIGIT_SHARE >= MIN_SPLIT / 2).then_some(Way::Fields));
         }
         ways
@@ -140,10 +140,12 @@ impl Tools {
             let method = self.settings.method.with_short_key();
             self.parser.reset(method, bytes.len());
             // A part at a time, as the parser makes room for all of it to be literals.
+            let mut parsed = matches::Parsed::nothing(0, None);
             for start in (0..bytes.len()).step_by(SHORT_BLOCK) {
-                self.parser.extend(bytes, start..bytes.len().min(start + SHORT_BLOCK), None, &[]);
+                parsed =
+                    self.parser.extend(parsed, bytes, bytes.len().min(start + SHORT_BLOCK), &[]);
             }
-            let (.., sequences) = self.parser.finish(bytes).expect("it was extended");
+            let sequences = self.parser.finish(parsed, bytes);
             matches::write(self.kernel, sequences, &mut self.scratch, body);
         } else if bytes.len() < MIN_CODED && bytes.iter().any(|&byte| byte != bytes[0]) {
             plane::write_stored(bytes, body.out);

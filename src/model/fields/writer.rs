@@ -39,6 +39,13 @@ pub(crate) struct Written {
     pub(crate) columns: usize,
 }
 
+impl Written {
+    /// Whether nearly all that changes in the text is in its columns.
+    pub(crate) fn is_table(self) -> bool {
+        self.skeleton_size < self.size / 12
+    }
+}
+
 /// Writes bodies, and keeps its work buffers from one to the next.
 pub(crate) struct Writer {
     planes: plane::Encoder,

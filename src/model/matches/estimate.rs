@@ -17,7 +17,8 @@ const TREE_BITS: u64 = 48;
 pub(super) fn size(
     kernel: Kernel,
     sequences: Sequences,
-    (tail, times): (&[u8], usize),
+    tail: &[u8],
+    times: usize,
     scratch: &mut Vec<u8>,
 ) -> u64 {
     let (list, total) = (sample(sequences.list), sequences.list.len() - 1);

@@ -3,7 +3,7 @@
 //! `parser` turns the block into sequences, and `section` turns those into planes. Which finder
 //! parses is a matter of the level alone: the format is the same.
 
-mod brief;
+pub(crate) mod brief;
 mod estimate;
 mod method;
 mod optimal;
@@ -15,6 +15,6 @@ mod steady;
 
 pub(crate) use estimate::{has_few_kinds, with_tree};
 pub(crate) use method::Method;
-pub(crate) use parser::{LongMatch, Parser};
+pub(crate) use parser::{LongMatch, Parsed, Parser};
 pub(crate) use sampler::MatchSampler;
 pub(super) use section::{read, write};

@@ -45,12 +45,12 @@ impl Optimal {
         self.path.clear();
     }
 
-    /// Adds the matches of `range`, which comes after all earlier ones. The `repeats` are candidates
+    /// Adds the matches of `range`, which comes after all earlier ones. The `long_matches` are candidates
     /// besides those of the tables.
     pub(super) fn parse(
         &mut self,
         (kernel, breadth): (Kernel, Breadth),
-        (tables, repeats): (&mut [Table], &[LongMatch]),
+        (tables, long_matches): (&mut [Table], &[LongMatch]),
         range: Range<usize>,
         parse: &mut Parse,
     ) {
@@ -58,11 +58,12 @@ impl Optimal {
         offsets.resize(PITCH * (tables.len() + 1), 0);
         for start in range.clone().step_by(PART) {
             let range = start..range.end.min(start + PART);
-            let (of_tables, of_repeats) = offsets.split_at_mut(PITCH * tables.len());
+            let (of_tables, of_long_matches) = offsets.split_at_mut(PITCH * tables.len());
             for (table, column) in tables.iter_mut().zip(of_tables.chunks_mut(PITCH)) {
                 kernel.find_candidates(table, parse.window(), range.clone(), column);
             }
-            let count = tables.len() + usize::from(fill(of_repeats, range.clone(), repeats));
+            let count =
+                tables.len() + usize::from(fill(of_long_matches, range.clone(), long_matches));
             // The last match may have run on into this part.
             let rest = start.max(parse.end())..range.end;
             if !rest.is_empty() {
@@ -149,12 +150,12 @@ fn try_steady(
     }
 }
 
-/// Gives each place of `range` the offset of the repeat that it lies in. Says whether there is any.
-fn fill(column: &mut [u32], range: Range<usize>, repeats: &[LongMatch]) -> bool {
-    let first = repeats.partition_point(|repeat| repeat.range.end <= range.start);
-    let count = repeats[first..].partition_point(|repeat| repeat.range.start < range.end);
+/// Gives each place of `range` the offset of the long match that it lies in. Says whether there is any.
+fn fill(column: &mut [u32], range: Range<usize>, long_matches: &[LongMatch]) -> bool {
+    let first = long_matches.partition_point(|long| long.range.end <= range.start);
+    let count = long_matches[first..].partition_point(|long| long.range.start < range.end);
     column[..range.len()].fill(0);
-    for LongMatch { range: part, offset } in &repeats[first..first + count] {
+    for LongMatch { range: part, offset } in &long_matches[first..first + count] {
         let [start, end] = [part.start, part.end].map(|at| at.clamp(range.start, range.end));
         column[start - range.start..end - range.start].fill(*offset as u32);
     }

@@ -4,14 +4,13 @@ use std::ops::Range;
 
 use super::optimal::Optimal;
 use super::{Method, estimate};
-use crate::format::LONG_BLOCK;
 use crate::heap::heap_size;
 use crate::kernel::{Checkpoint, Dense, Greedy, Isa, Kernel, Parse, STEP, Sequences, Store, Table};
 
-/// What a finder's own match leaves of a repeat is worth a far offset from this length.
+/// What a finder's own match leaves of a long match is worth a far offset from this length.
 const LEAST_REST: usize = 16;
 
-/// The optimal parse takes a repeat as it is from this length, and weighs shorter ones.
+/// The optimal parse takes a long match as it is from this length, and weighs shorter ones.
 const LEAST_FORCED: usize = 2048;
 
 /// In fewer new bytes, the greedy and the lazy finder miss too much, and their tables take long to clear.
@@ -27,15 +26,27 @@ pub(crate) struct LongMatch {
     pub(crate) offset: usize,
 }
 
-/// The block that is being parsed.
+/// How far a block has been parsed. Its sequences are in the parser, and stay valid until that goes on
+/// from an earlier state. So a parse is taken back by dropping this.
 #[derive(Clone, Copy, Debug)]
-struct Block {
-    /// If it is a program. It counts from the window's start.
+pub(crate) struct Parsed {
     isa: Option<Isa>,
     checkpoint: Checkpoint,
     end: usize,
     /// Up to where the finder has had the bytes. The last few of a program may still change.
     settled: usize,
+}
+
+impl Parsed {
+    /// The start of a block. With an instruction set, it is a program.
+    pub(crate) fn nothing(start: usize, isa: Option<Isa>) -> Self {
+        Self { isa, checkpoint: Checkpoint::first(start), end: start, settled: start }
+    }
+
+    /// If it is a program. It counts from the window's start.
+    pub(crate) fn isa(self) -> Option<Isa> {
+        self.isa
+    }
 }
 
 /// Finds matches, and keeps its tables and work buffers.
@@ -55,37 +66,31 @@ pub(crate) struct Parser {
     store: Store,
     /// While a program is parsed: the window before it as it is, and then the converted block.
     converted: Vec<u8>,
-    block: Option<Block>,
-    /// What that was before it was last extended.
-    before: Option<Block>,
 }
 
 heap_size!(Parser: dense, optimal, store, converted; tables);
 
 impl Parser {
     pub(crate) fn new(kernel: Kernel) -> Self {
-        let (capacity, is_dense, is_ready, dense, tables, optimal) = Default::default();
-        let ((store, converted, block, before), method) =
-            (Default::default(), Method::Greedy(Greedy::Usual));
         Self {
             kernel,
-            method,
-            capacity,
-            is_dense,
-            is_ready,
-            dense,
-            tables,
-            optimal,
-            store,
-            converted,
-            block,
-            before,
+            method: Method::Greedy(Greedy::Usual),
+            capacity: 0,
+            is_dense: false,
+            is_ready: [false; 2],
+            dense: Dense::default(),
+            tables: Vec::new(),
+            optimal: Optimal::default(),
+            store: Store::default(),
+            converted: Vec::new(),
         }
     }
 
     /// Starts on a window of up to `len` bytes.
     pub(crate) fn reset(&mut self, method: Method, len: usize) {
-        (self.method, self.capacity, self.is_ready, self.block) = (method, len, [false; 2], None);
+        self.method = method;
+        self.capacity = len;
+        self.is_ready = [false; 2];
         self.converted.clear();
         self.expect_bytes(len);
     }
@@ -110,35 +115,18 @@ impl Parser {
         self.optimal.reset();
     }
 
-    pub(crate) fn has_block(&self) -> bool {
-        self.block.is_some()
-    }
-
-    /// Whether the block, if there is one, can go on to `end` with bytes of this kind.
-    pub(crate) fn can_extend(&self, isa: Option<Isa>, end: usize) -> bool {
-        self.block
-            .is_none_or(|block| block.isa == isa && end - block.checkpoint.start <= LONG_BLOCK)
-    }
-
-    /// Adds `range` of `window` to the block, or starts one with it. `repeats` come in order.
+    /// Parses `block` further, up to `end` in `window`. The `long_matches` come in order.
     pub(crate) fn extend(
         &mut self,
+        block: Parsed,
         window: &[u8],
-        range: Range<usize>,
-        isa: Option<Isa>,
-        repeats: &[LongMatch],
-    ) {
+        end: usize,
+        long_matches: &[LongMatch],
+    ) -> Parsed {
         self.make_ready();
-        self.before = self.block;
-        let (start, end) = (range.start, range.end);
-        let block = self.block.unwrap_or(Block {
-            isa,
-            checkpoint: Checkpoint::first(start),
-            end,
-            settled: start,
-        });
-        let (bytes, repeats) = match isa {
-            None => (&window[..end], repeats),
+        let isa = block.isa;
+        let (bytes, long_matches) = match isa {
+            None => (&window[..end], long_matches),
             Some(isa) => {
                 self.converted.extend_from_slice(&window[self.converted.len()..end]);
                 let (start, done) =
@@ -167,15 +155,15 @@ impl Parser {
                     kernel.find_lazily(tables, (depth, price), early, parse)
                 }
                 Method::Optimal(_, breadth) => {
-                    self.optimal.parse((kernel, breadth), (tables, repeats), range, parse)
+                    self.optimal.parse((kernel, breadth), (tables, long_matches), range, parse)
                 }
             }
         };
-        let is_forced = |repeat: &&LongMatch| {
-            !matches!(method, Method::Optimal(..)) || repeat.range.len() >= LEAST_FORCED
+        let is_forced = |long: &&LongMatch| {
+            !matches!(method, Method::Optimal(..)) || long.range.len() >= LEAST_FORCED
         };
         let mut at = block.settled;
-        for LongMatch { range, offset } in repeats.iter().filter(is_forced) {
+        for LongMatch { range, offset } in long_matches.iter().filter(is_forced) {
             let range = range.start.max(at)..range.end.min(end);
             if range.len() >= LEAST_REST {
                 search(at..range.start, &mut parse);
@@ -186,48 +174,40 @@ impl Parser {
             }
         }
         search(at..bytes.len(), &mut parse);
-        self.block = Some(Block { isa, checkpoint: parse.checkpoint(), end, settled: bytes.len() });
+        Parsed { isa, checkpoint: parse.checkpoint(), end, settled: bytes.len() }
     }
 
-    /// The size of a byte of what was last added, in units of [`BIT`](crate::code::entropy::BIT).
-    pub(crate) fn estimate(&self, window: &[u8], scratch: &mut Vec<u8>) -> u64 {
-        let block = self.block.expect("something was added");
-        let from = self
-            .before
-            .map_or(Checkpoint::first(block.checkpoint.start), |before| before.checkpoint);
-        let (added, tail) =
-            (self.store.between(from, block.checkpoint), &window[block.checkpoint.end..block.end]);
-        estimate::size(self.kernel, added, (tail, 1), scratch) / (block.end - from.end) as u64
-    }
-
-    /// Leaves what was last added, which was no program, out of the block. Later matches may still
-    /// copy from it.
-    pub(crate) fn drop_last(&mut self) {
-        self.block = self.before;
-    }
-
-    /// Ends the block, if there is one. Returns its place, its instruction set and its sequences.
-    pub(crate) fn finish(
-        &mut self,
+    /// The size of a byte of what `after` has more than `before`, in units of
+    /// [`BIT`](crate::code::entropy::BIT).
+    pub(crate) fn size_since(
+        &self,
+        before: Parsed,
+        after: Parsed,
         window: &[u8],
-    ) -> Option<(Range<usize>, Option<Isa>, Sequences<'_>)> {
-        let Block { isa, checkpoint, end, .. } = self.block.take()?;
+        scratch: &mut Vec<u8>,
+    ) -> u64 {
+        let added = self.store.between(before.checkpoint, after.checkpoint);
+        let tail = &window[after.checkpoint.end..after.end];
+        let size = estimate::size(self.kernel, added, tail, 1, scratch);
+        size / (after.end - before.checkpoint.end) as u64
+    }
+
+    /// Ends `block`, and returns its sequences.
+    pub(crate) fn finish(&mut self, block: Parsed, window: &[u8]) -> Sequences<'_> {
+        let Parsed { isa, checkpoint, end, .. } = block;
         let bytes = if isa.is_some() { &self.converted } else { window };
         let last = Parse::resume(&bytes[..end], &mut self.store, checkpoint).finish();
         self.converted.truncate(checkpoint.start);
         let uses_older_offset = matches!(self.method, Method::Optimal(..));
-        let sequences = Sequences {
+        Sequences {
             uses_older_offset,
             ..self.store.between(Checkpoint::first(checkpoint.start), last)
-        };
-        Some((checkpoint.start..end, isa.map(|isa| isa.seen_from(checkpoint.start)), sequences))
+        }
     }
 
-    /// Frees the copy of a window that is longer than `len`, unless a program is being parsed.
+    /// Frees all but `len` bytes of the copy of the window that programs need. None may be unfinished.
     pub(crate) fn shrink_to(&mut self, len: usize) {
-        if self.block.is_none_or(|block| block.isa.is_none()) {
-            self.converted.clear();
-            self.converted.shrink_to(len);
-        }
+        self.converted.clear();
+        self.converted.shrink_to(len);
     }
 }

@@ -96,7 +96,7 @@ impl MatchSampler {
             (entered, parsed) = (last.end, parsed + last.end - first.end);
         }
         let sequences = Sequences { list: &list, literals: &literals, uses_older_offset: false };
-        let size = estimate::size(self.kernel, sequences, (&[], times), &mut self.scratch);
+        let size = estimate::size(self.kernel, sequences, &[], times, &mut self.scratch);
         (size / BIT * len as u64 / (8 * parsed.max(1)) as u64) as usize
     }
 }

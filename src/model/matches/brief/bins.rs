@@ -3,15 +3,13 @@
 /// Each number below this is a bin of its own.
 const DIRECT: u32 = 16;
 
-/// How many bins counts and lengths have, and offsets.
-#[cfg(test)]
-pub(super) const OF_LENGTHS: usize = 40;
-pub(super) const OF_OFFSETS: usize = 68;
+/// How many bins offsets have.
+pub(crate) const OF_OFFSETS: usize = 68;
 
 /// A number, taken apart.
 #[derive(Clone, Copy)]
-pub(super) struct Binned {
-    pub(super) bin: u8,
+pub(crate) struct Binned {
+    pub(crate) bin: u8,
     pub(super) extra_len: u8,
     pub(super) extra: u32,
 }

@@ -10,10 +10,10 @@ use crate::code::lengths::Lengths;
 
 /// A body chooses each of its codes with so many bits.
 pub(super) const CHOICE_BITS: u32 = 3;
-pub(super) const CHOICES: usize = 1 << CHOICE_BITS;
+pub(crate) const CHOICES: usize = 1 << CHOICE_BITS;
 
 /// No code of a bin is longer, so one look-up finds any.
-pub(super) const LONGEST_BIN: u8 = 10;
+pub(crate) const LONGEST_BIN: u8 = 10;
 const BIN_SLOTS: usize = 1 << LONGEST_BIN;
 
 /// There are fewer bins than this, and a literal whose code has more bits than this is slow to read.

@@ -3,10 +3,8 @@
 //! Sections have a header and often a tree for each of their planes. For a few sequences, those would
 //! take most of the bytes and of the time.
 
-mod bins;
-mod codes;
-#[cfg(test)]
-mod derive;
+pub(crate) mod bins;
+pub(crate) mod codes;
 
 use std::hint::select_unpredictable as select;
 
@@ -28,7 +26,7 @@ pub(super) const FIRST_BYTE: u8 = 0;
 const MAX_SIZE: usize = crate::format::limit(1 << 16) - 1;
 
 /// In place of a built-in tree for the literals: they follow as a plane.
-const OWN_PLANE: u32 = 7;
+pub(crate) const OWN_PLANE: u32 = 7;
 
 /// Fewer literals never pay for a tree of their own.
 const FEW_LITERALS: usize = 32;
@@ -45,17 +43,17 @@ const LAST: u32 = 0;
 const OLDER: u32 = 1;
 
 /// The numbers of some sequences, as they are written.
-struct BinnedSequences {
+pub(crate) struct BinnedSequences {
     /// A count of literals, a length less 1, and an offset.
     sequences: Vec<[Binned; 3]>,
     /// The count of the literals after the last match, if there are any.
-    tail: Option<Binned>,
+    pub(crate) tail: Option<Binned>,
 }
 
 impl BinnedSequences {
     /// `None` if a brief body cannot hold `sequences`.
     #[inline(always)]
-    fn of(sequences: Sequences) -> Option<Self> {
+    pub(crate) fn of(sequences: Sequences) -> Option<Self> {
         let mut list = &sequences.list[1..];
         let tail =
             list.last().filter(|last| last.len() == 0).map(|last| u32::from(last.literals()));
@@ -79,7 +77,7 @@ impl BinnedSequences {
 
     /// The bins of the counts, the lengths or the offsets.
     #[inline(always)]
-    fn bins(&self, kind: usize) -> impl Iterator<Item = u8> {
+    pub(crate) fn bins(&self, kind: usize) -> impl Iterator<Item = u8> {
         self.sequences.iter().map(move |numbers| numbers[kind].bin)
     }
 }

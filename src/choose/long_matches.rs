@@ -1,14 +1,23 @@
-//! Finding long repeats anywhere in a window, whatever they hold.
+//! Finding long matches anywhere in a window, whatever they hold, as zstd's `--long` does.
 //!
-//! Only anchors go in the table, so it covers the whole window and the search is quick. A hit is
-//! then grown both ways.
+//! An **anchor** is a place at which a hash of the next few bytes is rare, so two copies of a string have
+//! the same ones. Only anchors go in the table, so it covers the whole window and the search is quick. A
+//! hit is then grown both ways.
 
 use std::ops::Range;
 
-use super::thresholds::{LONG_REPEAT, REPEAT_GAP_SHARE};
 use crate::heap::heap_size;
 use crate::kernel::{HASH_FACTOR, Kernel, STRIPE, extend_back, swap_entry, word_at};
 use crate::model::matches::LongMatch;
+
+/// A match of this many bytes saves more than the cuts around it cost, whatever it holds.
+pub(super) const MIN_LONG_MATCH: usize = 8 * 1024;
+
+/// The same in text with fields, whose columns have to start afresh after a cut.
+pub(super) const MIN_LONG_MATCH_IN_FIELDS: usize = 48 * 1024;
+
+/// Matches that lie closer together than one part in this many of their length count as one.
+const GAP_SHARE: usize = 8;
 
 /// So many places in 256 are anchors: where all bytes are searched, and where only some stripes are.
 const SHARE: u8 = 1;
@@ -17,38 +26,39 @@ const SHARE_IN_STRIPES: u8 = 4;
 /// The table has a slot for every so many bytes of the window.
 const BYTES_PER_SLOT: usize = 256;
 
-/// The bytes after an anchor that must be the same, and so the shortest repeat.
+/// The bytes after an anchor that must be the same, and so the shortest match.
 const KEY: usize = 64;
 
-/// A round with fewer different words at its anchors has few values, as a mask has. Short keys recur by
-/// chance there, so it gets wide anchors too, with this share and key.
+/// If the anchors of a round start with fewer different words than this, the data has few values, as a
+/// mask has, and 64 bytes recur by chance. Such a round also gets anchors with this share and longer key.
 const FEW_WORDS: u32 = 4;
 const WIDE_SHARE: u8 = 3;
 const WIDE_KEY: usize = 512;
 
-/// Where only long repeats matter, just these stripes of each round are searched. Any number below
-/// `STRIPES` is a difference of two of them, so at any offset one stripe of a copy meets one of its source.
+/// The search goes in rounds of 31 stripes. Where only long matches matter, it takes just these six of
+/// each. Any number below 31 is a difference of two of them, so at any offset, a searched stripe of a copy
+/// lines up with a searched stripe of its source.
 const STRIPES: usize = 31;
 const SEARCHED_STRIPES: [usize; 6] = [0, 1, 3, 8, 12, 18];
 const ROUND: usize = STRIPES * STRIPE;
 
-/// How far the search runs ahead, so that a repeat is known before its start is dealt with.
+/// How far the search runs ahead, so that a match is known before its start is dealt with.
 const LEAD: usize = 4 * ROUND;
 
-/// A repeat grows backwards over earlier ones for at most this many times its own length, which
+/// A match grows backwards over earlier ones for at most this many times its own length, which
 /// keeps the work in proportion on very repetitive input.
 const MOST_TAKEN_OVER: usize = 4;
 
-/// How far past an edit a repeat is looked for again, and by how much its offset may have changed.
+/// How far past an edit a match is looked for again, and by how much its offset may have changed.
 const EDIT_LENGTHS: [usize; 2] = [16, 256];
 const MOST_SHIFT: usize = 64;
 
 /// A multiple of the width of any element. A run of one element is left to the models.
 const RUN_PERIOD: usize = 24;
 
-/// The repeats of one window, and the table that finds them.
+/// The matches of one window, and the table that finds them.
 #[derive(Default)]
-pub(super) struct Repeats {
+pub(super) struct LongMatches {
     /// A position plus a tag, as in the finders.
     table: Vec<u32>,
     anchors: Vec<u32>,
@@ -61,13 +71,13 @@ pub(super) struct Repeats {
     searched: usize,
     /// A hit after an edit, which lies too far ahead to be followed yet.
     waiting: Option<[usize; 2]>,
-    /// Whether to search only whole rounds.
+    /// Whether to leave a part of a round for later, as a flush has added only a few bytes.
     pub(super) waits: bool,
 }
 
-heap_size!(Repeats: table, anchors, hashes, hits, found);
+heap_size!(LongMatches: table, anchors, hashes, hits, found);
 
-impl Repeats {
+impl LongMatches {
     /// Starts on a window of `len` bytes.
     pub(super) fn reset(&mut self, len: usize) {
         self.table.clear();
@@ -76,7 +86,7 @@ impl Repeats {
         (self.searched, self.waiting) = (0, None);
     }
 
-    /// Finds the repeats of `range`, which follows the last one: also short ones, if `is_thorough`.
+    /// Finds the matches of `range`, which follows the last one: also short ones, if `is_thorough`.
     pub(super) fn search(
         &mut self,
         kernel: Kernel,
@@ -84,7 +94,7 @@ impl Repeats {
         range: Range<usize>,
         is_thorough: bool,
     ) {
-        self.found.retain(|repeat| repeat.range.end > range.start);
+        self.found.retain(|known| known.range.end > range.start);
         let places = &window[..window.len().saturating_sub(KEY)];
         // What a flush leaves of a round waits for the rest.
         let last = places.len().saturating_sub(if self.waits { ROUND } else { 0 });
@@ -136,7 +146,7 @@ impl Repeats {
         self.hits.truncate(count);
     }
 
-    /// Adds the repeats that the hits lie in, from the start of `range` on. Returns where the last
+    /// Adds the matches that the hits lie in, from the start of `range` on. Returns where the last
     /// one ends. Edits are followed only through `range`, which keeps the list short.
     fn grow_hits(&mut self, kernel: Kernel, window: &[u8], range: Range<usize>) -> usize {
         let (start, waited) = (range.start, self.waiting.take());
@@ -155,7 +165,7 @@ impl Repeats {
                 let start = self.found.last().map_or(start, |last| last.range.end.max(start));
                 self.found.push(LongMatch { range: start..end, offset });
                 taken = end;
-                if end - start >= LONG_REPEAT || hit != [at, offset] || waited == Some(hit) {
+                if end - start >= MIN_LONG_MATCH || hit != [at, offset] || waited == Some(hit) {
                     next = after_edit(window, end, offset);
                     self.waiting = next.take_if(|_| end >= range.end + ROUND);
                 }
@@ -164,14 +174,14 @@ impl Repeats {
         taken
     }
 
-    /// The parts of `range` that are all but covered by repeats, for `least` bytes or more.
-    pub(super) fn long_parts(
+    /// The parts of `range` that are all but covered by matches, for `least` bytes or more.
+    pub(super) fn covered_parts(
         &self,
         range: Range<usize>,
         least: usize,
     ) -> impl Iterator<Item = Range<usize>> {
         let are_close = |first: &LongMatch, second: &LongMatch| {
-            REPEAT_GAP_SHARE.saturating_mul(second.range.start - first.range.end)
+            GAP_SHARE.saturating_mul(second.range.start - first.range.end)
                 <= first.range.len().min(second.range.len())
         };
         let runs = self.found.chunk_by(are_close);
@@ -182,7 +192,7 @@ impl Repeats {
     }
 }
 
-/// A hit soon after `end`, at about `offset`. A long repeat mostly ends at an edit, and the part up to
+/// A hit soon after `end`, at about `offset`. A long match mostly ends at an edit, and the part up to
 /// the next edit may be too short to have an anchor.
 fn after_edit(window: &[u8], end: usize, offset: usize) -> Option<[usize; 2]> {
     EDIT_LENGTHS.into_iter().find_map(|skip| {

@@ -1,8 +1,8 @@
-//! Guessing what matches would gain, in a few percent of the time that plain coding takes.
+//! Estimating what matches would take, in a few percent of the time that plain coding takes.
 //!
-//! Two looks make up for each other. A scan for rare anchors sees strings that come back from any
-//! distance, but misses data that has few different strings. A search just behind some fixed
-//! places sees those.
+//! Two samples make up for each other. Anchors (see `long_matches.rs`) show strings that come back from
+//! any distance, but miss data that has few different strings. A search in the kilobyte before each of
+//! some fixed places shows those.
 
 use crate::code::entropy::{BIT, log2};
 use crate::heap::heap_size;
@@ -23,6 +23,8 @@ const SCANNED_SHARE: usize = 6;
 /// A short span has this many all the same, if they are no more than half of it.
 const MIN_STRIPES: usize = 6;
 
+/// The near search starts from so many places, and looks so far back. A match from nearer than
+/// `RUN_PERIOD` is a run of one element.
 const NEAR_PLACES: usize = 32;
 const NEAR: usize = 1024;
 const RUN_PERIOD: usize = 16;
@@ -33,64 +35,62 @@ const SEQUENCE_SIZE: u64 = 12 * BIT;
 /// Matches are measured this far each way.
 const MEASURED: usize = 32;
 
+/// The table of anchors has `2^n` slots.
 const SLOT_BITS: u32 = 12;
 
-/// What is known of matches in a span. A size is that of one byte.
+/// What matches take for one byte of a span, in units of [`BIT`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Prospect {
+pub(super) enum MatchSize {
+    /// The samples show no gain.
     Unlikely,
-    /// By a few looks.
-    Promised(u64),
+    /// By the samples.
+    Estimated(u64),
     /// By its sequences.
     Parsed(u64),
-    /// It has machine code, of which no other model makes less.
-    Settled,
 }
 
 /// The anchors of the span, and a table of those of the window so far.
 #[derive(Default)]
-pub(super) struct Promise {
+pub(super) struct MatchEstimator {
     places: Vec<u32>,
     /// A position, and the low half of its key.
     table: Vec<[u32; 2]>,
-    /// By how much the last parse missed its promise, and which model of numbers was its rival.
-    excess: Option<(Model, u64)>,
+    /// The array model that the last parse was up against, and how much larger than its estimate it was.
+    last_error: Option<(Model, u64)>,
 }
 
-heap_size!(Promise: places, table);
+heap_size!(MatchEstimator: places, table);
 
-impl Promise {
+impl MatchEstimator {
     pub(super) fn reset(&mut self) {
         self.table.clear();
-        self.excess = None;
+        self.last_error = None;
     }
 
-    /// Notes how a promise turned out. In an array, the next one is likely to be as wrong.
-    pub(super) fn learn(&mut self, rival: Option<Model>, promised: u64, outcome: Prospect) {
-        self.excess = match outcome {
-            Prospect::Parsed(size) => rival.zip(size.checked_sub(promised)),
-            _ => None,
-        };
+    /// Notes how an estimate turned out. In an array, the next one is likely to be as wrong.
+    pub(super) fn learn(&mut self, rival: Option<Model>, estimate: u64, parsed: Option<u64>) {
+        self.last_error = rival.zip(parsed.and_then(|size| size.checked_sub(estimate)));
     }
 
-    /// What to add to a promise, for as long as the rival stays the same.
-    pub(super) fn excess_against(&mut self, rival: Option<Model>) -> u64 {
-        self.excess = self.excess.filter(|&(model, _)| Some(model) == rival);
-        self.excess.map_or(0, |(_, excess)| excess)
+    /// What to add to an estimate, for as long as the rival stays the same.
+    pub(super) fn last_error_against(&mut self, rival: Option<Model>) -> u64 {
+        self.last_error = self.last_error.filter(|&(model, _)| Some(model) == rival);
+        self.last_error.map_or(0, |(_, error)| error)
     }
 
-    /// The size of a byte, if matches seem to gain anything. The spans of a window must come in order.
-    pub(super) fn estimate(&mut self, span: &Span) -> Option<u64> {
+    /// The spans of a window must come in order.
+    pub(super) fn estimate(&mut self, span: &Span) -> MatchSize {
         let is_short = span.window.len() < SHORT_WINDOW;
-        let (far, (near, in_runs)) =
-            (if is_short { 0 } else { self.far_saving(span) }, near_saving(span));
+        let far = if is_short { 0 } else { self.far_saving(span) };
+        let (near, in_runs) = near_saving(span);
         let saving = far.max(near);
-        (saving > 0 || is_short).then(|| {
-            // A finder sees more than these looks do, above all short matches. But a run is no
-            // sign of those.
-            let unseen = (2 * far.max(near - in_runs)).min(span.plain_size() / 6);
-            span.plain_size().saturating_sub(saving + unseen)
-        })
+        if saving == 0 && !is_short {
+            return MatchSize::Unlikely;
+        }
+        // A real parse finds more than the samples do, above all short matches. So add to what they
+        // found, but not to runs of one element, which say nothing of other matches.
+        let unseen = (2 * far.max(near - in_runs)).min(span.plain_size() / 6);
+        MatchSize::Estimated(span.plain_size().saturating_sub(saving + unseen))
     }
 
     /// The saving on each byte.
@@ -118,7 +118,7 @@ impl Promise {
                 [at as u32, tag],
             );
             let source = source as usize;
-            // Where hits are common, some of them tell as much as all.
+            // After the first sixteen hits, measuring one in eight is enough.
             if old_tag == tag && source < at {
                 hits += 1;
                 if hits > 16 && hits % 8 != 0 {
@@ -128,7 +128,7 @@ impl Promise {
                 saving += saving_at(span, at, source);
             }
         }
-        // The source of a match may lie between the stripes, if it has no other.
+        // Only the stripes are in the table, so most sources are missing: count each hit four times.
         let hits = (hits * 4).min(self.places.len() as u64);
         saving * hits / looked.max(1) / self.places.len().max(expected / 2).max(1) as u64
     }

@@ -1,22 +1,40 @@
-//! The program that made `trees.txt`. Those trees are a part of the format, and never change.
+//! The tool that made the built-in trees of brief bodies. Those are a part of the format, and never change.
 //!
 //! It parses pieces of the files in a folder, as messages and as flushed lines, and counts their
 //! symbols. For each kind of symbol it then looks for the few trees that serve all pieces best (k-means).
 //! Each subfolder is a kind of data, and has the same weight. `docs/format.md` says which those were.
 //!
-//! `HUFF_SAMPLES=folder cargo test --release --lib derive -- --ignored --nocapture`
+//! `HUFF_SAMPLES=folder cargo bench --bench derive_trees`
+#![allow(dead_code, unused_imports)]
+
+#[path = "../src"]
+mod library {
+    pub mod bits;
+    pub mod code;
+    pub mod error;
+    pub mod format;
+    pub mod heap;
+    pub mod kernel;
+    pub mod model;
+    pub mod plane;
+}
+#[path = "../tests/common/data.rs"]
+mod test_data;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::bins::{OF_LENGTHS, OF_OFFSETS};
-use super::codes::{CHOICES, LONGEST_BIN};
-use super::{BinnedSequences, OWN_PLANE};
-use crate::code::counts::{Counts, count};
-use crate::code::lengths::{Lengths, MAX_LENGTH};
-use crate::kernel::{Greedy, Kernel};
-use crate::model::matches::{Method, Parser};
-use crate::test_data::Random;
+use code::counts::{Counts, count};
+use code::lengths::{Lengths, MAX_LENGTH};
+use kernel::{Greedy, Kernel};
+use library::*;
+use model::matches::brief::codes::{CHOICES, LONGEST_BIN};
+use model::matches::brief::{BinnedSequences, OWN_PLANE, bins::OF_OFFSETS};
+use model::matches::{Method, Parsed, Parser};
+use test_data::Random;
+
+/// How many bins counts and lengths have.
+const OF_LENGTHS: usize = 40;
 
 const PIECES_PER_KIND: usize = 1200;
 const MESSAGE_LENGTHS: [usize; 5] = [256, 700, 1024, 2048, 4096];
@@ -36,11 +54,12 @@ const FAMILIES: [(usize, u8, usize); 4] = [
     (256, MAX_LENGTH, OWN_PLANE as usize),
 ];
 
-#[test]
-#[ignore = "it needs samples"]
-fn derive_the_trees() {
+fn main() {
+    let Some(folder) = std::env::var_os("HUFF_SAMPLES") else {
+        return println!("Set HUFF_SAMPLES to a folder of samples to derive trees from.");
+    };
     let (mut random, mut pieces) = (Random::new(1), Vec::new());
-    for kind in entries(Path::new(&std::env::var_os("HUFF_SAMPLES").unwrap())) {
+    for kind in entries(Path::new(&folder)) {
         let files: Vec<Vec<u8>> =
             entries(&kind).iter().map(|path| fs::read(path).unwrap()).collect();
         for round in 0..PIECES_PER_KIND {
@@ -82,8 +101,9 @@ fn counts_of(window: &[u8], mut start: usize, by_line: bool) -> [Counts; 4] {
     for line in window[start..].split_inclusive(|&byte| by_line && byte == b'\n') {
         let window = &window[..start + line.len()];
         parser.expect_bytes(line.len());
-        parser.extend(window, std::mem::replace(&mut start, window.len())..window.len(), None, &[]);
-        let (.., sequences) = parser.finish(window).unwrap();
+        let parsed = parser.extend(Parsed::nothing(start, None), window, window.len(), &[]);
+        start = window.len();
+        let sequences = parser.finish(parsed, window);
         let numbers = BinnedSequences::of(sequences).unwrap();
         symbols[0].extend(numbers.tail.map(|run| run.bin));
         (0..3).for_each(|kind| symbols[kind].extend(numbers.bins(kind)));

@@ -1,0 +1,143 @@
+//! Asking the array models (lanes, delta, records, samples and values) what a span would take.
+//! Sizes are those of one byte, in units of [`BIT`].
+
+use super::Effort;
+use super::match_estimate::MatchSize;
+use crate::code::entropy::BIT;
+use crate::heap::heap_size;
+use crate::kernel::Kernel;
+use crate::model::samples::Found;
+use crate::model::values::Dictionary;
+use crate::model::{Model, Proposal, Recipe, Search, Span, elements, records, samples, values};
+
+/// A longer record takes long to estimate, and in text such a period is mostly chance.
+const MAX_QUICK_RECORD: usize = 48;
+
+/// In records of floats up to this length, matches find much but still lose to decimals.
+const MAX_DECIMAL_RECORD: usize = 32;
+
+/// Level 9 codes a block with no more array models than this.
+const MAX_TRIALS: usize = 5;
+
+/// A recipe, and its estimated size.
+pub(super) type Offer = Proposal<Recipe<'static>>;
+
+/// The work buffers of the searches.
+#[derive(Default)]
+pub(crate) struct ArrayModels {
+    scratch: Vec<u8>,
+    dictionary: Dictionary,
+    /// The layout of samples in the span before, which may go on in the next.
+    last: Option<Found>,
+}
+
+heap_size!(ArrayModels: scratch, dictionary);
+
+impl ArrayModels {
+    /// What a byte of `bytes` takes in one plane or with the best array model.
+    pub(super) fn least_size(&mut self, kernel: Kernel, bytes: &[u8]) -> u64 {
+        let span = Span::new(kernel, bytes, 0..bytes.len(), Search::Quick);
+        let offers = self.offers(&span, Effort::DEFAULT, MatchSize::Unlikely);
+        offers.iter().map(|offer| offer.size).fold(span.plain_size(), u64::min)
+    }
+
+    pub(super) fn reset(&mut self) {
+        self.last = None;
+    }
+
+    /// The offers for `span`, simplest model first.
+    ///
+    /// The quick estimates come first. The best of them is then the size that each slow search has to
+    /// beat, and with what is known of `matches`, says whether those are worth starting.
+    pub(super) fn offers(&mut self, span: &Span, effort: Effort, matches: MatchSize) -> Vec<Offer> {
+        let last = self.last.take();
+        let quick = effort.models().filter(|&model| is_quick(model, span));
+        let mut offers: Vec<Offer> =
+            quick.filter_map(|model| self.ask(model, span, 0, None)).collect();
+        let to_beat = offers.iter().map(|offer| offer.size).fold(8 * BIT, u64::min);
+        let slow = effort.models().filter(|&model| {
+            !is_quick(model, span) && is_worth_a_slow_search(model, span, matches, to_beat)
+        });
+        offers.extend(slow.filter_map(|model| self.ask(model, span, to_beat, last.clone())));
+        offers
+    }
+
+    /// The recipes that level 9 codes `bytes` with, after a full search.
+    pub(crate) fn recipes_to_try(
+        &mut self,
+        kernel: Kernel,
+        bytes: &[u8],
+        effort: Effort,
+    ) -> Vec<Recipe<'static>> {
+        self.reset();
+        let span = Span::new(kernel, bytes, 0..bytes.len(), Search::Full);
+        let mut ranked = self.offers(&span, effort, MatchSize::Unlikely);
+        ranked.sort_by_key(|offer| offer.size);
+        let plain = if effort.forced.is_some() { u64::MAX } else { span.plain_size() };
+        let least = ranked.first().map_or(0, |offer| offer.size.min(plain));
+        // An estimate can be an eighth off. That of one plane misses its cuts and sparse pieces too.
+        let close =
+            ranked.into_iter().take(MAX_TRIALS).filter(|offer| offer.size <= least + least / 8);
+        let mut recipes: Vec<Recipe> = close.map(|offer| offer.settings).collect();
+        if recipes.is_empty() || plain <= least + least / 2 {
+            recipes.insert(0, effort.forced.map_or(Recipe::Plain, Recipe::basic));
+        }
+        recipes
+    }
+
+    fn ask(
+        &mut self,
+        model: Model,
+        span: &Span,
+        to_beat: u64,
+        last: Option<Found>,
+    ) -> Option<Offer> {
+        let scratch = &mut self.scratch;
+        Some(match model {
+            Model::Plain | Model::Sparse | Model::Matches | Model::Program => return None,
+            Model::Records => records::propose(span, scratch)?.map(Recipe::Records),
+            Model::Samples => {
+                let proposal = samples::propose(span, to_beat, last, scratch)?;
+                self.last = Some(Found::new(span, &proposal));
+                proposal.map(Recipe::Samples)
+            }
+            Model::Values => {
+                values::propose(span, &mut self.dictionary, scratch)?.map(Recipe::Values)
+            }
+            _ => elements::propose(model, span, scratch)?.map(Recipe::Elements),
+        })
+    }
+}
+
+/// Whether `model` has an estimate for `span` that takes next to no time.
+fn is_quick(model: Model, span: &Span) -> bool {
+    match model {
+        Model::Records => span.period().is_none_or(|len| len <= MAX_QUICK_RECORD),
+        Model::Samples | Model::Values => false,
+        _ => true,
+    }
+}
+
+/// Whether `model` may still win, where the best quick estimate is `quick`.
+fn is_worth_a_slow_search(model: Model, span: &Span, matches: MatchSize, quick: u64) -> bool {
+    let is_tiny_already =
+        matches!(matches, MatchSize::Parsed(size) if size < span.plain_size() / 10);
+    let may_be_decimals = || {
+        let fits = |len: usize| len.is_multiple_of(4) && len <= MAX_DECIMAL_RECORD;
+        model == Model::Values && span.period().is_some_and(fits)
+    };
+    !span.is_flat() && !is_tiny_already && (!are_strings(span, matches, quick) || may_be_decimals())
+}
+
+/// Whether matches gain much and the `quick` array models little, as in programs and databases.
+fn are_strings(span: &Span, matches: MatchSize, quick: u64) -> bool {
+    let is_far_under = |size: u64, other: u64| size < other * 3 / 4;
+    match matches {
+        MatchSize::Unlikely => false,
+        MatchSize::Parsed(size) if is_far_under(size, quick.min(span.plain_size())) => true,
+        MatchSize::Parsed(size) | MatchSize::Estimated(size) => {
+            let plain = span.plain_size();
+            is_far_under(size, plain) && quick > plain * 9 / 10
+        }
+    }
+}
