@@ -29,13 +29,13 @@ fn methods() -> [Method; 8] {
 
 /// How to come by a recipe for any bytes.
 #[derive(Clone, Debug)]
-enum Way {
+enum Coding {
     Fixed(Model, Recipe<'static>),
     Parsed(Method, Option<Isa>),
     Split,
 }
 
-impl Way {
+impl Coding {
     fn model(&self) -> Model {
         match self {
             Self::Fixed(model, _) => *model,
@@ -114,7 +114,7 @@ fn values_settings() -> impl Iterator<Item = values::Settings> {
 }
 
 /// Valid settings of every kind, for every model.
-fn ways() -> Vec<Way> {
+fn codings() -> Vec<Coding> {
     let of_elements = Model::all().flat_map(|model| {
         (0..=255).filter_map(move |byte| elements::Layout::from_byte(model, byte))
     });
@@ -123,13 +123,14 @@ fn ways() -> Vec<Way> {
         .chain(of_records.map(Recipe::Records))
         .chain(layouts().map(Recipe::Samples))
         .chain(values_settings().map(Recipe::Values));
-    let plain = [Model::Plain, Model::Sparse].map(|model| Way::Fixed(model, Recipe::Plain));
-    let parsed = [None].into_iter().chain(Isa::ALL.map(Some)).map(|isa| Way::Parsed(GREEDY, isa));
+    let plain = [Model::Plain, Model::Sparse].map(|model| Coding::Fixed(model, Recipe::Plain));
+    let parsed =
+        [None].into_iter().chain(Isa::ALL.map(Some)).map(|isa| Coding::Parsed(GREEDY, isa));
     plain
         .into_iter()
-        .chain(recipes.map(|recipe| Way::Fixed(recipe.model(), recipe)))
+        .chain(recipes.map(|recipe| Coding::Fixed(recipe.model(), recipe)))
         .chain(parsed)
-        .chain([Way::Split])
+        .chain([Coding::Split])
         .collect()
 }
 
@@ -149,11 +150,12 @@ fn samples(len: usize) -> [Vec<u8>; 3] {
 }
 
 /// Returns the body for `window[start..]`, having checked that every kernel writes the same and reads it.
-fn round_trip(way: &Way, window: &[u8], start: usize) -> Vec<u8> {
-    let sparse = if way.model() == Model::Sparse { Sparse::Always } else { Sparse::WhereSmaller };
+fn round_trip(coding: &Coding, window: &[u8], start: usize) -> Vec<u8> {
+    let sparse =
+        if coding.model() == Model::Sparse { Sparse::Always } else { Sparse::WhereSmaller };
     let (len, mut agreed) = (window.len() - start, None);
     for kernel in Kernel::available() {
-        let (model, body) = way.body(kernel, sparse, window, start);
+        let (model, body) = coding.body(kernel, sparse, window, start);
         let (context, mut restored) = ((kernel, model, len), window[..start].to_vec());
         restored.resize(window.len(), 0x55);
         let outcome =
@@ -172,11 +174,12 @@ fn round_trip(way: &Way, window: &[u8], start: usize) -> Vec<u8> {
     agreed.unwrap()
 }
 
-fn round_trips(ways: &[Way], lengths: impl Iterator<Item = usize>) {
+fn round_trips(codings: &[Coding], lengths: impl Iterator<Item = usize>) {
     for bytes in lengths.flat_map(samples) {
         // No block is empty, and no split can be.
-        let ways = ways.iter().filter(|way| !(bytes.is_empty() && matches!(way, Way::Split)));
-        ways.for_each(|way| _ = round_trip(way, &bytes, 0));
+        let codings =
+            codings.iter().filter(|coding| !(bytes.is_empty() && matches!(coding, Coding::Split)));
+        codings.for_each(|coding| _ = round_trip(coding, &bytes, 0));
     }
 }
 
@@ -187,31 +190,31 @@ fn models_are_listed_at_their_numbers() {
 
 #[test]
 fn every_setting_at_short_lengths() {
-    let ways = ways();
-    let of_version_1 = ways.iter().filter(|way| way.model().version() == Version::One);
+    let codings = codings();
+    let of_version_1 = codings.iter().filter(|coding| coding.model().version() == Version::One);
     assert_eq!(of_version_1.count(), 2 + 2 * 2 * (2 + 4 + 8) + 2 * 16 * 4);
-    round_trips(&ways, (0..40).chain([299, 1000]));
+    round_trips(&codings, (0..40).chain([299, 1000]));
 }
 
 #[test]
 fn every_model_at_every_length_to_300_and_around_a_block() {
-    let all = ways();
+    let all = codings();
     let ends_of = |model: Model| {
-        let mut own = all.iter().filter(|way| way.model() == model).cloned();
-        [own.next(), own.next_back(), Some(Way::Fixed(model, Recipe::basic(model)))]
+        let mut own = all.iter().filter(|coding| coding.model() == model).cloned();
+        [own.next(), own.next_back(), Some(Coding::Fixed(model, Recipe::basic(model)))]
     };
-    let ways: Vec<Way> = Model::all().flat_map(ends_of).flatten().collect();
-    round_trips(&ways, (0..=300).chain(BLOCK - 1..=BLOCK));
+    let codings: Vec<Coding> = Model::all().flat_map(ends_of).flatten().collect();
+    round_trips(&codings, (0..=300).chain(BLOCK - 1..=BLOCK));
 }
 
 #[test]
 fn fields_of_every_kind_and_of_odd_ones() {
     for (_, text) in texts::kinds(300, 1) {
-        round_trip(&Way::Split, text.as_bytes(), 0);
+        round_trip(&Coding::Split, text.as_bytes(), 0);
     }
     let mut random = Random::new(1);
     for _ in 0..40 {
-        round_trip(&Way::Split, &texts::odd_table(1 + random.below(500), &mut random), 0);
+        round_trip(&Coding::Split, &texts::odd_table(1 + random.below(500), &mut random), 0);
     }
 }
 
@@ -236,7 +239,11 @@ fn every_finder_on_matches_of_all_shapes() {
     for round in 0..150 {
         let len = [1 + random.below(2000), 32_700 + random.below(2000)][round % 2];
         let start = [0, random.below(len)][random.below(2)];
-        round_trip(&Way::Parsed(methods()[round / 2 % 8], None), &copies(len, &mut random), start);
+        round_trip(
+            &Coding::Parsed(methods()[round / 2 % 8], None),
+            &copies(len, &mut random),
+            start,
+        );
     }
 }
 
@@ -244,7 +251,7 @@ fn every_finder_on_matches_of_all_shapes() {
 fn every_finder_sees_short_periods_and_far_copies() {
     let far = noise(300_000, 1);
     for method in methods() {
-        let size = |bytes: &[u8]| round_trip(&Way::Parsed(method, None), bytes, 0).len();
+        let size = |bytes: &[u8]| round_trip(&Coding::Parsed(method, None), bytes, 0).len();
         for period in (1..70).step_by(if method == GREEDY { 1 } else { 17 }) {
             assert!(size(&noise(period, 2).repeat(40_000 / period)) < 500, "{method:?} {period}");
         }
@@ -263,7 +270,7 @@ fn calls_that_overlap_or_end_a_block_come_back() {
         let (kinds, start) = (3 + random.below(7), random.below(len));
         let window: Vec<u8> = (0..len).map(|_| bytes[random.below(kinds)]).collect();
         let isa = [Isa::X86, Isa::Arm64(random.below(4))][round % 3 / 2];
-        round_trip(&Way::Parsed(GREEDY, Some(isa)), &window, start);
+        round_trip(&Coding::Parsed(GREEDY, Some(isa)), &window, start);
     }
 }
 
@@ -306,12 +313,12 @@ fn every_kernel_makes_the_same_choices() {
 #[test]
 fn the_reference_and_every_kernel_read_an_edited_body_alike() {
     let (mut random, mut accepted) = (Random::new(1), 0);
-    let (ways, models) = (ways(), Model::all().collect::<Vec<_>>());
+    let (codings, models) = (codings(), Model::all().collect::<Vec<_>>());
     let mut decoders: Vec<Decoder> = Kernel::available().map(Decoder::new).collect();
     for _ in 0..6000 {
         let model = models[random.below(models.len())];
-        let own: Vec<&Way> = ways.iter().filter(|way| way.model() == model).collect();
-        let way = if random.below(5) == 0 { &ways[0] } else { own[random.below(own.len())] };
+        let own: Vec<&Coding> = codings.iter().filter(|coding| coding.model() == model).collect();
+        let coding = if random.below(5) == 0 { &codings[0] } else { own[random.below(own.len())] };
         let sparse = [Sparse::Always, Sparse::Never][random.below(2)];
         let bytes = crate::test_data::skewed(
             1 + random.below(1500),
@@ -319,7 +326,7 @@ fn the_reference_and_every_kernel_read_an_edited_body_alike() {
             3,
             random.word(),
         );
-        let bytes = match way.model() {
+        let bytes = match coding.model() {
             Model::Matches | Model::Program => copies(bytes.len(), &mut random),
             Model::Fields => texts::odd_table(1 + bytes.len() / 16, &mut random),
             Model::Values => {
@@ -327,8 +334,9 @@ fn the_reference_and_every_kernel_read_an_edited_body_alike() {
             }
             _ => bytes,
         };
-        let start = if matches!(way, Way::Parsed(..)) { random.below(bytes.len()) } else { 0 };
-        let (model, mut body) = way.body(Kernel::chosen(), sparse, &bytes, start);
+        let start =
+            if matches!(coding, Coding::Parsed(..)) { random.below(bytes.len()) } else { 0 };
+        let (model, mut body) = coding.body(Kernel::chosen(), sparse, &bytes, start);
         let reach = [body.len(), body.len().min(30)][random.below(2)];
         body[random.below(reach)] ^= 1 << random.below(8);
 

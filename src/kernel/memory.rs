@@ -19,6 +19,11 @@ pub(crate) fn room(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
     &mut buffer[skip..skip + len]
 }
 
+/// The first `len` bytes of the [`room`] that `buffer` has been given.
+pub(crate) fn held(buffer: &[u8], len: usize) -> &[u8] {
+    &buffer[buffer.as_ptr().addr().wrapping_neg() % STEP..][..len]
+}
+
 /// The steps, or other runs of `N` bytes, that start at any byte of a buffer. Indexing a slice takes two
 /// comparisons and an addition; this takes one comparison, which counts in loops of a dozen instructions.
 #[derive(Clone, Copy)]

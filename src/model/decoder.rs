@@ -60,8 +60,9 @@ impl Decoder {
             Model::Values => self.values.read(kernel, body, scratch, out),
             Model::Matches => matches::read(kernel, body, scratch, batches, window, start),
             Model::Program => program::read(kernel, body, scratch, batches, window, start),
-            Model::Fields => fields::Reader { kernel, scratch, batches, pools: &mut self.pools }
-                .fields(body, 0, out),
+            Model::Fields => {
+                fields::Reader { kernel, scratch, batches, pools: &mut self.pools }.read(body, out)
+            }
         }?;
         match body.rest {
             [] => Ok(()),

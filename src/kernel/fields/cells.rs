@@ -16,25 +16,29 @@ impl Kernel {
         self,
         text: &[u8],
         start: usize,
-        (delimiter, first): (u8, u16),
+        delimiter: u8,
+        first: u16,
         cells: &mut Vec<Field>,
     ) -> usize {
-        dispatch!(self, cpu => cut_line(cpu, text, start, (delimiter, first), cells))
+        dispatch!(self, cpu => cut_line(cpu, text, start, delimiter, first, cells))
     }
 
     /// Where the line from `start` on ends, and where the next one starts. Either may be the end of `text`.
     pub(crate) fn next_line(self, text: &[u8], start: usize) -> (usize, usize) {
-        dispatch!(self, cpu => {
-            for at in (start..text.len()).step_by(STEP) {
-                let ends = line_ends(cpu, load(cpu, text, at));
-                if ends != 0 {
-                    let end = at + ends.trailing_zeros() as usize;
-                    return (end, after_end(text, end));
-                }
-            }
-            (text.len(), text.len())
-        })
+        dispatch!(self, cpu => next_line(cpu, text, start))
     }
+}
+
+#[inline(always)]
+fn next_line<S: Steps>(cpu: S, text: &[u8], start: usize) -> (usize, usize) {
+    for at in (start..text.len()).step_by(STEP) {
+        let ends = line_ends(cpu, load(cpu, text, at));
+        if ends != 0 {
+            let end = at + ends.trailing_zeros() as usize;
+            return (end, after_end(text, end));
+        }
+    }
+    (text.len(), text.len())
 }
 
 /// The bits from each odd one of `quotes` up to the next.
@@ -48,7 +52,8 @@ fn cut_line<S: Steps>(
     cpu: S,
     text: &[u8],
     start: usize,
-    (delimiter, mut context): (u8, u16),
+    delimiter: u8,
+    mut context: u16,
     cells: &mut Vec<Field>,
 ) -> usize {
     let (mut at, mut cell, before) = (start, start, cells.len());

@@ -3,7 +3,7 @@
 //! One shuffle moves all the digits of a field. The arithmetic between digits and numbers runs over
 //! batches, in plain loops that the compiler vectorises.
 
-use super::fill::Slice;
+use super::fill::{PoolEnd, Slice};
 use super::lines::{END, Lines, SHORT, copy_exactly};
 use super::pattern::{Digits, MAX_DIGITS, MAX_PATTERNS, NUMBER_LIMIT, Pattern};
 use crate::kernel::memory::{Windows, WindowsMut};
@@ -100,81 +100,107 @@ impl Kernel {
         self,
         numbers: &[i64],
         ids: &[u8],
-        (patterns, drops_digits): (&[Pattern], bool),
+        patterns: &[Pattern],
+        drops_digits: bool,
     ) -> Vec<u8> {
         let mut overrides = vec![0; numbers.len()];
-        let batches = numbers.chunks(BATCH).zip(ids.chunks(BATCH)).zip(overrides.chunks_mut(BATCH));
         if patterns.len() > 1 {
-            dispatch!(self, cpu => {
-                            let (mut digits, mut usuals) = ([[0; MAX_DIGITS]; BATCH], [0; CLASSES]);
-                            for ((numbers, ids), overrides) in batches {
-                                to_digits(numbers, &mut digits).expect("they came from digits");
-            let classes = classify(cpu, numbers, drops_digits, &digits);
-                                for ((&class, &id), own) in classes.iter().zip(ids).zip(overrides) {
-                                    let usual = &mut usuals[usize::from(class)];
-                                    if *usual != id {
-                                        *own = id + 1;
-                                        *usual = if patterns[usize::from(id)].digits > 0 { id } else { *usual };
-                                    }
-                                }
-                            }
-                        });
+            let out = &mut overrides[..];
+            dispatch!(self, cpu => find_overrides(cpu, numbers, ids, patterns, drops_digits, out));
         }
         overrides
     }
 
-    /// Fills `pool[start..]` exactly with a line for each of `numbers`, and appends their slices.
-    /// `overrides` are those of `pattern_overrides`.
+    /// Fills `end` exactly with a line for each of `numbers`. `overrides` are those of
+    /// `pattern_overrides`.
     pub(crate) fn write_numbers(
         self,
-        (numbers, overrides): (&[i64], &[u8]),
-        (lines, dropped): (&Lines, &[u8]),
-        (pool, start): (&mut [u8], usize),
-        slices: &mut Vec<Slice>,
+        numbers: &[i64],
+        overrides: &[u8],
+        patterns: &[Pattern],
+        end: PoolEnd,
     ) -> Option<()> {
-        let pattern = |(id, &dropped): (usize, &u8)| Pattern::new(lines.get(id), dropped.into());
-        let patterns: Vec<_> = dropped.iter().enumerate().map(pattern).collect();
-        let (patterns, drops_digits) = (&patterns[..], dropped.iter().any(|&dropped| dropped > 0));
-        dispatch!(self, cpu => {
-            let (mut digits, mut batch, mut start) = ([[0; MAX_DIGITS]; BATCH], [Slice::default(); BATCH], start);
-            let (mut usuals, mut chosen) = ([patterns.first()?; CLASSES], [patterns.first()?; BATCH]);
-            for (numbers, overrides) in numbers.chunks(BATCH).zip(overrides.chunks(BATCH)) {
-                to_digits(numbers, &mut digits)?;
-                let is_usual = overrides.iter().fold(0, |all, own| all | own) == 0;
-                if !is_usual || patterns.len() > 1 {
-                    let classes = classify(cpu, numbers, drops_digits, &digits);
-                    if is_usual {
-                        chosen.iter_mut().zip(classes).for_each(|(pattern, class)| *pattern = usuals[usize::from(class)]);
-                    } else {
-                        for ((&class, &own), pattern) in classes.iter().zip(overrides).zip(&mut chosen) {
-                            let usual = &mut usuals[usize::from(class)];
-                            *pattern = *usual;
-                            if own != 0 {
-                                *pattern = patterns.get(usize::from(own) - 1)?;
-                                *usual = if pattern.digits > 0 { pattern } else { usual };
-                            }
-                        }
-                    }
-                }
-                let (batch, mut out) = (&mut batch[..numbers.len()], WindowsMut::sized(pool));
-                for ((&pattern, digits), slice) in chosen.iter().zip(&digits).zip(&mut *batch) {
-                    match out.get(start) {
-                        Some(room) if pattern.len <= SHORT => {
-                            (*room, *slice) = (show(cpu, pattern, digits), Slice::of_line(start, pattern.len));
-                        }
-                        _ => {
-                            rarely();
-                            copy_exactly(show(cpu, pattern, digits).get(..pattern.len).unwrap_or(&pattern.long), out.bytes(), start)?;
-                            *slice = Slice::of_line(start, pattern.len);
-                        }
-                    }
-                    start += pattern.len;
-                }
-                slices.extend_from_slice(batch);
-            }
-            (start == pool.len()).then_some(())
-        })
+        dispatch!(self, cpu => write_numbers(cpu, numbers, overrides, patterns, end))
     }
+}
+
+#[inline(always)]
+fn find_overrides<S: Steps>(
+    cpu: S,
+    numbers: &[i64],
+    ids: &[u8],
+    patterns: &[Pattern],
+    drops_digits: bool,
+    overrides: &mut [u8],
+) {
+    let mut digits = [[0; MAX_DIGITS]; BATCH];
+    let mut usuals = [0; CLASSES];
+    let batches = numbers.chunks(BATCH).zip(ids.chunks(BATCH)).zip(overrides.chunks_mut(BATCH));
+    for ((numbers, ids), overrides) in batches {
+        to_digits(numbers, &mut digits).expect("they came from digits");
+        let classes = classify(cpu, numbers, drops_digits, &digits);
+        for ((&class, &id), own) in classes.iter().zip(ids).zip(overrides) {
+            let usual = &mut usuals[usize::from(class)];
+            if *usual != id {
+                *own = id + 1;
+                *usual = if patterns[usize::from(id)].digits > 0 { id } else { *usual };
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn write_numbers<S: Steps>(
+    cpu: S,
+    numbers: &[i64],
+    overrides: &[u8],
+    patterns: &[Pattern],
+    end: PoolEnd,
+) -> Option<()> {
+    let PoolEnd { pool, mut start, slices } = end;
+    let drops_digits = patterns.iter().any(|pattern| pattern.drops_digits);
+    let mut digits = [[0; MAX_DIGITS]; BATCH];
+    let mut batch = [Slice::default(); BATCH];
+    let mut usuals = [patterns.first()?; CLASSES];
+    let mut chosen = [patterns.first()?; BATCH];
+    for (numbers, overrides) in numbers.chunks(BATCH).zip(overrides.chunks(BATCH)) {
+        to_digits(numbers, &mut digits)?;
+        let is_usual = overrides.iter().fold(0, |all, own| all | own) == 0;
+        if !is_usual || patterns.len() > 1 {
+            let classes = classify(cpu, numbers, drops_digits, &digits);
+            if is_usual {
+                for (pattern, class) in chosen.iter_mut().zip(classes) {
+                    *pattern = usuals[usize::from(class)];
+                }
+            } else {
+                for ((&class, &own), pattern) in classes.iter().zip(overrides).zip(&mut chosen) {
+                    let usual = &mut usuals[usize::from(class)];
+                    *pattern = *usual;
+                    if own != 0 {
+                        *pattern = patterns.get(usize::from(own) - 1)?;
+                        *usual = if pattern.digits > 0 { pattern } else { usual };
+                    }
+                }
+            }
+        }
+        let batch = &mut batch[..numbers.len()];
+        let mut out = WindowsMut::sized(pool);
+        for ((&pattern, digits), slice) in chosen.iter().zip(&digits).zip(&mut *batch) {
+            match out.get(start) {
+                Some(room) if pattern.len <= SHORT => *room = show(cpu, pattern, digits),
+                _ => {
+                    rarely();
+                    let short = show(cpu, pattern, digits);
+                    let line = short.get(..pattern.len).unwrap_or(&pattern.long);
+                    copy_exactly(line, out.bytes(), start)?;
+                }
+            }
+            *slice = Slice::of_line(start, pattern.len);
+            start += pattern.len;
+        }
+        slices.extend_from_slice(batch);
+    }
+    (start == pool.len()).then_some(())
 }
 
 #[inline(always)]

@@ -30,29 +30,40 @@ impl Kernel {
     /// Numbers the first `count` of `lines`, the same ones alike. Returns for each number its first line,
     /// and for each line its number. Gives up if nearly all are different.
     pub(crate) fn index_lines(self, lines: &Lines, count: usize) -> Option<(Vec<u32>, Vec<i64>)> {
-        dispatch!(self => {
-            let mut table = Table { slots: vec![(FREE, 0); 256], firsts: Vec::new(), collisions: 4 * count + 256 };
-            let (mut indices, mut at, mut next_check) = (vec![0; count], 0, FIRST_CHECK);
-            let (words, bounds) = (Windows::<KEY>::sized(lines.text), &lines.bounds[..=count]);
-            loop {
-                // Short lines that are known, and in their first slot.
-                let slots = &table.slots[..];
-                for (pair, index) in bounds[at..].windows(2).zip(&mut indices[at..]) {
-                    let len = (pair[1] - pair[0]) as usize;
-                    let Some(&word) = words.get(pair[0] as usize).filter(|_| len <= KEY) else { break };
-                    let key = short_key(word, len);
-                    let Some(&(_, known)) = slots.get(slot_of(key, slots.len())).filter(|slot| slot.0 == key) else { break };
-                    (*index, at) = (known.into(), at + 1);
-                }
-                let Some(index) = indices.get_mut(at) else { return Some((table.firsts, indices)) };
-                (*index, at) = (table.find_or_add(lines, at)?.into(), at + 1);
-                if at >= next_check {
-                    // Drawn by chance from as many lines as the column has, more were known.
-                    let expected = (at as u64).pow(2) / (3 * lines.count() as u64);
-                    next_check = ((at - table.firsts.len()) as u64 >= expected).then_some(2 * at)?;
-                }
-            }
-        })
+        dispatch!(self => index_lines(lines, count))
+    }
+}
+
+#[inline(always)]
+fn index_lines(lines: &Lines, count: usize) -> Option<(Vec<u32>, Vec<i64>)> {
+    let mut table =
+        Table { slots: vec![(FREE, 0); 256], firsts: Vec::new(), collisions: 4 * count + 256 };
+    let mut indices = vec![0; count];
+    let mut at = 0;
+    let mut next_check = FIRST_CHECK;
+    let words = Windows::<KEY>::sized(lines.text);
+    let bounds = &lines.bounds[..=count];
+    loop {
+        // Short lines that are known, and in their first slot.
+        let slots = &table.slots[..];
+        for (pair, index) in bounds[at..].windows(2).zip(&mut indices[at..]) {
+            let len = (pair[1] - pair[0]) as usize;
+            let Some(&word) = words.get(pair[0] as usize).filter(|_| len <= KEY) else { break };
+            let key = short_key(word, len);
+            let slot = slots.get(slot_of(key, slots.len()));
+            let Some(&(_, known)) = slot.filter(|slot| slot.0 == key) else { break };
+            *index = known.into();
+            at += 1;
+        }
+        let Some(index) = indices.get_mut(at) else { return Some((table.firsts, indices)) };
+        *index = table.find_or_add(lines, at)?.into();
+        at += 1;
+        if at >= next_check {
+            // Even fields that are drawn by chance, from as many values as the column has fields,
+            // would have repeated about this often.
+            let expected = (at as u64).pow(2) / (3 * lines.count() as u64);
+            next_check = ((at - table.firsts.len()) as u64 >= expected).then_some(2 * at)?;
+        }
     }
 }
 
@@ -60,7 +71,7 @@ impl Table {
     #[inline(always)]
     fn find_or_add(&mut self, lines: &Lines, at: usize) -> Option<u32> {
         let line = lines.get(at);
-        let key = key_of(line, (lines.text, lines.bounds[at] as usize));
+        let key = key_of(lines, at);
         let mut slot = slot_of(key, self.slots.len());
         while let (known @ 1.., index) = self.slots[slot] {
             if known == key
@@ -111,9 +122,10 @@ fn short_key(word: [u8; KEY], len: usize) -> u64 {
 
 /// A short line is its own key. A long one has a hash, with another top byte than a line feed.
 #[inline(always)]
-fn key_of(line: &[u8], (text, start): (&[u8], usize)) -> u64 {
+fn key_of(lines: &Lines, at: usize) -> u64 {
+    let line = lines.get(at);
     if line.len() <= KEY {
-        return short_key(padded(text, start), line.len());
+        return short_key(padded(lines.text, lines.bounds[at] as usize), line.len());
     }
     let mix =
         |hash: u64, word: &[u8; KEY]| hash.rotate_left(23).wrapping_add(u64::from_le_bytes(*word));

@@ -36,10 +36,25 @@ impl Slice {
     }
 }
 
+/// Where the lines of a column go: they must fill `pool` from `start` on, and each adds a slice.
+pub(crate) struct PoolEnd<'a> {
+    pub(crate) pool: &'a mut [u8],
+    pub(crate) start: usize,
+    pub(crate) slices: &'a mut Vec<Slice>,
+}
+
+impl PoolEnd<'_> {
+    /// How many bytes the lines take.
+    pub(crate) fn len(&self) -> usize {
+        self.pool.len() - self.start
+    }
+}
+
 impl Kernel {
     /// Appends the fields of `lines`, which are at `start` in their pool.
     pub(crate) fn slice_lines(self, lines: &Lines, start: usize, slices: &mut Vec<Slice>) {
-        dispatch!(self => slices.extend(lines.places().map(|(at, len)| Slice::of_line(start + at, len))));
+        let new = lines.places().map(|(at, len)| Slice::of_line(start + at, len));
+        dispatch!(self => slices.extend(new));
     }
 
     /// Fills `out` with the skeleton that is the first `len` bytes of `pool`, and each hole in that with
@@ -47,7 +62,8 @@ impl Kernel {
     /// long, or runs off the slices.
     pub(crate) fn fill_holes(
         self,
-        (pool, len): (&[u8], usize),
+        pool: &[u8],
+        len: usize,
         slices: &[Slice],
         cursors: &mut Cursors,
         out: &mut [u8],
@@ -143,7 +159,7 @@ impl Filler<'_> {
             (WindowsMut::<BOTH>::sized(self.out), self.taken, self.filled);
         for hole in holes.iter().map(|&hole| hole as usize) {
             let cursor = &mut self.cursors[column_of_hole(*pool.get(hole)?.first_chunk()?)];
-            let gap = (pool.get(taken)?, taken, hole.wrapping_sub(taken));
+            let gap = Gap { start: pool.get(taken)?, at: taken, len: hole.wrapping_sub(taken) };
             filled = put::<GAP, BOTH>(pool, gap, slices.get(*cursor as usize)?, &mut out, filled)?;
             (*cursor, taken) = (*cursor + 1, hole + HOLE);
         }
@@ -205,13 +221,8 @@ impl Filler<'_> {
         for nth in 0..rows {
             for hole in row {
                 let slice = slices.get(hole.first as usize + nth * hole.stride as usize)?;
-                filled = put::<GAP, BOTH>(
-                    pool,
-                    (&hole.before, hole.at as usize, hole.gap as usize),
-                    slice,
-                    &mut out,
-                    filled,
-                )?;
+                let gap = Gap { start: &hole.before, at: hole.at as usize, len: hole.gap as usize };
+                filled = put::<GAP, BOTH>(pool, gap, slice, &mut out, filled)?;
             }
         }
         self.filled = filled;
@@ -219,15 +230,24 @@ impl Filler<'_> {
     }
 }
 
-/// Writes a gap, given by its first step, its place and its length, and then a field. Returns their end.
+/// The bytes of the skeleton between two holes.
+struct Gap<'a> {
+    /// Its first step.
+    start: &'a Step,
+    at: usize,
+    len: usize,
+}
+
+/// Writes a gap and then a field. Returns their end.
 #[inline(always)]
 fn put<const GAP: usize, const BOTH: usize>(
     pool: Windows,
-    (before, at, gap): (&Step, usize, usize),
+    gap: Gap,
     slice: &Slice,
     out: &mut WindowsMut<BOTH>,
     filled: usize,
 ) -> Option<usize> {
+    let Gap { start: before, at, len: gap } = gap;
     let (start, mut len) = slice.place();
     let field = pool.get(start)?;
     fetch_ahead(slice);

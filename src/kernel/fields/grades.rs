@@ -55,19 +55,7 @@ impl Grid<'_> {
 impl Kernel {
     /// The bytes of each grade.
     pub(crate) fn split_by_grade(self, grid: Grid, places: &[u8]) -> Vec<Vec<u8>> {
-        dispatch!(self, cpu => {
-            let mut planes = vec![Vec::with_capacity(places.len() / 2); grid.limits.len() + 1];
-            for (at, mut left) in grid.steps(places.len()) {
-                let (bytes, contexts) = (load(cpu, places, at), grid.contexts(cpu, places, at));
-                for (grade, plane) in planes.iter_mut().enumerate() {
-                    let (mask, len) = (grid.take(cpu, contexts, grade, &mut left), plane.len());
-                    plane.extend_from_slice(&[0; STEP]);
-                    cpu.pick(bytes, mask, plane.last_chunk_mut().expect("it was just added"));
-                    plane.truncate(len + mask.count_ones() as usize);
-                }
-            }
-            planes
-        })
+        dispatch!(self, cpu => split(cpu, grid, places))
     }
 
     /// The inverse, from the planes that start at `cursors`. Leaves those where it stopped reading.
@@ -79,18 +67,42 @@ impl Kernel {
         cursors: &mut [usize],
         places: &mut [u8],
     ) -> Option<()> {
-        dispatch!(self, cpu => {
-            for (at, mut left) in grid.steps(places.len()) {
-                let (mut bytes, contexts) = ([0; STEP], grid.contexts(cpu, places, at));
-                for (grade, cursor) in cursors.iter_mut().enumerate() {
-                    let (mask, mut own) = (grid.take(cpu, contexts, grade, &mut left), [0; STEP]);
-                    cpu.spread(mask, 0, planes.get(*cursor..)?.first_chunk()?, &mut own);
-                    bytes.iter_mut().zip(own).for_each(|(byte, own)| *byte |= own);
-                    *cursor += mask.count_ones() as usize;
-                }
-                *places[at..].first_chunk_mut()? = bytes;
-            }
-            Some(())
-        })
+        dispatch!(self, cpu => join(cpu, grid, planes, cursors, places))
     }
+}
+
+#[inline(always)]
+fn split<S: Steps>(cpu: S, grid: Grid, places: &[u8]) -> Vec<Vec<u8>> {
+    let mut planes = vec![Vec::with_capacity(places.len() / 2); grid.limits.len() + 1];
+    for (at, mut left) in grid.steps(places.len()) {
+        let (bytes, contexts) = (load(cpu, places, at), grid.contexts(cpu, places, at));
+        for (grade, plane) in planes.iter_mut().enumerate() {
+            let (mask, len) = (grid.take(cpu, contexts, grade, &mut left), plane.len());
+            plane.extend_from_slice(&[0; STEP]);
+            cpu.pick(bytes, mask, plane.last_chunk_mut().expect("it was just added"));
+            plane.truncate(len + mask.count_ones() as usize);
+        }
+    }
+    planes
+}
+
+#[inline(always)]
+fn join<S: Steps>(
+    cpu: S,
+    grid: Grid,
+    planes: &[u8],
+    cursors: &mut [usize],
+    places: &mut [u8],
+) -> Option<()> {
+    for (at, mut left) in grid.steps(places.len()) {
+        let (mut bytes, contexts) = ([0; STEP], grid.contexts(cpu, places, at));
+        for (grade, cursor) in cursors.iter_mut().enumerate() {
+            let (mask, mut own) = (grid.take(cpu, contexts, grade, &mut left), [0; STEP]);
+            cpu.spread(mask, 0, planes.get(*cursor..)?.first_chunk()?, &mut own);
+            bytes.iter_mut().zip(own).for_each(|(byte, own)| *byte |= own);
+            *cursor += mask.count_ones() as usize;
+        }
+        *places[at..].first_chunk_mut()? = bytes;
+    }
+    Some(())
 }

@@ -43,50 +43,74 @@ pub(crate) struct Columns<'a> {
     pub(crate) cursors: &'a mut Cursors,
 }
 
+/// Which column gets what.
+#[derive(Clone, Copy)]
+pub(crate) struct Owners<'a> {
+    /// For each context. A number past all columns leaves its fields in the skeleton.
+    pub(crate) of_context: &'a [u16],
+    /// For the bytes outside fields that would pass for holes, if there are any.
+    pub(crate) of_reserved: Option<usize>,
+}
+
+/// A part of the text, and the column that it goes to.
+#[derive(Clone, Copy)]
+struct Cut {
+    start: usize,
+    len: usize,
+    column: usize,
+}
+
 impl Kernel {
     /// How many bytes of `text` would pass for the start of a hole.
     pub(crate) fn count_reserved(self, text: &[u8]) -> usize {
-        dispatch!(self, cpu => {
-            let mut count = 0;
-            for at in (0..text.len()).step_by(STEP) {
-                count += cpu.at_least(load(cpu, text, at), cpu.splat(FIRST_RESERVED)).count_ones() as usize;
-            }
-            count
-        })
+        dispatch!(self, cpu => count_reserved(cpu, text))
     }
 
-    /// Moves each of `fields` to the column that `column_of` gives for its context, if there is such a
-    /// column. Other bytes that would pass for holes go to `column_of_reserved`. Returns the length of
-    /// the skeleton.
+    /// Moves `fields` to their columns, and the rest to `skeleton`. Returns the length of that.
     pub(crate) fn take_out(
         self,
         text: &[u8],
-        (fields, column_of): (&[Field], &[u16]),
-        column_of_reserved: Option<usize>,
+        fields: &[Field],
+        owners: Owners,
         columns: Columns,
         skeleton: &mut [u8],
     ) -> usize {
-        let fields = fields.iter().map(|field| {
-            [field.start as usize, field.len.into(), column_of[usize::from(field.context)].into()]
-        });
-        let fields = fields.filter(|&[.., column]| column < MAX_COLUMNS);
-        dispatch!(self => {
-            let (mut cutter, fields) = (Cutter { text, columns, skeleton, taken: 0, filled: 0 }, fields);
-            if let Some(reserved) = column_of_reserved {
-                for field in fields {
-                    cutter.cut_reserved(field[0], reserved);
-                    cutter.cut(field);
-                }
-                cutter.cut_reserved(text.len(), reserved);
-            } else if fields.size_hint().1.is_some_and(|count| 2 * count * DENSE > text.len()) {
-                cutter.cut_all::<{ SHORT / 2 }>(fields);
-            } else {
-                cutter.cut_all::<STEP>(fields);
-            }
-            cutter.keep(text.len());
-            cutter.filled
-        })
+        let cutter = Cutter { text, columns, skeleton, taken: 0, filled: 0 };
+        dispatch!(self => take_out(cutter, fields, owners))
     }
+}
+
+#[inline(always)]
+fn count_reserved<S: Steps>(cpu: S, text: &[u8]) -> usize {
+    let mut count = 0;
+    for at in (0..text.len()).step_by(STEP) {
+        count += cpu.at_least(load(cpu, text, at), cpu.splat(FIRST_RESERVED)).count_ones() as usize;
+    }
+    count
+}
+
+#[inline(always)]
+fn take_out(mut cutter: Cutter, fields: &[Field], owners: Owners) -> usize {
+    let len = cutter.text.len();
+    let cuts = fields.iter().map(|field| Cut {
+        start: field.start as usize,
+        len: field.len.into(),
+        column: owners.of_context[usize::from(field.context)].into(),
+    });
+    let cuts = cuts.filter(|cut| cut.column < MAX_COLUMNS);
+    if let Some(reserved) = owners.of_reserved {
+        for cut in cuts {
+            cutter.cut_reserved(cut.start, reserved);
+            cutter.cut(cut);
+        }
+        cutter.cut_reserved(len, reserved);
+    } else if 2 * fields.len() * DENSE > len {
+        cutter.cut_all::<{ SHORT / 2 }>(cuts);
+    } else {
+        cutter.cut_all::<STEP>(cuts);
+    }
+    cutter.keep(len);
+    cutter.filled
 }
 
 struct Cutter<'a> {
@@ -103,8 +127,8 @@ fn hole(column: usize) -> [u8; HOLE] {
 }
 
 #[inline(always)]
-pub(super) fn column_of_hole([first, rest]: [u8; HOLE]) -> usize {
-    usize::from(first % 8) + 8 * usize::from(rest)
+pub(super) fn column_of_hole(hole: [u8; HOLE]) -> usize {
+    usize::from(hole[0] % 8) + 8 * usize::from(hole[1])
 }
 
 impl Cutter<'_> {
@@ -117,7 +141,8 @@ impl Cutter<'_> {
     }
 
     #[inline(always)]
-    fn cut(&mut self, [start, len, column]: [usize; 3]) {
+    fn cut(&mut self, cut: Cut) {
+        let Cut { start, len, column } = cut;
         self.keep(start);
         self.skeleton[self.filled..][..HOLE].copy_from_slice(&hole(column));
         let (Columns { texts, cursors }, text) = (&mut self.columns, Windows::new(self.text));
@@ -129,7 +154,7 @@ impl Cutter<'_> {
 
     /// Cuts out `fields`, most of which are short, and have gaps before them that are shorter than `GAP`.
     #[inline(always)]
-    fn cut_all<const GAP: usize>(&mut self, mut fields: impl Iterator<Item = [usize; 3]>) {
+    fn cut_all<const GAP: usize>(&mut self, mut fields: impl Iterator<Item = Cut>) {
         let (gaps, text) = (Windows::<GAP>::sized(self.text), Windows::<SHORT>::sized(self.text));
         loop {
             let (mut skeleton, mut texts) =
@@ -137,7 +162,7 @@ impl Cutter<'_> {
             let (cursors, mut taken, mut filled) =
                 (&mut *self.columns.cursors, self.taken, self.filled);
             let other = loop {
-                let Some([start, len, column]) = fields.next() else { break None };
+                let Some(Cut { start, len, column }) = fields.next() else { break None };
                 let (gap, cursor) = (start - taken, &mut cursors[column]);
                 if gap <= GAP - HOLE
                     && len < SHORT
@@ -152,7 +177,7 @@ impl Cutter<'_> {
                     (line[len], *cursor) = (END, *cursor + len as u32 + 1);
                     (taken, filled) = (start + len, filled + gap + HOLE);
                 } else {
-                    break Some([start, len, column]);
+                    break Some(Cut { start, len, column });
                 }
             };
             (self.taken, self.filled) = (taken, filled);
@@ -166,7 +191,7 @@ impl Cutter<'_> {
         while let Some(skip) =
             self.text[self.taken..end].iter().position(|&byte| byte >= FIRST_RESERVED)
         {
-            self.cut([self.taken + skip, 1, column]);
+            self.cut(Cut { start: self.taken + skip, len: 1, column });
         }
     }
 }

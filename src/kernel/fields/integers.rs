@@ -12,6 +12,13 @@ pub(crate) const MAX_PRECISION: u8 = 7;
 /// The most bits that follow a token, so that one load has them all.
 const MAX_EXTRA: u32 = 56;
 
+/// The least and the greatest of some integers and 0.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bounds {
+    least: i64,
+    most: i64,
+}
+
 /// How integers map to tokens.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tokens {
@@ -22,11 +29,11 @@ pub(crate) struct Tokens {
 }
 
 impl Tokens {
-    /// The most precise ones of which at most `limit` cover the integers from `least` to `most`.
-    pub(crate) fn covering(least: i64, most: i64, limit: i64) -> Self {
+    /// The most precise ones of which at most `limit` cover the integers within `bounds`.
+    pub(crate) fn covering(bounds: Bounds, limit: i64) -> Self {
         let needs = |precision: u8| {
             let from_zero = |integer: i64| Self { precision, zero: 0 }.split(integer).0;
-            (-from_zero(least.min(0)), from_zero(most.max(0)) + 1)
+            (-from_zero(bounds.least), from_zero(bounds.most) + 1)
         };
         let fits = |&precision: &u8| needs(precision).0 + needs(precision).1 <= limit;
         let precision = (0..=MAX_PRECISION).rev().find(fits).unwrap_or(0);
@@ -52,38 +59,28 @@ impl Tokens {
 }
 
 impl Kernel {
-    /// The least and the greatest of `integers` and 0.
-    pub(crate) fn span_of(self, integers: &[i64]) -> (i64, i64) {
-        dispatch!(self => integers.iter().fold((0, 0), |(least, most), &one| (one.min(least), one.max(most))))
+    pub(crate) fn bounds_of(self, integers: &[i64]) -> Bounds {
+        dispatch!(self => bounds_of(integers))
     }
 
-    /// The tokens and the extra bits of `integers`, which are from `least` to `most`, and within 2^57.
+    /// The tokens and the extra bits of `integers`, whose `bounds` are within 2^57.
     pub(crate) fn split_integers(
         self,
         tokens: Tokens,
         integers: &[i64],
-        (least, most): (i64, i64),
+        bounds: Bounds,
     ) -> [Vec<u8>; 2] {
-        let most_extra = tokens.split(least).1.max(tokens.split(most).1) as usize;
+        let most_extra = tokens.split(bounds.least).1.max(tokens.split(bounds.most).1) as usize;
         assert!(most_extra <= MAX_EXTRA as usize);
         let mut plane = vec![0; integers.len()];
+        let out = &mut plane[..];
+        if most_extra == 0 {
+            dispatch!(self => to_tokens(tokens, integers, out));
+            return [plane, Vec::new()];
+        }
         let mut bits = vec![0; integers.len() * most_extra / 8 + 8];
-        let (pairs, room) = (plane.iter_mut().zip(integers), &mut bits[..]);
-        let len = dispatch!(self => {
-            if most_extra == 0 {
-                pairs.for_each(|(token, &integer)| *token = (integer as u8).wrapping_add(tokens.zero));
-                return 0;
-            }
-            let (mut pending, mut count, mut filled) = (0u64, 0, 0);
-            for (token, &integer) in pairs {
-                let (own, extra) = tokens.split(integer);
-                *token = own as u8;
-                (pending, count) = (pending | (integer as u64 & ((1 << extra) - 1)) << count, count + extra);
-                room[filled..filled + 8].copy_from_slice(&pending.to_le_bytes());
-                (pending, count, filled) = (pending >> (count & 56), count % 8, filled + count as usize / 8);
-            }
-            filled + usize::from(count > 0)
-        });
+        let room = &mut bits[..];
+        let len = dispatch!(self => split(tokens, integers, out, room));
         bits.truncate(len);
         [plane, bits]
     }
@@ -96,26 +93,69 @@ impl Kernel {
         plane: &[u8],
         bits: &[u8],
     ) -> Option<(Vec<i64>, usize)> {
-        dispatch!(self => {
-            let (least, most) = plane.iter().fold((u8::MAX, 0), |(least, most), &one| (one.min(least), one.max(most)));
-            let most_extra = tokens.meaning(least).1.max(tokens.meaning(most).1);
-            if most_extra == 0 {
-                return Some((plane.iter().map(|&token| i64::from(token) - i64::from(tokens.zero)).collect(), 0));
-            } else if most_extra > MAX_EXTRA {
-                return None;
-            }
-            let mut meanings = [(0, 0); 256];
-            (least..=most).for_each(|token| meanings[usize::from(token)] = tokens.meaning(token));
-            let (mut integers, mut taken, words) = (vec![0; plane.len()], 0, Windows::sized(bits));
-            for (integer, &token) in integers.iter_mut().zip(plane) {
-                let (first, extra) = meanings[usize::from(token)];
-                let word = words.get(taken / 8).map_or_else(|| last_word(bits, taken / 8), |&word| u64::from_le_bytes(word));
-                *integer = first + (word >> (taken % 8) & ((1 << extra) - 1)) as i64;
-                taken += extra as usize;
-            }
-            Some((integers, taken))
-        })
+        dispatch!(self => join(tokens, plane, bits))
     }
+}
+
+#[inline(always)]
+fn bounds_of(integers: &[i64]) -> Bounds {
+    let (least, most) =
+        integers.iter().fold((0, 0), |(least, most), &one| (one.min(least), one.max(most)));
+    Bounds { least, most }
+}
+
+/// For integers that have no extra bits.
+#[inline(always)]
+fn to_tokens(tokens: Tokens, integers: &[i64], plane: &mut [u8]) {
+    for (token, &integer) in plane.iter_mut().zip(integers) {
+        *token = (integer as u8).wrapping_add(tokens.zero);
+    }
+}
+
+/// Returns how many bytes of `bits` it has filled.
+#[inline(always)]
+fn split(tokens: Tokens, integers: &[i64], plane: &mut [u8], bits: &mut [u8]) -> usize {
+    let mut pending = 0u64;
+    let mut count = 0;
+    let mut filled = 0;
+    for (token, &integer) in plane.iter_mut().zip(integers) {
+        let (own, extra) = tokens.split(integer);
+        *token = own as u8;
+        pending |= (integer as u64 & ((1 << extra) - 1)) << count;
+        count += extra;
+        bits[filled..filled + 8].copy_from_slice(&pending.to_le_bytes());
+        pending >>= count & 56;
+        filled += count as usize / 8;
+        count %= 8;
+    }
+    filled + usize::from(count > 0)
+}
+
+#[inline(always)]
+fn join(tokens: Tokens, plane: &[u8], bits: &[u8]) -> Option<(Vec<i64>, usize)> {
+    let (least, most) =
+        plane.iter().fold((u8::MAX, 0), |(least, most), &one| (one.min(least), one.max(most)));
+    let most_extra = tokens.meaning(least).1.max(tokens.meaning(most).1);
+    if most_extra == 0 {
+        let integers = plane.iter().map(|&token| i64::from(token) - i64::from(tokens.zero));
+        return Some((integers.collect(), 0));
+    } else if most_extra > MAX_EXTRA {
+        return None;
+    }
+    let mut meanings = [(0, 0); 256];
+    (least..=most).for_each(|token| meanings[usize::from(token)] = tokens.meaning(token));
+    let words = Windows::sized(bits);
+    let mut integers = vec![0; plane.len()];
+    let mut taken = 0;
+    for (integer, &token) in integers.iter_mut().zip(plane) {
+        let (first, extra) = meanings[usize::from(token)];
+        let word = words
+            .get(taken / 8)
+            .map_or_else(|| last_word(bits, taken / 8), |&word| u64::from_le_bytes(word));
+        *integer = first + (word >> (taken % 8) & ((1 << extra) - 1)) as i64;
+        taken += extra as usize;
+    }
+    Some((integers, taken))
 }
 
 #[cold]

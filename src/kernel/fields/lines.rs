@@ -65,13 +65,18 @@ impl Kernel {
         let mut bounds = Places::with_room(expected + 1);
         bounds.push(1, 0);
         let places = &mut bounds;
-        dispatch!(self, cpu => for at in (0..text.len()).step_by(STEP) {
-            places.push(cpu.equal(load(cpu, text, at), cpu.splat(END)), at + 1);
-            if places.len - 1 > most {
-                break;
-            }
-        });
+        dispatch!(self, cpu => find_ends(cpu, text, most, places));
         Lines { text, bounds: bounds.into_vec() }
+    }
+}
+
+#[inline(always)]
+fn find_ends<S: Steps>(cpu: S, text: &[u8], most: usize, places: &mut Places) {
+    for at in (0..text.len()).step_by(STEP) {
+        places.push(cpu.equal(load(cpu, text, at), cpu.splat(END)), at + 1);
+        if places.len - 1 > most {
+            break;
+        }
     }
 }
 

@@ -29,6 +29,8 @@ pub(crate) struct Pattern {
     pub(super) len: usize,
     /// How many digits it shows.
     pub(crate) digits: usize,
+    /// Whether it leaves out the lowest ones.
+    pub(super) drops_digits: bool,
     /// All of a line that is too long to show any.
     pub(super) long: Box<[u8]>,
 }
@@ -36,10 +38,16 @@ pub(crate) struct Pattern {
 impl Pattern {
     /// The pattern `line`, which leaves out the lowest `dropped` digits of its numbers.
     pub(crate) fn new(line: &[u8], dropped: usize) -> Self {
-        let (shown, sources) = ([[NOTHING; 16]; 2], [[NOTHING; 16]; 2]);
-        let (bytes, leeway) = ([0; SHORT], [u8::MAX; SHORT]);
-        let long = if line.len() > SHORT { line } else { &[] }.into();
-        let mut pattern = Self { bytes, leeway, shown, sources, len: line.len(), digits: 0, long };
+        let mut pattern = Self {
+            bytes: [0; SHORT],
+            leeway: [u8::MAX; SHORT],
+            shown: [[NOTHING; 16]; 2],
+            sources: [[NOTHING; 16]; 2],
+            len: line.len(),
+            digits: 0,
+            drops_digits: dropped > 0,
+            long: if line.len() > SHORT { line } else { &[] }.into(),
+        };
         if line.len() <= SHORT {
             pattern.bytes[..line.len()].copy_from_slice(line);
             pattern.leeway[..line.len()].fill(0);

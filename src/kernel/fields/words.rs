@@ -54,44 +54,52 @@ pub(crate) struct ClassCounts {
 impl Kernel {
     /// Replaces `found` with the fields of `text`, in which strings stand between two of `quote`.
     pub(crate) fn find_words(self, text: &[u8], quote: u8, found: &mut Words) {
-        dispatch!(self, cpu => {
-            found.edges.clear();
-            found.lines.clear();
-            let (mut quoted, mut last) = (0, 0);
-            for start in (0..text.len()).step_by(BATCH) {
-                let kinds = classify(cpu, text, start, quote);
-                let fields = fields_of(&kinds, &strings_of(&kinds, &mut quoted));
-                for (step, at) in (1..=BATCH / STEP).zip((start..text.len()).step_by(STEP)) {
-                    let fields = fields[step] & u64::MAX >> (at + STEP).saturating_sub(text.len());
-                    found.edges.push(fields ^ (fields << 1 | last), at);
-                    found.lines.push(kinds.ends[step], at + 1);
-                    last = fields >> 63;
-                }
-            }
-            found.edges.push(last, text.len());
-        });
+        dispatch!(self, cpu => find_words(cpu, text, quote, found));
     }
 
     /// Counts in the whole steps of `text`.
     pub(crate) fn count_classes(self, text: &[u8]) -> ClassCounts {
-        dispatch!(self, cpu => {
-            let mut counts = ClassCounts::default();
-            for step in text.as_chunks().0 {
-                let bytes = cpu.load(step);
-                let spaces = !cpu.at_least(bytes, cpu.splat(b' ' + 1));
-                let tabs = cpu.equal(bytes, cpu.splat(b'\t'));
-                let mut separators = 0;
-                for separator in *b",;|" {
-                    separators |= cpu.equal(bytes, cpu.splat(separator));
-                }
-                counts.controls += (!cpu.at_least(bytes, cpu.splat(b'\t'))).count_ones();
-                counts.spaces += spaces.count_ones();
-                counts.digits += between(cpu, bytes, b'0', b'9').count_ones();
-                counts.delimiters += (separators & !(spaces >> 1) | tabs & !(spaces << 1) | cpu.equal(bytes, cpu.splat(b'"'))).count_ones();
-            }
-            counts
-        })
+        dispatch!(self, cpu => count_classes(cpu, text))
     }
+}
+
+#[inline(always)]
+fn find_words<S: Steps>(cpu: S, text: &[u8], quote: u8, found: &mut Words) {
+    found.edges.clear();
+    found.lines.clear();
+    let (mut quoted, mut last) = (0, 0);
+    for start in (0..text.len()).step_by(BATCH) {
+        let kinds = classify(cpu, text, start, quote);
+        let fields = fields_of(&kinds, &strings_of(&kinds, &mut quoted));
+        for (step, at) in (1..=BATCH / STEP).zip((start..text.len()).step_by(STEP)) {
+            let fields = fields[step] & u64::MAX >> (at + STEP).saturating_sub(text.len());
+            found.edges.push(fields ^ (fields << 1 | last), at);
+            found.lines.push(kinds.ends[step], at + 1);
+            last = fields >> 63;
+        }
+    }
+    found.edges.push(last, text.len());
+}
+
+#[inline(always)]
+fn count_classes<S: Steps>(cpu: S, text: &[u8]) -> ClassCounts {
+    let mut counts = ClassCounts::default();
+    for step in text.as_chunks().0 {
+        let bytes = cpu.load(step);
+        let spaces = !cpu.at_least(bytes, cpu.splat(b' ' + 1));
+        let tabs = cpu.equal(bytes, cpu.splat(b'\t'));
+        let mut separators = 0;
+        for separator in *b",;|" {
+            separators |= cpu.equal(bytes, cpu.splat(separator));
+        }
+        counts.controls += (!cpu.at_least(bytes, cpu.splat(b'\t'))).count_ones();
+        counts.spaces += spaces.count_ones();
+        counts.digits += between(cpu, bytes, b'0', b'9').count_ones();
+        let quotes = cpu.equal(bytes, cpu.splat(b'"'));
+        counts.delimiters +=
+            (separators & !(spaces >> 1) | tabs & !(spaces << 1) | quotes).count_ones();
+    }
+    counts
 }
 
 #[inline(always)]

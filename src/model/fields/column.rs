@@ -1,169 +1,109 @@
-//! Choosing between numbers and a dictionary for a column, and writing those.
+//! Choosing what a column is coded as: numbers, a dictionary, or strings.
 
-use super::dictionary::{self, Dictionary};
-use super::numbers::{self, Numbers};
-use super::predictor::Predictor;
-use super::sample::{sample, sample_lines};
-use super::way::{Keys, MIN_MATCHED, Way};
-use super::writer::Tools;
-use super::{fit, integers};
-use crate::bits::varint;
+use super::codings::dictionary::{self, Dictionary};
+use super::codings::numbers::{self, Numbers};
+use super::codings::strings;
+use super::fit;
+use super::predictor::{Keys, Neighbours, Predictor};
+use super::sample::{sample_len, sample_lines};
+use super::split::ColumnText;
+use super::writer::Workspace;
 use crate::code::entropy::BIT;
-use crate::kernel::Lines;
+use crate::kernel::{Kernel, Lines};
 use crate::model::body::BodyWriter;
-
-/// A sample is one field in so many, within these bounds. Where size is all, it is the last number.
-const SAMPLED_SHARE: usize = 8;
-const SAMPLE: [usize; 2] = [64, 512];
-const BEST_SAMPLE: usize = 8192;
 
 /// About what a dictionary costs before it saves anything, in units of [`BIT`].
 const DICTIONARY_COST: u64 = 32 * 8 * BIT;
 
-impl Tools {
-    /// Writes a column that lies in `depth` splits. Returns its keys, and what it predicts from.
-    pub(super) fn column(
-        &mut self,
-        lines: &Lines,
-        (earlier, texts): (&[Keys], &[(usize, &[u8])]),
-        depth: usize,
-        body: &mut BodyWriter,
-    ) -> (Keys, Predictor) {
-        let (kernel, count, len) = (self.kernel, lines.count(), self.sample_len(lines.count()));
-        let sample = sample_lines(lines, len);
-        let numbers = Numbers::parse(kernel, &kernel.lines(&sample, len)).map(|numbers| {
-            let fit = fit::best(kernel, &numbers.values, (earlier, count), len);
-            fit::Fit { size: fit.size + numbers.size_of_patterns(kernel, count), ..fit }
-        });
-        if let Some((dictionary, fit)) = self.weigh_dictionary(lines, earlier, numbers) {
-            return (
-                self.dictionary(lines, dictionary, (fit, earlier), depth, body),
-                fit.predictor,
-            );
-        }
-        match numbers.and_then(|fit| Some((Numbers::parse(kernel, lines)?, fit))) {
-            Some((numbers, fit)) => {
-                (self.numbers(lines, numbers, (fit, earlier), body), fit.predictor)
-            }
-            None => {
-                self.strings(lines, texts, depth, body);
-                (Keys::new(), Predictor::Constant)
-            }
-        }
-    }
+/// A dictionary for numbers is judged by a start of the column that is so many samples long.
+const SAMPLES_IN_START: usize = 8;
 
-    fn sample_len(&self, count: usize) -> usize {
-        if self.settings.is_best {
-            BEST_SAMPLE
-        } else {
-            (count / SAMPLED_SHARE).clamp(SAMPLE[0], SAMPLE[1])
-        }
-    }
+/// A column to be written.
+#[derive(Clone, Copy)]
+pub(super) struct Column<'a> {
+    pub(super) lines: &'a Lines<'a>,
+    /// Of the columns before it.
+    pub(super) earlier_keys: &'a [Keys],
+    pub(super) earlier_texts: &'a [ColumnText<'a>],
+    /// How many splits it lies in.
+    pub(super) depth: usize,
+}
 
-    /// A dictionary, if that beats the fit of `numbers`, or where there is none, strings.
-    fn weigh_dictionary(
-        &self,
-        lines: &Lines,
-        earlier: &[Keys],
-        numbers: Option<fit::Fit>,
-    ) -> Option<(Dictionary, dictionary::Fit)> {
-        let (kernel, count, len) = (self.kernel, lines.count(), self.sample_len(lines.count()));
-        let with_fit = |dictionary: Dictionary| {
-            let fit = dictionary.fit(kernel, (earlier, count), len);
-            (dictionary, fit)
-        };
-        let Some(numbers) = numbers else {
-            let has_repeats = |dictionary: &Dictionary| dictionary.firsts.len() <= count * 3 / 4;
-            return Dictionary::build(kernel, lines, count).filter(has_repeats).map(with_fit);
-        };
-        if numbers.size < fit::SMALL_ENOUGH * count as u64 + DICTIONARY_COST {
-            return None;
-        }
-        // The start of a long column mostly shows that the rest need not be looked at.
-        let (mut dictionary, fit) =
-            with_fit(Dictionary::build(kernel, lines, count.min(SAMPLED_SHARE * len))?);
-        let wins = |dictionary: &Dictionary| {
-            fit.size + dictionary.entries_among(count) as u64 * numbers.size_of_change
-                < numbers.size
-        };
-        if wins(&dictionary) && dictionary.indices.len() < count {
-            dictionary = Dictionary::build(kernel, lines, count)?;
-        }
-        wins(&dictionary).then_some((dictionary, fit))
+impl<'a> Column<'a> {
+    pub(super) fn neighbours(self) -> Neighbours<'a> {
+        Neighbours { earlier: self.earlier_keys, count: self.lines.count() }
     }
+}
 
-    fn dictionary(
-        &mut self,
-        lines: &Lines,
-        mut dictionary: Dictionary,
-        (fit, earlier): (dictionary::Fit, &[Keys]),
-        depth: usize,
-        body: &mut BodyWriter,
-    ) -> Keys {
-        let (kernel, source) = (self.kernel, fit.predictor.source(earlier));
-        body.out.push(Way::Dictionary as u8);
-        fit.predictor.write(body.out);
-        body.out.push(fit.counts_back.into());
-        self.with_integers(lines.count(), |tools, symbols| {
-            dictionary::symbols(kernel, fit, &mut dictionary.indices, source, symbols);
-            tools.integers(symbols, body);
-        });
-        let (text, count) = (dictionary.entries(lines), dictionary.firsts.len());
-        let (entries, len) = (kernel.lines(&text, count), self.sample_len(count));
-        match (text.len() >= MIN_MATCHED).then(|| Numbers::parse(kernel, &entries)).flatten() {
-            Some(numbers) if numbers.dropped.len() <= count / 2 => {
-                let fit = fit::best(kernel, &sample(&numbers.values, len), (&[], count), len);
-                self.numbers(&entries, numbers, (fit, &[]), body);
-            }
-            _ => self.strings(&entries, &[], depth, body),
-        }
-        dictionary.indices
+/// Writes `column`. Returns its keys, and what it predicts from.
+pub(super) fn write(
+    work: &mut Workspace,
+    column: Column,
+    body: &mut BodyWriter,
+) -> (Keys, Predictor) {
+    let kernel = work.kernel;
+    let len = sample_len(column.lines.count(), work.settings);
+    let as_numbers = fit_numbers(kernel, column, len);
+    let as_dictionary = match as_numbers {
+        Some(rival) => dictionary_for_numbers(kernel, column, rival, len),
+        None => dictionary_for_strings(kernel, column, len),
+    };
+    if let Some((dictionary, fit)) = as_dictionary {
+        (dictionary::write(work, column, dictionary, fit, body), fit.predictor)
+    } else if let Some(fit) = as_numbers
+        && let Some(numbers) = Numbers::parse(kernel, column.lines)
+    {
+        (numbers::write(work, column, numbers, fit, body), fit.predictor)
+    } else {
+        strings::write(work, column.lines, column.earlier_texts, column.depth, body);
+        (Keys::new(), Predictor::Constant)
     }
+}
 
-    fn numbers(
-        &mut self,
-        lines: &Lines,
-        mut numbers: Numbers,
-        (fit, earlier): (fit::Fit, &[Keys]),
-        body: &mut BodyWriter,
-    ) -> Keys {
-        let fit::Fit { predictor, least, factor, .. } = fit;
-        let base = if predictor == Predictor::Constant { least } else { numbers.values[0] };
-        body.out.push(Way::Numbers as u8);
-        varint::write(body.out, lines.text.len() as u64);
-        varint::write(body.out, numbers.patterns.text.len() as u64);
-        self.bytes(&numbers.patterns.text, body);
-        self.bytes_in(Way::Plane, &numbers.dropped, body);
-        predictor.write(body.out);
-        varint::write_signed(body.out, base);
-        varint::write(body.out, factor as u64);
-        self.with_integers(lines.count(), |tools, residuals| {
-            numbers.leave(tools.kernel, predictor, (base, predictor.source(earlier)), residuals);
-            if factor > 1 {
-                tools.integers(&numbers::divide(residuals, factor), body);
-            }
-            tools.integers(residuals, body);
-        });
-        self.tokens(&numbers.marks(self.kernel), body);
-        numbers.values
-    }
+/// How the column would do as numbers, if a sample of `len` fields is numbers.
+fn fit_numbers(kernel: Kernel, column: Column, len: usize) -> Option<fit::Fit> {
+    let sample = sample_lines(column.lines, len);
+    let numbers = Numbers::parse(kernel, &kernel.lines(&sample, len))?;
+    let fit = fit::best(kernel, &numbers.values, column.neighbours(), len);
+    Some(fit::Fit {
+        size: fit.size + numbers.size_of_patterns(kernel, column.lines.count()),
+        ..fit
+    })
+}
 
-    /// Lends `work` room for `count` integers, which stays in the cache from one column to the next.
-    fn with_integers(&mut self, count: usize, work: impl FnOnce(&mut Self, &mut [i64])) {
-        let mut integers = std::mem::take(&mut self.integers);
-        integers.resize(count.max(integers.len()), 0);
-        work(self, &mut integers[..count]);
-        self.integers = integers;
-    }
+/// A dictionary, if a quarter of the fields repeat earlier ones.
+fn dictionary_for_strings(
+    kernel: Kernel,
+    column: Column,
+    len: usize,
+) -> Option<(Dictionary, dictionary::Fit)> {
+    let count = column.lines.count();
+    let dictionary = Dictionary::build(kernel, column.lines, count)
+        .filter(|dictionary| dictionary.firsts.len() <= count * 3 / 4)?;
+    let fit = dictionary.fit(kernel, column.neighbours(), len);
+    Some((dictionary, fit))
+}
 
-    fn integers(&mut self, integers: &[i64], body: &mut BodyWriter) {
-        integers::write(self.kernel, integers, body, |tokens, body| self.tokens(tokens, body));
+/// A dictionary, if that is smaller than the numbers of the `rival`.
+fn dictionary_for_numbers(
+    kernel: Kernel,
+    column: Column,
+    rival: fit::Fit,
+    len: usize,
+) -> Option<(Dictionary, dictionary::Fit)> {
+    let count = column.lines.count();
+    if rival.size < fit::SMALL_ENOUGH * count as u64 + DICTIONARY_COST {
+        return None;
     }
-
-    fn tokens(&mut self, tokens: &[u8], body: &mut BodyWriter) {
-        match self.settings.is_thorough {
-            true => self.bytes(tokens, body),
-            false => self.bytes_in(Way::Plane, tokens, body),
-        }
+    // The start of a long column mostly shows that the rest need not be looked at.
+    let mut dictionary =
+        Dictionary::build(kernel, column.lines, count.min(SAMPLES_IN_START * len))?;
+    let fit = dictionary.fit(kernel, column.neighbours(), len);
+    let wins = |dictionary: &Dictionary| {
+        fit.size + dictionary.entries_among(count) as u64 * rival.size_of_change < rival.size
+    };
+    if wins(&dictionary) && dictionary.indices.len() < count {
+        dictionary = Dictionary::build(kernel, column.lines, count)?;
     }
+    wins(&dictionary).then_some((dictionary, fit))
 }

@@ -1,9 +1,8 @@
 //! Finding the best predictor for a column of numbers, from a sample.
 
-use super::integers::estimate;
-use super::predictor::{Predictor, neighbours};
+use super::codings::integers::estimate;
+use super::predictor::{Neighbours, Predictor};
 use super::sample::sample;
-use super::way::Keys;
 use crate::code::entropy::BIT;
 use crate::kernel::{Kernel, dispatch};
 
@@ -39,13 +38,9 @@ struct Sample {
     residuals: Vec<i64>,
 }
 
-/// The best fit for `count` numbers, of which `values` are the sample of `len`.
-pub(super) fn best(
-    kernel: Kernel,
-    values: &[i64],
-    (earlier, count): (&[Keys], usize),
-    len: usize,
-) -> Fit {
+/// The best fit for a column of numbers, of which `values` are the sample of `len`.
+pub(super) fn best(kernel: Kernel, values: &[i64], neighbours: Neighbours, len: usize) -> Fit {
+    let Neighbours { earlier, count } = neighbours;
     let least = values.iter().copied().min().unwrap_or(0);
     let mut own =
         Sample { kernel, count, values: values.to_vec(), least, residuals: vec![0; values.len()] };
@@ -57,11 +52,12 @@ pub(super) fn best(
     }
     // The lengths of the residuals are enough to rank the rest.
     let alone = (2..=MAX_LAG).map(Predictor::Earlier).chain([Predictor::Line]);
-    let mut ranks: Vec<_> = alone.map(|predictor| (own.leave(predictor, &[]), predictor)).collect();
-    for back in neighbours(earlier, count).take(NEIGHBOURS) {
+    let mut ranks: Vec<_> =
+        alone.map(|predictor| (own.predict(predictor, &[]), predictor)).collect();
+    for back in neighbours.backs().take(NEIGHBOURS) {
         let source = sample(&earlier[earlier.len() - back], len);
         let predictors = [Predictor::Beside(back), Predictor::Along(back), Predictor::Keyed(back)];
-        ranks.extend(predictors.map(|predictor| (own.leave(predictor, &source), predictor)));
+        ranks.extend(predictors.map(|predictor| (own.predict(predictor, &source), predictor)));
     }
     let (_, best) = ranks.into_iter().min_by_key(|&(bits, _)| bits).expect("there are some");
     let other = own.weigh(best, &sample(best.source(earlier), len));
@@ -72,22 +68,17 @@ pub(super) fn best(
 
 impl Sample {
     /// Makes the residuals, and returns how many bits they have.
-    fn leave(&mut self, predictor: Predictor, source: &[i64]) -> u32 {
+    fn predict(&mut self, predictor: Predictor, source: &[i64]) -> u32 {
         let base = if predictor == Predictor::Constant { self.least } else { self.values[0] };
-        let (values, residuals) = (&mut self.values[..], &mut self.residuals[..]);
-        dispatch!(self.kernel => {
-            predictor.walk((base, source), values, |at, value, prediction| {
-                residuals[at] = value - prediction;
-                value
-            });
-            residuals.iter().map(|&residual| (2 * residual.unsigned_abs() + 1).ilog2()).sum()
-        })
+        let values = &mut self.values[..];
+        let residuals = &mut self.residuals[..];
+        dispatch!(self.kernel => subtract(predictor, base, source, values, residuals))
     }
 
     fn weigh(&mut self, predictor: Predictor, source: &[i64]) -> Fit {
-        self.leave(predictor, source);
-        let (factor, residuals) =
-            (common_factor(&self.residuals).unwrap_or(1), &mut self.residuals);
+        self.predict(predictor, source);
+        let factor = common_factor(&self.residuals).unwrap_or(1);
+        let residuals = &mut self.residuals;
         if factor > 1 {
             residuals.iter_mut().for_each(|residual| *residual /= factor);
         }
@@ -96,6 +87,21 @@ impl Sample {
         let size_of_change = size / self.count as u64 * residuals.len() as u64 / changes as u64;
         Fit { predictor, least: self.least, factor, size, size_of_change }
     }
+}
+
+#[inline(always)]
+fn subtract(
+    predictor: Predictor,
+    base: i64,
+    source: &[i64],
+    values: &mut [i64],
+    residuals: &mut [i64],
+) -> u32 {
+    predictor.walk(base, source, values, |at, value, prediction| {
+        residuals[at] = value - prediction;
+        value
+    });
+    residuals.iter().map(|&residual| (2 * residual.unsigned_abs() + 1).ilog2()).sum()
 }
 
 /// A number that divides all but a few of `residuals`: the greatest common divisor of one of two groups.

@@ -7,6 +7,27 @@ use crate::model::body::BodyReader;
 /// The most keys that are told apart.
 const MAX_SLOTS: usize = 1 << 16;
 
+/// What later columns may predict from: a column's numbers or indices, or nothing.
+pub(super) type Keys = Vec<i64>;
+
+/// What a column of `count` fields may predict from.
+#[derive(Clone, Copy)]
+pub(super) struct Neighbours<'a> {
+    pub(super) earlier: &'a [Keys],
+    pub(super) count: usize,
+}
+
+impl Neighbours<'_> {
+    /// How many places back the columns are that have as many keys, the nearest first.
+    pub(super) fn backs(self) -> impl Iterator<Item = usize> {
+        (1..=self.earlier.len()).filter(move |&back| self.has(back))
+    }
+
+    fn has(self, back: usize) -> bool {
+        self.earlier.len().checked_sub(back).is_some_and(|at| self.earlier[at].len() == self.count)
+    }
+}
+
 /// What an integer is taken to be. A column is named by how many places before this one it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Predictor {
@@ -40,23 +61,16 @@ impl Predictor {
         varint::write(out, (8 * distance + kind) as u64);
     }
 
-    /// Reads one for a column of `count` fields that comes after `earlier` ones.
-    pub(super) fn read(
-        body: &mut BodyReader,
-        earlier: &[Vec<i64>],
-        count: usize,
-    ) -> Result<Self, Fault> {
+    pub(super) fn read(body: &mut BodyReader, neighbours: Neighbours) -> Result<Self, Fault> {
         let number = usize::try_from(varint::read(&mut body.rest)?).or(Err(Fault::SETTINGS))?;
-        let is_column =
-            |back: usize| back <= earlier.len() && earlier[earlier.len() - back].len() == count;
         Ok(match (number % 8, number / 8) {
             (0, 0) => Self::Constant,
             (1, lag @ 1..) => Self::Earlier(lag),
             (2, 0) => Self::Line,
             (3, 0) => Self::Successor,
-            (4, back @ 1..) if is_column(back) => Self::Beside(back),
-            (5, back @ 1..) if is_column(back) => Self::Along(back),
-            (6, back @ 1..) if is_column(back) => Self::Keyed(back),
+            (4, back @ 1..) if neighbours.has(back) => Self::Beside(back),
+            (5, back @ 1..) if neighbours.has(back) => Self::Along(back),
+            (6, back @ 1..) if neighbours.has(back) => Self::Keyed(back),
             _ => return Err(Fault::SETTINGS),
         })
     }
@@ -70,7 +84,7 @@ impl Predictor {
     }
 
     /// That one of the `earlier` columns, or an empty one.
-    pub(super) fn source(self, earlier: &[Vec<i64>]) -> &[i64] {
+    pub(super) fn source(self, earlier: &[Keys]) -> &[i64] {
         self.back().map_or(&[], |back| &earlier[earlier.len() - back])
     }
 
@@ -79,7 +93,8 @@ impl Predictor {
     #[inline(always)]
     pub(super) fn walk(
         self,
-        (base, source): (i64, &[i64]),
+        base: i64,
+        source: &[i64],
         integers: &mut [i64],
         mut settle: impl FnMut(usize, i64, i64) -> i64,
     ) {
@@ -141,12 +156,4 @@ impl Predictor {
             }
         }
     }
-}
-
-/// How many places back those of the `earlier` columns are that have `count` keys, the nearest first.
-pub(super) fn neighbours(earlier: &[Vec<i64>], count: usize) -> impl Iterator<Item = usize> {
-    (1..)
-        .zip(earlier.iter().rev())
-        .filter(move |(_, keys)| keys.len() == count)
-        .map(|(back, _)| back)
 }

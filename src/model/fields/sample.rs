@@ -2,11 +2,22 @@
 
 use std::ops::Range;
 
+use super::writer::Settings;
 use crate::kernel::Lines;
 
 /// A sample is made of runs of this length, or of so many longer ones.
 const RUN: usize = 128;
 const MAX_RUNS: usize = 8;
+
+/// A sample is one field in so many, within these bounds. Where size is all, it is the last number.
+const SAMPLED_SHARE: usize = 8;
+const SAMPLE: [usize; 2] = [64, 512];
+const BEST_SAMPLE: usize = 8192;
+
+/// How many of `count` fields are sampled to choose a predictor.
+pub(super) fn sample_len(count: usize, settings: Settings) -> usize {
+    if settings.is_best { BEST_SAMPLE } else { (count / SAMPLED_SHARE).clamp(SAMPLE[0], SAMPLE[1]) }
+}
 
 /// The places of about `len` of `count` fields.
 fn runs(count: usize, len: usize) -> impl Iterator<Item = Range<usize>> {

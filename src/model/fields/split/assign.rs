@@ -3,17 +3,22 @@
 use super::contexts::{Contexts, NONE};
 use crate::kernel::{Field, MAX_COLUMNS};
 
-/// How many fields pay for a column: of a context, and of one that could share a wider one's. And the
-/// same in a sample.
-const LEAST: [u32; 2] = [64, 320];
-const LEAST_IN_SAMPLE: [u32; 2] = [5, 5];
+/// What pays for a column.
+#[derive(Clone, Copy)]
+struct Least {
+    fields: u32,
+    /// Of a context that could share the column of a wider one.
+    narrow_fields: u32,
+    /// Long fields pay by their bytes, however few they are.
+    bytes: u32,
+}
+
+const LEAST: Least = Least { fields: 64, narrow_fields: 320, bytes: 4096 };
+const LEAST_IN_SAMPLE: Least = Least { fields: 5, narrow_fields: 5, ..LEAST };
 
 /// In a short text, whose columns take little time, one for every so many bytes is enough, from this many.
 const BYTES_PER_LEAST: usize = 8 * 1024;
 const FEWEST: u32 = 32;
-
-/// Long fields pay for a column from this many bytes, however few they are.
-const LEAST_BYTES: u32 = 4096;
 
 /// Each column takes time, so there are more than this many only if they have so many fields on average.
 const FEW_COLUMNS: usize = 256;
@@ -60,37 +65,33 @@ pub(super) struct Assignment {
 impl Assignment {
     pub(super) fn new(
         contexts: &Contexts,
-        (text, fields): (&[u8], &[Field]),
+        text: &[u8],
+        fields: &[Field],
         tallies: &[Tally],
         is_sample: bool,
     ) -> Self {
-        let least = [((text.len() / BYTES_PER_LEAST) as u32).clamp(FEWEST, LEAST[0]), LEAST[1]];
-        let (is_steady, least) =
-            (steady(text, fields, contexts.len()), if is_sample { LEAST_IN_SAMPLE } else { least });
+        let by_length = ((text.len() / BYTES_PER_LEAST) as u32).clamp(FEWEST, LEAST.fields);
+        let least = if is_sample { LEAST_IN_SAMPLE } else { Least { fields: by_length, ..LEAST } };
+        let is_steady = steady(text, fields, contexts.len());
         let with = |doublings: u32| {
-            Self::with(
-                contexts,
-                tallies,
-                &is_steady,
-                [least[0], least[1], LEAST_BYTES].map(|least| least << doublings),
-            )
+            let least = Least {
+                fields: least.fields << doublings,
+                narrow_fields: least.narrow_fields << doublings,
+                bytes: least.bytes << doublings,
+            };
+            Self::with(contexts, tallies, &is_steady, least)
         };
         let few = if is_sample { FEW_COLUMNS / 2 } else { FEW_COLUMNS };
         let most = (fields.len() / MEAN_FIELDS).clamp(few, MAX_COLUMNS);
         (0..).map(with).find(|one| one.columns.len() < most).expect("at last none has enough")
     }
 
-    fn with(
-        contexts: &Contexts,
-        tallies: &[Tally],
-        is_steady: &[bool],
-        [least, least_narrow, least_bytes]: [u32; 3],
-    ) -> Self {
+    fn with(contexts: &Contexts, tallies: &[Tally], is_steady: &[bool], least: Least) -> Self {
         let mut totals = vec![Tally::default(); tallies.len()];
         let owner = |(id, (&tally, &is_steady)): (u16, (&Tally, &bool))| {
             let owner = usize::from(match contexts.widest(id).0 {
                 _ if is_steady && tally.count >= LEAST_CONSTANT => NONE,
-                _ if tally.count >= least_narrow => id,
+                _ if tally.count >= least.narrow_fields => id,
                 wider => wider,
             });
             totals[owner] = totals[owner].and(tally);
@@ -102,7 +103,7 @@ impl Assignment {
             .iter_mut()
             .zip(totals)
             .skip(1)
-            .filter(|(_, total)| total.count >= least || total.bytes >= least_bytes)
+            .filter(|(_, total)| total.count >= least.fields || total.bytes >= least.bytes)
         {
             *column = columns.len() as u16;
             columns.push(total);

@@ -1,7 +1,7 @@
 //! Contexts, which tell fields of one meaning from the others.
 
+use super::MAX_FIELDS;
 use crate::heap::heap_size;
-use crate::model::fields::way::MAX_FIELDS;
 
 /// A block ends where one context has had so many fields, which bounds the memory for a column.
 pub(super) const MAX_OF_CONTEXT: u32 = crate::format::limit(80_000) as u32;

@@ -12,27 +12,49 @@ mod words;
 use self::assign::{Assignment, Tally};
 use self::contexts::{Contexts, MAX_OF_CONTEXT};
 use self::shape::Page;
-use super::way::MAX_FIELDS;
 use crate::heap::heap_size;
-use crate::kernel::{COLUMN_SLACK, Columns, END, Field, HOLE, Kernel, MAX_COLUMNS, Words, room};
+use crate::kernel::{
+    COLUMN_SLACK, Columns, END, Field, HOLE, Kernel, Lines, MAX_COLUMNS, Owners, Words, room,
+};
+
+/// The most fields that a text is split into.
+pub(super) const MAX_FIELDS: usize = crate::format::limit(1 << 20);
 
 /// What a text is split for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Purpose {
     /// It may end early.
     Block,
-    /// It stands for a longer text.
-    Sample,
+    /// It stands for a longer text, and has lost if its skeleton takes more than `most` bytes.
+    Sample { most: usize },
     /// It is a column already, so it has no table.
     Column,
+}
+
+impl Purpose {
+    fn is_sample(self) -> bool {
+        matches!(self, Self::Sample { .. })
+    }
+}
+
+/// A column as it was taken out: a line for each of `count` fields.
+#[derive(Clone, Copy)]
+pub(super) struct ColumnText<'a> {
+    pub(super) count: usize,
+    text: &'a [u8],
+}
+
+impl<'a> ColumnText<'a> {
+    pub(super) fn lines(self, kernel: Kernel) -> Lines<'a> {
+        kernel.lines(self.text, self.count)
+    }
 }
 
 /// The parts of the first `len` bytes of a text.
 pub(super) struct Split<'a> {
     pub(super) len: usize,
     pub(super) skeleton: &'a [u8],
-    /// For each, the number and the lines of its fields.
-    pub(super) columns: Vec<(usize, &'a [u8])>,
+    pub(super) columns: Vec<ColumnText<'a>>,
     /// With those that stay in the skeleton.
     pub(super) fields: usize,
 }
@@ -71,8 +93,8 @@ impl Splitter {
             (tallies, _) = Tally::of(&fields, self.contexts.len(), u32::MAX);
         }
         let assignment =
-            Assignment::new(&self.contexts, (text, &fields), &tallies, purpose == Purpose::Sample);
-        self.take_out(kernel, (text, &fields), assignment, reserved)
+            Assignment::new(&self.contexts, text, &fields, &tallies, purpose.is_sample());
+        self.take_out(kernel, text, &fields, assignment, reserved)
     }
 
     /// Frees the parts of the last text, whose memory the other models may need.
@@ -85,7 +107,7 @@ impl Splitter {
         let (contexts, mut fields) =
             (&mut self.contexts, Vec::with_capacity(page.text.len() / 4 + MAX_COLUMNS));
         contexts.clear();
-        let (mut tables, mut done) = (rows::Tables::new(page, purpose == Purpose::Sample), 0);
+        let (mut tables, mut done) = (rows::Tables::new(page, purpose.is_sample()), 0);
         while done < page.text.len() && !contexts.are_exceeded_by(fields.len()) {
             let table = if purpose == Purpose::Column { None } else { tables.next(done) };
             let start = table.as_ref().map_or(page.text.len(), |&(start, _)| start);
@@ -100,7 +122,8 @@ impl Splitter {
     fn take_out(
         &mut self,
         kernel: Kernel,
-        (text, fields): (&[u8], &[Field]),
+        text: &[u8],
+        fields: &[Field],
         assignment: Assignment,
         reserved: usize,
     ) -> Split<'_> {
@@ -117,8 +140,9 @@ impl Splitter {
         }
         let starts = cursors[..columns.len()].to_vec();
         let (texts, skeleton) = room(&mut self.buffer, end + skeleton_room).split_at_mut(end);
+        let owners = Owners { of_context: &column_of, of_reserved: column_of_reserved };
         let target = Columns { texts, cursors: &mut cursors };
-        let len = kernel.take_out(text, (fields, &column_of), column_of_reserved, target, skeleton);
+        let len = kernel.take_out(text, fields, owners, target, skeleton);
         // Reserved bytes that lay in fields went with those.
         let last = columns.len() - 1;
         columns[last].count = (cursors[last] - starts[last]) / 2;
@@ -128,9 +152,9 @@ impl Splitter {
             .map(|(start, end)| &texts[start as usize..end as usize]);
         let columns = columns
             .iter()
-            .map(|column| column.count as usize)
             .zip(texts)
-            .filter(|&(count, _)| count > 0);
+            .map(|(column, text)| ColumnText { count: column.count as usize, text })
+            .filter(|column| column.count > 0);
         Split {
             len: text.len(),
             skeleton: &skeleton[..len],

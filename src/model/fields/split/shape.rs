@@ -63,7 +63,7 @@ impl Shape {
         };
         match self {
             Self::Delimited { delimiter, .. } => {
-                page.kernel.cut_line(page.text, start, (*delimiter, first), cells)
+                page.kernel.cut_line(page.text, start, *delimiter, first, cells)
             }
             Self::Padded(cuts) => {
                 let (line, next) = page.line(start);

@@ -42,12 +42,13 @@ struct Line {
 /// Adds the fields in `range`.
 #[inline(never)]
 pub(super) fn find(
-    Page { kernel, text }: Page,
+    page: Page,
     range: Range<usize>,
     words: &mut Words,
     contexts: &mut Contexts,
     fields: &mut Vec<Field>,
 ) {
+    let Page { kernel, text } = page;
     let quote = quote_of(&text[range.clone()]);
     let (mut at, mut gap_start, mut line) = (range.start, range.start, Line::default());
     at += rest_of_string(&text[range.clone()], quote);

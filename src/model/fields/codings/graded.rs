@@ -4,8 +4,10 @@ use crate::bits::varint;
 use crate::code::counts::count;
 use crate::code::entropy::Entropy;
 use crate::error::Fault;
-use crate::kernel::{Grid, Kernel, MAX_GRADES, MAX_RECORD, Record, STEP, room};
+use crate::kernel::{Grid, MAX_GRADES, MAX_RECORD, Record, STEP, room};
 use crate::model::body::{BodyReader, BodyWriter};
+use crate::model::fields::reader::Reader;
+use crate::model::fields::writer::Workspace;
 
 /// So many bytes show whether grades pay, and they must save one part in so many.
 const SAMPLE: usize = 4096;
@@ -65,12 +67,13 @@ fn grid<'a, 'b>(
 }
 
 pub(super) fn write(
-    kernel: Kernel,
-    (records, width): (&[u8], usize),
+    work: &mut Workspace,
+    records: &[u8],
+    width: usize,
     limits: &[u8],
-    scratch: &mut Vec<u8>,
     body: &mut BodyWriter,
 ) {
+    let Workspace { kernel, scratch, .. } = work;
     let (grid, record, places) = grid(limits, width, records.len(), scratch);
     kernel.deinterleave(record, records, &mut places[2 * grid.pitch..], grid.pitch);
     body.out.extend_from_slice(limits);
@@ -82,12 +85,13 @@ pub(super) fn write(
 
 /// Fills `records`, whose grades have so many `limits`.
 pub(super) fn read(
-    kernel: Kernel,
+    reader: &mut Reader,
     body: &mut BodyReader,
     limits: usize,
-    scratch: &mut Vec<u8>,
-    (records, width): (&mut [u8], usize),
+    records: &mut [u8],
+    width: usize,
 ) -> Result<(), Fault> {
+    let Reader { kernel, scratch, .. } = reader;
     let limits = body.bytes(limits)?;
     if limits.len() >= MAX_GRADES || !limits.is_sorted() || width > MAX_RECORD {
         return Err(Fault::SETTINGS);
@@ -98,8 +102,8 @@ pub(super) fn read(
         bounds.push(start + body.number(0..=records.len() - start)?);
         body.plane(&mut planes[start..bounds[grade + 1]])?;
     }
-    let ((grid, record, places), mut cursors) =
-        (grid(limits, width, records.len(), scratch), bounds[..=limits.len()].to_vec());
+    let (grid, record, places) = grid(limits, width, records.len(), scratch);
+    let mut cursors = bounds[..=limits.len()].to_vec();
     let joined = kernel.join_by_grade(grid, &planes, &mut cursors, places);
     joined
         .filter(|()| cursors == bounds[1..])
