@@ -58,7 +58,8 @@ fn main() {
     let Some(folder) = std::env::var_os("HUFF_SAMPLES") else {
         return println!("Set HUFF_SAMPLES to a folder of samples to derive trees from.");
     };
-    let (mut random, mut pieces) = (Random::new(1), Vec::new());
+    let mut random = Random::new(1);
+    let mut pieces = Vec::new();
     for kind in entries(Path::new(&folder)) {
         let files: Vec<Vec<u8>> =
             entries(&kind).iter().map(|path| fs::read(path).unwrap()).collect();
@@ -96,7 +97,8 @@ fn entries(folder: &Path) -> Vec<PathBuf> {
 
 /// The counts of each kind of symbol in `window` from `start` on, which is a block or one for each line.
 fn counts_of(window: &[u8], mut start: usize, by_line: bool) -> [Counts; 4] {
-    let (mut parser, mut symbols) = (Parser::new(Kernel::chosen()), [const { Vec::new() }; 4]);
+    let mut parser = Parser::new(Kernel::chosen());
+    let mut symbols = [const { Vec::new() }; 4];
     parser.reset(Method::Greedy(Greedy::Usual), window.len());
     for line in window[start..].split_inclusive(|&byte| by_line && byte == b'\n') {
         let window = &window[..start + line.len()];

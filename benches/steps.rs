@@ -97,7 +97,9 @@ mod kernels {
         name: &str,
         mut work: impl FnMut(Kernel, &[u8], &mut [u8]) -> T,
     ) {
-        let (kernel, noise, mut buffer) = (kernel(name), sample("noise", RUN + STEP), Vec::new());
+        let kernel = kernel(name);
+        let noise = sample("noise", RUN + STEP);
+        let mut buffer = Vec::new();
         let out = room(&mut buffer, RUN + STEP);
         throughput(bencher, RUN, || work(kernel, black_box(&noise), black_box(out)));
     }
@@ -105,7 +107,8 @@ mod kernels {
     /// This includes a copy, as a partition works in place.
     #[divan::bench(args = kernels())]
     fn partition(bencher: Bencher, name: &str) {
-        let (mut zeros, mut bitmap) = (vec![0; RUN + STEP], vec![0; RUN]);
+        let mut zeros = vec![0; RUN + STEP];
+        let mut bitmap = vec![0; RUN];
         on_noise(bencher, name, |kernel, noise, ranks| {
             ranks.copy_from_slice(noise);
             kernel.partition(
@@ -187,8 +190,9 @@ mod blocks {
 
     #[divan::bench(args = KINDS, consts = [1024, BLOCK])]
     fn compress<const LEN: usize>(bencher: Bencher, kind: &str) {
-        let (bytes, mut packed, options) =
-            (sample(kind, LEN), Vec::new(), huff::Options::default());
+        let bytes = sample(kind, LEN);
+        let mut packed = Vec::new();
+        let options = huff::Options::default();
         throughput(bencher, LEN, || {
             packed.clear();
             huff::compress_into(black_box(&bytes), &mut packed, &options);
@@ -197,7 +201,8 @@ mod blocks {
 
     #[divan::bench(args = KINDS, consts = [1024, BLOCK])]
     fn decompress<const LEN: usize>(bencher: Bencher, kind: &str) {
-        let (packed, mut out) = (huff::compress(&sample(kind, LEN)), vec![0; LEN]);
+        let packed = huff::compress(&sample(kind, LEN));
+        let mut out = vec![0; LEN];
         throughput(bencher, LEN, || {
             huff::decompress_into(black_box(&packed), &mut out).expect("it is intact")
         });
@@ -206,7 +211,8 @@ mod blocks {
     /// With no choice of model, to set against `compress` on text.
     #[divan::bench]
     fn compress_text_as_plain(bencher: Bencher) {
-        let (bytes, mut packed) = (sample("text", BLOCK), Vec::new());
+        let bytes = sample("text", BLOCK);
+        let mut packed = Vec::new();
         let options = huff::Options::default().model(huff::Model::Plain);
         throughput(bencher, BLOCK, || {
             packed.clear();
@@ -250,7 +256,8 @@ mod blocks {
         };
         let block = forge::Block::new(&vec![0; size], model, &[&body]).in_version_2();
         let count = SCALE * (BLOCK / size).min(1000);
-        let (file, mut out) = (forge::Frame::of(&vec![block; count]), vec![0; count * size]);
+        let file = forge::Frame::of(&vec![block; count]);
+        let mut out = vec![0; count * size];
         throughput(bencher, out.len(), || {
             huff::decompress_into(black_box(&file), &mut out).expect("it is valid")
         });
@@ -266,7 +273,8 @@ mod blocks {
             _ => costly::tiniest(),
         };
         let count = SCALE * (4 * BLOCK).div_ceil(block.size).min(10_000);
-        let (mut out, file) = (vec![0; count * block.size], forge::Frame::of(&vec![block; count]));
+        let mut out = vec![0; count * block.size];
+        let file = forge::Frame::of(&vec![block; count]);
         throughput(bencher, out.len(), || {
             huff::decompress_into(black_box(&file), &mut out).expect("it is valid")
         });

@@ -62,7 +62,9 @@ pub fn compress_gzip(
 ) -> Result<u64, Error> {
     let pipeline = Pipeline::to_compress(options);
     let mut chunks = Chunks::new(pipeline.watch(input), CHUNK);
-    let (mut checksum, mut size, mut written) = (Hasher::new(), 0u32, 0);
+    let mut checksum = Hasher::new();
+    let mut size = 0u32;
+    let mut written = 0;
     let mut write = |bytes: &[u8]| {
         written += bytes.len() as u64;
         output.write_all(bytes).map_err(Error::Write)

@@ -99,7 +99,8 @@ impl<'a> Pipeline<'a> {
         write: WriteStep<W, J>,
     ) -> Result<(), Error> {
         let mut job = J::default();
-        let (mut jobs_read, mut has_asked) = (0u64, false);
+        let mut jobs_read = 0u64;
+        let mut has_asked = false;
         while read(&mut job)? {
             jobs_read += 1;
             // An input of one small job starts no thread, and does not ask how many there could be.
@@ -312,7 +313,8 @@ mod tests {
 
     /// Runs 200 numbered jobs of uneven length, of which those from `first_bad` on fail.
     fn run_jobs(threads: usize, first_bad: u64) -> (Vec<u64>, Result<(), Error>) {
-        let (mut numbers, mut written) = (0..200, Vec::new());
+        let mut numbers = 0..200;
+        let mut written = Vec::new();
         let outcome = Pipeline::to_compress(&Options::default().threads(threads)).run(
             &mut Workers::default(),
             &mut |job: &mut u64| Ok(numbers.next().map(|number| *job = number).is_some()),
@@ -341,7 +343,8 @@ mod tests {
 
     #[test]
     fn one_job_runs_on_the_calling_thread_without_asking_for_more() {
-        let (caller, mut jobs) = (thread::current().id(), 0..1);
+        let caller = thread::current().id();
+        let mut jobs = 0..1;
         let on_caller = || assert_eq!(thread::current().id(), caller);
         let mut read = |_: &mut ()| {
             on_caller();
@@ -356,7 +359,8 @@ mod tests {
 
     #[test]
     fn a_panic_in_a_worker_hangs_no_other_and_keeps_its_payload() {
-        let (caller, options) = (thread::current().id(), Options::default().threads(3));
+        let caller = thread::current().id();
+        let options = Options::default().threads(3);
         let work = |(): &mut (), (): &mut ()| match thread::current().id() == caller {
             true => Ok(()),
             false => std::panic::panic_any(42u8),

@@ -47,7 +47,8 @@ impl<'py> Buffer<'py, true> {
             let is_read_only = is_refusal && Self::checked(object, "out", 0)?.view.readonly != 0;
             Err(if is_read_only { read_only() } else { error })
         })?;
-        let (own, other) = (buffer.bytes().as_ptr_range(), input.bytes().as_ptr_range());
+        let own = buffer.bytes().as_ptr_range();
+        let other = input.bytes().as_ptr_range();
         if buffer.view.readonly != 0 {
             Err(read_only())
         } else if own.start.max(other.start) < own.end.min(other.end) {

@@ -55,14 +55,16 @@ impl Feed {
 
     /// Takes the bytes at the offset that was wanted. None at all means that the file ends there.
     pub(crate) fn supply(&mut self, bytes: &[u8]) {
-        let (offset, end) = (self.wanted.offset, self.start + self.held.len() as u64);
+        let offset = self.wanted.offset;
+        let end = self.start + self.held.len() as u64;
         let kept_from = match self.lowest_seek.take() {
             Some(lowest_seek) if offset == end && (self.start..end).contains(&lowest_seek) => lowest_seek,
             _ => offset,
         };
         self.held.drain(..self.held.len() - (offset - kept_from) as usize);
         self.held.extend_from_slice(bytes);
-        (self.start, self.has_ended) = (kept_from, bytes.is_empty());
+        self.start = kept_from;
+        self.has_ended = bytes.is_empty();
     }
 
     fn at_hand(&self) -> &[u8] {
@@ -82,7 +84,8 @@ impl Feed {
         self.wanted = Wanted { offset, size: size + 2 * INDEX_MARGIN };
         let reply =
             supplier.requests.send(self.wanted).ok().and_then(|()| supplier.replies.recv().ok());
-        (self.start, self.held) = (offset, reply.ok_or(io::ErrorKind::BrokenPipe)?);
+        self.held = reply.ok_or(io::ErrorKind::BrokenPipe)?;
+self.start = offset;
         Ok(())
     }
 }

@@ -28,7 +28,8 @@ impl IndexReader {
     /// For `size` compressed bytes.
     #[new]
     fn new(py: Python<'_>, size: u64) -> PyResult<Self> {
-        let ((ask, requests), (replies, hear)) = (mpsc::channel(), mpsc::channel());
+        let (ask, requests) = mpsc::channel();
+        let (replies, hear) = mpsc::channel();
         let feed = Feed::with_supplier(size, Supplier { requests: ask, replies: hear });
         let read_index = || {
             let mut decoder = huff::SeekDecoder::new(feed)?;
@@ -42,7 +43,8 @@ impl IndexReader {
 
     /// Works until it wants bytes, or is done, which it is only once.
     fn step(&mut self, py: Python<'_>) -> PyResult<Step<Decompressor>> {
-        let (requests, worker) = (inside(&mut self.requests), &mut self.worker);
+        let requests = inside(&mut self.requests);
+        let worker = &mut self.worker;
         let outcome = py.detach(move || match requests.recv() {
             Ok(wanted) => Ok(Step::Wants(wanted)),
             Err(mpsc::RecvError) => {

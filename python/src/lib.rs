@@ -51,7 +51,8 @@ fn compress<'py>(data: &Bound<'py, PyAny>, options: &Options) -> PyResult<Bound<
 /// Restore a buffer to new bytes.
 #[pyfunction]
 fn decompress<'py>(data: &Bound<'py, PyAny>, options: &Options) -> PyResult<Bound<'py, PyBytes>> {
-    let (py, buffer) = (data.py(), Buffer::readable(data)?);
+    let py = data.py();
+    let buffer = Buffer::readable(data)?;
     let input = buffer.bytes();
     let len = py.detach(|| huff::decompressed_size(input, &options.0));
     let len = len.map_err(|error| to_python(py, error))?;
@@ -73,9 +74,11 @@ fn decompress_into(
     out: &Bound<'_, PyAny>,
     options: &Options,
 ) -> PyResult<()> {
-    let (py, buffer) = (data.py(), Buffer::readable(data)?);
+    let py = data.py();
+    let buffer = Buffer::readable(data)?;
     let mut target = Buffer::writable(out, &buffer)?;
-    let (input, output) = (buffer.bytes(), target.bytes_mut());
+    let input = buffer.bytes();
+    let output = target.bytes_mut();
     match py.detach(|| huff::decompress_into_with(input, output, &options.0)) {
         Ok(len) if len == output.len() => Ok(()),
         Ok(len) => Err(exception::<HuffError>(

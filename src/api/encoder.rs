@@ -53,7 +53,8 @@ impl<W: Write> Encoder<W> {
 
     /// An encoder with these options.
     pub fn with_options(output: W, options: &Options) -> Self {
-        let (threads, window_len) = (options.threads_to_compress(), options.effort.window_len());
+        let threads = options.threads_to_compress();
+        let window_len = options.effort.window_len();
         Self {
             output,
             options: options.clone().threads(threads),

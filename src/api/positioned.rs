@@ -93,7 +93,8 @@ fn compress(
 ) -> Result<u64, Error> {
     let mut writer = FrameWriter::new(options);
     let window_len = options.effort.window_len();
-    let (mut next, mut size) = (0, 0);
+    let mut next = 0;
+    let mut size = 0;
     let has_ended = AtomicBool::new(false);
     Pipeline::to_compress(options).run(
         sealers,
@@ -102,7 +103,8 @@ fn compress(
             let is_whole = next > 0
                 || options.threads == 1
                 || read_at(&mut [0], window_len as u64).is_ok_and(|count| count > 0);
-            (job.position, job.size) = (next, if is_whole { window_len } else { 0 });
+            job.position = next;
+            job.size = if is_whole { window_len } else { 0 };
             next += window_len as u64;
             Ok(!has_ended.load(Relaxed))
         },

@@ -127,7 +127,8 @@ impl<R: Read, W: Write> Rescue<R, W> {
 
     /// Deals with the next good record. Returns `false` if there is none.
     fn step(&mut self) -> Result<bool, Error> {
-        let (at, expected) = (self.at, self.expected);
+        let at = self.at;
+        let expected = self.expected;
         self.input.forget_before(at);
         let first_block_of = (expected == Place::FIRST).then_some(self.index.version);
         let next = self.input.record(at, first_block_of, |place| place == expected)?;
@@ -162,7 +163,8 @@ impl<R: Read, W: Write> Rescue<R, W> {
             next: next.map(Record::next),
             frame_start: None,
         };
-        let (mut offset, mut only_zeros) = (at, true);
+        let mut offset = at;
+        let mut only_zeros = true;
         while let Some(byte) = self.input.byte(offset)? {
             self.input.forget_before(offset);
             only_zeros &= byte == 0;
@@ -188,7 +190,8 @@ impl<R: Read, W: Write> Rescue<R, W> {
 
     /// Takes the record at `offset` if it is of this frame, and no bytes were put in or cut out.
     fn accept_in_place(&mut self, offset: u64) -> Result<bool, Error> {
-        let (expected, skipped) = (self.expected, offset - self.at);
+        let expected = self.expected;
+        let skipped = offset - self.at;
         let most_lost = (skipped / MIN_BLOCK_LEN).saturating_mul(self.version().max_block() as u64);
         let lost = |place: Place| {
             place.position.checked_sub(expected.position).filter(|&lost| lost <= most_lost)
@@ -292,7 +295,8 @@ impl<R: Read, W: Write> Rescue<R, W> {
             }
         }
         self.output.write_all(data).map_err(Error::Write)?;
-        (self.at, self.expected) = (record.end(), record.next());
+        self.at = record.end();
+        self.expected = record.next();
         self.report.is_damaged = self.report.is_damaged || !self.keeps_index_rules(record)?;
         self.report.is_damaged |=
             std::mem::replace(&mut self.index.version, record.version) != record.version;
@@ -303,8 +307,9 @@ impl<R: Read, W: Write> Rescue<R, W> {
     fn keeps_index_rules(&mut self, record: Record) -> Result<bool, Error> {
         Ok(match record.kind {
             Kind::Start => {
-                (self.index, self.must_end, self.window_len) =
-                    (IndexBuilder::new(record.version), false, 0);
+                self.index = IndexBuilder::new(record.version);
+                self.must_end = false;
+                self.window_len = 0;
                 true
             }
             Kind::Block(header) => {

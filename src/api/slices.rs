@@ -153,10 +153,14 @@ impl Decompressor {
         let mut blocks = blocks_of(input, options.max_size);
         let growth =
             if options.threads == 1 { 1 } else { GROWTH_PER_THREAD * options.threads.max(4) };
-        let (mut output, mut batch, mut window_start) = (Vec::new(), Vec::new(), 0);
+        let mut output = Vec::new();
+        let mut batch = Vec::new();
+        let mut window_start = 0;
         // Memory is taken a little at a time, so a size that is only claimed costs little.
         loop {
-            let (start, mut end, first_window) = (output.len(), output.len(), window_start);
+            let start = output.len();
+            let mut end = output.len();
+            let first_window = window_start;
             while end - start
                 < growth.min(start.max(input.len().saturating_mul(TRUSTED_RATIO))).max(1)
                 && let Some(next) = blocks.next()
@@ -197,7 +201,8 @@ type Found<'a> = Result<(Block, &'a [u8]), Error>;
 
 /// The blocks of `input`, up to and including the first error.
 fn blocks_of(input: &[u8], max_size: u64) -> impl Iterator<Item = Found<'_>> {
-    let (mut reader, mut has_failed) = (FrameReader::new(input, max_size), false);
+    let mut reader = FrameReader::new(input, max_size);
+    let mut has_failed = false;
     std::iter::from_fn(move || {
         let block = (!has_failed).then(|| reader.next_block().transpose())??;
         let found = block.and_then(|block| Ok((block, reader.take_body(block)?)));
@@ -229,7 +234,8 @@ fn restore<'a>(
     mut history: usize,
     options: &Options,
 ) -> Result<usize, Error> {
-    let (room, mut blocks) = (output.len(), blocks.peekable());
+    let room = output.len();
+    let mut blocks = blocks.peekable();
     let continues = |found: &Found| found.as_ref().is_ok_and(|(block, _)| block.continues());
     Pipeline::to_restore(options).run(
         &mut decompressor.decoders,
@@ -242,10 +248,12 @@ fn restore<'a>(
             Ok(!job.blocks.is_empty())
         },
         &|decoder, job| {
-            let (mut start, mut end) = (0, job.start);
+            let mut start = 0;
+            let mut end = job.start;
             job.blocks.drain(..).try_for_each(|found| {
                 let (block, body) = found?;
-                (start, end) = (if block.continues() { start } else { end }, end + block.size());
+                start = if block.continues() { start } else { end };
+                end += block.size();
                 block.restore(decoder, body, &mut job.window[start..end])
             })
         },

@@ -85,7 +85,8 @@ fn compress(
         sealers,
         &mut |job: &mut CompressJob| {
             chunks.read(&mut job.window)?;
-            (job.position, job.size) = (position, job.window.len());
+            job.position = position;
+            job.size = job.window.len();
             position += job.window.len() as u64;
             Ok(!job.window.is_empty())
         },

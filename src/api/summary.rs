@@ -74,7 +74,8 @@ impl Summary {
     pub fn from_stream(input: impl Read) -> Result<Self, Error> {
         let mut reader = FrameReader::new(BufReader::new(input), u64::MAX);
         let mut summary = Self::default();
-        let (mut body, mut window) = (Vec::new(), Window::default());
+        let mut body = Vec::new();
+        let mut window = Window::default();
         while let Some(block) = reader.next_block()? {
             reader.read_body_to_vec(block, &mut body)?;
             let model = block.header.entry.model;
@@ -86,7 +87,8 @@ impl Summary {
             }
             summary.add_block(model, block.version)?;
         }
-        let (original_size, compressed_size) = (reader.restored(), reader.offset());
+        let original_size = reader.restored();
+        let compressed_size = reader.offset();
         Ok(Self { original_size, compressed_size, frames: reader.frames(), ..summary })
     }
 

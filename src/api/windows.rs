@@ -51,7 +51,9 @@ pub(super) fn restore_all<R: BufRead + Send, B: BlockQueue<R>>(
     output: &mut (dyn Write + Send),
     options: &Options,
 ) -> Result<(), Error> {
-    let (mut next, mut has_ended, mut open) = (None, false, Window::default());
+    let mut next = None;
+    let mut has_ended = false;
+    let mut open = Window::default();
     // A lone thread has nothing to work ahead on, so it takes a block at a time, in the one window.
     let is_alone = options.threads == 1;
     let longest = LazyLock::new(|| options.longest_job());
@@ -59,7 +61,8 @@ pub(super) fn restore_all<R: BufRead + Send, B: BlockQueue<R>>(
     pipeline.run(
         &mut decompressor.decoders,
         &mut |job: &mut RestoreJob<B>| {
-            (job.size, job.is_whole) = (0, false);
+            job.size = 0;
+            job.is_whole = false;
             job.failure =
                 if has_ended { None } else { job.read(reader, &mut next, is_alone, fits).err() };
             job.is_in_turn = job.continues || is_alone;
@@ -118,11 +121,13 @@ impl<B> RestoreJob<B> {
             if self.size == 0 {
                 self.continues = block.continues();
             } else if !block.continues() || !fits(self.size + block.size()) {
-                (*next, self.is_whole) = (Some(block), !block.continues());
+                *next = Some(block);
+                self.is_whole = !block.continues();
                 break;
             }
             let has_more = self.blocks.add(block, reader)?;
-            (self.size, self.is_whole) = (self.size + block.size(), !block.version.has_windows());
+            self.size += block.size();
+            self.is_whole = !block.version.has_windows();
             if !has_more || self.is_whole || is_one_block {
                 break;
             }

@@ -67,11 +67,14 @@ impl<'a> BitWriter<'a> {
         self.flush_whole_bytes();
         let mut at = self.out.len();
         self.out.resize(at + 6 * N * fields.len() + 8, 0);
-        let (out, mut pending, mut len) = (&mut self.out[..], self.pending, self.pending_len);
+        let out = &mut self.out[..];
+        let mut pending = self.pending;
+        let mut len = self.pending_len;
         for group in fields {
             for (bits, more) in group {
                 debug_assert!(more <= Self::MAX_FIELD);
-                (pending, len) = (pending | bits << len, len + more);
+                pending |= bits << len;
+                len += more;
                 out[at..at + 8].copy_from_slice(&pending.to_le_bytes());
                 at += len as usize / 8;
                 pending >>= len & !7;
@@ -79,7 +82,8 @@ impl<'a> BitWriter<'a> {
             }
         }
         self.out.truncate(at);
-        (self.pending, self.pending_len) = (pending, len);
+        self.pending = pending;
+        self.pending_len = len;
     }
 
     /// Pads with zeros to a whole byte, then appends `bytes`.

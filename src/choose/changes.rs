@@ -90,7 +90,8 @@ impl Change {
         let jumps =
             snippets.windows(2).map(|pair| from_fn(|at| (pair[0][at] - pair[1][at]).pow(2)));
         let jumps = jumps.fold([0; FEATURES], |sums, jump| add(sums, &jump));
-        let (mut sums, mut best) = ([0; FEATURES], (MIN_SCORE, None));
+        let mut sums = [0; FEATURES];
+        let mut best = (MIN_SCORE, None);
         for (before, snippet) in (1..=count.saturating_sub(MIN_SIDE)).zip(snippets) {
             sums = add(sums, snippet);
             let pairs = (before * (count - before)) as i32;

@@ -83,7 +83,8 @@ impl LongMatches {
         self.table.clear();
         self.table.resize((len / BYTES_PER_SLOT).next_power_of_two().max(2), 0);
         self.found.clear();
-        (self.searched, self.waiting) = (0, None);
+        self.searched = 0;
+        self.waiting = None;
     }
 
     /// Finds the matches of `range`, which follows the last one: also short ones, if `is_thorough`.
@@ -102,14 +103,9 @@ impl LongMatches {
             let start = self.searched;
             let stripes = SEARCHED_STRIPES.map(|stripe| start + stripe * STRIPE);
             if is_thorough {
-                kernel.find_anchors(places, (&[start], ROUND), SHARE, &mut self.anchors);
+                kernel.find_anchors(places, &[start], ROUND, SHARE, &mut self.anchors);
             } else {
-                kernel.find_anchors(
-                    places,
-                    (&stripes, STRIPE),
-                    SHARE_IN_STRIPES,
-                    &mut self.anchors,
-                );
+                kernel.find_anchors(places, &stripes, STRIPE, SHARE_IN_STRIPES, &mut self.anchors);
             }
             self.hits.clear();
             self.look_up::<KEY>(window);
@@ -133,7 +129,8 @@ impl LongMatches {
     /// Enters the anchors, by the `LEN` bytes after them, and adds their hits. With no branch on what
     /// is loaded, the cache misses overlap.
     fn look_up<const LEN: usize>(&mut self, window: &[u8]) {
-        let (shift, mut count) = (u64::BITS - self.table.len().ilog2(), self.hits.len());
+        let shift = u64::BITS - self.table.len().ilog2();
+        let mut count = self.hits.len();
         let keys = self.anchors.iter().map(|&at| (at as usize, &window[at as usize..][..LEN]));
         self.hashes.clear();
         self.hashes.extend(keys.filter(|(_, key)| !is_run(key)).map(|(at, key)| (at, hash(key))));
@@ -149,7 +146,8 @@ impl LongMatches {
     /// Adds the matches that the hits lie in, from the start of `range` on. Returns where the last
     /// one ends. Edits are followed only through `range`, which keeps the list short.
     fn grow_hits(&mut self, kernel: Kernel, window: &[u8], range: Range<usize>) -> usize {
-        let (start, waited) = (range.start, self.waiting.take());
+        let start = range.start;
+        let waited = self.waiting.take();
         let mut taken = self.found.last().map_or(start, |last| last.range.end);
         for &hit in waited.iter().chain(&self.hits) {
             let mut next = Some(hit).filter(|&[at, _]| at >= taken);
@@ -196,7 +194,8 @@ impl LongMatches {
 /// the next edit may be too short to have an anchor.
 fn after_edit(window: &[u8], end: usize, offset: usize) -> Option<[usize; 2]> {
     EDIT_LENGTHS.into_iter().find_map(|skip| {
-        let (at, key) = (end + skip, window.get(end + skip..)?.first_chunk::<KEY>()?);
+        let at = end + skip;
+        let key = window.get(end + skip..)?.first_chunk::<KEY>()?;
         let mut offsets = offset.saturating_sub(MOST_SHIFT).max(1)..=at.min(offset + MOST_SHIFT);
         let is_source = |offset: &usize| {
             word_at(window, at - offset) == word_at(key, 0)

@@ -103,12 +103,14 @@ impl MatchEstimator {
             snippet_starts(len, STRIPE, stripes, start / STRIPE).map(|stripe| start + stripe);
         span.kernel.find_anchors(
             span.window,
-            (&starts.collect::<Vec<_>>(), STRIPE),
+            &starts.collect::<Vec<_>>(),
+            STRIPE,
             1,
             &mut self.places,
         );
         let mut saving = 0;
-        let (expected, mut hits) = (stripes * STRIPE / SPACING, 0);
+        let expected = stripes * STRIPE / SPACING;
+        let mut hits = 0;
         let mut looked = 0;
         for at in self.places.iter().map(|&place| place as usize) {
             let hash = word_at(span.window, at).wrapping_mul(HASH_FACTOR);

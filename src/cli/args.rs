@@ -223,7 +223,8 @@ impl Args {
 /// Turns `-compress` and `-decompress` into long options, and zstd's levels from `-10` up, which
 /// would count as their last digit, into `-9`. Stops at a `--`.
 fn respelled(words: impl Iterator<Item = OsString>) -> impl Iterator<Item = OsString> {
-    let (mut only_names_follow, mut name_follows) = (false, false);
+    let mut only_names_follow = false;
+    let mut name_follows = false;
     words.map(move |word| {
         only_names_follow |= word == "--";
         let text = word.to_str().filter(|text| text.starts_with('-')).unwrap_or_default();

@@ -176,7 +176,8 @@ impl Jobs<'_> {
             self.codecs.put_back(codec);
         }
 
-        let (read, written) = (input.bytes_read(), output.bytes_written());
+        let read = input.bytes_read();
+        let written = output.bytes_written();
         let sizes = if settings.reads_compressed() {
             Sizes::new(written, read)
         } else {
@@ -187,16 +188,19 @@ impl Jobs<'_> {
         }
         let report =
             Report { input: input.path_text(), output: output.path_text(), sizes, bits, losses };
-        let (is_file, is_stdout) = (output.is_file(), output.is_stdout());
+        let is_file = output.is_file();
+        let is_stdout = output.is_stdout();
         let weight = if is_file || is_stdout { written } else { 0 };
-        let (output, input) = (output.close(settings.remove_sources)?, input.close());
+        let output = output.close(settings.remove_sources)?;
+        let input = input.close();
         let transfer = Transfer { input, output, report, is_file, is_stdout, weight };
         Ok(Prepared::Transfer(Box::new(transfer)))
     }
 
     fn commit(&self, transfer: Transfer, reporter: &mut Reporter) -> Result<()> {
         let Transfer { input, output, report, is_file, is_stdout, .. } = transfer;
-        let (name, output_name) = (&input.name, output.name.clone());
+        let name = &input.name;
+        let output_name = output.name.clone();
         let committed = self.batch.commit(output)?;
         reporter.report(&report, is_stdout);
         for warning in &committed.warnings {
@@ -299,7 +303,8 @@ fn blame(error: anyhow::Error, input: &Input, output: &Output) -> anyhow::Error 
 
 fn list_losses(name: &str, losses: &Losses, size: u64, reporter: &mut Reporter) {
     for range in &losses.lost {
-        let (start, length) = (range.start, range.length);
+        let start = range.start;
+        let length = range.length;
         reporter.fail(format_args!(
             "{name}: lost {start}:{length} (bytes {start} to {}), filled with zeros",
             start + length - 1

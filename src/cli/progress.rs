@@ -158,7 +158,8 @@ mod tests {
             bar: ProgressBar::hidden().into(),
             screen: Mutex::new(()),
         });
-        let (kept, repeated) = (progress.tally(), progress.tally());
+        let kept = progress.tally();
+        let repeated = progress.tally();
         repeated.advance(30);
         kept.advance(5);
         repeated.undo();

@@ -119,7 +119,8 @@ where
     fn work(&self) {
         let mut state = self.lock();
         while state.due < self.items.len() && !state.has_panicked {
-            let (due, next) = (state.due, state.due + state.started.len());
+            let due = state.due;
+            let next = state.due + state.started.len();
             if let Some((mut finish, ready)) = state.take_turn() {
                 drop(state);
                 let weight = ready.as_ref().map_or(0, Ready::weight);
@@ -176,7 +177,8 @@ mod tests {
     fn items_finish_in_order_and_an_unprepared_one_has_no_company() {
         let items: Vec<usize> = (0..3000).collect();
         for (threads, most_weight, most_ahead) in [(2, 10, 12), (7, u64::MAX, MOST_STARTED)] {
-            let (busy, due) = (AtomicUsize::new(0), AtomicUsize::new(0));
+            let busy = AtomicUsize::new(0);
+            let due = AtomicUsize::new(0);
             let prepare = |&item: &usize| {
                 busy.fetch_add(1, SeqCst);
                 // Every fifth weighs nothing.
@@ -197,7 +199,8 @@ mod tests {
 
     #[test]
     fn items_are_prepared_at_the_same_time() {
-        let (meeting, mut leaders) = (Barrier::new(3), 0);
+        let meeting = Barrier::new(3);
+        let mut leaders = 0;
         let prepare = |(): &()| Some(usize::from(meeting.wait().is_leader()));
         run(&[(); 3], 3, u64::MAX, prepare, |(), ready| leaders += ready.unwrap());
         assert_eq!(leaders, 1);

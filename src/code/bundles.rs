@@ -39,7 +39,9 @@ fn class_of(count: u32) -> usize {
 /// The place of each leaf when they are roughly sorted, commonest first.
 #[inline(always)]
 fn places(leaves: &[Leaf], counts: &Counts) -> [u8; 256] {
-    let (mut members, mut classes, mut places) = ([0u8; CLASSES], [0u8; 256], [0u8; 256]);
+    let mut members = [0u8; CLASSES];
+    let mut classes = [0u8; 256];
+    let mut places = [0u8; 256];
     for ((leaf, class), place) in leaves.iter().zip(&mut classes).zip(&mut places) {
         *class = class_of(counts[usize::from(leaf.symbol as u8)]) as u8;
         let members = &mut members[usize::from(*class)];
@@ -70,10 +72,13 @@ impl Sorted {
         for (log, &count) in sorted.logs.iter_mut().zip(counts) {
             *log = count * quick_log2(count);
         }
-        let (mut weight, mut log) = (0.0, 0.0);
+        let mut weight = 0.0;
+        let mut log = 0.0;
         for (place, count) in counts.iter().enumerate().rev() {
-            (weight, log) = (weight + count, log + sorted.logs[place]);
-            (sorted.weights[place], sorted.logs[place]) = (weight, log);
+            weight += count;
+            log += sorted.logs[place];
+            sorted.weights[place] = weight;
+            sorted.logs[place] = log;
         }
         sorted
     }
@@ -82,13 +87,16 @@ impl Sorted {
     /// all codes that is still free. It is the one that wastes the least on each of its bytes.
     #[inline(always)]
     fn best_bundle(&self, start: usize, space: f32, margin: f32, fork_margin: f32) -> (usize, f32) {
-        let (mut weights, mut logs) = ([self.weights[start]; SIZES], [self.logs[start]; SIZES]);
+        let mut weights = [self.weights[start]; SIZES];
+        let mut logs = [self.logs[start]; SIZES];
         for bits in 0..SIZES {
             let end = (start + (1 << bits)).min(256);
-            (weights[bits], logs[bits]) =
-                (weights[bits] - self.weights[end], logs[bits] - self.logs[end]);
+            weights[bits] -= self.weights[end];
+            logs[bits] -= self.logs[end];
         }
-        let (mut wastes, mut shares, rest) = ([0.0; SIZES], [0.0; SIZES], self.weights[start]);
+        let mut wastes = [0.0; SIZES];
+        let mut shares = [0.0; SIZES];
+        let rest = self.weights[start];
         let most = power_below(space * (1.0 - f32::EPSILON));
         for bits in 0..SIZES {
             // One waste is the flat code inside. The other is that a share must be a power of two.
@@ -125,7 +133,8 @@ pub(super) fn set_depths<const LENGTHS: usize>(
     len: usize,
     fork_margin: f32,
 ) -> Option<[u16; LENGTHS]> {
-    let (places, total) = (places(leaves, counts), counts.iter().sum::<u32>());
+    let places = places(leaves, counts);
+    let total = counts.iter().sum::<u32>();
     let mut by_place = [0.0; 256];
     for (leaf, &place) in leaves.iter().zip(&places) {
         by_place[usize::from(place)] =
@@ -133,16 +142,23 @@ pub(super) fn set_depths<const LENGTHS: usize>(
     }
     let sorted = Sorted::new(&by_place[..leaves.len()]);
     let margin = BUNDLE_FORKS * fork_margin * total as f32 / len as f32;
-    let (mut bundles, mut count, mut start, mut space) = ([(0u32, 0u8); 256], 0, 0, 1.0);
+    let mut bundles = [(0u32, 0u8); 256];
+    let mut count = 0;
+    let mut start = 0;
+    let mut space = 1.0;
     while start < leaves.len() {
         let (bits, share) = sorted.best_bundle(start, space, margin, fork_margin);
         let end = start + (1 << bits);
         bundles[count] = ((sorted.weights[start] - sorted.weights[end]) as u32, bits as u8);
-        (count, start, space) = (count + 1, end, space - share);
+        count += 1;
+        start = end;
+        space -= share;
     }
 
     let weights = (0..count).map(|index| (index as Symbol, bundles[index].0.into()));
-    let (mut depths, mut filled, mut per_length) = ([0u8; 256 + 128], 0, Some([0; LENGTHS]));
+    let mut depths = [0u8; 256 + 128];
+    let mut filled = 0;
+    let mut per_length = Some([0; LENGTHS]);
     for (depth, &(_, bits)) in Tree::build(weights).depths().zip(&bundles) {
         depths[filled..][..128].fill(depth + bits);
         filled += 1 << bits;

@@ -34,8 +34,11 @@ impl<const SLOTS: usize> Reader<SLOTS> {
     const LONG: u8 = u8::MAX;
 
     pub(crate) fn new(lengths: &Lengths) -> Self {
-        let (by_length, longest) = (lengths.by_length(), lengths.range().1);
-        let (mut table, mut symbols, mut code) = ([[Self::LONG, 0]; SLOTS], &by_length[..], 0u32);
+        let by_length = lengths.by_length();
+        let longest = lengths.range().1;
+        let mut table = [[Self::LONG, 0]; SLOTS];
+        let mut symbols = &by_length[..];
+        let mut code = 0u32;
         // The table for one bit more is the last one twice, and then the codes of that length.
         for (length, &count) in (0..=SLOTS.ilog2() as u8).zip(lengths.per_length()) {
             table.copy_within(..(1 << length) / 2, (1 << length) / 2);
@@ -64,10 +67,13 @@ impl<const SLOTS: usize> Reader<SLOTS> {
         for batch in
             out.chunks_mut((BitReader::PEEK_BITS / u32::from(self.longest.max(1))) as usize)
         {
-            let (mut bits, mut used) = (reader.peek(), 0);
+            let mut bits = reader.peek();
+            let mut used = 0;
             for byte in batch {
                 let [length, symbol] = self.symbol(bits);
-                (*byte, bits, used) = (symbol, bits >> length, used + u32::from(length));
+                *byte = symbol;
+                bits >>= length;
+                used += u32::from(length);
             }
             reader.skip(used);
         }
@@ -76,7 +82,8 @@ impl<const SLOTS: usize> Reader<SLOTS> {
     /// Walks down a level at a time. At each level the leaves come before the inner nodes.
     #[cold]
     fn find_long(&self, mut bits: u64) -> [u8; 2] {
-        let (mut place_in_level, mut leaves_above) = (0, 0);
+        let mut place_in_level = 0;
+        let mut leaves_above = 0;
         for length in 1..=MAX_LENGTH {
             let leaves = usize::from(self.per_length[usize::from(length)]);
             place_in_level = 2 * place_in_level + (bits & 1) as usize;

@@ -76,7 +76,8 @@ impl Entropy {
     pub(crate) fn of(counts: &[u32]) -> Self {
         let total: u32 = counts.iter().sum();
         let symbols: u32 = counts.iter().map(|&count| u32::from(count > 0)).sum();
-        let (log_total, mut sums) = (quick_log2(total as f32), [0.0; 8]);
+        let log_total = quick_log2(total as f32);
+        let mut sums = [0.0; 8];
         let size_of =
             |count: u32| count as i32 as f32 * (log_total - quick_log2(count as i32 as f32));
         let (rows, tail) = counts.as_chunks::<8>();
@@ -107,7 +108,8 @@ pub(crate) fn size_from_few(sample: &[u8]) -> u64 {
     const LONE: u64 = BIT * 183 / 100;
     let mut counts = [0u16; 256];
     sample.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
-    let (mut known, mut lone) = (0, 0);
+    let mut known = 0;
+    let mut lone = 0;
     for count in sample.iter().map(|&byte| counts[usize::from(byte)]) {
         known += log2(u32::from(count & !1));
         lone += u64::from(count == 1);

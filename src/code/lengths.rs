@@ -116,7 +116,8 @@ impl Lengths {
 
 /// The symbols whose count is not zero, with no lengths yet.
 fn leaves_of(counts: &[u32]) -> Vec<Leaf> {
-    let (mut symbols, mut used) = ([0; MAX_SYMBOLS + 1], 0);
+    let mut symbols = [0; MAX_SYMBOLS + 1];
+    let mut used = 0;
     for (symbol, &count) in counts.iter().enumerate() {
         symbols[used] = symbol as Symbol;
         used += usize::from(count > 0);

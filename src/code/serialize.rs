@@ -51,7 +51,8 @@ fn next_branch(path: u32, depth: u8) -> (u32, u8) {
 
 fn write_pre_order(lengths: &Lengths, writer: &mut BitWriter) {
     let mut symbols = lengths.by_length().into_iter();
-    let (mut path, mut depth) = (0, 0);
+    let mut path = 0;
+    let mut depth = 0;
     for (length, &count) in (0..).zip(lengths.per_length()) {
         for symbol in symbols.by_ref().take(count.into()) {
             writer.write(0, (length - depth).into());
@@ -64,13 +65,15 @@ fn write_pre_order(lengths: &Lengths, writer: &mut BitWriter) {
 fn read_pre_order(reader: &mut BitReader) -> Result<Vec<Leaf>, Fault> {
     let mut leaves: Vec<Leaf> = Vec::new();
     let mut seen = [false; 256];
-    let (mut path, mut depth) = (0, 0);
+    let mut path = 0;
+    let mut depth = 0;
     while leaves.is_empty() || depth > 0 {
         while reader.read(1) == 0 {
             if depth == MAX_LENGTH {
                 return Err(Fault::Invalid("a tree is too deep"));
             }
-            (path, depth) = (path << 1, depth + 1);
+            path <<= 1;
+            depth += 1;
         }
         let symbol = reader.read(8) as Symbol;
         if std::mem::replace(&mut seen[usize::from(symbol)], true) {
@@ -146,7 +149,8 @@ impl<'a> Packed<'a> {
 
 fn read_packed(reader: &mut BitReader) -> Result<Vec<Leaf>, Fault> {
     let mut leaves = read_spans(reader)?;
-    let (shortest, longest) = (reader.read(LENGTH_BITS) as u8, reader.read(LENGTH_BITS) as u8);
+    let shortest = reader.read(LENGTH_BITS) as u8;
+    let longest = reader.read(LENGTH_BITS) as u8;
     let mut lengths = [shortest; 256];
     if shortest != longest {
         let mut inner = Vec::with_capacity(MAX_LENGTH.into());
@@ -167,7 +171,8 @@ fn read_packed(reader: &mut BitReader) -> Result<Vec<Leaf>, Fault> {
 fn read_spans(reader: &mut BitReader) -> Result<Vec<Leaf>, Fault> {
     let mut leaves = Vec::with_capacity(256);
     // Counted from 1, which makes up for the first span.
-    let (mut end, mut present) = (0, false);
+    let mut end = 0;
+    let mut present = false;
     while end < 257 {
         let bits = reader.peek();
         // Nine extra bits make a span too long, whatever they are.
@@ -180,7 +185,8 @@ fn read_spans(reader: &mut BitReader) -> Result<Vec<Leaf>, Fault> {
         if present {
             leaves.extend((end - 1..end - 1 + span).map(|symbol| Leaf { symbol, length: 0 }));
         }
-        (end, present) = (end + span, !present);
+        end += span;
+        present = !present;
     }
     Ok(leaves)
 }
@@ -216,7 +222,8 @@ mod tests {
         let mut random = Random::new(1);
         for _ in 0..3000 {
             let mut counts = [0; 256];
-            let (symbols, skew) = (2 << random.below(10), 1 + random.below(22));
+            let symbols = 2 << random.below(10);
+            let skew = 1 + random.below(22);
             for _ in 0..symbols {
                 counts[random.below(256)] = 1 << random.below(skew);
             }

@@ -53,7 +53,9 @@ impl Coding {
         window: &[u8],
         start: usize,
     ) -> (Model, Vec<u8>) {
-        let (mut parser, mut body, mut split) = (Parser::new(kernel), Vec::new(), Vec::new());
+        let mut parser = Parser::new(kernel);
+        let mut body = Vec::new();
+        let mut split = Vec::new();
         let recipe = match *self {
             Self::Fixed(_, ref recipe) => recipe.clone(),
             Self::Split => {
@@ -83,7 +85,8 @@ impl Coding {
 fn layouts() -> impl Iterator<Item = Layout> {
     let mut random = Random::new(1);
     (0..60).map(move |index: usize| {
-        let (width, channels) = ([1, 2, 3, 4, 8][index % 5], [1, 2, 3, 6][index / 5 % 4]);
+        let width = [1, 2, 3, 4, 8][index % 5];
+        let channels = [1, 2, 3, 6][index / 5 % 4];
         let record = Record { width, channels, big_endian: random.below(2) == 0 };
         let row = [0, 1, 5, 23, 70][random.below(5)];
         let predictor = |channel: usize| Predictor {
@@ -153,10 +156,12 @@ fn samples(len: usize) -> [Vec<u8>; 3] {
 fn round_trip(coding: &Coding, window: &[u8], start: usize) -> Vec<u8> {
     let sparse =
         if coding.model() == Model::Sparse { Sparse::Always } else { Sparse::WhereSmaller };
-    let (len, mut agreed) = (window.len() - start, None);
+    let len = window.len() - start;
+    let mut agreed = None;
     for kernel in Kernel::available() {
         let (model, body) = coding.body(kernel, sparse, window, start);
-        let (context, mut restored) = ((kernel, model, len), window[..start].to_vec());
+        let context = (kernel, model, len);
+        let mut restored = window[..start].to_vec();
         restored.resize(window.len(), 0x55);
         let outcome =
             Decoder::new(kernel).decode(model, Version::LATEST, &body, &mut restored, start);
@@ -267,7 +272,8 @@ fn calls_that_overlap_or_end_a_block_come_back() {
     let bytes = [0xe8, 0xe8, 0, 0xff, 0x94, 0x97, 0x90, 0xf0, 7];
     for round in 0..600 {
         let len = [1 + random.below(300), 4000 + random.below(5000)][round / 500];
-        let (kinds, start) = (3 + random.below(7), random.below(len));
+        let kinds = 3 + random.below(7);
+        let start = random.below(len);
         let window: Vec<u8> = (0..len).map(|_| bytes[random.below(kinds)]).collect();
         let isa = [Isa::X86, Isa::Arm64(random.below(4))][round % 3 / 2];
         round_trip(&Coding::Parsed(GREEDY, Some(isa)), &window, start);
@@ -312,8 +318,10 @@ fn every_kernel_makes_the_same_choices() {
 /// This gets behind the checksum, which would hide any difference.
 #[test]
 fn the_reference_and_every_kernel_read_an_edited_body_alike() {
-    let (mut random, mut accepted) = (Random::new(1), 0);
-    let (codings, models) = (codings(), Model::all().collect::<Vec<_>>());
+    let mut random = Random::new(1);
+    let mut accepted = 0;
+    let codings = codings();
+    let models = Model::all().collect::<Vec<_>>();
     let mut decoders: Vec<Decoder> = Kernel::available().map(Decoder::new).collect();
     for _ in 0..6000 {
         let model = models[random.below(models.len())];

@@ -38,7 +38,8 @@ impl Trials<'_> {
     }
 
     fn best_blocks(&mut self, bytes: &[u8]) -> Bodies {
-        let (effort, tuning) = (self.effort, self.tuning);
+        let effort = self.effort;
+        let tuning = self.tuning;
         let coded =
             self.arrays.recipes_to_try(self.kernel, bytes, effort).into_iter().map(|recipe| {
                 let mut bodies = Bodies::default();

@@ -48,7 +48,8 @@ impl Block {
         body: &[u8],
         window: &mut [u8],
     ) -> Result<(), Error> {
-        let (entry, start) = (self.header.entry, window.len() - self.size());
+        let entry = self.header.entry;
+        let start = window.len() - self.size();
         let matches = |bytes: &[u8]| {
             checksum(crc32fast::hash(bytes), self.position, entry, self.version)
                 == self.header.checksum

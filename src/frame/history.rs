@@ -43,7 +43,8 @@ impl History {
         let most_gaps = FREE_GAPS.saturating_add(block.offset.saturating_mul(GAP_PER_INPUT_BYTE));
         let is_joined = block.continues() && gaps <= most_gaps && gap < MAX_WINDOW as u64;
         let start = self.len + if is_joined { gap as usize } else { 0 };
-        let (first, end) = (if is_joined { 0 } else { start }, start + block.size());
+        let first = if is_joined { 0 } else { start };
+        let end = start + block.size();
         grow(&mut self.buffer, end)?;
         block.restore(decoder, body, &mut self.buffer[first..end])?;
         // Where the starts of windows are lost, they run together.
@@ -53,7 +54,9 @@ impl History {
             self.buffer.truncate(end);
             self.buffer.drain(..stale);
         }
-        (self.len, self.lost, self.gaps) = (end - stale, 0, if is_joined { gaps } else { 0 });
+        self.len = end - stale;
+        self.lost = 0;
+        self.gaps = if is_joined { gaps } else { 0 };
         Ok(&self.buffer[start - stale..self.len])
     }
 }

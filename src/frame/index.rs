@@ -78,7 +78,8 @@ impl<R: Read + Seek> Index<R> {
         let base = input.stream_position().map_err(Error::Read)?;
         let compressed_size =
             input.seek(SeekFrom::End(0)).map_err(Error::Read)?.saturating_sub(base);
-        let (groups, buffer) = (Vec::new(), Vec::new());
+        let groups = Vec::new();
+        let buffer = Vec::new();
         let mut index =
             Self { input, base, compressed_size, original_size: 0, frames: 0, groups, buffer };
         if let Err(error) = index.read_frames() {
@@ -140,7 +141,8 @@ impl<R: Read + Seek> Index<R> {
     }
 
     fn end_without_padding(&mut self) -> Result<u64, Error> {
-        let (mut end, mut step) = (self.compressed_size, 64);
+        let mut end = self.compressed_size;
+        let mut step = 64;
         while end > 0 {
             let tail = self.read_before(end, step)?;
             if let Some(zeros) = tail.iter().rev().position(|&byte| byte != 0) {

@@ -135,7 +135,8 @@ impl<R: BufRead> FrameReader<R> {
     }
 
     fn begin(&mut self, due: Due) {
-        (self.due, self.start) = (due, self.offset);
+        self.due = due;
+        self.start = self.offset;
         self.scratch.clear();
     }
 
@@ -156,7 +157,8 @@ impl<R: BufRead> FrameReader<R> {
         self.index = IndexBuilder::new(
             Version::from_byte(self.byte()?).map_err(|fault| fault.at(self.start))?,
         );
-        (self.frames, self.window_len) = (self.frames + 1, 0);
+        self.frames += 1;
+        self.window_len = 0;
         self.begin(Due::FirstBlock);
         Ok(())
     }

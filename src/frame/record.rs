@@ -165,7 +165,8 @@ impl Entry {
     }
 
     pub(crate) fn read(input: &mut &[u8], version: Version) -> Result<Self, Fault> {
-        let (size, saving) = (varint::read(input)?, varint::read(input)?);
+        let size = varint::read(input)?;
+        let saving = varint::read(input)?;
         if size > version.max_block() as u64 || saving >= size {
             return Err(Fault::BLOCK_SIZES);
         }

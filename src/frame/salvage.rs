@@ -154,7 +154,8 @@ impl<R: Read> Lookahead<R> {
         let known = self.unbroken.filter(|(before, last)| {
             (before.end(), before.next()) == (first.at, first.place) && last.at >= first.at
         });
-        let (mut last, reach) = (known.map_or(first, |(_, last)| last), reach(Version::One));
+        let mut last = known.map_or(first, |(_, last)| last);
+        let reach = reach(Version::One);
         while last.at - first.at <= reach {
             let expected = last.next();
             let first_block_of = (expected == Place::FIRST).then_some(last.version);

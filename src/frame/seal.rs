@@ -125,7 +125,8 @@ impl Sealer {
         let fault = self.check(input, options.verifies, blocks).err()?;
 
         // A new coder leaves this one's tables as the next flush of the window needs them.
-        let (whole, effort) = (Pending::whole(pending.bytes()), options.effort.fallback());
+        let whole = Pending::whole(pending.bytes());
+        let effort = options.effort.fallback();
         blocks.bodies.truncate(0);
         Coder::new(Kernel::chosen()).encode(whole, effort, &mut blocks.bodies, &mut |_| {});
         self.write_headers(input, blocks);

@@ -51,7 +51,8 @@ impl Window {
         if !block.continues() {
             self.clear();
         }
-        let (start, end) = (self.len, self.len + block.size());
+        let start = self.len;
+        let end = self.len + block.size();
         grow(&mut self.buffer, end)?;
         block.restore(decoder, body, &mut self.buffer[..end])?;
         self.len = end;

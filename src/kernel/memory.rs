@@ -10,7 +10,8 @@ use super::steps::STEP;
 pub(crate) fn room(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
     let skip = |buffer: &Vec<u8>| buffer.as_ptr().addr().wrapping_neg() % STEP;
     if buffer.len() < len + STEP {
-        let (old_skip, old_len) = (skip(buffer), buffer.len().saturating_sub(STEP));
+        let old_skip = skip(buffer);
+        let old_len = buffer.len().saturating_sub(STEP);
         buffer.resize(len + STEP, 0);
         let new_skip = skip(buffer);
         buffer.copy_within(old_skip..old_skip + old_len, new_skip);
@@ -146,7 +147,8 @@ const PACE: usize = 32;
 
 impl Prefetch {
     pub(crate) fn new<T>(input: &[u8], output: &[T]) -> Self {
-        let (input, output) = (input.as_ptr_range(), output.as_ptr_range());
+        let input = input.as_ptr_range();
+        let output = output.as_ptr_range();
         Self([input.start.addr()..input.end.addr(), output.start.addr()..output.end.addr()])
     }
 

@@ -33,14 +33,7 @@ impl Kernel {
         common: u8,
         bitmaps: &mut [[u8; 8]],
     ) -> u32 {
-        dispatch!(self, cpu => {
-            let mut ones = 0;
-            for (start, bitmaps) in starts.zip(bitmaps) {
-                let mask = !cpu.equal(cpu.load(Windows::new(bytes).at(start)), cpu.splat(common));
-                (*bitmaps, ones) = (mask.to_le_bytes(), ones + mask.count_ones());
-            }
-            ones
-        })
+        dispatch!(self, cpu => flag_uncommon(cpu, bytes, starts, common, bitmaps))
     }
 
     /// For each lag below `lags`: how far the byte at each of `places` is from the one that much
@@ -110,6 +103,23 @@ fn find_last<S: Steps>(cpu: S, bytes: &[u8], key: [u8; 6]) -> Option<usize> {
             return Some(at + found.ilog2() as usize);
         }
     }
+}
+
+#[inline(always)]
+fn flag_uncommon<S: Steps>(
+    cpu: S,
+    bytes: &[u8],
+    starts: impl Iterator<Item = usize>,
+    common: u8,
+    bitmaps: &mut [[u8; 8]],
+) -> u32 {
+    let mut ones = 0;
+    for (start, bitmaps) in starts.zip(bitmaps) {
+        let mask = !cpu.equal(cpu.load(Windows::new(bytes).at(start)), cpu.splat(common));
+        *bitmaps = mask.to_le_bytes();
+        ones += mask.count_ones();
+    }
+    ones
 }
 
 #[inline(always)]

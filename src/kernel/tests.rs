@@ -38,8 +38,9 @@ fn partition_and_merge_undo_each_other() {
         for threshold in [0, 1, 30, 128, 129, 250, 255] {
             let (ones, zeros): (Vec<u8>, Vec<u8>) =
                 bytes.iter().partition(|&&byte| byte >= threshold);
-            let (mut stayed, mut moved, mut bitmap) =
-                (with_room(&bytes), with_room(&bytes), vec![7; len / 8 + 8]);
+            let mut stayed = with_room(&bytes);
+            let mut moved = with_room(&bytes);
+            let mut bitmap = vec![7; len / 8 + 8];
             let count = kernel.partition(
                 &mut stayed,
                 len,
@@ -89,7 +90,8 @@ fn every_16_bit_mask_partitions_and_merges() {
         .collect();
     let (ones, zeros): (Vec<u8>, Vec<u8>) = bytes.iter().partition(|&&byte| byte >= 128);
     for kernel in Kernel::available() {
-        let (mut stayed, mut moved) = (with_room(&bytes), with_room(&bytes));
+        let mut stayed = with_room(&bytes);
+        let mut moved = with_room(&bytes);
         kernel.partition(
             &mut stayed,
             bytes.len(),
@@ -119,7 +121,8 @@ fn sifting_and_merging_with_a_repeated_byte() {
     for (kernel, len) in cases() {
         let bytes = skewed(len, 200, 6, 128);
         let kept: Vec<u8> = bytes.iter().copied().filter(|&byte| byte != 128).collect();
-        let (mut others, mut bitmap) = (with_room(&bytes), vec![7; len / 8 + 8]);
+        let mut others = with_room(&bytes);
+        let mut bitmap = vec![7; len / 8 + 8];
         let count = kernel.sift(&bytes, 128, &mut others, &mut bitmap);
         bitmap.truncate(len.div_ceil(8));
         assert_eq!(others[..count], kept, "{kernel:?} {len}");
@@ -186,7 +189,8 @@ fn each_missing_byte_is_found_once() {
 
 #[test]
 fn distances_are_capped_and_summed_for_each_lag() {
-    let (bytes, places) = (noise(1000, 1), [0, 1, 2, 70, 71, 300, 301, 302, 500, 777]);
+    let bytes = noise(1000, 1);
+    let places = [0, 1, 2, 70, 71, 300, 301, 302, 500, 777];
     for (kernel, cap) in Kernel::available().flat_map(|kernel| [(kernel, 1), (kernel, 100)]) {
         let distance = |a: u8, b: u8| u16::from(a.wrapping_sub(b).min(b.wrapping_sub(a)).min(cap));
         let sum = |lag: usize| places.iter().map(|&at| distance(bytes[at], bytes[at + lag])).sum();
@@ -209,7 +213,8 @@ fn flags_show_the_bytes_that_are_not_the_common_one() {
 
 #[test]
 fn roughness_is_the_bit_length_of_each_difference() {
-    let (first, second) = (noise(8 * ROUGHNESS_SNIPPET, 1), noise(8 * ROUGHNESS_SNIPPET, 2));
+    let first = noise(8 * ROUGHNESS_SNIPPET, 1);
+    let second = noise(8 * ROUGHNESS_SNIPPET, 2);
     let mut expected = [0; 8];
     for (at, (&a, &b)) in first.iter().zip(&second).enumerate() {
         let difference = (a % 128).abs_diff(b % 128);
@@ -256,7 +261,8 @@ fn elements_split_and_join() {
             for transform in deltas.chain([Transform::None, Transform::Rotate, Transform::Zigzag]) {
                 let elements = Elements { width, big_endian, transform };
                 let bytes = noise(count * width, count as u64);
-                let (mut planes, mut joined) = (vec![0; bytes.len()], vec![0; bytes.len()]);
+                let mut planes = vec![0; bytes.len()];
+                let mut joined = vec![0; bytes.len()];
                 kernel.split(elements, &bytes, &mut planes, count);
                 assert_eq!(
                     planes,
@@ -282,10 +288,11 @@ fn records_become_columns_and_come_back() {
         shapes.flat_map(|record| Kernel::available().map(move |kernel| (record, kernel)))
     {
         for count in (0..36).chain([100]) {
-            let (bytes, word) = (noise(count * record.len(), 1), record.word());
+            let bytes = noise(count * record.len(), 1);
+            let word = record.word();
             let pitch = count * word + 1;
-            let (mut columns, mut joined) =
-                (vec![7; record.channels * pitch], vec![0; bytes.len()]);
+            let mut columns = vec![7; record.channels * pitch];
+            let mut joined = vec![0; bytes.len()];
             kernel.deinterleave(record, &bytes, &mut columns, pitch);
             for (index, element) in bytes.chunks(record.width).enumerate() {
                 let mut expected = element.to_vec();
@@ -310,7 +317,8 @@ fn earlier_words_are_subtracted_and_added_at_any_lag() {
             .into_iter()
             .flat_map(|width| [1, 2, 3, 9, 16, 17, 64, 70].map(|lag| (width, lag)))
         {
-            let (bytes, start) = (noise(count * width, 1), lag + count % 3);
+            let bytes = noise(count * width, 1);
+            let start = lag + count % 3;
             let number = |bytes: &[u8], at: usize| {
                 bytes[at * width..][..width]
                     .iter()
@@ -334,7 +342,8 @@ fn earlier_words_are_subtracted_and_added_at_any_lag() {
 fn room_is_aligned_and_keeps_its_bytes_as_it_grows() {
     let mut buffer = Vec::new();
     for len in (0..12).map(|power| 3usize.pow(power)) {
-        let (expected, bytes) = (noise(len, 0), room(&mut buffer, len));
+        let expected = noise(len, 0);
+        let bytes = room(&mut buffer, len);
         assert_eq!(bytes.as_ptr().addr() % STEP, 0);
         assert_eq!(bytes[..len / 3], expected[..len / 3]);
         bytes.copy_from_slice(&expected);
@@ -346,7 +355,7 @@ fn a_copy_gets_the_anchors_of_its_source_at_any_shift() {
     let bytes = skewed(20_000, 4, 0, 1);
     let anchors = |kernel: Kernel, start: usize| {
         let mut anchors = Vec::new();
-        kernel.find_anchors(&bytes, (&[start], bytes.len()), 2, &mut anchors);
+        kernel.find_anchors(&bytes, &[start], bytes.len(), 2, &mut anchors);
         anchors
     };
     let first = anchors(Kernel::chosen(), 0);

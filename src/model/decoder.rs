@@ -28,8 +28,14 @@ impl Default for Decoder {
 
 impl Decoder {
     pub(crate) fn new(kernel: Kernel) -> Self {
-        let (scratch, values, batches, pools) = Default::default();
-        Self { kernel, scratch, values, batches, pools, planes: plane::Decoder::new(kernel) }
+        Self {
+            kernel,
+            scratch: Vec::new(),
+            values: Default::default(),
+            batches: Vec::new(),
+            pools: Vec::new(),
+            planes: plane::Decoder::new(kernel),
+        }
     }
 
     /// Fills `window[start..]` from the whole of `body`. What is before that, matches may copy.
@@ -46,7 +52,9 @@ impl Decoder {
             return Err(Fault::Invalid("a block is too large for its model"));
         }
         self.planes.prefetch = Prefetch::new(body, out);
-        let (kernel, scratch, batches) = (self.kernel, &mut self.scratch, &mut self.batches);
+        let kernel = self.kernel;
+        let scratch = &mut self.scratch;
+        let batches = &mut self.batches;
         let body = &mut BodyReader { rest: body, version, decoder: &mut self.planes };
         match model {
             Model::Plain | Model::Sparse => body.plane(out),

@@ -31,8 +31,12 @@ heap_size!(Encoder: scratch, values, planes);
 
 impl Encoder {
     pub(crate) fn new(kernel: Kernel) -> Self {
-        let (scratch, values) = Default::default();
-        Self { kernel, scratch, values, planes: plane::Encoder::new(kernel) }
+        Self {
+            kernel,
+            scratch: Vec::new(),
+            values: Default::default(),
+            planes: plane::Encoder::new(kernel),
+        }
     }
 
     /// Says what to fetch into the cache while the next bodies are written.
@@ -48,7 +52,9 @@ impl Encoder {
         tuning: Tuning,
         out: &mut Vec<u8>,
     ) -> Body {
-        let (start, kernel, scratch) = (out.len(), self.kernel, &mut self.scratch);
+        let start = out.len();
+        let kernel = self.kernel;
+        let scratch = &mut self.scratch;
         let body = &mut BodyWriter::new(&mut self.planes, tuning, out);
         match recipe {
             Recipe::Plain => body.plane(bytes),

@@ -40,9 +40,11 @@ pub(super) fn find(kernel: Kernel, bytes: &[u8]) -> Option<usize> {
         likeness[1..].iter().map(|&likeness| i64::from(likeness)).sum::<i64>() / MAX_RECORD as i64;
     // The square of how far all the multiples of a period together stand above the usual.
     let score = |period: usize| {
-        let (mut excess, mut count) = (0, 0);
+        let mut excess = 0;
+        let mut count = 0;
         while let Some(&likeness) = likeness.get((count + 1) * period) {
-            (excess, count) = (excess + i64::from(likeness) - usual, count + 1);
+            excess = excess + i64::from(likeness) - usual;
+            count += 1;
         }
         (excess.max(0).pow(2) / count as i64, Reverse(period))
     };

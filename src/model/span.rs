@@ -53,9 +53,17 @@ impl<'a> Span<'a> {
         range: Range<usize>,
         search: Search,
     ) -> Self {
-        let (probe, period, sample, counts) = Default::default();
-        let mut span =
-            Self { window, range, search, regularity: None, kernel, probe, period, sample, counts };
+        let mut span = Self {
+            window,
+            range,
+            search,
+            regularity: None,
+            kernel,
+            probe: OnceCell::new(),
+            period: OnceCell::new(),
+            sample: OnceCell::new(),
+            counts: OnceCell::new(),
+        };
         span.regularity = span.is_searched().then(|| span.probe().regularity()).flatten();
         span
     }

@@ -207,7 +207,8 @@ impl Encoder {
     }
 
     fn sparse_piece(&mut self, piece: Piece, common: u8, out: &mut Vec<u8>) {
-        let (mut buffer, len) = (std::mem::take(&mut self.sifted[piece.depth]), piece.bytes.len());
+        let mut buffer = std::mem::take(&mut self.sifted[piece.depth]);
+        let len = piece.bytes.len();
         let bitmap_room = (len / 8 + 8).next_multiple_of(STEP);
         let (bitmap, space) = room(&mut buffer, bitmap_room + len + STEP).split_at_mut(bitmap_room);
         let others_len = self.kernel.sift(piece.bytes, common, space, bitmap);
@@ -258,7 +259,8 @@ impl Encoder {
 }
 
 fn quick_lengths(kernel: Kernel, piece: Piece, counts: &Counts) -> Lengths {
-    let (len, fork_margin) = (piece.bytes.len(), piece.tuning.fork_margin());
+    let len = piece.bytes.len();
+    let fork_margin = piece.tuning.fork_margin();
     dispatch!(kernel => Lengths::quickly_from_counts(counts, len, fork_margin))
 }
 

@@ -47,7 +47,8 @@ fn bits_that_tell_apart(lengths: &Lengths) -> u8 {
 /// The rank of each byte, by its low `index_bits` bits. Ranks are rotated within each group so
 /// that their low bits are the index to write, which forks cannot tell.
 fn rank_table(shape: &Shape, index_bits: u8) -> [u8; 256] {
-    let (mut rotated, mut len) = ([0u8; 256 + 128], 0);
+    let mut rotated = [0u8; 256 + 128];
+    let mut len = 0;
     for node in &shape.nodes {
         if let Node::Group { first, bits } = *node {
             // Filling as much as any group needs spares a loop whose end is hard to predict.
@@ -190,10 +191,11 @@ impl Merger<'_, '_> {
                 if leaf.is_none() {
                     self.visit(node + 1, zeros_count, below, spare, None)?;
                 }
-                let (ones_out, ones_below) = (&mut below[ones_start..], &mut spare[ones_start..]);
+                let ones_out = &mut below[ones_start..];
+                let ones_below = &mut spare[ones_start..];
                 self.visit(ones.into(), ones_count, ones_out, ones_below, None)?;
-                let (zeros, ones) =
-                    (leaf.map_or(Side::Bytes(below), Side::Repeat), &below[ones_start..]);
+                let zeros = leaf.map_or(Side::Bytes(below), Side::Repeat);
+                let ones = &below[ones_start..];
                 self.kernel.merge(ahead, count, zeros, ones, out, self.prefetch.take(count));
             }
         }

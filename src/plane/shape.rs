@@ -41,7 +41,9 @@ impl Shape {
         let mut shape = Self { nodes: Vec::with_capacity(2 * groups.len()), bytes: [0; 512] };
         // The forks whose 1 side is still to come, with the depth of that side.
         let mut open = [(0, 0); MAX_LENGTH as usize];
-        let (mut open_len, mut depth, mut rank) = (0, 0, 0);
+        let mut open_len = 0;
+        let mut depth = 0;
+        let mut rank = 0;
         for group in groups {
             while depth < group.depth {
                 depth += 1;
@@ -103,7 +105,8 @@ mod tests {
     fn the_1_side_of_a_fork_is_never_a_single_leaf() {
         let mut random = Random::new(1);
         for _ in 0..3000 {
-            let (symbols, skew) = (2 + random.below(255), 1 + random.below(20));
+            let symbols = 2 + random.below(255);
+            let skew = 1 + random.below(20);
             let counts: Vec<u32> = (0..symbols).map(|_| 1 << random.below(skew)).collect();
             let shape = Shape::new(&Lengths::from_counts(&counts, MAX_LENGTH));
             for node in &shape.nodes {

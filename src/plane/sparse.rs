@@ -28,8 +28,8 @@ pub(super) fn looks_worthwhile(kernel: Kernel, bytes: &[u8], common: u8, margin:
     let mut bitmaps = [[0; 8]; SNIPPETS];
     let starts = snippet_starts(bytes.len(), SNIPPET, snippets, 2);
     let others = kernel.flag_uncommon(bytes, starts, common, &mut bitmaps);
-    let (total, bitmap) =
-        ((snippets * SNIPPET) as u32, entropy(kernel, &count(bitmaps[..snippets].as_flattened())));
+    let total = (snippets * SNIPPET) as u32;
+    let bitmap = entropy(kernel, &count(bitmaps[..snippets].as_flattened()));
     let len = bytes.len() as u64;
     // The piece is not a run, so it has another byte even if the sample has none.
     let inside_code = flag_size(total - others.max(1), total) * len / u64::from(total);

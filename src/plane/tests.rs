@@ -22,7 +22,8 @@ fn round_trip(bytes: &[u8], tuning: Tuning) -> Vec<u8> {
     for kernel in Kernel::available() {
         let mut coded = Vec::new();
         Encoder::new(kernel).encode(bytes, tuning, &mut coded);
-        let (mut input, mut restored) = (&coded[..], vec![0x55; bytes.len()]);
+        let mut input = &coded[..];
+        let mut restored = vec![0x55; bytes.len()];
         assert_eq!(Decoder::new(kernel).decode(&mut input, &mut restored), Ok(()));
         assert!(input.is_empty() && restored == bytes, "{kernel:?} {tuning:?} {}", bytes.len());
         assert!(
@@ -80,10 +81,8 @@ fn random_alphabets() {
 fn sampling_and_bundling_cost_little() {
     for bytes in [text(131_072, 4), skewed(131_072, 256, 2, 4)] {
         let tuning = Tuning { sparse: Sparse::Never, ..QUICK };
-        let (quick, exact) = (
-            round_trip(&bytes, tuning).len(),
-            round_trip(&bytes, Tuning { best: true, ..tuning }).len(),
-        );
+        let quick = round_trip(&bytes, tuning).len();
+        let exact = round_trip(&bytes, Tuning { best: true, ..tuning }).len();
         assert!(quick < exact + exact / 200, "{quick} against {exact}");
     }
 }

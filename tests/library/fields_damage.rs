@@ -78,9 +78,9 @@ fn both_decoders_agree_on_bodies_with_random_edits() {
 }
 
 /// Whether a column of `count` fields in `length` bytes is valid, with a hole for each field.
-fn is_valid_column(count: usize, way: u8, length: usize, rest: &[&[u8]]) -> bool {
+fn is_valid_column(count: usize, coding: u8, length: usize, rest: &[&[u8]]) -> bool {
     let filler = 3 * count + 1000;
-    let column = [&[way][..], &varint(length as u64), &rest.concat()].concat();
+    let column = [&[coding][..], &varint(length as u64), &rest.concat()].concat();
     let body = split(&[2 * count as u64], filler as u64, &[0xf8, 0].repeat(count), &[&column]);
     is_valid(filler + length - count, &body)
 }

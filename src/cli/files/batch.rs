@@ -53,7 +53,8 @@ impl<'a> Batch<'a> {
     /// Looks at where each output will go, and takes its independence from an input that will
     /// replace anything but a file. Creates the folders for those that keep it.
     pub fn plan(&self, entries: &mut [Entry]) -> Plan {
-        let (mut uses_stdout, mut last_folder) = (false, None);
+        let mut uses_stdout = false;
+        let mut last_folder = None;
         let is_many = entries.len() > 1;
         for Entry { source, is_independent } in entries {
             let Ok(source) = source else { continue };

@@ -139,7 +139,9 @@ impl<'a> Input<'a> {
         let has_changed = self.regular().is_some_and(|before| {
             self.file.metadata().is_ok_and(|now| platform::has_changed(before, &now))
         });
-        let (name, id, bytes_read) = (self.name(), self.id(), self.bytes_read);
+        let name = self.name();
+        let id = self.id();
+        let bytes_read = self.bytes_read;
         let file = self.path.zip(self.metadata.filter(Metadata::is_file));
         Spent { name, has_changed, file, id, bytes_read }
     }

@@ -91,7 +91,8 @@ mod tests {
             for step in [1000, PAGE, usize::MAX] {
                 let mut sink = Sink::new(tempfile::tempfile().unwrap(), true);
                 bytes.chunks(step).for_each(|chunk| sink.write_all(chunk).unwrap());
-                let (mut file, mut written) = (sink.finish().unwrap(), Vec::new());
+                let mut file = sink.finish().unwrap();
+                let mut written = Vec::new();
                 file.rewind().and_then(|()| file.read_to_end(&mut written)).unwrap();
                 assert!(written == bytes, "{before} {after} {step}");
             }

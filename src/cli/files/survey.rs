@@ -99,9 +99,11 @@ impl<'a> Survey<'a> {
 
     /// Adds the regular files under `root` that are compressed, or are not, as the action needs.
     fn walk(&mut self, root: &Path, entries: &mut Vec<Entry>) {
-        let (before, mut passed_over) = (entries.len(), 0);
+        let before = entries.len();
+        let mut passed_over = 0;
         let top = Path::new(root.file_name().unwrap_or_default());
-        let (suffix, wants_suffix) = (self.settings.suffix, self.settings.reads_compressed());
+        let suffix = self.settings.suffix;
+        let wants_suffix = self.settings.reads_compressed();
         let is_wanted = |name: &Path| has_suffix(name, suffix) == wants_suffix;
         for Find { path, inside, depth, kind } in
             walk(root, Threads::to_walk(self.settings), is_wanted)

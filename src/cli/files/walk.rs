@@ -79,7 +79,8 @@ fn list_all(
     is_wanted: &(impl Fn(&Path) -> bool + Sync),
 ) -> HashMap<PathBuf, io::Result<Listing>> {
     let list_until = |top: &Path, most_open: usize| {
-        let (mut listings, mut open) = (Listings::new(), VecDeque::from([top.to_path_buf()]));
+        let mut listings = Listings::new();
+        let mut open = VecDeque::from([top.to_path_buf()]);
         while open.len() < most_open
             && let Some(folder) = open.pop_front()
         {

@@ -22,7 +22,9 @@ pub fn read(input: impl Read, output: &mut dyn Write) -> Result<()> {
 
 /// The next line that is not blank, without its comment.
 fn next_line(characters: &mut Characters<impl Read>) -> Result<Option<String>> {
-    let (mut line, mut len, mut in_comment) = (String::new(), 0, false);
+    let mut line = String::new();
+    let mut len = 0;
+    let mut in_comment = false;
     loop {
         match characters.next()? {
             None | Some('\n') if !line.trim().is_empty() => return Ok(Some(line)),
@@ -131,7 +133,8 @@ fn read_bits(
 ) -> Result<()> {
     let mut output = BufWriter::new(output);
     let mut walker = table.walker();
-    let (mut in_comment, mut line_of_last_bit) = (false, 0);
+    let mut in_comment = false;
+    let mut line_of_last_bit = 0;
     while let Some(character) = characters.next()? {
         in_comment = character == COMMENT || in_comment && character != '\n';
         if !in_comment && !character.is_whitespace() {

@@ -14,7 +14,8 @@ const SPOOL_IN_MEMORY: usize = 1 << 20;
 
 /// Counts all of `input`, handing each part to `also` on the way.
 pub fn count(input: &mut impl Read, mut also: impl FnMut(&[u8]) -> Result<()>) -> Result<Weights> {
-    let (mut weights, mut buffer) = (Weights::default(), vec![0; BUFFER]);
+    let mut weights = Weights::default();
+    let mut buffer = vec![0; BUFFER];
     loop {
         match input.read(&mut buffer) {
             Ok(0) => return Ok(weights),

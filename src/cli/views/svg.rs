@@ -40,7 +40,8 @@ pub(super) fn write(explanation: &Explanation, out: &mut dyn Write) -> io::Resul
     if let Some(tree) = &explanation.tree {
         drawing.place(tree, MARGIN);
     }
-    let (width, height) = (drawing.width + MARGIN, CAPTION + drawing.rows * ROW + MARGIN);
+    let width = drawing.width + MARGIN;
+    let height = CAPTION + drawing.rows * ROW + MARGIN;
     writeln!(
         out,
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
@@ -71,7 +72,8 @@ impl Drawing {
                 let ends = [left, other].map(|child| self.place(child, right + GAP));
                 let y = (ends[0] + ends[1]) / 2;
                 for (bit, end) in ["0", "1"].into_iter().zip(ends) {
-                    let (bend, to) = (right + GAP / 3, right + GAP);
+                    let bend = right + GAP / 3;
+                    let to = right + GAP;
                     self.edges += &format!(
                         "<path d=\"M{right} {y}H{bend}V{end}H{to}\" fill=\"none\" stroke=\"#555\"/>\n"
                     );
@@ -84,7 +86,8 @@ impl Drawing {
     }
 
     fn node(&mut self, x: usize, y: usize, weight: u64, fill: &str, rounding: usize) {
-        let (top, width) = (y - BOX_HEIGHT / 2, self.box_width);
+        let top = y - BOX_HEIGHT / 2;
+        let width = self.box_width;
         self.nodes += &format!(
             "<rect x=\"{x}\" y=\"{top}\" width=\"{width}\" height=\"{BOX_HEIGHT}\" rx=\"{rounding}\" \
              fill=\"{fill}\" stroke=\"#555\"/>\n"

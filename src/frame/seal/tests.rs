@@ -15,12 +15,14 @@ fn outcome(
     options: &Options,
     spoil: impl Fn(&mut Bodies),
 ) -> (Option<Fault>, Option<usize>) {
-    let (mut sealer, mut blocks) = (Sealer::default(), Sealed::default());
+    let mut sealer = Sealer::default();
+    let mut blocks = Sealed::default();
     let input = Input::whole(bytes, 0, options);
     sealer.code(input, &mut blocks.bodies);
     spoil(&mut blocks.bodies);
     let fault = sealer.seal(input, &mut blocks);
-    let (mut frame, mut file) = (FrameWriter::new(options), Vec::new());
+    let mut frame = FrameWriter::new(options);
+    let mut file = Vec::new();
     frame.write(&blocks, &mut file).unwrap();
     frame.finish(&mut file).unwrap();
     let restores = crate::decompress(&file).is_ok_and(|restored| restored == bytes);
@@ -80,7 +82,8 @@ fn a_header_that_a_reader_would_refuse_never_leaves() {
         let (fault, size) = outcome(&zeros, &options, as_one_block(model, size));
         assert!(fault == Some(Fault::BLOCK_SIZES) && size.is_some(), "{model}");
     }
-    let (text, fastest) = (prose(1000, 1), Options::default().level(1));
+    let text = prose(1000, 1);
+    let fastest = Options::default().level(1);
     let spoils: [fn(&mut Bodies); 3] = [
         |bodies| bodies.blocks[0].model = Model::Matches,
         |bodies| bodies.blocks[0].size = 100,

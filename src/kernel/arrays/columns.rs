@@ -7,7 +7,8 @@ impl Record {
     /// [`Kernel::deinterleave`] in plain code, from record `first` on.
     #[inline(always)]
     fn deinterleave_from(self, first: usize, bytes: &[u8], columns: &mut [u8], pitch: usize) {
-        let (word, spare) = (self.word(), self.word() - self.width);
+        let word = self.word();
+        let spare = self.word() - self.width;
         for (channel, column) in columns.chunks_mut(pitch).take(self.channels).enumerate() {
             let records = || bytes[first * self.len()..].chunks_exact(self.len());
             for byte in 0..word {

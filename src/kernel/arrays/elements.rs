@@ -132,7 +132,8 @@ fn scatter<S: Steps, W: Word<WIDTH>, const WIDTH: usize, const BIG: bool>(
     let changed = |element: [u8; WIDTH], earlier: [u8; WIDTH]| {
         change(W::read::<BIG>(element), W::read::<BIG>(earlier)).write::<false>()
     };
-    let (targets, count) = (Comb::<WIDTH, TILE>::new(|plane| plane * pitch), elements.len());
+    let targets = Comb::<WIDTH, TILE>::new(|plane| plane * pitch);
+    let count = elements.len();
     let firsts = if count < distance + TILE { count } else { distance };
     for at in 0..firsts {
         let earlier = at.checked_sub(distance).map_or([0; WIDTH], |earlier| elements[earlier]);

@@ -30,7 +30,8 @@ impl Scale {
     /// The digits of the float of `width` bytes with these bits, if it has no more than `places`,
     /// and so few digits that this is no accident.
     pub(crate) fn decimal_digits(bits: u64, width: usize, places: u8) -> Option<i64> {
-        let (power, most) = (power_of_ten(places), if width == 4 { 1 << 22 } else { 1 << 46 });
+        let power = power_of_ten(places);
+        let most = if width == 4 { 1 << 22 } else { 1 << 46 };
         let digits = to_digits(bits, width, power);
         // Arithmetic on decimals leaves them a little beside the nearest float.
         let leeway = if digits.unsigned_abs() < most / 8 { 1 } else { 0 };
@@ -50,7 +51,8 @@ impl Scale {
 
 fn power_of_ten(places: u8) -> f64 {
     static POWERS: [f64; MAX_PLACES as usize + 1] = {
-        let (mut powers, mut places) = ([1.0; MAX_PLACES as usize + 1], 1);
+        let mut powers = [1.0; MAX_PLACES as usize + 1];
+        let mut places = 1;
         while places < powers.len() {
             powers[places] = 10.0 * powers[places - 1];
             places += 1;
@@ -110,12 +112,12 @@ impl Kernel {
 
     /// Writes each step less `least` in `width` (1, 2, 4 or 8) bytes.
     pub(crate) fn to_indices(self, steps: &[i64], least: i64, width: usize, out: &mut [u8]) {
-        dispatch!(self => match width {
-            1 => to_indices::<1>(steps, least, out),
-            2 => to_indices::<2>(steps, least, out),
-            4 => to_indices::<4>(steps, least, out),
-            _ => to_indices::<8>(steps, least, out),
-        })
+        match width {
+            1 => dispatch!(self => to_indices::<1>(steps, least, out)),
+            2 => dispatch!(self => to_indices::<2>(steps, least, out)),
+            4 => dispatch!(self => to_indices::<4>(steps, least, out)),
+            _ => dispatch!(self => to_indices::<8>(steps, least, out)),
+        }
     }
 
     /// The inverse of both, which leaves the exceptions with any value.
@@ -155,13 +157,15 @@ fn to_steps<const WIDTH: usize, const DECIMAL: bool>(
     let signed = |number: u64| (number << (64 - 8 * WIDTH)) as i64 >> (64 - 8 * WIDTH);
     // To divide a multiple of an odd number by it, multiply by its inverse modulo 2^64. Newton's
     // method doubles the correct bits of that in each round.
-    let (twos, power) = (scale.factor.trailing_zeros(), power_of_ten(scale.places.unwrap_or(0)));
+    let twos = scale.factor.trailing_zeros();
+    let power = power_of_ten(scale.places.unwrap_or(0));
     let odd = scale.factor >> twos;
     let inverse =
         (0..5).fold(odd, |guess, _| guess.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(guess))));
     // That makes a huge step of any other number.
     let limit = ((u64::MAX / scale.factor) >> 1).min(u64::MAX >> (65 - 8 * WIDTH)) as i64;
-    let (mut least, mut most) = (i64::MAX, i64::MIN);
+    let mut least = i64::MAX;
+    let mut most = i64::MIN;
     for ((&element, step), correction) in
         elements.as_chunks::<WIDTH>().0.iter().zip(steps).zip(corrections)
     {
@@ -201,7 +205,8 @@ fn to_elements<const WIDTH: usize, const DECIMAL: bool>(
     out: &mut [u8],
 ) {
     const TILE: usize = 8 * STEP;
-    let (power, mut steps) = (power_of_ten(scale.places.unwrap_or(0)), [0; TILE]);
+    let power = power_of_ten(scale.places.unwrap_or(0));
+    let mut steps = [0; TILE];
     let tiles = indices.chunks(TILE * index_width).zip(corrections.chunks(TILE));
     for ((indices, corrections), out) in tiles.zip(out.as_chunks_mut::<WIDTH>().0.chunks_mut(TILE))
     {

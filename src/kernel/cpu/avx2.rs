@@ -245,7 +245,8 @@ impl Steps for Avx2 {
 
     #[inline(always)]
     fn spread(self, mask: u64, zero: u8, ones: &Step, out: &mut Step) {
-        let (mut vector, [zeros, _]) = (self.merge_indices(mask), self.splat(zero));
+        let mut vector = self.merge_indices(mask);
+        let [zeros, _] = self.splat(zero);
         for (index, half) in vector.iter_mut().enumerate() {
             let row = |index: usize| row_at(ones, row_starts(mask, index).1);
             let ones = self.pair(row(2 * index), row(2 * index + 1));

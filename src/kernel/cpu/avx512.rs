@@ -58,7 +58,8 @@ impl Avx512 {
     #[inline(always)]
     fn sum_steps<const WIDTH: usize, const ROUNDS: usize>(self, steps: &mut [Step]) {
         let places = self.load(&const { bytes!(64, |at| at) });
-        let (mut before, mut finished) = ([self.splat(0); ROUNDS], self.splat(0));
+        let mut before = [self.splat(0); ROUNDS];
+        let mut finished = self.splat(0);
         for step in steps {
             let mut sums = self.load(step);
             for (round, before) in before.iter_mut().enumerate() {
@@ -66,7 +67,8 @@ impl Avx512 {
                 let sources = self.add::<1>(places, self.splat((STEP - back) as u8));
                 // SAFETY: `self` proves AVX-512 VBMI.
                 let earlier = unsafe { _mm512_permutex2var_epi8(*before, sources, sums) };
-                (*before, sums) = (sums, self.add::<WIDTH>(sums, earlier));
+                *before = sums;
+                sums = self.add::<WIDTH>(sums, earlier);
             }
             finished = self.add::<WIDTH>(finished, sums);
             self.store(finished, step);
@@ -171,7 +173,8 @@ impl Steps for Avx512 {
 
     #[inline(always)]
     fn merge(self, mask: u64, zeros: &Step, ones: &Step, out: &mut Step) {
-        let (zeros, ones) = (self.load(zeros), self.load(ones));
+        let zeros = self.load(zeros);
+        let ones = self.load(ones);
         // SAFETY: `self` proves AVX-512 VBMI2.
         unsafe {
             let spread = _mm512_mask_expand_epi8(zeros, !mask, zeros);
@@ -181,7 +184,8 @@ impl Steps for Avx512 {
 
     #[inline(always)]
     fn spread(self, mask: u64, zero: u8, ones: &Step, out: &mut Step) {
-        let (zeros, ones) = (self.splat(zero), self.load(ones));
+        let zeros = self.splat(zero);
+        let ones = self.load(ones);
         // SAFETY: `self` proves AVX-512 VBMI2.
         self.store(unsafe { _mm512_mask_expand_epi8(zeros, mask, ones) }, out);
     }

@@ -28,7 +28,8 @@ static SPREADS: [Spread; 256] = {
         let mut place = 0;
         while place < 8 {
             let side = mask >> place & 1;
-            let (mut at, mut hop) = (8 * taken[side], 0);
+            let mut at = 8 * taken[side];
+            let mut hop = 0;
             while hop < HOPS.len() {
                 if at + HOPS[hop] <= 8 * place {
                     at += HOPS[hop];

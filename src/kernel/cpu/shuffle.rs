@@ -97,7 +97,8 @@ static PARTITION: Tables = Tables {
 /// The shuffles that move a row up by 1, 2, 4 and 8 bytes.
 #[cfg(target_arch = "x86_64")]
 pub(super) const SHIFTS: [Row; 4] = {
-    let (mut shifts, mut round) = ([[0; 16]; 4], 0);
+    let mut shifts = [[0; 16]; 4];
+    let mut round = 0;
     while round < 4 {
         shifts[round] =
             bytes!(16, |at| if at < 1 << round { NOTHING as usize } else { at - (1 << round) });
@@ -144,8 +145,8 @@ pub(super) fn partition<S: Shuffle>(
 ) {
     let reverse = cpu.load_row(&const { bytes!(16, |at| 15 - at) });
     for (index, row) in rows.into_iter().enumerate() {
-        let ([low, high], (zeros_at, ones_at)) =
-            (row_of_mask(mask, index), row_starts(mask, index));
+        let [low, high] = row_of_mask(mask, index);
+        let (zeros_at, ones_at) = row_starts(mask, index);
         let indices = cpu.add::<1>(
             cpu.load_row(row_at(&PARTITION.low, 16 * low)),
             cpu.load_row(row_at(&PARTITION.high, 16 * high + low.count_ones() as usize)),

@@ -66,9 +66,11 @@ fn transpose<S: Shuffle, const ROWS: usize>(
 /// For each byte of each element in a row of `rows` cells: where it is among the bytes of the
 /// records, and where among the cells.
 fn places(record: Record, rows: usize) -> impl Iterator<Item = (usize, usize)> {
-    let (channels, word) = (record.channels.min(rows), record.word());
+    let channels = record.channels.min(rows);
+    let word = record.word();
     (0..16 / rows / word * channels * record.width).map(move |at| {
-        let (element, byte) = (at / record.width, record.place(at % record.width));
+        let element = at / record.width;
+        let byte = record.place(at % record.width);
         (at, element % channels * (16 / rows) + element / channels * word + byte)
     })
 }
@@ -100,7 +102,8 @@ fn to_columns<
 ) -> usize {
     let mut spread = [NOTHING; 16];
     places(record, ROWS).for_each(|(from, to)| spread[to + WORD - WIDTH] = from as u8);
-    let (tile, half) = (32 / WORD, 16 / WORD * record.len());
+    let tile = 32 / WORD;
+    let half = 16 / WORD * record.len();
     let tiles = tiles(record, tile, bytes.len());
     let sources = Comb::<ROWS, 16>::new(|row| row * half / ROWS);
     // Rows for which there is no channel are written first, under the last.
@@ -133,7 +136,8 @@ fn to_records<
 ) -> usize {
     let mut compact = [NOTHING; 16];
     places(record, ROWS).for_each(|(to, from)| compact[to] = from as u8);
-    let (tile, half) = (32 / WORD, 16 / WORD * record.len());
+    let tile = 32 / WORD;
+    let half = 16 / WORD * record.len();
     let tiles = tiles(record, tile, out.len());
     let sources = Comb::<ROWS, 32>::new(|row| row.min(record.channels - 1) * pitch);
     // With too few channels to fill a row, the next one covers what is spare.
@@ -156,7 +160,8 @@ fn sort<S: Shuffle, const ROWS: usize>(
     [low, high]: [[&[u8; 16]; ROWS]; 2],
     spread: &[u8; 16],
 ) -> [[u8; 32]; ROWS] {
-    let (mut pairs, mut runs) = ([cpu.pair(spread, spread); ROWS], [[0; 32]; ROWS]);
+    let mut pairs = [cpu.pair(spread, spread); ROWS];
+    let mut runs = [[0; 32]; ROWS];
     for row in 0..ROWS {
         pairs[row] = cpu.shuffle_pair(cpu.pair(low[row], high[row]), spread);
     }
@@ -173,7 +178,8 @@ fn mix<S: Shuffle, const ROWS: usize, const FILLED: usize>(
     runs: [&[u8; 32]; ROWS],
     compact: &[u8; 16],
 ) -> [[[u8; FILLED]; ROWS]; 2] {
-    let (mut pairs, mut squares) = ([cpu.pair(compact, compact); ROWS], [[[0; FILLED]; ROWS]; 2]);
+    let mut pairs = [cpu.pair(compact, compact); ROWS];
+    let mut squares = [[[0; FILLED]; ROWS]; 2];
     for (pair, run) in pairs.iter_mut().zip(runs) {
         *pair = cpu.pair(row_at(run, 0), row_at(run, 16));
     }
@@ -205,7 +211,8 @@ pub(super) fn to_words<S: Shuffle, const WIDTH: usize>(
     cpu: S,
     planes: [&[u8; 32]; WIDTH],
 ) -> [[u8; WIDTH]; 32] {
-    let (mut pairs, mut words) = ([cpu.pair(&[0; 16], &[0; 16]); WIDTH], [[0; WIDTH]; 32]);
+    let mut pairs = [cpu.pair(&[0; 16], &[0; 16]); WIDTH];
+    let mut words = [[0; WIDTH]; 32];
     for (pair, run) in pairs.iter_mut().zip(planes) {
         *pair = cpu.pair(row_at(run, 0), row_at(run, 16));
     }

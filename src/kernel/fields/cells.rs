@@ -56,8 +56,11 @@ fn cut_line<S: Steps>(
     mut context: u16,
     cells: &mut Vec<Field>,
 ) -> usize {
-    let (mut at, mut cell, before) = (start, start, cells.len());
-    let (mut quoted, mut after_blank) = (0, 1);
+    let mut at = start;
+    let mut cell = start;
+    let before = cells.len();
+    let mut quoted = 0;
+    let mut after_blank = 1;
     let end = loop {
         let bytes = load(cpu, text, at);
         let ends = line_ends(cpu, bytes);
@@ -75,14 +78,17 @@ fn cut_line<S: Steps>(
             cells.extend((0..cuts.count_ones()).map(|_| {
                 let cut = at + cuts.trailing_zeros() as usize;
                 let field = Field { start: cell as u32, len: (cut - cell) as u16, context };
-                (cuts, cell, context) = (cuts & (cuts - 1), cut + 1, context.wrapping_add(1));
+                cuts = cuts & (cuts - 1);
+                cell = cut + 1;
+                context = context.wrapping_add(1);
                 field
             }));
         }
         if ends != 0 || at + STEP >= text.len() {
             break text.len().min(at + ends.trailing_zeros() as usize);
         }
-        (at, quoted) = (at + STEP, (quoted as i64 >> 63) as u64);
+        at += STEP;
+        quoted = (quoted as i64 >> 63) as u64;
     };
     cells.push(Field { start: cell as u32, len: (end - cell) as u16, context });
     if end - start > MAX_LINE {

@@ -79,7 +79,8 @@ fn classify<S: Steps>(
     }
     // The exponent of a float tells the highest bit, in a way that vectorises.
     let bit_len = |mask: u16| (f32::from(mask).to_bits() >> 23).saturating_sub(126) as u16;
-    let (mut classes, kept) = ([0; BATCH], if drops_digits { u16::MAX } else { 0 });
+    let mut classes = [0; BATCH];
+    let kept = if drops_digits { u16::MAX } else { 0 };
     for (class, mask) in classes.iter_mut().zip(masks) {
         *class = 2
             * (bit_len(mask & kept) * (MAX_DIGITS as u16 + 1)
@@ -215,15 +216,19 @@ fn show<S: Steps>(cpu: S, pattern: &Pattern, digits: &Digits) -> [u8; SHORT] {
 
 #[inline(always)]
 fn parse<S: Steps>(cpu: S, lines: &Lines) -> Option<(Vec<i64>, Vec<u8>, Patterns)> {
-    let (mut numbers, mut ids) =
-        (Vec::with_capacity(lines.count()), Vec::with_capacity(lines.count()));
+    let mut numbers = Vec::with_capacity(lines.count());
+    let mut ids = Vec::with_capacity(lines.count());
     // By where a line's digits are, the pattern that last had them there.
-    let (mut recent, mut patterns, mut searches) = ([0u8; 512], Patterns::default(), 0);
-    let (mut digits, mut batch_ids) = ([[0; MAX_DIGITS]; BATCH], [0; BATCH]);
+    let mut recent = [0u8; 512];
+    let mut patterns = Patterns::default();
+    let mut searches = 0;
+    let mut digits = [[0; MAX_DIGITS]; BATCH];
+    let mut batch_ids = [0; BATCH];
     let text = Windows::<SHORT>::sized(lines.text);
     for first in (0..lines.count()).step_by(BATCH) {
         let bounds = &lines.bounds[first..lines.bounds.len().min(first + BATCH + 1)];
-        let (starts, mut at) = (&bounds[..bounds.len() - 1], 0);
+        let starts = &bounds[..bounds.len() - 1];
+        let mut at = 0;
         loop {
             let known = &patterns.list[..];
             while at < starts.len().min(BATCH)
@@ -232,7 +237,8 @@ fn parse<S: Steps>(cpu: S, lines: &Lines) -> Option<(Vec<i64>, Vec<u8>, Patterns
                 && let Some(pattern) = known.get(usize::from(id))
                 && fits(cpu, line, pattern)
             {
-                (digits[at], batch_ids[at]) = (digits_of(cpu, line, pattern), id);
+                digits[at] = digits_of(cpu, line, pattern);
+                batch_ids[at] = id;
                 at += 1;
             }
             let Some(&start) = starts.get(at) else { break };
@@ -240,11 +246,12 @@ fn parse<S: Steps>(cpu: S, lines: &Lines) -> Option<(Vec<i64>, Vec<u8>, Patterns
             if searches > FREE_SEARCHES + first / SEARCHING_SHARE {
                 return None;
             }
-            let (line, id) =
-                (padded(lines.text, start as usize), patterns.find(lines.get(first + at))?);
-            (digits[at], batch_ids[at]) =
-                (digits_of(cpu, &line, &patterns.list[usize::from(id)]), id);
-            (recent[shape(cpu, &line)], at) = (id, at + 1);
+            let line = padded(lines.text, start as usize);
+            let id = patterns.find(lines.get(first + at))?;
+            digits[at] = digits_of(cpu, &line, &patterns.list[usize::from(id)]);
+            batch_ids[at] = id;
+            recent[shape(cpu, &line)] = id;
+            at += 1;
         }
         ids.extend_from_slice(&batch_ids[..starts.len()]);
         numbers.extend_from_slice(&to_numbers(&digits)[..starts.len()]);

@@ -80,8 +80,8 @@ impl Table {
             {
                 return Some(index);
             }
-            (slot, self.collisions) =
-                ((slot + 1) & (self.slots.len() - 1), self.collisions.checked_sub(1)?);
+            slot = (slot + 1) & (self.slots.len() - 1);
+            self.collisions = self.collisions.checked_sub(1)?;
         }
         self.slots[slot] = (key, self.firsts.len() as u32);
         self.firsts.push(at as u32);
@@ -97,7 +97,8 @@ impl Table {
         for entry in old.into_iter().filter(|entry| entry.0 != FREE) {
             let mut slot = slot_of(entry.0, len);
             while self.slots[slot].0 != FREE {
-                (slot, self.collisions) = ((slot + 1) & (len - 1), self.collisions.checked_sub(1)?);
+                slot = (slot + 1) & (len - 1);
+                self.collisions = self.collisions.checked_sub(1)?;
             }
             self.slots[slot] = entry;
         }

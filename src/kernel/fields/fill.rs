@@ -154,16 +154,20 @@ impl Filler<'_> {
     /// Copies the gap before each of `holes`, and then its field. Most gaps are no longer than `GAP`.
     #[inline(always)]
     fn fill<const GAP: usize, const BOTH: usize>(&mut self, holes: &[u32]) -> Option<()> {
-        let (pool, slices) = (Windows::new(self.pool), self.slices);
-        let (mut out, mut taken, mut filled) =
-            (WindowsMut::<BOTH>::sized(self.out), self.taken, self.filled);
+        let pool = Windows::new(self.pool);
+        let slices = self.slices;
+        let mut out = WindowsMut::<BOTH>::sized(self.out);
+        let mut taken = self.taken;
+        let mut filled = self.filled;
         for hole in holes.iter().map(|&hole| hole as usize) {
             let cursor = &mut self.cursors[column_of_hole(*pool.get(hole)?.first_chunk()?)];
             let gap = Gap { start: pool.get(taken)?, at: taken, len: hole.wrapping_sub(taken) };
             filled = put::<GAP, BOTH>(pool, gap, slices.get(*cursor as usize)?, &mut out, filled)?;
-            (*cursor, taken) = (*cursor + 1, hole + HOLE);
+            *cursor += 1;
+            taken = hole + HOLE;
         }
-        (self.taken, self.filled) = (taken, filled);
+        self.taken = taken;
+        self.filled = filled;
         Some(())
     }
 
@@ -191,7 +195,8 @@ impl Filler<'_> {
         let mut strides = [0u16; 2 * MAX_COLUMNS];
         let mut row = Vec::with_capacity(holes.len());
         for pair in holes.windows(2) {
-            let (at, column) = (pair[0] + HOLE as u32, column(&pair[1]));
+            let at = pair[0] + HOLE as u32;
+            let column = column(&pair[1]);
             let first = self.cursors[column] + u32::from(strides[column]);
             row.push(RowHole {
                 before: padded(skeleton, at as usize),
@@ -216,8 +221,10 @@ impl Filler<'_> {
         row: &[RowHole],
         rows: usize,
     ) -> Option<()> {
-        let (pool, slices) = (Windows::new(self.pool), self.slices);
-        let (mut out, mut filled) = (WindowsMut::<BOTH>::sized(self.out), self.filled);
+        let pool = Windows::new(self.pool);
+        let slices = self.slices;
+        let mut out = WindowsMut::<BOTH>::sized(self.out);
+        let mut filled = self.filled;
         for nth in 0..rows {
             for hole in row {
                 let slice = slices.get(hole.first as usize + nth * hole.stride as usize)?;

@@ -75,9 +75,11 @@ impl Kernel {
 fn split<S: Steps>(cpu: S, grid: Grid, places: &[u8]) -> Vec<Vec<u8>> {
     let mut planes = vec![Vec::with_capacity(places.len() / 2); grid.limits.len() + 1];
     for (at, mut left) in grid.steps(places.len()) {
-        let (bytes, contexts) = (load(cpu, places, at), grid.contexts(cpu, places, at));
+        let bytes = load(cpu, places, at);
+        let contexts = grid.contexts(cpu, places, at);
         for (grade, plane) in planes.iter_mut().enumerate() {
-            let (mask, len) = (grid.take(cpu, contexts, grade, &mut left), plane.len());
+            let mask = grid.take(cpu, contexts, grade, &mut left);
+            let len = plane.len();
             plane.extend_from_slice(&[0; STEP]);
             cpu.pick(bytes, mask, plane.last_chunk_mut().expect("it was just added"));
             plane.truncate(len + mask.count_ones() as usize);
@@ -95,9 +97,11 @@ fn join<S: Steps>(
     places: &mut [u8],
 ) -> Option<()> {
     for (at, mut left) in grid.steps(places.len()) {
-        let (mut bytes, contexts) = ([0; STEP], grid.contexts(cpu, places, at));
+        let mut bytes = [0; STEP];
+        let contexts = grid.contexts(cpu, places, at);
         for (grade, cursor) in cursors.iter_mut().enumerate() {
-            let (mask, mut own) = (grid.take(cpu, contexts, grade, &mut left), [0; STEP]);
+            let mask = grid.take(cpu, contexts, grade, &mut left);
+            let mut own = [0; STEP];
             cpu.spread(mask, 0, planes.get(*cursor..)?.first_chunk()?, &mut own);
             bytes.iter_mut().zip(own).for_each(|(byte, own)| *byte |= own);
             *cursor += mask.count_ones() as usize;

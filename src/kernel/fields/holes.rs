@@ -135,7 +135,8 @@ impl Cutter<'_> {
     /// Leaves the text up to `end` in the skeleton.
     #[inline(always)]
     fn keep(&mut self, end: usize) {
-        let (text, skeleton) = (Windows::new(self.text), &mut WindowsMut::new(self.skeleton));
+        let text = Windows::new(self.text);
+        let skeleton = &mut WindowsMut::new(self.skeleton);
         copy(text, self.taken, skeleton, self.filled, end - self.taken).expect("it has room");
         self.filled += end - self.taken;
     }
@@ -145,25 +146,31 @@ impl Cutter<'_> {
         let Cut { start, len, column } = cut;
         self.keep(start);
         self.skeleton[self.filled..][..HOLE].copy_from_slice(&hole(column));
-        let (Columns { texts, cursors }, text) = (&mut self.columns, Windows::new(self.text));
+        let Columns { texts, cursors } = &mut self.columns;
+        let text = Windows::new(self.text);
         let at = cursors[column] as usize;
         copy(text, start, &mut WindowsMut::new(texts), at, len).expect("it has room");
-        (texts[at + len], cursors[column]) = (END, (at + len + 1) as u32);
-        (self.taken, self.filled) = (start + len, self.filled + HOLE);
+        texts[at + len] = END;
+        cursors[column] = (at + len + 1) as u32;
+        self.taken = start + len;
+        self.filled += HOLE;
     }
 
     /// Cuts out `fields`, most of which are short, and have gaps before them that are shorter than `GAP`.
     #[inline(always)]
     fn cut_all<const GAP: usize>(&mut self, mut fields: impl Iterator<Item = Cut>) {
-        let (gaps, text) = (Windows::<GAP>::sized(self.text), Windows::<SHORT>::sized(self.text));
+        let gaps = Windows::<GAP>::sized(self.text);
+        let text = Windows::<SHORT>::sized(self.text);
         loop {
-            let (mut skeleton, mut texts) =
-                (WindowsMut::sized(self.skeleton), WindowsMut::sized(self.columns.texts));
-            let (cursors, mut taken, mut filled) =
-                (&mut *self.columns.cursors, self.taken, self.filled);
+            let mut skeleton = WindowsMut::sized(self.skeleton);
+            let mut texts = WindowsMut::sized(self.columns.texts);
+            let cursors = &mut *self.columns.cursors;
+            let mut taken = self.taken;
+            let mut filled = self.filled;
             let other = loop {
                 let Some(Cut { start, len, column }) = fields.next() else { break None };
-                let (gap, cursor) = (start - taken, &mut cursors[column]);
+                let gap = start - taken;
+                let cursor = &mut cursors[column];
                 if gap <= GAP - HOLE
                     && len < SHORT
                     && let (Some(before), Some(field)) = (gaps.get(taken), text.get(start))
@@ -174,13 +181,16 @@ impl Cutter<'_> {
                     *kept = *before;
                     *line = *field;
                     kept[gap..gap + HOLE].copy_from_slice(&hole(column));
-                    (line[len], *cursor) = (END, *cursor + len as u32 + 1);
-                    (taken, filled) = (start + len, filled + gap + HOLE);
+                    line[len] = END;
+                    *cursor = *cursor + len as u32 + 1;
+                    taken = start + len;
+                    filled = filled + gap + HOLE;
                 } else {
                     break Some(Cut { start, len, column });
                 }
             };
-            (self.taken, self.filled) = (taken, filled);
+            self.taken = taken;
+            self.filled = filled;
             let Some(field) = other else { return };
             self.cut(field);
         }

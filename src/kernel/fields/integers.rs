@@ -43,7 +43,8 @@ impl Tokens {
     /// The token of `integer`, and how many of its lowest bits that does not tell.
     #[inline(always)]
     pub(crate) fn split(self, integer: i64) -> (i64, u32) {
-        let (sign, precision) = (integer >> 63, u32::from(self.precision));
+        let sign = integer >> 63;
+        let precision = u32::from(self.precision);
         let extra = ((integer ^ sign) as u64 | 1 << precision).ilog2() - precision;
         let rank = (i64::from(extra) << precision) + ((integer ^ sign) >> extra);
         ((rank ^ sign) + i64::from(self.zero), extra)
@@ -52,7 +53,8 @@ impl Tokens {
     /// The least integer that has `token`, and how many bits are added to that.
     fn meaning(self, token: u8) -> (i64, u32) {
         let signed = i64::from(token) - i64::from(self.zero);
-        let (sign, rank) = (signed >> 63, signed ^ signed >> 63);
+        let sign = signed >> 63;
+        let rank = signed ^ signed >> 63;
         let extra = ((rank >> self.precision) - 1).max(0);
         (((rank - (extra << self.precision)) ^ sign).wrapping_shl(extra as u32), extra as u32)
     }

@@ -157,7 +157,8 @@ pub(super) fn copy(
 ) -> Option<()> {
     let mut done = 0;
     while let (Some(part), Some(target)) = (bytes.get(from + done), out.get(to + done)) {
-        (*target, done) = (*part, done + STEP);
+        *target = *part;
+        done += STEP;
         if done >= len {
             return Some(());
         }

@@ -47,7 +47,8 @@ fn split(lines: &Lines, beside: Option<&Lines>) -> Prefixes {
 #[inline(always)]
 fn join(shared: &[u8], rests: &Lines, beside: Option<usize>, end: PoolEnd) -> Option<()> {
     let PoolEnd { pool, start, slices } = end;
-    let (mut filled, mut last) = (start, Slice::default());
+    let mut filled = start;
+    let mut last = Slice::default();
     for (index, (&shared, (from, rest))) in shared.iter().zip(rests.places()).enumerate() {
         let (source, len) = beside.map_or(last, |first| slices[first + index]).place();
         let (shared, end) = (usize::from(shared), filled + usize::from(shared) + rest);
@@ -65,7 +66,8 @@ fn join(shared: &[u8], rests: &Lines, beside: Option<usize>, end: PoolEnd) -> Op
                 pool[filled + shared..end].copy_from_slice(&rests.text[from..from + rest]);
             }
         }
-        (last, filled) = (Slice::of_line(filled, end - filled), end);
+        last = Slice::of_line(filled, end - filled);
+        filled = end;
         slices.push(last);
     }
     (filled == pool.len()).then_some(())

@@ -67,7 +67,8 @@ impl Kernel {
 fn find_words<S: Steps>(cpu: S, text: &[u8], quote: u8, found: &mut Words) {
     found.edges.clear();
     found.lines.clear();
-    let (mut quoted, mut last) = (0, 0);
+    let mut quoted = 0;
+    let mut last = 0;
     for start in (0..text.len()).step_by(BATCH) {
         let kinds = classify(cpu, text, start, quote);
         let fields = fields_of(&kinds, &strings_of(&kinds, &mut quoted));
@@ -148,9 +149,11 @@ fn later(masks: &Masks, step: usize, places: u32) -> u64 {
 fn spread(runs: &Masks, seeds: &Masks) -> Masks {
     let within = |runs: u64, seeds: u64| {
         // The carry of a sum goes up through a run. Down, it takes doublings.
-        let (mut filled, mut open) = ((runs.wrapping_add(seeds) ^ runs | seeds) & runs, runs);
+        let mut filled = (runs.wrapping_add(seeds) ^ runs | seeds) & runs;
+        let mut open = runs;
         for shift in [1, 2, 4, 8, 16, 32] {
-            (filled, open) = (filled | filled >> shift & open, open & open >> shift);
+            filled = filled | filled >> shift & open;
+            open = open & open >> shift;
         }
         filled
     };

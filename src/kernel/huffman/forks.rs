@@ -79,8 +79,11 @@ impl Kernel {
                 Side::Bytes(zeros) => padded(zeros, at - ones_at),
                 Side::Repeat(zero) => [zero; STEP],
             };
-            let (ones, mut step) = (padded(ones, ones_at), [0; STEP]);
-            let (zeros, ones, merged) = (&zeros, &ones, &mut step);
+            let ones = padded(ones, ones_at);
+            let mut step = [0; STEP];
+            let zeros = &zeros;
+            let ones = &ones;
+            let merged = &mut step;
             dispatch!(self, cpu => cpu.merge(mask, zeros, ones, merged));
             store_clipped(&step, out, at);
             ones_at += mask.count_ones() as usize;
@@ -103,8 +106,10 @@ fn partition<S: Steps, const KEEP_ZEROS: bool>(
     masks: &mut [[u8; 8]],
     prefetch: Fetch,
 ) -> usize {
-    let (mut ranks, mut zeros) = (WindowsMut::new(ranks), WindowsMut::new(zeros));
-    let (mut at, mut ones) = (0, 0);
+    let mut ranks = WindowsMut::new(ranks);
+    let mut zeros = WindowsMut::new(zeros);
+    let mut at = 0;
+    let mut ones = 0;
     // The last mask is apart from the others, so that the loop need not ask which bits count.
     let (whole, last) = masks.split_at_mut(count / STEP);
     macro_rules! step {
@@ -140,7 +145,8 @@ fn sift<S: Steps>(
     let (steps, tail) = bytes.as_chunks::<STEP>();
     let mut last = [common; STEP];
     last[..tail.len()].copy_from_slice(tail);
-    let (mut others, mut kept) = (WindowsMut::new(others), 0);
+    let mut others = WindowsMut::new(others);
+    let mut kept = 0;
     for (step, slot) in steps.iter().chain([&last]).zip(masks) {
         let vector = cpu.load(step);
         let mask = !cpu.equal(vector, cpu.splat(common));
@@ -184,7 +190,9 @@ fn merge<S: Steps>(
     out: &mut [Step],
     prefetch: Fetch,
 ) -> (usize, usize) {
-    let (ones, mut at, mut ones_at) = (Windows::new(ones), 0, 0);
+    let ones = Windows::new(ones);
+    let mut at = 0;
+    let mut ones_at = 0;
     for (index, (mask, out)) in masks.iter().zip(out).enumerate() {
         let Some(ones) = ones.get(ones_at) else { break };
         let mask = u64::from_le_bytes(*mask);
@@ -192,7 +200,8 @@ fn merge<S: Steps>(
             break;
         }
         prefetch.step(index);
-        (at, ones_at) = (at + STEP, ones_at + mask.count_ones() as usize);
+        at += STEP;
+        ones_at += mask.count_ones() as usize;
     }
     (at, ones_at)
 }

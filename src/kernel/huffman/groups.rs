@@ -28,7 +28,8 @@ impl Kernel {
     /// whole byte. Both buffers must hold a step more than that takes.
     pub(crate) fn pack(self, values: &[u8], count: usize, bits: u8, out: &mut [u8]) {
         let total_bits = count * usize::from(bits);
-        let (values, packed) = (&values[..count.next_multiple_of(STEP)], &mut *out);
+        let values = &values[..count.next_multiple_of(STEP)];
+        let packed = &mut *out;
         with_bits!(self, bits, [1 2 3 4 5 6 7], pack(values, packed));
         out[total_bits / 8] &= (1 << (total_bits % 8)) - 1;
     }

@@ -19,20 +19,14 @@ impl Kernel {
     pub(crate) fn find_anchors(
         self,
         bytes: &[u8],
-        (starts, len): (&[usize], usize),
+        starts: &[usize],
+        len: usize,
         share: u8,
         anchors: &mut Vec<u32>,
     ) {
         anchors.resize(starts.len() * (len / STEP) + 1, 0);
         let slots = &mut anchors[..];
-        let count = dispatch!(self, cpu => {
-            let mut count = 0;
-            for &start in starts.iter().filter(|&&start| start < bytes.len()) {
-                let bytes = &bytes[..bytes.len().min(start + len + KEY)];
-                count += find_anchors(cpu, bytes, start, share, &mut slots[count..]);
-            }
-            count
-        });
+        let count = dispatch!(self, cpu => in_parts(cpu, bytes, starts, len, share, slots));
         anchors.truncate(count);
     }
 
@@ -46,20 +40,43 @@ impl Kernel {
         anchors: &mut Vec<u32>,
     ) {
         anchors.clear();
-        dispatch!(self, cpu => for &start in starts {
-            let Some(stripe) = bytes.get(start..start + STRIPE + STEP) else { break };
-            if stripe[KEY..] == stripe[..stripe.len() - KEY] {
-                continue;
+        dispatch!(self, cpu => in_stripes(cpu, bytes, starts, share, anchors));
+    }
+}
+
+#[inline(always)]
+fn in_parts<S: Steps>(
+    cpu: S,
+    bytes: &[u8],
+    starts: &[usize],
+    len: usize,
+    share: u8,
+    slots: &mut [u32],
+) -> usize {
+    let mut count = 0;
+    for &start in starts.iter().filter(|&&start| start < bytes.len()) {
+        let bytes = &bytes[..bytes.len().min(start + len + KEY)];
+        count += find_anchors(cpu, bytes, start, share, &mut slots[count..]);
+    }
+    count
+}
+
+#[inline(always)]
+fn in_stripes<S: Steps>(cpu: S, bytes: &[u8], starts: &[usize], share: u8, anchors: &mut Vec<u32>) {
+    for &start in starts {
+        let Some(stripe) = bytes.get(start..start + STRIPE + STEP) else { break };
+        if stripe[KEY..] == stripe[..stripe.len() - KEY] {
+            continue;
+        }
+        let mut folded = [0u8; STRIPE + KEY];
+        for skip in (0..STEP).step_by(KEY) {
+            for (sum, &byte) in folded.iter_mut().zip(&stripe[skip..][..STRIPE + KEY]) {
+                *sum = sum.wrapping_mul(3).wrapping_add(byte);
             }
-            let (mut folded, mut slots) = ([0u8; STRIPE + KEY], [0; STRIPE / STEP + 1]);
-            for skip in (0..STEP).step_by(KEY) {
-                for (sum, &byte) in folded.iter_mut().zip(&stripe[skip..][..STRIPE + KEY]) {
-                    *sum = sum.wrapping_mul(3).wrapping_add(byte);
-                }
-            }
-            let count = find_anchors(cpu, &folded, 0, share, &mut slots);
-            anchors.extend(slots[..count].iter().map(|at| at + start as u32));
-        });
+        }
+        let mut slots = [0; STRIPE / STEP + 1];
+        let count = find_anchors(cpu, &folded, 0, share, &mut slots);
+        anchors.extend(slots[..count].iter().map(|at| at + start as u32));
     }
 }
 
@@ -71,7 +88,8 @@ fn find_anchors<S: Steps>(
     share: u8,
     slots: &mut [u32],
 ) -> usize {
-    let (mut count, least) = (0, cpu.splat(share.wrapping_neg()));
+    let mut count = 0;
+    let least = cpu.splat(share.wrapping_neg());
     while let Some(window) = bytes[at..].first_chunk::<{ STEP + KEY }>() {
         // The lanes are two bytes wide, so even and odd places take a turn each.
         let mut found = 0;

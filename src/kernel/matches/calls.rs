@@ -93,7 +93,8 @@ fn number_at(bytes: &[u8], at: usize) -> u32 {
 #[inline(always)]
 fn x86_masks<S: Steps>(cpu: S, bytes: &[u8; STEP + CALL_LEN - 1]) -> (u64, u64) {
     let [first, last] = [0, CALL_LEN - 1].map(|at| Windows::new(bytes).at(at));
-    let (first, last) = (cpu.load(first), cpu.load(last));
+    let first = cpu.load(first);
+    let last = cpu.load(last);
     let is_near = cpu.equal(last, cpu.splat(0)) | cpu.equal(last, cpu.splat(u8::MAX));
     (cpu.equal(first, cpu.splat(CALL)), is_near)
 }
@@ -101,7 +102,8 @@ fn x86_masks<S: Steps>(cpu: S, bytes: &[u8; STEP + CALL_LEN - 1]) -> (u64, u64) 
 /// The bytes after `opcodes` that the search passes over, also those in the next step.
 #[inline(always)]
 fn passed_over(opcodes: u64, is_near: u64) -> u128 {
-    let (all, near) = (u128::from(opcodes), u128::from(opcodes & is_near));
+    let all = u128::from(opcodes);
+    let near = u128::from(opcodes & is_near);
     all << 1 | all << 2 | all << 3 | near << 4
 }
 
@@ -120,7 +122,9 @@ fn without_hidden(mut opcodes: u64, is_near: u64) -> u64 {
 #[inline(always)]
 fn convert_x86<S: Steps, const SIGN: i32>(cpu: S, bytes: &mut [u8], start: usize) -> usize {
     let end = bytes.len().saturating_sub(CALL_LEN - 1).max(start);
-    let (mut places, mut hidden, mut next) = ([0; TILE / CALL_LEN + STEP], 0, end);
+    let mut places = [0; TILE / CALL_LEN + STEP];
+    let mut hidden = 0;
+    let mut next = end;
     for tile in (start..end).step_by(TILE) {
         let mut count = 0;
         for at in (tile..end.min(tile + TILE)).step_by(STEP) {
@@ -142,7 +146,8 @@ fn convert_x86<S: Steps, const SIGN: i32>(cpu: S, bytes: &mut [u8], start: usize
             if at + STEP >= end {
                 next = end + (passed >> (end - at)).trailing_ones() as usize;
             }
-            let (mut calls, mut slot) = (opcodes & is_near, count);
+            let mut calls = opcodes & is_near;
+            let mut slot = count;
             count += calls.count_ones() as usize;
             loop {
                 for place in &mut places[slot..slot + USUAL_CALLS] {
@@ -172,7 +177,8 @@ fn convert_arm64<const SIGN: i32>(bytes: &mut [u8], start: usize) -> usize {
     // A place of 32 bits keeps the vectors' lanes that narrow.
     let mut next = start as u32;
     for word in &mut *words {
-        let (old, at) = (u32::from_le_bytes(*word), next);
+        let old = u32::from_le_bytes(*word);
+        let at = next;
         next = next.wrapping_add(4);
         let moved = |number: u32, by: u32| number.wrapping_add(by.wrapping_mul(SIGN as u32));
         let bl = old & 0xfc00_0000 | moved(old, at >> 2) & 0x03ff_ffff;
@@ -191,12 +197,14 @@ fn find_calls<S: Steps>(cpu: S, bytes: &[u8], range: Range<usize>, mut visit: im
         let Some(window) = bytes[start..].first_chunk() else { return };
         let (opcodes, is_near) = x86_masks(cpu, window);
         let [third, top] = [2, 3].map(|at| Windows::new(window).at(at));
-        let (third, top) = (cpu.load(third), cpu.load(top));
+        let third = cpu.load(third);
+        let top = cpu.load(top);
         let forwards =
             cpu.equal(top, cpu.splat(BL_FORWARDS)) & !cpu.at_least(third, cpu.splat(0x10));
         let backwards =
             cpu.equal(top, cpu.splat(BL_BACKWARDS)) & cpu.at_least(third, cpu.splat(0xf0));
-        let (x86, mut calls) = (opcodes & is_near, opcodes & is_near | forwards | backwards);
+        let x86 = opcodes & is_near;
+        let mut calls = opcodes & is_near | forwards | backwards;
         while calls != 0 {
             let nth = calls.trailing_zeros() as usize;
             let (isa, distance) = match x86 >> nth & 1 {

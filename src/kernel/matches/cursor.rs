@@ -115,7 +115,8 @@ impl Cursor {
     /// With the places in `range` that have a step after them.
     #[inline(always)]
     pub(super) fn new<'a>(range: Range<usize>, parse: &Parse<'a>) -> (Self, Windows<'a>) {
-        let (window, at) = (parse.window(), range.start.max(parse.end()).max(BEHIND + 2));
+        let window = parse.window();
+        let at = range.start.max(parse.end()).max(BEHIND + 2);
         let places = Windows::new(&window[..window.len().min(range.end + STEP - 1)]);
         (Self { at, last_start: 0, repeat: parse.repeat() }, places)
     }

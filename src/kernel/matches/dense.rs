@@ -68,9 +68,11 @@ impl Dense {
     /// Enters the places of `part`, and fills it in.
     #[inline(always)]
     fn enter<S: Steps>(&mut self, cpu: S, window: &[u8], part: &mut Part) {
-        let (offsets, hits) = (part.offsets.as_chunks_mut().0, part.hits.as_chunks_mut().0);
+        let offsets = part.offsets.as_chunks_mut().0;
+        let hits = part.hits.as_chunks_mut().0;
         for (step, first) in part.places.clone().step_by(STEP).enumerate() {
-            let (bytes, count) = (padded(window, first), part.places.end - first);
+            let bytes = padded(window, first);
+            let count = part.places.end - first;
             offsets[step] = self.swap_all(&bytes, first, count);
             let missed =
                 cpu.equal(cpu.load(&each(|at| offsets[step][at].min(1) as u8)), cpu.splat(0));
@@ -83,9 +85,10 @@ impl Dense {
     /// Enters up to a step of `count` places from `first`, where `bytes` are, and returns their offsets.
     #[inline(always)]
     fn swap_all(&mut self, bytes: &[u8; STEP + KEY], first: usize, count: usize) -> [u32; STEP] {
-        let (table, first) = (&mut self.table[..], first as u32);
-        let (mask, shift) =
-            (table.len().checked_sub(1).expect("it was reset"), u32::BITS - table.len().ilog2());
+        let table = &mut self.table[..];
+        let first = first as u32;
+        let mask = table.len().checked_sub(1).expect("it was reset");
+        let shift = u32::BITS - table.len().ilog2();
         let byte = |at: usize, nth: usize| u32::from(bytes[at + nth]);
         // Shifts by whole bytes would have the compiler load each key on its own.
         let keys = each(|at| (0..KEY).fold(0, |key, nth| key ^ byte(at, nth) << (7 * nth)));
@@ -126,13 +129,25 @@ impl Kernel {
         // The keys of the last few places may have been cut short.
         let whole = dense.entered.min(range.start).saturating_sub(KEY);
         dense.entered = whole.max(range.start.saturating_sub(MOST_BEHIND));
-        let (end, mut at) = (range.end.min(window.len()), range.start.max(parse.end()));
-        let mut part = Part { places: 0..0, offsets: [0; _], hits: [0; _] };
-        dispatch!(self, cpu => while dense.entered < end {
-            part.places = dense.entered..end.min(dense.entered + PART);
-            dense.enter(cpu, window, &mut part);
-            at = parse_part(cpu, &part, at, literal_price, parse);
-        });
+        let range = range.start.max(parse.end())..range.end.min(window.len());
+        dispatch!(self, cpu => find(cpu, dense, literal_price, range, parse));
+    }
+}
+
+#[inline(always)]
+fn find<S: Steps>(
+    cpu: S,
+    dense: &mut Dense,
+    literal_price: usize,
+    range: Range<usize>,
+    parse: &mut Parse,
+) {
+    let mut at = range.start;
+    let mut part = Part { places: 0..0, offsets: [0; _], hits: [0; _] };
+    while dense.entered < range.end {
+        part.places = dense.entered..range.end.min(dense.entered + PART);
+        dense.enter(cpu, parse.window(), &mut part);
+        at = parse_part(cpu, &part, at, literal_price, parse);
     }
 }
 
@@ -186,15 +201,19 @@ impl Ranked {
 #[inline(always)]
 fn parse_part<S: Steps>(
     cpu: S,
-    Part { places, offsets, hits }: &Part,
+    part: &Part,
     mut at: usize,
     literal_price: usize,
     parse: &mut Parse,
 ) -> usize {
-    let (from, bytes, mut repeat) = (at, parse.window(), parse.repeat());
+    let Part { places, offsets, hits } = part;
+    let from = at;
+    let bytes = parse.window();
+    let mut repeat = parse.repeat();
     let window = Windows::<SEEN>::sized(bytes);
     while at < places.end {
-        let (index, repeated) = ((at - places.start) % PART, same(cpu, window, at, repeat));
+        let index = (at - places.start) % PART;
+        let repeated = same(cpu, window, at, repeat);
         let hits = (word_at(hits, index / 8) >> (index % 8)) as u32;
         let repeats = (1..SHORTEST_REPEAT).fold(repeated, |starts, next| starts & repeated >> next);
         let first = (hits | repeats).trailing_zeros() as usize;
@@ -217,13 +236,14 @@ fn parse_part<S: Steps>(
         let end =
             if len < SEEN { start + len } else { extend(cpu, Windows::new(bytes), start, offset) };
         if best == Ranked::NONE
-            || !pays([start - parse.end(), end - start, offset], offset == repeat, literal_price)
+            || !pays(start - parse.end(), end - start, offset, offset == repeat, literal_price)
         {
             at += first + 1;
             continue;
         }
         parse.push_grown(start, end, offset);
-        (at, repeat) = (end, offset);
+        at = end;
+        repeat = offset;
     }
     at.min(places.end).max(parse.end()).max(from)
 }

@@ -49,16 +49,20 @@ impl Kernel {
         parse: &mut Parse,
     ) {
         match kind {
-            Greedy::Hasty => dispatch!(self, cpu => {
-                greedy::<_, 7, { 1 << HASTY_BITS }, false>(cpu, Slots::of(table), range, parse)
-            }),
-            Greedy::Usual => dispatch!(self, cpu => {
-                greedy::<_, 7, USUAL_SLOTS, true>(cpu, Slots::of(table), range, parse)
-            }),
-            Greedy::WithShortKey => dispatch!(self, cpu => {
-                greedy::<_, 6, USUAL_SLOTS, true>(cpu, Slots::of(table), range, parse)
-            }),
+            Greedy::Hasty => self.greedy::<7, { 1 << HASTY_BITS }, false>(table, range, parse),
+            Greedy::Usual => self.greedy::<7, USUAL_SLOTS, true>(table, range, parse),
+            Greedy::WithShortKey => self.greedy::<6, USUAL_SLOTS, true>(table, range, parse),
         }
+    }
+
+    fn greedy<const KEY: usize, const SLOTS: usize, const LOOKS_ON: bool>(
+        self,
+        table: &mut Table,
+        range: Range<usize>,
+        parse: &mut Parse,
+    ) {
+        let slots = Slots::<KEY, SLOTS>::of(table);
+        dispatch!(self, cpu => greedy::<_, KEY, SLOTS, LOOKS_ON>(cpu, slots, range, parse));
     }
 
     /// Tells the `table` of [`Greedy::Usual`] of one in `stride` of the places in `range`.
@@ -69,7 +73,8 @@ impl Kernel {
         range: Range<usize>,
         stride: usize,
     ) {
-        let (mut slots, window) = (Slots::<7, USUAL_SLOTS>::of(table), Windows::new(window));
+        let mut slots = Slots::<7, USUAL_SLOTS>::of(table);
+        let window = Windows::new(window);
         let mut at = range.start;
         while at < range.end
             && let Some(bytes) = window.get(at)
@@ -108,13 +113,15 @@ fn greedy<S: Steps, const KEY: usize, const SLOTS: usize, const LOOKS_ON: bool>(
     range: Range<usize>,
     parse: &mut Parse,
 ) {
-    let (window, (mut cursor, places)) = (Windows::new(parse.window()), Cursor::new(range, parse));
+    let window = Windows::new(parse.window());
+    let (mut cursor, places) = Cursor::new(range, parse);
     while let Some(bytes) = places.get(cursor.at) {
         let repeat = Match::repeating(cpu, window, bytes, cursor.at, cursor.repeat);
         let mut next = cursor.at;
         let (bytes, first, second) = loop {
             let Some(bytes) = places.get(next) else { return };
-            let (first, second) = (table.swap(bytes, next, 0), table.swap(bytes, next, 1));
+            let first = table.swap(bytes, next, 0);
+            let second = table.swap(bytes, next, 1);
             if (first.min(second) < REACH) | (next + 1 + REPEAT_LEEWAY >= repeat.start) {
                 break (bytes, first, second);
             }

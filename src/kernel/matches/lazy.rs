@@ -32,21 +32,22 @@ impl Kernel {
     pub(crate) fn find_lazily(
         self,
         tables: &mut [Table],
-        (depth, literal_price): (Depth, usize),
+        depth: Depth,
+        literal_price: usize,
         range: Range<usize>,
         parse: &mut Parse,
     ) {
         let [short, long, rest @ ..] = tables else { unreachable!("there are two tables") };
         let reach = short.reach();
-        match rest {
-            [] => dispatch!(self, cpu => {
-                let tables = Tables { short: short.open(), long: long.open(), wide: None, reach };
-                lazy(cpu, tables, (depth, literal_price), range, parse)
-            }),
-            [wide, ..] => dispatch!(self, cpu => {
-                let (short, long, wide) = (short.open(), long.open(), Some(wide.open()));
-                lazy(cpu, Tables { short, long, wide, reach }, (depth, literal_price), range, parse)
-            }),
+        let tables = Tables { short: short.open(), long: long.open(), wide: None, reach };
+        // Each case gets a loop of its own, which knows whether there is a third table.
+        match rest.first_mut().map(Table::open) {
+            None => {
+                dispatch!(self, cpu => lazy(cpu, tables, None, depth, literal_price, range, parse))
+            }
+            Some(wide) => {
+                dispatch!(self, cpu => lazy(cpu, tables, Some(wide), depth, literal_price, range, parse))
+            }
         }
     }
 }
@@ -85,7 +86,9 @@ impl Tables<'_> {
         &self,
         cpu: S,
         window: Windows,
-        [least, looked_up, end]: [usize; 3],
+        least: usize,
+        looked_up: usize,
+        end: usize,
     ) -> Option<Match> {
         let wide = self.wide.as_ref().filter(|wide| end >= looked_up + wide.key);
         let at = (end + 1).checked_sub(wide.map_or(self.long.key, |wide| wide.key))?;
@@ -112,36 +115,54 @@ fn gain(found: Match, least: usize, is_repeat: bool) -> i64 {
 
 /// Whether a match after `run` literals takes fewer bits than its bytes would as literals.
 #[inline(always)]
-pub(super) fn pays([run, len, offset]: [usize; 3], is_repeat: bool, literal_price: usize) -> bool {
+pub(super) fn pays(
+    run: usize,
+    len: usize,
+    offset: usize,
+    is_repeat: bool,
+    literal_price: usize,
+) -> bool {
     let bits = u64::from((offset as u64 * (run as u64 + 1)).ilog2()) + SEQUENCE_BITS;
     is_repeat | (len as u64 * literal_price as u64 >= 4 * bits)
 }
 
-/// The match through `at` with its gain, if `gap` is within `reach` and it gains more than the best.
-#[inline(always)]
-fn better<S: Steps>(
-    cpu: S,
-    window: Windows,
-    [least, at, gap, reach]: [usize; 4],
-    (best, most): (Match, i64),
-) -> (Match, i64) {
-    let found = Match::through(cpu, window, at, select(gap < reach, gap, 0));
-    let gain = select(gap < reach, gain(found, least, false), i64::MIN);
-    (Match::either(gain > most, found, best), most.max(gain))
+/// The best of the matches from `least` on that have been weighed, within `reach`.
+struct Best {
+    found: Match,
+    gain: i64,
+    least: usize,
+    reach: usize,
+}
+
+impl Best {
+    /// Weighs the match through `at` whose source is `gap` away.
+    #[inline(always)]
+    fn weigh<S: Steps>(&mut self, cpu: S, window: Windows, at: usize, gap: usize) {
+        let found = Match::through(cpu, window, at, select(gap < self.reach, gap, 0));
+        let gain = select(gap < self.reach, gain(found, self.least, false), i64::MIN);
+        self.found = Match::either(gain > self.gain, found, self.found);
+        self.gain = self.gain.max(gain);
+    }
 }
 
 #[inline(always)]
 fn lazy<S: Steps>(
     cpu: S,
-    mut tables: Tables,
-    (depth, literal_price): (Depth, usize),
+    tables: Tables,
+    wide: Option<OpenTable<2>>,
+    depth: Depth,
+    literal_price: usize,
     range: Range<usize>,
     parse: &mut Parse,
 ) {
-    let (window, (mut cursor, places)) = (Windows::new(parse.window()), Cursor::new(range, parse));
-    let ([front, back], reach) = (depth.entered.map(usize::from), tables.reach);
+    let mut tables = Tables { wide, ..tables };
+    let window = Windows::new(parse.window());
+    let (mut cursor, places) = Cursor::new(range, parse);
+    let [front, back] = depth.entered.map(usize::from);
+    let reach = tables.reach;
     while let Some(bytes) = places.get(cursor.at) {
-        let (Tables { short, long, wide, .. }, least) = (&mut tables, cursor.at);
+        let Tables { short, long, wide, .. } = &mut tables;
+        let least = cursor.at;
         let repeat = Match::repeating(cpu, window, bytes, least, cursor.repeat);
         let mut at = least;
         let (bytes, first, widest) = loop {
@@ -155,24 +176,26 @@ fn lazy<S: Steps>(
         };
         let later = [short.swap(bytes, at, 1), long.swap(bytes, at, 1), long.swap(bytes, at, 2)];
         let is_near = repeat.start <= at + REPEAT_LEEWAY;
-        let (mut best, mut most) = (repeat, select(is_near, gain(repeat, least, true), i64::MIN));
+        let gain_of_repeat = select(is_near, gain(repeat, least, true), i64::MIN);
+        let mut best = Best { found: repeat, gain: gain_of_repeat, least, reach };
         let gaps = [(0, first[0]), (0, first[1]), (1, later[0]), (1, later[1]), (2, later[2])];
         for (skip, gap) in gaps {
-            (best, most) = better(cpu, window, [least, at + skip, gap, reach], (best, most));
+            best.weigh(cpu, window, at + skip, gap);
         }
         if let Some(gap) = widest {
-            (best, _) = better(cpu, window, [least, at, gap, reach], (best, most));
+            best.weigh(cpu, window, at, gap);
         }
         short.swap(bytes, at, 2);
         if let Some(wide) = wide {
             (1..LOOKED_UP).for_each(|skip| _ = wide.swap(bytes, at, skip));
         }
 
+        let mut best = best.found;
         for _ in 0..depth.probes {
             best = best.extended(cpu, window);
             let most = gain(best, least, best.offset == cursor.repeat);
             // One that reaches back over the last match takes its place, and saves a sequence.
-            match tables.probe(cpu, window, [cursor.last_start, at, best.end]) {
+            match tables.probe(cpu, window, cursor.last_start, at, best.end) {
                 Some(found)
                     if found.start <= at + LOOKED_UP && gain(found, least, false) > most =>
                 {
@@ -182,8 +205,9 @@ fn lazy<S: Steps>(
             }
         }
         let start = best.start.max(parse.end());
-        let sequence = [start - parse.end(), best.end.saturating_sub(start), best.offset];
-        if !pays(sequence, best.offset == cursor.repeat, literal_price) {
+        let len = best.end.saturating_sub(start);
+        if !pays(start - parse.end(), len, best.offset, best.offset == cursor.repeat, literal_price)
+        {
             cursor.at = at + LOOKED_UP - 1;
             continue;
         }

@@ -4,7 +4,6 @@
 //! worth a visit only if no match has got further for less, so most are passed over.
 
 use std::hint::select_unpredictable as select;
-use std::ops::Range;
 
 use super::cursor::extend;
 use super::prices::Prices;
@@ -71,11 +70,14 @@ impl Arrival {
     }
 }
 
-/// The offsets at which the places of the range may match.
+/// The places of `window` from `start` to `end`, and the offsets at which they may match.
 #[derive(Clone, Copy)]
 pub(crate) struct Candidates<'a> {
-    /// A column for each of the tables, whose keys get longer, and any more. Each starts with the
-    /// range, and has a place to spare.
+    pub(crate) window: &'a [u8],
+    pub(crate) start: usize,
+    pub(crate) end: usize,
+    /// A column for each of the tables, whose keys get longer, and any more. Each begins at
+    /// `start`, and has a place to spare.
     pub(crate) columns: &'a [&'a [u32]],
     pub(crate) tables: &'a [Table],
 }
@@ -90,22 +92,25 @@ pub(crate) struct Paths {
 heap_size!(Paths: arrivals, edges);
 
 impl Kernel {
-    /// Replaces all but the first edge of `path` with the cheapest path from there through `range`.
+    /// Replaces all but the first edge of `path` with the cheapest path from there through the candidates.
     pub(crate) fn find_path(
         self,
-        (window, range): (&[u8], Range<usize>),
         candidates: Candidates,
-        (prices, breadth): (&Prices, Breadth),
-        Paths { arrivals, edges }: &mut Paths,
+        prices: &Prices,
+        breadth: Breadth,
+        paths: &mut Paths,
         path: &mut Vec<Edge>,
     ) {
+        let Paths { arrivals, edges } = paths;
+        let Candidates { window, start, end, .. } = candidates;
         arrivals.clear();
         arrivals
-            .resize((range.len() + 1) * if breadth.is_thorough { PATHS } else { 1 }, Arrival::NONE);
+            .resize((end - start + 1) * if breadth.is_thorough { PATHS } else { 1 }, Arrival::NONE);
         edges.resize(edges.len().max(1), path[0]);
         edges[0] = path[0];
-        let (window, buffer) = (Windows::new(window), &mut *edges);
-        let graph = Graph { window, start: range.start, end: range.end, candidates, prices };
+        let window = Windows::new(window);
+        let buffer = &mut *edges;
+        let graph = Graph { window, start, end, candidates, prices };
         let mut last = match breadth.is_thorough {
             false => {
                 dispatch!(self, cpu => search::<_, 1>(cpu, graph, breadth, arrivals, buffer))
@@ -161,7 +166,7 @@ impl Graph<'_> {
     /// The offset of the longest key that ends with the byte after a match of `len` at `at`.
     #[inline(always)]
     fn probe(self, at: usize, len: usize) -> Option<u32> {
-        let Candidates { columns, tables } = self.candidates;
+        let Candidates { columns, tables, .. } = self.candidates;
         let keys = tables.iter().filter(|table| table.key() <= len).count();
         let key = keys.checked_sub(1)?;
         Some(columns[key][at - self.start + len + 1 - tables[key].key()])
@@ -189,8 +194,8 @@ impl<const PATHS: usize> Search<'_, PATHS> {
     /// Notes `edge` as a path to the place `index`, if it is the cheapest.
     #[inline(always)]
     fn arrive(&mut self, index: usize, price: u32, edge: Edge) {
-        let (old, new) =
-            (&mut self.arrivals[index][Self::slot(edge.offset)], Arrival::new(price, self.count));
+        let old = &mut self.arrivals[index][Self::slot(edge.offset)];
+        let new = Arrival::new(price, self.count);
         if self.count == self.edges.len() {
             grow(self.edges);
         }
@@ -236,27 +241,31 @@ fn search<S: Steps, const PATHS: usize>(
     arrivals: &mut [Arrival],
     edges: &mut Vec<Edge>,
 ) -> usize {
-    let (prices, first, arrivals) = (graph.prices, edges[0], arrivals.as_chunks_mut().0);
+    let prices = graph.prices;
+    let first = edges[0];
+    let arrivals = arrivals.as_chunks_mut().0;
     arrivals[0][Search::<PATHS>::slot(first.offset)] =
         Arrival::new(prices.run(graph.start as u32 - first.end), 0);
     let cuts = breadth.cuts.into();
     let mut search = Search::<PATHS> { arrivals, edges, count: 1, cuts, furthest: (0, 0, 0) };
     let cheapest = |paths: [Arrival; PATHS]| paths.into_iter().fold(Arrival::NONE, Arrival::min);
-    let (margin, mut index) = (i32::from(breadth.margin) * Prices::UNIT as i32, 0);
+    let margin = i32::from(breadth.margin) * Prices::UNIT as i32;
+    let mut index = 0;
     loop {
         let (furthest, price, _) = search.furthest;
         let too_dear = price.saturating_add_signed(margin);
         while index < furthest && cheapest(search.arrivals[index]).price() >= too_dear {
             index += 1;
         }
-        let (at, best) = (graph.start + index, cheapest(search.arrivals[index]));
+        let at = graph.start + index;
+        let best = cheapest(search.arrivals[index]);
         if at == graph.end {
             return best.edge();
         }
         graph.fetch(at);
         graph.fetch(at + 1);
         let longest = go_on(cpu, graph, &mut search, index, best);
-        start_anew(cpu, graph, &mut search, (index, best), (longest, breadth.probes));
+        start_anew(cpu, graph, &mut search, index, best, longest, breadth.probes);
         graph.fetch(graph.start + search.furthest.0);
         index += 1;
     }
@@ -272,24 +281,29 @@ fn go_on<S: Steps, const PATHS: usize>(
     index: usize,
     best: Arrival,
 ) -> usize {
-    let (prices, at, mut longest) = (graph.prices, graph.start + index, 0);
+    let prices = graph.prices;
+    let at = graph.start + index;
+    let mut longest = 0;
     let literal = prices.literals[usize::from(graph.window.bytes()[at])];
     for (slot, arrival) in search.arrivals[index].into_iter().enumerate() {
         if PATHS > 1 && arrival.price() > best.price() + PATH_MARGIN {
             continue;
         }
-        let (last, before) = (search.edges[arrival.edge()], arrival.edge() as u32);
-        let (start, run) = (at as u32, at as u32 - last.end);
+        let last = search.edges[arrival.edge()];
+        let before = arrival.edge() as u32;
+        let start = at as u32;
+        let run = at as u32 - last.end;
         let price = arrival.price() + literal + prices.run(run + 1) - prices.run(run);
         let next = &mut search.arrivals[index + 1][slot];
         *next = Arrival::new(price, arrival.edge()).min(*next);
 
-        let (base, mut len) =
-            (arrival.price() + prices.run(0), graph.measure(cpu, at, last.offset));
+        let base = arrival.price() + prices.run(0);
+        let mut len = graph.measure(cpu, at, last.offset);
         let edge = Edge { start, end: start + len as u32, before, ..last };
         search.offer(index, edge, SHORTEST_REPEAT, base, prices.lengths(run, true));
         if PATHS > 1 {
-            let (least, other) = (SHORTEST_REPEAT.max(len + 1), graph.measure(cpu, at, last.older));
+            let least = SHORTEST_REPEAT.max(len + 1);
+            let other = graph.measure(cpu, at, last.older);
             let edge =
                 Edge { end: start + other as u32, offset: last.older, older: last.offset, ..edge };
             search.offer(index, edge, least, base + prices.older, prices.lengths(run, false));
@@ -306,12 +320,19 @@ fn start_anew<S: Steps, const PATHS: usize>(
     cpu: S,
     graph: Graph,
     search: &mut Search<PATHS>,
-    (index, best): (usize, Arrival),
-    (longest, probes): (usize, u8),
+    index: usize,
+    best: Arrival,
+    longest: usize,
+    probes: u8,
 ) {
-    let (prices, at, last) = (graph.prices, graph.start + index, search.edges[best.edge()]);
-    let (start, before, older) = (at as u32, best.edge() as u32, last.offset);
-    let (base, lengths) = (best.price() + prices.run(0), prices.lengths(start - last.end, false));
+    let prices = graph.prices;
+    let at = graph.start + index;
+    let last = search.edges[best.edge()];
+    let start = at as u32;
+    let before = best.edge() as u32;
+    let older = last.offset;
+    let base = best.price() + prices.run(0);
+    let lengths = prices.lengths(start - last.end, false);
     let (end, _, carried) = search.furthest;
     let mut offer = std::convert::identity(
         #[inline(always)]

@@ -52,10 +52,12 @@ fn replay(
     // With this, no sum below can overflow.
     out.get(progress.filled..)?;
     for (start, batch) in (0..count).step_by(STEP).zip(batches) {
-        let (mut taken, copied) = (sum(&batch.literal_counts), sum(&batch.match_lengths));
+        let mut taken = sum(&batch.literal_counts);
+        let copied = sum(&batch.match_lengths);
         let widths = (taken > 4 * STEP, copied > 14 * STEP);
         // The last few sequences may lie too near the end of a buffer for wide copies.
-        let (mut fast, mut size) = (STEP, taken + copied);
+        let mut fast = STEP;
+        let mut size = taken + copied;
         while fast > 0
             && (start + fast > count
                 || taken + SLACK > literals.len()
@@ -93,10 +95,11 @@ fn run_carefully(
     out: &mut [u8],
     progress: &mut Progress,
 ) -> Option<()> {
-    let (run, len) =
-        (usize::from(batch.literal_counts[index]), usize::from(batch.match_lengths[index]));
+    let run = usize::from(batch.literal_counts[index]);
+    let len = usize::from(batch.match_lengths[index]);
     out.get_mut(progress.filled..)?.get_mut(..run)?.copy_from_slice(literals.split_off(..run)?);
-    let (at, offset) = (progress.filled + run, batch.offsets[index] as usize);
+    let at = progress.filled + run;
+    let offset = batch.offsets[index] as usize;
     let offset = if offset == 0 { progress.repeat } else { offset };
     let window = out.get_mut(at.checked_sub(offset)?..at + len)?;
     // A match that overlaps itself has more to copy from after each turn.
@@ -136,11 +139,12 @@ unsafe fn run<const LITERAL_WIDTH: usize, const MATCH_WIDTH: usize>(
     progress: &mut Progress,
 ) -> Option<()> {
     const { assert!(LITERAL_WIDTH <= SLACK && MATCH_WIDTH <= SLACK) };
-    let (mut literals, out) = (literals.as_ptr(), out.as_mut_ptr());
+    let mut literals = literals.as_ptr();
+    let out = out.as_mut_ptr();
     let Progress { filled: mut at, repeat: mut offset } = *progress;
     for index in 0..count.min(STEP) {
-        let (run, len) =
-            (usize::from(batch.literal_counts[index]), usize::from(batch.match_lengths[index]));
+        let run = usize::from(batch.literal_counts[index]);
+        let len = usize::from(batch.match_lengths[index]);
         // SAFETY: each copy starts within the sequence's own literals or at their end, in both
         // buffers, and is no wider than the slack.
         unsafe {
@@ -179,13 +183,15 @@ unsafe fn copy_match<const WIDTH: usize>(from: *const u8, to: *mut u8, offset: u
     unsafe {
         copy::<WIDTH>(from, to);
         if len > offset.min(WIDTH) {
-            let (mut done, mut distance) = (WIDTH, offset);
+            let mut done = WIDTH;
+            let mut distance = offset;
             if offset < SLACK {
                 // The match repeats itself, so each copy doubles how much there is to copy.
                 done = 0;
                 while distance < SLACK && done < len {
                     copy::<SLACK>(from, to.add(done));
-                    (done, distance) = (done + distance, 2 * distance);
+                    done += distance;
+                    distance *= 2;
                 }
             }
             while done < len {

@@ -84,7 +84,8 @@ pub(crate) struct Sequences<'a> {
 impl Sequences<'_> {
     /// How many bytes before their first one they copy from.
     pub(crate) fn reach(self) -> usize {
-        let (mut at, mut reach) = (0, 0);
+        let mut at = 0;
+        let mut reach = 0;
         for sequence in &self.list[1..] {
             at += i64::from(sequence.literals());
             reach = reach.max(i64::from(sequence.offset()) - at);
@@ -190,7 +191,8 @@ impl<'a> Parse<'a> {
     /// Adds the match that covers `start..end`, with the literals before it.
     #[inline(always)]
     pub(crate) fn push(&mut self, start: usize, end: usize, offset: usize) {
-        let (run, len) = (start - self.now.end, end - start);
+        let run = start - self.now.end;
+        let len = end - start;
         match self.window.get(self.now.end) {
             Some(step) if run <= STEP && len <= Sequence::LONGEST => {
                 *self.literals.at(self.now.literals) = *step;
@@ -198,7 +200,8 @@ impl<'a> Parse<'a> {
             }
             _ => self.push_long(run, len, offset),
         }
-        (self.now.end, self.now.literals) = (end, self.now.literals + run);
+        self.now.end = end;
+        self.now.literals += run;
     }
 
     #[inline(never)]
@@ -212,7 +215,8 @@ impl<'a> Parse<'a> {
         while run + len > 0 {
             let part = len.min(Sequence::LONGEST);
             self.sequences.push(Sequence::new(run, part, offset));
-            (run, len) = (0, len - part);
+            run = 0;
+            len -= part;
         }
     }
 

@@ -50,7 +50,8 @@ heap_size!(Table: slots);
 impl Table {
     /// Starts on a window of `len` bytes.
     pub(crate) fn reset(&mut self, key: Key, len: usize) {
-        (self.key, self.reach) = (key.0.into(), len.min(MAX_REACH));
+        self.key = key.0.into();
+        self.reach = len.min(MAX_REACH);
         self.slots.clear();
         if self.slots.capacity() < key.slots(len) {
             // New zeros take no memory until they are used, as most never are in a short flushed file.
@@ -126,10 +127,12 @@ impl<const WORDS: usize> OpenTable<'_, WORDS> {
     fn enter_all(self, window: &[u8], first: usize, reach: u32, offsets: &mut [[u32; STEP]]) {
         for (start, offsets) in (first..).step_by(STEP).zip(offsets) {
             let bytes: [u8; STEP + MAX_KEY] = padded(window, start);
-            let (mut slots, mut entries) = ([0u32; STEP], [0u32; STEP]);
+            let mut slots = [0u32; STEP];
+            let mut entries = [0u32; STEP];
             for at in 0..STEP {
                 let (slot, tag) = self.hash(&bytes, at);
-                (slots[at], entries[at]) = (slot as u32, tag);
+                slots[at] = slot as u32;
+                entries[at] = tag;
                 fetch_at(self.slots, slot);
             }
             for (at, entry) in entries.iter_mut().enumerate() {
@@ -157,12 +160,13 @@ impl Kernel {
         offsets: &mut [u32],
     ) {
         let offsets = &mut offsets.as_chunks_mut().0[..range.len().div_ceil(STEP)];
-        let (first, reach) = (range.start, table.reach as u32);
-        dispatch!(self => match table.key.div_ceil(8) {
-            1 => table.open::<1>().enter_all(window, first, reach, offsets),
-            2 => table.open::<2>().enter_all(window, first, reach, offsets),
-            3 => table.open::<3>().enter_all(window, first, reach, offsets),
-            _ => table.open::<{ MAX_KEY / 8 }>().enter_all(window, first, reach, offsets),
-        });
+        let first = range.start;
+        let reach = table.reach as u32;
+        match table.key.div_ceil(8) {
+            1 => dispatch!(self => table.open::<1>().enter_all(window, first, reach, offsets)),
+            2 => dispatch!(self => table.open::<2>().enter_all(window, first, reach, offsets)),
+            3 => dispatch!(self => table.open::<3>().enter_all(window, first, reach, offsets)),
+            _ => dispatch!(self => table.open::<4>().enter_all(window, first, reach, offsets)),
+        }
     }
 }

@@ -131,7 +131,8 @@ impl Batch {
 
     #[inline(always)]
     pub(crate) fn set(&mut self, index: usize, literals: u16, len: u16, offset: u32) {
-        (self.literal_counts[index], self.match_lengths[index]) = (literals, len);
+        self.literal_counts[index] = literals;
+        self.match_lengths[index] = len;
         self.offsets[index] = offset;
     }
 }
@@ -197,8 +198,10 @@ fn tokenize<S: Steps>(
     Sequences { list: sequences, uses_older_offset, .. }: Sequences,
     [tokens, escapes @ ..]: [&mut [u8]; 1 + ESCAPES],
 ) -> [usize; ESCAPES] {
-    let (mut escapes, mut lengths) = (escapes.map(WindowsMut::new), [0; ESCAPES]);
-    let (mut last, mut recent) = ([sequences[0]; STEP + 1], [0; 2]);
+    let mut escapes = escapes.map(WindowsMut::new);
+    let mut lengths = [0; ESCAPES];
+    let mut last = [sequences[0]; STEP + 1];
+    let mut recent = [0; 2];
     for (start, tokens) in (0..sequences.len() - 1).step_by(STEP).zip(tokens.as_chunks_mut().0) {
         let rest = &sequences[start..];
         let (window, valid) = match rest.first_chunk::<{ STEP + 1 }>() {
@@ -208,9 +211,12 @@ fn tokenize<S: Steps>(
                 (&last, first_bits(rest.len() - 1))
             }
         };
-        let (runs, sizes) = (each(|at| window[at + 1].literals()), each(|at| window[at + 1].len()));
-        let (counts, lens) = (each(|at| first_byte(runs[at])), each(|at| first_byte(sizes[at])));
-        let (before, now) = (each(|at| window[at].offset()), each(|at| window[at + 1].offset()));
+        let runs = each(|at| window[at + 1].literals());
+        let sizes = each(|at| window[at + 1].len());
+        let counts = each(|at| first_byte(runs[at]));
+        let lens = each(|at| first_byte(sizes[at]));
+        let before = each(|at| window[at].offset());
+        let now = each(|at| window[at + 1].offset());
         let mut classes = each(|at| if now[at] == before[at] { 0 } else { offset_class(now[at]) });
         *tokens = each(|at| token(counts[at], classes[at] == 0, lens[at]));
         if uses_older_offset {
@@ -224,7 +230,8 @@ fn tokenize<S: Steps>(
         let rest = each(|at| (far[at] >> 16).wrapping_sub(FAR_CLASSES) as u16);
         macro_rules! escape {
             ($plane:expr, $keys:expr, $value:expr) => {
-                let (mask, index) = (escaped(cpu, $plane, $keys) & valid, $plane as usize);
+                let mask = escaped(cpu, $plane, $keys) & valid;
+                let index = $plane as usize;
                 if mask != 0 {
                     cpu.pick(cpu.load(&each($value)), mask, escapes[index].at(lengths[index]));
                     lengths[index] += mask.count_ones() as usize;
@@ -252,7 +259,9 @@ fn detokenize<S: Steps>(
     uses_older_offset: bool,
     batches: &mut [Batch],
 ) -> (usize, usize) {
-    let (escapes, mut taken, mut recent) = (escapes.map(Windows::new), [0; ESCAPES], [0; 2]);
+    let escapes = escapes.map(Windows::new);
+    let mut taken = [0; ESCAPES];
+    let mut recent = [0; 2];
     let (steps, tail) = tokens.as_chunks::<STEP>();
     let last: Step = from_fn(|at| tail.get(at).copied().unwrap_or(REPEAT));
     for (index, batch) in batches.iter_mut().enumerate() {
@@ -261,16 +270,19 @@ fn detokenize<S: Steps>(
         // The escapes in their places, with zeros between them.
         macro_rules! spread {
             ($plane:expr, $keys:expr) => {{
-                let (mask, index) = (escaped(cpu, $plane, $keys), $plane as usize);
+                let mask = escaped(cpu, $plane, $keys);
+                let index = $plane as usize;
                 let mut spread = [0; STEP];
                 cpu.spread(mask, 0, escapes[index].at(taken[index]), &mut spread);
                 taken[index] += mask.count_ones() as usize;
                 spread
             }};
         }
-        let (counts, lens) = (spread!(Counts, tokens), spread!(Lengths, tokens));
+        let counts = spread!(Counts, tokens);
+        let lens = spread!(Lengths, tokens);
         let classes = spread!(Classes, tokens);
-        let (lows, middles) = (spread!(Lows, &classes), spread!(Middles, &classes));
+        let lows = spread!(Lows, &classes);
+        let middles = spread!(Middles, &classes);
         let literal_counts = each(|at| {
             if Counts.has_byte_for(tokens[at]) { counts[at] } else { tokens[at] & MAX_LITERALS }
         });
@@ -293,8 +305,8 @@ fn detokenize<S: Steps>(
         let offsets = each(|at| {
             u32::from(first[at]) | u32::from(second[at]) << 8 | u32::from(third[at]) << 16
         });
-        let (literal_counts, match_lengths) =
-            (each(|at| literal_counts[at].into()), each(|at| match_lengths[at].into()));
+        let literal_counts = each(|at| literal_counts[at].into());
+        let match_lengths = each(|at| match_lengths[at].into());
         *batch = Batch { literal_counts, match_lengths, offsets };
         // Most steps have none of these.
         let lengthen = |numbers: &mut [u16; STEP], more: Step| {
@@ -307,7 +319,8 @@ fn detokenize<S: Steps>(
             lengthen(&mut batch.match_lengths, spread!(LongLengths, &lens));
         }
         if escaped(cpu, Highs, &classes) != 0 {
-            let (highs, tops) = (spread!(Highs, &classes), spread!(Tops, &classes));
+            let highs = spread!(Highs, &classes);
+            let tops = spread!(Tops, &classes);
             let rest = each(|at| u32::from(highs[at]) << 16 | u32::from(tops[at]) << 24);
             batch.offsets = each(|at| offsets[at].saturating_add(rest[at]));
         }

@@ -38,7 +38,8 @@ pub(crate) fn refine(
     layout: &mut Layout,
     changes: &[fn(Predictor) -> Predictor],
 ) -> Option<u64> {
-    let (record_len, len) = (layout.array.record.len(), sampler.bytes.len());
+    let record_len = layout.array.record.len();
+    let len = sampler.bytes.len();
     let records = MAX_ORDER + MIN_RECORDS.max((SNIPPET - probe::HISTORY) / record_len);
     let last = len.checked_sub((records + 1) * record_len)?;
     let places = probe::places(len, sampler.snippets, 1);
@@ -78,7 +79,8 @@ pub(crate) fn refine(
         let changed: Vec<Predictor> = layout.predictors.iter().copied().map(change).collect();
         for (channel, size) in sizes_with(&changed).into_iter().enumerate() {
             if size <= sizes[channel] {
-                (sizes[channel], layout.predictors[channel]) = (size, changed[channel]);
+                sizes[channel] = size;
+                layout.predictors[channel] = changed[channel];
             }
         }
     }

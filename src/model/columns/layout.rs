@@ -61,8 +61,8 @@ impl Array {
 
     /// Writes this, and the bytes of the block around its records. Returns the records.
     pub(crate) fn write<'a>(self, bytes: &'a [u8], out: &mut Vec<u8>) -> &'a [u8] {
-        let (Record { width, channels, big_endian }, whole) =
-            (self.record, self.whole(bytes.len()));
+        let Record { width, channels, big_endian } = self.record;
+        let whole = self.whole(bytes.len());
         out.extend([
             width as u8 | (u8::from(big_endian) * BIG_ENDIAN),
             channels as u8,
@@ -78,7 +78,9 @@ impl Array {
         body: &mut BodyReader,
         out: &'a mut [u8],
     ) -> Result<(Record, &'a mut [u8]), Fault> {
-        let (kind, channels, start) = (body.byte()?, body.byte()?.into(), body.byte()?.into());
+        let kind = body.byte()?;
+        let channels = body.byte()?.into();
+        let start = body.byte()?.into();
         let record = Record {
             width: (kind & !BIG_ENDIAN).into(),
             channels,
@@ -141,7 +143,8 @@ impl Layout {
             return Err(Fault::SETTINGS);
         }
         let predictor = |(channel, &byte): (usize, &u8)| {
-            let (less_previous, less_above) = (byte & LESS_PREVIOUS != 0, byte & LESS_ABOVE != 0);
+            let less_previous = byte & LESS_PREVIOUS != 0;
+            let less_above = byte & LESS_ABOVE != 0;
             let order = usize::from(byte & !(LESS_PREVIOUS | LESS_ABOVE));
             let is_valid =
                 order <= MAX_ORDER && (channel > 0 || !less_previous) && (row > 0 || !less_above);

@@ -18,7 +18,8 @@ struct Sizes {
 impl Sizes {
     /// With room for all the columns, and for the planes of one.
     fn new(record: Record, len: usize, scratch: &mut Vec<u8>) -> (Self, &mut [u8], &mut [u8]) {
-        let (count, word) = (len / record.len(), record.word());
+        let count = len / record.len();
+        let word = record.word();
         let sizes =
             Self { count, word, plane_pitch: pitch(count), column_pitch: pitch(count * word) };
         let columns_len = record.channels * sizes.column_pitch;
@@ -62,8 +63,8 @@ pub(super) fn residuals(
         kernel.subtract_earlier(word, &mut columns[..start + count * word], start, column_pitch);
     }
     for (channel, column) in columns.chunks_mut(column_pitch).enumerate() {
-        let (column, (lags, elements)) =
-            (&mut column[..count * word], sizes.steps(layout.predictors[channel], layout.row));
+        let column = &mut column[..count * word];
+        let (lags, elements) = sizes.steps(layout.predictors[channel], layout.row);
         lags.for_each(|lag| kernel.subtract_earlier(word, column, lag, lag));
         kernel.split(elements, column, planes, plane_pitch);
         planes
@@ -107,8 +108,8 @@ pub(in crate::model) fn read(
         for (plane, space) in planes.iter_mut().zip(spaces.chunks_mut(plane_pitch)) {
             *plane = body.lend_plane(&mut space[..count])?;
         }
-        let (columns, (lags, elements)) =
-            (&mut columns[..start + count * word], sizes.steps(predictor, layout.row));
+        let columns = &mut columns[..start + count * word];
+        let (lags, elements) = sizes.steps(predictor, layout.row);
         kernel.join(elements, &planes, &mut columns[start..]);
         lags.for_each(|lag| kernel.add_earlier(word, &mut columns[start..], lag, lag));
         if predictor.less_previous {

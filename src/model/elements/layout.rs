@@ -25,7 +25,9 @@ pub(crate) struct Layout {
 impl Layout {
     /// The layout that `byte` stands for in a block of `model`, if it is valid.
     pub(crate) fn from_byte(model: Model, byte: u8) -> Option<Self> {
-        let (offset, big_endian, parameter) = (byte & 7, byte & 8 != 0, byte >> 4);
+        let offset = byte & 7;
+        let big_endian = byte & 8 != 0;
+        let parameter = byte >> 4;
         let width: usize = match model {
             Model::Lanes2 | Model::Delta2 => 2,
             Model::Lanes4 | Model::Delta4 => 4,

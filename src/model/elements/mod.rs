@@ -40,7 +40,8 @@ fn estimate(
     sample: &[u8],
     scratch: &mut Vec<u8>,
 ) -> Proposal<Layout> {
-    let (whole, width) = (&sample[layout.element_range(sample.len())], layout.elements.width);
+    let whole = &sample[layout.element_range(sample.len())];
+    let width = layout.elements.width;
     let count = whole.len() / width;
     let planes = room(scratch, whole.len());
     kernel.split(layout.elements, whole, planes, count);

@@ -103,7 +103,8 @@ impl Predictor {
             *integer = settle(at, *integer, prediction);
             *integer
         };
-        let (mut last, mut before) = (base, base);
+        let mut last = base;
+        let mut before = base;
         match self {
             Self::Constant => {
                 for (at, integer) in integers.iter_mut().enumerate() {

@@ -22,7 +22,8 @@ pub(super) fn sample_len(count: usize, settings: Settings) -> usize {
 /// The places of about `len` of `count` fields.
 fn runs(count: usize, len: usize) -> impl Iterator<Item = Range<usize>> {
     let runs = if count <= len { 1 } else { len.div_ceil(RUN).min(MAX_RUNS) };
-    let (part, run) = (count / runs, len.min(count) / runs);
+    let part = count / runs;
+    let run = len.min(count) / runs;
     (0..runs).map(move |nth| nth * part + (part - run) / 2).map(move |start| start..start + run)
 }
 

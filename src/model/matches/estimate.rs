@@ -21,7 +21,8 @@ pub(super) fn size(
     times: usize,
     scratch: &mut Vec<u8>,
 ) -> u64 {
-    let (list, total) = (sample(sequences.list), sequences.list.len() - 1);
+    let list = sample(sequences.list);
+    let total = sequences.list.len() - 1;
     let count = list.len() - 1;
     let space = room(scratch, (1 + ESCAPES) * pitch(count));
     let lengths = kernel.tokenize(Sequences { list: &list, ..sequences }, planes_in(space));

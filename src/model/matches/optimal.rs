@@ -41,7 +41,8 @@ impl Optimal {
 
     /// Starts on a window.
     pub(super) fn reset(&mut self) {
-        (self.learnt, self.parsed) = (None, 0);
+        self.learnt = None;
+        self.parsed = 0;
         self.path.clear();
     }
 
@@ -49,8 +50,10 @@ impl Optimal {
     /// besides those of the tables.
     pub(super) fn parse(
         &mut self,
-        (kernel, breadth): (Kernel, Breadth),
-        (tables, long_matches): (&mut [Table], &[LongMatch]),
+        kernel: Kernel,
+        breadth: Breadth,
+        tables: &mut [Table],
+        long_matches: &[LongMatch],
         range: Range<usize>,
         parse: &mut Parse,
     ) {
@@ -68,9 +71,14 @@ impl Optimal {
             let rest = start.max(parse.end())..range.end;
             if !rest.is_empty() {
                 let columns = offsets.chunks(PITCH).map(|column| &column[rest.start - start..]);
-                let candidates =
-                    Candidates { columns: &Vec::from_iter(columns.take(count)), tables };
-                self.find_path((kernel, breadth), candidates, rest.clone(), parse);
+                let candidates = Candidates {
+                    window: parse.window(),
+                    start: rest.start,
+                    end: rest.end,
+                    columns: &Vec::from_iter(columns.take(count)),
+                    tables,
+                };
+                self.find_path(kernel, breadth, candidates, parse);
                 self.follow_path(kernel, rest.end, parse);
             }
         }
@@ -79,27 +87,27 @@ impl Optimal {
 
     fn find_path(
         &mut self,
-        (kernel, breadth): (Kernel, Breadth),
+        kernel: Kernel,
+        breadth: Breadth,
         candidates: Candidates,
-        range: Range<usize>,
         parse: &Parse,
     ) {
-        let (window, is_first) = (parse.window(), self.learnt.is_none());
+        let range = candidates.start..candidates.end;
+        let window = parse.window();
+        let is_first = self.learnt.is_none();
         let (statistics, prices) = &mut **self.learnt.get_or_insert_with(|| {
             let statistics = Statistics::guess(&window[range.clone()]);
             Box::new((statistics.clone(), statistics.prices()))
         });
-        let (offset, older) =
-            (parse.repeat() as u32, self.path.last().map_or(0, |edge| edge.older));
+        let offset = parse.repeat() as u32;
+        let older = self.path.last().map_or(0, |edge| edge.older);
         self.path.clear();
         self.path.push(Edge { end: parse.end() as u32, offset, older, ..Edge::default() });
         let guess = is_first.then(|| statistics.clone());
         for _ in 0..if is_first { FIRST_PASSES } else { 1 } {
-            let (place, paths) = ((window, range.clone()), &mut self.paths);
-            kernel.find_path(place, candidates, (prices, breadth), paths, &mut self.path);
+            kernel.find_path(candidates, prices, breadth, &mut self.paths, &mut self.path);
             if steady::is_likely(&self.path) {
-                let place = (window, range.clone());
-                try_steady(kernel, place, candidates, &mut self.path, &mut self.scratch);
+                try_steady(kernel, candidates, &mut self.path, &mut self.scratch);
             }
             if let Some(guess) = &guess {
                 statistics.clone_from(guess);
@@ -107,11 +115,17 @@ impl Optimal {
             if self.parsed == 0 {
                 statistics.fade();
             }
-            let place = (&window[..range.end], range.start);
-            statistics.add(kernel, place, &self.path, &mut self.scratch);
+            statistics.add(
+                kernel,
+                &window[..range.end],
+                range.start,
+                &self.path,
+                &mut self.scratch,
+            );
             self.parsed += range.len();
             if is_first || self.parsed >= PART / 2 {
-                (*prices, self.parsed) = (statistics.prices(), 0);
+                *prices = statistics.prices();
+                self.parsed = 0;
             }
         }
     }
@@ -119,7 +133,8 @@ impl Optimal {
     /// Adds the path to `parse`. A match that was cut short at `end` goes on as far as it can.
     fn follow_path(&self, kernel: Kernel, end: usize, parse: &mut Parse) {
         for edge in &self.path[1..] {
-            let (offset, cut) = (edge.offset as usize, edge.end as usize);
+            let offset = edge.offset as usize;
+            let cut = edge.end as usize;
             let end =
                 if cut == end { kernel.extend_match(parse.window(), end, offset) } else { cut };
             parse.push(edge.start as usize, end, offset);
@@ -128,21 +143,15 @@ impl Optimal {
 }
 
 /// Replaces `path` with one that keeps to one offset, if that is smaller.
-fn try_steady(
-    kernel: Kernel,
-    (window, range): (&[u8], Range<usize>),
-    candidates: Candidates,
-    path: &mut Vec<Edge>,
-    scratch: &mut Vec<u8>,
-) {
-    let Some(offset) = steady::best_offset(window, range.clone(), path[0], candidates.columns)
-    else {
+fn try_steady(kernel: Kernel, candidates: Candidates, path: &mut Vec<Edge>, scratch: &mut Vec<u8>) {
+    let window = &candidates.window[..candidates.end];
+    let Some(offset) = steady::best_offset(candidates, path[0]) else {
         return;
     };
-    let rival = steady::path(kernel, (window, range.clone()), path[0], offset);
+    let rival = steady::path(kernel, window, candidates.start, path[0], offset);
     let mut size = |path: &[Edge]| {
         let mut statistics = Statistics::NONE;
-        statistics.add(kernel, (&window[..range.end], range.start), path, scratch);
+        statistics.add(kernel, window, candidates.start, path, scratch);
         statistics.size()
     };
     if size(&rival) < size(path) {

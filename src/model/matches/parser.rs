@@ -129,8 +129,8 @@ impl Parser {
             None => (&window[..end], long_matches),
             Some(isa) => {
                 self.converted.extend_from_slice(&window[self.converted.len()..end]);
-                let (start, done) =
-                    (block.checkpoint.start, block.settled - block.checkpoint.start);
+                let start = block.checkpoint.start;
+                let done = block.settled - block.checkpoint.start;
                 let code = &mut self.converted[start..];
                 let done = self.kernel.make_calls_absolute(isa.seen_from(start), code, done);
                 // The conversion has made the copies differ.
@@ -140,7 +140,8 @@ impl Parser {
         let mut parse = Parse::resume(bytes, &mut self.store, block.checkpoint);
         // Machine code has many short matches, and few with other data.
         let method = if isa.is_some() { self.method.with_short_key() } else { self.method };
-        let (kernel, tables) = (self.kernel, &mut self.tables[..]);
+        let kernel = self.kernel;
+        let tables = &mut self.tables[..];
         let mut search = |range: Range<usize>, parse: &mut Parse| {
             // A finder stops a step before the end of its bytes, and now there are more.
             let early = range.start.saturating_sub(STEP)..range.end;
@@ -152,10 +153,10 @@ impl Parser {
                 Method::Greedy(kind) => kernel.find_greedily(&mut tables[0], kind, early, parse),
                 Method::Lazy(_, depth) => {
                     let price = estimate::literal_price(parse.literals(), &bytes[range]);
-                    kernel.find_lazily(tables, (depth, price), early, parse)
+                    kernel.find_lazily(tables, depth, price, early, parse)
                 }
                 Method::Optimal(_, breadth) => {
-                    self.optimal.parse((kernel, breadth), (tables, long_matches), range, parse)
+                    self.optimal.parse(kernel, breadth, tables, long_matches, range, parse)
                 }
             }
         };

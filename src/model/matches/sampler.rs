@@ -37,20 +37,20 @@ heap_size!(MatchSampler: table, store, scratch);
 
 impl MatchSampler {
     pub(crate) fn new(kernel: Kernel) -> Self {
-        let (table, store, scratch) = Default::default();
-        Self { kernel, table, store, scratch }
+        Self { kernel, table: Table::default(), store: Store::default(), scratch: Vec::new() }
     }
 
     /// About how many bytes `range` of `window` takes, from a parse of about `sample` of them.
     pub(crate) fn size(&mut self, window: &[u8], range: Range<usize>, sample: usize) -> usize {
-        let (len, history) =
-            (range.len(), range.start.saturating_sub(MOST_HISTORY.min(HISTORY_PER_BYTE * sample)));
+        let len = range.len();
+        let history = range.start.saturating_sub(MOST_HISTORY.min(HISTORY_PER_BYTE * sample));
         if 2 * sample > len {
             return self.size_of_parts(
                 &window[..range.end],
                 history,
                 std::iter::once(range),
-                (len, 1),
+                len,
+                1,
             );
         }
         let pitch = len / (sample / PART);
@@ -59,7 +59,8 @@ impl MatchSampler {
             window,
             history,
             starts.map(|start| start..start + PART),
-            (len, pitch / PART),
+            len,
+            pitch / PART,
         )
     }
 
@@ -69,10 +70,13 @@ impl MatchSampler {
         window: &[u8],
         mut entered: usize,
         parts: impl Iterator<Item = Range<usize>>,
-        (len, times): (usize, usize),
+        len: usize,
+        times: usize,
     ) -> usize {
         self.table.reset(Greedy::Usual.key()[0], usize::MAX);
-        let (mut list, mut literals, mut parsed) = (vec![Sequence::new(0, 0, 1)], Vec::new(), 0);
+        let mut list = vec![Sequence::new(0, 0, 1)];
+        let mut literals = Vec::new();
+        let mut parsed = 0;
         for part in parts {
             let near = part.start.saturating_sub(NEAR).max(entered);
             self.kernel.enter_places(&mut self.table, window, entered..near, STRIDE);
@@ -93,7 +97,8 @@ impl MatchSampler {
             let sequences = self.store.between(first, last);
             list.extend_from_slice(&sequences.list[1..]);
             literals.extend_from_slice(sequences.literals);
-            (entered, parsed) = (last.end, parsed + last.end - first.end);
+            entered = last.end;
+            parsed = parsed + last.end - first.end;
         }
         let sequences = Sequences { list: &list, literals: &literals, uses_older_offset: false };
         let size = estimate::size(self.kernel, sequences, &[], times, &mut self.scratch);

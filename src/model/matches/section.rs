@@ -30,7 +30,8 @@ pub(in crate::model) fn write(
     scratch: &mut Vec<u8>,
     body: &mut BodyWriter,
 ) {
-    let (list, count) = (sequences.list, sequences.list.len() - 1);
+    let list = sequences.list;
+    let count = sequences.list.len() - 1;
     let are_alike = || 2 * list.windows(2).filter(|pair| pair[0] == pair[1]).count() > count;
     let is_few = count < FEW_ALIKE || count < FEW_SEQUENCES && !are_alike();
     if count == 0 || !is_few || brief::write(kernel, sequences, body).is_none() {
@@ -67,7 +68,8 @@ fn write_sections(
             }
         }
         body.plane(&literals[..literals_len]);
-        (sequences, literals) = (&sequences[count..], &literals[literals_len..]);
+        sequences = &sequences[count..];
+        literals = &literals[literals_len..];
     }
 }
 
@@ -91,7 +93,7 @@ pub(in crate::model) fn read(
         && body.rest.first() == Some(&brief::FIRST_BYTE)
     {
         body.byte()?;
-        return brief::read(kernel, body, scratch, batches, (out, start));
+        return brief::read(kernel, body, scratch, batches, out, start);
     }
     let mut progress = Progress::new(start);
     while let left @ 1.. = out.len() - progress.filled {
@@ -114,8 +116,8 @@ pub(in crate::model) fn read(
                 body.plane(plane)?;
             }
         }
-        let (escapes, uses_older_offset) =
-            (escapes.map(|plane| &*plane), body.version > Version::Two);
+        let escapes = escapes.map(|plane| &*plane);
+        let uses_older_offset = body.version > Version::Two;
         let (literals, copied) =
             kernel.detokenize(&tokens[..count], escapes, uses_older_offset, batches);
         if literals + copied > left {

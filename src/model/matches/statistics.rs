@@ -46,7 +46,8 @@ impl Statistics {
     pub(super) fn add(
         &mut self,
         kernel: Kernel,
-        (window, mut start): (&[u8], usize),
+        window: &[u8],
+        mut start: usize,
         path: &[Edge],
         scratch: &mut Vec<u8>,
     ) {
@@ -113,7 +114,8 @@ impl Statistics {
 
     /// The prices of counts or of lengths. All that have a byte in the `second` plane cost the same.
     fn numbers(&self, first: Escape, second: Escape) -> [u32; 256] {
-        let (counts, long) = (&self.escapes[first as usize], usize::from(LONG));
+        let counts = &self.escapes[first as usize];
+        let long = usize::from(LONG);
         let mut prices = prices(counts);
         let price = mean(&counts[long..], &prices[long..]) + self.mean(second);
         prices[long..].fill(price);

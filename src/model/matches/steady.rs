@@ -6,10 +6,8 @@
 //! that 10,000 before leaves one digit over and over. Prices cannot see this, as they are learnt from
 //! the literals of the path that was taken.
 
-use std::ops::Range;
-
 use crate::code::entropy::{BIT, Entropy};
-use crate::kernel::{Edge, Kernel};
+use crate::kernel::{Candidates, Edge, Kernel};
 use crate::plane::snippet_starts;
 
 /// So many offsets are tried, from the candidates of so many places.
@@ -30,13 +28,10 @@ pub(super) fn is_likely(path: &[Edge]) -> bool {
     path.len() >= LEAST_EDGES && 2 * repeats > path.len()
 }
 
-/// The offset that leaves the least of `range`, among that of `first` and some of the `columns`.
-pub(super) fn best_offset(
-    window: &[u8],
-    range: Range<usize>,
-    first: Edge,
-    columns: &[&[u32]],
-) -> Option<usize> {
+/// The offset that leaves the fewest literals, among that of `first` and some of the `candidates`.
+pub(super) fn best_offset(candidates: Candidates, first: Edge) -> Option<usize> {
+    let Candidates { window, start, end, columns, .. } = candidates;
+    let range = start..end;
     let mut offsets = Vec::new();
     let candidates = columns.iter().rev().flat_map(|column| &column[..PLACES.min(range.len())]);
     for offset in [&first.offset].into_iter().chain(candidates).map(|&offset| offset as usize) {
@@ -56,17 +51,19 @@ pub(super) fn best_offset(
     })
 }
 
-/// The path from `first` through `range` that takes every match at `offset`.
+/// The path from `first` through `window[start..]` that takes every match at `offset`.
 pub(super) fn path(
     kernel: Kernel,
-    (window, range): (&[u8], Range<usize>),
+    window: &[u8],
+    start: usize,
     first: Edge,
     offset: usize,
 ) -> Vec<Edge> {
-    let (mut path, mut at) = (vec![first], range.start);
+    let mut path = vec![first];
+    let mut at = start;
     let older = if first.offset == offset as u32 { first.older } else { first.offset };
-    while at < range.end {
-        let end = kernel.extend_match(&window[..range.end], at, offset);
+    while at < window.len() {
+        let end = kernel.extend_match(window, at, offset);
         if end - at >= SHORTEST {
             let [start, end, offset] = [at, end, offset].map(|number| number as u32);
             path.push(Edge { start, end, offset, older, before: 0 });

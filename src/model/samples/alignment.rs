@@ -15,7 +15,8 @@ const REACH: usize = SNIPPET + 2 * MAX_RECORD + 48;
 /// must follow.
 #[inline(always)]
 pub(crate) fn element(record: Record, bytes: &[u8], at: usize) -> u64 {
-    let (word, spare) = (word_at(bytes, at), 64 - 8 * record.width);
+    let word = word_at(bytes, at);
+    let spare = 64 - 8 * record.width;
     (if record.big_endian { word.swap_bytes() >> spare } else { word }) << spare
 }
 
@@ -60,7 +61,8 @@ fn residual_bits(
     places: impl Iterator<Item = usize>,
     Array { record, start }: Array,
 ) -> usize {
-    let (mut costs, stride) = ([0; 2], record.len());
+    let mut costs = [0; 2];
+    let stride = record.len();
     for place in places {
         let [a, b, c] = [0, 1, 2].map(|nth| -> &[u8; SNIPPET + 8] {
             bytes[place + start + nth * stride..].first_chunk().expect("a snippet fits")

@@ -53,13 +53,16 @@ impl<'a> Trial<'a> {
     /// How many residuals have each bit length, with each of the first `N` orders.
     #[inline(always)]
     fn lengths<const N: usize>(self) -> [[u32; 65]; N] {
-        let (record, mut lengths) = (self.array.record, [[0; 65]; N]);
-        let (record_len, row) = (record.len(), self.row * record.len());
+        let record = self.array.record;
+        let mut lengths = [[0; 65]; N];
+        let record_len = record.len();
+        let row = self.row * record.len();
         for place in snippet_starts(self.bytes.len(), Self::reach(self.array), self.snippets, 5) {
             let start = self.array.record_from(place + record.width) + self.channel * record.width;
             let mut residuals = [0u64; MAX_ORDER + RECORDS];
             let residuals = &mut residuals[..N - 1 + RECORDS];
-            let (previous, above) = (self.less_previous, row > 0 && start >= row + record.width);
+            let previous = self.less_previous;
+            let above = row > 0 && start >= row + record.width;
             let terms = [
                 (true, 0, 1),
                 (previous, record.width, -1),
@@ -86,7 +89,8 @@ impl<'a> Trial<'a> {
 
     /// The cost of an element with each of the first `N` orders, in units of [`BIT`].
     fn costs<const N: usize>(self) -> [u64; N] {
-        let (record, lengths) = (self.array.record, dispatch!(self.kernel => self.lengths::<N>()));
+        let record = self.array.record;
+        let lengths = dispatch!(self.kernel => self.lengths::<N>());
         // A residual takes a code for its length, and all its bits but the top one.
         from_fn(|order| {
             let lengths = &lengths[order][..=8 * record.width];

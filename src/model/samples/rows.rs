@@ -27,7 +27,8 @@ const CLOSER: usize = 3;
 
 /// Records in a row, or 0 if no row stands a chance.
 pub(super) fn find(sampler: &Sampler, array: Array) -> usize {
-    let (record_len, reach) = (array.record.len(), MAX_ROW.min(sampler.bytes.len() / 3));
+    let record_len = array.record.len();
+    let reach = MAX_ROW.min(sampler.bytes.len() / 3);
     let places = places(sampler.bytes, array, reach);
     let Some(trial) = Trial::new(sampler, array, 1).filter(|_| !places.is_empty()) else {
         return 0;
@@ -56,7 +57,8 @@ pub(super) fn find(sampler: &Sampler, array: Array) -> usize {
 /// Some places with `reach` bytes after them, in elements that differ from the next. Each is that
 /// of the lowest byte which is more signal than noise.
 fn places(bytes: &[u8], array: Array, reach: usize) -> Vec<usize> {
-    let (record, record_len) = (array.record, array.record.len());
+    let record = array.record;
+    let record_len = array.record.len();
     let len = bytes.len().saturating_sub(reach + 2 * STEP);
     let apart = APART.min(len / (GROUPS * (2 * GROUP + 3) * record_len));
     if apart == 0 {

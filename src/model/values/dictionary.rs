@@ -55,14 +55,14 @@ impl Dictionary {
         };
         let mut sorted: Vec<(u64, usize)> = self.values.iter().copied().zip(0..).collect();
         sorted.sort_unstable_by_key(|&(value, _)| (order(value, width), value));
-        let (mut ranks, mut entries) =
-            (vec![0u16; sorted.len()], Vec::with_capacity(sorted.len() * width));
+        let mut ranks = vec![0u16; sorted.len()];
+        let mut entries = Vec::with_capacity(sorted.len() * width);
         for (rank, &(value, place)) in (0..).zip(&sorted) {
             ranks[place] = rank;
             entries.extend_from_slice(&value.to_le_bytes()[..width]);
         }
-        let (ranked, index_width) =
-            (self.places.iter().map(|&place| ranks[usize::from(place)]), index_width(sorted.len()));
+        let ranked = self.places.iter().map(|&place| ranks[usize::from(place)]);
+        let index_width = index_width(sorted.len());
         indices.clear();
         match index_width {
             1 => indices.extend(ranked.map(|rank| rank as u8)),
@@ -111,11 +111,13 @@ pub(super) fn read(
     scratch: &mut Vec<u8>,
     out: &mut [u8],
 ) -> Result<(), Fault> {
-    let (len, count) = (varint::read(&mut body.rest)?, out.len() / width);
+    let len = varint::read(&mut body.rest)?;
+    let count = out.len() / width;
     if !(1..=count.min(MAX_ENTRIES) as u64).contains(&len) {
         return Err(Fault::Invalid("a dictionary's length is out of range"));
     }
-    let (entries_len, index_width) = (len as usize * width, index_width(len as usize));
+    let entries_len = len as usize * width;
+    let index_width = index_width(len as usize);
     let (entries, indices) =
         room(buffer, entries_len + count * index_width).split_at_mut(entries_len);
     columns::read(kernel, body, scratch, entries)?;

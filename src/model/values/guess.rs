@@ -76,7 +76,8 @@ impl Sample {
     }
 
     fn read<'a>(sampler: &Sampler<'a>, array: Array) -> impl Iterator<Item = u64> + 'a {
-        let (bytes, width) = (sampler.bytes, array.record.width);
+        let bytes = sampler.bytes;
+        let width = array.record.width;
         probe::places(bytes.len(), sampler.snippets, 1).flat_map(move |place| {
             let places = (place + array.start..).step_by(width).take(RUN);
             places.map(move |at| element(array.record, bytes, at) >> (64 - 8 * width))
@@ -85,8 +86,8 @@ impl Sample {
 
     /// The ways to read the elements that stand a chance.
     fn aligned(sampler: &Sampler, width: usize, stride: usize) -> Vec<Self> {
-        let (found, read) =
-            (alignments(sampler, width, stride), |array: Array| Self::new(sampler, array));
+        let found = alignments(sampler, width, stride);
+        let read = |array: Array| Self::new(sampler, array);
         match found[..] {
             // Values as random as hashes show where they start only by coming twice.
             [(array, cost), ..] if cost > 15 * BIT / 2 => {
@@ -119,7 +120,8 @@ impl Sample {
             Some(places) => Scale::decimal_digits(value, width, places),
             None => Some((value << (64 - 8 * width)) as i64 >> (64 - 8 * width)),
         });
-        let (base, mut factor) = (numbers.next()?, 0);
+        let base = numbers.next()?;
+        let mut factor = 0;
         for mut other in numbers.map(|number| number.abs_diff(base)) {
             while factor != 0 && other != 0 {
                 (factor, other) = (other, factor % other);
@@ -138,16 +140,19 @@ impl Sample {
 
     /// The size of an element on `scale`, in units of [`BIT`].
     fn scaled_size(&self, kernel: Kernel, scale: Scale) -> u64 {
-        let (width, count) = (self.array.record.width, self.values.len());
+        let width = self.array.record.width;
+        let count = self.values.len();
         let bytes: Vec<u8> = self
             .values
             .iter()
             .flat_map(|value| value.to_le_bytes().into_iter().take(width))
             .collect();
-        let (mut steps, mut corrections) = (vec![0; count], vec![0; count]);
+        let mut steps = vec![0; count];
+        let mut corrections = vec![0; count];
         let (least, _) =
             kernel.to_steps(scale, width, &bytes, &mut steps, &mut corrections).unwrap_or_default();
-        let (mut exceptions, mut last) = (Vec::new(), 0);
+        let mut exceptions = Vec::new();
+        let mut last = 0;
         let index = |at: usize| {
             match corrections[at] {
                 EXCEPTION => exceptions.push(self.values[at]),
@@ -168,7 +173,8 @@ impl Sample {
             return None;
         }
         let bytes = sampler.bytes;
-        let (record, count) = (self.array.record, bytes.len() / self.array.record.width);
+        let record = self.array.record;
+        let count = bytes.len() / self.array.record.width;
         let runs = (count / (2 * LONG_RUN)).min(if sampler.search == Search::Full {
             usize::MAX
         } else {
@@ -183,7 +189,8 @@ impl Sample {
             dictionary.collect(values.into_iter())
         };
         // Each doubling of the sample should add to its values as the last one did.
-        let (half, whole) = (distinct(2)?, distinct(1)?);
+        let half = distinct(2)?;
+        let whole = distinct(1)?;
         let doublings = (count / (runs * LONG_RUN)).ilog2();
         let entries = (0..doublings).fold(whole, |entries, _| entries.saturating_mul(whole) / half);
         if entries > USUAL_MAX_ENTRIES.min(count) / 2 {
@@ -192,7 +199,8 @@ impl Sample {
         let mut sorted: Vec<(i64, usize)> =
             self.values.iter().map(|&value| order(value, record.width)).zip(0..).collect();
         sorted.sort_unstable();
-        let (mut ranks, mut seen) = (vec![0; sorted.len()], 0);
+        let mut ranks = vec![0; sorted.len()];
+        let mut seen = 0;
         for same in sorted.chunk_by(|first, second| first.0 == second.0) {
             same.iter().for_each(|&(_, at)| ranks[at] = seen.into());
             seen += 1;
@@ -218,7 +226,8 @@ impl Sample {
 
     /// The size of an index: as it is, or as a difference of order 1 or 2 within its channel.
     fn index_size(&self, indices: &[u64]) -> u64 {
-        let (channels, mut least) = (self.array.record.channels, size_of_planes(indices));
+        let channels = self.array.record.channels;
+        let mut least = size_of_planes(indices);
         let mut differences: Vec<i64> = indices.iter().map(|&index| index as i64).collect();
         for run in (1..=2)
             .map(|order| RUN + channels - order * channels)
@@ -244,7 +253,9 @@ fn size_of_planes(numbers: &[u64]) -> u64 {
 
 /// The places that nearly all of `values` need, if most of them are decimals.
 fn decimal_places(values: impl Iterator<Item = u64>, width: usize) -> Option<u8> {
-    let (mut needing, mut hits, mut misses) = ([0; MAX_PLACES as usize + 1], 0, 0);
+    let mut needing = [0; MAX_PLACES as usize + 1];
+    let mut hits = 0;
+    let mut misses = 0;
     // Zeros, and runs of a fill value, say nothing.
     let mut known = [0; 2];
     for value in values {

@@ -70,7 +70,8 @@ impl Steps {
         varint::write(body.out, scale.base.wrapping_add(scale.factor.wrapping_mul(least as u64)));
         varint::write(body.out, scale.factor);
         body.plane(&self.corrections);
-        let (planes, len) = (room(scratch, self.exceptions.len()), self.exceptions.len() / width);
+        let planes = room(scratch, self.exceptions.len());
+        let len = self.exceptions.len() / width;
         kernel.split(Elements::words(width, Transform::None), &self.exceptions, planes, len);
         planes.chunks(len.max(1)).for_each(|plane| body.plane(plane));
         index_width
@@ -88,7 +89,8 @@ impl Steps {
         scratch: &mut Vec<u8>,
         out: &mut [u8],
     ) -> Result<(), Fault> {
-        let (places, index_width) = (kind.checked_sub(INTEGERS + 1), usize::from(body.byte()?));
+        let places = kind.checked_sub(INTEGERS + 1);
+        let index_width = usize::from(body.byte()?);
         if places > Some(MAX_PLACES) || !index_width.is_power_of_two() || index_width > width {
             return Err(Fault::SETTINGS);
         }

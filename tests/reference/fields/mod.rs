@@ -109,20 +109,20 @@ fn column(
     split: &mut Split,
     features: &mut Features,
 ) -> Result<Column, Rejection> {
-    let way = usize::from(input.byte()?);
-    must(way <= 6, "a column's way is above 6")?;
+    let coding = usize::from(input.byte()?);
+    must(coding <= 6, "a column's coding is above 6")?;
     features.insert(
         [
-            "way plane",
-            "way matches",
-            "way split",
-            "way even",
-            "way numbers",
-            "way dictionary",
-            "way prefixes",
-        ][way],
+            "coding plane",
+            "coding matches",
+            "coding split",
+            "coding even",
+            "coding numbers",
+            "coding dictionary",
+            "coding prefixes",
+        ][coding],
     );
-    if way == 5 {
+    if coding == 5 {
         let (indices, k) = dictionary::indices(input, count, earlier, features)?;
         must(input.peek()? != 5, "a dictionary's entries are a dictionary")?;
         note(features, "split entries", input.peek()? == 2);
@@ -130,7 +130,7 @@ fn column(
         return Ok(Column { x: Some(indices), is_dictionary: true, ..entries });
     }
     let length = split.length(input)?;
-    let (text, x) = match way {
+    let (text, x) = match coding {
         0 => (plane::read(input, length, 0, features)?, None),
         1 => (sections(input, length, features)?, None),
         2 => {

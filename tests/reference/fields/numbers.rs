@@ -28,22 +28,22 @@ pub fn read(
     let drops_any = dropped.iter().any(|&digits| digits != 0);
     note(features, "dropped digits", drops_any);
     let values = values(input, count, earlier, features)?;
-    let marks = bytes(input, count, features)?;
+    let overrides = bytes(input, count, features)?;
 
     let (mut text, mut usual) = (Vec::new(), BTreeMap::new());
-    for (&value, mark) in values.iter().zip(marks) {
+    for (&value, own) in values.iter().zip(overrides) {
         let (is_negative, magnitude) = ((value as i64) < 0, (value as i64).unsigned_abs());
         must(magnitude < 10u64.pow(MAX_DIGITS), "a value has more than 16 digits")?;
-        must(usize::from(mark) <= patterns.len(), "a mark is past the patterns")?;
+        must(usize::from(own) <= patterns.len(), "a own is past the patterns")?;
         let digits = if magnitude == 0 { String::new() } else { magnitude.to_string() };
         let zeros = if drops_any { digits.len() - digits.trim_end_matches('0').len() } else { 0 };
         let usual = usual.entry((is_negative, digits.len(), zeros)).or_insert(0);
-        let number = if mark == 0 { *usual } else { usize::from(mark) - 1 };
+        let number = if own == 0 { *usual } else { usize::from(own) - 1 };
         let pattern = patterns[number];
         if pattern.len() <= LONGEST_PATTERN && pattern.contains(&b'0') {
             *usual = number;
         }
-        note(features, "unusual mark", mark != 0);
+        note(features, "unusual own", own != 0);
         note(features, "long pattern", pattern.len() > LONGEST_PATTERN);
         note(features, "negative value", is_negative);
         text.extend(spell(pattern, dropped[number], magnitude));

@@ -18,7 +18,7 @@ pub(super) fn read(
     must(beside.is_none_or(|beside| beside.count() == count), "prefixes come from another count")?;
     note(features, "prefixes of another column", beside.is_some());
     let shared = bytes(input, count, features)?;
-    must(input.peek()? <= 4, "the way of the rests is above 4")?;
+    must(input.peek()? <= 4, "the coding of the rests is above 4")?;
     let rests = column(input, count, &[], &mut Split { is_nested, room: length }, features)?;
     let (mut text, mut field) = (Vec::new(), Vec::new());
     for (i, shared) in shared.into_iter().map(usize::from).enumerate() {

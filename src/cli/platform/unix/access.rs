@@ -81,7 +81,8 @@ pub fn inherit_access(
 ) -> io::Result<Option<&'static str>> {
     let InheritedMetadata { source, replaced, .. } = *inherited;
     let original = source.filter(|_| inherited.is_copy);
-    let (mut group, mut warning) = (own.gid(), None);
+    let mut group = own.gid();
+    let mut warning = None;
     if let Some(model) = replaced.or(original) {
         let may_own = model.owner == own.uid()
             || source.is_none_or(|source| source.is_surely_readable_by(model.owner));

@@ -45,7 +45,8 @@ fn folders(groups: &str, mount: &str) -> Option<Vec<PathBuf>> {
         has(controllers, controller).then_some(Path::new(group))
     })?;
     let mut paths = place.split(' ').skip(3).map(unescaped);
-    let (root, mount_point) = (paths.next()?, paths.next()?);
+    let root = paths.next()?;
+    let mount_point = paths.next()?;
     // A container may see only its own group, as the root of the mount.
     let inside = group.strip_prefix(root).ok()?;
     Some(inside.ancestors().map(|group| mount_point.join(group)).collect())

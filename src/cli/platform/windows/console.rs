@@ -16,7 +16,9 @@ pub fn write_as_text(stream: &impl AsHandle, bytes: &[u8]) -> Option<usize> {
     let start = file.is_terminal().then(|| &bytes[..bytes.len().min(MOST_AT_ONCE)])?;
     let text = start.utf8_chunks().next()?.valid();
     let wide: Vec<u16> = text.encode_utf16().collect();
-    let (handle, len, mut written) = (file.as_raw_handle(), wide.len() as u32, 0);
+    let handle = file.as_raw_handle();
+    let len = wide.len() as u32;
+    let mut written = 0;
     // SAFETY: the handle is open, and the pointer comes with its length.
     let is_done = unsafe { WriteConsoleW(handle, wide.as_ptr(), len, &mut written, null()) } != 0;
     // It fails on a terminal that is a pipe, as those of MSYS2 are, and they take UTF-8.

@@ -27,7 +27,8 @@ pub fn rename(path: &Path, target: &Path) -> io::Result<()> {
 
 /// Renames in one step unless `target` exists.
 pub fn rename_if_free(path: &Path, target: &Path) -> io::Result<()> {
-    let (path, target) = (verbatim(path)?, verbatim(target)?);
+    let path = verbatim(path)?;
+    let target = verbatim(target)?;
     // SAFETY: both strings end in a zero.
     match unsafe { MoveFileExW(path.as_ptr(), target.as_ptr(), 0) } {
         0 => Err(io::Error::last_os_error()),
@@ -66,7 +67,8 @@ fn despite_read_only(path: &Path, action: impl Fn() -> io::Result<()>) -> io::Re
 fn set_read_only(file: &File, is_read_only: bool) -> io::Result<()> {
     let attributes = with_read_only(file.metadata()?.file_attributes(), is_read_only);
     let basics = FILE_BASIC_INFO { FileAttributes: attributes, ..Default::default() };
-    let (handle, size) = (file.as_raw_handle(), size_of_val(&basics) as u32);
+    let handle = file.as_raw_handle();
+    let size = size_of_val(&basics) as u32;
     // SAFETY: the handle is open, and the structure is of this kind and size. Times of 0 change none.
     match unsafe {
         SetFileInformationByHandle(handle, FileBasicInfo, (&raw const basics).cast(), size)

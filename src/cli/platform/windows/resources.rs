@@ -29,7 +29,8 @@ pub fn memory_size() -> Option<u64> {
 /// A container is a job object.
 fn job_limit() -> Option<u64> {
     let mut job = JOBOBJECT_EXTENDED_LIMIT_INFORMATION::default();
-    let (kind, size) = (JobObjectExtendedLimitInformation, size_of_val(&job) as u32);
+    let kind = JobObjectExtendedLimitInformation;
+    let size = size_of_val(&job) as u32;
     // SAFETY: the structure is of this kind and size. The null handle stands for our own job, and
     // without one the call fails and leaves the flags clear.
     unsafe { QueryInformationJobObject(null_mut(), kind, (&raw mut job).cast(), size, null_mut()) };

@@ -137,12 +137,14 @@ impl Dictionary {
     ) -> Fit {
         let Neighbours { earlier, count: all } = neighbours;
         let count = self.indices.len();
-        let (start, len) = ((count - len.min(count)) / 2, len.min(count));
+        let start = (count - len.min(count)) / 2;
+        let len = len.min(count);
         let part = |keys: &'_ [i64]| keys.get(start..start + len).unwrap_or_default().to_vec();
         let mut own = part(&self.indices);
         // A key misses the first time, which a sample makes too much of.
         let mut misses = |predictor: Predictor| {
-            let (mut missed, mut known) = (0, 0);
+            let mut missed = 0;
+            let mut known = 0;
             let source = predictor.source(earlier).get(start..).unwrap_or_default();
             predictor.walk(UNKNOWN, source, &mut own, |_, index, prediction| {
                 known += usize::from(prediction != UNKNOWN);

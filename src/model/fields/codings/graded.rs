@@ -25,7 +25,8 @@ pub(super) fn limits(records: &[u8], width: usize, grades: usize) -> Vec<u8> {
     let triples = parts.flat_map(|part| part.windows(3));
     let (contexts, bytes): (Vec<u8>, Vec<u8>) =
         triples.map(|three| (three[0].max(three[1]), three[2])).unzip();
-    let (mut limits, mut below) = (Vec::new(), 0);
+    let mut limits = Vec::new();
+    let mut below = 0;
     for (context, own) in (0..=u8::MAX).zip(count(&contexts)).filter(|&(_, own)| own > 0) {
         if below > 0
             && (below + own as usize / 2) * grades >= (limits.len() + 1) * contexts.len()
@@ -35,9 +36,8 @@ pub(super) fn limits(records: &[u8], width: usize, grades: usize) -> Vec<u8> {
         }
         below += own as usize;
     }
-    let (mut counts, grade_of) = (vec![[0; 256]; grades], |context: u8| {
-        limits.iter().filter(|&&limit| limit <= context).count()
-    });
+    let mut counts = vec![[0; 256]; grades];
+    let grade_of = |context: u8| limits.iter().filter(|&&limit| limit <= context).count();
     contexts
         .iter()
         .zip(&bytes)
@@ -60,7 +60,8 @@ fn grid<'a, 'b>(
     len: usize,
     scratch: &'b mut Vec<u8>,
 ) -> (Grid<'a>, Record, &'b mut [u8]) {
-    let (count, pitch) = (len / width, crate::model::body::pitch(len / width));
+    let count = len / width;
+    let pitch = crate::model::body::pitch(len / width);
     let places = room(scratch, (2 + width) * pitch);
     places[..2 * pitch].fill(0);
     (Grid { count, pitch, limits }, Record { width: 1, channels: width, big_endian: false }, places)
@@ -96,7 +97,8 @@ pub(super) fn read(
     if limits.len() >= MAX_GRADES || !limits.is_sorted() || width > MAX_RECORD {
         return Err(Fault::SETTINGS);
     }
-    let (mut planes, mut bounds) = (vec![0; records.len() + STEP], vec![0]);
+    let mut planes = vec![0; records.len() + STEP];
+    let mut bounds = vec![0];
     for grade in 0..=limits.len() {
         let start = bounds[grade];
         bounds.push(start + body.number(0..=records.len() - start)?);

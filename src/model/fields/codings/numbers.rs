@@ -171,8 +171,9 @@ impl Numbers {
             .zip(&self.patterns.list)
             .for_each(|(is_blank, pattern)| *is_blank = pattern.digits == 0);
         let count = self.values.len();
-        let (values, ids, out) =
-            (&mut self.values[..], &self.ids[..count], &mut residuals[..count]);
+        let values = &mut self.values[..];
+        let ids = &self.ids[..count];
+        let out = &mut residuals[..count];
         predictor.walk(base, source, values, |at, value, prediction| {
             let is_free =
                 is_blank[usize::from(ids[at])] & (prediction.unsigned_abs() < NUMBER_LIMIT);

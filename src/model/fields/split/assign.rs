@@ -98,7 +98,8 @@ impl Assignment {
             owner
         };
         let owners: Vec<usize> = (0..).zip(tallies.iter().zip(is_steady)).map(owner).collect();
-        let (mut own, mut columns) = (vec![u16::MAX; tallies.len()], Vec::new());
+        let mut own = vec![u16::MAX; tallies.len()];
+        let mut columns = Vec::new();
         for (column, total) in own
             .iter_mut()
             .zip(totals)
@@ -123,7 +124,8 @@ fn steady(text: &[u8], fields: &[Field], contexts: usize) -> Vec<bool> {
         let (last, count, changes) = &mut seen[usize::from(field.context)];
         // One that has changed often need not be compared any more.
         if *changes <= LEAST_RUN / 2 + *count / LEAST_RUN {
-            (*changes, *count) = (*changes + usize::from(*last != field.of(text)), *count + 1);
+            *changes += usize::from(*last != field.of(text));
+            *count += 1;
             *last = field.of(text);
         }
     }

@@ -104,10 +104,11 @@ impl Splitter {
 
     /// Lists the fields of a text in order, up to a few more than a block may have.
     fn find(&mut self, page: Page, purpose: Purpose) -> Vec<Field> {
-        let (contexts, mut fields) =
-            (&mut self.contexts, Vec::with_capacity(page.text.len() / 4 + MAX_COLUMNS));
+        let contexts = &mut self.contexts;
+        let mut fields = Vec::with_capacity(page.text.len() / 4 + MAX_COLUMNS);
         contexts.clear();
-        let (mut tables, mut done) = (rows::Tables::new(page, purpose.is_sample()), 0);
+        let mut tables = rows::Tables::new(page, purpose.is_sample());
+        let mut done = 0;
         while done < page.text.len() && !contexts.are_exceeded_by(fields.len()) {
             let table = if purpose == Purpose::Column { None } else { tables.next(done) };
             let start = table.as_ref().map_or(page.text.len(), |&(start, _)| start);
@@ -133,10 +134,11 @@ impl Splitter {
             text.len() - all.bytes as usize + HOLE * (all.count as usize + reserved);
         let column_of_reserved = (reserved > 0).then_some(columns.len());
         columns.push(Tally { count: reserved as u32, bytes: reserved as u32 });
-        let (mut cursors, mut end) = ([0; 2 * MAX_COLUMNS], 0);
+        let mut cursors = [0; 2 * MAX_COLUMNS];
+        let mut end = 0;
         for (cursor, column) in cursors.iter_mut().zip(&columns) {
-            (*cursor, end) =
-                (end as u32, end + (column.count + column.bytes) as usize + COLUMN_SLACK);
+            *cursor = end as u32;
+            end = end + (column.count + column.bytes) as usize + COLUMN_SLACK;
         }
         let starts = cursors[..columns.len()].to_vec();
         let (texts, skeleton) = room(&mut self.buffer, end + skeleton_room).split_at_mut(end);

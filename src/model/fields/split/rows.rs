@@ -36,7 +36,8 @@ impl<'a> Tables<'a> {
 
     /// The start and the shape of the first table from `from` on, which starts a line.
     pub(super) fn next(&mut self, from: usize) -> Option<(usize, Shape)> {
-        let (page, mut skip) = (self.page, SKIPS[0]);
+        let page = self.page;
+        let mut skip = SKIPS[0];
         let mut at = if self.pause > SKIPS[0] { page.line(from + self.pause).1 } else { from };
         while at < page.text.len() {
             if let Some((mut start, shape)) = page.shape_at(at, self.by_blanks, &mut self.cells) {
@@ -49,7 +50,8 @@ impl<'a> Tables<'a> {
                 }
                 return Some((start, shape));
             }
-            (at, skip) = (page.line(at + skip).1, SKIPS[1].min(2 * skip));
+            at = page.line(at + skip).1;
+            skip = SKIPS[1].min(2 * skip);
         }
         None
     }
@@ -62,7 +64,8 @@ impl<'a> Tables<'a> {
         contexts: &mut Contexts,
         fields: &mut Vec<Field>,
     ) -> usize {
-        let (page, cells) = (self.page, shape.cells());
+        let page = self.page;
+        let cells = shape.cells();
         // A few odd lines do not make a new table.
         let resumed = self
             .last
@@ -72,8 +75,12 @@ impl<'a> Tables<'a> {
         else {
             return page.text.len();
         };
-        let (mut at, mut strays, mut ragged, enough) = (start, 0, 0, fields.len() + SHOWN * cells);
-        let (mut end, mut kept) = (page.line(start).1, fields.len());
+        let mut at = start;
+        let mut strays = 0;
+        let mut ragged = 0;
+        let enough = fields.len() + SHOWN * cells;
+        let mut end = page.line(start).1;
+        let mut kept = fields.len();
         while at < page.text.len()
             && strays < MAX_STRAYS
             && ragged < MAX_RAGGED
@@ -83,10 +90,14 @@ impl<'a> Tables<'a> {
             at = shape.cut(page, at, first, fields);
             let count = fields.len() - before;
             if count == cells {
-                (end, kept, strays, ragged) = (at, fields.len(), 0, 0);
+                end = at;
+                kept = fields.len();
+                strays = 0;
+                ragged = 0;
             } else if count > cells / 2 && count <= 2 * cells {
                 even_out(fields, before + cells);
-                (strays, ragged) = (0, ragged + 1);
+                strays = 0;
+                ragged += 1;
             } else {
                 fields.truncate(before);
                 strays += 1;

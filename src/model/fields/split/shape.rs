@@ -172,7 +172,9 @@ impl<'a> Page<'a> {
         shown: usize,
         cells: &mut Vec<Field>,
     ) -> Option<Shape> {
-        let (mut counts, mut at, mut changes) = (Vec::new(), start, 0);
+        let mut counts = Vec::new();
+        let mut at = start;
+        let mut changes = 0;
         while counts.len() < shown {
             let (next, count) = Shape::Delimited { delimiter, cells: 0 }.look(self, at, cells);
             let has_changed =
@@ -185,7 +187,8 @@ impl<'a> Page<'a> {
             counts.push(count);
         }
         counts.sort_unstable();
-        let (usual, first) = (counts[shown / 2], cells.first()?.of(self.text));
+        let usual = counts[shown / 2];
+        let first = cells.first()?.of(self.text);
         let is_number = |cell: &&Field| cell.of(self.text).last().is_some_and(u8::is_ascii_digit);
         let is_table = match delimiter {
             // SAM has optional cells at the end. Source code is indented.
@@ -201,7 +204,10 @@ impl<'a> Page<'a> {
 
     /// Cuts after the words that line up in `shown` lines, if they do for most of their length.
     fn padded(self, start: usize, shown: usize) -> Option<Shape> {
-        let (mut used, mut count, mut bytes, mut padded) = ([0u8; MAX_PADDED], 0, 0, 0);
+        let mut used = [0u8; MAX_PADDED];
+        let mut count = 0;
+        let mut bytes = 0;
+        let mut padded = 0;
         let cuts = |used: &[u8]| -> Vec<u16> {
             let last = used.iter().rposition(|&used| used != 0).unwrap_or(0);
             (1..last).filter(|&at| used[at] == 0 && used[at - 1] != 0).map(|at| at as u16).collect()
@@ -211,7 +217,8 @@ impl<'a> Page<'a> {
                 .iter_mut()
                 .zip(line)
                 .for_each(|(used, &byte)| *used |= byte ^ b' ');
-            (count, bytes) = (count + 1, bytes + line.len());
+            count += 1;
+            bytes += line.len();
             padded += usize::from(
                 count <= SHOWN && line.trim_ascii_start().windows(2).any(|pair| pair == b"  "),
             );

@@ -50,16 +50,20 @@ pub(super) fn find(
 ) {
     let Page { kernel, text } = page;
     let quote = quote_of(&text[range.clone()]);
-    let (mut at, mut gap_start, mut line) = (range.start, range.start, Line::default());
+    let mut at = range.start;
+    let mut gap_start = range.start;
+    let mut line = Line::default();
     at += rest_of_string(&text[range.clone()], quote);
     while at < range.end && !contexts.are_exceeded_by(fields.len()) {
         let part = part_of(&text[at..range.end], quote);
         kernel.find_words(part, quote, words);
         let mut lines = words.lines.as_slice().iter().map(|&start| at + start as usize).peekable();
         for &[start, end] in words.edges.as_slice().as_chunks().0 {
-            let (start, end) = (at + start as usize, at + end as usize);
+            let start = at + start as usize;
+            let end = at + end as usize;
             while let Some(line_start) = lines.next_if(|&line_start| line_start <= start) {
-                (gap_start, line) = (line_start, Line::default());
+                gap_start = line_start;
+                line = Line::default();
             }
             let gap = last_bytes(text, gap_start..start);
             let key = mix(
@@ -90,7 +94,8 @@ pub(super) fn find(
             gap_start = end + usize::from(part.get(end - at) == Some(&quote));
         }
         if let Some(line_start) = lines.last() {
-            (gap_start, line) = (line_start, Line::default());
+            gap_start = line_start;
+            line = Line::default();
         }
         at += part.len();
     }
@@ -106,7 +111,8 @@ fn mix(hash: u64, more: u64) -> u64 {
 #[inline(always)]
 fn last_bytes(text: &[u8], gap: Range<usize>) -> u128 {
     static MASKS: [u128; 17] = {
-        let (mut masks, mut len) = ([0; 17], 1);
+        let mut masks = [0; 17];
+        let mut len = 1;
         while len <= 16 {
             masks[len] = u128::MAX << (8 * (16 - len));
             len += 1;

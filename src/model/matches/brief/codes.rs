@@ -83,14 +83,16 @@ pub(super) struct Code {
 impl Code {
     fn new(tree: &str) -> Self {
         let lengths = Lengths::from_list(digits(tree)).expect("the built-in trees are full");
-        let (words, reader) = (canonical::words(&lengths), canonical::Reader::new(&lengths));
-        let (mut numbers, mut bins) = ([[0; 2]; _], [[0; 2]; _]);
+        let words = canonical::words(&lengths);
+        let reader = canonical::Reader::new(&lengths);
+        let mut numbers = [[0; 2]; _];
+        let mut bins = [[0; 2]; _];
         if tree.len() < BINS {
             for (bits, number) in (0..).zip(&mut numbers) {
                 let [len, bin] = reader.symbol(bits);
                 let (least, extra_len) = start_of(bin);
-                (*number, bins[usize::from(bin)]) =
-                    ([len + extra_len as u8, bin], [least, len.into()]);
+                *number = [len + extra_len as u8, bin];
+                bins[usize::from(bin)] = [least, len.into()];
             }
         }
         Self { words, reader, numbers, bins }

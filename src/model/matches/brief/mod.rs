@@ -58,14 +58,19 @@ impl BinnedSequences {
         let tail =
             list.last().filter(|last| last.len() == 0).map(|last| u32::from(last.literals()));
         list = &list[..list.len() - usize::from(tail.is_some())];
-        let (mut last, mut older, mut size, mut shortest) = (1, 1, tail.unwrap_or(0), 1);
+        let mut last = 1;
+        let mut older = 1;
+        let mut size = tail.unwrap_or(0);
+        let mut shortest = 1;
         let mut sequences = vec![[Binned::new(0); 3]; list.len()];
         for (numbers, sequence) in sequences.iter_mut().zip(list) {
-            let (run, len, offset) =
-                (u32::from(sequence.literals()), u32::from(sequence.len()), sequence.offset());
+            let run = u32::from(sequence.literals());
+            let len = u32::from(sequence.len());
+            let offset = sequence.offset();
             let number = select(offset == last, LAST, select(offset == older, OLDER, offset + 1));
             (last, older) = (offset, select(offset == last, older, last));
-            (size, shortest) = (size + run + len, shortest.min(len));
+            size = size + run + len;
+            shortest = shortest.min(len);
             *numbers = [Binned::new(run), Binned::new(len.wrapping_sub(1)), Binned::new(number)];
         }
         // The farthest offset of the longest window has no bin.
@@ -84,8 +89,10 @@ impl BinnedSequences {
 
 /// Appends the body, unless it cannot hold `sequences`.
 pub(super) fn write(kernel: Kernel, sequences: Sequences, body: &mut BodyWriter) -> Option<()> {
-    let (codes, literals) = (&*CODES, sequences.literals);
-    let (mut writer, choice) = (BitWriter::new(body.out), choose_for_literals(kernel, literals));
+    let codes = &*CODES;
+    let literals = sequences.literals;
+    let mut writer = BitWriter::new(body.out);
+    let choice = choose_for_literals(kernel, literals);
     let numbers = dispatch!(kernel => BinnedSequences::of(sequences))?;
     let bits = &mut writer;
     dispatch!(kernel => write_sequences(&numbers, choice, bits));
@@ -113,7 +120,8 @@ fn write_sequences(numbers: &BinnedSequences, choice: u32, writer: &mut BitWrite
     writer.write(choice, CHOICE_BITS);
     let [runs, lens, offsets] = chosen;
     writer.write_fields(numbers.sequences.iter().map(|&[run, len, offset]| {
-        let (run, len) = (runs.field(run), lens.field(len));
+        let run = runs.field(run);
+        let len = lens.field(len);
         [(run.0 | len.0 << run.1, run.1 + len.1), offsets.field(offset)]
     }));
     writer.write_fields(numbers.tail.iter().map(|&run| [runs.field(run)]));
@@ -126,7 +134,8 @@ fn choose_for_literals(kernel: Kernel, literals: &[u8]) -> u32 {
     } else {
         let counts = count(literals);
         let own = entropy(kernel, &counts);
-        let (choice, bits) = dispatch!(kernel => CODES.literals.best(counts.iter().enumerate().map(|(byte, &count)| (byte as u8, count))));
+        let counted = counts.iter().enumerate().map(|(byte, &count)| (byte as u8, count));
+        let (choice, bits) = dispatch!(kernel => CODES.literals.best(counted));
         (choice, bits, (own.size / BIT).max(own.total) + TREE_BITS + LEAF_BITS * own.symbols)
     };
     let stored_bits = 8 * (literals.len() as u64 + 1);
@@ -139,19 +148,25 @@ pub(super) fn read(
     body: &mut BodyReader,
     scratch: &mut Vec<u8>,
     batches: &mut Vec<Batch>,
-    (out, start): (&mut [u8], usize),
+    out: &mut [u8],
+    start: usize,
 ) -> Result<(), Fault> {
     if out.len() - start > MAX_SIZE {
         return Err(Fault::Invalid("a block is too large to be brief"));
     }
-    let (codes, mut reader) = (&*CODES, BitReader::new(body.rest));
+    let codes = &*CODES;
+    let mut reader = BitReader::new(body.rest);
     let numbers = [0, 1, 2].map(|kind| codes.numbers[kind].get(reader.read(CHOICE_BITS)));
     let choice = reader.read(CHOICE_BITS);
-    let (size, bits, found) = (out.len() - start, &mut reader, &mut *batches);
+    let size = out.len() - start;
+    let bits = &mut reader;
+    let found = &mut *batches;
     let (count, literals) = dispatch!(kernel => read_sequences(bits, numbers, size, found))?;
     let space = room(scratch, literals + STEP);
     if choice != OWN_PLANE {
-        let (code, bits, out) = (codes.literals.get(choice), &mut reader, &mut space[..literals]);
+        let code = codes.literals.get(choice);
+        let bits = &mut reader;
+        let out = &mut space[..literals];
         dispatch!(kernel => code.reader.read(bits, out));
     }
     body.rest = reader.finish()?;
@@ -165,12 +180,17 @@ pub(super) fn read(
 #[inline(always)]
 fn read_sequences(
     input: &mut BitReader,
-    [runs, lens, offsets]: [&Code; 3],
+    codes: [&Code; 3],
     size: usize,
     batches: &mut Vec<Batch>,
 ) -> Result<(usize, usize), Fault> {
-    let (mut reader, mut left, mut count, mut literals) = (input.clone(), size as i64, 0, 0);
-    let (mut last, mut older) = (1, 1);
+    let [runs, lens, offsets] = codes;
+    let mut reader = input.clone();
+    let mut left = size as i64;
+    let mut count = 0;
+    let mut literals = 0;
+    let mut last = 1;
+    let mut older = 1;
     batches.clear();
     while left > 0 {
         batches.push(Batch::EMPTY);
@@ -178,7 +198,9 @@ fn read_sequences(
         for index in 0..STEP {
             let mut bits = reader.peek();
             let (run, mut used) = runs.number(bits);
-            (count, literals, left) = (count + 1, literals + run as usize, left - i64::from(run));
+            count += 1;
+            literals += run as usize;
+            left -= i64::from(run);
             if left <= 0 {
                 reader.skip(used);
                 batch.set(index, run as u16, 0, 0);
@@ -186,7 +208,8 @@ fn read_sequences(
             }
             bits >>= used;
             let (len, more) = lens.number(bits);
-            (bits, used) = (bits >> more, used + more);
+            bits >>= more;
+            used += more;
             reader.skip(used);
             if used > BitReader::PEEK_BITS - LONGEST_OFFSET {
                 bits = reader.peek();
