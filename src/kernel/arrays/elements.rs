@@ -61,6 +61,19 @@ macro_rules! with_word {
     };
 }
 
+/// The same for little-endian elements alone.
+macro_rules! with_width {
+    ($kernel:expr, $width:expr, $function:ident($($argument:expr),*)) => {
+        match $width {
+            1 => dispatch!($kernel, cpu => $function::<_, u8, 1>(cpu, $($argument),*)),
+            2 => dispatch!($kernel, cpu => $function::<_, u16, 2>(cpu, $($argument),*)),
+            4 => dispatch!($kernel, cpu => $function::<_, u32, 4>(cpu, $($argument),*)),
+            8 => dispatch!($kernel, cpu => $function::<_, u64, 8>(cpu, $($argument),*)),
+            other => unreachable!("no kernel for {other}-byte elements"),
+        }
+    };
+}
+
 impl Kernel {
     /// Writes byte `k` of each transformed element, lowest first, to `planes[k * pitch..]`.
     /// `bytes` holds whole elements.
@@ -70,22 +83,33 @@ impl Kernel {
 
     /// The inverse of `split`.
     pub(crate) fn join(self, elements: Elements, planes: &[&[u8]], out: &mut [u8]) {
-        with_word!(self, elements, join(elements.transform, planes, out));
+        let Transform::Delta { stride } = elements.transform else {
+            return with_word!(self, elements, join(elements.transform, planes, out));
+        };
+        self.join(Elements::words(elements.width, Transform::Zigzag), planes, out);
+        self.running_sum(elements.width, out, stride);
+        if elements.big_endian {
+            with_width!(self, elements.width, swap_bytes(out));
+        }
+    }
+
+    /// [`Steps::running_sum`]. It is long, so all callers share one copy for each width.
+    fn running_sum(self, width: usize, words: &mut [u8], stride: usize) {
+        with_width!(self, width, running_sum(words, stride));
     }
 
     /// From each little-endian word of `width` bytes at `start` or later, subtracts the one that
     /// was `lag` bytes before it. `lag` is at most `start`.
     pub(crate) fn subtract_earlier(self, width: usize, words: &mut [u8], start: usize, lag: usize) {
-        with_word!(
-            self,
-            Elements::words(width, Transform::None),
-            subtract_earlier(words, start, lag)
-        );
+        with_width!(self, width, subtract_earlier(words, start, lag));
     }
 
     /// The inverse of `subtract_earlier`.
     pub(crate) fn add_earlier(self, width: usize, words: &mut [u8], start: usize, lag: usize) {
-        with_word!(self, Elements::words(width, Transform::None), add_earlier(words, start, lag));
+        if lag <= 16 && start <= words.len() {
+            return self.running_sum(width, &mut words[start - lag..], lag);
+        }
+        with_width!(self, width, add_earlier(words, start, lag));
     }
 }
 
@@ -168,15 +192,24 @@ fn join<S: Steps, W: Word<WIDTH>, const WIDTH: usize, const BIG: bool>(
         Transform::None => gather(cpu, planes, out, W::write::<BIG>),
         Transform::Rotate => gather(cpu, planes, out, |word: W| word.unrotate().write::<BIG>()),
         Transform::Zigzag => gather(cpu, planes, out, |word: W| word.unzigzag().write::<BIG>()),
-        Transform::Delta { stride } => {
-            gather(cpu, planes, out, |word: W| word.unzigzag().write::<false>());
-            cpu.running_sum::<WIDTH>(out, stride);
-            if BIG {
-                for element in out.as_chunks_mut().0 {
-                    *element = W::read::<false>(*element).write::<true>();
-                }
-            }
-        }
+        Transform::Delta { .. } => unreachable!("a delta is joined as a zigzag, and then summed"),
+    }
+}
+
+#[inline(always)]
+#[allow(clippy::extra_unused_type_parameters, reason = "`with_width` gives them to all")]
+fn running_sum<S: Steps, W: Word<WIDTH>, const WIDTH: usize>(
+    cpu: S,
+    words: &mut [u8],
+    stride: usize,
+) {
+    cpu.running_sum::<WIDTH>(words, stride);
+}
+
+#[inline(always)]
+fn swap_bytes<S: Steps, W: Word<WIDTH>, const WIDTH: usize>(_: S, words: &mut [u8]) {
+    for word in words.as_chunks_mut().0 {
+        *word = W::read::<false>(*word).write::<true>();
     }
 }
 
@@ -219,7 +252,7 @@ fn combine<W: Word<WIDTH>, const WIDTH: usize, const LEN: usize>(
 }
 
 #[inline(always)]
-fn subtract_earlier<S: Steps, W: Word<WIDTH>, const WIDTH: usize, const BIG: bool>(
+fn subtract_earlier<S: Steps, W: Word<WIDTH>, const WIDTH: usize>(
     _: S,
     words: &mut [u8],
     start: usize,
@@ -236,15 +269,12 @@ fn subtract_earlier<S: Steps, W: Word<WIDTH>, const WIDTH: usize, const BIG: boo
 }
 
 #[inline(always)]
-fn add_earlier<S: Steps, W: Word<WIDTH>, const WIDTH: usize, const BIG: bool>(
-    cpu: S,
+fn add_earlier<S: Steps, W: Word<WIDTH>, const WIDTH: usize>(
+    _: S,
     words: &mut [u8],
     mut at: usize,
     lag: usize,
 ) {
-    if lag <= 16 && at <= words.len() {
-        return cpu.running_sum::<WIDTH>(&mut words[at - lag..], lag);
-    }
     while lag >= STEP && at + STEP <= words.len() {
         combine::<W, WIDTH, STEP>(words, at, lag, W::plus);
         at += STEP;

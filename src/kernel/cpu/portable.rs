@@ -90,6 +90,8 @@ macro_rules! enter {
 }
 pub(crate) use enter;
 
+// With no instructions to enable, the longer steps may be left to the compiler to inline. It then
+// optimises each once, and not in every loop.
 impl Steps for Portable {
     type Vector = Step;
     type Table = [u8; 256];
@@ -109,28 +111,28 @@ impl Steps for Portable {
         *out = vector;
     }
 
-    #[inline(always)]
+    #[inline]
     fn at_least(self, vector: Step, threshold: Step) -> u64 {
         // The top bits decide, or where they are the same, whether the other bits borrow.
         mask_of(&vector, &threshold, |a, b| a & !b | !(a ^ b) & ((a | TOPS) - (b & RESTS)))
     }
 
-    #[inline(always)]
+    #[inline]
     fn equal(self, first: Step, second: Step) -> u64 {
         !mask_of(&first, &second, |a, b| (((a ^ b) & RESTS) + RESTS) | (a ^ b))
     }
 
-    #[inline(always)]
+    #[inline]
     fn arrange(self, row: &[u8; 16], indices: &[u8; 16]) -> [u8; 16] {
         indices.map(|index| row.get(usize::from(index)).copied().unwrap_or(0))
     }
 
-    #[inline(always)]
+    #[inline]
     fn any_outside(self, vector: Step, set: &ByteSet) -> bool {
         !vector.iter().fold(true, |all, &byte| all & set.contains[usize::from(byte)])
     }
 
-    #[inline(always)]
+    #[inline]
     fn partition(self, vector: Step, mask: u64, zeros: &mut Step, ones: &mut Step) {
         let mut ones_at = 0;
         for index in 0..8 {
@@ -147,7 +149,7 @@ impl Steps for Portable {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn merge(self, mask: u64, zeros: &Step, ones: &Step, out: &mut Step) {
         let mut ones_at = 0;
         for (index, out) in out.as_chunks_mut::<8>().0.iter_mut().enumerate() {
@@ -169,7 +171,7 @@ impl Steps for Portable {
         *entries
     }
 
-    #[inline(always)]
+    #[inline]
     fn look_up<const BITS: usize>(self, table: &[u8; 256], mut vector: Step) -> Step {
         for byte in &mut vector {
             *byte = table[usize::from(*byte) % (1 << BITS)];
@@ -177,7 +179,7 @@ impl Steps for Portable {
         vector
     }
 
-    #[inline(always)]
+    #[inline]
     fn pack<const BITS: usize>(self, vector: Step, out: &mut Step) {
         for (index, eight) in vector.as_chunks::<8>().0.iter().enumerate() {
             let mut word = 0;
@@ -188,7 +190,7 @@ impl Steps for Portable {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn unpack<const BITS: usize>(self, packed: &Step) -> Step {
         let mut indices = [0; STEP];
         for (index, eight) in indices.as_chunks_mut::<8>().0.iter_mut().enumerate() {
@@ -200,7 +202,7 @@ impl Steps for Portable {
         indices
     }
 
-    #[inline(always)]
+    #[inline]
     fn running_sum<const WIDTH: usize>(self, bytes: &mut [u8], stride: usize) {
         let elements = bytes.as_chunks_mut::<WIDTH>().0;
         let distance = stride / WIDTH;
