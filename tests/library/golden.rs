@@ -34,12 +34,12 @@ fn valid_files_restore_and_cover_the_format() {
         exception,correction,version 3,older offset,brief older offset,brief with a plane,brief with codes,\
         continued window,match in an earlier block,long match,\
         long run of literals,x86 call,ARM64 bl,ARM64 adrp,\
-        way plane,way matches,way split,way even,way numbers,way dictionary,split entries,\
+        coding plane,coding matches,coding split,coding even,coding numbers,coding dictionary,split entries,\
         kept column,repeated count,ninth column,bytes in sections,extra bits,token below zero,\
         guess base,guess earlier field,guess slope,guess own slot,guess other column,\
         guess other column's step,guess other column's slot,remainders,dropped digits,long pattern,\
         unusual mark,negative value,backwards dictionary,strings in columns,graded strings,uneven rest,\
-        way prefixes,prefixes of another column";
+        coding prefixes,prefixes of another column";
     let wanted = Model::all()
         .map(|model| format!("model {model}"))
         .chain(others.split(',').map(String::from));
