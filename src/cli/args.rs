@@ -112,7 +112,7 @@ pub struct Args {
     #[arg(long, requires = "decompress", conflicts_with_all = ["test", "list"])]
     pub recover: bool,
 
-    /// Show the code, as text, json or svg
+    /// Show the code, as text, steps, json or svg
     #[arg(long, value_name = "AS", num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = "text", hide_possible_values = true)]
     #[arg(conflicts_with_all = ["decompress", "test", "list", "debug", "output_dir", "format", "model"])]
@@ -206,6 +206,7 @@ impl Format {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum View {
     Text,
+    Steps,
     Json,
     Svg,
 }

@@ -156,7 +156,9 @@ impl Settings {
 
 fn action(args: &Args) -> Action {
     match args {
-        Args { explain: Some(View::Text), json: true, .. } => Action::Explain(View::Json),
+        Args { explain: Some(View::Text | View::Steps), json: true, .. } => {
+            Action::Explain(View::Json)
+        }
         Args { explain: Some(view), .. } => Action::Explain(*view),
         Args { list: true, .. } => Action::List,
         Args { range: Some(range), .. } => Action::Restore(Extent::Range(*range)),

@@ -38,6 +38,32 @@ fn json_has_the_table_the_tree_and_the_figures() {
 }
 
 #[test]
+fn each_join_takes_the_two_lightest_trees_of_its_heap() {
+    let sandbox = Sandbox::new();
+    let weight = |label: &str| label.trim_end_matches(')').rsplit('(').next()?.parse::<u64>().ok();
+    for (name, bytes) in data::edge_cases().into_iter().filter(|(_, bytes)| !bytes.is_empty()) {
+        let text = sandbox.pipe("--explain=steps", &bytes).text();
+        let steps = text.split("\n\n").nth(1).unwrap();
+        let rounds: Vec<&str> = steps.split("heap: ").skip(1).collect();
+        assert_eq!(rounds.len(), bytes.iter().collect::<std::collections::BTreeSet<_>>().len());
+        for round in rounds {
+            let (heap, join) = round.split_once("\njoin ").unwrap_or((round, ""));
+            let heap: Vec<&str> = heap.split_whitespace().collect();
+            let weights: Vec<u64> = heap.iter().map(|label| weight(label).unwrap()).collect();
+            assert!(weights.is_sorted(), "{name}");
+            assert_eq!(weights.iter().sum::<u64>(), bytes.len() as u64, "{name}");
+            match join.split_whitespace().collect::<Vec<_>>()[..] {
+                [_, first, "+", second, "=", made] => {
+                    assert_eq!([first, second], heap[..2], "{name}");
+                    assert_eq!(weight(made), Some(weights[0] + weights[1]), "{name}");
+                }
+                _ => assert_eq!(heap.len(), 1, "{name}"),
+            }
+        }
+    }
+}
+
+#[test]
 fn every_view_takes_every_input_and_stays_text() {
     let sandbox = Sandbox::new();
     for (name, bytes) in data::edge_cases() {

@@ -38,7 +38,7 @@ fn valid_files_restore_and_cover_the_format() {
         kept column,repeated count,ninth column,bytes in sections,extra bits,token below zero,\
         guess base,guess earlier field,guess slope,guess own slot,guess other column,\
         guess other column's step,guess other column's slot,remainders,dropped digits,long pattern,\
-        unusual mark,negative value,backwards dictionary,strings in columns,graded strings,uneven rest,\
+        override,negative value,backwards dictionary,strings in columns,graded strings,uneven rest,\
         coding prefixes,prefixes of another column";
     let wanted = Model::all()
         .map(|model| format!("model {model}"))

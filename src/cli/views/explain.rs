@@ -5,18 +5,17 @@ use std::io::{self, Read, Write};
 use anyhow::Result;
 
 use super::explanation::{Branch, Explanation, Symbol};
+use super::wrap::write_wrapped;
 use crate::cli::args::View;
 use crate::cli::escape;
 
 /// The text gives the bits of up to this many bytes.
 const BYTES_IN_TEXT: usize = 64;
 
-const LINE_WIDTH: usize = 78;
-
 pub fn explain(view: View, input: &mut impl Read, output: &mut dyn Write) -> Result<()> {
     let explanation = Explanation::of(input)?;
     match view {
-        View::Text => explanation.write_text(output)?,
+        View::Text | View::Steps => explanation.write_text(view == View::Steps, output)?,
         View::Json => writeln!(output, "{}", escape::json(&explanation))?,
         View::Svg => super::svg::write(&explanation, output)?,
     }
@@ -24,7 +23,7 @@ pub fn explain(view: View, input: &mut impl Read, output: &mut dyn Write) -> Res
 }
 
 impl Explanation {
-    fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
+    fn write_text(&self, shows_joins: bool, out: &mut dyn Write) -> io::Result<()> {
         if let Some(tree) = &self.tree {
             let width = self.input_bytes.to_string().len().max("count".len());
             writeln!(out, "byte  char   {:>width$}  code", "count")?;
@@ -32,6 +31,10 @@ impl Explanation {
                 writeln!(out, "{byte:>4}  {character:<5}  {count:>width$}  {code}")?;
             }
             writeln!(out)?;
+            if shows_joins {
+                super::joins::write(tree, out)?;
+                writeln!(out)?;
+            }
             tree.write_text("", out)?;
             writeln!(out)?;
             self.write_bits(out)?;
@@ -44,16 +47,9 @@ impl Explanation {
     }
 
     fn write_bits(&self, out: &mut dyn Write) -> io::Result<()> {
-        let mut line = String::from("bits:        ");
-        let indent = " ".repeat(line.len());
         let more = (self.input_bytes > BYTES_IN_TEXT as u64).then_some("...");
-        for code in self.first_codes.iter().take(BYTES_IN_TEXT).map(String::as_str).chain(more) {
-            if line.len() + 1 + code.len() > LINE_WIDTH {
-                writeln!(out, "{}", std::mem::replace(&mut line, indent.clone()))?;
-            }
-            line = line + " " + code;
-        }
-        writeln!(out, "{line}")
+        let codes = self.first_codes.iter().take(BYTES_IN_TEXT).map(String::as_str);
+        write_wrapped("bits:        ", codes.chain(more), out)
     }
 }
 

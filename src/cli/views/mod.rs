@@ -5,7 +5,9 @@ mod counting;
 mod decimal;
 mod explain;
 mod explanation;
+mod joins;
 mod svg;
+mod wrap;
 
 pub use counting::with_code;
 pub use decimal::{Decimal, write_code_bits};

@@ -43,7 +43,7 @@ pub fn read(
         if pattern.len() <= LONGEST_PATTERN && pattern.contains(&b'0') {
             *usual = number;
         }
-        note(features, "unusual own", own != 0);
+        note(features, "override", own != 0);
         note(features, "long pattern", pattern.len() > LONGEST_PATTERN);
         note(features, "negative value", is_negative);
         text.extend(spell(pattern, dropped[number], magnitude));
