@@ -97,8 +97,8 @@ impl Options {
     /// | Level | Does |
     /// |---|---|
     /// | 1 | Huffman coding with no matches, the fastest. Release 1.0.0 reads the output, unless a later model is forced. |
-    /// | 2 | Adds matches and more models for numbers, where a probe finds promise. |
-    /// | 3 | The default. Adds long repeats in any data, and the models for fields and programs. |
+    /// | 2 | Adds matches and more models for numbers, where a sample speaks for them. |
+    /// | 3 | The default. Adds long matches in any data, and the models for fields and programs. |
     /// | 4 to 6 | Takes the best of several matches, from more and larger tables. |
     /// | 7, 8 | Searches for the cheapest way through the matches. |
     /// | 9 | Also tries every model in full. The output is never larger than by default. |

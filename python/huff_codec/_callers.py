@@ -1,4 +1,4 @@
-"""Libraries that try a method of a file, and promise themselves too much if it works.
+"""Libraries that try a method of a file, and expect too much of it if it works.
 
 Each has a sound way to go on if the method refuses. Other callers make the very same call and need
 it to work, so only the name of the caller tells them apart.

@@ -362,7 +362,8 @@ impl Planner<'_> {
         })
     }
 
-    fn parse_rest_of(&mut self, OpenBlock { range, parsed }: OpenBlock) -> OpenBlock {
+    fn parse_rest_of(&mut self, block: OpenBlock) -> OpenBlock {
+        let OpenBlock { range, parsed } = block;
         let Searches { parser, long_matches, .. } = self.searches;
         OpenBlock {
             range,

@@ -78,7 +78,7 @@ impl<'a> Input<'a> {
         Ok(bytes)
     }
 
-    /// A number below 2^64 in its shortest spelling, seven bits to a byte.
+    /// A number below 2^64 in its shortest form, seven bits to a byte.
     pub fn varint(&mut self) -> Result<u64, Rejection> {
         let mut value = 0;
         let mut shift = 0;
@@ -88,7 +88,7 @@ impl<'a> Input<'a> {
             must(shift < 63 || byte <= 1, "a varint is not below 2^64")?;
             value |= u64::from(byte & 0x7f) << shift;
             if byte & 0x80 == 0 {
-                must(byte != 0 || shift == 0, "a varint is not in its shortest spelling")?;
+                must(byte != 0 || shift == 0, "a varint is not in its shortest form")?;
                 return Ok(value);
             }
             shift += 7;

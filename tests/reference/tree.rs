@@ -1,4 +1,4 @@
-//! Trees in their two spellings, and canonical codes.
+//! Trees in their two forms, and canonical codes.
 
 use std::collections::BTreeMap;
 use std::iter::Peekable;
@@ -13,7 +13,7 @@ pub const MAX_LENGTH: usize = 15;
 /// The code length of each byte value that has one.
 pub type Lengths = BTreeMap<u8, usize>;
 
-/// Reads the tree of a piece of `n` bytes, and checks the rules that hold for both spellings.
+/// Reads the tree of a piece of `n` bytes, and checks the rules that hold for both forms.
 pub fn read(input: &mut Input, n: usize, features: &mut Features) -> Result<Lengths, Rejection> {
     let lengths = if input.bit()? {
         features.insert("tree packed");
