@@ -1,5 +1,5 @@
 //! Asking the array models (lanes, delta, records, samples and values) what a span would take.
-//! Sizes are those of one byte, in units of [`BIT`].
+//! Sizes are per byte, in units of [`BIT`].
 
 use super::Effort;
 use super::match_estimate::MatchSize;

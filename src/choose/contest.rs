@@ -1,4 +1,4 @@
-//! Whether matches get a span, an array model, or one plane. Sizes are those of one byte, in units of [`BIT`].
+//! Whether matches get a span, an array model, or one plane. Sizes are per byte, in units of [`BIT`].
 
 use super::arrays::Offer;
 use crate::code::entropy::BIT;

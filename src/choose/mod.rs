@@ -1,6 +1,7 @@
 //! Deciding which blocks a window becomes, and with which models. `plan.rs` tells the whole story.
 //!
-//! Most sizes here are estimates from a sample. Matches and fields cannot be judged so: they are
+//! Most sizes here are estimates from a sample. For matches and fields, a sample can only rule them
+//! out. So they are
 //! parsed or coded in full, as a **candidate**, which is then kept or dropped. A constant that decides
 //! stands beside the rule that uses it.
 //!

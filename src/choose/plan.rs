@@ -160,7 +160,7 @@ struct OpenBlock {
 #[derive(Clone, Copy)]
 struct MatchCandidate {
     block: OpenBlock,
-    /// Of a byte of the span.
+    /// The estimated size per byte of the span.
     size: u64,
 }
 
@@ -183,7 +183,7 @@ impl Planner<'_> {
             (self.tell)(Event::Chunk(chunk.get()));
         }
         if self.effort.finds_long_matches() {
-            // Among matches, shorter ones of those are of use too.
+            // Inside a block of matches, shorter copies pay too, so search every byte.
             let is_thorough = self.open.is_some();
             let Searches { kernel, long_matches, .. } = self.searches;
             long_matches.search(*kernel, self.window, chunk.get(), is_thorough);
@@ -347,7 +347,7 @@ impl Planner<'_> {
         self.open = Some(self.parse_rest_of(block));
     }
 
-    /// The block that `range` would end, parsed only up to that. It is the open one if that can take
+    /// The block that `range` would join, not yet parsed that far. It is the open one if that can take
     /// it. If not, the open one ends here, whichever model gets `range`.
     fn block_for(&mut self, range: ShortRange, isa: Option<Isa>) -> OpenBlock {
         let longer = self.open.filter(|open| open.parsed.isa() == isa).and_then(|open| {

@@ -35,7 +35,7 @@ impl<'a> BodyWriter<'a> {
         Self { out, tuning, encoder, planes: 0, has_sparse: false }
     }
 
-    /// Whether size is all.
+    /// Whether this is level 9, where only size counts.
     pub(super) fn is_best(&self) -> bool {
         self.tuning.best
     }

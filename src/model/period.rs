@@ -11,7 +11,7 @@ const SNIPPETS: usize = 4;
 const SNIPPET: usize = 93;
 const REACH: usize = MAX_RECORD + 1;
 
-/// Bytes are alike by this, less their distance.
+/// Two bytes score this minus their difference, and at least 0.
 const SAME: u8 = 8;
 
 /// By how many deviations a period must stand out.

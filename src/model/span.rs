@@ -13,14 +13,14 @@ use crate::plane::entropy;
 /// Under this length, looking for a regularity would take longer than coding the bytes.
 const MIN_REGULARITY: usize = 8 * 1024;
 
-/// How long a model may look for its settings.
+/// How widely a model searches for its settings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Search {
-    /// Only at those that the probe speaks for.
+    /// Only the settings that the probe suggests.
     Quick,
-    /// At all, as the caller has asked for this model.
+    /// All settings, because the caller has forced this model.
     Forced,
-    /// At all, on a larger sample.
+    /// All settings, on a larger sample.
     Full,
 }
 

@@ -90,8 +90,6 @@ macro_rules! enter {
 }
 pub(crate) use enter;
 
-// With no instructions to enable, the longer steps may be left to the compiler to inline. It then
-// optimises each once, and not in every loop.
 impl Steps for Portable {
     type Vector = Step;
     type Table = [u8; 256];
@@ -111,28 +109,28 @@ impl Steps for Portable {
         *out = vector;
     }
 
-    #[inline]
+    #[inline(always)]
     fn at_least(self, vector: Step, threshold: Step) -> u64 {
         // The top bits decide, or where they are the same, whether the other bits borrow.
         mask_of(&vector, &threshold, |a, b| a & !b | !(a ^ b) & ((a | TOPS) - (b & RESTS)))
     }
 
-    #[inline]
+    #[inline(always)]
     fn equal(self, first: Step, second: Step) -> u64 {
         !mask_of(&first, &second, |a, b| (((a ^ b) & RESTS) + RESTS) | (a ^ b))
     }
 
-    #[inline]
+    #[inline(always)]
     fn arrange(self, row: &[u8; 16], indices: &[u8; 16]) -> [u8; 16] {
         indices.map(|index| row.get(usize::from(index)).copied().unwrap_or(0))
     }
 
-    #[inline]
+    #[inline(always)]
     fn any_outside(self, vector: Step, set: &ByteSet) -> bool {
         !vector.iter().fold(true, |all, &byte| all & set.contains[usize::from(byte)])
     }
 
-    #[inline]
+    #[inline(always)]
     fn partition(self, vector: Step, mask: u64, zeros: &mut Step, ones: &mut Step) {
         let mut ones_at = 0;
         for index in 0..8 {
@@ -149,7 +147,7 @@ impl Steps for Portable {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn merge(self, mask: u64, zeros: &Step, ones: &Step, out: &mut Step) {
         let mut ones_at = 0;
         for (index, out) in out.as_chunks_mut::<8>().0.iter_mut().enumerate() {
@@ -171,7 +169,7 @@ impl Steps for Portable {
         *entries
     }
 
-    #[inline]
+    #[inline(always)]
     fn look_up<const BITS: usize>(self, table: &[u8; 256], mut vector: Step) -> Step {
         for byte in &mut vector {
             *byte = table[usize::from(*byte) % (1 << BITS)];
@@ -179,7 +177,7 @@ impl Steps for Portable {
         vector
     }
 
-    #[inline]
+    #[inline(always)]
     fn pack<const BITS: usize>(self, vector: Step, out: &mut Step) {
         for (index, eight) in vector.as_chunks::<8>().0.iter().enumerate() {
             let mut word = 0;
@@ -190,7 +188,7 @@ impl Steps for Portable {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn unpack<const BITS: usize>(self, packed: &Step) -> Step {
         let mut indices = [0; STEP];
         for (index, eight) in indices.as_chunks_mut::<8>().0.iter_mut().enumerate() {
@@ -202,7 +200,7 @@ impl Steps for Portable {
         indices
     }
 
-    #[inline]
+    #[inline(always)]
     fn running_sum<const WIDTH: usize>(self, bytes: &mut [u8], stride: usize) {
         let elements = bytes.as_chunks_mut::<WIDTH>().0;
         let distance = stride / WIDTH;

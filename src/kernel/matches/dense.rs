@@ -50,7 +50,7 @@ heap_size!(Dense: table);
 /// What the table has said of some places.
 struct Part {
     places: Range<usize>,
-    /// Where the key of each was last seen, or 0.
+    /// For each position, how far back its key was last seen, or 0.
     offsets: [u32; PART + STEP],
     /// A bit for each that is not 0.
     hits: [u8; PART / 8 + 16],

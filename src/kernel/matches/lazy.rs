@@ -38,16 +38,12 @@ impl Kernel {
         parse: &mut Parse,
     ) {
         let [short, long, rest @ ..] = tables else { unreachable!("there are two tables") };
-        let reach = short.reach();
-        let tables = Tables { short: short.open(), long: long.open(), wide: None, reach };
         // Each case gets a loop of its own, which knows whether there is a third table.
-        match rest.first_mut().map(Table::open) {
-            None => {
-                dispatch!(self, cpu => lazy(cpu, tables, None, depth, literal_price, range, parse))
-            }
-            Some(wide) => {
-                dispatch!(self, cpu => lazy(cpu, tables, Some(wide), depth, literal_price, range, parse))
-            }
+        match rest {
+            [] => dispatch!(self, cpu =>
+                lazy(cpu, Tables::open(short, long, None), depth, literal_price, range, parse)),
+            [wide, ..] => dispatch!(self, cpu =>
+                lazy(cpu, Tables::open(short, long, Some(wide)), depth, literal_price, range, parse)),
         }
     }
 }
@@ -59,7 +55,13 @@ struct Tables<'a> {
     reach: usize,
 }
 
-impl Tables<'_> {
+impl<'a> Tables<'a> {
+    #[inline(always)]
+    fn open(short: &'a mut Table, long: &'a mut Table, wide: Option<&'a mut Table>) -> Self {
+        let reach = short.reach();
+        Self { short: short.open(), long: long.open(), wide: wide.map(Table::open), reach }
+    }
+
     #[inline(always)]
     fn enter(&mut self, window: Windows, places: Range<usize>) {
         for at in places {
@@ -148,14 +150,12 @@ impl Best {
 #[inline(always)]
 fn lazy<S: Steps>(
     cpu: S,
-    tables: Tables,
-    wide: Option<OpenTable<2>>,
+    mut tables: Tables,
     depth: Depth,
     literal_price: usize,
     range: Range<usize>,
     parse: &mut Parse,
 ) {
-    let mut tables = Tables { wide, ..tables };
     let window = Windows::new(parse.window());
     let (mut cursor, places) = Cursor::new(range, parse);
     let [front, back] = depth.entered.map(usize::from);

@@ -205,7 +205,7 @@ impl<const PATHS: usize> Search<'_, PATHS> {
     }
 
     /// Offers `edge`, which starts at the place `index`, if it has `least` bytes. It costs `base` and
-    /// its one of `lengths`.
+    /// the entry of `lengths` for its length.
     #[inline(always)]
     fn offer(&mut self, index: usize, edge: Edge, least: usize, base: u32, lengths: &[u32; 256]) {
         let len = (edge.end - edge.start) as usize;

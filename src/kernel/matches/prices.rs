@@ -7,9 +7,9 @@ pub(crate) struct Prices {
     pub(crate) literals: [u32; 256],
     /// The share of a sequence's price that follows from its number of literals alone.
     pub(crate) runs: [u32; 256],
-    /// The rest, but for the offset: by the token's literal count, whether it repeats, and length.
+    /// The rest of the price, without the offset, as `[literals.min(3)][is_repeat][match length]`.
     pub(crate) lengths: [[[u32; 256]; 2]; 4],
-    /// Each with all further bytes of its offsets but the lowest.
+    /// The price of each offset class, with the offset's other bytes except the lowest.
     pub(crate) classes: [u32; 256],
     pub(crate) lows: [u32; 256],
     /// That of the offset before the last.

@@ -74,10 +74,10 @@ pub(crate) fn extend_back(window: &[u8], least: usize, mut start: usize, offset:
 /// The whole parse of a block, or a part of it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Sequences<'a> {
-    /// The first is not one of them, but holds the offset that the second may repeat.
+    /// `list[0]` is not coded. It only holds the offset that `list[1]` may repeat.
     pub(crate) list: &'a [Sequence],
     pub(crate) literals: &'a [u8],
-    /// Whether to look out for the offset before the last, which is cheap but takes time to tell.
+    /// Whether to code repeats of the offset before the last. That saves bits, but takes time.
     pub(crate) uses_older_offset: bool,
 }
 
@@ -143,7 +143,7 @@ pub(crate) struct Parse<'a> {
 }
 
 impl<'a> Parse<'a> {
-    /// A match of which a later one leaves fewer bytes than this is not worth its sequence.
+    /// A match is dropped if a later one overlaps it and leaves it fewer bytes than this.
     pub(super) const LEAST_REST: usize = 3;
 
     /// How far a match may grow backwards, which bounds the work on very repetitive input.

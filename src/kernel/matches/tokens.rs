@@ -52,8 +52,8 @@ impl Escape {
         (key ^ flipped) & bits >= least
     }
 
-    /// The bits of a key that count, those that count the other way, and the least that they must
-    /// make. One form for all planes keeps a loop over any of them in vector code.
+    /// `(bits, flipped, least)`: this plane has a byte for `key` if `(key ^ flipped) & bits >= least`.
+    /// One form for all planes keeps a loop over any of them in vector code.
     #[inline(always)]
     fn rule(self) -> (u8, u8, u8) {
         match self {
@@ -68,7 +68,7 @@ impl Escape {
     }
 }
 
-/// From this on, a count or a length is its byte plus so many times a second one.
+/// A count or length of `LONG` or more takes two bytes, and is `first + LONG_UNIT * second`.
 pub(crate) const LONG: u8 = 192;
 const LONG_UNIT: u16 = 64;
 
@@ -78,7 +78,7 @@ const MIN_LEN: u8 = 3;
 const MAX_LEN: u8 = MIN_LEN + 31;
 const REPEAT: u8 = 4;
 
-/// From format 3, this class stands for the offset of the last class but one.
+/// From format 3, this class means the offset before the last, like zstd's second repeat offset.
 pub(crate) const OLDER_CLASS: u8 = 0;
 
 /// The first classes whose offsets have one and two more bytes, and the least offset with two.
@@ -97,7 +97,8 @@ pub(crate) fn token(literals: u8, is_repeat: bool, len: u8) -> u8 {
         | len.wrapping_sub(MIN_LEN).min(MAX_LEN - MIN_LEN) << 3
 }
 
-/// The class of an offset, which is all of it but for its further bytes.
+/// An offset's first byte: the offset itself if under 64, or else a code for its high bits and
+/// for how many bytes follow.
 #[inline(always)]
 pub(super) fn offset_class(offset: u32) -> u8 {
     let near = u32::from(NEAR_CLASS) + (offset >> 8);

@@ -12,7 +12,8 @@ const MAX_LAG: usize = 16;
 /// How many earlier columns are tried.
 const NEIGHBOURS: usize = 6;
 
-/// Nothing slower is tried where a field takes less than this, and the column not this much more.
+/// Slower predictors are tried only if the column takes `SMALL_ENOUGH` per field plus
+/// `WORTH_A_SEARCH`, or more.
 pub(super) const SMALL_ENOUGH: u64 = BIT / 2;
 const WORTH_A_SEARCH: u64 = 128 * 8 * BIT;
 

@@ -9,7 +9,7 @@ use crate::kernel::Lines;
 const RUN: usize = 128;
 const MAX_RUNS: usize = 8;
 
-/// A sample is one field in so many, within these bounds. Where size is all, it is the last number.
+/// A sample is one field in `SAMPLED_SHARE`, clamped to `SAMPLE`. Level 9 takes `BEST_SAMPLE`.
 const SAMPLED_SHARE: usize = 8;
 const SAMPLE: [usize; 2] = [64, 512];
 const BEST_SAMPLE: usize = 8192;

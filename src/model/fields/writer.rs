@@ -14,7 +14,7 @@ pub(crate) struct Settings {
     pub(crate) method: Method,
     /// Whether to look for matches in tokens too.
     pub(crate) is_thorough: bool,
-    /// Whether size is all.
+    /// Whether this is level 9, where only size counts.
     pub(crate) is_best: bool,
 }
 

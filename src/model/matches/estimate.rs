@@ -39,7 +39,7 @@ pub(super) fn size(
 /// are enough.
 pub(super) fn literal_price(earlier: &[u8], bytes: &[u8]) -> usize {
     const LATEST: usize = 16 * RUNS * STEP;
-    /// Those that a match would spare are not as orderly as a few that other matches have left.
+    /// The lowest price. Bytes that a match would cover cost more than the literals so far suggest.
     const LEAST: u64 = 3 * BIT;
     let sample = sample(earlier.last_chunk::<LATEST>().map_or(bytes, |latest| latest));
     (4 * size_from_few(&sample).max(LEAST) / BIT) as usize
@@ -48,7 +48,7 @@ pub(super) fn literal_price(earlier: &[u8], bytes: &[u8]) -> usize {
 /// The same in far less time, by how many different bytes some of `bytes` are.
 pub(super) fn rough_literal_price(bytes: &[u8]) -> usize {
     const LOOKED_AT: usize = 128;
-    /// Very few bytes cannot show that there are many kinds, so each that is lacking counts as new.
+    /// With fewer bytes than this, each missing byte counts as one more distinct value.
     const ENOUGH: usize = 32;
     let mut seen = [0u8; 256];
     // An odd stride does not fall in with the width of an element.

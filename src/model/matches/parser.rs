@@ -7,7 +7,7 @@ use super::{Method, estimate};
 use crate::heap::heap_size;
 use crate::kernel::{Checkpoint, Dense, Greedy, Isa, Kernel, Parse, STEP, Sequences, Store, Table};
 
-/// What a finder's own match leaves of a long match is worth a far offset from this length.
+/// If a finder's match overlaps a long match, the rest of that is used only if it is this long.
 const LEAST_REST: usize = 16;
 
 /// The optimal parse takes a long match as it is from this length, and weighs shorter ones.
@@ -43,7 +43,7 @@ impl Parsed {
         Self { isa, checkpoint: Checkpoint::first(start), end: start, settled: start }
     }
 
-    /// If it is a program. It counts from the window's start.
+    /// The instruction set, if this is a program. Its alignment counts from the window's start.
     pub(crate) fn isa(self) -> Option<Isa> {
         self.isa
     }
@@ -178,7 +178,7 @@ impl Parser {
         Parsed { isa, checkpoint: parse.checkpoint(), end, settled: bytes.len() }
     }
 
-    /// The size of a byte of what `after` has more than `before`, in units of
+    /// The estimated size per input byte of what was parsed from `before` to `after`, in units of
     /// [`BIT`](crate::code::entropy::BIT).
     pub(crate) fn size_since(
         &self,

@@ -64,7 +64,7 @@ impl MatchSampler {
         )
     }
 
-    /// The size of `len` bytes like the `parts`, which are about `times` fewer.
+    /// Estimates the coded size of `len` bytes by parsing `parts`, which are one in `times` of them.
     fn size_of_parts(
         &mut self,
         window: &[u8],

@@ -135,7 +135,7 @@ impl Fit {
         Self((0..channels).map(of_channel).collect())
     }
 
-    /// The channel to start records with, which is the one that least misses the channel before.
+    /// The channel to start records with: the one that gains least by subtracting the one before.
     /// With it, the cost of an element.
     fn first(&self) -> (usize, u64) {
         let losses = self.0.iter().map(|[alone, paired]| alone.1 - paired.1).zip(0..);

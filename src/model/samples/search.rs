@@ -13,13 +13,14 @@ use crate::model::{Proposal, Search, Span};
 /// Longer records are left to the records model, unless the search may take its time.
 const MAX_QUICK_RECORD: usize = 64;
 
-/// How many times as long as the probes think a record may be.
+/// Record lengths are tried up to this multiple of the one that the probes found.
 const MAX_MULTIPLE: usize = 8;
 
 /// A layout is looked for afresh at multiples of this. Between them, the last may serve again.
 const AFRESH: usize = 1 << 20;
 
-/// More channels are fitted only if they win already, and never as single bytes, which are records.
+/// With more channels, a quick search goes on only if its rough cost already wins, and the
+/// elements are wider than a byte. Single bytes are left to the records model.
 const FEW_CHANNELS: usize = 8;
 
 /// What the search of a span has found.

@@ -47,7 +47,7 @@ pub(super) fn write_as(work: &mut Workspace, coding: Coding, bytes: &[u8], body:
     write_contents(work, coding, bytes, body);
 }
 
-/// Writes a plane, or sections of matches.
+/// Writes `bytes` as a plane or as a match body, without the byte that names the coding.
 pub(super) fn write_contents(
     work: &mut Workspace,
     coding: Coding,

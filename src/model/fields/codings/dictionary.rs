@@ -91,7 +91,7 @@ pub(super) fn read(
 
 /// The different fields of a column, and which of them each field is.
 pub(in crate::model::fields) struct Dictionary {
-    /// For each entry, the field that it first is.
+    /// For each entry, the index of the first field with that value.
     pub(in crate::model::fields) firsts: Vec<u32>,
     pub(in crate::model::fields) indices: Vec<i64>,
 }
@@ -115,7 +115,8 @@ impl Dictionary {
         kernel.index_lines(lines, count).map(|(firsts, indices)| Self { firsts, indices })
     }
 
-    /// How many entries `all` fields have that start with these, if new ones come ever more seldom.
+    /// Estimates the entries for a column of `all` fields, if new ones keep coming at the rate of
+    /// the second half of those seen.
     pub(in crate::model::fields) fn entries_among(&self, all: usize) -> usize {
         let count = self.indices.len();
         let recent = self.firsts.iter().filter(|&&at| at as usize >= count / 2).count();

@@ -17,7 +17,7 @@ const MIN_BY_PLACE: usize = 2048;
 /// One field in so many may have another length.
 const ODD_SHARE: usize = 4;
 
-/// How many grades strings get: usually, and where size is all.
+/// How many grades strings get: usually, and at level 9.
 const GRADES: [usize; 2] = [4, 8];
 
 /// The width that most of `lines` have, if there is one.
