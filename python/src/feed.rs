@@ -58,7 +58,9 @@ impl Feed {
         let offset = self.wanted.offset;
         let end = self.start + self.held.len() as u64;
         let kept_from = match self.lowest_seek.take() {
-            Some(lowest_seek) if offset == end && (self.start..end).contains(&lowest_seek) => lowest_seek,
+            Some(lowest_seek) if offset == end && (self.start..end).contains(&lowest_seek) => {
+                lowest_seek
+            }
             _ => offset,
         };
         self.held.drain(..self.held.len() - (offset - kept_from) as usize);
@@ -85,7 +87,7 @@ impl Feed {
         let reply =
             supplier.requests.send(self.wanted).ok().and_then(|()| supplier.replies.recv().ok());
         self.held = reply.ok_or(io::ErrorKind::BrokenPipe)?;
-self.start = offset;
+        self.start = offset;
         Ok(())
     }
 }

@@ -52,7 +52,8 @@ pub fn check_body(number: u8, input: &[u8]) {
     for kernel in Kernel::available() {
         let mut out = [history, &vec![0; size]].concat();
         let outcome = model::Decoder::new(kernel).decode(
-            model, Version::LATEST,
+            model,
+            Version::LATEST,
             &body,
             &mut out,
             history.len(),
