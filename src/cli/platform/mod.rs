@@ -8,8 +8,9 @@ pub use unix::*;
 pub use windows::*;
 
 mod direction;
+mod inherited;
 mod limits;
-mod metadata;
+
 #[cfg(unix)]
 mod unix;
 #[cfg(windows)]

@@ -12,13 +12,13 @@ use rustix::fs::Mode;
 use super::acl::{self, Subject};
 use super::errors::is_refusal;
 use crate::cli::paths::folder_of;
-use crate::cli::platform::metadata;
+use crate::cli::platform::inherited;
 
 const ROOT: u32 = 0;
 const EVERYONE_READS: u32 = 0o044;
 
 /// What a new file takes from others.
-pub type InheritedMetadata = metadata::InheritedMetadata<Access>;
+pub type InheritedMetadata = inherited::InheritedMetadata<Access>;
 
 /// Who may use a file.
 #[derive(Clone, Copy)]

@@ -27,7 +27,7 @@ use std::time::Duration;
 use windows_sys::Win32::Storage::FileSystem::FILE_FLAG_BACKUP_SEMANTICS;
 
 use super::direction::Direction;
-use super::metadata;
+use super::inherited;
 
 pub use std::os::windows::io::AsHandle as AsStream;
 
@@ -109,7 +109,7 @@ pub fn open_descriptor(path: &Path) -> Option<io::Result<File>> {
 }
 
 /// What a new file takes from others.
-pub type InheritedMetadata = metadata::InheritedMetadata<Access>;
+pub type InheritedMetadata = inherited::InheritedMetadata<Access>;
 
 /// Only the read-only flag can be carried over.
 #[derive(Clone, Copy)]
