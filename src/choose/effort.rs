@@ -109,13 +109,10 @@ impl Effort {
 
     /// How to find matches, if there are to be any.
     pub(crate) fn method(self) -> Option<Method> {
-        // Whoever asks for a long window cares more for size.
-        let method = self.row().method;
-        let method = if self.window_bits.is_some() { method.with_short_key() } else { method };
         [Model::Matches, Model::Program, Model::Fields]
             .into_iter()
             .any(|model| self.allows(model))
-            .then_some(method)
+            .then_some(self.row().method)
     }
 
     /// How to write fields.

@@ -140,7 +140,7 @@ impl Searches {
             self.arrays.reset();
             self.programs.reset();
             if let Some(method) = effort.method() {
-                self.parser.reset(method, len);
+                self.parser.reset(method.for_window(len), len);
             }
         }
         let new_len = pending.bytes().len();

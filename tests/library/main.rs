@@ -10,6 +10,7 @@ mod fields_damage;
 mod flushes;
 mod golden;
 mod gzip;
+mod ladder;
 mod levels;
 mod models;
 mod numbers;

@@ -24,6 +24,10 @@ const MIN_LEN: usize = 4;
 /// How much later than another match one at the repeat offset may start, and still be preferred.
 pub(super) const REPEAT_LEEWAY: usize = 2;
 
+/// The same if it also reaches as far. These literals cost about as much as a new offset does, with
+/// the sequence that would have to go back to the old one.
+const LASTING_REPEAT_LEEWAY: usize = 5;
+
 impl Kernel {
     /// Where a match at `offset` that has come as far as `end` ends.
     pub(crate) fn extend_match(self, window: &[u8], end: usize, offset: usize) -> usize {
@@ -89,6 +93,21 @@ impl Match {
             return self;
         }
         Self { end: extend(cpu, window, self.end, self.offset), seen: NOWHERE, ..self }
+    }
+
+    /// About the bits that it saves from `least` on, less two for each byte later that it starts.
+    #[inline(always)]
+    pub(super) fn gain(self, least: usize, is_repeat: bool) -> i64 {
+        let start = self.start.max(least) as i64;
+        let offset_bits = if is_repeat { 0 } else { (self.offset | 1).ilog2() + 1 };
+        4 * (self.end as i64 - start) - i64::from(offset_bits) - 2 * start
+    }
+
+    /// Whether this match at the repeat offset is worth a few literals more than `other`, which was
+    /// looked up at `at`. So it is where a line differs from an earlier one in a number or a word.
+    #[inline(always)]
+    pub(super) fn outlasts(self, other: Self, at: usize) -> bool {
+        (self.start <= at + LASTING_REPEAT_LEEWAY) & (self.end >= other.end)
     }
 
     /// `first` or `second`, with no branch.

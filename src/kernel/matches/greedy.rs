@@ -1,4 +1,4 @@
-//! The greedy match finder, which takes the first match that one table gives.
+//! The greedy match finder, which takes the first match that one table gives, or the better of two.
 
 use std::hint::select_unpredictable as select;
 use std::ops::Range;
@@ -22,9 +22,9 @@ const USUAL_SLOTS: usize = 1 << USUAL_BITS;
 pub(crate) enum Greedy {
     /// Takes the first match that a table of 64 KiB gives.
     Hasty,
-    /// Takes the longer of the first two, from a table of 256 KiB.
+    /// Takes the better of the first two, from a table of 256 KiB.
     Usual,
-    /// The same with a key of 6 bytes and not 7: a tenth slower, and up to 3% smaller.
+    /// The same with a key of 5 bytes and not 6, which is a tenth slower.
     WithShortKey,
 }
 
@@ -33,8 +33,8 @@ impl Greedy {
     pub(crate) fn key(self) -> &'static [Key; 1] {
         match self {
             Self::Hasty => &[Key(7, HASTY_BITS)],
-            Self::Usual => &[Key(7, USUAL_BITS)],
-            Self::WithShortKey => &[Key(6, USUAL_BITS)],
+            Self::Usual => &[Key(6, USUAL_BITS)],
+            Self::WithShortKey => &[Key(5, USUAL_BITS)],
         }
     }
 }
@@ -50,8 +50,8 @@ impl Kernel {
     ) {
         match kind {
             Greedy::Hasty => self.greedy::<7, { 1 << HASTY_BITS }, false>(table, range, parse),
-            Greedy::Usual => self.greedy::<7, USUAL_SLOTS, true>(table, range, parse),
-            Greedy::WithShortKey => self.greedy::<6, USUAL_SLOTS, true>(table, range, parse),
+            Greedy::Usual => self.greedy::<6, USUAL_SLOTS, true>(table, range, parse),
+            Greedy::WithShortKey => self.greedy::<5, USUAL_SLOTS, true>(table, range, parse),
         }
     }
 
@@ -73,7 +73,7 @@ impl Kernel {
         range: Range<usize>,
         stride: usize,
     ) {
-        let mut slots = Slots::<7, USUAL_SLOTS>::of(table);
+        let mut slots = Slots::<6, USUAL_SLOTS>::of(table);
         let window = Windows::new(window);
         let mut at = range.start;
         while at < range.end
@@ -129,16 +129,20 @@ fn greedy<S: Steps, const KEY: usize, const SLOTS: usize, const LOOKS_ON: bool>(
         };
         let (at, gap) = select(first < REACH, (next, first), (next + 1, second));
         let mut found = Match::through(cpu, window, at, select(gap < REACH, gap, 0));
-        if LOOKS_ON {
+        let is_repeat = if LOOKS_ON {
+            let is_hit = gap < REACH;
             // This is nearly free, as the first source is still on its way from the cache.
             let third = table.swap(bytes, next, 2);
             table.swap(bytes, next, 3);
             let (later, gap) = select(third < REACH, (next + 2, third), (next + 1, second));
             let other = Match::through(cpu, window, later, select(gap < REACH, gap, 0));
-            let len = |found: Match| found.end as isize - found.start.max(cursor.at) as isize;
-            found = Match::either((gap < REACH) & (len(other) > len(found)), other, found);
-        }
-        let found = Match::either(at + REPEAT_LEEWAY >= repeat.start, repeat, found);
+            let is_better = other.gain(cursor.at, false) > found.gain(cursor.at, false);
+            found = Match::either((gap < REACH) & is_better, other, found);
+            !is_hit | (repeat.start <= at) | repeat.outlasts(found, at)
+        } else {
+            repeat.start <= at + REPEAT_LEEWAY
+        };
+        let found = Match::either(is_repeat, repeat, found);
         cursor.take(cpu, window, found, at, parse);
         if let Some(bytes) = window.get(cursor.at - 2) {
             table.swap(bytes, cursor.at - 2, 0);

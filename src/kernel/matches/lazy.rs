@@ -107,14 +107,6 @@ impl<'a> Tables<'a> {
     }
 }
 
-/// About the bits that a match from `least` on saves, less two for each byte later that it starts.
-#[inline(always)]
-fn gain(found: Match, least: usize, is_repeat: bool) -> i64 {
-    let start = found.start.max(least) as i64;
-    let offset_bits = if is_repeat { 0 } else { (found.offset | 1).ilog2() + 1 };
-    4 * (found.end as i64 - start) - i64::from(offset_bits) - 2 * start
-}
-
 /// Whether a match after `run` literals takes fewer bits than its bytes would as literals.
 #[inline(always)]
 pub(super) fn pays(
@@ -141,7 +133,7 @@ impl Best {
     #[inline(always)]
     fn weigh<S: Steps>(&mut self, cpu: S, window: Windows, at: usize, gap: usize) {
         let found = Match::through(cpu, window, at, select(gap < self.reach, gap, 0));
-        let gain = select(gap < self.reach, gain(found, self.least, false), i64::MIN);
+        let gain = select(gap < self.reach, found.gain(self.least, false), i64::MIN);
         self.found = Match::either(gain > self.gain, found, self.found);
         self.gain = self.gain.max(gain);
     }
@@ -176,7 +168,7 @@ fn lazy<S: Steps>(
         };
         let later = [short.swap(bytes, at, 1), long.swap(bytes, at, 1), long.swap(bytes, at, 2)];
         let is_near = repeat.start <= at + REPEAT_LEEWAY;
-        let gain_of_repeat = select(is_near, gain(repeat, least, true), i64::MIN);
+        let gain_of_repeat = select(is_near, repeat.gain(least, true), i64::MIN);
         let mut best = Best { found: repeat, gain: gain_of_repeat, least, reach };
         let gaps = [(0, first[0]), (0, first[1]), (1, later[0]), (1, later[1]), (2, later[2])];
         for (skip, gap) in gaps {
@@ -193,17 +185,17 @@ fn lazy<S: Steps>(
         let mut best = best.found;
         for _ in 0..depth.probes {
             best = best.extended(cpu, window);
-            let most = gain(best, least, best.offset == cursor.repeat);
+            let most = best.gain(least, best.offset == cursor.repeat);
             // One that reaches back over the last match takes its place, and saves a sequence.
             match tables.probe(cpu, window, cursor.last_start, at, best.end) {
-                Some(found)
-                    if found.start <= at + LOOKED_UP && gain(found, least, false) > most =>
-                {
+                Some(found) if found.start <= at + LOOKED_UP && found.gain(least, false) > most => {
                     best = found;
                 }
                 _ => break,
             }
         }
+        // On a tie, the best of several matches is worth its offset.
+        best = Match::either(repeat.outlasts(best, at) & (repeat.end > best.end), repeat, best);
         let start = best.start.max(parse.end());
         let len = best.end.saturating_sub(start);
         if !pays(start - parse.end(), len, best.offset, best.offset == cursor.repeat, literal_price)

@@ -3,6 +3,10 @@
 use super::optimal::Optimal;
 use crate::kernel::{Breadth, Depth, Greedy, Key};
 
+/// From this length on, a window has long matches to spare, and short ones are not worth their time.
+/// In a font, bytecode or a small database, they are most of what there is.
+const LONG_WINDOW: usize = 4 << 20;
+
 /// A finder, with its tables and how hard it looks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Method {
@@ -12,9 +16,12 @@ pub(crate) enum Method {
 }
 
 impl Method {
-    /// The same with a shorter key, where there is such a finder for the same table.
-    pub(crate) fn with_short_key(self) -> Self {
-        if self == Self::Greedy(Greedy::Usual) { Self::Greedy(Greedy::WithShortKey) } else { self }
+    /// The one for a window of `len` bytes.
+    pub(crate) fn for_window(self, len: usize) -> Self {
+        match self {
+            Self::Greedy(Greedy::Usual) if len < LONG_WINDOW => Self::Greedy(Greedy::WithShortKey),
+            _ => self,
+        }
     }
 
     pub(super) fn keys(self) -> &'static [Key] {

@@ -10,8 +10,10 @@ use crate::kernel::{Checkpoint, Dense, Greedy, Isa, Kernel, Parse, STEP, Sequenc
 /// If a finder's match overlaps a long match, the rest of that is used only if it is this long.
 const LEAST_REST: usize = 16;
 
-/// The optimal parse takes a long match as it is from this length, and weighs shorter ones.
-const LEAST_FORCED: usize = 2048;
+/// A long match is taken as it is from this length: with the greedy or the lazy finder, which mostly
+/// has a nearer source for a shorter one, and in the optimal parse, which weighs shorter ones.
+const LEAST_FORCED: usize = 256;
+const LEAST_FORCED_IF_OPTIMAL: usize = 2048;
 
 /// In fewer new bytes, the greedy and the lazy finder miss too much, and their tables take long to clear.
 const FEW_NEW_BYTES: usize = 32 * 1024;
@@ -138,8 +140,7 @@ impl Parser {
             }
         };
         let mut parse = Parse::resume(bytes, &mut self.store, block.checkpoint);
-        // Machine code has many short matches, and few with other data.
-        let method = if isa.is_some() { self.method.with_short_key() } else { self.method };
+        let method = self.method;
         let kernel = self.kernel;
         let tables = &mut self.tables[..];
         let mut search = |range: Range<usize>, parse: &mut Parse| {
@@ -160,11 +161,14 @@ impl Parser {
                 }
             }
         };
-        let is_forced = |long: &&LongMatch| {
-            !matches!(method, Method::Optimal(..)) || long.range.len() >= LEAST_FORCED
+        let least = match method {
+            Method::Optimal(..) => LEAST_FORCED_IF_OPTIMAL,
+            _ => LEAST_FORCED,
         };
         let mut at = block.settled;
-        for LongMatch { range, offset } in long_matches.iter().filter(is_forced) {
+        for LongMatch { range, offset } in
+            long_matches.iter().filter(|long| long.range.len() >= least)
+        {
             let range = range.start.max(at)..range.end.min(end);
             if range.len() >= LEAST_REST {
                 search(at..range.start, &mut parse);
@@ -199,7 +203,7 @@ impl Parser {
         let bytes = if isa.is_some() { &self.converted } else { window };
         let last = Parse::resume(&bytes[..end], &mut self.store, checkpoint).finish();
         self.converted.truncate(checkpoint.start);
-        let uses_older_offset = matches!(self.method, Method::Optimal(..));
+        let uses_older_offset = self.method != Method::Greedy(Greedy::Hasty);
         Sequences {
             uses_older_offset,
             ..self.store.between(Checkpoint::first(checkpoint.start), last)

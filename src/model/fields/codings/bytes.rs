@@ -55,7 +55,7 @@ pub(super) fn write_contents(
     body: &mut BodyWriter,
 ) {
     if coding == Coding::Matches {
-        work.parser.reset(work.settings.method.with_short_key(), bytes.len());
+        work.parser.reset(work.settings.method, bytes.len());
         // A part at a time, as the parser makes room for all of it to be literals.
         let mut parsed = matches::Parsed::nothing(0, None);
         for start in (0..bytes.len()).step_by(SHORT_BLOCK) {

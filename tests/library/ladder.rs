@@ -1,0 +1,58 @@
+//! Kinds of data that samples and quick finders misjudge, and that more effort never costs size on them.
+
+use crate::common::compress_with;
+use crate::common::data::{self, Random};
+use huff::{Model, Options};
+
+fn size(bytes: &[u8], options: Options) -> usize {
+    let packed = compress_with(bytes, &options);
+    assert!(huff::decompress(&packed).unwrap() == bytes, "{options:?}");
+    packed.len()
+}
+
+fn at_level(level: u8) -> Options {
+    Options::default().level(level)
+}
+
+/// `count` words of `width` bytes from a pool, the earlier in it the commoner.
+fn pooled_words(count: usize, width: usize, pool: usize) -> Vec<u8> {
+    let words = data::noise(pool * width, 1);
+    let mut random = Random::new(2);
+    let mut pick = || {
+        let most = pool >> random.below(pool.ilog2() as usize);
+        random.below(most)
+    };
+    (0..count).flat_map(|_| &words[pick() * width..][..width]).copied().collect()
+}
+
+#[test]
+fn a_short_file_gets_its_short_matches() {
+    // Each word is followed by a byte of noise, so hardly a match is longer than it is.
+    let words = pooled_words(30_000, 5, 500);
+    let noise = data::noise(30_000, 3);
+    let bytes: Vec<u8> =
+        words.chunks(5).zip(noise).flat_map(|(word, byte)| [word, &[byte]].concat()).collect();
+    let found = size(&bytes, Options::default().model(Model::Matches));
+    assert!(found < bytes.len() * 2 / 3, "{found} of {}", bytes.len());
+}
+
+/// Folders that all hold the same names.
+fn listing() -> Vec<u8> {
+    let mut random = Random::new(1);
+    let mut name = |_| format!("{:x}", random.word() >> random.below(32));
+    let names: Vec<String> = (0..600).map(&mut name).collect();
+    let folder =
+        |size: usize| names.iter().map(move |name| format!("/usr/icons/{size}x{size}/{name}\n"));
+    (11..30).flat_map(folder).collect::<String>().into_bytes()
+}
+
+#[test]
+fn lines_that_differ_in_a_number_keep_their_offset() {
+    let bytes = listing();
+    let first_folder = size(&bytes[..bytes.len() / 19], at_level(3).model(Model::Matches));
+    for level in 3..=9 {
+        // A later line is one sequence with a few literals.
+        let later = size(&bytes, at_level(level).model(Model::Matches)) - first_folder;
+        assert!(later < 18 * 600 * 3, "{level}: {later}");
+    }
+}
