@@ -129,6 +129,11 @@ impl Effort {
         self.allows(Model::Matches) && (self.level > 2 || self.window_bits.is_some())
     }
 
+    /// Whether to parse bytes that no other model makes much smaller, though no sample shows a match.
+    pub(super) fn parses_without_signs(self) -> bool {
+        self.level > 2
+    }
+
     /// Whether this is the default level or a lower one.
     pub(super) fn favours_speed(self) -> bool {
         self.level <= Self::DEFAULT.level

@@ -49,6 +49,12 @@ pub(super) enum MatchSize {
     Parsed(u64),
 }
 
+impl MatchSize {
+    pub(super) fn estimated(self) -> Option<u64> {
+        if let Self::Estimated(size) = self { Some(size) } else { None }
+    }
+}
+
 /// The anchors of the span, and a table of those of the window so far.
 #[derive(Default)]
 pub(super) struct MatchEstimator {
@@ -68,8 +74,14 @@ impl MatchEstimator {
     }
 
     /// Notes how an estimate turned out. In an array, the next one is likely to be as wrong.
-    pub(super) fn learn(&mut self, rival: Option<Model>, estimate: u64, parsed: Option<u64>) {
-        self.last_error = rival.zip(parsed.and_then(|size| size.checked_sub(estimate)));
+    pub(super) fn learn(
+        &mut self,
+        rival: Option<Model>,
+        estimate: Option<u64>,
+        parsed: Option<u64>,
+    ) {
+        let error = parsed.zip(estimate).and_then(|(size, estimate)| size.checked_sub(estimate));
+        self.last_error = rival.zip(error);
     }
 
     /// What to add to an estimate, for as long as the rival stays the same.

@@ -8,7 +8,7 @@
 //! 2. Long matches are taken, whatever they hold.
 //! 3. The rest is cut into spans where the data changes kind.
 //! 4. The array models each estimate a size for a span, from a sample.
-//! 5. If matches may beat the best of those, the span is parsed. Machine code in it is a program.
+//! 5. If matches may beat the best of those, or none does well, the span is parsed. Machine code in it is a program.
 //! 6. The smallest wins. Neighbouring spans of matches share a block, and any other span is one.
 
 use std::ops::Range;
@@ -254,6 +254,7 @@ impl Planner<'_> {
         }
 
         // After matches, a span is parsed at once. Elsewhere an estimate comes first, which is quicker.
+        let has_matches = self.effort.method().is_some() && self.window.len() >= TINY_WINDOW;
         let mut candidate = None;
         let mut matches = MatchSize::Unlikely;
         if self.open.is_some() {
@@ -263,20 +264,23 @@ impl Planner<'_> {
             let parsed = self.match_candidate(range);
             candidate = Some(parsed);
             matches = MatchSize::Parsed(parsed.size);
-        } else if self.effort.method().is_some() && self.window.len() >= TINY_WINDOW {
+        } else if has_matches {
             matches = self.searches.estimator.estimate(&span);
         }
 
         let offers = self.searches.arrays.offers(&span, self.effort, matches);
         let rival = Rival::best_of(offers, &span, self.is_message);
-        if let MatchSize::Estimated(estimate) = matches {
-            let error = self.searches.estimator.last_error_against(rival.model());
-            if rival.may_lose_to(estimate, error) {
-                candidate = (!self.add_if_machine_code(range)).then(|| self.match_candidate(range));
-                self.searches.estimator.learn(rival.model(), estimate, candidate.map(|it| it.size));
-                if candidate.is_none() {
-                    return;
-                }
+        let estimate = matches.estimated();
+        let may_win = estimate.is_some_and(|estimate| {
+            rival.may_lose_to(estimate, self.searches.estimator.last_error_against(rival.model()))
+        });
+        let is_worth_a_try = self.effort.parses_without_signs() && has_matches && rival.is_weak();
+        if candidate.is_none() && (may_win || is_worth_a_try) {
+            let is_code = !span.is_noise() && self.add_if_machine_code(range);
+            candidate = (!is_code).then(|| self.match_candidate(range));
+            self.searches.estimator.learn(rival.model(), estimate, candidate.map(|it| it.size));
+            if is_code {
+                return;
             }
         }
 

@@ -56,3 +56,22 @@ fn lines_that_differ_in_a_number_keep_their_offset() {
         assert!(later < 18 * 600 * 3, "{level}: {later}");
     }
 }
+
+#[test]
+fn a_little_text_among_noise_is_found() {
+    // As in a zip file: members that are compressed already, each after its name.
+    let header =
+        |nth: u64| format!("PK some/long/folder/of/a/package/with/its/modules/file_{nth}.py");
+    let member = |nth: u64| [header(nth).into_bytes(), data::noise(1500, nth + 1)].concat();
+    let bytes: Vec<u8> = (0..400).flat_map(member).collect();
+    for level in 3..=9 {
+        let found = size(&bytes, at_level(level));
+        assert!(found < bytes.len() - 400 * 25, "{level}: {found} of {}", bytes.len());
+    }
+}
+
+#[test]
+fn integers_from_a_pool_get_matches() {
+    let bytes = pooled_words(200_000, 3, 3000);
+    assert!(size(&bytes, at_level(3)) <= size(&bytes, at_level(3).model(Model::Matches)) * 51 / 50);
+}
