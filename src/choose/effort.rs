@@ -31,7 +31,7 @@ const LEVELS: [Level; 9] = [
         &[Key(4, 16), Key(8, 19), Key(16, 19)],
         Depth { probes: 3, entered: [16, 16] }) },
     Level { window_bits: 24, method: Method::Optimal(
-        &[Key(4, 16), Key(8, 19)],
+        &[Key(4, 16), Key(8, 19), Key(16, 19)],
         Breadth { is_thorough: false, margin: -4, cuts: 0, probes: 2 }) },
     Level { window_bits: 25, method: Method::Optimal(
         &[Key(3, 14), Key(4, 18), Key(6, 20), Key(10, 21), Key(20, 21)],

@@ -25,7 +25,7 @@ const PATH_MARGIN: u32 = 12 * Prices::UNIT;
 /// How widely to search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Breadth {
-    /// Whether to keep several paths to a place, and to try the offset before the last.
+    /// Whether to keep several paths to a place, and to let a match stop short.
     pub(crate) is_thorough: bool,
     /// A place is visited if it costs less than the furthest one that is reached, plus so many bits.
     pub(crate) margin: i8,
@@ -298,18 +298,15 @@ fn go_on<S: Steps, const PATHS: usize>(
         *next = Arrival::new(price, arrival.edge()).min(*next);
 
         let base = arrival.price() + prices.run(0);
-        let mut len = graph.measure(cpu, at, last.offset);
+        let len = graph.measure(cpu, at, last.offset);
         let edge = Edge { start, end: start + len as u32, before, ..last };
         search.offer(index, edge, SHORTEST_REPEAT, base, prices.lengths(run, true));
-        if PATHS > 1 {
-            let least = SHORTEST_REPEAT.max(len + 1);
-            let other = graph.measure(cpu, at, last.older);
-            let edge =
-                Edge { end: start + other as u32, offset: last.older, older: last.offset, ..edge };
-            search.offer(index, edge, least, base + prices.older, prices.lengths(run, false));
-            len = len.max(other);
-        }
-        longest = if PATHS == 1 || arrival == best { len } else { longest };
+        let least = SHORTEST_REPEAT.max(len + 1);
+        let other = graph.measure(cpu, at, last.older);
+        let edge =
+            Edge { end: start + other as u32, offset: last.older, older: last.offset, ..edge };
+        search.offer(index, edge, least, base + prices.older, prices.lengths(run, false));
+        longest = if PATHS == 1 || arrival == best { len.max(other) } else { longest };
     }
     longest
 }
