@@ -85,7 +85,7 @@ impl Effort {
     pub(crate) fn memory(self, len: u64) -> u64 {
         let window = len.min(self.window_len() as u64);
         // The input, its converted copy and its output, and what level 9 compares that with.
-        let copies = if self.is_best() { 5 } else { 4 };
+        let copies = if self.is_best() { 7 } else { 4 };
         // The sequences of a long block, and the planes of a short one.
         let blocks = 4 * window.min(LONG_BLOCK as u64) + 8 * window.min(SHORT_BLOCK as u64);
         let finder = |len: u64| self.row().method.memory(len as usize) as u64;

@@ -1,4 +1,5 @@
-//! Level 9, which codes a window twice: as the default level does, and with trials. The smaller stays.
+//! Level 9, which codes a window in several ways and keeps the smallest: as the default level does, by
+//! its own plan with trials, and with matches or fields alone.
 
 use super::bodies::{BLOCK_OVERHEAD, Bodies};
 use super::coder::{Coder, Notice};
@@ -10,6 +11,10 @@ use crate::plane::Tuning;
 
 /// Under this length, trees are so much of the size that no estimate tells whether matches pay.
 const TINY_INPUT: usize = 2 * 1024;
+
+/// A model gets a try at the whole window if others make one part in this many of its coded bytes.
+/// With less, they could gain little, and the try would double the time for an archive.
+const DOUBTFUL_SHARE: usize = 8;
 
 /// A header holds what its body saves, so a smaller body can make that longer, and its entry in the index
 /// too. This is by how much at most, and the same for a lone block, which has no entry.
@@ -26,19 +31,39 @@ impl Coder {
         bodies: &mut Bodies,
         notify: &mut dyn FnMut(Notice),
     ) {
-        let default = effort.at_default_level();
-        let quick = Tuning { best: false, ..tuning };
-        for part in pending.window.chunks(default.window_len()) {
-            self.follow_plan(Pending::whole(part), default, quick, bodies, &mut |_| {});
+        let by_default = self.code_quickly(pending, effort, tuning);
+        let mut found = self.code_with_trials(pending, effort, tuning, notify);
+        if effort.forced.is_none() {
+            // No estimate sees what the optimal parse makes of four letters, or of a pool of numbers.
+            let matches = Effort { forced: Some(Model::Matches), ..effort };
+            if leaves_much_to_others(&found, &[Model::Matches, Model::Program]) {
+                found =
+                    smaller(found, self.code_with_trials(pending, matches, tuning, &mut |_| {}));
+            }
+            // The plan asks a margin of fields, and tries them only on what looks like a table or a log.
+            let fields = Effort { forced: Some(Model::Fields), ..effort };
+            if leaves_much_to_others(&found, &[Model::Fields])
+                && self.code_quickly(pending, fields, tuning).len_from(0) < by_default.len_from(0)
+            {
+                found = smaller(found, self.code_with_trials(pending, fields, tuning, &mut |_| {}));
+            }
         }
-        let found = self.code_with_trials(pending, effort, tuning, notify);
         let count = found.blocks.len();
         let growth = count * if count == 1 { MOST_GROWTH_ALONE } else { MOST_GROWTH };
-        let overhead = BLOCK_OVERHEAD * count.saturating_sub(bodies.blocks.len());
-        if found.bytes.len() + growth + overhead <= bodies.len_from(0) {
-            bodies.truncate(0);
-            bodies.append(&found);
+        let overhead = BLOCK_OVERHEAD * count.saturating_sub(by_default.blocks.len());
+        let is_smaller = found.len_from(0) + growth + overhead <= by_default.len_from(0);
+        bodies.append(if is_smaller { &found } else { &by_default });
+    }
+
+    /// The blocks that the default level makes.
+    fn code_quickly(&mut self, pending: Pending, effort: Effort, tuning: Tuning) -> Bodies {
+        let effort = effort.at_default_level();
+        let tuning = Tuning { best: false, ..tuning };
+        let mut bodies = Bodies::default();
+        for part in pending.window.chunks(effort.window_len()) {
+            self.follow_plan(Pending::whole(part), effort, tuning, &mut bodies, &mut |_| {});
         }
+        bodies
     }
 
     /// Takes the matches and the fields of the plan, and finds the blocks between them by trials.
@@ -73,17 +98,21 @@ impl Coder {
             Event::Chunk(_) => {}
         });
         trials.append(&window[done..], &mut found);
-        if window.len() >= TINY_INPUT || effort.forced.is_some() {
+        if window.len() >= TINY_INPUT || effort.forced.is_some() || done == 0 {
             return found;
         }
-        // Try it without matches if the plan had them, and with them if it had none.
-        let mut other = Bodies::default();
-        if done > 0 {
-            trials.append(window, &mut other);
-        } else {
-            let matches = Effort { forced: Some(Model::Matches), ..effort };
-            other = self.code_with_trials(pending, matches, tuning, &mut |_| {});
-        }
-        std::cmp::min_by_key(found, other, |bodies| bodies.bytes.len())
+        let mut without_matches = Bodies::default();
+        trials.append(window, &mut without_matches);
+        smaller(found, without_matches)
     }
+}
+
+fn leaves_much_to_others(bodies: &Bodies, models: &[Model]) -> bool {
+    let others = bodies.blocks.iter().filter(|body| !models.contains(&body.model));
+    DOUBTFUL_SHARE * others.map(|body| body.len).sum::<usize>() >= bodies.len_from(0)
+}
+
+/// `first`, unless `second` is smaller.
+fn smaller(first: Bodies, second: Bodies) -> Bodies {
+    std::cmp::min_by_key(first, second, |bodies| bodies.len_from(0))
 }

@@ -75,3 +75,32 @@ fn integers_from_a_pool_get_matches() {
     let bytes = pooled_words(200_000, 3, 3000);
     assert!(size(&bytes, at_level(3)) <= size(&bytes, at_level(3).model(Model::Matches)) * 51 / 50);
 }
+
+/// Genomes in lines of 60, which differ in a few bases and start at different places.
+fn strains() -> Vec<u8> {
+    let bases = data::noise(40_000, 1).into_iter().map(|byte| b"ACGT"[usize::from(byte % 4)]);
+    let bases: Vec<u8> = bases.collect();
+    let mut random = Random::new(2);
+    let mut strain = |_| {
+        let mut own = bases[random.below(3000)..].to_vec();
+        (0..30).for_each(|_| _ = own.remove(random.below(own.len())));
+        own.chunks(60).flat_map(|line| [line, b"\n"].concat()).collect::<Vec<u8>>()
+    };
+    (0..8).flat_map(&mut strain).collect()
+}
+
+#[test]
+fn no_level_loses_to_a_lower_one_and_level_9_to_no_model() {
+    for (name, bytes) in [("pool", pooled_words(90_000, 3, 3000)), ("strains", strains())] {
+        let mut least = usize::MAX / 100;
+        for level in 1..=9 {
+            let found = size(&bytes, at_level(level));
+            assert!(found <= least * 51 / 50, "{name}, level {level}: {found} after {least}");
+            least = least.min(found);
+        }
+        for model in Model::all() {
+            let forced = size(&bytes, at_level(9).model(model));
+            assert!(least <= forced * 51 / 50, "{name}, {model:?}: {least} against {forced}");
+        }
+    }
+}
