@@ -120,6 +120,7 @@ impl Effort {
         fields::Settings {
             method: self.row().method,
             is_thorough: !self.favours_speed(),
+            tries_in_full: self.level >= Self::BEST - 1,
             is_best: self.is_best(),
         }
     }

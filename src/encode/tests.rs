@@ -59,8 +59,12 @@ impl Coding {
         let recipe = match *self {
             Self::Fixed(_, ref recipe) => recipe.clone(),
             Self::Split => {
-                let settings =
-                    fields::Settings { method: GREEDY, is_thorough: true, is_best: false };
+                let settings = fields::Settings {
+                    method: GREEDY,
+                    is_thorough: true,
+                    tries_in_full: false,
+                    is_best: false,
+                };
                 fields::Writer::new(kernel).write(&window[start..], settings, &mut split);
                 Recipe::Fields(&split)
             }

@@ -40,7 +40,7 @@ pub(super) fn write_smallest(
     write: impl Fn(&mut Workspace, Coding, Range<usize>, &mut BodyWriter),
 ) {
     let Extent { items, bytes } = extent;
-    let is_whole = work.settings.is_best || codings.len() == 1 || bytes < 2 * TRIED;
+    let is_whole = work.settings.tries_in_full || codings.len() == 1 || bytes < 2 * TRIED;
     let tried =
         if is_whole { 0..items } else { items / 2..items / 2 + items.div_ceil(bytes / TRIED) };
     let start = body.out.len();

@@ -14,13 +14,19 @@ pub(crate) struct Settings {
     pub(crate) method: Method,
     /// Whether to look for matches in tokens too.
     pub(crate) is_thorough: bool,
+    /// Whether to try each coding on all of a column. A part may favour the wrong one.
+    pub(crate) tries_in_full: bool,
     /// Whether this is level 9, where only size counts.
     pub(crate) is_best: bool,
 }
 
 impl Settings {
-    const QUICK: Self =
-        Self { method: Method::Greedy(Greedy::Usual), is_thorough: false, is_best: false };
+    const QUICK: Self = Self {
+        method: Method::Greedy(Greedy::Usual),
+        is_thorough: false,
+        tries_in_full: false,
+        is_best: false,
+    };
 }
 
 /// What became of a text.
