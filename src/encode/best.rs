@@ -33,7 +33,8 @@ impl Coder {
     ) {
         let by_default = self.code_quickly(pending, effort, tuning);
         let mut found = self.code_with_trials(pending, effort, tuning, notify);
-        if effort.forced.is_none() {
+        // After a flush, the chooser goes on from its last plan, which must be the level's own.
+        if effort.forced.is_none() && !pending.may_grow {
             // No estimate sees what the optimal parse makes of four letters, or of a pool of numbers.
             let matches = Effort { forced: Some(Model::Matches), ..effort };
             if leaves_much_to_others(&found, &[Model::Matches, Model::Program]) {
