@@ -140,7 +140,9 @@ impl Searches {
             self.arrays.reset();
             self.programs.reset();
             if let Some(method) = effort.method() {
-                self.parser.reset(method.for_window(len), len);
+                let is_known = !pending.may_grow && len >= SHORT_WINDOW;
+                self.parser
+                    .reset(if is_known { method.for_window(pending.window) } else { method }, len);
             }
         }
         let new_len = pending.bytes().len();

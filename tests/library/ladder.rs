@@ -72,8 +72,10 @@ fn a_little_text_among_noise_is_found() {
 
 #[test]
 fn integers_from_a_pool_get_matches() {
-    let bytes = pooled_words(200_000, 3, 3000);
-    assert!(size(&bytes, at_level(3)) <= size(&bytes, at_level(3).model(Model::Matches)) * 51 / 50);
+    let bytes = pooled_words(400_000, 3, 3000);
+    let [found, as_records] =
+        [at_level(3), at_level(3).model(Model::Records)].map(|options| size(&bytes, options));
+    assert!(found < as_records * 9 / 10, "{found} {as_records}");
 }
 
 /// Genomes in lines of 60, which differ in a few bases and start at different places.

@@ -275,10 +275,28 @@ fn what_was_flushed_is_restored_before_more_comes() {
     assert_eq!(reader.join().unwrap().unwrap(), 15_000);
 }
 
+/// Machine code in which each call comes after instructions that set up its function's arguments.
+fn calls_with_arguments(len: usize, is_arm: bool) -> Vec<u8> {
+    let mut random = Random::new(1);
+    let mut bytes = Vec::new();
+    while bytes.len() < len {
+        bytes.extend(data::noise(16, 1000 + random.below(300) as u64));
+        let function = random.below(100);
+        bytes.extend(data::noise(8, 1 + function as u64));
+        let distance = (4004 * function as u32).wrapping_sub(bytes.len() as u32);
+        if is_arm {
+            bytes.extend((0x9400_0000 | distance >> 2 & 0x03ff_ffff).to_le_bytes());
+        } else {
+            bytes.extend([0xe8].into_iter().chain(distance.to_le_bytes()));
+        }
+    }
+    bytes
+}
+
 #[test]
 fn programs_are_found_at_any_alignment_and_among_other_data() {
     for (is_arm, head) in [(false, 0), (true, 0), (true, 1), (true, 2), (true, 3)] {
-        let program = data::program(600_000, is_arm, 1);
+        let program = calls_with_arguments(600_000, is_arm);
         let alone = [&data::text(head, 1), &program[..]].concat();
         let (as_matches, (as_program, model)) = (
             outcome(&alone, &Options::default().model(Model::Matches)).0,

@@ -26,6 +26,8 @@ pub(crate) enum Greedy {
     Usual,
     /// The same with a key of 5 bytes and not 6, which is a tenth slower.
     WithShortKey,
+    /// The same with a key of 7 bytes.
+    WithLongKey,
 }
 
 impl Greedy {
@@ -35,6 +37,7 @@ impl Greedy {
             Self::Hasty => &[Key(7, HASTY_BITS)],
             Self::Usual => &[Key(6, USUAL_BITS)],
             Self::WithShortKey => &[Key(5, USUAL_BITS)],
+            Self::WithLongKey => &[Key(7, USUAL_BITS)],
         }
     }
 }
@@ -52,6 +55,7 @@ impl Kernel {
             Greedy::Hasty => self.greedy::<7, { 1 << HASTY_BITS }, false>(table, range, parse),
             Greedy::Usual => self.greedy::<6, USUAL_SLOTS, true>(table, range, parse),
             Greedy::WithShortKey => self.greedy::<5, USUAL_SLOTS, true>(table, range, parse),
+            Greedy::WithLongKey => self.greedy::<7, USUAL_SLOTS, true>(table, range, parse),
         }
     }
 

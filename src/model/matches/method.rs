@@ -1,5 +1,6 @@
 //! The ways of finding matches.
 
+use super::has_few_kinds;
 use super::optimal::Optimal;
 use crate::kernel::{Breadth, Depth, Greedy, Key};
 
@@ -16,10 +17,16 @@ pub(crate) enum Method {
 }
 
 impl Method {
-    /// The one for a window of `len` bytes.
-    pub(crate) fn for_window(self, len: usize) -> Self {
+    /// The one for a whole `window`.
+    pub(crate) fn for_window(self, window: &[u8]) -> Self {
         match self {
-            Self::Greedy(Greedy::Usual) if len < LONG_WINDOW => Self::Greedy(Greedy::WithShortKey),
+            // In digits or DNA, a short key is met by chance, and hides the real source.
+            Self::Greedy(Greedy::Usual) if has_few_kinds(window) => {
+                Self::Greedy(Greedy::WithLongKey)
+            }
+            Self::Greedy(Greedy::Usual) if window.len() < LONG_WINDOW => {
+                Self::Greedy(Greedy::WithShortKey)
+            }
             _ => self,
         }
     }
