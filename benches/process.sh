@@ -47,6 +47,8 @@ mkdir many
 
 echo "Input: $(stat -c%s big) bytes"
 race "Compress" -N 'huff -q -T2 -c -i big -o out' 'zstd -q -T2 big -o out'
+race "The checks, on one thread" -N --runs 4 'huff -q -T1 -c -i big -o out' 'huff -q -T1 --verify -c -i big -o out'
+race "The same to stdout" -N --runs 4 'huff -T1 -c big' 'huff -T1 --verify -c big'
 race "Restore" -N 'huff -T2 -d -i big.huf -o out' 'zstd -q -d big.zst -o out'
 race "Compress, output discarded" -N 'huff -T2 -c big' 'huff -T1 -c big'
 race "Restore, output discarded" -N 'huff -T2 -dc big.huf' 'huff -T1 -dc big.huf'

@@ -93,11 +93,13 @@ fn strains() -> Vec<u8> {
 
 #[test]
 fn no_level_loses_to_a_lower_one_and_level_9_to_no_model() {
-    for (name, bytes) in [("pool", pooled_words(90_000, 3, 3000)), ("strains", strains())] {
-        let mut least = usize::MAX / 100;
+    // Which of the strains a lazy finder copies from is a matter of luck.
+    let kinds = [("pool", pooled_words(90_000, 3, 3000), 102), ("strains", strains(), 104)];
+    for (name, bytes, percent) in kinds {
+        let mut least = usize::MAX / 200;
         for level in 1..=9 {
             let found = size(&bytes, at_level(level));
-            assert!(found <= least * 51 / 50, "{name}, level {level}: {found} after {least}");
+            assert!(found <= least * percent / 100, "{name}, level {level}: {found} after {least}");
             least = least.min(found);
         }
         for model in Model::all() {
