@@ -11,13 +11,12 @@
 //! | `ranges.rs` | How long may a block be? |
 //! | `fields/` | Does a table or a log start here, and do fields beat matches on it? |
 //! | `long_matches.rs` | Which parts are copies of far earlier ones? |
-//! | `changes.rs` | Where does the data change kind? |
+//! | `spans.rs` | Where does the data change kind? |
 //! | `programs.rs` | Is it machine code? |
 //! | `arrays.rs`, `match_estimate.rs` | What would the array models take, and what matches? |
 //! | `contest.rs` | Which of those gets the span? |
 
 mod arrays;
-pub(crate) mod changes;
 mod contest;
 mod effort;
 mod fields;
@@ -26,6 +25,7 @@ mod match_estimate;
 mod plan;
 mod programs;
 mod ranges;
+pub(crate) mod spans;
 
 pub(crate) use arrays::ArrayModels;
 pub(crate) use effort::Effort;

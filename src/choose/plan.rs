@@ -20,7 +20,7 @@ use super::long_matches::{LongMatches, MIN_LONG_MATCH, MIN_LONG_MATCH_IN_FIELDS}
 use super::match_estimate::{MatchEstimator, MatchSize, SHORT_WINDOW};
 use super::programs::Programs;
 use super::ranges::{LongRange, Planned, ShortRange};
-use super::{Effort, changes};
+use super::{Effort, spans};
 use crate::format::{LONG_BLOCK, SHORT_BLOCK};
 use crate::heap::heap_size;
 use crate::kernel::{Isa, Kernel};
@@ -240,8 +240,7 @@ impl Planner<'_> {
 
     /// `range` in parts that are each of one kind.
     fn spans(&self, range: ShortRange) -> impl Iterator<Item = ShortRange> + use<> {
-        let parts =
-            changes::parts(self.searches.kernel, self.window, range.get(), changes::SPACING);
+        let parts = spans::parts(self.searches.kernel, self.window, range.get(), spans::SPACING);
         parts.into_iter().map(move |part| range.part(part))
     }
 

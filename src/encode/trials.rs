@@ -2,7 +2,7 @@
 //! where its parts do better with recipes of their own.
 
 use super::bodies::{BLOCK_OVERHEAD, Bodies};
-use crate::choose::{ArrayModels, Effort, changes};
+use crate::choose::{ArrayModels, Effort, spans};
 use crate::format::SHORT_BLOCK;
 use crate::kernel::Kernel;
 use crate::model::{Body, Encoder, Model};
@@ -53,7 +53,7 @@ impl Trials<'_> {
         if is_plain && effort.forced.is_some() {
             return whole;
         }
-        let parts = changes::parts(self.kernel, bytes, 0..bytes.len(), SPACING);
+        let parts = spans::parts(self.kernel, bytes, 0..bytes.len(), SPACING);
         let middle = (bytes.len() / 2).next_multiple_of(8);
         let halving = (!is_plain && middle >= MIN_HALF).then_some(middle);
         let Some(cut) = parts[1..]
