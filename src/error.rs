@@ -2,6 +2,8 @@
 
 use std::io;
 
+use crate::ReferenceId;
+
 /// Why data could not be compressed or restored. Offsets count bytes of the compressed input.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -67,6 +69,28 @@ pub enum Error {
     #[error("not enough memory for the restored data")]
     OutOfMemory,
 
+    /// The input is a patch, and [`Options::reference`](crate::Options::reference) was not set.
+    #[error("a patch, which needs the reference that it was made from")]
+    MissingReference,
+
+    /// The input is a patch that was made from another reference.
+    #[error("the wrong reference: it has {given}, but the patch was made from {needed}")]
+    #[non_exhaustive]
+    WrongReference {
+        /// The one that the patch was made from.
+        needed: ReferenceId,
+        /// The one in the options.
+        given: ReferenceId,
+    },
+
+    /// The patch is intact, but bytes that it uses of the reference are not as they were.
+    #[error("the reference has changed since the patch was made from it")]
+    ReferenceChanged,
+
+    /// The reader of the reference failed.
+    #[error("cannot read the reference: {0}")]
+    ReadReference(io::Error),
+
     /// The reader failed.
     #[error("cannot read: {0}")]
     Read(io::Error),
@@ -110,6 +134,8 @@ impl Fault {
     pub(crate) const BEFORE_WINDOW: Self =
         Self::Invalid("a match starts before its block's window");
     pub(crate) const BLOCK_SIZES: Self = Self::Invalid("a block's sizes are out of range");
+    pub(crate) const LEFT_OVER: Self = Self::Invalid("its contents end before it does");
+    pub(crate) const CHECKSUM: Self = Self::Invalid("the block's checksum does not match");
     pub(crate) const NOT_RESTORED: Self = Self::Invalid("a block does not restore to its input");
     pub(crate) const SETTINGS: Self = Self::Invalid("a model's settings are out of range");
 

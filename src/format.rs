@@ -18,6 +18,11 @@ pub(crate) const LONG_BLOCK: usize = limit(4 << 20);
 /// than it should have, and `docs/format.md` shows that none was as long as this.
 pub(crate) const OVERLONG_BLOCK: usize = 2 * LONG_BLOCK;
 
+/// The most bytes in a block of changes: a usual window, as a patch may have little else than framing.
+pub(crate) const BLOCK_OF_CHANGES: usize = 2 * LONG_BLOCK;
+
+pub(crate) const CHECKSUM_LEN: usize = 4;
+
 /// The most bytes that a window restores.
 pub(crate) const MAX_WINDOW: usize = if cfg!(huff_small_limits) { 2 << 20 } else { 1 << 30 };
 
@@ -27,11 +32,15 @@ pub(crate) enum Version {
     One = 1,
     Two = 2,
     Three = 3,
+    Four = 4,
 }
 
 impl Version {
-    pub(crate) const ALL: [Self; 3] = [Self::One, Self::Two, Self::Three];
-    pub(crate) const LATEST: Self = Self::Three;
+    pub(crate) const ALL: [Self; 4] = [Self::One, Self::Two, Self::Three, Self::Four];
+
+    /// That of all that is no patch, unless the first will do.
+    pub(crate) const USUAL: Self = Self::Three;
+    pub(crate) const PATCH: Self = Self::Four;
 
     /// The most bytes that a reader takes in a block of any model.
     pub(crate) fn max_block(self) -> usize {
@@ -39,6 +48,7 @@ impl Version {
             Self::One => SHORT_BLOCK,
             Self::Two => LONG_BLOCK,
             Self::Three => OVERLONG_BLOCK,
+            Self::Four => OVERLONG_BLOCK.max(BLOCK_OF_CHANGES),
         }
     }
 

@@ -17,6 +17,7 @@
 //! | the same, with all threads reading a file at once | [`compress_at`], [`decompress_at`] |
 //! | [`Write`](std::io::Write) and [`Read`](std::io::Read) adapters | [`Encoder`], [`Decoder`] |
 //! | many inputs, with the same tables and buffers | [`Compressor`], [`Decompressor`] |
+//! | a new version of some data, as a patch to the old one | [`Reference`] |
 //! | part of a file | [`SeekDecoder`], [`Decoder::skip`] |
 //! | sizes and models | [`Summary`] |
 //! | a damaged file | [`recover`] |
@@ -29,8 +30,8 @@
 //! An adapter, a [`Compressor`] and a [`Decompressor`] own their memory, and free it when dropped.
 //!
 //! The same input and options give the same bytes on any CPU and any number of threads. Every
-//! block has a checksum, and none of its bytes is handed out before that passes. A block of fields is
-//! also restored before it is written, and with [`Options::verify`], every block is.
+//! block has a checksum, and none of its bytes is handed out before that passes. A block of fields or
+//! of changes is also restored before it is written, and with [`Options::verify`], every block is.
 #![deny(clippy::disallowed_methods)]
 
 mod api;
@@ -47,6 +48,7 @@ mod heap;
 mod kernel;
 mod model;
 mod options;
+mod patch;
 mod pipeline;
 mod plane;
 #[cfg(test)]
@@ -72,6 +74,7 @@ pub use error::Error;
 pub use gzip::compress_gzip;
 pub use model::{Model, ParseModelError};
 pub use options::Options;
+pub use patch::{Reference, ReferenceId};
 
 /// The name of the kernel that this process uses: `portable`, `avx2`, `avx512` or `neon` in this
 /// version.

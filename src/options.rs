@@ -6,8 +6,9 @@ use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
 use crate::choose::Effort;
-use crate::format::{MAX_WINDOW, SHORT_BLOCK};
+use crate::format::{BLOCK_OF_CHANGES, MAX_WINDOW, SHORT_BLOCK, Version};
 use crate::model::Model;
+use crate::patch::{self, Reference};
 
 /// The most threads that one call uses.
 const MAX_THREADS: usize = 256;
@@ -40,6 +41,7 @@ const MEMORY_TO_RESTORE: u64 = COPIES_TO_RESTORE * USUAL_WINDOW + (4 << 20);
 pub struct Options {
     pub(crate) threads: usize,
     pub(crate) effort: Effort,
+    pub(crate) reference: Option<Reference>,
     pub(crate) verifies: bool,
     pub(crate) max_size: u64,
     memory_budget: u64,
@@ -75,6 +77,7 @@ impl Default for Options {
         Self {
             threads: 1,
             effort: Effort::DEFAULT,
+            reference: None,
             verifies: false,
             max_size: u64::MAX,
             memory_budget: MOST_MEMORY,
@@ -136,12 +139,23 @@ impl Options {
     /// Uses this model for every block that it does not make larger than the input.
     #[must_use]
     pub fn model(mut self, model: Model) -> Self {
-        self.effort.forced = Some(model);
+        self.effort.forced = Some(model).filter(|&model| model != Model::Changes);
+        self
+    }
+
+    /// Compresses to a patch, which holds only the changes from `reference`, and restores such patches.
+    /// Other data is restored as ever. From level 4, the search for changes is finer.
+    ///
+    /// Releases before 1.3 cannot read a patch. Where the data has nothing in common with the reference,
+    /// the patch is about as large as the data is without one.
+    #[must_use]
+    pub fn reference(mut self, reference: Reference) -> Self {
+        self.reference = Some(reference);
         self
     }
 
     /// Restores every block and compares it with the input before it is written, as is always done
-    /// for [`Model::Fields`]. If one failed, its window would be coded another way. Otherwise this
+    /// for [`Model::Fields`] and [`Model::Changes`]. If one failed, its window would be coded another way. Otherwise this
     /// changes no byte of the output. It takes the time of restoring, and a window more for each thread.
     #[must_use]
     pub fn verify(mut self, verify: bool) -> Self {
@@ -195,9 +209,20 @@ impl Options {
     /// assert!(options.work_memory(1 << 30) < options.level(9).work_memory(1 << 30));
     /// ```
     pub fn work_memory(&self, len: u64) -> u64 {
-        let windows = len.div_ceil(self.effort.window_len() as u64);
+        let windows = len.div_ceil(self.window_len() as u64);
         let threads = if windows > 1 { self.threads_to_compress() } else { 1 };
-        self.memory_to_compress(len) * windows.clamp(1, threads as u64)
+        let shared = self.reference.as_ref().map_or(0, patch::memory_of_tables);
+        self.memory_to_compress(len) * windows.clamp(1, threads as u64) + shared
+    }
+
+    pub(crate) fn version(&self) -> Version {
+        if self.reference.is_some() { Version::PATCH } else { self.effort.version() }
+    }
+
+    /// How much input is coded at a time. A patch has too little else to pay for short blocks.
+    pub(crate) fn window_len(&self) -> usize {
+        let least = if self.reference.is_some() { BLOCK_OF_CHANGES } else { 0 };
+        self.effort.window_len().max(least)
     }
 
     pub(crate) fn threads_to_compress(&self) -> usize {
@@ -207,12 +232,15 @@ impl Options {
     /// On one thread.
     fn memory_to_compress(&self, len: u64) -> u64 {
         // The restored window, whose vector doubles as it grows.
-        let restored = if self.verifies { 2 * len.min(self.effort.window_len() as u64) } else { 0 };
-        self.effort.memory(len) + restored
+        let restored = if self.verifies { 2 * len.min(self.window_len() as u64) } else { 0 };
+        let window = len.min(self.window_len() as u64);
+        let of_patch = self.reference.as_ref().map_or(0, |_| patch::memory_to_make(window));
+        self.effort.memory(len) + restored + of_patch
     }
 
     pub(crate) fn threads_to_restore(&self) -> usize {
-        self.threads_that_take(MEMORY_TO_RESTORE)
+        let of_patch = self.reference.as_ref().map_or(0, |_| patch::MEMORY_TO_RESTORE);
+        self.threads_that_take(MEMORY_TO_RESTORE + of_patch)
     }
 
     /// How many bytes of a window each thread has the memory to restore at once.

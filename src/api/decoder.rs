@@ -7,7 +7,7 @@ use super::owners::Decompressor;
 use crate::frame::block::Block;
 use crate::frame::reader::FrameReader;
 use crate::frame::window::{Backlog, Window};
-use crate::{Error, Options};
+use crate::{Error, Options, Reference};
 
 /// Reads compressed bytes from `R`, and yields the restored ones, on the calling thread.
 ///
@@ -27,6 +27,7 @@ use crate::{Error, Options};
 pub struct Decoder<R: Read> {
     frames: FrameReader<BufReader<R>>,
     decompressor: Decompressor,
+    reference: Option<Reference>,
     /// The block whose body is being read.
     pending: Option<Block>,
     /// Blocks that were skipped, and that a later one of their window may need.
@@ -45,12 +46,13 @@ impl<R: Read> Decoder<R> {
         Self::with_options(input, &Options::default())
     }
 
-    /// A decoder that keeps to [`Options::max_size`].
+    /// A decoder that keeps to [`Options::max_size`], and reads patches with [`Options::reference`].
     pub fn with_options(input: R, options: &Options) -> Self {
         let frames = FrameReader::new(BufReader::new(input), options.max_size);
         Self {
             frames,
             decompressor: Decompressor::new(),
+            reference: options.reference.clone(),
             pending: None,
             skipped: Backlog::default(),
             window: Window::default(),
@@ -126,7 +128,8 @@ impl<R: Read> Decoder<R> {
         self.pending = None;
         let left = self.to_skip.checked_sub(block.size() as u64);
         if left.is_none() || self.skipped.is_full() {
-            self.skipped.restore(self.decompressor.decoders.first(), &mut self.window)?;
+            let restorer = &mut self.decompressor.restorer(self.reference.as_ref());
+            self.skipped.restore(restorer, &mut self.window)?;
         }
         self.consumed = self.window.bytes().len() - if left.is_none() { block.size() } else { 0 };
         self.to_skip = left.unwrap_or(self.to_skip);

@@ -54,7 +54,7 @@ impl<W: Write> Encoder<W> {
     /// An encoder with these options.
     pub fn with_options(output: W, options: &Options) -> Self {
         let threads = options.threads_to_compress();
-        let window_len = options.effort.window_len();
+        let window_len = options.window_len();
         Self {
             output,
             options: options.clone().threads(threads),
@@ -108,7 +108,7 @@ impl<W: Write> Encoder<W> {
 
     /// How many bytes `input` may hold.
     fn capacity(&self) -> usize {
-        if self.flushed > 0 { self.options.effort.window_len() } else { self.batch }
+        if self.flushed > 0 { self.options.window_len() } else { self.batch }
     }
 
     /// Compresses what is left of `input`, and ends its window.
@@ -124,9 +124,9 @@ impl<W: Write> Encoder<W> {
 
     /// The same, but a window with matches stays open until it is full.
     fn compress_so_far(&mut self) {
-        let effort = self.options.effort;
-        let in_last_window = self.input.len() % effort.window_len();
-        if effort.method().is_none() || in_last_window == 0 {
+        let in_last_window = self.input.len() % self.options.window_len();
+        let Options { effort, reference, .. } = &self.options;
+        if effort.method().is_none() || reference.is_some() || in_last_window == 0 {
             return self.compress_input();
         }
         self.compress_windows(self.input.len() - in_last_window);
@@ -188,7 +188,8 @@ impl<W: Write> Write for Encoder<W> {
     }
 
     /// Ends the current block, so that a reader can restore all that was written so far. That costs
-    /// some 20 bytes, and time in proportion to the new bytes. From level 2, later blocks still match them.
+    /// some 20 bytes, and time in proportion to the new bytes. From level 2, later blocks still match them,
+    /// except in a patch.
     fn flush(&mut self) -> io::Result<()> {
         self.compress_so_far();
         self.send_pending()?;

@@ -6,9 +6,10 @@ use std::cell::Cell;
 use std::fmt;
 use std::thread::LocalKey;
 
+use crate::Reference;
+use crate::frame::block::{Buffers, Restorer};
 use crate::frame::seal::Sealer;
 use crate::heap::{HeapSize, heap_size};
-use crate::model;
 use crate::pipeline::Workers;
 
 /// Compresses any number of inputs, and keeps its tables and work buffers from one to the next.
@@ -54,15 +55,20 @@ impl Compressor {
 /// They go when it is dropped. An error leaves it fit for further use. [`Compressor`] has an example.
 #[derive(Default)]
 pub struct Decompressor {
-    pub(super) decoders: Workers<model::Decoder>,
+    pub(super) buffers: Workers<Buffers>,
 }
 
-heap_size!(Decompressor: decoders);
+heap_size!(Decompressor: buffers);
 
 impl Decompressor {
     /// One that holds no memory yet.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// For the calling thread.
+    pub(super) fn restorer<'a>(&'a mut self, reference: Option<&'a Reference>) -> Restorer<'a> {
+        self.buffers.first().with(reference)
     }
 }
 

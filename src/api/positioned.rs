@@ -10,12 +10,11 @@ use super::owners::{Compressor, Decompressor, with_compressor, with_decompressor
 use super::streams::CompressJob;
 use super::windows::{BlockQueue, restore_all};
 use crate::chunks::Chunks;
-use crate::frame::block::Block;
+use crate::frame::block::{Block, Restorer};
 use crate::frame::reader::FrameReader;
 use crate::frame::seal::{Input, Sealer};
 use crate::frame::window::{Backlog, Window};
 use crate::frame::writer::FrameWriter;
-use crate::model::Decoder;
 use crate::pipeline::{Pipeline, Workers};
 use crate::{Error, Options};
 
@@ -92,7 +91,7 @@ fn compress(
     options: &Options,
 ) -> Result<u64, Error> {
     let mut writer = FrameWriter::new(options);
-    let window_len = options.effort.window_len();
+    let window_len = options.window_len();
     let mut next = 0;
     let mut size = 0;
     let has_ended = AtomicBool::new(false);
@@ -167,8 +166,8 @@ fn decompress(
 ) -> Result<u64, Error> {
     let framing = BufReader::with_capacity(FRAMING_BUFFER, Onward { read_at, offset: 0 });
     let mut reader = FrameReader::new(framing, options.max_size);
-    let restore = |places: &mut Places, decoder: &mut Decoder, window: &mut Window| {
-        places.restore(read_at, decoder, window)
+    let restore = |places: &mut Places, restorer: &mut Restorer, window: &mut Window| {
+        places.restore(read_at, restorer, window)
     };
     let pipeline = Pipeline::to_restore(options);
     restore_all(decompressor, &pipeline, &mut reader, restore, output, options)?;
@@ -200,7 +199,7 @@ impl Places {
     fn restore(
         &mut self,
         read_at: ReadAt,
-        decoder: &mut Decoder,
+        restorer: &mut Restorer,
         window: &mut Window,
     ) -> Result<(), Error> {
         self.blocks.drain(..).try_for_each(|(block, offset)| {
@@ -209,7 +208,7 @@ impl Places {
             if self.body.len() < block.body_len() {
                 return Err(Error::Truncated { offset: offset + self.body.len() as u64 });
             }
-            window.restore(decoder, block, &self.body).map(drop)
+            window.restore(restorer, block, &self.body).map(drop)
         })
     }
 }

@@ -6,11 +6,12 @@ use std::ops::Range;
 use super::owners::Decompressor;
 use crate::format::Version;
 use crate::frame::block::Block;
+use crate::frame::header::{MAGIC, SIGNATURE_LEN};
 use crate::frame::history::History;
 use crate::frame::index_builder::IndexBuilder;
-use crate::frame::record::{FRAME_HEADER_LEN, MAGIC, Place, Tag};
+use crate::frame::record::{Place, Tag};
 use crate::frame::salvage::{Kind, Lookahead, Record, reach};
-use crate::{Error, Options};
+use crate::{Error, Options, Reference, ReferenceId};
 
 /// No block takes fewer bytes, so a damaged part cannot have held more data than this allows.
 const MIN_BLOCK_LEN: u64 = 9;
@@ -34,7 +35,8 @@ pub struct Recovery {
 }
 
 /// Writes every intact block of `input` to its right place in `output`, with zeros for the lost
-/// ones, and flushes. A block that copies from lost bytes is lost too. Of the `options`, only [`Options::max_size`] applies.
+/// ones, and flushes. A block that copies from lost bytes is lost too. Of the `options`, only
+/// [`Options::max_size`] and [`Options::reference`] apply.
 ///
 /// ```
 /// let (mut packed, options) = (Vec::new(), huff::Options::default().level(2));
@@ -50,7 +52,7 @@ pub struct Recovery {
 /// # Errors
 ///
 /// Damage is not an error. [`Error::NotHuff`] or [`Error::Newer`] if nothing in the input can be
-/// read, [`Error::TooLarge`], [`Error::Read`] or [`Error::Write`].
+/// read, [`Error::TooLarge`], [`Error::Read`], [`Error::Write`], or any about the reference of a patch.
 pub fn recover(
     mut input: impl Read,
     mut output: impl Write,
@@ -69,15 +71,17 @@ fn rescue(
         output,
         decompressor: Decompressor::new(),
         max_size: options.max_size,
+        given: options.reference.clone(),
+        needed: None,
         at: 0,
         expected: Record::START,
-        index: IndexBuilder::new(Version::LATEST),
+        index: IndexBuilder::new(Version::USUAL),
         must_end: false,
         history: History::default(),
         window_len: 0,
         report: Recovery::default(),
     };
-    let header = rescue.input.get(0, FRAME_HEADER_LEN)?.to_vec();
+    let header = rescue.input.get(0, SIGNATURE_LEN)?.to_vec();
     while rescue.step()? {}
     if rescue.at == 0 {
         return Err(match header.strip_prefix(&MAGIC) {
@@ -97,6 +101,9 @@ struct Rescue<R, W> {
     output: W,
     decompressor: Decompressor,
     max_size: u64,
+    given: Option<Reference>,
+    /// The reference that the header of the open frame names, if that was intact.
+    needed: Option<ReferenceId>,
     /// Where the last good record ends in the input, and where in its frame the next belongs.
     at: u64,
     expected: Place,
@@ -122,7 +129,7 @@ struct Remains {
 impl<R: Read, W: Write> Rescue<R, W> {
     /// The version of the frame that is open, or if none is, the one whose blocks are longest.
     fn version(&self) -> Version {
-        if self.expected == Record::START { Version::LATEST } else { self.index.version }
+        if self.expected == Record::START { Version::USUAL } else { self.index.version }
     }
 
     /// Deals with the next good record. Returns `false` if there is none.
@@ -130,7 +137,8 @@ impl<R: Read, W: Write> Rescue<R, W> {
         let at = self.at;
         let expected = self.expected;
         self.input.forget_before(at);
-        let first_block_of = (expected == Place::FIRST).then_some(self.index.version);
+        let first_block_of =
+            Some(self.index.version).filter(|&version| expected == Place::first(version));
         let next = self.input.record(at, first_block_of, |place| place == expected)?;
         // One changed byte turns a block marker into an end mark, so what follows must bear it out.
         let doubtful_end = match next {
@@ -140,10 +148,11 @@ impl<R: Read, W: Write> Rescue<R, W> {
         };
         let was_damaged = std::mem::replace(&mut self.report.is_damaged, true);
         let frame_start = doubtful_end.or((expected == Record::START).then_some(at));
-        let first_block =
-            frame_start.map(|start| start + Place::FIRST.offset).or(first_block_of.map(|_| at));
+        let start = frame_start.or(first_block_of.map(|version| at - Place::first(version).offset));
         // Only the header of the frame may be damaged, and with it the version.
-        for (offset, version) in first_block.into_iter().cycle().zip(Version::ALL) {
+        for (start, version) in start.into_iter().cycle().zip(Version::ALL) {
+            // What lies before the last good record is gone.
+            let offset = at.max(start + Place::first(version).offset);
             let first = self.input.record(offset, Some(version), |_| true)?;
             if self.accept(first, 0)? {
                 return Ok(true);
@@ -159,7 +168,7 @@ impl<R: Read, W: Write> Rescue<R, W> {
         }
         let tag = self.input.byte(at)?.and_then(Tag::from_byte);
         let mut remains = Remains {
-            is_block: expected == Place::FIRST || tag == Some((Tag::Block, self.index.version)),
+            is_block: first_block_of.is_some() || tag == Some((Tag::Block, self.index.version)),
             next: next.map(Record::next),
             frame_start: None,
         };
@@ -211,11 +220,11 @@ impl<R: Read, W: Write> Rescue<R, W> {
         if !matches!(record.kind, Kind::End) {
             return Ok(false);
         }
-        let after = self.input.get(record.end(), FRAME_HEADER_LEN)?;
+        let after = self.input.get(record.end(), SIGNATURE_LEN)?;
         let is_no_header = |version: Version| {
             let wrong =
-                after.iter().zip(version.frame_header()).filter(|&(&byte, right)| byte != right);
-            wrong.count() > after.len() / FRAME_HEADER_LEN
+                after.iter().zip(version.signature()).filter(|&(&byte, right)| byte != right);
+            wrong.count() > after.len() / SIGNATURE_LEN
         };
         Ok(Version::ALL.into_iter().all(is_no_header) && after.iter().any(|&byte| byte != 0))
     }
@@ -266,6 +275,7 @@ impl<R: Read, W: Write> Rescue<R, W> {
             let block = Block {
                 header,
                 version: record.version,
+                reference: self.needed.filter(|_| record.version == Version::PATCH),
                 position: record.place.position,
                 offset: record.at,
             };
@@ -273,11 +283,11 @@ impl<R: Read, W: Write> Rescue<R, W> {
             if body.len() < block.body_len() {
                 return Ok(false);
             }
-            let decoder = self.decompressor.decoders.first();
-            data = match self.history.restore(decoder, block, body, lost) {
+            let restorer = &mut self.decompressor.restorer(self.given.as_ref());
+            data = match self.history.restore(restorer, block, body, lost) {
                 Ok(data) => data,
-                Err(Error::OutOfMemory) => return Err(Error::OutOfMemory),
-                Err(_) => return Ok(false),
+                Err(Error::Damaged { .. } | Error::Newer { .. }) => return Ok(false),
+                Err(error) => return Err(error),
             };
         } else {
             self.history.lose(lost);
@@ -295,6 +305,11 @@ impl<R: Read, W: Write> Rescue<R, W> {
             }
         }
         self.output.write_all(data).map_err(Error::Write)?;
+        self.needed = match record.kind {
+            Kind::Start(reference) => reference,
+            Kind::End => None,
+            Kind::Block(_) | Kind::Index => self.needed,
+        };
         self.at = record.end();
         self.expected = record.next();
         self.report.is_damaged = self.report.is_damaged || !self.keeps_index_rules(record)?;
@@ -306,7 +321,7 @@ impl<R: Read, W: Write> Rescue<R, W> {
     /// Records that are each sound can still add up to a frame that other readers reject.
     fn keeps_index_rules(&mut self, record: Record) -> Result<bool, Error> {
         Ok(match record.kind {
-            Kind::Start => {
+            Kind::Start(_) => {
                 self.index = IndexBuilder::new(record.version);
                 self.must_end = false;
                 self.window_len = 0;

@@ -5,9 +5,9 @@ use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
 use super::decoder::read_buffered;
 use super::owners::Decompressor;
-use crate::Error;
 use crate::frame::index::{Index, Location};
 use crate::frame::window::Window;
+use crate::{Error, Options, Reference};
 
 /// A decoder that implements [`Seek`]. It reads the index, and then only the blocks it is asked for,
 /// with those before them in their window.
@@ -30,6 +30,7 @@ use crate::frame::window::Window;
 pub struct SeekDecoder<R: Read + Seek> {
     index: Index<R>,
     decompressor: Decompressor,
+    reference: Option<Reference>,
     position: u64,
     /// The blocks of the group that was used last, and that group's number.
     locations: (Vec<Location>, Option<usize>),
@@ -45,10 +46,20 @@ impl<R: Read + Seek> SeekDecoder<R> {
     ///
     /// Any [`Error`] about the input.
     pub fn new(input: R) -> Result<Self, Error> {
+        Self::with_options(input, &Options::default())
+    }
+
+    /// The same, for a patch. Of the `options`, only [`Options::reference`] applies.
+    ///
+    /// # Errors
+    ///
+    /// Any [`Error`] about the input. A wrong reference shows at the first read.
+    pub fn with_options(input: R, options: &Options) -> Result<Self, Error> {
         let index = Index::read(input)?;
         Ok(Self {
             index,
             decompressor: Decompressor::new(),
+            reference: options.reference.clone(),
             position: 0,
             locations: (Vec::new(), None),
             window: Window::default(),
@@ -102,7 +113,12 @@ impl<R: Read + Seek> SeekDecoder<R> {
         }
         while self.window_end() <= self.position {
             let location = self.locate(self.window_end());
-            self.index.restore(self.decompressor.decoders.first(), location, &mut self.window)?;
+            let (block, body) = self.index.block(location)?;
+            self.window.restore(
+                &mut self.decompressor.restorer(self.reference.as_ref()),
+                block,
+                body,
+            )?;
         }
         Ok(())
     }

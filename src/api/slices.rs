@@ -23,14 +23,14 @@ pub fn compress(input: &[u8]) -> Vec<u8> {
 
 /// Appends the compressed form of `input` to `output`, as one frame.
 ///
-/// It takes at most 20 bytes and 0.02% more than `input`.
+/// It takes at most 20 bytes and 0.02% more than `input`, and a patch another 17 bytes.
 pub fn compress_into(input: &[u8], output: &mut Vec<u8>, options: &Options) {
     with_compressor(|compressor| compressor.compress_into(input, output, options));
 }
 
 /// Enough room for [`compress_to_slice`] to compress any `len` bytes, with any options.
 pub const fn compress_bound(len: usize) -> usize {
-    len.saturating_add(len / 4096 + 32)
+    len.saturating_add(len / 4096 + 64)
 }
 
 /// Compresses `input` to the front of `output`, and returns how many bytes that took. The rest of
@@ -238,7 +238,7 @@ fn restore<'a>(
     let mut blocks = blocks.peekable();
     let continues = |found: &Found| found.as_ref().is_ok_and(|(block, _)| block.continues());
     Pipeline::to_restore(options).run(
-        &mut decompressor.decoders,
+        &mut decompressor.buffers,
         &mut |job: &mut WindowJob| {
             job.start = std::mem::take(&mut history);
             job.blocks.extend(blocks.next());
@@ -247,14 +247,15 @@ fn restore<'a>(
             job.window = output.split_off_mut(..job.start + size).expect("there is room");
             Ok(!job.blocks.is_empty())
         },
-        &|decoder, job| {
+        &|buffers, job| {
+            let restorer = &mut buffers.with(options.reference.as_ref());
             let mut start = 0;
             let mut end = job.start;
             job.blocks.drain(..).try_for_each(|found| {
                 let (block, body) = found?;
                 start = if block.continues() { start } else { end };
                 end += block.size();
-                block.restore(decoder, body, &mut job.window[start..end])
+                block.restore(restorer, body, &mut job.window[start..end])
             })
         },
         &mut |_, _| Ok(()),

@@ -78,7 +78,7 @@ fn compress(
     options: &Options,
 ) -> Result<u64, Error> {
     let pipeline = Pipeline::to_compress(options);
-    let mut chunks = Chunks::new(pipeline.watch(input), options.effort.window_len());
+    let mut chunks = Chunks::new(pipeline.watch(input), options.window_len());
     let mut writer = FrameWriter::new(options);
     let mut position = 0;
     pipeline.run(

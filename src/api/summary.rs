@@ -5,10 +5,10 @@ use std::io::{BufReader, Read, Seek};
 
 use super::owners::with_decompressor;
 use crate::format::Version;
+use crate::frame::block::Block;
 use crate::frame::index::Index;
 use crate::frame::reader::FrameReader;
-use crate::frame::window::Window;
-use crate::{Error, Model};
+use crate::{Error, Model, ReferenceId};
 
 /// The sizes, blocks and models of compressed data.
 ///
@@ -34,6 +34,8 @@ pub struct Summary {
     pub blocks: u64,
     /// The number of blocks that use each model.
     pub models: BTreeMap<Model, u64>,
+    /// If it is a patch, what that needs to be restored. Of several frames, the first patch counts.
+    pub reference: Option<ReferenceId>,
 }
 
 impl Summary {
@@ -45,23 +47,19 @@ impl Summary {
     /// Any [`Error`] about the input.
     pub fn from_index(input: impl Read + Seek) -> Result<Self, Error> {
         let mut index = Index::read(input)?;
-        let Index { original_size, compressed_size, frames, .. } = index;
-        let mut summary = Self { original_size, compressed_size, frames, ..Self::default() };
-        let mut window = Window::default();
+        let Index { original_size, compressed_size, frames, reference, .. } = index;
+        let mut summary =
+            Self { original_size, compressed_size, frames, reference, ..Self::default() };
         for group in std::mem::take(&mut index.groups) {
             // A frame's only block has no index to vouch for it, so its own checksum must.
-            if !group.is_indexed() {
-                with_decompressor(|decompressor| {
-                    let decoder = decompressor.decoders.first();
-                    group
-                        .locations()
-                        .try_for_each(|location| index.restore(decoder, location, &mut window))
-                })?;
+            for location in group.locations().take_while(|_| !group.is_indexed()) {
+                let (block, body) = index.block(location)?;
+                check(block, body)?;
             }
             group
                 .entries
                 .iter()
-                .try_for_each(|entry| summary.add_block(entry.model, group.version))?;
+                .try_for_each(|entry| summary.add_block(entry.model, group.frame.version))?;
         }
         Ok(summary)
     }
@@ -75,21 +73,24 @@ impl Summary {
         let mut reader = FrameReader::new(BufReader::new(input), u64::MAX);
         let mut summary = Self::default();
         let mut body = Vec::new();
-        let mut window = Window::default();
         while let Some(block) = reader.next_block()? {
             reader.read_body_to_vec(block, &mut body)?;
             let model = block.header.entry.model;
             // A first block may have no index, and an unknown model may be mere damage.
             if block.position == 0 || Model::from_number(model, block.version).is_err() {
-                with_decompressor(|decompressor| {
-                    window.restore(decompressor.decoders.first(), block, &body).map(drop)
-                })?;
+                check(block, &body)?;
             }
             summary.add_block(model, block.version)?;
         }
         let original_size = reader.restored();
         let compressed_size = reader.offset();
-        Ok(Self { original_size, compressed_size, frames: reader.frames(), ..summary })
+        Ok(Self {
+            original_size,
+            compressed_size,
+            frames: reader.frames(),
+            reference: reader.first_reference,
+            ..summary
+        })
     }
 
     fn add_block(&mut self, model: u8, version: Version) -> Result<(), Error> {
@@ -99,4 +100,8 @@ impl Summary {
         *self.models.entry(model).or_default() += 1;
         Ok(())
     }
+}
+
+fn check(block: Block, body: &[u8]) -> Result<(), Error> {
+    with_decompressor(|decompressor| block.check_alone(decompressor.buffers.first(), body))
 }

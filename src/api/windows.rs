@@ -7,10 +7,9 @@ use std::io::{BufRead, Write};
 use std::sync::LazyLock;
 
 use super::owners::Decompressor;
-use crate::frame::block::Block;
+use crate::frame::block::{Block, Restorer};
 use crate::frame::reader::FrameReader;
 use crate::frame::window::Window;
-use crate::model::Decoder;
 use crate::pipeline::{Job, Pipeline};
 use crate::{Error, Options};
 
@@ -47,7 +46,7 @@ pub(super) fn restore_all<R: BufRead + Send, B: BlockQueue<R>>(
     decompressor: &mut Decompressor,
     pipeline: &Pipeline,
     reader: &mut FrameReader<R>,
-    restore: impl Fn(&mut B, &mut Decoder, &mut Window) -> Result<(), Error> + Sync,
+    restore: impl Fn(&mut B, &mut Restorer, &mut Window) -> Result<(), Error> + Sync,
     output: &mut (dyn Write + Send),
     options: &Options,
 ) -> Result<(), Error> {
@@ -59,7 +58,7 @@ pub(super) fn restore_all<R: BufRead + Send, B: BlockQueue<R>>(
     let longest = LazyLock::new(|| options.longest_job());
     let fits = |size: usize| size as u64 <= *longest;
     pipeline.run(
-        &mut decompressor.decoders,
+        &mut decompressor.buffers,
         &mut |job: &mut RestoreJob<B>| {
             job.size = 0;
             job.is_whole = false;
@@ -69,22 +68,25 @@ pub(super) fn restore_all<R: BufRead + Send, B: BlockQueue<R>>(
             has_ended = job.failure.is_some() || job.size == 0;
             Ok(job.failure.is_some() || job.size > 0)
         },
-        &|decoder, job| {
+        &|buffers, job| {
+            let restorer = &mut buffers.with(options.reference.as_ref());
             job.window.clear();
             if !job.is_in_turn {
-                job.failure =
-                    restore(&mut job.blocks, decoder, &mut job.window).err().or(job.failure.take());
+                job.failure = restore(&mut job.blocks, restorer, &mut job.window)
+                    .err()
+                    .or(job.failure.take());
             }
             Ok(())
         },
-        &mut |decoder, job| {
+        &mut |buffers, job| {
+            let restorer = &mut buffers.with(options.reference.as_ref());
             if !job.continues {
                 open.clear();
             }
             let start = open.bytes().len();
             if job.is_in_turn {
                 job.failure =
-                    restore(&mut job.blocks, decoder, &mut open).err().or(job.failure.take());
+                    restore(&mut job.blocks, restorer, &mut open).err().or(job.failure.take());
             } else if !job.is_whole {
                 std::mem::swap(&mut open, &mut job.window);
                 job.window.clear();

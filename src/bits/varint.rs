@@ -39,11 +39,20 @@ pub(crate) fn read(input: &mut &[u8]) -> Result<u64, Fault> {
 
 /// The same for a number with a sign, which goes in the lowest bit.
 pub(crate) fn write_signed(out: &mut Vec<u8>, value: i64) {
-    write(out, (value << 1 ^ value >> 63) as u64);
+    write(out, zigzag(value));
 }
 
 pub(crate) fn read_signed(input: &mut &[u8]) -> Result<i64, Fault> {
-    read(input).map(|value| (value >> 1) as i64 ^ -((value & 1) as i64))
+    read(input).map(unzigzag)
+}
+
+/// Maps 0, -1, 1, -2, ... to 0, 1, 2, 3, ...
+pub(crate) fn zigzag(value: i64) -> u64 {
+    (value << 1 ^ value >> 63) as u64
+}
+
+pub(crate) fn unzigzag(value: u64) -> i64 {
+    (value >> 1) as i64 ^ -((value & 1) as i64)
 }
 
 #[cfg(test)]

@@ -67,10 +67,10 @@ impl Effort {
         limit(1 << self.row().window_bits)
     }
 
-    /// The first format, if it has all the models that may be used, and otherwise the latest.
+    /// The first format, if it has all the models that may be used, and otherwise the usual one.
     pub(crate) fn version(self) -> Version {
         let is_first = self.forced.map_or(self.level == 1, |model| model.version() == Version::One);
-        if is_first { Version::One } else { Version::LATEST }
+        if is_first { Version::One } else { Version::USUAL }
     }
 
     /// How much input is coded at a time.
@@ -136,7 +136,7 @@ impl Effort {
     }
 
     /// Whether this is the default level or a lower one.
-    pub(super) fn favours_speed(self) -> bool {
+    pub(crate) fn favours_speed(self) -> bool {
         self.level <= Self::DEFAULT.level
     }
 

@@ -44,7 +44,7 @@ pub(crate) enum Event<'a> {
 #[derive(Clone, Copy)]
 pub(crate) struct Pending<'a> {
     pub(crate) window: &'a [u8],
-    /// The bytes before this have their blocks already, from the same coder.
+    /// The bytes before this have their blocks already, from the same coder, or have primed it.
     pub(crate) start: usize,
     /// Whether more may be added to the window.
     pub(crate) may_grow: bool,
@@ -78,6 +78,8 @@ struct Searches {
     arrays: ArrayModels,
     programs: Programs,
     parser: Parser,
+    /// Whether the window starts with bytes that only the parser has seen.
+    is_primed: bool,
     scratch: Vec<u8>,
 }
 
@@ -92,9 +94,21 @@ impl Chooser {
             arrays: ArrayModels::default(),
             programs: Programs::default(),
             parser: Parser::new(kernel),
+            is_primed: false,
             scratch: Vec::new(),
         };
         Self { fields: FieldsChooser::new(kernel), searches }
+    }
+
+    /// Starts on `window`, whose first `len` bytes get no blocks, but may be copied from.
+    pub(crate) fn prime(&mut self, window: &[u8], len: usize, effort: Effort) {
+        self.searches.prepare(Pending::whole(window), effort);
+        self.searches.is_primed = true;
+        self.searches.parser.expect_bytes(window.len() - len);
+        for start in (0..len).step_by(SHORT_BLOCK) {
+            let end = len.min(start + SHORT_BLOCK);
+            self.searches.parser.extend(Parsed::nothing(start, None), window, end, &[]);
+        }
     }
 
     /// Tells `tell` each block for `pending` as soon as it is decided.
@@ -136,6 +150,7 @@ impl Searches {
         if pending.start == 0 {
             let len = if pending.may_grow { effort.window_len() } else { pending.window.len() };
             self.long_matches.reset(if effort.finds_long_matches() { len } else { 0 });
+            self.is_primed = false;
             self.estimator.reset();
             self.arrays.reset();
             self.programs.reset();
@@ -254,11 +269,11 @@ impl Planner<'_> {
             return;
         }
 
-        // After matches, a span is parsed at once. Elsewhere an estimate comes first, which is quicker.
+        // After matches or a context, a span is parsed at once. Elsewhere an estimate comes first, which is quicker.
         let has_matches = self.effort.method().is_some() && self.window.len() >= TINY_WINDOW;
         let mut candidate = None;
         let mut matches = MatchSize::Unlikely;
-        if self.open.is_some() {
+        if self.open.is_some() || self.searches.is_primed {
             if self.add_if_machine_code(range) {
                 return;
             }

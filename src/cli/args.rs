@@ -93,6 +93,10 @@ pub struct Args {
     #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true, default_missing_value = "27")]
     pub long: Option<u8>,
 
+    /// Write or restore the changes from the file OLD
+    #[arg(long, value_name = "OLD", value_hint = ValueHint::FilePath)]
+    pub patch_from: Option<PathBuf>,
+
     /// Force plain, sparse, lanesN, deltaN, matches,
     /// program, fields, records, samples or values
     #[arg(verbatim_doc_comment)]
@@ -259,7 +263,7 @@ fn with_levels_capped(group: &str) -> String {
 }
 
 /// A name may start with a dash. But one of our own options means that the name was left out.
-/// The levels, `--long`, `--verify` and the hidden spellings have been valid names, and stay so.
+/// The levels, the options that came after the first release, and the hidden spellings have been valid names, and stay so.
 fn name_parser() -> impl TypedValueParser<Value = PathBuf> {
     PathBufValueParser::new().try_map(|path| {
         let Some(word) = path.to_str().and_then(|text| text.strip_prefix('-')) else {
@@ -269,8 +273,8 @@ fn name_parser() -> impl TypedValueParser<Value = PathBuf> {
             arg.get_short().is_some_and(|short| word.chars().eq([short]))
                 || arg.get_long().is_some_and(|long| word.strip_prefix('-') == Some(long))
         };
-        let is_old_name =
-            word.parse::<u8>().is_ok() || matches!(word, "-fast" | "-long" | "-verify");
+        let is_old_name = word.parse::<u8>().is_ok()
+            || matches!(word, "-fast" | "-long" | "-verify" | "-patch-from");
         if !is_old_name
             && Args::command().get_arguments().filter(|arg| !arg.is_hide_set()).any(is_word)
         {

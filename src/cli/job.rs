@@ -11,7 +11,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::args::Format;
 use super::codecs::{Codec, Codecs};
-use super::files::{Batch, Closed, Input, Output, Removal, Source, Spent, Timing};
+use super::files::{Batch, Closed, Input, Output, ReferenceFile, Removal, Source, Spent, Timing};
 use super::progress::{Progress, Tally};
 use super::report::{Losses, Report, Reporter, Sizes};
 use super::settings::{Action, Destination, Extent, Settings};
@@ -166,9 +166,13 @@ impl Jobs<'_> {
         if takes_over {
             self.codecs.clear();
         }
+        let reference = settings.reference.as_ref();
         let Findings { bits, losses } =
             transfer(settings, &mut codec, options, &mut input, &mut output)
-                .map_err(|error| blame(error, &input, &output))?;
+                .map_err(|error| blame(error, &input, &output, reference))?;
+        if let Some(reference) = reference.filter(|_| !settings.reads_compressed()) {
+            reference.check_is_steady()?;
+        }
         if reads_back {
             verify::read_back(settings.action, &input, &mut output, &mut codec, options)?;
         }
@@ -221,7 +225,7 @@ impl Jobs<'_> {
                     "{name}: not removed, as {output_name} is written but cannot be synced: {cause}"
                 );
             }
-            match if is_file { input.remove()? } else { Removal::NotAFile } {
+            match if is_file { input.remove(self.settings.reference.as_ref())? } else { Removal::NotAFile } {
                 Removal::Done => {}
                 Removal::StillLinked(others) => reporter.warn(format_args!(
                     "{name}: removed, but that frees no space, as it has other hard links ({others})"
@@ -290,7 +294,15 @@ fn act(
 }
 
 /// Puts the name of the file at fault before an error.
-fn blame(error: anyhow::Error, input: &Input, output: &Output) -> anyhow::Error {
+fn blame(
+    error: anyhow::Error,
+    input: &Input,
+    output: &Output,
+    reference: Option<&ReferenceFile>,
+) -> anyhow::Error {
+    if let Some(error) = ReferenceFile::blame(reference, &error, &input.name()) {
+        return error;
+    }
     let (name, verb) =
         if output.has_failed() { (output.name(), "write") } else { (input.name(), "read") };
     match error.downcast_ref::<io::Error>() {

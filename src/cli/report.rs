@@ -88,6 +88,16 @@ struct Listing {
     frames: u64,
     blocks: u64,
     models: BTreeMap<&'static str, u64>,
+    /// Only a patch has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reference: Option<NeededReference>,
+}
+
+#[derive(Serialize)]
+struct NeededReference {
+    size: u64,
+    /// In hexadecimal, as in messages.
+    fingerprint: String,
 }
 
 /// Prints what the settings ask for, and remembers whether anything failed.
@@ -156,6 +166,10 @@ impl<'a> Reporter<'a> {
             frames: summary.frames,
             blocks: summary.blocks,
             models: summary.models.iter().map(|(model, &blocks)| (model.name(), blocks)).collect(),
+            reference: summary.reference.map(|id| NeededReference {
+                size: id.size,
+                fingerprint: format!("{:08x}", id.fingerprint),
+            }),
         };
         if self.settings.json {
             return self.print(&escape::json(&listing));
@@ -192,6 +206,9 @@ impl<'a> Reporter<'a> {
             &models,
             &name_of(&input),
         ]));
+        if let Some(id) = summary.reference {
+            self.print(&format!("{:13} a patch, from a reference of {id}", ""));
+        }
     }
 
     fn print(&mut self, line: &str) {

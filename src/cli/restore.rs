@@ -69,7 +69,7 @@ pub fn run(
         (_, Kind::Gzip) => {
             bail!("not a huff file but a gzip file, which can only be restored whole")
         }
-        (Extent::Range(range), _) => restore_range(range, input, output)?,
+        (Extent::Range(range), _) => restore_range(range, input, output, options)?,
         (Extent::Recover, _) => {
             let recovery = huff::recover(input, output, options)?;
             let lost = recovery
@@ -106,7 +106,12 @@ pub fn summary(input: &mut Input) -> Result<huff::Summary> {
     })
 }
 
-fn restore_range(range: ByteRange, input: &mut Input, output: &mut dyn Write) -> Result<()> {
+fn restore_range(
+    range: ByteRange,
+    input: &mut Input,
+    output: &mut dyn Write,
+    options: &huff::Options,
+) -> Result<()> {
     let end = range.start + range.length.unwrap_or(0);
     let check_reach = |size: u64| {
         ensure!(
@@ -118,7 +123,7 @@ fn restore_range(range: ByteRange, input: &mut Input, output: &mut dyn Write) ->
     let length = range.length.unwrap_or(u64::MAX);
     if input.can_seek() {
         let front = input.stream_position()?;
-        match huff::SeekDecoder::new(&mut *input) {
+        match huff::SeekDecoder::with_options(&mut *input, options) {
             // A writer that was killed has left no index, but its blocks are sound.
             Err(huff::Error::Truncated { .. }) => _ = input.seek(SeekFrom::Start(front))?,
             outcome => {
@@ -129,7 +134,7 @@ fn restore_range(range: ByteRange, input: &mut Input, output: &mut dyn Write) ->
             }
         }
     }
-    let mut decoder = huff::Decoder::new(input);
+    let mut decoder = huff::Decoder::with_options(input, options);
     let skipped = decoder.skip(range.start)?;
     if end == 0 {
         // Even an empty range needs a huff file to come from.

@@ -1,8 +1,9 @@
 //! What the arguments mean, once they are put together.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::args::{Args, Format, View};
+use super::files::ReferenceFile;
 use super::platform;
 use super::range::ByteRange;
 
@@ -53,6 +54,8 @@ pub struct Settings {
     pub as_numbers: bool,
     /// The level and the model, on one thread.
     pub options: huff::Options,
+    /// What `--patch-from` names, once it is open. The `options` then have it too.
+    pub reference: Option<ReferenceFile>,
     /// What `-T` asks for. 0 is one for each core.
     pub threads: Option<usize>,
     /// The suffix of compressed files: added to names, and looked for in folders.
@@ -100,6 +103,13 @@ impl Settings {
             {
                 return Err("levels, --long and --model apply to the huff format only");
             }
+            Action::Compress(Format::Gzip | Format::Text)
+            | Action::CodeBits
+            | Action::Explain(_)
+                if args.patch_from.is_some() =>
+            {
+                return Err("--patch-from applies to the huff format only");
+            }
             Action::Compress(_)
                 if args.long.is_some_and(|bits| !huff::Options::LONG_RANGE.contains(&bits)) =>
             {
@@ -134,6 +144,7 @@ impl Settings {
             destination,
             as_numbers: args.debug,
             options: args.model.into_iter().fold(options, huff::Options::model).verify(verifies),
+            reference: None,
             threads: if args.single_thread { Some(1) } else { args.threads.map(usize::from) },
             suffix: args.format.unwrap_or(Format::Huff).suffix(),
             recursive: args.recursive,
@@ -147,6 +158,12 @@ impl Settings {
             shows_progress: !args.quiet && !args.no_progress,
             warning,
         })
+    }
+
+    /// Opens the file that `--patch-from` names.
+    pub fn with_reference(self, path: &Path) -> anyhow::Result<Self> {
+        let (file, reference) = ReferenceFile::open(path)?;
+        Ok(Self { options: self.options.reference(reference), reference: Some(file), ..self })
     }
 
     pub fn reads_compressed(&self) -> bool {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::format::SHORT_BLOCK;
+use crate::heap::heap_size;
 use crate::model::{Body, Encoder, Model, Recipe};
 use crate::plane::{self, Tuning};
 
@@ -34,15 +35,17 @@ pub(crate) struct Bodies {
     last: Option<Body>,
 }
 
+heap_size!(Bodies: blocks, bytes, gaps);
+
 impl Bodies {
     /// Forgets the blocks, and leaves their bytes.
-    pub(super) fn restart(&mut self) {
+    pub(crate) fn restart(&mut self) {
         self.blocks.clear();
         self.gaps.clear();
     }
 
     /// How many bytes the bodies from block `first` on take, without their gaps.
-    pub(super) fn len_from(&self, first: usize) -> usize {
+    pub(crate) fn len_from(&self, first: usize) -> usize {
         self.blocks[first..].iter().map(|body| body.len).sum()
     }
 
@@ -52,7 +55,7 @@ impl Bodies {
     }
 
     /// Adds the block of `size` bytes whose body `write` appends.
-    fn push(&mut self, size: usize, write: impl FnOnce(&mut Vec<u8>) -> Body) -> Body {
+    pub(crate) fn push(&mut self, size: usize, write: impl FnOnce(&mut Vec<u8>) -> Body) -> Body {
         let start = self.bytes.len();
         let position =
             self.gaps.last().zip(self.blocks.last()).map_or(0, |((_, at), last)| at + last.size);
@@ -106,7 +109,7 @@ impl Bodies {
         }
     }
 
-    pub(super) fn append(&mut self, later: &Self) {
+    pub(crate) fn append(&mut self, later: &Self) {
         for (body, bytes) in later.iter() {
             self.push(body.size, |out| {
                 out.extend_from_slice(bytes);

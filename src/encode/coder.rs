@@ -35,6 +35,11 @@ impl Coder {
         Self { kernel, chooser: Chooser::new(kernel), encoder: Encoder::new(kernel) }
     }
 
+    /// See [`Chooser::prime`]. The effort must have matches.
+    pub(crate) fn prime(&mut self, window: &[u8], len: usize, effort: Effort) {
+        self.chooser.prime(window, len, effort);
+    }
+
     /// Replaces the blocks of `bodies` with one or more that hold `pending`, which is not empty. Their
     /// bytes are appended.
     pub(crate) fn encode(

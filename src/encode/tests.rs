@@ -168,7 +168,7 @@ fn round_trip(coding: &Coding, window: &[u8], start: usize) -> Vec<u8> {
         let mut restored = window[..start].to_vec();
         restored.resize(window.len(), 0x55);
         let outcome =
-            Decoder::new(kernel).decode(model, Version::LATEST, &body, &mut restored, start);
+            Decoder::new(kernel).decode(model, Version::USUAL, &body, &mut restored, start);
         assert!(outcome == Ok(()) && restored == window, "{context:?} {outcome:?}");
         let agreed = agreed.get_or_insert_with(|| {
             let by_reference = || reference::decode_body(model as u8, len, &body, &window[..start]);
@@ -356,7 +356,7 @@ fn the_reference_and_every_kernel_read_an_edited_body_alike() {
             reference::decode_body(model as u8, bytes.len() - start, &body, &bytes[..start]);
         for decoder in &mut decoders {
             let mut restored = bytes.clone();
-            let outcome = decoder.decode(model, Version::LATEST, &body, &mut restored, start);
+            let outcome = decoder.decode(model, Version::USUAL, &body, &mut restored, start);
             let outcome = outcome.ok().map(|()| restored.split_off(start));
             assert!(outcome == expected, "{model} {} {body:02x?}", bytes.len());
         }

@@ -1,10 +1,13 @@
 //! A block that a reader has come to: restoring it, and checking it.
 
 use super::record::{BlockHeader, Entry};
-use crate::Error;
+use super::window::grow;
 use crate::error::Fault;
-use crate::format::Version;
+use crate::format::{CHECKSUM_LEN, Version};
+use crate::heap::heap_size;
 use crate::model::{Decoder, Model};
+use crate::patch::{self, Failure, Streams};
+use crate::{Error, Reference, ReferenceId};
 
 /// A block's checksum, from the CRC of its bytes. It covers the position too, and after the first
 /// format the version, so that a block is valid in one place only.
@@ -16,11 +19,49 @@ pub(super) fn checksum(bytes_crc: u32, position: u64, entry: Entry, version: Ver
     hasher.finalize()
 }
 
+/// What the body of a block of changes ends with. It covers the block as it is written, and so tells
+/// damage to that from a change of the reference.
+pub(super) fn checksum_of_changes(
+    changes: &[u8],
+    header: BlockHeader,
+    position: u64,
+) -> [u8; CHECKSUM_LEN] {
+    let mut suffix = position.to_le_bytes().to_vec();
+    header.write(&mut suffix);
+    let mut hasher = crc32fast::Hasher::new();
+    hasher.update(changes);
+    hasher.update(&suffix);
+    hasher.finalize().to_le_bytes()
+}
+
+/// The work buffers of one thread that restores.
+#[derive(Default)]
+pub(crate) struct Buffers {
+    decoder: Decoder,
+    streams: Streams,
+}
+
+heap_size!(Buffers: decoder, streams);
+
+impl Buffers {
+    pub(crate) fn with<'a>(&'a mut self, reference: Option<&'a Reference>) -> Restorer<'a> {
+        Restorer { buffers: self, reference }
+    }
+}
+
+/// What blocks are restored with.
+pub(crate) struct Restorer<'a> {
+    buffers: &'a mut Buffers,
+    reference: Option<&'a Reference>,
+}
+
 /// A block that a reader has come to.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Block {
     pub(crate) header: BlockHeader,
     pub(crate) version: Version,
+    /// The one that its frame needs, if that is a patch whose header has been read.
+    pub(crate) reference: Option<ReferenceId>,
     /// How many restored bytes come before it in its frame.
     pub(crate) position: u64,
     /// Where it starts in the input, for error messages.
@@ -44,30 +85,93 @@ impl Block {
     /// error, the block's part is left holding zeros.
     pub(crate) fn restore(
         self,
+        restorer: &mut Restorer,
+        body: &[u8],
+        window: &mut [u8],
+    ) -> Result<(), Error> {
+        let start = window.len() - self.size();
+        let outcome = self.check_reference(restorer.reference).and_then(|()| {
+            if self.is_of_changes() {
+                self.restore_changes(restorer, body, &mut window[start..])
+            } else {
+                self.restore_alone(&mut restorer.buffers.decoder, body, window)
+            }
+        });
+        outcome.inspect_err(|_| window[start..].fill(0))
+    }
+
+    /// Checks all that can be checked of a block that starts a window, with no reference at hand.
+    pub(crate) fn check_alone(self, buffers: &mut Buffers, body: &[u8]) -> Result<(), Error> {
+        if self.is_of_changes() {
+            return self.intact_changes(body).map(drop);
+        }
+        let mut window = Vec::new();
+        grow(&mut window, self.size())?;
+        self.restore_alone(&mut buffers.decoder, body, &mut window)
+    }
+
+    fn is_of_changes(self) -> bool {
+        Model::from_number(self.header.entry.model, self.version) == Ok(Model::Changes)
+    }
+
+    fn check_reference(self, given: Option<&Reference>) -> Result<(), Error> {
+        match (self.reference, given.map(Reference::id)) {
+            (Some(_), None) => Err(Error::MissingReference),
+            (Some(needed), Some(given)) if needed != given => {
+                Err(Error::WrongReference { needed, given })
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn has_checksum_of(self, bytes: &[u8]) -> bool {
+        checksum(crc32fast::hash(bytes), self.position, self.header.entry, self.version)
+            == self.header.checksum
+    }
+
+    fn restore_alone(
+        self,
         decoder: &mut Decoder,
         body: &[u8],
         window: &mut [u8],
     ) -> Result<(), Error> {
-        let entry = self.header.entry;
         let start = window.len() - self.size();
-        let matches = |bytes: &[u8]| {
-            checksum(crc32fast::hash(bytes), self.position, entry, self.version)
-                == self.header.checksum
-        };
-        let decoded = Model::from_number(entry.model, self.version)
+        let decoded = Model::from_number(self.header.entry.model, self.version)
             .and_then(|model| decoder.decode(model, self.version, body, window, start));
-        let out = &mut window[start..];
         let fault = match decoded {
-            Ok(()) if matches(out) => return Ok(()),
-            Ok(()) => Fault::Invalid("the block's checksum does not match"),
+            Ok(()) if self.has_checksum_of(&window[start..]) => return Ok(()),
+            Ok(()) => Fault::CHECKSUM,
             // Damage often reads as an unknown value. A later version that means one says so by
             // taking the checksum over the body.
-            Err(Fault::Unknown { .. }) if !matches(body) => {
-                Fault::Invalid("the block's checksum does not match")
-            }
+            Err(Fault::Unknown { .. }) if !self.has_checksum_of(body) => Fault::CHECKSUM,
             Err(fault) => fault,
         };
-        out.fill(0);
         Err(fault.at(self.offset))
+    }
+
+    fn restore_changes(
+        self,
+        restorer: &mut Restorer,
+        body: &[u8],
+        out: &mut [u8],
+    ) -> Result<(), Error> {
+        let changes = self.intact_changes(body)?;
+        let reference = restorer.reference.ok_or(Error::MissingReference)?;
+        let Buffers { decoder, streams } = restorer.buffers;
+        match patch::read(decoder, streams, reference, changes, out) {
+            Ok(()) if self.has_checksum_of(out) => Ok(()),
+            // The block is as it was written, and was restored then.
+            Ok(()) => Err(Error::ReferenceChanged),
+            Err(Failure::Reference(error)) => Err(error),
+            Err(Failure::Body(fault)) => Err(fault.at(self.offset)),
+        }
+    }
+
+    /// The body of a block of changes without its own checksum, if that is right.
+    fn intact_changes(self, body: &[u8]) -> Result<&[u8], Error> {
+        let intact = body.split_last_chunk().filter(|&(changes, &found)| {
+            found == checksum_of_changes(changes, self.header, self.position)
+        });
+        intact.map(|(changes, _)| changes).ok_or(Fault::CHECKSUM.at(self.offset))
     }
 }

@@ -1,11 +1,10 @@
 //! The window of a recovery, which has zeros for what is lost. A block whose matches miss those
 //! still passes its checksum.
 
-use super::block::Block;
+use super::block::{Block, Restorer};
 use super::window::grow;
 use crate::Error;
 use crate::format::{LONG_BLOCK, MAX_WINDOW};
-use crate::model::Decoder;
 
 /// Gaps are only claimed. So together they may take no more memory than this, and than the input so
 /// far could well have restored to.
@@ -33,7 +32,7 @@ impl History {
     /// Restores `block`, which comes after `lost` bytes, and returns its bytes. An error changes nothing.
     pub(crate) fn restore(
         &mut self,
-        decoder: &mut Decoder,
+        restorer: &mut Restorer,
         block: Block,
         body: &[u8],
         lost: u64,
@@ -46,7 +45,7 @@ impl History {
         let first = if is_joined { 0 } else { start };
         let end = start + block.size();
         grow(&mut self.buffer, end)?;
-        block.restore(decoder, body, &mut self.buffer[first..end])?;
+        block.restore(restorer, body, &mut self.buffer[first..end])?;
         // Where the starts of windows are lost, they run together.
         let stale =
             if end - first > MAX_WINDOW + MAX_WINDOW / 4 { end - MAX_WINDOW } else { first };

@@ -3,24 +3,21 @@
 use std::io::{BufReader, Read, Seek, SeekFrom};
 
 use super::block::Block;
+use super::header::FrameHeader;
 use super::index_builder::{INDEX_ENTRIES, IndexBuilder, IndexRecord, after_block};
 use super::reader::FrameReader;
 use super::record::{
-    BlockHeader, Entry, FRAME_HEADER_LEN, MAX_BLOCK_HEADER, MAX_MARKER, Marker, NO_BLOCK, Place,
-    Tag,
+    BlockHeader, Entry, MAX_BLOCK_HEADER, MAX_MARKER, Marker, NO_BLOCK, Place, Tag,
 };
-use super::window::Window;
-use crate::Error;
 use crate::bits::varint;
 use crate::error::Fault;
-use crate::format::Version;
-use crate::model::Decoder;
+use crate::{Error, ReferenceId};
 
 /// The blocks of one index record, or the one block of a frame that has no index.
 pub(crate) struct Group {
     /// Where its frame starts in the file.
     frame_offset: u64,
-    pub(crate) version: Version,
+    pub(crate) frame: FrameHeader,
     start: Place,
     /// How many restored bytes of the whole file come before it.
     pub(crate) position: u64,
@@ -31,7 +28,7 @@ pub(crate) struct Group {
 #[derive(Clone, Copy)]
 pub(crate) struct Location {
     frame_offset: u64,
-    version: Version,
+    frame: FrameHeader,
     place: Place,
     /// How many restored bytes of the whole file come before it.
     pub(crate) position: u64,
@@ -45,7 +42,7 @@ impl Group {
             let position = self.position + place.position - self.start.position;
             Some(Location {
                 frame_offset: self.frame_offset,
-                version: self.version,
+                frame: self.frame,
                 place,
                 position,
                 entry,
@@ -55,7 +52,7 @@ impl Group {
 
     /// Whether an index record, with its checksum, lists these blocks.
     pub(crate) fn is_indexed(&self) -> bool {
-        self.entries.len() > 1 || self.start != Place::FIRST
+        self.entries.len() > 1 || !self.start.is_first()
     }
 }
 
@@ -67,6 +64,8 @@ pub(crate) struct Index<R> {
     pub(crate) compressed_size: u64,
     pub(crate) original_size: u64,
     pub(crate) frames: u64,
+    /// That of the first patch among them.
+    pub(crate) reference: Option<ReferenceId>,
     pub(crate) groups: Vec<Group>,
     /// The bytes that were read last.
     buffer: Vec<u8>,
@@ -80,15 +79,23 @@ impl<R: Read + Seek> Index<R> {
             input.seek(SeekFrom::End(0)).map_err(Error::Read)?.saturating_sub(base);
         let groups = Vec::new();
         let buffer = Vec::new();
-        let mut index =
-            Self { input, base, compressed_size, original_size: 0, frames: 0, groups, buffer };
+        let mut index = Self {
+            input,
+            base,
+            compressed_size,
+            original_size: 0,
+            frames: 0,
+            reference: None,
+            groups,
+            buffer,
+        };
         if let Err(error) = index.read_frames() {
             return Err(index.diagnose().err().unwrap_or(error));
         }
         index.groups.reverse();
         index.groups.iter().flat_map(Group::locations).try_fold(0, |window_len, location| {
             let Location { frame_offset, place, entry, .. } = location;
-            let before = if place == Place::FIRST { 0 } else { window_len };
+            let before = if place.is_first() { 0 } else { window_len };
             entry.window_len(before).map_err(|fault| fault.at(frame_offset + place.offset))
         })?;
         for group in &mut index.groups {
@@ -98,15 +105,10 @@ impl<R: Read + Seek> Index<R> {
         Ok(index)
     }
 
-    /// Restores the block at `location` to `window`, after checking that its header
-    /// says what the index does.
-    pub(crate) fn restore(
-        &mut self,
-        decoder: &mut Decoder,
-        location: Location,
-        window: &mut Window,
-    ) -> Result<(), Error> {
-        let Location { frame_offset, version, place, entry, .. } = location;
+    /// The block at `location` and its body, if its header says what the index does.
+    pub(crate) fn block(&mut self, location: Location) -> Result<(Block, &[u8]), Error> {
+        let Location { frame_offset, frame, place, entry, .. } = location;
+        let FrameHeader { version, reference } = frame;
         let offset = frame_offset + place.offset;
         let record = self.read_at(offset, after_block(place, entry).offset - place.offset)?;
         let mut marker = Vec::new();
@@ -116,9 +118,7 @@ impl<R: Read + Seek> Index<R> {
         let header =
             BlockHeader::read(&mut body, version).ok().filter(|header| header.entry == entry);
         let header = header.ok_or_else(mismatch)?;
-        window
-            .restore(decoder, Block { header, version, position: place.position, offset }, body)
-            .map(drop)
+        Ok((Block { header, version, reference, position: place.position, offset }, body))
     }
 
     /// From the end, all trouble looks alike. Reading from the front names it properly.
@@ -161,25 +161,27 @@ impl<R: Read + Seek> Index<R> {
         let frame_offset = (end - marker.place.marker_len() as u64)
             .checked_sub(marker.place.offset)
             .ok_or_else(broken)?;
-        let head_len = marker.place.offset.min((FRAME_HEADER_LEN + MAX_BLOCK_HEADER) as u64);
         let version = marker.version;
-        let mut head = self
-            .read_at(frame_offset, head_len)?
-            .strip_prefix(&version.frame_header())
-            .ok_or_else(broken)?;
-        if head == [NO_BLOCK] && marker.place.position == 0 {
+        let head_len = marker.place.offset.min((version.header_len() + MAX_BLOCK_HEADER) as u64);
+        let mut head = self.read_at(frame_offset, head_len)?;
+        let frame = FrameHeader::read(&mut head).ok().filter(|frame| frame.version == version);
+        let frame = frame.ok_or_else(broken)?;
+        let is_empty = head == [NO_BLOCK] && marker.place.position == 0;
+        let first = Entry::read(&mut head, version);
+        self.reference = frame.reference.or(self.reference);
+        if is_empty {
             return Ok(frame_offset);
         }
-        let first = Entry::read(&mut head, version).map_err(|_| broken())?;
+        let first = first.map_err(|_| broken())?;
         let add = |start: Place, entries: Vec<Entry>| Group {
             frame_offset,
-            version,
+            frame,
             start,
             position: 0,
             entries,
         };
-        if after_block(Place::FIRST, first) == marker.place {
-            self.groups.push(add(Place::FIRST, vec![first]));
+        if after_block(Place::first(version), first) == marker.place {
+            self.groups.push(add(Place::first(version), vec![first]));
             return Ok(frame_offset);
         }
 
@@ -188,7 +190,7 @@ impl<R: Read + Seek> Index<R> {
             let record = self.read_index_record(frame_offset + next.offset)?;
             // Only the last record may list fewer blocks than fit.
             let is_complete = next == marker.place || record.entries.len() == INDEX_ENTRIES;
-            let reaches_front = record.group_start == Place::FIRST;
+            let reaches_front = record.group_start == Place::first(version);
             if (record.next, record.version) != (next, version)
                 || !is_complete
                 || reaches_front && record.entries[0] != first

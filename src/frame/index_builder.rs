@@ -2,9 +2,9 @@
 //!
 //! A writer writes what this builds. A reader builds the same, and compares it with the file.
 
-use super::record::{CHECKSUM_LEN, Entry, MAX_MARKER, Marker, Place, Tag};
+use super::record::{Entry, MAX_MARKER, Marker, Place, Tag};
 use crate::error::Fault;
-use crate::format::{Version, limit};
+use crate::format::{CHECKSUM_LEN, Version, limit};
 
 /// An index record follows at least every this many blocks, so that neither side's memory grows
 /// with the file.
@@ -26,7 +26,7 @@ pub(crate) struct IndexBuilder {
 
 impl IndexBuilder {
     pub(crate) fn new(version: Version) -> Self {
-        Self::starting_at(Place::FIRST, version)
+        Self::starting_at(Place::first(version), version)
     }
 
     pub(crate) fn starting_at(place: Place, version: Version) -> Self {
@@ -44,7 +44,7 @@ impl IndexBuilder {
 
     /// Appends the marker of the next block. The first has none.
     pub(crate) fn write_block_marker(&self, out: &mut Vec<u8>) {
-        if self.next != Place::FIRST {
+        if !self.next.is_first() {
             self.marker(Tag::Block).write(out);
         }
     }
@@ -66,7 +66,7 @@ impl IndexBuilder {
 
     /// Whether an index record must come before the end mark. A frame of one block has none.
     pub(crate) fn needs_index(&self) -> bool {
-        self.unindexed.len() > usize::from(self.group_start == Place::FIRST)
+        self.unindexed.len() > usize::from(self.group_start.is_first())
     }
 
     /// Appends the index record of the blocks since the last one.
@@ -97,7 +97,7 @@ impl IndexBuilder {
 
 /// Where the record after a block at `place` starts.
 pub(crate) fn after_block(place: Place, entry: Entry) -> Place {
-    let marker_len = if place == Place::FIRST { 0 } else { place.marker_len() };
+    let marker_len = if place.is_first() { 0 } else { place.marker_len() };
     Place {
         position: place.position + entry.size as u64,
         offset: place.offset + (marker_len + entry.block_len()) as u64,

@@ -3,11 +3,12 @@
 use std::io::{self, BufRead};
 
 use super::block::Block;
+use super::header::{FrameHeader, MAGIC, SIGNATURE_LEN};
 use super::index_builder::IndexBuilder;
-use super::record::{BlockHeader, MAGIC, MIN_BLOCK_HEADER, NO_BLOCK, Tag};
-use crate::Error;
+use super::record::{BlockHeader, MIN_BLOCK_HEADER, NO_BLOCK, Tag};
 use crate::error::Fault;
 use crate::format::Version;
+use crate::{Error, ReferenceId};
 
 /// What the reader is in the middle of.
 #[derive(Clone, Copy)]
@@ -38,6 +39,9 @@ pub(crate) struct FrameReader<R> {
     start: u64,
     /// Of the frame that is open.
     index: IndexBuilder,
+    reference: Option<ReferenceId>,
+    /// That of the first patch among the frames so far.
+    pub(crate) first_reference: Option<ReferenceId>,
     /// The length of the window that its last block ends.
     window_len: usize,
     frames: u64,
@@ -55,6 +59,8 @@ impl<R: BufRead> FrameReader<R> {
             due: Due::FrameHeader,
             start: 0,
             index: IndexBuilder::new(Version::One),
+            reference: None,
+            first_reference: None,
             window_len: 0,
             frames: 0,
             restored: 0,
@@ -146,17 +152,19 @@ impl<R: BufRead> FrameReader<R> {
     }
 
     fn frame_header(&mut self) -> Result<(), Error> {
-        for &expected in &MAGIC[self.progress()..] {
+        for &expected in MAGIC.iter().skip(self.progress()) {
             if self.byte()? != expected {
                 return Err(match self.frames {
                     0 => Error::NotHuff,
                     _ => Error::TrailingBytes { offset: self.start },
                 });
             }
+            self.scratch.push(expected);
         }
-        self.index = IndexBuilder::new(
-            Version::from_byte(self.byte()?).map_err(|fault| fault.at(self.start))?,
-        );
+        let header = self.read_whole(SIGNATURE_LEN, self.start, FrameHeader::read)?;
+        self.index = IndexBuilder::new(header.version);
+        self.reference = header.reference;
+        self.first_reference = self.first_reference.or(header.reference);
         self.frames += 1;
         self.window_len = 0;
         self.begin(Due::FirstBlock);
@@ -208,19 +216,32 @@ impl<R: BufRead> FrameReader<R> {
         Ok(())
     }
 
-    fn block(&mut self, offset: u64) -> Result<Block, Error> {
-        let header = loop {
-            if self.scratch.len() >= MIN_BLOCK_HEADER {
-                match BlockHeader::read(&mut &self.scratch[..], self.index.version) {
+    /// Adds to `scratch` until it has `least` bytes, and `read` has enough. A fault is put at `offset`.
+    fn read_whole<T>(
+        &mut self,
+        least: usize,
+        offset: u64,
+        read: impl Fn(&mut &[u8]) -> Result<T, Fault>,
+    ) -> Result<T, Error> {
+        loop {
+            if self.scratch.len() >= least {
+                match read(&mut &self.scratch[..]) {
                     Err(Fault::SHORT) => {}
-                    outcome => break outcome.map_err(|fault| fault.at(offset))?,
+                    outcome => return outcome.map_err(|fault| fault.at(offset)),
                 }
             }
             self.byte().map(|byte| self.scratch.push(byte))?;
-        };
+        }
+    }
+
+    fn block(&mut self, offset: u64) -> Result<Block, Error> {
+        let version = self.index.version;
+        let header =
+            self.read_whole(MIN_BLOCK_HEADER, offset, |bytes| BlockHeader::read(bytes, version))?;
         let block = Block {
             header,
-            version: self.index.version,
+            version,
+            reference: self.reference,
             position: self.index.next().position,
             offset,
         };

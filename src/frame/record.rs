@@ -1,35 +1,11 @@
 //! The small fixed parts of a frame, as bytes.
 
+use super::header::take_array;
 use crate::bits::varint;
 use crate::error::Fault;
-use crate::format::{LONG_BLOCK, MAX_WINDOW, Version};
+use crate::format::{CHECKSUM_LEN, LONG_BLOCK, MAX_WINDOW, Version};
 use crate::model::Model;
 use crate::plane::take;
-
-pub(crate) const MAGIC: [u8; 4] = *b"\x89HUF";
-
-/// The length of the magic number and the version.
-pub(crate) const FRAME_HEADER_LEN: usize = MAGIC.len() + 1;
-
-impl Version {
-    pub(crate) fn from_byte(byte: u8) -> Result<Self, Fault> {
-        match Self::ALL.into_iter().find(|&version| version as u8 == byte) {
-            Some(version) => Ok(version),
-            None if byte == 0 => Err(Fault::Invalid("there is no format version 0")),
-            None => Err(Fault::Unknown { what: "format version", value: byte }),
-        }
-    }
-
-    /// The version of the frame that `bytes` start, and what follows its header.
-    pub(crate) fn of_frame(bytes: &[u8]) -> Option<(Self, &[u8])> {
-        let (&byte, rest) = bytes.strip_prefix(&MAGIC)?.split_first()?;
-        Some((Self::from_byte(byte).ok()?, rest))
-    }
-
-    pub(crate) fn frame_header(self) -> [u8; FRAME_HEADER_LEN] {
-        [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], self as u8]
-    }
-}
 
 /// What an empty frame has in place of its first block: a size of 0.
 pub(crate) const NO_BLOCK: u8 = 0;
@@ -40,8 +16,6 @@ pub(crate) const MAX_MARKER: usize = 1 + 2 * varint::MAX_LEN;
 /// The fewest and the most bytes that a [`BlockHeader`] takes.
 pub(crate) const MIN_BLOCK_HEADER: usize = 1 + 1 + 1 + CHECKSUM_LEN;
 pub(crate) const MAX_BLOCK_HEADER: usize = 4 + 4 + 1 + CHECKSUM_LEN;
-
-pub(crate) const CHECKSUM_LEN: usize = 4;
 
 /// The first byte of a [`Marker`]: what follows it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,7 +28,7 @@ pub(crate) enum Tag {
 impl Tag {
     /// Each version has its own, so that a release that is recovering a newer frame finds nothing
     /// to take for its own.
-    const BYTES: [&[u8; 3]; 3] = [b"BIE", b"bie", b"KXZ"];
+    const BYTES: [&[u8; 3]; 4] = [b"BIE", b"bie", b"KXZ", b"kxz"];
 
     fn to_byte(self, version: Version) -> u8 {
         Self::BYTES[version as usize - 1][self as usize]
@@ -77,7 +51,14 @@ pub(crate) struct Place {
 
 impl Place {
     /// Where the first block is.
-    pub(crate) const FIRST: Self = Self { position: 0, offset: FRAME_HEADER_LEN as u64 };
+    pub(crate) fn first(version: Version) -> Self {
+        Self { position: 0, offset: version.header_len() as u64 }
+    }
+
+    /// Whether no block comes before it.
+    pub(crate) fn is_first(self) -> bool {
+        self.position == 0
+    }
 
     /// How many bytes a marker takes here.
     pub(crate) fn marker_len(self) -> usize {
@@ -173,7 +154,9 @@ impl Entry {
         let byte = take(input, 1)?[0];
         let continues = version.has_windows() && byte >= Self::CONTINUES;
         let model = if continues { byte - Self::CONTINUES } else { byte };
-        if size > LONG_BLOCK as u64 && model != Model::Fields as u8 {
+        let may_be_longer = Model::from_number(model, version)
+            .is_ok_and(|model| size <= model.max_block_to_read() as u64);
+        if size > LONG_BLOCK as u64 && !may_be_longer {
             return Err(Fault::BLOCK_SIZES);
         }
         Ok(Self { size: size as usize, body_len: (size + 1 - saving) as usize, model, continues })
@@ -203,8 +186,6 @@ impl BlockHeader {
 
     pub(crate) fn read(input: &mut &[u8], version: Version) -> Result<Self, Fault> {
         let entry = Entry::read(input, version)?;
-        let (checksum, rest) = input.split_first_chunk().ok_or(Fault::SHORT)?;
-        *input = rest;
-        Ok(Self { entry, checksum: u32::from_le_bytes(*checksum) })
+        Ok(Self { entry, checksum: u32::from_le_bytes(take_array(input)?) })
     }
 }

@@ -2,11 +2,12 @@
 
 use std::io::Read;
 
+use super::header::FrameHeader;
 use super::index_builder::{IndexRecord, MAX_INDEX_RECORD, after_block};
 use super::record::{BlockHeader, MAX_BLOCK_HEADER, MAX_MARKER, Marker, NO_BLOCK, Place, Tag};
-use crate::Error;
 use crate::chunks::Chunks;
 use crate::format::{SHORT_BLOCK, Version};
+use crate::{Error, ReferenceId};
 
 /// Further than any one record reaches in a frame of `version`.
 pub(crate) fn reach(version: Version) -> u64 {
@@ -27,8 +28,8 @@ pub(crate) struct Record {
 
 #[derive(Clone, Copy)]
 pub(crate) enum Kind {
-    /// The magic number and the version, with the byte that follows them in an empty frame.
-    Start,
+    /// The header of a frame, with the byte that follows it in an empty one. A patch has a reference.
+    Start(Option<ReferenceId>),
     Block(BlockHeader),
     Index,
     End,
@@ -45,7 +46,7 @@ impl Record {
     pub(crate) fn next(self) -> Place {
         match self.kind {
             Kind::Block(header) => after_block(self.place, header.entry),
-            Kind::Start | Kind::Index => {
+            Kind::Start(_) | Kind::Index => {
                 Place { offset: self.place.offset + self.len, ..self.place }
             }
             Kind::End => Self::START,
@@ -113,15 +114,20 @@ impl<R: Read> Lookahead<R> {
         let bytes = self.get(at, MAX_INDEX_RECORD)?;
         let mut rest = bytes;
         let marker = if let Some(version) = first_block_of {
-            Marker { tag: Tag::Block, version, place: Place::FIRST }
-        } else if let Some((version, rest)) = Version::of_frame(bytes) {
+            Marker { tag: Tag::Block, version, place: Place::first(version) }
+        } else if let Ok(FrameHeader { version, reference }) = FrameHeader::read(&mut &*bytes) {
+            let rest = &bytes[version.header_len()..];
             let is_empty = matches!(rest, &[NO_BLOCK, tag, 0, ..] if Tag::from_byte(tag) == Some((Tag::End, version)));
-            let len = Place::FIRST.offset + u64::from(is_empty);
-            let record = Record { kind: Kind::Start, version, at, len, place: Record::START };
+            let len = Place::first(version).offset + u64::from(is_empty);
+            let record =
+                Record { kind: Kind::Start(reference), version, at, len, place: Record::START };
             return Ok(wanted(Record::START).then_some(record));
         } else {
             match Marker::read(&mut rest) {
-                Ok(marker) if marker.place.offset > Place::FIRST.offset && wanted(marker.place) => {
+                Ok(marker)
+                    if marker.place.offset > Place::first(marker.version).offset
+                        && wanted(marker.place) =>
+                {
                     marker
                 }
                 _ => return Ok(None),
@@ -158,7 +164,7 @@ impl<R: Read> Lookahead<R> {
         let reach = reach(Version::One);
         while last.at - first.at <= reach {
             let expected = last.next();
-            let first_block_of = (expected == Place::FIRST).then_some(last.version);
+            let first_block_of = (expected == Place::first(last.version)).then_some(last.version);
             match self.record(last.end(), first_block_of, |place| place == expected)? {
                 Some(next) => last = next,
                 None => {

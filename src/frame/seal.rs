@@ -1,12 +1,12 @@
 //! Sealing: the one place where coded bodies become blocks.
 //!
-//! Each header is held to the reader's limits, by the reader's own code. A block of fields, and with
+//! Each header is held to the reader's limits, by the reader's own code. A block of fields or of changes, and with
 //! [`Options::verify`] any block, is also restored and compared with the input. If anything fails, the
 //! bytes are coded another way. Nothing else can make a [`Sealed`], and a frame takes nothing else.
 
 use std::ops::Range;
 
-use super::block::{Block, checksum};
+use super::block::{Block, Buffers, checksum, checksum_of_changes};
 use super::record::{BlockHeader, Entry};
 use super::window::Window;
 use crate::Options;
@@ -16,7 +16,8 @@ use crate::error::Fault;
 use crate::format::Version;
 use crate::heap::heap_size;
 use crate::kernel::Kernel;
-use crate::model::{Body, Decoder, Model};
+use crate::model::{Body, Model};
+use crate::patch::{Patcher, Task};
 
 /// Consecutive blocks that have passed their checks.
 #[derive(Default)]
@@ -35,15 +36,16 @@ impl Sealed {
 /// Makes blocks on one thread, and keeps its tables and work buffers from one window to the next.
 pub(crate) struct Sealer {
     coder: Coder,
+    patcher: Patcher,
     /// The CRCs of parts of the window, in order.
     crcs: Vec<(Range<usize>, u32)>,
     /// A header as it is written, and the blocks as a reader restores them.
     header: Vec<u8>,
-    decoder: Decoder,
+    buffers: Buffers,
     restored: Window,
 }
 
-heap_size!(Sealer: coder, crcs, decoder, restored);
+heap_size!(Sealer: coder, patcher, crcs, buffers, restored);
 
 /// What is to become blocks.
 #[derive(Clone, Copy)]
@@ -65,9 +67,10 @@ impl Default for Sealer {
     fn default() -> Self {
         Self {
             coder: Coder::new(Kernel::chosen()),
+            patcher: Patcher::default(),
             crcs: Vec::new(),
             header: Vec::new(),
-            decoder: Decoder::default(),
+            buffers: Buffers::default(),
             restored: Window::default(),
         }
     }
@@ -103,10 +106,10 @@ impl Sealer {
         debug_assert_eq!(fault, None, "a block failed its check, and was coded another way");
     }
 
-    fn code(&mut self, Input { pending, options, .. }: Input, bodies: &mut Bodies) {
+    fn code(&mut self, Input { pending, position, options }: Input, bodies: &mut Bodies) {
         self.crcs.clear();
         let mut reported = pending.start;
-        self.coder.encode(pending, options.effort, bodies, &mut |notice| match notice {
+        let notify = &mut |notice| match notice {
             // A CRC runs at the speed of memory, so it goes first and pulls a block into the cache.
             Notice::Upcoming(range) => {
                 self.crcs.push((range.clone(), crc32fast::hash(&pending.window[range])))
@@ -114,7 +117,15 @@ impl Sealer {
             Notice::Reached(place) => {
                 options.report(place - std::mem::replace(&mut reported, place))
             }
-        });
+        };
+        let effort = options.effort;
+        match &options.reference {
+            None => self.coder.encode(pending, effort, bodies, notify),
+            Some(reference) => {
+                let task = Task { window: pending.bytes(), position, reference, effort };
+                self.patcher.encode(&mut self.coder, task, bodies, notify);
+            }
+        }
     }
 
     /// Gives the bodies their headers, and checks them. If that fails, it replaces them with ones from
@@ -145,7 +156,7 @@ impl Sealer {
         let mut end = pending.window.len();
         let mut earliest = if pending.may_grow { 0 } else { end };
         headers.clear();
-        for body in bodies.blocks.iter().rev() {
+        for (body, (gap, _)) in bodies.blocks.iter().zip(&bodies.gaps).rev() {
             let start = end.saturating_sub(body.size);
             earliest = earliest.min(start.saturating_sub(body.reach));
             let entry = Entry {
@@ -155,8 +166,15 @@ impl Sealer {
                 continues: earliest < start,
             };
             let crc = self.crc_of(pending.window, start..end);
-            let checksum = checksum(crc, position + start as u64, entry, options.effort.version());
-            headers.push(BlockHeader { entry, checksum });
+            let checksum = checksum(crc, position + start as u64, entry, options.version());
+            let header = BlockHeader { entry, checksum };
+            if body.model == Model::Changes
+                && let Some((changes, end)) =
+                    bodies.bytes[gap.end..][..body.len].split_last_chunk_mut()
+            {
+                *end = checksum_of_changes(changes, header, position + start as u64);
+            }
+            headers.push(header);
             end = start;
         }
         headers.reverse();
@@ -169,10 +187,10 @@ impl Sealer {
         known.map_or_else(|| crc32fast::hash(&window[range]), |&(_, crc)| crc)
     }
 
-    /// Does what a reader would with each header, and with the bodies of fields or of all blocks.
+    /// Does what a reader would with each header, and with the bodies of fields and changes, or of all blocks.
     fn check(&mut self, input: Input, restores_all: bool, blocks: &Sealed) -> Result<(), Fault> {
         let Input { pending, position, options } = input;
-        let version = options.effort.version();
+        let version = options.version();
         if restores_all {
             self.restored.catch_up(&pending.window[..pending.start]);
         }
@@ -182,13 +200,20 @@ impl Sealer {
             self.check_header(header, body, version)?;
             window_len = header.entry.window_len(window_len)?;
             let original = pending.window[start..].get(..body.size).ok_or(Fault::NOT_RESTORED)?;
-            if restores_all || body.model == Model::Fields {
+            if restores_all || matches!(body.model, Model::Fields | Model::Changes) {
                 if !restores_all {
-                    // Fields copy nothing from earlier blocks.
+                    // These copy nothing from earlier blocks.
                     self.restored.clear();
                 }
-                let block = Block { header, version, position: position + start as u64, offset: 0 };
-                let restored = self.restored.restore(&mut self.decoder, block, bytes);
+                let block = Block {
+                    header,
+                    version,
+                    reference: None,
+                    position: position + start as u64,
+                    offset: 0,
+                };
+                let restorer = &mut self.buffers.with(options.reference.as_ref());
+                let restored = self.restored.restore(restorer, block, bytes);
                 if !restored.is_ok_and(|restored| restored == original) {
                     return Err(Fault::NOT_RESTORED);
                 }

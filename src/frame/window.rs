@@ -2,11 +2,10 @@
 
 use std::io::BufRead;
 
-use super::block::Block;
+use super::block::{Block, Restorer};
 use super::reader::FrameReader;
 use crate::Error;
 use crate::heap::heap_size;
-use crate::model::Decoder;
 
 /// The restored blocks of a window so far. It grows a block at a time, as they are restored.
 #[derive(Default)]
@@ -44,7 +43,7 @@ impl Window {
     /// Restores `block`, which starts a window or follows the last one here. Returns its bytes.
     pub(crate) fn restore(
         &mut self,
-        decoder: &mut Decoder,
+        restorer: &mut Restorer,
         block: Block,
         body: &[u8],
     ) -> Result<&[u8], Error> {
@@ -54,7 +53,7 @@ impl Window {
         let start = self.len;
         let end = self.len + block.size();
         grow(&mut self.buffer, end)?;
-        block.restore(decoder, body, &mut self.buffer[..end])?;
+        block.restore(restorer, body, &mut self.buffer[..end])?;
         self.len = end;
         Ok(&self.buffer[start..end])
     }
@@ -112,13 +111,13 @@ impl Backlog {
     /// Restores the blocks to `window`, up to the first bad one, and forgets them.
     pub(crate) fn restore(
         &mut self,
-        decoder: &mut Decoder,
+        restorer: &mut Restorer,
         window: &mut Window,
     ) -> Result<(), Error> {
         let mut bodies = &self.bodies[..];
         let outcome = self.blocks.iter().try_for_each(|&block| {
             let body = bodies.split_off(..block.body_len()).expect("it was read");
-            window.restore(decoder, block, body).map(drop)
+            window.restore(restorer, block, body).map(drop)
         });
         self.clear();
         outcome

@@ -2,6 +2,7 @@
 
 use std::io::Write;
 
+use super::header::FrameHeader;
 use super::index_builder::{IndexBuilder, after_block};
 use super::record::{BlockHeader, Entry, NO_BLOCK, Place, Tag};
 use super::seal::{Input, Sealed, Sealer};
@@ -9,7 +10,7 @@ use crate::choose::Pending;
 use crate::encode::Gaps;
 use crate::model::Body;
 use crate::pipeline::{Job, Pipeline, Workers};
-use crate::{Error, Options};
+use crate::{Error, Options, Reference};
 
 pub(crate) struct FrameWriter {
     index: IndexBuilder,
@@ -32,9 +33,10 @@ impl Job for SliceJob<'_> {
 
 impl FrameWriter {
     pub(crate) fn new(options: &Options) -> Self {
-        let version = options.effort.version();
+        let version = options.version();
         let mut framing = Vec::with_capacity(64);
-        framing.extend_from_slice(&version.frame_header());
+        FrameHeader { version, reference: options.reference.as_ref().map(Reference::id) }
+            .write(&mut framing);
         Self { index: IndexBuilder::new(version), framing }
     }
 
@@ -83,7 +85,7 @@ impl FrameWriter {
         let mut blocks = Sealed::default();
         let mut upcoming = bytes;
         while let Some(window @ [_, ..]) =
-            upcoming.split_off(..options.effort.window_len().min(upcoming.len()))
+            upcoming.split_off(..options.window_len().min(upcoming.len()))
         {
             out.append(&mut self.framing);
             let first = self.index.next();
@@ -111,7 +113,7 @@ impl FrameWriter {
         out: &mut (dyn Write + Send),
         options: &Options,
     ) -> Result<(), Error> {
-        let len = options.effort.window_len();
+        let len = options.window_len();
         let mut chunks = (self.index.next().position..).step_by(len).zip(bytes.chunks(len));
         Pipeline::to_compress(options).run(
             sealers,
@@ -129,7 +131,7 @@ impl FrameWriter {
 
     /// Writes the rest of the frame and flushes. Returns the frame's length.
     pub(crate) fn finish(mut self, out: &mut dyn Write) -> Result<u64, Error> {
-        if self.index.next() == Place::FIRST {
+        if self.index.next().is_first() {
             self.framing.push(NO_BLOCK);
             self.index.add_no_block();
         } else if self.index.needs_index() {

@@ -45,8 +45,9 @@ mod arrays {
     mod columns;
     pub(super) mod elements;
     pub(super) mod scales;
-    mod word;
+    pub(super) mod word;
 }
+mod patches;
 mod record;
 mod scan;
 mod steps;

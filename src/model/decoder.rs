@@ -38,12 +38,29 @@ impl Decoder {
         }
     }
 
+    pub(crate) fn kernel(&self) -> Kernel {
+        self.kernel
+    }
+
     /// Fills `window[start..]` from the whole of `body`. What is before that, matches may copy.
     pub(crate) fn decode(
         &mut self,
         model: Model,
         version: Version,
-        body: &[u8],
+        mut body: &[u8],
+        window: &mut [u8],
+        start: usize,
+    ) -> Result<(), Fault> {
+        self.decode_front(model, version, &mut body, window, start)?;
+        if body.is_empty() { Ok(()) } else { Err(Fault::LEFT_OVER) }
+    }
+
+    /// The same for a body that it takes from the front of `input`.
+    pub(crate) fn decode_front(
+        &mut self,
+        model: Model,
+        version: Version,
+        input: &mut &[u8],
         window: &mut [u8],
         start: usize,
     ) -> Result<(), Fault> {
@@ -51,11 +68,11 @@ impl Decoder {
         if out.len() > model.max_block_to_read() {
             return Err(Fault::Invalid("a block is too large for its model"));
         }
-        self.planes.prefetch = Prefetch::new(body, out);
+        self.planes.prefetch = Prefetch::new(input, out);
         let kernel = self.kernel;
         let scratch = &mut self.scratch;
         let batches = &mut self.batches;
-        let body = &mut BodyReader { rest: body, version, decoder: &mut self.planes };
+        let body = &mut BodyReader { rest: input, version, decoder: &mut self.planes };
         match model {
             Model::Plain | Model::Sparse => body.plane(out),
             Model::Lanes2 | Model::Lanes4 | Model::Lanes8 => {
@@ -71,10 +88,10 @@ impl Decoder {
             Model::Fields => {
                 fields::Reader { kernel, scratch, batches, pools: &mut self.pools }.read(body, out)
             }
+            // A block of that model goes to `patch` instead.
+            Model::Changes => Err(Fault::Invalid("changes lie inside changes")),
         }?;
-        match body.rest {
-            [] => Ok(()),
-            _ => Err(Fault::Invalid("its contents end before it does")),
-        }
+        *input = &input[input.len() - body.rest.len()..];
+        Ok(())
     }
 }

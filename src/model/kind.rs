@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::error::Fault;
-use crate::format::{LONG_BLOCK, OVERLONG_BLOCK, SHORT_BLOCK, Version};
+use crate::format::{BLOCK_OF_CHANGES, LONG_BLOCK, OVERLONG_BLOCK, SHORT_BLOCK, Version};
 
 /// How a block is split into planes of bytes, each of which gets its own Huffman code.
 ///
@@ -43,6 +43,9 @@ pub enum Model {
     Program = 13,
     /// A column for each kind of field in a text: for tables, logs, JSON and sequencing reads.
     Fields = 14,
+    /// Differences to parts of a [`Reference`](crate::Reference). Only patches have it, and it cannot
+    /// be forced.
+    Changes = 15,
 }
 
 struct Spec {
@@ -84,12 +87,16 @@ static SPECS: &[Spec] = &[
     Spec::new(Model::Values, "values").since(Version::Two),
     Spec::new(Model::Program, "program").since(Version::Three).long(),
     Spec::new(Model::Fields, "fields").since(Version::Three).long(),
+    Spec {
+        max_block: BLOCK_OF_CHANGES,
+        ..Spec::new(Model::Changes, "changes").since(Version::PATCH)
+    },
 ];
 
 impl Model {
-    /// Every model of this version.
+    /// Every model of this version that can be forced, which is all but [`Changes`](Self::Changes).
     pub fn all() -> impl Iterator<Item = Self> {
-        SPECS.iter().map(|spec| spec.model)
+        SPECS.iter().map(|spec| spec.model).filter(|&model| model != Self::Changes)
     }
 
     /// The name that the command uses, such as `lanes2`. A model displays as its name.

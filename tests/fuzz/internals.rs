@@ -48,12 +48,12 @@ pub fn check_body(number: u8, input: &[u8]) {
     // The input also serves as the earlier blocks of the window.
     let history = &input[..input.len() * (size % 2)];
     let expected = reference::decode_body(number, size, &body, history);
-    let model = model::Model::from_number(number, Version::LATEST).unwrap();
+    let model = model::Model::from_number(number, Version::USUAL).unwrap();
     for kernel in Kernel::available() {
         let mut out = [history, &vec![0; size]].concat();
         let outcome = model::Decoder::new(kernel).decode(
             model,
-            Version::LATEST,
+            Version::USUAL,
             &body,
             &mut out,
             history.len(),
@@ -67,7 +67,7 @@ pub fn check_body(number: u8, input: &[u8]) {
 pub fn encode_bodies(bytes: &[u8], model: u8, level: u8) -> Vec<Vec<u8>> {
     let encode = |kernel: Kernel| {
         let mut bodies = encode::Bodies::default();
-        let forced = model::Model::from_number(model, Version::LATEST).ok();
+        let forced = model::Model::from_number(model, Version::USUAL).ok();
         let effort = choose::Effort { level, forced, window_bits: None };
         encode::Coder::new(kernel).encode(
             choose::Pending::whole(bytes),

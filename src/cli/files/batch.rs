@@ -206,7 +206,11 @@ impl<'a> Batch<'a> {
     }
 
     fn refuse_inputs(&self, output: Option<FileId>, input: &Input) -> Result<()> {
+        let reference = self.settings.reference.as_ref();
         match output {
+            id @ Some(_) if reference.is_some_and(|reference| reference.id == id) => {
+                bail!("the output is the same file as the reference")
+            }
             id @ Some(_) if id == input.id() => {
                 bail!("the output is the same file as the input, {}", input.name())
             }

@@ -1,7 +1,7 @@
 //! Unsigned integers of each width behind one trait, for loops that the compiler vectorises.
 
 /// An unsigned integer of `WIDTH` bytes.
-pub(super) trait Word<const WIDTH: usize>: Copy {
+pub(in crate::kernel) trait Word<const WIDTH: usize>: Copy {
     fn read<const BIG: bool>(bytes: [u8; WIDTH]) -> Self;
     fn write<const BIG: bool>(self) -> [u8; WIDTH];
     fn rotate(self) -> Self;

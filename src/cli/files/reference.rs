@@ -1,0 +1,103 @@
+//! The file that `--patch-from` names.
+
+use std::fs::{File, Metadata};
+use std::io::{self, Seek, SeekFrom};
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+
+use crate::cli::escape::shown;
+use crate::cli::patient::Patient;
+use crate::cli::platform::{self, FileId};
+
+/// An open reference. No output may replace it, and `--rm` never removes it.
+pub struct ReferenceFile {
+    /// For messages.
+    pub name: String,
+    pub(super) id: Option<FileId>,
+    /// As it was on opening, if it is a regular file.
+    metadata: Option<Metadata>,
+    reader: Arc<Reader>,
+}
+
+struct Reader {
+    file: File,
+    /// Why the first read failed. The library makes a patch all the same, and the user must hear of it.
+    failure: OnceLock<String>,
+}
+
+impl ReferenceFile {
+    /// Returns it with what the library reads it through.
+    pub fn open(path: &Path) -> Result<(Self, huff::Reference)> {
+        let name = shown(path);
+        Self::open_as(path, name.clone()).with_context(|| name)
+    }
+
+    fn open_as(path: &Path, name: String) -> Result<(Self, huff::Reference)> {
+        let mut file = platform::open_named(path).context("cannot open the reference")?;
+        let metadata = platform::metadata(&file).context("cannot open the reference")?;
+        ensure!(!metadata.as_ref().is_some_and(Metadata::is_dir), "the reference is a folder");
+        let id = metadata.as_ref().and_then(|own| FileId::of_open(&file, own, Some(path)));
+        // A disk has a size, though it is no regular file. A pipe has none, and can be read only once.
+        let size = metadata.as_ref().and_then(|_| file.seek(SeekFrom::End(0)).ok());
+        let (file, size, metadata) = match size.filter(|&size| size > 0) {
+            Some(size) => (file, size, metadata.filter(Metadata::is_file)),
+            None => {
+                let (copy, size) = copy_of(&file).context("cannot keep a copy of the reference")?;
+                (copy, size, None)
+            }
+        };
+        let reader = Arc::new(Reader { file, failure: OnceLock::new() });
+        let shared = Arc::clone(&reader);
+        let reference = huff::Reference::read_at(size, move |out, offset| {
+            platform::read_at(&shared.file, out, offset).inspect_err(|error| {
+                if error.kind() != io::ErrorKind::Interrupted {
+                    shared.failure.get_or_init(|| error.to_string());
+                }
+            })
+        })?;
+        Ok((Self { name, id, metadata, reader }, reference))
+    }
+
+    /// Fails unless a patch that has just been made from it will find it as it was.
+    pub fn check_is_steady(&self) -> Result<()> {
+        let name = &self.name;
+        if let Some(cause) = self.reader.failure.get() {
+            bail!("{name}: cannot read the reference: {cause}");
+        }
+        let has_changed = self.metadata.as_ref().is_some_and(|before| {
+            self.reader.file.metadata().is_ok_and(|now| platform::has_changed(before, &now))
+        });
+        ensure!(!has_changed, "{name}: the reference changed while a patch was made from it");
+        Ok(())
+    }
+
+    /// If `error` is the fault of the reference, words it so. `patch` is the name of that.
+    pub fn blame(own: Option<&Self>, error: &anyhow::Error, patch: &str) -> Option<anyhow::Error> {
+        let wrapped = || error.downcast_ref::<io::Error>()?.get_ref()?.downcast_ref();
+        Some(match (error.downcast_ref::<huff::Error>().or_else(wrapped)?, own) {
+            (huff::Error::MissingReference, _) => anyhow!(
+                "{patch}: is a patch, and needs the reference that it was made from; name that with --patch-from"
+            ),
+            (huff::Error::WrongReference { needed, given, .. }, Some(Self { name, .. })) => {
+                anyhow!(
+                    "{name}: is the wrong reference for {patch}, or has changed: it has {given}, but the patch was made from {needed}"
+                )
+            }
+            (huff::Error::ReferenceChanged, Some(Self { name, .. })) => {
+                anyhow!("{name}: the reference has changed since {patch} was made from it")
+            }
+            (error @ huff::Error::ReadReference(_), Some(Self { name, .. })) => {
+                anyhow!("{name}: {error}")
+            }
+            _ => return None,
+        })
+    }
+}
+
+/// A file without a name that holds all that `file` yields, and how many bytes that is.
+fn copy_of(file: &File) -> io::Result<(File, u64)> {
+    let mut copy = tempfile::tempfile()?;
+    io::copy(&mut Patient(file), &mut copy).map(|size| (copy, size))
+}

@@ -1,0 +1,77 @@
+//! Patches: a new version of some data as its changes from an old one, the **reference**.
+//!
+//! A **run** is a part of the new data that lines up with a part of the reference. It need not be equal
+//! to that: as in Colin Percival's bsdiff, the differences are stored, and they are mostly zeros. The
+//! bytes between runs are **new bytes**.
+//!
+//! | File | Does |
+//! |---|---|
+//! | `reference.rs` | reads the reference, and tells it from others |
+//! | `align/` | finds the runs |
+//! | `context.rs` | picks parts of the reference for the new bytes to copy from |
+//! | `changes.rs`, `differences.rs` | turn a block into streams of bytes, and back |
+//! | `streams.rs` | has the other models code those |
+//! | `patcher.rs` | decides whether a window is better off with the reference |
+
+mod align;
+mod changes;
+mod context;
+mod differences;
+mod patcher;
+mod reference;
+mod streams;
+
+pub(crate) use changes::{Failure, read};
+pub(crate) use patcher::{Patcher, Task};
+pub use reference::{Reference, ReferenceId};
+pub(crate) use streams::Streams;
+
+use std::ops::Range;
+
+use crate::format::BLOCK_OF_CHANGES;
+
+/// What a thread takes for the streams and the context of a block.
+pub(crate) const MEMORY_TO_RESTORE: u64 =
+    (streams::most_len(BLOCK_OF_CHANGES) + context::MAX_CONTEXT) as u64;
+
+/// The most memory that a thread takes for a `window` of a patch, besides what it would without a reference.
+pub(crate) fn memory_to_make(window: u64) -> u64 {
+    /// The runs, the streams as they are, coded and restored, and the restored block.
+    const COPIES_OF_BLOCK: u64 = 10;
+    /// The context and the coder's tables for it, however short the window is, and the cache of the reference.
+    const FIXED: u64 = 4 * context::MAX_CONTEXT as u64;
+    // The window and its output, which level 1 has no others of, and its blocks of changes.
+    3 * window + COPIES_OF_BLOCK * window.min(BLOCK_OF_CHANGES as u64) + FIXED
+}
+
+/// The most memory that the tables of `reference` take, which all threads share.
+pub(crate) fn memory_of_tables(reference: &Reference) -> u64 {
+    align::Tables::memory(reference.size())
+}
+
+/// A part of the new data, and where in the reference its like is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Run {
+    start: usize,
+    end: usize,
+    /// What to add to a place in the new data to get its offset in the reference.
+    shift: i64,
+    /// The bytes of each number that it consists of, or 1 if it is no array.
+    width: usize,
+}
+
+impl Run {
+    fn len(self) -> usize {
+        self.end - self.start
+    }
+
+    /// Its like in the reference.
+    fn source(self) -> Range<u64> {
+        (self.start as i64 + self.shift) as u64..(self.end as i64 + self.shift) as u64
+    }
+}
+
+/// How many bytes `runs` have together.
+fn covered(runs: &[Run]) -> usize {
+    runs.iter().map(|run| run.len()).sum()
+}

@@ -1,0 +1,106 @@
+//! The **streams** of a block of changes: strings of bytes, each coded by the other models as if it were a
+//! window of its own.
+
+use crate::bits::varint;
+use crate::choose::{Effort, Pending};
+use crate::encode::{Bodies, Coder};
+use crate::error::Fault;
+use crate::format::Version;
+use crate::heap::heap_size;
+use crate::model::{Decoder, Model};
+use crate::plane::take;
+
+/// The streams of one block, as they are before they are coded. They keep their memory.
+#[derive(Default)]
+pub(crate) struct Streams {
+    /// For each part of the context: how far after the last it starts, and its length.
+    pub(super) context: Vec<u8>,
+    /// For each run: how many new bytes come before it, its length with its width, and its shift.
+    pub(super) counts: Vec<u8>,
+    pub(super) lengths: Vec<u8>,
+    pub(super) jumps: Vec<u8>,
+    /// The differences of the runs of bytes.
+    pub(super) gaps: Vec<u8>,
+    pub(super) digits: Vec<u8>,
+    /// Those of the runs of numbers.
+    pub(super) residuals: Vec<u8>,
+    /// The context, and then the new bytes, which alone are the stream.
+    pub(super) new: Vec<u8>,
+}
+
+heap_size!(Streams: context, counts, lengths, jumps, gaps, digits, residuals, new);
+
+impl Streams {
+    /// All but the new bytes, which come last, in the order in which they are written.
+    pub(super) fn of_runs(&mut self) -> [&mut Vec<u8>; 7] {
+        let Self { context, counts, lengths, jumps, gaps, digits, residuals, .. } = self;
+        [context, counts, lengths, jumps, gaps, digits, residuals]
+    }
+}
+
+/// The most bytes that the streams of a block of `size` have together, which bounds a reader's memory.
+pub(super) const fn most_len(size: usize) -> usize {
+    2 * size
+}
+
+/// Appends the stream that is `window` from `start` on. Its matches may copy from before that.
+pub(super) fn write(
+    coder: &mut Coder,
+    window: &[u8],
+    start: usize,
+    effort: Effort,
+    parts: &mut Bodies,
+    out: &mut Vec<u8>,
+) {
+    let mut left = window.len() - start;
+    varint::write(out, left as u64);
+    if left == 0 {
+        return;
+    }
+    parts.bytes.clear();
+    if start > 0 {
+        coder.prime(window, start, effort);
+    }
+    coder.encode(Pending { start, ..Pending::whole(window) }, effort, parts, &mut |_| {});
+    for (body, bytes) in parts.iter() {
+        left -= body.size;
+        out.push(body.model as u8 | if left > 0 { HAS_SIZE } else { 0 });
+        if left > 0 {
+            varint::write(out, body.size as u64);
+        }
+        out.extend_from_slice(bytes);
+    }
+}
+
+/// The bit of a part's first byte that says that it is not the last, and so has its size.
+const HAS_SIZE: u8 = 128;
+
+/// Appends the next stream of `body` to `window`, and takes its length off the `room` that is left.
+pub(super) fn read(
+    decoder: &mut Decoder,
+    body: &mut &[u8],
+    room: &mut usize,
+    window: &mut Vec<u8>,
+    mut start: usize,
+) -> Result<(), Fault> {
+    let len = read_up_to(body, *room)?;
+    *room -= len;
+    window.resize(start + len, 0);
+    while let left @ 1.. = window.len() - start {
+        let byte = take(body, 1)?[0];
+        let size = if byte >= HAS_SIZE { read_up_to(body, left - 1)? } else { left };
+        let model = Model::from_number(byte % HAS_SIZE, Version::PATCH)?;
+        if size == 0 {
+            return Err(Fault::SETTINGS);
+        }
+        decoder.decode_front(model, Version::PATCH, body, &mut window[..start + size], start)?;
+        start += size;
+    }
+    Ok(())
+}
+
+/// A varint, which must be at most `most`.
+pub(super) fn read_up_to(bytes: &mut &[u8], most: usize) -> Result<usize, Fault> {
+    let number = varint::read(bytes)?;
+    if number <= most as u64 { Ok(number as usize) } else { Err(Fault::SETTINGS) }
+}
