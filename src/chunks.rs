@@ -22,7 +22,15 @@ impl<R: Read> Chunks<R> {
 
     /// Replaces the contents of `chunk`. Only the last is short, and then they are empty.
     pub(crate) fn read(&mut self, chunk: &mut Vec<u8>) -> Result<(), Error> {
-        let mut filled = 0;
+        self.read_after(0, chunk)
+    }
+
+    /// The same, but the chunk starts with the `filled` bytes that it has.
+    pub(crate) fn read_after(
+        &mut self,
+        mut filled: usize,
+        chunk: &mut Vec<u8>,
+    ) -> Result<(), Error> {
         while filled < self.size && !self.ended {
             if filled == chunk.len() {
                 chunk.resize((filled * Self::GROWTH).max(Self::FIRST_SIZE).min(self.size), 0);

@@ -39,6 +39,7 @@ mod bits;
 mod choose;
 mod chunks;
 pub mod code;
+mod cuts;
 mod encode;
 mod error;
 mod format;

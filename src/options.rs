@@ -6,7 +6,8 @@ use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
 use crate::choose::Effort;
-use crate::format::{BLOCK_OF_CHANGES, MAX_WINDOW, SHORT_BLOCK, Version};
+use crate::cuts::Cuts;
+use crate::format::{BLOCK_OF_CHANGES, MAX_WINDOW, SHORT_BLOCK, Version, limit};
 use crate::model::Model;
 use crate::patch::{self, Reference};
 
@@ -21,6 +22,9 @@ const MOST_MEMORY: u64 = isize::MAX as u64;
 
 /// The window of the default level. A thread is taken to need room for that.
 const USUAL_WINDOW: u64 = Effort::DEFAULT.level_window_len() as u64;
+
+/// The longest window for rsync. An edit in an archive then costs about what 2 MiB of it take.
+const RSYNCABLE_WINDOW: usize = limit(3 << 20);
 
 /// A thread that restores holds its window, the one before it, and their bodies.
 const COPIES_TO_RESTORE: u64 = 3;
@@ -42,6 +46,7 @@ pub struct Options {
     pub(crate) threads: usize,
     pub(crate) effort: Effort,
     pub(crate) reference: Option<Reference>,
+    is_rsyncable: bool,
     pub(crate) verifies: bool,
     pub(crate) max_size: u64,
     memory_budget: u64,
@@ -78,6 +83,7 @@ impl Default for Options {
             threads: 1,
             effort: Effort::DEFAULT,
             reference: None,
+            is_rsyncable: false,
             verifies: false,
             max_size: u64::MAX,
             memory_budget: MOST_MEMORY,
@@ -133,6 +139,15 @@ impl Options {
     pub fn long(mut self, bits: u8) -> Self {
         self.effort.window_bits =
             Some(bits.clamp(*Self::LONG_RANGE.start(), *Self::LONG_RANGE.end()));
+        self
+    }
+
+    /// Cuts windows where the content says, and not at fixed places, like the `--rsyncable` of gzip and zstd.
+    /// After an edit, later windows are then coded as before, so rsync need not send them again. Windows are
+    /// shorter too, which costs a few percent in size.
+    #[must_use]
+    pub fn rsyncable(mut self, rsyncable: bool) -> Self {
+        self.is_rsyncable = rsyncable;
         self
     }
 
@@ -219,10 +234,18 @@ impl Options {
         if self.reference.is_some() { Version::PATCH } else { self.effort.version() }
     }
 
-    /// How much input is coded at a time. A patch has too little else to pay for short blocks.
+    /// The most input that is coded at a time.
     pub(crate) fn window_len(&self) -> usize {
+        // A patch has too little else to pay for short blocks.
         let least = if self.reference.is_some() { BLOCK_OF_CHANGES } else { 0 };
-        self.effort.window_len().max(least)
+        let len = self.effort.window_len().max(least);
+        // An edit costs a window, unless the user has asked for long ones.
+        let is_short = self.is_rsyncable && self.effort.window_bits.is_none();
+        if is_short { len.min(RSYNCABLE_WINDOW) } else { len }
+    }
+
+    pub(crate) fn cuts(&self) -> Cuts {
+        Cuts { most: self.window_len(), is_by_content: self.is_rsyncable }
     }
 
     pub(crate) fn threads_to_compress(&self) -> usize {

@@ -98,7 +98,7 @@ impl<W: Write> Encoder<W> {
     ///
     /// Those of the writer. After one, such as `WouldBlock`, another call goes on where it stopped.
     pub fn try_finish(&mut self) -> io::Result<()> {
-        self.compress_input();
+        self.compress_windows(false);
         self.compressor = Compressor::new();
         if let Some(frame) = self.frame.take() {
             frame.finish(&mut self.pending)?;
@@ -111,37 +111,30 @@ impl<W: Write> Encoder<W> {
         if self.flushed > 0 { self.options.window_len() } else { self.batch }
     }
 
-    /// Compresses what is left of `input`, and ends its window.
-    fn compress_input(&mut self) {
+    /// Compresses the windows of `input`, and drops them. If more `may_follow`, the last one stays
+    /// unless it is full.
+    fn compress_windows(&mut self, may_follow: bool) {
         if self.flushed > 0 {
-            self.compress_unflushed(false);
-        } else {
-            self.compress_windows(self.input.len());
+            if !may_follow || self.input.len() == self.capacity() {
+                self.compress_unflushed(false);
+                self.input.clear();
+                self.flushed = 0;
+            }
+        } else if let Some(frame) = &mut self.frame {
+            let windows = self.options.cuts().windows(&self.input, may_follow);
+            self.compressor.with_sealers(|sealers| {
+                frame.append_windows(sealers, &windows, &mut self.pending, &self.options)
+            });
+            self.input.drain(..windows.iter().map(|window| window.len()).sum::<usize>());
         }
-        self.input.clear();
-        self.flushed = 0;
     }
 
-    /// The same, but a window with matches stays open until it is full.
+    /// Compresses all of `input`. A window with matches stays open until it is full.
     fn compress_so_far(&mut self) {
-        let in_last_window = self.input.len() % self.options.window_len();
-        let Options { effort, reference, .. } = &self.options;
-        if effort.method().is_none() || reference.is_some() || in_last_window == 0 {
-            return self.compress_input();
-        }
-        self.compress_windows(self.input.len() - in_last_window);
+        let stays_open = self.options.effort.method().is_some() && self.options.reference.is_none();
+        self.compress_windows(stays_open);
         self.compress_unflushed(true);
         self.flushed = self.input.len();
-    }
-
-    /// Compresses the first `len` bytes of `input` as windows of their own, and drops them.
-    fn compress_windows(&mut self, len: usize) {
-        if let Some(frame) = &mut self.frame {
-            self.compressor.with_sealers(|sealers| {
-                frame.append_slice(sealers, &self.input[..len], &mut self.pending, &self.options)
-            });
-        }
-        self.input.drain(..len);
     }
 
     /// Compresses what has been added to the window since the last flush.
@@ -179,7 +172,7 @@ impl<W: Write> Write for Encoder<W> {
             return Err(io::Error::other("the encoder has been finished"));
         }
         if self.input.len() == self.capacity() {
-            self.compress_input();
+            self.compress_windows(true);
         }
         self.send_pending()?;
         let taken = bytes.len().min(self.capacity() - self.input.len());

@@ -80,6 +80,11 @@ impl Compressor {
         mut output: impl Write + Send,
         options: &Options,
     ) -> Result<u64, Error> {
+        // Only a window tells where the next one starts.
+        if options.cuts().is_by_content {
+            let mut input = Onward { read_at: &read_at, offset: 0 };
+            return self.compress_stream(&mut input, output, options).map(|_| input.offset);
+        }
         self.with_sealers(|sealers| compress(sealers, &read_at, &mut output, options))
     }
 }

@@ -59,7 +59,8 @@ impl Compressor {
     /// As [`compress_into`].
     pub fn compress_into(&mut self, input: &[u8], output: &mut Vec<u8>, options: &Options) {
         let mut writer = FrameWriter::new(options);
-        self.with_sealers(|sealers| writer.append_slice(sealers, input, output, options));
+        let windows = options.cuts().windows(input, false);
+        self.with_sealers(|sealers| writer.append_windows(sealers, &windows, output, options));
         writer.finish(output).expect("a vector takes any write");
     }
 
@@ -76,7 +77,8 @@ impl Compressor {
     ) -> Result<usize, Error> {
         let len = output.len();
         let mut writer = FrameWriter::new(options);
-        self.with_sealers(|sealers| writer.write_slice(sealers, input, &mut output, options))
+        let windows = options.cuts().windows(input, false);
+        self.with_sealers(|sealers| writer.write_windows(sealers, &windows, &mut output, options))
             .and_then(|()| writer.finish(&mut output))
             .or(Err(Error::NoRoom { len }))?;
         Ok(len - output.len())

@@ -81,10 +81,15 @@ fn compress(
     let mut chunks = Chunks::new(pipeline.watch(input), options.window_len());
     let mut writer = FrameWriter::new(options);
     let mut position = 0;
+    // What has been read past the last cut.
+    let mut rest = Vec::new();
     pipeline.run(
         sealers,
         &mut |job: &mut CompressJob| {
-            chunks.read(&mut job.window)?;
+            job.window.splice(..rest.len().min(job.window.len()), rest.iter().copied());
+            chunks.read_after(rest.len(), &mut job.window)?;
+            rest.clear();
+            rest.extend(job.window.drain(options.cuts().first_len(&job.window)..));
             job.position = position;
             job.size = job.window.len();
             position += job.window.len() as u64;

@@ -18,7 +18,7 @@ Examples:
   huff --explain in.txt             show the counts, tree, codes and bits";
 
 /// The examples come first, so that they are on the first screen of even a small terminal.
-const TEMPLATE: &str = "{about}\n{usage-heading} {usage}{after-help}\n\n{options}";
+const TEMPLATE: &str = "{about}\n{usage-heading} {usage}{after-help}\n{options}";
 
 #[derive(Parser, Debug)]
 #[command(
@@ -150,6 +150,10 @@ pub struct Args {
     #[arg(short = 'z', hide = true, overrides_with = "decompress")]
     #[arg(conflicts_with_all = ["test", "list", "range", "recover"])]
     pub compress_to_files: bool,
+
+    /// Cut windows by content, so that rsync sends less again
+    #[arg(long, hide = true)]
+    pub rsyncable: bool,
 
     /// Store no name or time, as ever
     #[arg(short, long, hide = true)]

@@ -106,9 +106,9 @@ impl Settings {
             Action::Compress(Format::Gzip | Format::Text)
             | Action::CodeBits
             | Action::Explain(_)
-                if args.patch_from.is_some() =>
+                if args.patch_from.is_some() || args.rsyncable =>
             {
-                return Err("--patch-from applies to the huff format only");
+                return Err("--patch-from and --rsyncable apply to the huff format only");
             }
             Action::Compress(_)
                 if args.long.is_some_and(|bits| !huff::Options::LONG_RANGE.contains(&bits)) =>
@@ -135,7 +135,8 @@ impl Settings {
                 .then_some("--rm removes a source only after writing all of it to a file")
         };
         let options = args.level.0.into_iter().fold(huff::Options::default(), huff::Options::level);
-        let options = args.long.into_iter().fold(options, huff::Options::long);
+        let options =
+            args.long.into_iter().fold(options, huff::Options::long).rsyncable(args.rsyncable);
         let remove_sources = args.rm && is_whole_copy;
         let verifies = args.verify || remove_sources;
         Ok(Self {

@@ -68,25 +68,23 @@ impl FrameWriter {
         written
     }
 
-    /// Like [`write_slice`](Self::write_slice), but on one thread it spares a copy: it codes straight
+    /// Like [`write_windows`](Self::write_windows), but on one thread it spares a copy: it codes straight
     /// into `out`, leaving gaps for the framing.
-    pub(crate) fn append_slice(
+    pub(crate) fn append_windows(
         &mut self,
         sealers: &mut Workers<Sealer>,
-        bytes: &[u8],
+        windows: &[&[u8]],
         out: &mut Vec<u8>,
         options: &Options,
     ) {
         if options.threads != 1 {
             return self
-                .write_slice(sealers, bytes, out, options)
+                .write_windows(sealers, windows, out, options)
                 .expect("a vector takes any write");
         }
         let mut blocks = Sealed::default();
-        let mut upcoming = bytes;
-        while let Some(window @ [_, ..]) =
-            upcoming.split_off(..options.window_len().min(upcoming.len()))
-        {
+        for (nth, window) in windows.iter().enumerate() {
+            let upcoming = windows.get(nth + 1).copied().unwrap_or_default();
             out.append(&mut self.framing);
             let first = self.index.next();
             let gaps =
@@ -105,20 +103,23 @@ impl FrameWriter {
         }
     }
 
-    /// Compresses `bytes` and appends their blocks to `out`.
-    pub(crate) fn write_slice(
+    /// Compresses `windows` and appends their blocks to `out`.
+    pub(crate) fn write_windows(
         &mut self,
         sealers: &mut Workers<Sealer>,
-        bytes: &[u8],
+        windows: &[&[u8]],
         out: &mut (dyn Write + Send),
         options: &Options,
     ) -> Result<(), Error> {
-        let len = options.window_len();
-        let mut chunks = (self.index.next().position..).step_by(len).zip(bytes.chunks(len));
+        let mut position = self.position();
+        let mut windows = windows.iter();
         Pipeline::to_compress(options).run(
             sealers,
             &mut |job: &mut SliceJob| {
-                Ok(chunks.next().map(|next| (job.position, job.window) = next).is_some())
+                job.window = windows.next().copied().unwrap_or_default();
+                job.position = position;
+                position += job.window.len() as u64;
+                Ok(!job.window.is_empty())
             },
             &|sealer, job| {
                 sealer
