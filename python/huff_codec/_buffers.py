@@ -8,7 +8,7 @@ from . import _native
 from ._options import DEFAULT_LEVEL, options
 
 if TYPE_CHECKING:
-    from ._native import _Data
+    from ._native import _Data, _Reference
 
 _Out = TypeVar("_Out")
 
@@ -23,36 +23,57 @@ def compress(
     *,
     long: int | None = None,
     verify: bool = False,
+    reference: _Reference = None,
 ) -> bytes:
     """Compress a C-contiguous buffer at a level from 1 to 9. With threads=0, use every core.
 
     With `long`, from 18 to 30, matches reach through 2**long bytes. True stands for 27.
     With `verify`, every block is restored and compared with the data before it counts.
+    With `reference`, a buffer or a path, the result is a patch: only the changes from that.
     """
-    return _native.compress(data, options(level=level, threads=threads, long=long, verify=verify))
+    settings = options(level=level, threads=threads, long=long, verify=verify, reference=reference)
+    return _native.compress(data, settings)
 
 
 @overload
 def decompress(
-    data: _Data, out: None = None, *, max_size: int | None = None, threads: int = 1
+    data: _Data,
+    out: None = None,
+    *,
+    max_size: int | None = None,
+    threads: int = 1,
+    reference: _Reference = None,
 ) -> bytes: ...
 
 
 @overload
 def decompress(
-    data: _Data, out: _Out, *, max_size: int | None = None, threads: int = 1
+    data: _Data,
+    out: _Out,
+    *,
+    max_size: int | None = None,
+    threads: int = 1,
+    reference: _Reference = None,
 ) -> _Out: ...
 
 
 def decompress(
-    data: _Data, out: object = None, *, max_size: int | None = None, threads: int = 1
+    data: _Data,
+    out: object = None,
+    *,
+    max_size: int | None = None,
+    threads: int = 1,
+    reference: _Reference = None,
 ) -> object:
     """Restore data to new bytes, or to `out`, which must have its exact size and is returned.
 
+    A patch needs the `reference` that it was made from.
     Raise HuffError if the data is bad, or restores to more than `max_size` bytes.
     """
-    is_usual = max_size is None and threads == 1
-    settings = _DEFAULTS if is_usual else options(threads=threads, max_size=max_size)
+    is_usual = max_size is None and threads == 1 and reference is None
+    settings = (
+        _DEFAULTS if is_usual else options(threads=threads, max_size=max_size, reference=reference)
+    )
     if out is None:
         return _native.decompress(data, settings)
     _native.decompress_into(data, out, settings)

@@ -9,12 +9,14 @@ from typing import IO, TYPE_CHECKING, Final, TypeAlias, cast
 
 from ._callers import WOULD_BYPASS, WOULD_SEEK_BACK, calling_package
 from ._native import Compressor
-from ._options import DEFAULT_LEVEL, chosen_level, options
+from ._options import DEFAULT_LEVEL, chosen_level, options, refuse_reference
 from ._reader import ENDLESS, Reader
 from ._writer import Writer
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
+
+    from ._native import _Reference
 
     File: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes] | IO[bytes] | io.IOBase
 
@@ -29,7 +31,7 @@ class HuffFile(io.BufferedIOBase):
 
     `file` is a path, or a file object, which is left open. `mode` is "r", "w", "a" or "x", with or
     without "b". `level`, which gzip calls `compresslevel`, `threads`, `long` and `verify` are for
-    writing.
+    writing. With `reference`, a buffer or a path, the file is a patch: the changes from that.
     """
 
     def __init__(
@@ -42,6 +44,7 @@ class HuffFile(io.BufferedIOBase):
         compresslevel: int | None = None,
         long: int | None = None,
         verify: bool = False,
+        reference: _Reference = None,
     ) -> None:
         """Open `file`."""
         # An open file has one of these two, and a closed one neither.
@@ -53,10 +56,16 @@ class HuffFile(io.BufferedIOBase):
         self.mode = mode[0] + "b"
         # A wrong level must not cost the contents of an existing file.
         compressor = None
-        if self.mode != "rb":
+        if self.mode == "rb":
+            settings = options(reference=reference)
+        else:
             level = chosen_level(level, compresslevel)
-            compressor = Compressor(options(level=level, threads=threads, long=long, verify=verify))
+            settings = options(
+                level=level, threads=threads, long=long, verify=verify, reference=reference
+            )
+            compressor = Compressor(settings)
         if isinstance(file, str | bytes | os.PathLike):
+            refuse_reference(file, reference if compressor else None)
             self._file: IO[bytes] = open(file, self.mode, buffering=0)
             self._owned = self._file
         elif hasattr(file, "write" if compressor else "read"):
@@ -65,7 +74,7 @@ class HuffFile(io.BufferedIOBase):
             raise TypeError(f"file must be a path or a file object, not {type(file).__name__}")
         self.name = getattr(self._file, "name", "")
         if compressor is None:
-            self._reader = Reader(self._file)
+            self._reader = Reader(self._file, settings)
         else:
             self._writer = Writer(self._file, compressor, is_own=self._owned is not None)
 

@@ -1,3 +1,4 @@
+from os import PathLike
 from typing import Any, TypeAlias, final
 
 from typing_extensions import Buffer
@@ -11,6 +12,7 @@ __all__ = [
     "IndexReader",
     "Options",
     "Piece",
+    "Reference",
     "Wanted",
     "compress",
     "decompress",
@@ -20,15 +22,29 @@ __all__ = [
 
 # Before Python 3.12, the stubs of numpy do not say that an array is a buffer.
 _Data: TypeAlias = Buffer | Any
+_Reference: TypeAlias = _Data | str | PathLike[str] | None
 
 VERSION: str
 
 class HuffError(ValueError): ...
 
 @final
+class Reference:
+    @staticmethod
+    def of_buffer(data: _Data) -> Reference: ...
+    @staticmethod
+    def of_file(path: str) -> Reference: ...
+
+@final
 class Options:
     def __new__(
-        cls, level: int, threads: int, max_size: int, long: int | None, verify: bool
+        cls,
+        level: int,
+        threads: int,
+        max_size: int,
+        long: int | None,
+        verify: bool,
+        reference: Reference | None,
     ) -> Options: ...
 
 def size_of(data: _Data) -> int: ...
@@ -62,7 +78,7 @@ class Wanted:
 
 @final
 class Decompressor:
-    def __new__(cls) -> Decompressor: ...
+    def __new__(cls, options: Options) -> Decompressor: ...
     @property
     def position(self) -> int: ...
     @property
@@ -73,7 +89,7 @@ class Decompressor:
 
 @final
 class IndexReader:
-    def __new__(cls, size: int) -> IndexReader: ...
+    def __new__(cls, size: int, options: Options) -> IndexReader: ...
     def step(self) -> Decompressor | Wanted: ...
     def supply(self, data: bytes) -> None: ...
 

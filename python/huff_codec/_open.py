@@ -11,6 +11,7 @@ from ._options import DEFAULT_LEVEL
 
 if TYPE_CHECKING:
     from ._file import File
+    from ._native import _Reference
 
 
 @overload
@@ -23,6 +24,7 @@ def open(
     compresslevel: int | None = None,
     long: int | None = None,
     verify: bool = False,
+    reference: _Reference = None,
 ) -> HuffFile: ...
 
 
@@ -39,6 +41,7 @@ def open(
     compresslevel: int | None = None,
     long: int | None = None,
     verify: bool = False,
+    reference: _Reference = None,
 ) -> io.TextIOWrapper: ...
 
 
@@ -55,6 +58,7 @@ def open(
     compresslevel: int | None = None,
     long: int | None = None,
     verify: bool = False,
+    reference: _Reference = None,
 ) -> HuffFile | io.TextIOWrapper: ...
 
 
@@ -70,6 +74,7 @@ def open(
     compresslevel: int | None = None,
     long: int | None = None,
     verify: bool = False,
+    reference: _Reference = None,
 ) -> HuffFile | io.TextIOWrapper:
     """Open a path or a file object as `gzip.open` does. A "t" in `mode` gives text."""
     binary = partial(
@@ -80,6 +85,7 @@ def open(
         compresslevel=compresslevel,
         long=long,
         verify=verify,
+        reference=reference,
     )
     if mode not in ("rt", "wt", "at", "xt"):
         if (encoding, errors, newline) != (None, None, None):

@@ -1,10 +1,16 @@
 """The settings of compressing and restoring: their defaults and their checks, for every caller."""
 
-import operator
-import sys
-from typing import Final, SupportsIndex
+from __future__ import annotations
 
-from ._native import Options
+import operator
+import os
+import sys
+from typing import TYPE_CHECKING, Final, SupportsIndex, cast
+
+from ._native import Options, Reference
+
+if TYPE_CHECKING:
+    from ._native import _Reference
 
 DEFAULT_LEVEL: Final = 3
 _NO_LIMIT: Final = 2**64 - 1
@@ -39,6 +45,23 @@ def _window_bits(long: int | None) -> int | None:
     return operator.index(long)
 
 
+def _opened(reference: _Reference) -> Reference | None:
+    if isinstance(reference, str | os.PathLike):
+        # Python's own errors name the file, and have the usual classes.
+        with open(reference, "rb"):
+            return Reference.of_file(os.fsdecode(reference))
+    return None if reference is None else Reference.of_buffer(reference)
+
+
+def refuse_reference(
+    path: str | bytes | os.PathLike[str] | os.PathLike[bytes], reference: _Reference
+) -> None:
+    """Raise ValueError if `path`, which is about to be written to, is the file of `reference`."""
+    is_file = isinstance(reference, str | os.PathLike)
+    if is_file and os.path.exists(path) and os.path.samefile(path, cast("str", reference)):
+        raise ValueError(f"{os.fsdecode(path)} is the reference, and is not written to")
+
+
 def options(
     *,
     level: int = DEFAULT_LEVEL,
@@ -46,6 +69,7 @@ def options(
     max_size: int | None = None,
     long: int | None = None,
     verify: bool = False,
+    reference: _Reference = None,
 ) -> Options:
     """Check the settings, and put them in the form that the native calls take."""
     count = operator.index(threads)
@@ -55,4 +79,5 @@ def options(
     if limit < 0:
         raise ValueError("max_size must not be negative")
     count, limit = min(count, sys.maxsize), min(limit, _NO_LIMIT)
-    return Options(checked_level(level), count, limit, _window_bits(long), bool(verify))
+    level, bits = checked_level(level), _window_bits(long)
+    return Options(level, count, limit, bits, bool(verify), _opened(reference))

@@ -4,7 +4,7 @@ import io
 from collections.abc import Callable
 from typing import IO, Final, TypeVar, TypeVarTuple
 
-from ._native import HuffError, Piece
+from ._native import HuffError, Options, Piece
 from ._restored import Restored
 from ._source import Source
 from ._turns import Turns
@@ -24,12 +24,12 @@ class Reader:
     work, and after an exception, so that the caller comes here instead.
     """
 
-    def __init__(self, file: IO[bytes]) -> None:
+    def __init__(self, file: IO[bytes], options: Options) -> None:
         source = Source(file)
         self.can_seek = source.can_seek
         self.ready = NO_PIECE
         self._piece = NO_PIECE
-        self._restored = Restored(source)
+        self._restored = Restored(source, options)
         self._turns = Turns()
         self._has_lost_bytes = False
 

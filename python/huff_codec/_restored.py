@@ -4,7 +4,7 @@ import contextlib
 import io
 from typing import Protocol, TypeVar
 
-from ._native import Decompressor, HuffError, IndexReader, Piece, Wanted
+from ._native import Decompressor, HuffError, IndexReader, Options, Piece, Wanted
 from ._source import Source
 
 _Result = TypeVar("_Result", covariant=True)
@@ -27,9 +27,10 @@ class Restored:
     A pipe or a cut file has no index at hand, so there it skips, and starts again to go back.
     """
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, options: Options) -> None:
+        self._options = options
         self._source = source
-        self._decompressor = Decompressor()
+        self._decompressor = Decompressor(self._options)
         self._can_try_index = source.can_seek
         # The bytes that were decoded last, after their position.
         self._latest = (0, b"")
@@ -58,7 +59,7 @@ class Restored:
         if position < self._decompressor.position:
             if not self._source.can_seek:
                 raise io.UnsupportedOperation("the file underneath cannot seek back that far")
-            self._decompressor = Decompressor()
+            self._decompressor = Decompressor(self._options)
         while self._decompressor.position < position and self._decode():
             pass
         return min(position, self._decompressor.position)
@@ -70,7 +71,7 @@ class Restored:
     def _try_index(self) -> None:
         # Without the index, all that comes before any damage can still be read in order.
         with contextlib.suppress(HuffError, io.UnsupportedOperation):
-            if reader := _start_index_reader(self._source.size()):
+            if reader := _start_index_reader(self._source.size(), self._options):
                 self._decompressor = self._finish(reader)
         self._can_try_index = False
 
@@ -91,9 +92,9 @@ class Restored:
         return outcome
 
 
-def _start_index_reader(size: int) -> IndexReader | None:
+def _start_index_reader(size: int, options: Options) -> IndexReader | None:
     """None if the system refuses the thread that it works on."""
     try:
-        return IndexReader(size)
+        return IndexReader(size, options)
     except OSError:
         return None

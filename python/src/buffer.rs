@@ -5,7 +5,11 @@
 #![allow(unsafe_code)]
 
 use std::ffi::{CStr, c_int};
+use std::io::{self, Read};
 use std::marker::PhantomData;
+use std::mem::ManuallyDrop;
+use std::ops::Range;
+use std::sync::{Arc, PoisonError, RwLock};
 use std::{ptr, slice};
 
 use pyo3::exceptions::{PyBufferError, PyTypeError, PyValueError};
@@ -33,11 +37,61 @@ impl<'py> Buffer<'py, false> {
     pub(crate) fn readable(object: &Bound<'py, PyAny>) -> PyResult<Self> {
         Self::checked(object, "data", 0)
     }
+
+    /// Keeps it for longer than this call.
+    pub(crate) fn lend(self) -> Loan {
+        let mut buffer = ManuallyDrop::new(self);
+        // SAFETY: the memory stays until the loan ends, which first takes this slice away.
+        let bytes = unsafe { &*ptr::from_ref(buffer.bytes()) };
+        // SAFETY: `buffer` is never used or dropped again, so the view has one owner.
+        let view = unsafe { ptr::read(&raw mut buffer.view) };
+        Loan { view, bytes: Arc::new(RwLock::new(bytes)) }
+    }
+}
+
+/// A buffer that any thread may read. It must be a field of a Python object, so that the thread that
+/// drops it is attached.
+pub(crate) struct Loan {
+    view: Box<ffi::Py_buffer>,
+    /// Empty once the loan has ended.
+    bytes: Arc<RwLock<&'static [u8]>>,
+}
+
+// SAFETY: the view is only read, until an attached thread releases it.
+unsafe impl Send for Loan {}
+// SAFETY: as above.
+unsafe impl Sync for Loan {}
+
+impl Loan {
+    pub(crate) fn size(&self) -> u64 {
+        self.view.len as u64
+    }
+
+    /// Reads at an offset. After the loan has ended, it finds nothing.
+    pub(crate) fn reader(&self) -> impl Fn(&mut [u8], u64) -> io::Result<usize> + use<> {
+        let bytes = Arc::clone(&self.bytes);
+        move |out, offset| {
+            let bytes = bytes.read().unwrap_or_else(PoisonError::into_inner);
+            bytes.get(offset as usize..).unwrap_or_default().read(out)
+        }
+    }
+}
+
+impl Drop for Loan {
+    fn drop(&mut self) {
+        *self.bytes.write().unwrap_or_else(PoisonError::into_inner) = &[];
+        // SAFETY: the view was filled in, no one reads it any more, and the thread is attached.
+        unsafe { shutdown::release_buffer(&mut self.view) }
+    }
 }
 
 impl<'py> Buffer<'py, true> {
-    /// It must share no memory with `input`.
-    pub(crate) fn writable(object: &Bound<'py, PyAny>, input: &Buffer<false>) -> PyResult<Self> {
+    /// It must share no memory with `input` or `reference`.
+    pub(crate) fn writable(
+        object: &Bound<'py, PyAny>,
+        input: &Buffer<false>,
+        reference: Option<&Loan>,
+    ) -> PyResult<Self> {
         let py = object.py();
         let read_only = || exception::<PyTypeError>(py, "out is read-only");
         let buffer = Self::checked(object, "out", ffi::PyBUF_WRITABLE).or_else(|error| {
@@ -47,12 +101,15 @@ impl<'py> Buffer<'py, true> {
             let is_read_only = is_refusal && Self::checked(object, "out", 0)?.view.readonly != 0;
             Err(if is_read_only { read_only() } else { error })
         })?;
-        let own = buffer.bytes().as_ptr_range();
-        let other = input.bytes().as_ptr_range();
+        let own = addresses(&buffer.view);
+        let overlaps =
+            |view| own.start.max(addresses(view).start) < own.end.min(addresses(view).end);
         if buffer.view.readonly != 0 {
             Err(read_only())
-        } else if own.start.max(other.start) < own.end.min(other.end) {
+        } else if overlaps(&input.view) {
             Err(exception::<PyValueError>(py, "out overlaps data"))
+        } else if reference.is_some_and(|loan| overlaps(&loan.view)) {
+            Err(exception::<PyValueError>(py, "out overlaps reference"))
         } else {
             Ok(buffer)
         }
@@ -77,7 +134,7 @@ impl<'py, const WRITABLE: bool> Buffer<'py, WRITABLE> {
     }
 
     /// `access` is 0 or `PyBUF_WRITABLE`.
-    fn checked(object: &Bound<'py, PyAny>, name: &str, access: c_int) -> PyResult<Self> {
+    pub(crate) fn checked(object: &Bound<'py, PyAny>, name: &str, access: c_int) -> PyResult<Self> {
         let py = object.py();
         let (buffer, has_objects) = match Self::with_flags(object, ffi::PyBUF_RECORDS_RO | access) {
             Ok(buffer) => {
@@ -128,6 +185,10 @@ impl<const WRITABLE: bool> Drop for Buffer<'_, WRITABLE> {
         // SAFETY: the view was filled in, and this type cannot leave the attached thread.
         unsafe { shutdown::release_buffer(&mut self.view) }
     }
+}
+
+fn addresses(view: &ffi::Py_buffer) -> Range<usize> {
+    view.buf.addr()..view.buf.addr() + view.len as usize
 }
 
 /// New bytes, all of which `fill` writes while other threads run.

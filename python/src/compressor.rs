@@ -13,7 +13,11 @@ use crate::options::Options;
 
 /// Writes one frame. Each method returns the bytes that are ready.
 #[pyclass(module = "huff_codec._native")]
-pub(crate) struct Compressor(Mutex<huff::Encoder<Vec<u8>>>);
+pub(crate) struct Compressor {
+    encoder: Mutex<huff::Encoder<Vec<u8>>>,
+    /// They keep the reference readable.
+    _options: Py<Options>,
+}
 
 impl Compressor {
     fn step<'py>(
@@ -21,7 +25,7 @@ impl Compressor {
         py: Python<'py>,
         work: impl Send + FnOnce(&mut huff::Encoder<Vec<u8>>) -> io::Result<()>,
     ) -> PyResult<Bound<'py, PyBytes>> {
-        let encoder = inside(&mut self.0);
+        let encoder = inside(&mut self.encoder);
         py.detach(|| work(encoder)).map_err(|error| io_to_python(py, error))?;
         bytes_from(py, encoder.get_ref()).inspect(|_| encoder.get_mut().clear())
     }
@@ -30,9 +34,10 @@ impl Compressor {
 #[pymethods]
 impl Compressor {
     #[new]
-    fn new(py: Python<'_>, options: &Options) -> PyResult<Self> {
-        options.check_work_memory(usize::MAX).map_err(|error| to_python(py, error))?;
-        Ok(Self(Mutex::new(huff::Encoder::with_options(Vec::new(), &options.0))))
+    fn new(py: Python<'_>, options: Py<Options>) -> PyResult<Self> {
+        options.get().check_work_memory(usize::MAX).map_err(|error| to_python(py, error))?;
+        let encoder = Mutex::new(huff::Encoder::with_options(Vec::new(), &options.get().0));
+        Ok(Self { encoder, _options: options })
     }
 
     /// Takes up to `most` bytes of `data` from `start` on.

@@ -10,6 +10,7 @@ use crate::buffer::bytes_from;
 use crate::errors::{HuffError, exception, io_to_python};
 use crate::feed::{Feed, Step};
 use crate::inside;
+use crate::options::Options;
 
 /// The most bytes of one step: few enough to stay in the cache until they are read.
 const MOST_AT_ONCE: usize = 256 << 10;
@@ -62,8 +63,9 @@ impl Decompressor {
 #[pymethods]
 impl Decompressor {
     #[new]
-    fn new() -> Self {
-        Self::with(None, Decoder::InOrder(huff::Decoder::new(Feed::default()).into()))
+    fn new(options: &Options) -> Self {
+        let decoder = huff::Decoder::with_options(Feed::default(), &options.0);
+        Self::with(None, Decoder::InOrder(decoder.into()))
     }
 
     /// The next restored bytes, which are none only at the end, or else the input that it wants.

@@ -12,7 +12,7 @@ pyo3::create_exception!(
     huff_codec,
     HuffError,
     PyValueError,
-    "The data is not huff's, is damaged or cut short, or does not fit the room given."
+    "The data is not huff's, is damaged or cut short, lacks its reference, or does not fit the room given."
 );
 
 /// An exception that is made at once. `new_err` would make it later, with the collector on.
@@ -30,9 +30,9 @@ pub(crate) fn to_python(py: Python<'_>, error: huff::Error) -> PyErr {
         huff::Error::Read(cause) if cause.kind() == io::ErrorKind::UnexpectedEof => {
             exception::<HuffError>(py, "cut short: the file has shrunk")
         }
-        huff::Error::Read(cause) | huff::Error::Write(cause) => {
-            exception::<PyOSError>(py, &cause.to_string())
-        }
+        huff::Error::Read(cause)
+        | huff::Error::ReadReference(cause)
+        | huff::Error::Write(cause) => exception::<PyOSError>(py, &cause.to_string()),
         _ => exception::<HuffError>(py, &error.to_string()),
     }
 }

@@ -14,6 +14,7 @@ use crate::decompressor::Decompressor;
 use crate::errors::{io_to_python, to_python};
 use crate::feed::{Feed, Step, Supplier, Wanted};
 use crate::inside;
+use crate::options::Options;
 
 /// Makes a `Decompressor` that can seek. Dropping it ends its thread.
 #[pyclass(module = "huff_codec._native")]
@@ -27,12 +28,13 @@ pub(crate) struct IndexReader {
 impl IndexReader {
     /// For `size` compressed bytes.
     #[new]
-    fn new(py: Python<'_>, size: u64) -> PyResult<Self> {
+    fn new(py: Python<'_>, size: u64, options: &Options) -> PyResult<Self> {
         let (ask, requests) = mpsc::channel();
         let (replies, hear) = mpsc::channel();
         let feed = Feed::with_supplier(size, Supplier { requests: ask, replies: hear });
-        let read_index = || {
-            let mut decoder = huff::SeekDecoder::new(feed)?;
+        let options = options.0.clone();
+        let read_index = move || {
+            let mut decoder = huff::SeekDecoder::with_options(feed, &options)?;
             decoder.get_mut().supplier = None;
             Ok(decoder)
         };

@@ -13,6 +13,7 @@ mod feed;
 mod index;
 mod options;
 mod piece;
+mod reference;
 mod shutdown;
 
 use std::sync::{Mutex, PoisonError};
@@ -76,7 +77,7 @@ fn decompress_into(
 ) -> PyResult<()> {
     let py = data.py();
     let buffer = Buffer::readable(data)?;
-    let mut target = Buffer::writable(out, &buffer)?;
+    let mut target = Buffer::writable(out, &buffer, options.loan())?;
     let input = buffer.bytes();
     let output = target.bytes_mut();
     match py.detach(|| huff::decompress_into_with(input, output, &options.0)) {
@@ -97,7 +98,7 @@ mod native {
     use super::{
         HuffError, Options, backlog::Backlog, compress, compressor::Compressor, decompress,
         decompress_into, decompressor::Decompressor, feed::Wanted, index::IndexReader,
-        piece::Piece, size_of,
+        piece::Piece, reference::Reference, size_of,
     };
 
     #[pymodule_export]
