@@ -8,6 +8,7 @@
 mod common {
     pub mod data;
     pub mod edges;
+    pub mod versions;
 }
 
 use std::collections::BTreeMap;
@@ -285,5 +286,29 @@ fn index_records_reach_the_most_entries() {
         let frame = round_trip(&data::text(3 * count, 1), &flushes, &Options::default());
         let summary = huff::Summary::from_index(std::io::Cursor::new(&frame)).unwrap();
         assert_eq!((summary.blocks, blocks_of(&frame).len()), (count as u64, count));
+    }
+}
+
+/// Blocks of changes that are full, with more context than fits, and with streams too long for them.
+#[test]
+fn patches_keep_their_limits() {
+    for mut random in seeds(3, 150) {
+        let [mut old, mut new] = common::versions::any_pair(4 * LONG_BLOCK, &mut random);
+        // Every other byte differs, so the gaps and the digits come to more than the bytes do.
+        let noise = data::noise(random.below(3 * LONG_BLOCK), random.word() >> 8 | 1);
+        let pitch = 2 + random.below(3);
+        new.extend(
+            noise
+                .iter()
+                .enumerate()
+                .map(|(at, byte)| byte ^ u8::from(at % pitch == 0 && at % 999 > 99)),
+        );
+        old.extend(noise);
+        let options = if IS_SMALL { any_options(&mut random) } else { Options::default() };
+        let options = options.rsyncable(random.below(4) == 0).reference(huff::Reference::new(old));
+        let mut patch = Vec::new();
+        huff::compress_into(&new, &mut patch, &options);
+        assert!(huff::decompress_with(&patch, &options).unwrap() == new);
+        assert!(patch.len() <= huff::compress_bound(new.len()) || IS_SMALL);
     }
 }

@@ -4,9 +4,10 @@ use std::io::{self, Read, Write};
 use std::ops::Range;
 
 use super::owners::Decompressor;
+use crate::error::Fault;
 use crate::format::Version;
 use crate::frame::block::Block;
-use crate::frame::header::{MAGIC, SIGNATURE_LEN};
+use crate::frame::header::{FrameHeader, MAGIC, SIGNATURE_LEN};
 use crate::frame::history::History;
 use crate::frame::index_builder::IndexBuilder;
 use crate::frame::record::{Place, Tag};
@@ -81,14 +82,14 @@ fn rescue(
         window_len: 0,
         report: Recovery::default(),
     };
-    let header = rescue.input.get(0, SIGNATURE_LEN)?.to_vec();
+    let header = rescue.input.get(0, Version::PATCH.header_len())?.to_vec();
     while rescue.step()? {}
     if rescue.at == 0 {
-        return Err(match header.strip_prefix(&MAGIC) {
-            Some(&[byte]) => {
-                Version::from_byte(byte).err().map_or(Error::NotHuff, |fault| fault.at(0))
+        return Err(match FrameHeader::read(&mut &header[..]) {
+            Err(Fault::SHORT) if MAGIC.starts_with(&header) || header.starts_with(&MAGIC) => {
+                Error::Truncated { offset: header.len() as u64 }
             }
-            _ if MAGIC.starts_with(&header) => Error::Truncated { offset: header.len() as u64 },
+            Err(fault) if header.starts_with(&MAGIC) => fault.at(0),
             _ => Error::NotHuff,
         });
     }

@@ -60,10 +60,11 @@ impl FrameHeader {
         let version = Version::from_byte(take(input, 1)?[0])?;
         if version != Version::PATCH {
             return Ok(Self { version, reference: None });
-        } else if let value = take(input, 1)?[0]
-            && value != OF_REFERENCE
-        {
-            return Err(Fault::Unknown { what: "kind of patch", value });
+        } else if take(input, 1)? != [OF_REFERENCE] {
+            return Err(Fault::Unknown {
+                what: "a later form of format version",
+                value: version as u8,
+            });
         }
         let size = u64::from_le_bytes(take_array(input)?);
         let fingerprint = u32::from_le_bytes(take_array(input)?);

@@ -367,3 +367,25 @@ fn a_copy_gets_the_anchors_of_its_source_at_any_shift() {
         assert!((1..STEP).all(|start| shared(start) > first.len() * 2 / 3), "{kernel:?}");
     }
 }
+
+#[test]
+fn new_bytes_are_compared_with_old_ones_and_predicted_by_them() {
+    for (kernel, len) in cases() {
+        let (new, old) = (skewed(len, 2, 1, 1), skewed(len + len % 3, 2, 1, 2));
+        let equal = new.iter().zip(&old).take(STEP).map(|(new, old)| u64::from(new == old));
+        assert_eq!(kernel.equal_bytes(&new, &old), equal.rfold(0, |mask, bit| mask << 1 | bit));
+        for width in [2, 4, 8] {
+            let (new, old) = (noise(len * width, 1), noise(len * width, 2));
+            let number =
+                |bytes: &[u8]| bytes.iter().rfold(0, |all, &byte| all << 8 | i128::from(byte));
+            let zigzagged = new.chunks(width).zip(old.chunks(width)).flat_map(|(new, old)| {
+                let step = (number(new) - number(old)) << (128 - 8 * width) >> (128 - 8 * width);
+                (step << 1 ^ step >> 127).to_le_bytes().into_iter().take(width)
+            });
+            let (mut residuals, mut restored) = (old.clone(), old.clone());
+            kernel.make_residuals(width, &new, &mut residuals);
+            kernel.add_residuals(width, &residuals, &mut restored);
+            assert!(zigzagged.eq(residuals) && restored == new, "{kernel:?} {len} {width}");
+        }
+    }
+}

@@ -9,6 +9,7 @@ mod common;
 mod memory;
 mod parts;
 #[cfg(target_os = "linux")]
+mod patches;
 mod privacy;
 #[cfg(target_os = "linux")]
 mod processes;

@@ -5,6 +5,7 @@ pub mod costly;
 pub mod data;
 pub mod edges;
 pub mod forge;
+pub mod versions;
 
 use std::io::{self, Cursor, Read, Write};
 use std::path::{Path, PathBuf};

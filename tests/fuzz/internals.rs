@@ -19,6 +19,8 @@ mod heap;
 mod kernel;
 #[path = "../../src/model/mod.rs"]
 mod model;
+#[path = "../../src/patch/mod.rs"]
+mod patch;
 #[path = "../../src/plane/mod.rs"]
 mod plane;
 #[path = "../reference/mod.rs"]
@@ -31,8 +33,10 @@ mod cli {
 }
 
 use bits::{BitReader, BitWriter};
+use error::Error;
 use format::Version;
 use kernel::Kernel;
+use patch::ReferenceId;
 
 /// Checks that every kernel and the reference make the same of the body of a block. `input` is the
 /// block's size in three bytes, and then the body.
@@ -60,6 +64,22 @@ pub fn check_body(number: u8, input: &[u8]) {
         );
         let outcome = outcome.ok().map(|()| out.split_off(history.len()));
         assert!(outcome == expected, "{kernel:?}");
+    }
+}
+
+/// The same for changes, whose size has two bytes. Their reference is fixed.
+pub fn check_changes(input: &[u8]) {
+    let [low, high, body @ ..] = input else {
+        return;
+    };
+    let size = usize::from(u16::from_le_bytes([*low, *high]));
+    let old = Vec::from_iter((0..100_000u32).map(|at| (at * (at % 251) / 7) as u8));
+    let expected = reference::changes::read(body, size, &old, &mut Default::default()).ok();
+    let old = patch::Reference::new(old);
+    for kernel in Kernel::available() {
+        let (mut out, decoder) = (vec![0; size], &mut model::Decoder::new(kernel));
+        let outcome = patch::read(decoder, &mut Default::default(), &old, body, &mut out);
+        assert!(outcome.ok().map(|()| out) == expected, "{kernel:?}");
     }
 }
 

@@ -16,11 +16,13 @@ mod models;
 mod numbers;
 mod overlong;
 mod owners;
+mod patches;
 mod recovery;
 #[path = "../reference/mod.rs"]
 mod reference;
 mod resuming;
 mod round_trip;
+mod rsyncable;
 mod slices;
 mod verify;
 mod windows;

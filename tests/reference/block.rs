@@ -2,16 +2,17 @@
 
 use super::input::{Input, crc32};
 use super::{
-    Decoded, Features, Rejection, Version, columns, fields, matches, must, note, plane, program,
-    values,
+    Decoded, Features, Rejection, Version, changes, columns, fields, matches, must, note, plane,
+    program, values,
 };
 
 /// The largest `size` of a block of any model but matches, program and fields.
 const SHORT_SIZE: usize = 262_144;
 
-/// The largest `size` of a block of any model but fields, and the number of that model.
+/// The largest `size` of a block of any model but fields and changes, and the numbers of those.
 const LONG_SIZE: usize = 4_194_304;
 const FIELDS: u8 = 14;
+pub const CHANGES: u8 = 15;
 
 const LARGEST_WINDOW: usize = 1 << 30;
 
@@ -63,7 +64,8 @@ impl Header {
         let saving = input.varint()?;
         must(saving < size, "a block's saving is not less than its size")?;
         let (size, model) = (size as usize, input.byte()?);
-        must(size <= LONG_SIZE || model % 128 == FIELDS, "a block's size is out of range")?;
+        let may_be_longer = (FIELDS..version.models).contains(&(model % 128));
+        must(size <= LONG_SIZE || may_be_longer, "a block's size is out of range")?;
         Ok(Self { size, saving: saving as usize, model })
     }
 }
@@ -75,10 +77,13 @@ pub fn read(
     version: &Version,
     position: u64,
     window_len: &mut usize,
+    reference: &[u8],
     decoded: &mut Decoded,
 ) -> Result<Header, Rejection> {
+    let start = input.offset();
     let header = Header::read(input, version)?;
     let checksum = input.u32()?;
+    let written_header = input.since(start);
     let continues = version.has_windows && header.model >= 128;
     let model = if continues { header.model - 128 } else { header.model };
     must(!continues || position > 0, "a frame's first block continues a window")?;
@@ -93,6 +98,16 @@ pub fn read(
             [bytes, &position.to_le_bytes(), &[header.model], version.checksum_end].concat();
         must(crc32(&covered) == checksum, "a block has the wrong checksum")
     };
+    if model == CHANGES && model < version.models {
+        decoded.features.insert("model changes");
+        let (body, own) = body.split_at(body.len().saturating_sub(4));
+        let covered = [body, &position.to_le_bytes(), written_header].concat();
+        must(own == crc32(&covered).to_le_bytes(), "changes have the wrong checksum")?;
+        let bytes = changes::read(body, header.size, reference, &mut decoded.features)?;
+        verify(&bytes).or(Err(Rejection::WrongReference))?;
+        decoded.bytes.extend(bytes);
+        return Ok(header);
+    }
     let restored = match model < version.models {
         true => restore(body, model, header.size, version, history, &mut decoded.features),
         false => Err(Rejection::Newer),
@@ -121,26 +136,40 @@ pub fn restore(
     history: &[u8],
     features: &mut Features,
 ) -> Result<Vec<u8>, Rejection> {
+    let mut input = Input::new(body, Rejection::Damaged("a body ends too early"));
+    let bytes = read_body(&mut input, model, size, version, history, features)?;
+    must(input.offset() == body.len(), "a body has bytes left over")?;
+    Ok(bytes)
+}
+
+/// The same for a body that more may follow.
+pub fn read_body(
+    input: &mut Input,
+    model: u8,
+    size: usize,
+    version: &Version,
+    history: &[u8],
+    features: &mut Features,
+) -> Result<Vec<u8>, Rejection> {
+    let largest = if model == FIELDS { 2 * LONG_SIZE } else { LONG_SIZE };
     let &(name, model) = MODELS.get(usize::from(model)).ok_or(Rejection::Newer)?;
     features.insert(name);
     must(
         size <= SHORT_SIZE || matches!(model, Model::Matches | Model::Program | Model::Fields),
         "a block is too large",
     )?;
+    must(size <= largest, "a block is too large")?;
     note(features, "long block", size > SHORT_SIZE);
-    let mut input = Input::new(body, Rejection::Damaged("a body ends too early"));
-    let bytes = match model {
-        Model::OnePlane => plane::read(&mut input, size, 0, features)?,
-        Model::Lanes { width } => lanes(&mut input, size, width, features)?,
-        Model::Delta { width } => delta(&mut input, size, width, features)?,
-        Model::Matches => matches::read(&mut input, size, version, history, features)?,
-        Model::Program => program::read(&mut input, size, version, history, features)?,
-        Model::Fields => fields::read(&mut input, size, features)?,
-        Model::Columns => columns::read(&mut input, size, features)?,
-        Model::Values => values::read(&mut input, size, features)?,
-    };
-    must(input.offset() == body.len(), "a body has bytes left over")?;
-    Ok(bytes)
+    Ok(match model {
+        Model::OnePlane => plane::read(input, size, 0, features)?,
+        Model::Lanes { width } => lanes(input, size, width, features)?,
+        Model::Delta { width } => delta(input, size, width, features)?,
+        Model::Matches => matches::read(input, size, version, history, features)?,
+        Model::Program => program::read(input, size, version, history, features)?,
+        Model::Fields => fields::read(input, size, features)?,
+        Model::Columns => columns::read(input, size, features)?,
+        Model::Values => values::read(input, size, features)?,
+    })
 }
 
 fn lanes(

@@ -7,6 +7,7 @@
 
 mod block;
 pub mod brief;
+pub mod changes;
 mod columns;
 mod fields;
 mod input;
@@ -39,7 +40,7 @@ struct Version {
     has_windows: bool,
 }
 
-const VERSIONS: [Version; 3] = [
+const VERSIONS: [Version; 4] = [
     Version {
         block_tag: b'B',
         index_tag: b'I',
@@ -64,7 +65,16 @@ const VERSIONS: [Version; 3] = [
         end_tag: b'Z',
         largest_size: 8_388_608,
         checksum_end: &[3],
-        models: 128,
+        models: 15,
+        has_windows: true,
+    },
+    Version {
+        block_tag: b'k',
+        index_tag: b'x',
+        end_tag: b'z',
+        largest_size: 8_388_608,
+        checksum_end: &[4],
+        models: 16,
         has_windows: true,
     },
 ];
@@ -86,10 +96,12 @@ pub enum Rejection {
     NotHuff,
     /// The input ends inside a frame, or is empty.
     CutShort,
-    /// The version is above 3, or an intact block uses a spare value.
+    /// The version is above 4, or an intact block or a patch's header uses a spare value.
     Newer,
     /// After a frame comes something that is neither the magic number nor zeros to the end.
     TrailingBytes,
+    /// A patch was made from another reference than the one at hand, or that has changed.
+    WrongReference,
     /// Any other rule is broken. The text says which.
     Damaged(&'static str),
 }
@@ -98,17 +110,22 @@ type Features = BTreeSet<&'static str>;
 
 /// Restores a whole file, or says why a reader must reject it.
 pub fn decode(file: &[u8]) -> Result<Decoded, Rejection> {
+    decode_patch(file, &[])
+}
+
+/// The same for a file that may have patches from `reference`.
+pub fn decode_patch(file: &[u8], reference: &[u8]) -> Result<Decoded, Rejection> {
     if !starts_like_a_frame(file) {
         return Err(Rejection::NotHuff);
     }
     let mut decoded = Decoded::default();
-    let mut rest = frame(file, &mut decoded)?;
+    let mut rest = frame(file, reference, &mut decoded)?;
     while rest.iter().any(|&byte| byte != 0) {
         if !starts_like_a_frame(rest) {
             return Err(Rejection::TrailingBytes);
         }
         decoded.features.insert("several frames");
-        rest = frame(rest, &mut decoded)?;
+        rest = frame(rest, reference, &mut decoded)?;
     }
     note(&mut decoded.features, "zero padding", !rest.is_empty());
     Ok(decoded)
@@ -126,7 +143,11 @@ fn starts_like_a_frame(bytes: &[u8]) -> bool {
 }
 
 /// Adds the frame at the start of `bytes` to `decoded`, and returns what follows it.
-fn frame<'a>(bytes: &'a [u8], decoded: &mut Decoded) -> Result<&'a [u8], Rejection> {
+fn frame<'a>(
+    bytes: &'a [u8],
+    reference: &[u8],
+    decoded: &mut Decoded,
+) -> Result<&'a [u8], Rejection> {
     // Each frame gets an input of its own, because offsets count from its magic number.
     let mut input = Input::new(bytes, Rejection::CutShort);
     input.bytes(MAGIC.len())?;
@@ -135,16 +156,33 @@ fn frame<'a>(bytes: &'a [u8], decoded: &mut Decoded) -> Result<&'a [u8], Rejecti
     let version = VERSIONS.get(number - 1).ok_or(Rejection::Newer)?;
     note(&mut decoded.features, "version 2", number == 2);
     note(&mut decoded.features, "version 3", number == 3);
+    if number == 4 {
+        decoded.features.insert("version 4");
+        check_reference(&mut input, reference)?;
+    }
     // No block has the size 0, so this byte cannot be the start of one.
     let position = if input.peek()? == 0 {
         input.byte()?;
         decoded.features.insert("empty frame");
         0
     } else {
-        blocks(&mut input, version, decoded)?
+        blocks(&mut input, version, reference, decoded)?
     };
     marker(&mut input, version.end_tag, position)?;
     Ok(&bytes[input.offset()..])
+}
+
+/// Reads the rest of a patch's header.
+fn check_reference(input: &mut Input, reference: &[u8]) -> Result<(), Rejection> {
+    if input.byte()? != b'R' {
+        return Err(Rejection::Newer);
+    }
+    let (size, fingerprint) = (input.bytes(8)?, input.u32()?);
+    let checksum = crc32(input.since(0));
+    must(input.u32()? == checksum, "a patch's header has the wrong checksum")?;
+    let is_it = size == (reference.len() as u64).to_le_bytes()
+        && fingerprint == changes::fingerprint(reference);
+    if is_it { Ok(()) } else { Err(Rejection::WrongReference) }
 }
 
 /// A block as the index must describe it.
@@ -155,7 +193,12 @@ struct Entry {
 }
 
 /// Reads a frame's blocks and index records, and returns how many bytes they restore to.
-fn blocks(input: &mut Input, version: &Version, decoded: &mut Decoded) -> Result<u64, Rejection> {
+fn blocks(
+    input: &mut Input,
+    version: &Version,
+    reference: &[u8],
+    decoded: &mut Decoded,
+) -> Result<u64, Rejection> {
     let (mut position, mut window_len) = (0, 0);
     let mut unlisted: Vec<Entry> = Vec::new();
     loop {
@@ -165,7 +208,7 @@ fn blocks(input: &mut Input, version: &Version, decoded: &mut Decoded) -> Result
             marker(input, version.block_tag, position)?;
             decoded.features.insert("several blocks");
         }
-        let header = block::read(input, version, position, &mut window_len, decoded)?;
+        let header = block::read(input, version, position, &mut window_len, reference, decoded)?;
         unlisted.push(Entry { position, offset, header });
         position += header.size as u64;
 

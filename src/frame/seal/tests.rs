@@ -6,7 +6,7 @@ use crate::error::Fault;
 use crate::format::{LONG_BLOCK, SHORT_BLOCK};
 use crate::frame::writer::FrameWriter;
 use crate::test_data::{float32, prose, texts};
-use crate::{Model, Options};
+use crate::{Model, Options, Reference};
 
 /// Makes a frame of `bytes`, whose bodies `spoil` has had. Returns what sealing found wrong, and the
 /// size of the frame if it restores.
@@ -25,7 +25,7 @@ fn outcome(
     let mut file = Vec::new();
     frame.write(&blocks, &mut file).unwrap();
     frame.finish(&mut file).unwrap();
-    let restores = crate::decompress(&file).is_ok_and(|restored| restored == bytes);
+    let restores = crate::decompress_with(&file, options).is_ok_and(|restored| restored == bytes);
     (fault, restores.then_some(file.len()))
 }
 
@@ -44,6 +44,18 @@ fn wrong_fields_are_coded_another_way_at_every_level() {
         assert_eq!(fault, Some(Fault::NOT_RESTORED), "{level}");
         assert!((usual_size + 1..table.len() / 2).contains(&size.unwrap()), "{level}");
     }
+}
+
+#[test]
+fn wrong_changes_are_coded_without_the_reference() {
+    let old = prose(100_000, 1);
+    let new = [&old[..50_000], &prose(2000, 2), &old[50_000..]].concat();
+    let options = Options::default().reference(Reference::new(old));
+    assert!(matches!(outcome(&new, &options, |_| {}), (None, Some(..2000))));
+    assert!(matches!(
+        outcome(&new, &options, flip_a_bit),
+        (Some(Fault::NOT_RESTORED), Some(2000..))
+    ));
 }
 
 #[test]

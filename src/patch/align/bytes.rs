@@ -28,6 +28,10 @@ const RECENT_RUNS: usize = 2;
 /// Among new bytes, the search passes over one part in so many of those that it has had in a row.
 const PATIENCE: usize = 64;
 
+/// Where the last shift still has a quarter of the bytes right, and they are no text, they are likely numbers
+/// that have changed a little. Then a better one is unlikely. The search passes over so many times what it has looked at.
+const CLOSE_SKIP: usize = 8;
+
 /// The runs of the block. The first is tried with `shift`.
 pub(super) fn find(pair: &mut Pair, table: &Table, shift: i64) -> Vec<Run> {
     let mut search = Search { pair, table, runs: Vec::new(), first_shift: shift };
@@ -59,7 +63,11 @@ impl Search<'_, '_> {
             if let Some(next) = found.or(resumed) {
                 return Some(next);
             }
-            at = end + (end - start) / PATIENCE;
+            let last = self.runs.last().map_or(self.first_shift, |run| run.shift);
+            let is_close = !self.pair.block[at..end].is_ascii()
+                && self.count_wrong(at, end, last) as usize <= (end - at) * 3 / 4;
+            at =
+                end + (end - start) / PATIENCE + if is_close { CLOSE_SKIP * (end - at) } else { 0 };
         }
         None
     }

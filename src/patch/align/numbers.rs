@@ -104,9 +104,14 @@ fn contrasts(pair: &mut Pair, at: usize, shift: i64) -> Option<[i32; LANES]> {
 fn array_at(pair: &mut Pair, at: usize, shift: i64) -> Option<Run> {
     let contrasts = contrasts(pair, at, shift)?;
     let (lane, &most) = contrasts.iter().enumerate().max_by_key(|&(_, contrast)| contrast)?;
-    let width = [2, 4, 8].into_iter().find(|width| 2 * contrasts[(lane + width) % LANES] > most)?;
+    let width = width_from(lane, contrasts)?;
     let start = at + lane % width;
     (most >= LEAST_CONTRAST).then_some(Run { start, end: start, shift, width })
+}
+
+/// How far after `lane`, where a number starts, the next one does.
+fn width_from(lane: usize, contrasts: [i32; LANES]) -> Option<usize> {
+    [2, 4, 8].into_iter().find(|width| 2 * contrasts[(lane + width) % LANES] > contrasts[lane])
 }
 
 /// An array whose signs are in the table, from as many places as it takes for each lane to be there twice.
@@ -131,11 +136,13 @@ fn look_up(pair: &mut Pair, start: usize) -> Option<Run> {
 
 /// `array` with all the tiles on both sides that fit it, from `least` on.
 fn grown(pair: &mut Pair, mut array: Run, least: usize, runs: &[Run]) -> Run {
-    let shift = array.shift;
+    let Run { shift, width, .. } = array;
     let mut fits = |at: usize| {
         let is_taken = |run: Run| run.end >= at + TILE && run.shift != shift;
         !last_run_from(runs, at).is_some_and(is_taken)
-            && contrasts(pair, at, shift).is_some_and(|lanes| 2 * lanes[0] >= LEAST_CONTRAST)
+            && contrasts(pair, at, shift).is_some_and(|lanes| {
+                2 * lanes[0] >= LEAST_CONTRAST && width_from(0, lanes) == Some(width)
+            })
     };
     while fits(array.end) {
         array.end += TILE;
@@ -149,7 +156,7 @@ fn grown(pair: &mut Pair, mut array: Run, least: usize, runs: &[Run]) -> Run {
     let after = last_run_from(runs, array.end + TILE).filter(is_alike);
     let snapped = |edge: usize, other: Option<usize>| {
         let other = other.filter(|other| other.abs_diff(edge) <= TILE).unwrap_or(edge);
-        other + (edge + TILE - other) % array.width
+        other + (edge + TILE - other) % width
     };
     let start = snapped(array.start, before.map(|run| run.end).filter(|&end| end >= least));
     let end = snapped(array.end, after.map(|run| run.start));

@@ -5,8 +5,8 @@ use crate::kernel::{Kernel, STEP, common_prefix};
 use crate::patch::Reference;
 
 /// The reference is read a page at a time: enough to make up for a call to the system.
-const PAGE: usize = 16 * 1024;
-const PAGES: usize = 64;
+const PAGE: usize = 8 * 1024;
+const PAGES: usize = 256;
 
 /// A page also holds so many bytes of the next, so that they are in one piece wherever they start.
 pub(super) const OVERLAP: usize = 1024;

@@ -1,0 +1,117 @@
+//! `--patch-from` and `--rsyncable`.
+
+use crate::common::data::{self, Random};
+use crate::common::versions::edited;
+use crate::sandbox::Sandbox;
+
+/// With `old`, `new` and `new.huf`.
+fn patched() -> (Sandbox, Vec<u8>, Vec<u8>) {
+    let old = data::noise(500_000, 1);
+    let new = edited(&old, 10, &mut Random::new(1));
+    let sandbox = Sandbox::with(&[("old", &old), ("new", &new)]);
+    sandbox.huff("--patch-from old new").ok();
+    (sandbox, old, new)
+}
+
+#[test]
+fn a_patch_is_made_restored_tested_sought_and_recovered() {
+    let (sandbox, _, new) = patched();
+    let patch = sandbox.read("new.huf");
+    assert!(patch.len() < 5000 && sandbox.pipe("--patch-from=old", &new).ok() == patch);
+    sandbox.huff("-d --patch-from old new.huf -o out").ok();
+    assert!(sandbox.read("out") == new);
+    sandbox.huff("-t --patch-from old new.huf").ok();
+    assert!(sandbox.huff("-dc --recover --patch-from old new.huf").ok() == new);
+    for run in [
+        sandbox.huff("-d --range 1000:50 --patch-from old new.huf"),
+        sandbox.pipe("-d --range 1000:50 --patch-from old", &patch),
+    ] {
+        assert_eq!(run.ok(), new[1000..1050]);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn the_reference_may_be_a_pipe() {
+    let (sandbox, old, new) = patched();
+    assert!(sandbox.pipe("-dc --patch-from /dev/stdin new.huf", &old).ok() == new);
+}
+
+#[test]
+fn the_listing_names_the_reference() {
+    let (sandbox, old, _) = patched();
+    let fingerprint = format!("{:08x}", huff::Reference::new(old).id().fingerprint);
+    let line = format!("a patch, from a reference of 500000 bytes with fingerprint {fingerprint}");
+    assert!(sandbox.huff("-l new.huf").text().contains(&line));
+    let listing = sandbox.huff("-l --json new.huf").json();
+    assert_eq!(
+        listing["reference"],
+        serde_json::json!({"size": 500_000, "fingerprint": fingerprint})
+    );
+}
+
+#[test]
+fn a_bad_reference_is_named_and_leaves_no_output() {
+    let (sandbox, mut old, _) = patched();
+    old[10_000] ^= 1;
+    sandbox.write("changed", &old);
+    let names = sandbox.names();
+    for (option, message) in [
+        ("", "new.huf: is a patch, and needs the reference that it was made from; name that with"),
+        ("--patch-from gone", "gone: cannot open the reference"),
+        ("--patch-from .", ".: "),
+        ("--patch-from new", "new: is the wrong reference for new.huf"),
+        ("--patch-from changed", "changed: the reference has changed since new.huf was made"),
+    ] {
+        for action in ["-d -o out", "-dc", "-t", "-d --recover -o out", "-d --range 5:5"] {
+            sandbox.huff(format!("{action} new.huf {option}").trim_end()).fails(message);
+            assert_eq!(sandbox.names(), names);
+        }
+    }
+}
+
+#[test]
+fn the_reference_is_never_replaced_or_removed() {
+    let (sandbox, old, _) = patched();
+    sandbox.write("old.huf", &sandbox.read("new.huf"));
+    std::fs::hard_link(sandbox.path("old"), sandbox.path("link")).unwrap();
+    for arguments in ["new -o old", "new -o link", "-d new.huf -o ./old", "-df old.huf"] {
+        sandbox.huff(&format!("--patch-from old {arguments}")).fails("same file as the reference");
+    }
+    sandbox
+        .huff("--patch-from old --rm old -o same")
+        .says(1, "old: not removed, as it is the reference");
+    sandbox.huff("--patch-from old --rm -f new").ok();
+    assert!(sandbox.read("old") == old);
+    assert_eq!(sandbox.names(), "link new.huf old old.huf same");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_reference_that_changes_meanwhile_gives_no_patch() {
+    use std::io::Write;
+
+    let (sandbox, old, new) = patched();
+    let mut child = sandbox.command("--patch-from old -o out").spawn().unwrap();
+    let mut stdin = child.stdin.take().unwrap();
+    // This is more than a pipe holds, so the reference is open by the end of it.
+    stdin.write_all(&new).unwrap();
+    sandbox.write("old", &[&old[..], b"more"].concat());
+    drop(stdin);
+    let output = child.wait_with_output().unwrap();
+    assert!(String::from_utf8(output.stderr).unwrap().contains("old: the reference changed while"));
+    assert_eq!((output.status.code(), sandbox.names()), (Some(1), "new new.huf old".into()));
+}
+
+#[test]
+fn both_options_are_for_the_huff_format_only() {
+    let bytes = data::text(600_000, 1);
+    let sandbox = Sandbox::with(&[("f", &bytes)]);
+    for option in ["--patch-from f", "--rsyncable"] {
+        sandbox.huff(&format!("-c --format gzip {option} f")).says(2, "huff format only");
+    }
+    let options = huff::Options::default().level(1).rsyncable(true);
+    assert!(
+        sandbox.huff("-c1 --rsyncable f").ok() == crate::common::compress_with(&bytes, &options)
+    );
+}

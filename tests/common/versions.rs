@@ -1,0 +1,77 @@
+//! Old and new versions of generated data.
+
+use super::data::{self, Random};
+
+/// `old` after `count` insertions, deletions, moves and changed bytes.
+pub fn edited(old: &[u8], count: usize, random: &mut Random) -> Vec<u8> {
+    let mut new = old.to_vec();
+    for _ in 0..count {
+        let at = random.below(new.len() + 1);
+        let most = 1 << random.below(12);
+        let end = new.len().min(at + random.below(most));
+        match random.below(5) {
+            0 => _ = new.drain(at..end),
+            1 => _ = new.splice(at..at, data::prose(end - at, random.word() >> 8 | 1)),
+            2 => {
+                let part = new[at..end].to_vec();
+                let to = random.below(new.len() + 1);
+                new.splice(to..to, part);
+            }
+            3 => new[at..end].iter_mut().step_by(7).for_each(|byte| *byte = byte.wrapping_add(200)),
+            _ => new[at..end].fill(random.word() as u8),
+        }
+    }
+    new
+}
+
+/// Like machine code that was linked twice: the second has more at its start, so its addresses are all higher.
+pub fn linked_twice(len: usize) -> [Vec<u8>; 2] {
+    [0u32, 1000].map(|added| {
+        let mut random = Random::new(1);
+        let mut bytes = data::noise(added as usize, 2);
+        while bytes.len() < len {
+            bytes.extend(data::noise(4 + random.below(4) * 16, random.word() >> 8 | 1));
+            bytes.extend((random.below(1 << 24) as u32 + added).to_le_bytes());
+        }
+        bytes
+    })
+}
+
+/// Floats of `width` bytes that have each changed by a few percent of the usual size.
+pub fn tuned(weights: &[f64], width: usize) -> [Vec<u8>; 2] {
+    let mut random = Random::new(7);
+    let changed = weights.iter().map(|weight| weight + random.normal(1 << 50) as f64 * 5e-19);
+    [weights.to_vec(), changed.collect()].map(|weights| {
+        let bytes = |weight: f64| match width {
+            8 => weight.to_le_bytes().to_vec(),
+            _ => (weight as f32).to_le_bytes()[4 - width..].to_vec(),
+        };
+        weights.into_iter().flat_map(bytes).collect()
+    })
+}
+
+/// Normally distributed, as those of a model are.
+pub fn weights(count: usize, seed: u64) -> Vec<f64> {
+    let mut random = Random::new(seed);
+    (0..count).map(|_| random.normal(1 << 50) as f64 * 2e-17).collect()
+}
+
+/// An old and a new version of up to about `len` bytes, made of all of the above.
+pub fn any_pair(len: usize, random: &mut Random) -> [Vec<u8>; 2] {
+    let mut pair = [Vec::new(), Vec::new()];
+    for _ in 0..1 + random.below(4) {
+        let (len, seed) = (random.below(len / 2), random.word() >> 8 | 1);
+        let parts = match random.below(6) {
+            0 => linked_twice(len),
+            1 => tuned(&weights(len / 4, seed), 2 << random.below(3)),
+            2 => [data::prose(len, seed), data::prose(len, seed + 2)],
+            3 => [data::mostly_zeros(len, 100, seed), data::mostly_zeros(len, 100, seed)],
+            4 => [data::noise(len, seed), data::noise(len, seed)],
+            _ => [data::prose(len, seed), data::prose(len, seed)],
+        };
+        pair.iter_mut().zip(parts).for_each(|(all, part)| all.extend(part));
+    }
+    let edits = random.below(200);
+    pair[1] = edited(&pair[1], edits, random);
+    pair
+}

@@ -1,0 +1,48 @@
+//! Windows that are cut by their content.
+
+use std::collections::HashSet;
+use std::io::Write;
+
+use crate::common::{compress_with, data, flushed, reader_of};
+use huff::Options;
+
+fn options() -> Options {
+    Options::default().rsyncable(true).long(18)
+}
+
+#[test]
+fn after_an_edit_most_bytes_are_as_before() {
+    let old = data::prose(6_000_000, 1);
+    let new = [&old[..1000], b"one more line\n", &old[1000..]].concat();
+    let share_sent_again = |options: &Options| {
+        let [old, new] = [&old, &new].map(|bytes| compress_with(bytes, options));
+        let known: HashSet<&[u8]> = old.windows(16).collect();
+        100 * new.chunks(16).filter(|part| !known.contains(part)).count() / (new.len() / 16)
+    };
+    assert!(share_sent_again(&options()) <= 10);
+    assert!(share_sent_again(&options().rsyncable(false)) > 50);
+}
+
+#[test]
+fn every_way_in_cuts_at_the_same_places() {
+    let parts = [data::prose(5_000_000, 1), vec![0; 900_000], data::float32(4_000_000, 1)];
+    let bytes = parts.concat();
+    for (options, len) in
+        [(options(), bytes.len()), (options().level(1), 700_000), (options(), 1 << 18)]
+    {
+        let bytes = &bytes[..len];
+        let expected = compress_with(bytes, &options);
+        assert!(huff::decompress(&expected).unwrap() == bytes);
+        for options in [options.clone(), options.threads(2)] {
+            let mut made = [compress_with(bytes, &options), Vec::new(), Vec::new()];
+            huff::compress_stream(bytes, &mut made[1], &options).unwrap();
+            let end = huff::compress_at(reader_of(bytes), &mut made[2], &options).unwrap();
+            let mut encoder = huff::Encoder::with_options(Vec::new(), &options);
+            bytes.chunks(100_000).try_for_each(|part| encoder.write_all(part)).unwrap();
+            assert!(made.iter().chain([&encoder.finish().unwrap()]).all(|made| *made == expected));
+            assert_eq!(end, len as u64);
+            let (packed, _) = flushed(&Vec::from_iter(bytes.chunks(410_000)), &options);
+            assert!(huff::decompress(&packed).unwrap() == bytes);
+        }
+    }
+}
