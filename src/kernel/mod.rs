@@ -20,6 +20,7 @@ mod fields {
     pub(super) mod lines;
     pub(super) mod pattern;
     mod prefixes;
+    mod spelling;
     pub(super) mod words;
 }
 mod huffman {

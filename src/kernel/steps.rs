@@ -43,6 +43,12 @@ pub(super) trait Steps: Copy {
         self.at_least(self.splat(last - first), self.load(&step)) as u32
     }
 
+    /// [`equal`](Self::equal) for half a step of bytes.
+    #[inline(always)]
+    fn equal_halves(self, first: &[u8; 32], second: &[u8; 32]) -> u32 {
+        self.equal(self.load(&padded(first, 0)), self.load(&padded(second, 0))) as u32
+    }
+
     /// Whether any byte is not in `set`.
     fn any_outside(self, vector: Self::Vector, set: &super::ByteSet) -> bool;
 

@@ -188,6 +188,16 @@ impl Steps for Avx2 {
     }
 
     #[inline(always)]
+    fn equal_halves(self, first: &[u8; 32], second: &[u8; 32]) -> u32 {
+        // SAFETY: `self` proves AVX2, and each pointer is to 32 bytes.
+        unsafe {
+            let first = _mm256_loadu_si256(first.as_ptr().cast());
+            let second = _mm256_loadu_si256(second.as_ptr().cast());
+            _mm256_movemask_epi8(_mm256_cmpeq_epi8(first, second)) as u32
+        }
+    }
+
+    #[inline(always)]
     fn arrange(self, row: &[u8; 16], indices: &[u8; 16]) -> [u8; 16] {
         super::shuffle::arrange(self, row, indices)
     }

@@ -142,6 +142,11 @@ impl Steps for Avx512 {
     }
 
     #[inline(always)]
+    fn equal_halves(self, first: &[u8; 32], second: &[u8; 32]) -> u32 {
+        self.0.equal_halves(first, second)
+    }
+
+    #[inline(always)]
     fn arrange(self, row: &[u8; 16], indices: &[u8; 16]) -> [u8; 16] {
         self.0.arrange(row, indices)
     }

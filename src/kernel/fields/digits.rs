@@ -5,15 +5,11 @@
 
 use super::fill::{PoolEnd, Slice};
 use super::lines::{END, Lines, SHORT, copy_exactly};
-use super::pattern::{Digits, MAX_DIGITS, MAX_PATTERNS, NUMBER_LIMIT, Pattern};
+use super::pattern::{Digits, MAX_DIGITS, MAX_PATTERNS, Pattern};
+use super::spelling::{BATCH, CLASSES, HALF_LIMIT, Spelled};
 use crate::kernel::memory::{Windows, WindowsMut};
 use crate::kernel::steps::{Steps, padded, rarely};
 use crate::kernel::{HASH_FACTOR, Kernel};
-
-/// Fields in a batch.
-const BATCH: usize = 128;
-
-const HALF_LIMIT: u64 = 10u64.pow(MAX_DIGITS as u32 / 2);
 
 /// Parsing gives up once more than one field in so many has had to look for its pattern, after a
 /// start in which all may.
@@ -53,41 +49,6 @@ impl Patterns {
         self.list.push(Pattern::new(pattern_text, 0));
         (self.list.len() <= MAX_PATTERNS).then(|| self.list.len() as u8 - 1)
     }
-}
-
-/// The class of a number is its sign, its count of digits, and where patterns drop digits, its count of
-/// trailing zeros. It mostly has the pattern that the last one of its class had.
-const CLASSES: usize = 2 * (MAX_DIGITS + 1) * (MAX_DIGITS + 1);
-
-#[inline(always)]
-fn classify<S: Steps>(
-    cpu: S,
-    numbers: &[i64],
-    drops_digits: bool,
-    digits: &[Digits; BATCH],
-) -> [u16; BATCH] {
-    let mut masks = [0u16; BATCH];
-    for (masks, pair) in masks
-        .as_chunks_mut()
-        .0
-        .iter_mut()
-        .zip(digits.as_flattened().as_chunks().0)
-        .take(numbers.len().div_ceil(2))
-    {
-        let mask = !cpu.within(pair, 0, 0);
-        *masks = [mask as u16, (mask >> 16) as u16];
-    }
-    // The exponent of a float tells the highest bit, in a way that vectorises.
-    let bit_len = |mask: u16| (f32::from(mask).to_bits() >> 23).saturating_sub(126) as u16;
-    let mut classes = [0; BATCH];
-    let kept = if drops_digits { u16::MAX } else { 0 };
-    for (class, mask) in classes.iter_mut().zip(masks) {
-        *class = 2
-            * (bit_len(mask & kept) * (MAX_DIGITS as u16 + 1)
-                + bit_len(mask & mask.wrapping_neg()));
-    }
-    classes.iter_mut().zip(numbers).for_each(|(class, &number)| *class += u16::from(number < 0));
-    classes
 }
 
 impl Kernel {
@@ -134,12 +95,12 @@ fn find_overrides<S: Steps>(
     drops_digits: bool,
     overrides: &mut [u8],
 ) {
-    let mut digits = [[0; MAX_DIGITS]; BATCH];
+    let mut digits = Spelled::new(patterns);
     let mut usuals = [0; CLASSES];
     let batches = numbers.chunks(BATCH).zip(ids.chunks(BATCH)).zip(overrides.chunks_mut(BATCH));
     for ((numbers, ids), overrides) in batches {
-        to_digits(numbers, &mut digits).expect("they came from digits");
-        let classes = classify(cpu, numbers, drops_digits, &digits);
+        digits.spell(numbers).expect("they came from digits");
+        let classes = digits.classes(cpu, numbers, drops_digits);
         for ((&class, &id), own) in classes.iter().zip(ids).zip(overrides) {
             let usual = &mut usuals[usize::from(class)];
             if *usual != id {
@@ -160,15 +121,15 @@ fn write_numbers<S: Steps>(
 ) -> Option<()> {
     let PoolEnd { pool, mut start, slices } = end;
     let drops_digits = patterns.iter().any(|pattern| pattern.drops_digits);
-    let mut digits = [[0; MAX_DIGITS]; BATCH];
+    let mut digits = Spelled::new(patterns);
     let mut batch = [Slice::default(); BATCH];
     let mut usuals = [patterns.first()?; CLASSES];
     let mut chosen = [patterns.first()?; BATCH];
     for (numbers, overrides) in numbers.chunks(BATCH).zip(overrides.chunks(BATCH)) {
-        to_digits(numbers, &mut digits)?;
+        digits.spell(numbers)?;
         let is_usual = overrides.iter().fold(0, |all, own| all | own) == 0;
         if !is_usual || patterns.len() > 1 {
-            let classes = classify(cpu, numbers, drops_digits, &digits);
+            let classes = digits.classes(cpu, numbers, drops_digits);
             if is_usual {
                 for (pattern, class) in chosen.iter_mut().zip(classes) {
                     *pattern = usuals[usize::from(class)];
@@ -186,7 +147,8 @@ fn write_numbers<S: Steps>(
         }
         let batch = &mut batch[..numbers.len()];
         let mut out = WindowsMut::sized(pool);
-        for ((&pattern, digits), slice) in chosen.iter().zip(&digits).zip(&mut *batch) {
+        for (nth, (&pattern, slice)) in chosen.iter().zip(&mut *batch).enumerate() {
+            let digits = digits.get(nth);
             match out.get(start) {
                 Some(room) if pattern.len <= SHORT => *room = show(cpu, pattern, digits),
                 _ => {
@@ -269,11 +231,8 @@ fn shape<S: Steps>(cpu: S, line: &[u8; SHORT]) -> usize {
 
 #[inline(always)]
 fn fits<S: Steps>(cpu: S, line: &[u8; SHORT], pattern: &Pattern) -> bool {
-    let mut excess = *line;
-    for ((excess, least), leeway) in excess.iter_mut().zip(pattern.bytes).zip(pattern.leeway) {
-        *excess = excess.wrapping_sub(least).saturating_sub(leeway);
-    }
-    (cpu.within(&excess, 0, 0) == u32::MAX) & (pattern.len <= SHORT)
+    let other_bytes = !cpu.equal_halves(line, &pattern.bytes) & pattern.fixed_places;
+    other_bytes | !cpu.within(line, b'0', b'9') & pattern.digit_places == 0
 }
 
 /// The digits of a line as characters.
@@ -307,38 +266,4 @@ fn to_numbers(digits: &[Digits; BATCH]) -> [i64; BATCH] {
         *number = (u64::from(high) * HALF_LIMIT + u64::from(low)) as i64;
     }
     numbers
-}
-
-/// The inverse, of a batch at most and without the signs. Fails if a number has too many digits.
-#[inline(always)]
-fn to_digits(numbers: &[i64], digits: &mut [Digits; BATCH]) -> Option<()> {
-    let most = numbers.iter().fold(0, |most, number| number.unsigned_abs().max(most));
-    if most >= NUMBER_LIMIT {
-        return None;
-    }
-    let mut eights = [[0u32; 2]; BATCH];
-    let pairs = eights.iter_mut().zip(numbers.iter().map(|number| number.unsigned_abs()));
-    if most < HALF_LIMIT {
-        pairs.for_each(|(eights, number)| *eights = [0, number as u32]);
-    } else {
-        pairs.for_each(|(eights, number)| {
-            *eights = [(number / HALF_LIMIT) as u32, (number % HALF_LIMIT) as u32]
-        });
-    }
-    let mut fours = [[0u8; 4]; 2 * BATCH];
-    for (fours, &eight) in fours.iter_mut().zip(eights.as_flattened()) {
-        *fours = ((eight / 10_000) | (eight % 10_000) << 16).to_le_bytes();
-    }
-    let mut twos = [[0u8; 2]; 4 * BATCH];
-    for (twos, four) in twos.iter_mut().zip(fours.as_flattened().as_chunks().0) {
-        let four = u16::from_le_bytes(*four);
-        *twos = ((four / 100) | (four % 100) << 8).to_le_bytes();
-    }
-    for (ones, &two) in
-        digits.as_flattened_mut().as_chunks_mut().0.iter_mut().zip(twos.as_flattened())
-    {
-        let tens = (u16::from(two) * 103) >> 10;
-        *ones = (tens | (u16::from(two) - 10 * tens) << 8).to_le_bytes();
-    }
-    Some(())
 }

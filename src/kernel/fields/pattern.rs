@@ -20,15 +20,19 @@ const NOTHING: u8 = 0x80;
 pub(crate) struct Pattern {
     /// The start of the line.
     pub(super) bytes: [u8; SHORT],
-    /// By how much each byte of a field may be above that.
-    pub(super) leeway: [u8; SHORT],
     /// For each half of the line: which digit each byte shows, and which byte each digit is in.
     pub(super) shown: [[u8; 16]; 2],
     pub(super) sources: [Digits; 2],
+    /// A bit for each byte of the line that stands for a digit, and one for each other. A line that
+    /// is too long has all of both, and so fits no field.
+    pub(super) digit_places: u32,
+    pub(super) fixed_places: u32,
     /// Of the line, with its end.
     pub(super) len: usize,
     /// How many digits it shows.
     pub(crate) digits: usize,
+    /// How many of the lowest digits there are up to the highest that it shows.
+    pub(super) places: usize,
     /// Whether it leaves out the lowest ones.
     pub(super) drops_digits: bool,
     /// All of a line that is too long to show any.
@@ -40,24 +44,28 @@ impl Pattern {
     pub(crate) fn new(line: &[u8], dropped: usize) -> Self {
         let mut pattern = Self {
             bytes: [0; SHORT],
-            leeway: [u8::MAX; SHORT],
+            digit_places: u32::MAX,
+            fixed_places: u32::MAX,
             shown: [[NOTHING; 16]; 2],
             sources: [[NOTHING; 16]; 2],
             len: line.len(),
             digits: 0,
+            places: 0,
             drops_digits: dropped > 0,
             long: if line.len() > SHORT { line } else { &[] }.into(),
         };
         if line.len() <= SHORT {
             pattern.bytes[..line.len()].copy_from_slice(line);
-            pattern.leeway[..line.len()].fill(0);
+            pattern.digit_places = 0;
             let zeros = (0..line.len()).rev().filter(|&at| line[at] == b'0');
             for (at, digit) in zeros.zip((0..MAX_DIGITS.saturating_sub(dropped)).rev()) {
-                pattern.leeway[at] = 9;
+                pattern.digit_places |= 1 << at;
                 pattern.shown[at / 16][at % 16] = digit as u8;
                 pattern.sources[at / 16][digit] = (at % 16) as u8;
                 pattern.digits += 1;
+                pattern.places = MAX_DIGITS - digit;
             }
+            pattern.fixed_places = u32::MAX >> (SHORT - line.len()) & !pattern.digit_places;
         }
         pattern
     }

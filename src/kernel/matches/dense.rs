@@ -154,19 +154,8 @@ fn find<S: Steps>(
 /// A bit for each of the bytes from `at` on that is the same at `offset`, which is at most `at`.
 #[inline(always)]
 fn same<S: Steps>(cpu: S, window: Windows<SEEN>, at: usize, offset: usize) -> u32 {
-    let equal = std::convert::identity(
-        #[inline(always)]
-        |first: &[u8], second: &[u8]| {
-            let widened = |bytes| {
-                let mut step = [0; STEP];
-                step[..SEEN].copy_from_slice(&padded::<SEEN>(bytes, 0));
-                step
-            };
-            cpu.equal(cpu.load(&widened(first)), cpu.load(&widened(second))) as u32
-        },
-    );
     if let (Some(here), Some(source)) = (window.get(at), window.get(at.wrapping_sub(offset))) {
-        return equal(here, source);
+        return cpu.equal_halves(here, source);
     }
     rarely();
     let (Some(here), Some(source)) =
@@ -174,7 +163,8 @@ fn same<S: Steps>(cpu: S, window: Windows<SEEN>, at: usize, offset: usize) -> u3
     else {
         return 0;
     };
-    equal(here, source) & !u32::MAX.unbounded_shl(here.len().min(SEEN) as u32)
+    cpu.equal_halves(&padded(here, 0), &padded(source, 0))
+        & !u32::MAX.unbounded_shl(here.len().min(SEEN) as u32)
 }
 
 /// A match, packed so that the greatest saves the most bits, less two for each byte later that it starts.
