@@ -14,6 +14,9 @@ const PART: usize = 16 * STEP;
 /// A row of holes that comes so many more times is worked out once for all.
 const MIN_ROWS: usize = 6;
 
+/// The columns are fetched ahead once in so many rows.
+const FETCHING_ROWS: usize = 8;
+
 /// No longer row is looked for, which bounds the time that is spent in vain.
 const MAX_ROW: usize = 8 * PART;
 
@@ -226,6 +229,15 @@ impl Filler<'_> {
         let mut out = WindowsMut::<BOTH>::sized(self.out);
         let mut filled = self.filled;
         for nth in 0..rows {
+            if nth % FETCHING_ROWS == 0 {
+                for slice in row
+                    .iter()
+                    .filter_map(|hole| slices.get(hole.first as usize + nth * hole.stride as usize))
+                {
+                    fetch_ahead(slice);
+                    pool.get(slice.place().0).inspect(|field| fetch_ahead(*field));
+                }
+            }
             for hole in row {
                 let slice = slices.get(hole.first as usize + nth * hole.stride as usize)?;
                 let gap = Gap { start: &hole.before, at: hole.at as usize, len: hole.gap as usize };
@@ -257,8 +269,6 @@ fn put<const GAP: usize, const BOTH: usize>(
     let Gap { start: before, at, len: gap } = gap;
     let (start, mut len) = slice.place();
     let field = pool.get(start)?;
-    fetch_ahead(slice);
-    fetch_ahead(field);
     match out.get(filled) {
         Some(room) if gap <= GAP && len <= SHORT => {
             *room.first_chunk_mut::<GAP>()? = *before.first_chunk()?;

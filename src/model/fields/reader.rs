@@ -25,10 +25,13 @@ impl Reader<'_> {
         skeleton::read(self, body, 0, out)
     }
 
-    /// An empty pool for up to `limit` bytes. It goes back to `pools` after use.
-    pub(super) fn take_pool(&mut self, limit: usize) -> Pool {
+    /// An empty pool for up to `limit` bytes and about so many `fields`. It goes back to `pools` after use.
+    pub(super) fn take_pool(&mut self, limit: usize, fields: usize) -> Pool {
         let mut pool = Pool { len: 0, limit, ..self.pools.pop().unwrap_or_default() };
         pool.slices.clear();
+        // Growing would copy them. Memory that is only reserved costs nothing.
+        pool.slices.reserve_exact(fields);
+        pool.bytes.reserve_exact((limit + 2 * COLUMN_SLACK).saturating_sub(pool.bytes.len()));
         pool
     }
 }
