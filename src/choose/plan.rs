@@ -199,7 +199,8 @@ impl Planner<'_> {
         if self.open.is_none() {
             (self.tell)(Event::Chunk(chunk.get()));
         }
-        if self.effort.finds_long_matches() {
+        // In a message, the finders see all that there is.
+        if self.effort.finds_long_matches() && self.window.len() >= SHORT_WINDOW {
             // Inside a block of matches, shorter copies pay too, so search every byte.
             let is_thorough = self.open.is_some();
             let Searches { kernel, long_matches, .. } = self.searches;

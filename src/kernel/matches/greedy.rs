@@ -4,16 +4,18 @@ use std::hint::select_unpredictable as select;
 use std::ops::Range;
 
 use super::cursor::{Cursor, Match, REPEAT_LEEWAY, hurry};
-use super::sequence::{HASH_FACTOR, Parse, word_at};
+use super::sequence::{HASH_FACTOR, Parse, common_prefix, word_at};
 use super::tables::{Key, Table, swap_entry};
 use crate::kernel::Kernel;
 use crate::kernel::memory::Windows;
-use crate::kernel::steps::{Step, Steps};
+use crate::kernel::steps::{STEP, Steps};
 
 /// No table looks further back. An entry with another key passes for a hit once in `2^32 / REACH` times.
 const REACH: usize = 1 << 23;
 
 const HASTY_BITS: u8 = 14;
+const SMALL_BITS: u8 = 13;
+const SMALL_SLOTS: usize = 1 << SMALL_BITS;
 const USUAL_BITS: u8 = 16;
 const USUAL_SLOTS: usize = 1 << USUAL_BITS;
 
@@ -28,6 +30,8 @@ pub(crate) enum Greedy {
     WithShortKey,
     /// The same with a key of 7 bytes.
     WithLongKey,
+    /// The same with a key of 5 bytes and a table of 32 KiB, for a window that is no longer.
+    Small,
 }
 
 impl Greedy {
@@ -37,6 +41,7 @@ impl Greedy {
             Self::Hasty => &[Key(7, HASTY_BITS)],
             Self::Usual => &[Key(6, USUAL_BITS)],
             Self::WithShortKey => &[Key(5, USUAL_BITS)],
+            Self::Small => &[Key(5, SMALL_BITS)],
             Self::WithLongKey => &[Key(7, USUAL_BITS)],
         }
     }
@@ -55,6 +60,10 @@ impl Kernel {
             Greedy::Hasty => self.greedy::<7, { 1 << HASTY_BITS }, false>(table, range, parse),
             Greedy::Usual => self.greedy::<6, USUAL_SLOTS, true>(table, range, parse),
             Greedy::WithShortKey => self.greedy::<5, USUAL_SLOTS, true>(table, range, parse),
+            Greedy::Small => {
+                self.greedy::<5, SMALL_SLOTS, true>(table, range.clone(), parse);
+                find_in_last_step(Slots::<5, SMALL_SLOTS>::of(table), range, parse);
+            }
             Greedy::WithLongKey => self.greedy::<7, USUAL_SLOTS, true>(table, range, parse),
         }
     }
@@ -100,7 +109,7 @@ impl<'a, const KEY: usize, const SLOTS: usize> Slots<'a, KEY, SLOTS> {
 
     /// As [`OpenTable::swap`](super::tables::OpenTable::swap).
     #[inline(always)]
-    fn swap(&mut self, bytes: &Step, at: usize, skip: usize) -> usize {
+    fn swap(&mut self, bytes: &[u8], at: usize, skip: usize) -> usize {
         let hash = word_at(bytes, skip).wrapping_mul(HASH_FACTOR << (64 - 8 * KEY));
         swap_entry(
             &mut self.0[(hash >> (64 - SLOTS.ilog2())) as usize],
@@ -153,6 +162,28 @@ fn greedy<S: Steps, const KEY: usize, const SLOTS: usize, const LOOKS_ON: bool>(
             if LOOKS_ON {
                 table.swap(bytes, cursor.at - 2, 1);
             }
+        }
+    }
+}
+
+/// Looks at the last places of a window, which have no room for a vector. In a message, they count.
+fn find_in_last_step<const KEY: usize, const SLOTS: usize>(
+    mut table: Slots<KEY, SLOTS>,
+    range: Range<usize>,
+    parse: &mut Parse,
+) {
+    let window = parse.window();
+    let mut at = range.start.max(parse.end()).max(window.len().saturating_sub(STEP));
+    while let Some(bytes) = window[at..].first_chunk::<8>().filter(|_| at < range.end) {
+        let offsets = [parse.repeat(), table.swap(bytes, at, 0).wrapping_add(1)];
+        let len_at = |offset: usize| common_prefix(&window[at..], &window[at - offset..]);
+        let matches = offsets.into_iter().filter(|offset| (1..=at).contains(offset));
+        match matches.map(|offset| (len_at(offset), offset)).find(|&(len, _)| len >= KEY) {
+            Some((len, offset)) => {
+                parse.push_grown(at, at + len, offset);
+                at += len;
+            }
+            None => at += 1,
         }
     }
 }
