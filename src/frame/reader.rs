@@ -223,6 +223,18 @@ impl<R: BufRead> FrameReader<R> {
         offset: u64,
         read: impl Fn(&mut &[u8]) -> Result<T, Fault>,
     ) -> Result<T, Error> {
+        // Mostly it is all at hand.
+        if self.scratch.is_empty()
+            && self.peek()?.is_some()
+            && let Ok(at_hand) = self.input.fill_buf()
+            && let mut rest = at_hand
+            && let Ok(whole) = read(&mut rest)
+        {
+            let len = at_hand.len() - rest.len();
+            self.input.consume(len);
+            self.offset += len as u64;
+            return Ok(whole);
+        }
         loop {
             if self.scratch.len() >= least {
                 match read(&mut &self.scratch[..]) {

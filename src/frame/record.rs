@@ -28,15 +28,15 @@ pub(crate) enum Tag {
 impl Tag {
     /// Each version has its own, so that a release that is recovering a newer frame finds nothing
     /// to take for its own.
-    const BYTES: [&[u8; 3]; 4] = [b"BIE", b"bie", b"KXZ", b"kxz"];
+    const BYTES: [[u8; 3]; 4] = [*b"BIE", *b"bie", *b"KXZ", *b"kxz"];
 
     fn to_byte(self, version: Version) -> u8 {
         Self::BYTES[version as usize - 1][self as usize]
     }
 
     pub(crate) fn from_byte(byte: u8) -> Option<(Self, Version)> {
-        let tags = |version| [Self::Block, Self::Index, Self::End].map(|tag| (tag, version));
-        Version::ALL.into_iter().flat_map(tags).find(|(tag, version)| tag.to_byte(*version) == byte)
+        let at = Self::BYTES.as_flattened().iter().position(|&known| known == byte)?;
+        Some(([Self::Block, Self::Index, Self::End][at % 3], Version::ALL[at / 3]))
     }
 }
 
@@ -154,9 +154,11 @@ impl Entry {
         let byte = take(input, 1)?[0];
         let continues = version.has_windows() && byte >= Self::CONTINUES;
         let model = if continues { byte - Self::CONTINUES } else { byte };
-        let may_be_longer = Model::from_number(model, version)
-            .is_ok_and(|model| size <= model.max_block_to_read() as u64);
-        if size > LONG_BLOCK as u64 && !may_be_longer {
+        let may_be_longer = || {
+            Model::from_number(model, version)
+                .is_ok_and(|model| size <= model.max_block_to_read() as u64)
+        };
+        if size > LONG_BLOCK as u64 && !may_be_longer() {
             return Err(Fault::BLOCK_SIZES);
         }
         Ok(Self { size: size as usize, body_len: (size + 1 - saving) as usize, model, continues })

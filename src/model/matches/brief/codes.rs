@@ -4,7 +4,7 @@ use std::array::from_fn;
 use std::sync::{LazyLock, OnceLock};
 
 use super::bins::{Binned, start_of};
-use crate::bits::Word;
+use crate::bits::{BitReader, Word};
 use crate::code::canonical;
 use crate::code::lengths::Lengths;
 
@@ -19,6 +19,16 @@ const BIN_SLOTS: usize = 1 << LONGEST_BIN;
 /// There are fewer bins than this, and a literal whose code has more bits than this is slow to read.
 const BINS: usize = 128;
 const LITERAL_BITS: u8 = 11;
+const LITERAL_SLOTS: usize = 1 << LITERAL_BITS;
+
+/// Up to two literals, how many they are, and how many bits they take.
+#[derive(Clone, Copy, Default)]
+#[repr(align(4))]
+struct Pair {
+    len: u8,
+    count: u8,
+    bytes: [u8; 2],
+}
 
 /// For the counts of literals, the lengths and the offsets, and for the literals.
 pub(super) struct Codes {
@@ -73,7 +83,9 @@ fn digits(tree: &str) -> impl Iterator<Item = u8> {
 /// One code, ready for use.
 pub(super) struct Code {
     pub(super) words: [Word; 256],
-    pub(super) reader: canonical::Reader<{ 1 << LITERAL_BITS }>,
+    reader: canonical::Reader<LITERAL_SLOTS>,
+    /// If it is one of literals: for each value of the next bits, the codes that lie wholly in those.
+    pairs: [Pair; LITERAL_SLOTS],
     /// If it is one of bins: for each value of the next bits, the length of a whole number, and its bin.
     numbers: [[u8; 2]; BIN_SLOTS],
     /// The least number of each bin, and the length of its code word.
@@ -87,6 +99,7 @@ impl Code {
         let reader = canonical::Reader::new(&lengths);
         let mut numbers = [[0; 2]; _];
         let mut bins = [[0; 2]; _];
+        let mut pairs = [Pair::default(); _];
         if tree.len() < BINS {
             for (bits, number) in (0..).zip(&mut numbers) {
                 let [len, bin] = reader.symbol(bits);
@@ -94,8 +107,47 @@ impl Code {
                 *number = [len + extra_len as u8, bin];
                 bins[usize::from(bin)] = [least, len.into()];
             }
+        } else {
+            for (bits, pair) in (0..).zip(&mut pairs) {
+                let [len, first] = reader.symbol(bits);
+                let [more, second] = reader.symbol(bits >> len);
+                *pair = match len + more {
+                    both @ ..=LITERAL_BITS => Pair { len: both, count: 2, bytes: [first, second] },
+                    _ => Pair { len, count: u8::from(len <= LITERAL_BITS), bytes: [first, 0] },
+                };
+            }
         }
-        Self { words, reader, numbers, bins }
+        Self { words, reader, pairs, numbers, bins }
+    }
+
+    /// Fills `out` with literals. Each look-up must wait for the one before, so it takes two if it can.
+    #[inline(always)]
+    pub(super) fn read_literals(&self, input: &mut BitReader, out: &mut [u8]) {
+        const LOOK_UPS: usize = (BitReader::PEEK_BITS / LITERAL_BITS as u32) as usize;
+        let mut reader = input.clone();
+        let mut done = 0;
+        while let Some(room) = out[done..].first_chunk_mut::<{ 2 * LOOK_UPS }>() {
+            let mut bits = reader.peek();
+            let (mut used, mut count) = (0, 0);
+            for _ in 0..LOOK_UPS {
+                let pair = self.pairs[bits as usize % LITERAL_SLOTS];
+                if pair.count == 0 {
+                    break;
+                }
+                room[count..count + 2].copy_from_slice(&pair.bytes);
+                bits >>= pair.len;
+                used += u32::from(pair.len);
+                count += usize::from(pair.count);
+            }
+            if count == 0 {
+                let [len, byte] = self.reader.symbol(bits);
+                (room[0], used, count) = (byte, len.into(), 1);
+            }
+            reader.skip(used);
+            done += count;
+        }
+        self.reader.read(&mut reader, &mut out[done..]);
+        *input = reader;
     }
 
     /// The bits of `number`, and how many they are.

@@ -167,7 +167,7 @@ pub(super) fn read(
         let code = codes.literals.get(choice);
         let bits = &mut reader;
         let out = &mut space[..literals];
-        dispatch!(kernel => code.reader.read(bits, out));
+        dispatch!(kernel => code.read_literals(bits, out));
     }
     body.rest = reader.finish()?;
     if choice == OWN_PLANE {
