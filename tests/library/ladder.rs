@@ -108,3 +108,22 @@ fn no_level_loses_to_a_lower_one_and_level_9_to_no_model() {
         }
     }
 }
+
+#[test]
+fn a_short_block_gets_new_codes_where_its_sequences_change() {
+    // Words of one length between digits, and then of another between letters.
+    let parts = [(6, b'0'), (11, b'a')].map(|(width, first)| {
+        let words = pooled_words(5000, width, 64);
+        let between = data::noise(5000, 3).into_iter().map(|byte| first + byte % 8);
+        words.chunks(width).zip(between).flat_map(|(word, byte)| [word, &[byte]].concat()).collect::<Vec<u8>>()
+    });
+    let options = at_level(3).model(Model::Matches);
+    let apart: usize = parts.iter().map(|part| size(part, options.clone())).sum();
+    assert!(size(&parts.concat(), options) < apart * 103 / 100);
+}
+
+#[test]
+fn level_9_tries_a_dictionary_on_dna() {
+    let bytes = &strains()[..36_000];
+    assert!(size(bytes, at_level(9)) <= size(bytes, at_level(9).model(Model::Values)) * 51 / 50);
+}

@@ -4,6 +4,7 @@
 //! parses is a matter of the level alone: the format is the same.
 
 pub(crate) mod brief;
+mod cuts;
 mod estimate;
 mod method;
 mod optimal;

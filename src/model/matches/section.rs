@@ -3,11 +3,11 @@
 //! Sections keep the planes in the cache while their sequences run, and let the codes follow the
 //! data. Matches reach across them.
 
-use super::brief;
+use super::{brief, cuts};
 use crate::bits::varint;
 use crate::error::Fault;
 use crate::format::{SHORT_BLOCK, Version, limit};
-use crate::kernel::{Batch, ESCAPES, Escape, Kernel, Progress, STEP, Sequence, Sequences, room};
+use crate::kernel::{Batch, ESCAPES, Escape, Kernel, Progress, STEP, Sequences, room};
 use crate::model::body::{BodyReader, BodyWriter, pitch};
 
 /// The most sequences and literals that a section may have.
@@ -16,6 +16,9 @@ const MAX_LITERALS: usize = SHORT_BLOCK;
 
 /// About how many sequences the encoder gives a section.
 const USUAL_SEQUENCES: usize = MAX_SEQUENCES / 4;
+
+/// In a block of no more, sections are also cut where the data changes.
+const SHORT_BLOCK_SEQUENCES: usize = 2 * USUAL_SEQUENCES;
 
 /// Fewer sequences do not pay for the trees of their planes.
 const FEW_SEQUENCES: usize = 450;
@@ -45,14 +48,17 @@ fn write_sections(
     scratch: &mut Vec<u8>,
     body: &mut BodyWriter,
 ) {
+    let is_short = sequences.len() <= SHORT_BLOCK_SEQUENCES;
     // The first sequence is the one before those that are still to be written.
     while let left @ 1.. = sequences.len() - 1 {
         // The sections share the sequences evenly, so that none is tiny.
         let mut count = left.div_ceil(left.div_ceil(USUAL_SEQUENCES));
-        let run = |sequence: &Sequence| usize::from(sequence.literals());
-        let mut literals_len: usize = sequences[1..=count].iter().map(run).sum();
+        if is_short {
+            count = cuts::first_section(kernel, &sequences[1..=count], literals);
+        }
+        let mut literals_len = cuts::count_literals(&sequences[1..=count]);
         while literals_len > MAX_LITERALS {
-            literals_len -= run(&sequences[count]);
+            literals_len -= usize::from(sequences[count].literals());
             count -= 1;
         }
         let space = room(scratch, (1 + ESCAPES) * pitch(count));
