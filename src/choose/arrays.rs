@@ -19,6 +19,9 @@ const MAX_DECIMAL_RECORD: usize = 32;
 /// Level 9 codes a block with no more array models than this.
 const MAX_TRIALS: usize = 5;
 
+/// Bytes that take less than this are of few kinds.
+const FEW_KINDS: u64 = 3 * BIT;
+
 /// A recipe, and its estimated size.
 pub(super) type Offer = Proposal<Recipe<'static>>;
 
@@ -81,6 +84,10 @@ impl ArrayModels {
         let mut recipes: Vec<Recipe> = close.map(|offer| offer.settings).collect();
         if recipes.is_empty() || plain <= least + least / 2 {
             recipes.insert(0, effort.forced.map_or(Recipe::Plain, Recipe::basic));
+        }
+        // Where bytes are of few kinds, as in DNA, a dictionary of their groups is short, and has finer codes.
+        if plain < FEW_KINDS && recipes.iter().all(|recipe| recipe.model() != Model::Values) {
+            recipes.push(Recipe::basic(Model::Values));
         }
         recipes
     }
