@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use crate::choose::Effort;
 use crate::cuts::Cuts;
-use crate::format::{BLOCK_OF_CHANGES, MAX_WINDOW, SHORT_BLOCK, Version, limit};
+use crate::format::{BLOCK_OF_CHANGES, MAX_WINDOW, OVERLONG_BLOCK, SHORT_BLOCK, Version, limit};
 use crate::model::Model;
 use crate::patch::{self, Reference};
 
@@ -29,8 +29,11 @@ const RSYNCABLE_WINDOW: usize = limit(3 << 20);
 /// A thread that restores holds its window, the one before it, and their bodies.
 const COPIES_TO_RESTORE: u64 = 3;
 
-/// That for a usual window, and the planes of a block.
-const MEMORY_TO_RESTORE: u64 = COPIES_TO_RESTORE * USUAL_WINDOW + (4 << 20);
+/// What the worst valid block takes besides: one of fields that nests them as deeply as can be. Real ones
+/// take a tenth of that.
+const WORST_BLOCK: u64 = 20 * OVERLONG_BLOCK as u64;
+
+const MEMORY_TO_RESTORE: u64 = COPIES_TO_RESTORE * USUAL_WINDOW + WORST_BLOCK;
 
 /// Settings for compressing and restoring. Each call uses those that apply to it.
 ///
@@ -187,7 +190,7 @@ impl Options {
     }
 
     /// Uses only as many of the [`threads`](Self::threads) as can work in this many bytes, and
-    /// always one. Half of the address space is the most that counts.
+    /// always one. To restore, a thread counts as 186 MiB, which the worst valid file needs. Half of the address space is the most that counts.
     #[must_use]
     pub fn memory_budget(mut self, bytes: u64) -> Self {
         self.memory_budget = bytes.min(MOST_MEMORY);
@@ -268,7 +271,8 @@ impl Options {
 
     /// How many bytes of a window each thread has the memory to restore at once.
     pub(crate) fn longest_job(&self) -> u64 {
-        let each = (self.memory_budget / self.threads_to_restore() as u64).saturating_sub(STACK);
+        let each = (self.memory_budget / self.threads_to_restore() as u64)
+            .saturating_sub(STACK + WORST_BLOCK);
         USUAL_WINDOW.max(each / COPIES_TO_RESTORE)
     }
 

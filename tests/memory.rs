@@ -194,6 +194,13 @@ fn the_hungriest_blocks_take_thirty_times_their_size_unless_they_are_over_the_li
     assert!(peak < 30 * (4 << 20), "{peak}");
 }
 
+fn the_hungriest_blocks_keep_to_the_budget() {
+    let file = Frame::of(&vec![costly::with_most_fields(8); 8]);
+    let options = Options::default().threads(8).memory_budget(400 << 20);
+    let peak = peak_of(|| _ = huff::decompress_stream(&file[..], io::sink(), &options).unwrap());
+    assert!(peak < 400 << 20, "{peak}");
+}
+
 fn a_valid_file_that_does_not_fit_is_an_error_and_not_an_abort() {
     let bomb = huff::compress(&vec![0; 4 * BLOCK]).repeat(1000);
     assert!(matches!(huff::decompress(&bomb), Err(Error::OutOfMemory)));
@@ -228,7 +235,7 @@ fn only_one_long_window_is_held_where_the_budget_is_short() {
     let mut frame = Frame { bytes: b"\x89HUF\x03".into(), ..Frame::new() }.block(&zeros);
     frame = std::iter::repeat_n(&zeros.continuing(), 255).fold(frame, Frame::block);
     let file = frame.index().end().repeat(6);
-    let options = Options::default().threads(4).memory_budget(128 << 20);
+    let options = Options::default().threads(4).memory_budget(768 << 20);
     let peak = peak_of(|| {
         assert_eq!(huff::decompress_stream(&file[..], io::sink(), &options).unwrap(), 6 << 26);
     });
@@ -311,6 +318,7 @@ fn memory_is_bounded() {
     tiny_blocks_that_claim_huge_parts_are_refused();
     tiny_splits_that_claim_huge_parts_are_refused();
     the_hungriest_blocks_take_thirty_times_their_size_unless_they_are_over_the_limit();
+    the_hungriest_blocks_keep_to_the_budget();
     a_valid_file_that_does_not_fit_is_an_error_and_not_an_abort();
     streams_take_the_same_memory_at_any_length();
     only_one_long_window_is_held_where_the_budget_is_short();

@@ -52,12 +52,17 @@ pub fn deepest() -> Block {
 
 /// The longest block with the most fields, whose inner skeleton lies in three sparse pieces.
 pub fn hungriest() -> Block {
+    with_most_fields(4)
+}
+
+/// The same with so many MiB, which is at most 8 for a reader.
+pub fn with_most_fields(mib: usize) -> Block {
     const COUNT: usize = 1 << 20;
     let [zero, end, letter, mark] = [0, b'\n', b'a', HOLE[0]].map(leaf);
     let tree = bits(&format!("0 0 0 {zero} {end} 0 {letter} {mark}"));
-    let codes = bits(&"11 00 10 10 10 10 01".repeat(4)).repeat(COUNT / 4);
+    let codes = bits(&format!("11 00 {} 01", "10".repeat(mib)).repeat(4)).repeat(COUNT / 4);
     let sparse = [SPARSE, 1, RUN, 0xff].repeat(3);
-    nested(COUNT, 4, 1, [vec![0], sparse, vec![SERIAL], tree, codes].concat())
+    nested(COUNT, mib, 1, [vec![0], sparse, vec![SERIAL], tree, codes].concat())
 }
 
 /// The most columns, each of one string that has the most grades.

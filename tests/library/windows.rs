@@ -87,7 +87,7 @@ fn a_long_window_finds_a_far_copy_with_insertions() {
     assert!(restore_on(2, &packed).0 == bytes);
     // With too little memory for a window on each thread, the rest of it is restored in turn.
     let (options, mut restored) =
-        (Options::default().threads(2).memory_budget(64 << 20), Vec::new());
+        (Options::default().threads(2).memory_budget(384 << 20), Vec::new());
     huff::decompress_at(reader_of(&packed), &mut restored, &options).unwrap();
     assert!(restored == bytes);
 }
