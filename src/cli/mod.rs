@@ -69,6 +69,10 @@ pub fn run() -> bool {
 /// Works through the inputs. Returns whether all went well.
 fn work(settings: &Settings) -> bool {
     let (survey, mut entries) = Survey::take(settings);
+    // That leaves gaps in the heap, which a lone file does not gain by, and which count under a limit.
+    if entries.len() > 1 && platform::memory_limit().is_none() {
+        platform::keep_freed_memory();
+    }
     let threads = Threads::new(settings, entries.len(), survey.total_size());
     let progress = std::sync::Arc::new(Progress::new(settings, survey.total_size()));
     let mut reporter = Reporter::new(settings, &progress);

@@ -102,6 +102,11 @@ impl Sealer {
     fn code_and_seal(&mut self, input: Input, blocks: &mut Sealed) {
         self.code(input, &mut blocks.bodies);
         let fault = self.seal(input, blocks);
+        if !input.options.verifies && self.restored.room() > 0 {
+            // Splitting the next text into fields takes as much, and can have the same memory.
+            self.buffers = Buffers::default();
+            self.restored = Window::default();
+        }
         // Tests and fuzzers must see a fault of the encoder, though users lose nothing by it.
         debug_assert_eq!(fault, None, "a block failed its check, and was coded another way");
     }

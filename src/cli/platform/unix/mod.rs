@@ -17,7 +17,9 @@ pub use descriptors::{
     is_stdout, is_stream, leads_to_stdout, open_descriptor, open_named, stderr, stdin, stdout,
 };
 pub use errors::is_refusal;
-pub use resources::{memory_limit, memory_size, open_file_limit, share_one_heap};
+pub use resources::{
+    keep_freed_memory, memory_limit, memory_size, open_file_limit, share_one_heap,
+};
 pub use signals::{end_if_pipe_is_closed, give_up, handle_signals};
 pub use std::fs::{remove_file, rename};
 pub use std::os::fd::AsFd as AsStream;

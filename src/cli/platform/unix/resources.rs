@@ -21,6 +21,19 @@ pub fn share_one_heap() {
     };
 }
 
+/// Has glibc keep what is freed. The buffers of one file or window then serve the next, and are not
+/// given back to the system, which would fault them in and clear them again.
+pub fn keep_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: this sets two numbers, while no other thread runs.
+    unsafe {
+        /// The most that glibc takes for this setting. Longer buffers still go back.
+        const LONGEST_KEPT: libc::c_int = (4 << 20) * size_of::<libc::c_long>() as libc::c_int;
+        libc::mallopt(libc::M_MMAP_THRESHOLD, LONGEST_KEPT);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 4 * LONGEST_KEPT);
+    }
+}
+
 /// The memory of the machine, or that of the container if it has less, in bytes.
 pub fn memory_size() -> Option<u64> {
     // SAFETY: this only looks a number up.

@@ -12,7 +12,9 @@ mod wildcards;
 pub use console::write_as_text;
 pub use identity::{FileId, name_count};
 pub use names::{remove_file, rename, rename_if_free};
-pub use resources::{memory_limit, memory_size, open_file_limit, share_one_heap};
+pub use resources::{
+    keep_freed_memory, memory_limit, memory_size, open_file_limit, share_one_heap,
+};
 pub use signals::{
     RemovalOnSignal, create_temporary, end_if_pipe_is_closed, give_up, handle_signals,
 };

@@ -17,6 +17,9 @@ pub fn memory_limit() -> Option<u64> {
 /// The threads share a heap as it is.
 pub fn share_one_heap() {}
 
+/// The heap has no such setting.
+pub fn keep_freed_memory() {}
+
 /// The memory of the machine, or that of the container if it has less, in bytes.
 pub fn memory_size() -> Option<u64> {
     let mut status =
