@@ -228,10 +228,8 @@ impl Planner<'_> {
         };
         let region = fields.find_region(self.window, start..chunk.end(), self.effort, so_far)?;
         let Searches { kernel, long_matches, parser, .. } = self.searches;
-        if self.open.is_none_or(|open| open.parsed.isa().is_none()) {
-            // Fields need the memory.
-            parser.shrink_to(0);
-        }
+        // Fields need the memory.
+        parser.release(self.open.map(|open| open.parsed));
         long_matches.search(*kernel, self.window, chunk.start()..region.end(), false);
         let region =
             self.first_long_match(region.get()).map_or(region, |copy| region.up_to(copy.start));

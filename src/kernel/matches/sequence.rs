@@ -123,6 +123,14 @@ pub(crate) struct Store {
 heap_size!(Store: sequences, literals);
 
 impl Store {
+    /// Frees all that comes after `checkpoint`.
+    pub(crate) fn shrink_to(&mut self, checkpoint: Checkpoint) {
+        self.sequences.truncate(checkpoint.sequences);
+        self.sequences.shrink_to_fit();
+        self.literals.truncate(checkpoint.literals);
+        self.literals.shrink_to_fit();
+    }
+
     /// What was added between two checkpoints.
     pub(crate) fn between(&self, from: Checkpoint, to: Checkpoint) -> Sequences<'_> {
         Sequences {

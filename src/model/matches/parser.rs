@@ -216,6 +216,14 @@ impl Parser {
         }
     }
 
+    /// Frees the work buffers, but for what the `open` block has in them.
+    pub(crate) fn release(&mut self, open: Option<Parsed>) {
+        self.store.shrink_to(open.map_or(Checkpoint::default(), |open| open.checkpoint));
+        if open.is_none_or(|open| open.isa.is_none()) {
+            self.shrink_to(0);
+        }
+    }
+
     /// Frees all but `len` bytes of the copy of the window that programs need. None may be unfinished.
     pub(crate) fn shrink_to(&mut self, len: usize) {
         self.converted.clear();
