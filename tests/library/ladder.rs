@@ -115,7 +115,11 @@ fn a_short_block_gets_new_codes_where_its_sequences_change() {
     let parts = [(6, b'0'), (11, b'a')].map(|(width, first)| {
         let words = pooled_words(5000, width, 64);
         let between = data::noise(5000, 3).into_iter().map(|byte| first + byte % 8);
-        words.chunks(width).zip(between).flat_map(|(word, byte)| [word, &[byte]].concat()).collect::<Vec<u8>>()
+        words
+            .chunks(width)
+            .zip(between)
+            .flat_map(|(word, byte)| [word, &[byte]].concat())
+            .collect::<Vec<u8>>()
     });
     let options = at_level(3).model(Model::Matches);
     let apart: usize = parts.iter().map(|part| size(part, options.clone())).sum();
