@@ -2,7 +2,7 @@
 
 use std::io;
 
-use crate::ReferenceId;
+use crate::format::ReferenceId;
 
 /// Why data could not be compressed or restored. Offsets count bytes of the compressed input.
 #[derive(Debug, thiserror::Error)]

@@ -1,5 +1,7 @@
 //! The versions of the format, and the limits that all layers share.
 
+use std::fmt;
+
 /// A limit of the format, or a 32nd of it in a build with `--cfg huff_small_limits`. That build is for
 /// tests and fuzzers, whose short inputs would never reach the real limits. Its files are for it alone.
 pub(crate) const fn limit(real: usize) -> usize {
@@ -55,5 +57,25 @@ impl Version {
     /// Whether a block can continue the window of the one before it.
     pub(crate) fn has_windows(self) -> bool {
         self >= Self::Three
+    }
+}
+
+/// What a patch knows its reference by.
+///
+/// That tells a wrong one at once. A change that the samples miss is found by the checksum of the block
+/// that uses the changed bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct ReferenceId {
+    /// Its number of bytes.
+    pub size: u64,
+    /// A CRC-32 of up to 64 KiB from all over it.
+    pub fingerprint: u32,
+}
+
+/// As in `5120 bytes with fingerprint 0c4f11ad`.
+impl fmt::Display for ReferenceId {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{} bytes with fingerprint {:08x}", self.size, self.fingerprint)
     }
 }

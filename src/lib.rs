@@ -72,10 +72,11 @@ pub use api::slices::{
 pub use api::streams::{compress_stream, decompress_stream};
 pub use api::summary::Summary;
 pub use error::Error;
+pub use format::ReferenceId;
 pub use gzip::compress_gzip;
 pub use model::{Model, ParseModelError};
 pub use options::Options;
-pub use patch::{Reference, ReferenceId};
+pub use patch::Reference;
 
 /// The name of the kernel that this process uses: `portable`, `avx2`, `avx512` or `neon` in this
 /// version.

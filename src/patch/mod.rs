@@ -23,7 +23,7 @@ mod streams;
 
 pub(crate) use changes::{Failure, read};
 pub(crate) use patcher::{Patcher, Task};
-pub use reference::{Reference, ReferenceId};
+pub use reference::Reference;
 pub(crate) use streams::Streams;
 
 use std::ops::Range;

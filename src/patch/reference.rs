@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::align::Tables;
 use crate::Error;
+use crate::format::ReferenceId;
 
 /// The fingerprint is of so many samples of this length, or of all of a reference that is no longer.
 const SAMPLES: u64 = 16;
@@ -39,19 +40,6 @@ struct Shared {
     read_at: Box<ReadAt>,
     id: ReferenceId,
     tables: Tables,
-}
-
-/// What a patch knows its reference by.
-///
-/// That tells a wrong one at once. A change that the samples miss is found by the checksum of the block
-/// that uses the changed bytes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub struct ReferenceId {
-    /// Its number of bytes.
-    pub size: u64,
-    /// A CRC-32 of up to 64 KiB from all over it.
-    pub fingerprint: u32,
 }
 
 impl Reference {
@@ -141,12 +129,5 @@ impl RefUnwindSafe for Reference {}
 impl fmt::Debug for Reference {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.debug_struct("Reference").field("id", &self.0.id).finish_non_exhaustive()
-    }
-}
-
-/// As in `5120 bytes with fingerprint 0c4f11ad`.
-impl fmt::Display for ReferenceId {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{} bytes with fingerprint {:08x}", self.size, self.fingerprint)
     }
 }

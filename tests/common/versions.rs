@@ -40,7 +40,7 @@ pub fn linked_twice(len: usize) -> [Vec<u8>; 2] {
 /// Floats of `width` bytes that have each changed by a few percent of the usual size.
 pub fn tuned(weights: &[f64], width: usize) -> [Vec<u8>; 2] {
     let mut random = Random::new(7);
-    let changed = weights.iter().map(|weight| weight + random.normal(1 << 50) as f64 * 5e-19);
+    let changed = weights.iter().map(|weight| weight + normal(&mut random) * 5e-4);
     [weights.to_vec(), changed.collect()].map(|weights| {
         let bytes = |weight: f64| match width {
             8 => weight.to_le_bytes().to_vec(),
@@ -50,10 +50,15 @@ pub fn tuned(weights: &[f64], width: usize) -> [Vec<u8>; 2] {
     })
 }
 
+/// With a spread of about 1, and noise in all its low bits.
+fn normal(random: &mut Random) -> f64 {
+    (random.normal(1 << 20) as f64 + random.word() as f64 / u64::MAX as f64) / 1e6
+}
+
 /// Normally distributed, as those of a model are.
 pub fn weights(count: usize, seed: u64) -> Vec<f64> {
     let mut random = Random::new(seed);
-    (0..count).map(|_| random.normal(1 << 50) as f64 * 2e-17).collect()
+    (0..count).map(|_| normal(&mut random) * 0.02).collect()
 }
 
 /// An old and a new version of up to about `len` bytes, made of all of the above.

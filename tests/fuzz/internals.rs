@@ -36,7 +36,6 @@ use bits::{BitReader, BitWriter};
 use error::Error;
 use format::Version;
 use kernel::Kernel;
-use patch::ReferenceId;
 
 /// Checks that every kernel and the reference make the same of the body of a block. `input` is the
 /// block's size in three bytes, and then the body.
