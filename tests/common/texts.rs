@@ -215,8 +215,9 @@ pub fn odd_table(lines: usize, random: &mut Random) -> Vec<u8> {
     ];
     let (delimiter, oddness) =
         ([",", "\t", " ", "\": ", "  |"][random.below(5)], 1 << random.below(9));
-    let columns: Vec<[usize; 2]> =
-        (0..1 + random.below(8)).map(|_| [random.below(9), 1 << random.below(50)]).collect();
+    let columns: Vec<[usize; 2]> = (0..1 + random.below(8))
+        .map(|_| [random.below(9), 1 << random.below(50.min(usize::BITS as usize - 1))])
+        .collect();
     let mut text = Vec::new();
     for line in 0..lines {
         let shared = random.below(20);
