@@ -223,9 +223,9 @@ impl<R: BufRead> FrameReader<R> {
         offset: u64,
         read: impl Fn(&mut &[u8]) -> Result<T, Fault>,
     ) -> Result<T, Error> {
-        // Mostly it is all at hand.
+        // Mostly it is all at hand. An input may tell of its end only once.
+        self.peek()?.ok_or_else(|| self.cut_short())?;
         if self.scratch.is_empty()
-            && self.peek()?.is_some()
             && let Ok(at_hand) = self.input.fill_buf()
             && let mut rest = at_hand
             && let Ok(whole) = read(&mut rest)
