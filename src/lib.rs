@@ -16,6 +16,7 @@
 //! | a reader and a writer, on many threads | [`compress_stream`], [`decompress_stream`] |
 //! | the same, with all threads reading a file at once | [`compress_at`], [`decompress_at`] |
 //! | [`Write`](std::io::Write) and [`Read`](std::io::Read) adapters | [`Encoder`], [`Decoder`] |
+//! | input that is handed to you in parts | [`FedDecoder`] |
 //! | many inputs, with the same tables and buffers | [`Compressor`], [`Decompressor`] |
 //! | a new version of some data, as a patch to the old one | [`Reference`] |
 //! | part of a file | [`SeekDecoder`], [`Decoder::skip`] |
@@ -61,6 +62,7 @@ mod test_data;
 
 pub use api::decoder::Decoder;
 pub use api::encoder::Encoder;
+pub use api::fed::FedDecoder;
 pub use api::owners::{Compressor, Decompressor};
 pub use api::positioned::{compress_at, decompress_at};
 pub use api::recover::{Recovery, recover};

@@ -7,8 +7,8 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use crate::buffer::bytes_from;
-use crate::errors::{HuffError, exception, io_to_python};
-use crate::feed::{Feed, Step};
+use crate::errors::{HuffError, exception, io_to_python, to_python};
+use crate::feed::{Feed, Step, Wanted};
 use crate::inside;
 use crate::options::Options;
 
@@ -16,22 +16,35 @@ use crate::options::Options;
 const MOST_AT_ONCE: usize = 256 << 10;
 
 enum Decoder {
-    InOrder(Box<huff::Decoder<Feed>>),
+    /// With how many bytes it has been fed.
+    InOrder(Box<huff::FedDecoder>, u64),
     Indexed(Box<huff::SeekDecoder<Feed>>),
 }
 
 impl Decoder {
-    fn feed(&mut self) -> &mut Feed {
+    /// `None` if it wants input.
+    fn restored(&mut self) -> Result<Option<&[u8]>, huff::Error> {
         match self {
-            Self::InOrder(decoder) => decoder.get_mut(),
-            Self::Indexed(decoder) => decoder.get_mut(),
+            Self::InOrder(decoder, _) => decoder.restored(),
+            Self::Indexed(decoder) => match decoder.fill_buf() {
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => Ok(None),
+                Err(error) => Err(error.downcast().unwrap_or_else(huff::Error::Read)),
+                Ok(bytes) => Ok(Some(bytes)),
+            },
         }
     }
 
-    fn restored(&mut self) -> &mut (dyn BufRead + Send) {
+    fn consume(&mut self, count: usize) {
         match self {
-            Self::InOrder(decoder) => decoder,
-            Self::Indexed(decoder) => decoder,
+            Self::InOrder(decoder, _) => decoder.consume(count),
+            Self::Indexed(decoder) => decoder.consume(count),
+        }
+    }
+
+    fn wanted(&self) -> Wanted {
+        match self {
+            Self::InOrder(decoder, fed) => Wanted { offset: *fed, size: decoder.wanted() },
+            Self::Indexed(decoder) => decoder.get_ref().wanted,
         }
     }
 }
@@ -64,8 +77,7 @@ impl Decompressor {
 impl Decompressor {
     #[new]
     fn new(options: &Options) -> Self {
-        let decoder = huff::Decoder::with_options(Feed::default(), &options.0);
-        Self::with(None, Decoder::InOrder(decoder.into()))
+        Self::with(None, Decoder::InOrder(huff::FedDecoder::new(&options.0).into(), 0))
     }
 
     /// The next restored bytes, which are none only at the end, or else the input that it wants.
@@ -74,21 +86,18 @@ impl Decompressor {
             return Err(exception::<HuffError>(py, damage));
         }
         let decoder = inside(&mut self.decoder);
-        let restored = decoder.restored();
-        match py.detach(|| restored.fill_buf()) {
-            Ok(ready) => {
+        match py.detach(|| decoder.restored()) {
+            Ok(Some(ready)) => {
                 let len = ready.len().min(MOST_AT_ONCE);
                 let bytes = bytes_from(py, &ready[..len])?;
-                restored.consume(len);
+                decoder.consume(len);
                 self.position += len as u64;
                 Ok(Step::Done(bytes))
             }
-            Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
-                Ok(Step::Wants(decoder.feed().wanted))
-            }
+            Ok(None) => Ok(Step::Wants(decoder.wanted())),
             Err(error) => {
                 let message = error.to_string();
-                let error = io_to_python(py, error);
+                let error = to_python(py, error);
                 let is_final = self.size.is_none() && error.is_instance_of::<HuffError>(py);
                 self.damage = is_final.then_some(message);
                 Err(error)
@@ -98,14 +107,20 @@ impl Decompressor {
 
     /// Takes bytes from the offset that was wanted, or none at the end of the file.
     fn supply(&mut self, data: &[u8]) {
-        inside(&mut self.decoder).feed().supply(data);
+        match inside(&mut self.decoder) {
+            Decoder::InOrder(decoder, fed) => {
+                decoder.feed(data);
+                *fed += data.len() as u64;
+            }
+            Decoder::Indexed(decoder) => decoder.get_mut().supply(data),
+        }
     }
 
     /// Needs the index.
     fn seek(&mut self, py: Python<'_>, position: u64) -> PyResult<()> {
         let outcome = match inside(&mut self.decoder) {
             Decoder::Indexed(decoder) => decoder.seek(SeekFrom::Start(position)),
-            Decoder::InOrder(_) => Err(io::ErrorKind::Unsupported.into()),
+            Decoder::InOrder(..) => Err(io::ErrorKind::Unsupported.into()),
         };
         self.position = outcome.map_err(|error| io_to_python(py, error))?;
         Ok(())

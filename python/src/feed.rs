@@ -1,4 +1,4 @@
-//! The input of a decoder: bytes that Python has read, and hands in.
+//! The input of a decoder that seeks: bytes that Python has read, and hands in.
 
 use std::io::{self, Read, Seek, SeekFrom};
 use std::sync::mpsc::{Receiver, Sender};
@@ -12,8 +12,8 @@ const INDEX_MARGIN: usize = 4 << 10;
 #[pyclass(frozen, get_all, module = "huff_codec._native")]
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Wanted {
-    offset: u64,
-    size: usize,
+    pub(crate) offset: u64,
+    pub(crate) size: usize,
 }
 
 /// What a step of some work has come to.

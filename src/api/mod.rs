@@ -2,6 +2,7 @@
 
 pub(crate) mod decoder;
 pub(crate) mod encoder;
+pub(crate) mod fed;
 pub(crate) mod owners;
 pub(crate) mod positioned;
 pub(crate) mod recover;
