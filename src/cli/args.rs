@@ -1,14 +1,14 @@
 //! The command line, as clap sees it.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{CommandFactory, Parser, ValueEnum, ValueHint};
 use huff::Model;
 
 use super::level::Level;
-use super::range::{ByteRange, parse_range};
+use super::range::{ByteRange, parse_range, parse_size};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -16,6 +16,9 @@ Examples:
   huff -d server.log.huf            write server.log
   huff -c -i in.txt -o out.huf      choose the names
   huff --explain in.txt             show the counts, tree, codes and bits";
+
+/// The names that links to the command may have, and the option that each stands for.
+const OTHER_NAMES: [(&str, &str); 2] = [("huffcat", "--pass-through"), ("unhuff", "--decompress")];
 
 /// The examples come first, so that they are on the first screen of even a small terminal.
 const TEMPLATE: &str = "{about}\n{usage-heading} {usage}{after-help}\n{options}";
@@ -151,6 +154,30 @@ pub struct Args {
     #[arg(conflicts_with_all = ["test", "list", "range", "recover"])]
     pub compress_to_files: bool,
 
+    /// Restore to stdout, and copy what is not compressed
+    #[arg(long, hide = true, conflicts_with_all = ["test", "list", "range", "recover", "explain", "compress_to_files"])]
+    pub pass_through: bool,
+
+    /// Use this suffix in place of .huf
+    #[arg(short = 'S', long, hide = true, value_parser = parse_suffix)]
+    pub suffix: Option<&'static str>,
+
+    /// Use only as many threads as fit in so many bytes
+    #[arg(long, hide = true, value_parser = parse_size)]
+    pub memory: Option<u64>,
+
+    /// Allow levels past 19, which are all level 9
+    #[arg(long, hide = true)]
+    pub ultra: bool,
+
+    /// Store checksums all the same
+    #[arg(long, hide = true)]
+    pub no_check: bool,
+
+    /// Print the entry for the file command
+    #[arg(long, hide = true, exclusive = true)]
+    pub magic: bool,
+
     /// Cut windows by content, so that rsync sends less again
     #[arg(long, hide = true)]
     pub rsyncable: bool,
@@ -225,25 +252,35 @@ impl Args {
         let words: Vec<OsString> = respelled(std::env::args_os()).collect();
         let mut after_long = words.windows(2).filter(|pair| pair[0] == "--long");
         let number_after_long = after_long.find_map(|pair| pair[1].to_str()?.parse().ok());
+        let name = words.first().and_then(|word| Path::new(word).file_stem()).unwrap_or_default();
+        let implied = OTHER_NAMES.iter().find(|(other, _)| name.eq_ignore_ascii_case(other));
+        let (command, rest) = words.split_at(words.len().min(1));
+        let implied = implied.map(|(_, option)| OsString::from(option));
+        let words = command.iter().chain(&implied).chain(rest);
         Ok(Self { number_after_long, ..Self::try_parse_from(words)? })
     }
 }
 
 /// Turns `-compress` and `-decompress` into long options, and zstd's levels from `-10` up, which
-/// would count as their last digit, into `-9`. Stops at a `--`.
+/// would count as their last digit, into `-9`, and its `--fast=N` into `--fast`. Stops at a `--`.
 fn respelled(words: impl Iterator<Item = OsString>) -> impl Iterator<Item = OsString> {
     let mut only_names_follow = false;
     let mut name_follows = false;
     words.map(move |word| {
         only_names_follow |= word == "--";
         let text = word.to_str().filter(|text| text.starts_with('-')).unwrap_or_default();
-        let takes_name = matches!(text, "--input" | "--output")
-            || !text.starts_with("--") && matches!(split_group(text).1, "i" | "o");
+        let takes_name = matches!(text, "--input" | "--output" | "--suffix")
+            || !text.starts_with("--") && matches!(split_group(text).1, "i" | "o" | "S");
         let is_name = name_follows;
         name_follows = takes_name && !is_name;
         match text {
             _ if only_names_follow => word,
             "-compress" | "-decompress" => format!("-{text}").into(),
+            _ if !is_name
+                && text.strip_prefix("--fast=").is_some_and(|n| n.parse::<u32>().is_ok()) =>
+            {
+                "--fast".into()
+            }
             _ if is_name || text.is_empty() || text.starts_with("--") => word,
             _ => with_levels_capped(text).into(),
         }
@@ -252,7 +289,7 @@ fn respelled(words: impl Iterator<Item = OsString>) -> impl Iterator<Item = OsSt
 
 /// A group of short options: up to the first that takes a value, and from there on.
 fn split_group(group: &str) -> (&str, &str) {
-    group.split_at(group.find(['i', 'o', 'T']).unwrap_or(group.len()))
+    group.split_at(group.find(['i', 'o', 'S', 'T']).unwrap_or(group.len()))
 }
 
 /// A group of short options, with 9 for each number of 10 or more that is no option's value.
@@ -287,6 +324,13 @@ fn name_parser() -> impl TypedValueParser<Value = PathBuf> {
             Ok(path)
         }
     })
+}
+
+/// It lasts for the whole run, as the usual suffixes do.
+fn parse_suffix(text: &str) -> Result<&'static str, &'static str> {
+    let is_extension = |part: &str| !part.is_empty() && !part.contains(std::path::is_separator);
+    let is_valid = text.strip_prefix('.').is_some_and(|rest| rest.split('.').all(is_extension));
+    is_valid.then(|| &*String::from(text).leak()).ok_or("a suffix is a dot and a word, such as .hz")
 }
 
 fn model_parser() -> impl TypedValueParser<Value = Model> {

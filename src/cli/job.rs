@@ -118,7 +118,7 @@ impl Jobs<'_> {
         let len = match self.settings.action {
             _ if size < SMALL_INPUT => None,
             Action::Compress(Format::Huff | Format::Gzip) => Some(size),
-            Action::Restore(Extent::Whole) => {
+            Action::Restore(Extent::Whole | Extent::WholeOrPlain) => {
                 restore::claimed_size(input).inspect(|_| tally.undo())?
             }
             _ => None,
@@ -141,7 +141,12 @@ impl Jobs<'_> {
             return Ok(Prepared::Listing(input.path_text(), summary));
         }
 
-        let mut output = self.batch.create_output(source, &input, timing)?;
+        let output = self.batch.create_output(source, &input, timing);
+        if output.is_err() && settings.reads_compressed() && input.can_seek() {
+            // Advice on the output's name would only lead to this error.
+            restore::refuse_other_formats(&mut input).with_context(|| input.name())?;
+        }
+        let mut output = output?;
         if output.is_terminal() {
             ensure!(
                 !matches!(settings.action, Action::Compress(Format::Huff | Format::Gzip)),

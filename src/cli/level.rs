@@ -1,8 +1,9 @@
-//! The options `-1` to `-9`, of which the last one given counts.
+//! The options `-0` to `-9`, of which the last one given counts.
 
 use clap::{Arg, ArgAction, ArgMatches, Command, FromArgMatches};
 
-const DIGITS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
+/// As in zstd, 0 is the default level.
+const DIGITS: [&str; 10] = ["0", "1", "2", "3", "4", "5", "6", "7", "8", "9"];
 
 /// The level that was asked for, if any.
 #[derive(Clone, Copy, Debug)]
@@ -21,7 +22,7 @@ impl clap::Args for Level {
                 _ => option.hide(true),
             }
         };
-        command.args(('1'..).zip(DIGITS).map(option))
+        command.args(('0'..).zip(DIGITS).map(option))
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -31,7 +32,9 @@ impl clap::Args for Level {
 
 impl FromArgMatches for Level {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        Ok(Self((1..).zip(DIGITS).find(|(_, id)| matches.get_flag(id)).map(|(level, _)| level)))
+        Ok(Self(
+            (0..).zip(DIGITS).skip(1).find(|(_, id)| matches.get_flag(id)).map(|(level, _)| level),
+        ))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

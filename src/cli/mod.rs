@@ -127,11 +127,13 @@ fn after_printing(printed: io::Result<()>) -> bool {
         .is_ok()
 }
 
-/// The completions or the man page, if one was asked for.
+/// The completions, the entry for `file` or the man page, if one was asked for.
 fn manual(args: &Args) -> Option<Vec<u8>> {
     let mut page = Vec::new();
     if let Some(shell) = args.completions {
         clap_complete::generate(shell, &mut Args::command(), "huff", &mut page);
+    } else if args.magic {
+        page.extend(restore::MAGIC_ENTRY.bytes());
     } else if args.man {
         clap_mangen::Man::new(Args::command()).render(&mut page).expect("a vector takes any write");
     }

@@ -17,7 +17,7 @@ pub fn parse_range(text: &str) -> Result<ByteRange, String> {
 }
 
 /// As in zstd and xz, `K`, `KB`, `Ki` and `KiB` all mean 1024.
-fn parse_size(text: &str) -> Result<u64, String> {
+pub fn parse_size(text: &str) -> Result<u64, String> {
     const UNITS: [&str; 7] = ["", "k", "m", "g", "t", "p", "e"];
     let (digits, unit) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
     let unit = unit.to_ascii_lowercase();

@@ -1,6 +1,6 @@
 //! Telling what kind of file an input is, and restoring it.
 
-use std::io::{BufRead, Read, Seek, SeekFrom, Write};
+use std::io::{BufRead, BufReader, Read, Seek, SeekFrom, Write};
 
 use anyhow::{Result, bail, ensure};
 
@@ -8,6 +8,7 @@ use super::files::Input;
 use super::range::ByteRange;
 use super::report::{Losses, LostRange};
 use super::settings::Extent;
+use super::verify::BUFFER;
 use super::{gunzip, text};
 
 const HUFF_MAGIC: &[u8] = b"\x89HUF";
@@ -27,8 +28,19 @@ const OTHER_FORMATS: [(&[u8], &str, &str); 9] = [
 
 const LONGEST_MAGIC: u64 = 6;
 
+/// The entry for the `file` command.
+pub const MAGIC_ENTRY: &str = "\
+0\tstring\t\\x89HUF\thuff compressed data
+!:mime\tapplication/x-huff
+!:ext\thuf
+>4\tbyte\tx\t\\b, format %d
+>4\tbyte\t4\t\\b, a patch
+";
+
 enum Kind {
     Huff,
+    /// No huff file is, but a log may be.
+    Empty,
     Gzip,
     /// The text format, or nothing that huff knows.
     Other,
@@ -42,10 +54,16 @@ fn kind_of(input: &mut Input) -> Result<Kind> {
         bail!("not a huff file but {name} file; try `{command}`");
     }
     Ok(match start {
+        [] => Kind::Empty,
         _ if start.starts_with(HUFF_MAGIC) || HUFF_MAGIC.starts_with(start) => Kind::Huff,
         _ if start.starts_with(gunzip::MAGIC) => Kind::Gzip,
         _ => Kind::Other,
     })
+}
+
+/// Fails if `input` is the file of another tool, and names that.
+pub fn refuse_other_formats(input: &mut Input) -> Result<()> {
+    kind_of(input).map(drop)
 }
 
 /// Returns the losses, if it was asked to recover.
@@ -57,14 +75,18 @@ pub fn run(
     options: &huff::Options,
 ) -> Result<Option<Losses>> {
     match (extent, kind_of(input)?) {
-        (Extent::Whole, Kind::Huff) if input.suits_parallel_reads() => {
+        (Extent::WholeOrPlain, Kind::Empty) => {}
+        (Extent::WholeOrPlain, Kind::Other) => {
+            _ = copy(&mut BufReader::with_capacity(BUFFER, input), output)?
+        }
+        (Extent::Whole | Extent::WholeOrPlain, Kind::Huff) if input.suits_parallel_reads() => {
             input
                 .read_in_parallel(|read_at| decompressor.decompress_at(read_at, output, options))?;
         }
-        (Extent::Whole, Kind::Huff) => {
+        (Extent::Whole | Extent::WholeOrPlain, Kind::Huff | Kind::Empty) => {
             _ = decompressor.decompress_stream(input.interruptible(), output, options)?
         }
-        (Extent::Whole, Kind::Gzip) => gunzip::run(input, output)?,
+        (Extent::Whole | Extent::WholeOrPlain, Kind::Gzip) => gunzip::run(input, output)?,
         (Extent::Whole, Kind::Other) => text::read(input, output)?,
         (_, Kind::Gzip) => {
             bail!("not a huff file but a gzip file, which can only be restored whole")

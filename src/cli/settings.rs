@@ -7,6 +7,9 @@ use super::files::ReferenceFile;
 use super::platform;
 use super::range::ByteRange;
 
+/// Scripts ask for this `--long`, zstd's longest window, and get huff's.
+const ZSTD_LONGEST: u8 = 31;
+
 /// What to do with each input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
@@ -29,6 +32,8 @@ impl Action {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Extent {
     Whole,
+    /// The same, but an input that is not compressed is copied.
+    WholeOrPlain,
     Range(ByteRange),
     /// All that is intact.
     Recover,
@@ -58,6 +63,8 @@ pub struct Settings {
     pub reference: Option<ReferenceFile>,
     /// What `-T` asks for. 0 is one for each core.
     pub threads: Option<usize>,
+    /// What `--memory` allows them.
+    pub memory: Option<u64>,
     /// The suffix of compressed files: added to names, and looked for in folders.
     pub suffix: &'static str,
     pub recursive: bool,
@@ -111,7 +118,9 @@ impl Settings {
                 return Err("--patch-from and --rsyncable apply to the huff format only");
             }
             Action::Compress(_)
-                if args.long.is_some_and(|bits| !huff::Options::LONG_RANGE.contains(&bits)) =>
+                if args.long.is_some_and(|bits| {
+                    !huff::Options::LONG_RANGE.contains(&bits) && bits != ZSTD_LONGEST
+                }) =>
             {
                 return Err("--long takes a number from 18 to 30, for windows of 256 KiB to 1 GiB");
             }
@@ -147,7 +156,8 @@ impl Settings {
             options: args.model.into_iter().fold(options, huff::Options::model).verify(verifies),
             reference: None,
             threads: if args.single_thread { Some(1) } else { args.threads.map(usize::from) },
-            suffix: args.format.unwrap_or(Format::Huff).suffix(),
+            suffix: args.suffix.unwrap_or(args.format.unwrap_or(Format::Huff).suffix()),
+            memory: args.memory,
             recursive: args.recursive,
             force: args.force,
             remove_sources,
@@ -181,6 +191,7 @@ fn action(args: &Args) -> Action {
         Args { list: true, .. } => Action::List,
         Args { range: Some(range), .. } => Action::Restore(Extent::Range(*range)),
         Args { recover: true, .. } => Action::Restore(Extent::Recover),
+        Args { pass_through: true, .. } => Action::Restore(Extent::WholeOrPlain),
         Args { test: true, .. } | Args { decompress: true, .. } => Action::Restore(Extent::Whole),
         Args { debug: true, .. } => Action::CodeBits,
         _ => Action::Compress(args.format.unwrap_or(Format::Huff)),
@@ -193,7 +204,11 @@ fn destination(args: &Args, action: Action) -> Destination {
         _ if args.debug => Destination::Stdout,
         (Some(path), _) if path.as_os_str() == "-" => Destination::Stdout,
         (Some(path), _) => Destination::Named(path.clone()),
-        (None, None) if args.compress || args.stdout || action.is_excerpt() => Destination::Stdout,
+        (None, None)
+            if args.compress || args.stdout || args.pass_through || action.is_excerpt() =>
+        {
+            Destination::Stdout
+        }
         (None, folder) => Destination::Derived(folder.clone()),
     }
 }

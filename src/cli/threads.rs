@@ -43,7 +43,7 @@ impl Threads {
         // Finding out what cores and memory there are would take longer than the work.
         let is_trifle = inputs <= 1 && total_size.is_some_and(|size| size < SMALL_INPUT);
         let asked = settings.threads.or(is_trifle.then_some(1));
-        let budget = memory::budget(asked.is_none());
+        let budget = memory::budget(asked.is_none()).min(settings.memory.unwrap_or(u64::MAX));
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let wanted = match asked.unwrap_or(0) {
             0 if inputs > 1 => cores().min(MOST_THREADS),

@@ -12,7 +12,7 @@ use super::settings::Action;
 use super::{gunzip, platform, text};
 
 /// Enough to make the cost of a call vanish.
-const BUFFER: usize = 256 * 1024;
+pub const BUFFER: usize = 256 * 1024;
 
 /// Makes the side that has the original bytes keep their digest.
 pub fn prepare(action: Action, input: &mut Input, output: &mut Output) {

@@ -178,7 +178,7 @@ fn each_kind_of_bad_input_has_its_own_message_and_leaves_the_output_alone() {
 fn wrong_usage_exits_with_2_and_touches_nothing() {
     let sandbox = Sandbox::with(&[("a", b"a"), ("b", b"b")]);
     let wrong = "--nonsense|-i|-T x|-T 257|--model best|--format zip|-o out a b|-t -l a|-t -o out a|--range 0:1 a|\
-        -d --range 1 a|--recover a|--explain -d a|--explain a b|--explain=pdf a|--format gzip --best a|--explain -6 a|-0 a|\
+        -d --range 1 a|--recover a|--explain -d a|--explain a b|--explain=pdf a|--format gzip --best a|--explain -6 a|\
         -c --format text a b|--output-dir d|--output-dir d -o out a|--completions cmd|\
         -i a -o --rm|-do -decompress a|-d --range 0:1 --output-dir d a";
     for arguments in wrong.split('|') {

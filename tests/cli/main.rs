@@ -6,9 +6,10 @@ mod batches;
 #[path = "../common/mod.rs"]
 mod common;
 #[cfg(target_os = "linux")]
+mod logs;
+#[cfg(target_os = "linux")]
 mod memory;
 mod parts;
-#[cfg(target_os = "linux")]
 mod patches;
 mod privacy;
 #[cfg(target_os = "linux")]

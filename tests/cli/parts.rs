@@ -17,7 +17,7 @@ fn long_sets_the_window_and_restoring_needs_no_option() {
             && sandbox.huff("-dc --long=31 f.huf").ok() == bytes
     );
     assert!(sandbox.huff("-d --range 900K:9 f.huf").ok() == bytes[900 << 10..][..9]);
-    for wrong in ["--long=17", "--long=31", "--long --format gzip"] {
+    for wrong in ["--long=17", "--long=32", "--long --format gzip"] {
         assert_eq!(sandbox.huff(&format!("-c {wrong} f")).code, Some(2), "{wrong}");
     }
 }

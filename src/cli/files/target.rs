@@ -70,9 +70,9 @@ impl<'a> Target<'a> {
 
 fn derive_name(path: &Path, settings: &Settings) -> Result<PathBuf> {
     if settings.reads_compressed() {
-        let stem = Format::value_variants()
-            .iter()
-            .find_map(|format| without_suffix(path, format.suffix()));
+        let known = Format::value_variants().iter().map(|format| format.suffix());
+        let stem = known.chain([settings.suffix]).filter_map(|suffix| without_suffix(path, suffix));
+        let stem = stem.min_by_key(|stem| stem.as_os_str().len());
         let tar = || without_suffix(path, ".tgz").map(|stem| with_suffix(&stem, ".tar"));
         return stem
             .or_else(tar)
