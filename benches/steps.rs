@@ -13,6 +13,8 @@ mod costly;
 mod error;
 #[path = "../tests/common/forge.rs"]
 mod forge;
+#[path = "../src/format.rs"]
+mod format;
 #[path = "../src/heap.rs"]
 mod heap;
 #[path = "../src/kernel/mod.rs"]
