@@ -1,13 +1,14 @@
 """huff beside the compressors of numbers, which are told each file's type and shape.
 
-Usage: python benches/arrays.py zarr|specialists|binding CORPUS
-Needs huff-codec, zarr, pcodec, blosc2, imagecodecs, and the flac command.
+Usage: python benches/arrays.py zarr|hdf5|specialists|binding CORPUS
+Needs huff-codec, zarr, h5py, hdf5plugin, pcodec, blosc2, imagecodecs, and the flac command.
 """
 
+import io
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -34,6 +35,13 @@ LAYOUTS = {
     "numbers/smollm.q4": (0, "V20", ()),
 }
 ZARR_FILES = ["large/mr", "large/minilm.f32", "numbers/geoid.gtx", "numbers/weather.f64"]
+HDF5_FILES = [
+    "large/mr",
+    "numbers/spectrum.fits",
+    "numbers/flower.ppm",
+    "numbers/geoid.gtx",
+    "numbers/ocean.nc",
+]
 CHUNK = 4_200_000
 
 Codec = tuple[Callable[[], bytes], Callable[[bytes], object]]
@@ -90,6 +98,34 @@ def zarr_arrays() -> None:
         print(f"| {Path(name).name} |", *(f"{cell(*each)} |" for each in table[-1]))
     means = np.apply_along_axis(geometric_mean, 0, table)
     print("| geometric mean |", *(f"{cell(*each)} |" for each in means))
+
+
+def hdf5_datasets() -> None:
+    """Writing and reading whole datasets in memory, in chunks of about 1 MB."""
+    import h5py
+    import hdf5plugin
+
+    from huff_codec.hdf5 import Huff
+
+    def write(file: io.BytesIO, array: np.ndarray, options: Mapping[str, object]) -> None:
+        chunks = (min(len(array), 1_000_000 // array[:1].nbytes), *array.shape[1:])
+        with h5py.File(file, "w") as hdf:
+            hdf.create_dataset("data", data=array, chunks=chunks, **options)
+
+    def read(file: io.BytesIO) -> np.ndarray:
+        with h5py.File(file) as hdf:
+            return hdf["data"][...]
+
+    filters = [Huff(), {"compression": "gzip", "shuffle": True}, hdf5plugin.Blosc2("zstd")]
+    print("| array | huff | gzip | Blosc2 |\n|---|--:|--:|--:|")
+    for name in HDF5_FILES:
+        array, files = load(name), [io.BytesIO() for _ in filters]
+        pairs = zip(files, filters, strict=True)
+        writes = best_seconds([partial(write, file, array, options) for file, options in pairs], 5)
+        reads = best_seconds([partial(read, file) for file in files], 15)
+        assert all(read(file).tobytes() == array.tobytes() for file in files)
+        rows = zip((len(file.getvalue()) for file in files), writes, reads, strict=True)
+        print(f"| {Path(name).name} |", *(f"{cell(*figures(array, *each))} |" for each in rows))
 
 
 def flac(array: np.ndarray) -> Codec:
@@ -185,4 +221,6 @@ def binding() -> None:
 
 
 if __name__ == "__main__":
-    {"zarr": zarr_arrays, "specialists": specialists, "binding": binding}[sys.argv[1]]()
+    {"zarr": zarr_arrays, "hdf5": hdf5_datasets, "specialists": specialists, "binding": binding}[
+        sys.argv[1]
+    ]()

@@ -4,6 +4,7 @@ from typing import Any, TypeAlias, final
 from typing_extensions import Buffer
 
 __all__ = [
+    "HDF5_FILTER_ID",
     "VERSION",
     "Backlog",
     "Compressor",
@@ -17,6 +18,7 @@ __all__ = [
     "compress",
     "decompress",
     "decompress_into",
+    "hdf5_filter_address",
     "size_of",
 ]
 
@@ -24,6 +26,7 @@ __all__ = [
 _Data: TypeAlias = Buffer | Any
 _Reference: TypeAlias = _Data | str | PathLike[str] | None
 
+HDF5_FILTER_ID: int
 VERSION: str
 
 class HuffError(ValueError): ...
@@ -47,6 +50,7 @@ class Options:
         reference: Reference | None,
     ) -> Options: ...
 
+def hdf5_filter_address() -> int: ...
 def size_of(data: _Data) -> int: ...
 def compress(data: _Data, options: Options) -> bytes: ...
 def decompress(data: _Data, options: Options) -> bytes: ...

@@ -90,6 +90,12 @@ fn decompress_into(
     }
 }
 
+/// Where the HDF5 filter's description is, for h5py to register.
+#[pyfunction]
+fn hdf5_filter_address() -> usize {
+    (&raw const huff_hdf5::CLASS).expose_provenance()
+}
+
 #[pymodule(name = "_native")]
 mod native {
     use pyo3::prelude::*;
@@ -97,12 +103,15 @@ mod native {
     #[pymodule_export]
     use super::{
         HuffError, Options, backlog::Backlog, compress, compressor::Compressor, decompress,
-        decompress_into, decompressor::Decompressor, feed::Wanted, index::IndexReader,
-        piece::Piece, reference::Reference, size_of,
+        decompress_into, decompressor::Decompressor, feed::Wanted, hdf5_filter_address,
+        index::IndexReader, piece::Piece, reference::Reference, size_of,
     };
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_export]
+    const HDF5_FILTER_ID: i32 = huff_hdf5::ID;
 
     #[pymodule_init]
     fn init(_module: &Bound<'_, PyModule>) -> PyResult<()> {
