@@ -78,7 +78,8 @@ pub unsafe extern "C" fn huff_decompressed_size(
     status_of(|| {
         // SAFETY: the caller vouches for the pointers.
         let (result, input) = unsafe { (restored_size.as_mut(), bytes(input, size)?) };
-        *result.ok_or(Failure::NULL)? = huff::decompressed_size(input, &huff::Options::default())?;
+        let result = result.ok_or(Failure::NULL)?;
+        *result = huff::decompressed_size(input, &huff::Options::default())?;
         Ok(HUFF_OK)
     })
 }
