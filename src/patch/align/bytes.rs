@@ -25,8 +25,10 @@ const HORIZON: usize = 4096;
 const RESUMING: usize = 8;
 const RECENT_RUNS: usize = 2;
 
-/// Among new bytes, the search passes over one part in so many of those that it has had in a row.
+/// Among new bytes, the search passes over one part in so many of those since the last run of this
+/// length. Any two files have shorter ones in common.
 const PATIENCE: usize = 64;
+const TELLING_RUN: usize = 128;
 
 /// Where the last shift still has a quarter of the bytes right, and they are no text, they are likely numbers
 /// that have changed a little. Then a better one is unlikely. The search passes over so many times what it has looked at.
@@ -34,7 +36,7 @@ const CLOSE_SKIP: usize = 8;
 
 /// The runs of the block. The first is tried with `shift`.
 pub(super) fn find(pair: &mut Pair, table: &Table, shift: i64) -> Vec<Run> {
-    let mut search = Search { pair, table, runs: Vec::new(), first_shift: shift };
+    let mut search = Search { pair, table, runs: Vec::new(), first_shift: shift, related_to: 0 };
     let mut next = search.seek(0);
     while let Some((at, shift)) = next {
         search.start_run(at, shift);
@@ -48,6 +50,8 @@ struct Search<'a, 'b> {
     table: &'a Table,
     runs: Vec<Run>,
     first_shift: i64,
+    /// Where the last telling run ends.
+    related_to: usize,
 }
 
 impl Search<'_, '_> {
@@ -66,8 +70,9 @@ impl Search<'_, '_> {
             let last = self.runs.last().map_or(self.first_shift, |run| run.shift);
             let is_close = !self.pair.block[at..end].is_ascii()
                 && self.count_wrong(at, end, last) as usize <= (end - at) * 3 / 4;
-            at =
-                end + (end - start) / PATIENCE + if is_close { CLOSE_SKIP * (end - at) } else { 0 };
+            at = end
+                + end.saturating_sub(self.related_to) / PATIENCE
+                + if is_close { CLOSE_SKIP * (end - at) } else { 0 };
         }
         None
     }
@@ -117,7 +122,11 @@ impl Search<'_, '_> {
             at += 1;
             fall += 1;
         }
-        self.runs.last_mut().expect("one was started").end = end;
+        let run = self.runs.last_mut().expect("one was started");
+        run.end = end;
+        if run.len() >= TELLING_RUN {
+            self.related_to = end;
+        }
         better.or_else(|| self.seek(end))
     }
 
