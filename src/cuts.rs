@@ -40,7 +40,7 @@ impl Cuts {
     }
 }
 
-/// The anchor in `places` with the least hash, or the end of `bytes` if there is none. After an edit, `places` has
+/// The anchor in `places` with the least hash. After an edit, `places` has
 /// moved a little, but most likely has the same anchor as its best.
 fn best_place(bytes: &[u8], places: Range<usize>) -> usize {
     let mut anchors = Vec::new();
@@ -54,6 +54,8 @@ fn best_place(bytes: &[u8], places: Range<usize>) -> usize {
     let mix = |hash: u64, at: usize| {
         (hash.rotate_left(32) ^ word_at(bytes, at)).wrapping_mul(HASH_FACTOR)
     };
-    let places = anchors.into_iter().map(|anchor| anchor as usize);
-    places.min_by_key(|&at| (at..at + KEY).step_by(8).fold(0, mix)).unwrap_or(bytes.len())
+    let rank = |&at: &usize| (at..at + KEY).step_by(8).fold(0, mix);
+    // Data of few kinds, such as a mask, may have no anchors.
+    let best = anchors.into_iter().map(|anchor| anchor as usize).min_by_key(rank);
+    best.or_else(|| places.min_by_key(rank)).expect("there are places")
 }

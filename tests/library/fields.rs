@@ -203,7 +203,7 @@ fn text_at_the_limits_comes_back() {
         ),
         (
             "bytes like holes",
-            (0..1_200_000).map(|at: usize| 0xf8 + (at.pow(2) / 9 % 8) as u8).collect(),
+            (0..1_200_000).map(|at: u64| 0xf8 + (at.pow(2) / 9 % 8) as u8).collect(),
         ),
     ];
     for (name, text) in texts {

@@ -12,10 +12,14 @@ fn options() -> Options {
 
 #[test]
 fn after_an_edit_most_bytes_are_as_before() {
-    let old = data::prose(6_000_000, 1);
+    check_an_edit(&data::prose(6_000_000, 1));
+    check_an_edit(&Vec::from_iter(data::noise(6_000_000, 1).iter().map(|byte| byte % 2)));
+}
+
+fn check_an_edit(old: &[u8]) {
     let new = [&old[..1000], b"one more line\n", &old[1000..]].concat();
     let share_sent_again = |options: &Options| {
-        let [old, new] = [&old, &new].map(|bytes| compress_with(bytes, options));
+        let [old, new] = [old, &new].map(|bytes| compress_with(bytes, options));
         let known: HashSet<&[u8]> = old.windows(16).collect();
         100 * new.chunks(16).filter(|part| !known.contains(part)).count() / (new.len() / 16)
     };
