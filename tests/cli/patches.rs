@@ -35,6 +35,15 @@ fn a_patch_is_made_restored_tested_sought_and_recovered() {
 fn the_reference_may_be_a_pipe() {
     let (sandbox, old, new) = patched();
     assert!(sandbox.pipe("-dc --patch-from /dev/stdin new.huf", &old).ok() == new);
+    sandbox.pipe("--patch-from /dev/stdin", &old).fails("stdin: is also the reference");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_private_reference_gives_a_private_file() {
+    let script = "chmod 644 new.huf; for mode in 600 444; do
+        chmod $mode old; huff -d --patch-from old new.huf -o $mode; ls -l $mode | cut -c-10; done";
+    assert_eq!(patched().0.shell(script).text(), "-rw-------\n-rw-r--r--\n");
 }
 
 #[test]

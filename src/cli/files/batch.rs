@@ -80,6 +80,9 @@ impl<'a> Batch<'a> {
 
     /// Opens the output for `source`, unless that would harm an input or an earlier output.
     pub fn create_output(&self, source: &Source, input: &Input, timing: Timing) -> Result<Output> {
+        let is_used_up =
+            self.settings.reference.as_ref().is_some_and(|own| own.has_drained(input.id()));
+        ensure!(!is_used_up, "{}: is also the reference, and can be read only once", input.name());
         match (Target::of(source, self.settings)?, timing) {
             (Target::Nowhere, _) => Ok(Output::nowhere()),
             (Target::Stdout, Timing::InTurn) => self.open_stdout(input),
@@ -133,7 +136,10 @@ impl<'a> Batch<'a> {
     }
 
     fn inherited(&self, input: &Input) -> InheritedMetadata {
-        input.inherited(!self.settings.action.is_excerpt())
+        let reference =
+            self.settings.reference.as_ref().filter(|_| self.settings.reads_compressed());
+        let reference = reference.and_then(|reference| reference.access);
+        InheritedMetadata { reference, ..input.inherited(!self.settings.action.is_excerpt()) }
     }
 
     /// A name that the user gave follows links, and replaces what is there.

@@ -9,13 +9,15 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use crate::cli::escape::shown;
 use crate::cli::patient::Patient;
-use crate::cli::platform::{self, FileId};
+use crate::cli::platform::{self, Access, FileId};
 
 /// An open reference. No output may replace it, and `--rm` never removes it.
 pub struct ReferenceFile {
     /// For messages.
     pub name: String,
     pub(super) id: Option<FileId>,
+    pub(super) access: Option<Access>,
+    is_pipe: bool,
     /// As it was on opening, if it is a regular file.
     metadata: Option<Metadata>,
     reader: Arc<Reader>,
@@ -39,8 +41,11 @@ impl ReferenceFile {
         let metadata = platform::metadata(&file).context("cannot open the reference")?;
         ensure!(!metadata.as_ref().is_some_and(Metadata::is_dir), "the reference is a folder");
         let id = metadata.as_ref().and_then(|own| FileId::of_open(&file, own, Some(path)));
+        let guarded = metadata.as_ref().filter(|own| platform::guards_its_data(&file, own));
+        let access = guarded.map(|own| Access::of_file(&file, own));
         // A disk has a size, though it is no regular file. A pipe has none, and can be read only once.
         let size = metadata.as_ref().and_then(|_| file.seek(SeekFrom::End(0)).ok());
+        let is_pipe = size.is_none();
         let (file, size, metadata) = match size.filter(|&size| size > 0) {
             Some(size) => (file, size, metadata.filter(Metadata::is_file)),
             None => {
@@ -57,7 +62,12 @@ impl ReferenceFile {
                 }
             })
         })?;
-        Ok((Self { name, id, metadata, reader }, reference))
+        Ok((Self { name, id, access, is_pipe, metadata, reader }, reference))
+    }
+
+    /// Whether it is a pipe that has been read to its end, and is the `input` too.
+    pub(super) fn has_drained(&self, input: Option<FileId>) -> bool {
+        self.is_pipe && self.id.is_some() && self.id == input
     }
 
     /// Fails unless a patch that has just been made from it will find it as it was.

@@ -79,13 +79,16 @@ pub fn inherit_access(
     folder: &Path,
     inherited: &InheritedMetadata,
 ) -> io::Result<Option<&'static str>> {
-    let InheritedMetadata { source, replaced, .. } = *inherited;
+    let InheritedMetadata { source, reference, replaced, .. } = *inherited;
     let original = source.filter(|_| inherited.is_copy);
     let mut group = own.gid();
     let mut warning = None;
     if let Some(model) = replaced.or(original) {
         let may_own = model.owner == own.uid()
-            || source.is_none_or(|source| source.is_surely_readable_by(model.owner));
+            || source
+                .iter()
+                .chain(&reference)
+                .all(|source| source.is_surely_readable_by(model.owner));
         warning = (!may_own).then_some("has a new owner, as the old one may not read the source");
         group = hand_over(file, own, if may_own { model.owner } else { own.uid() }, model.group)?;
     }
@@ -94,11 +97,15 @@ pub fn inherit_access(
         (None, Some(source)) => usual_mode(folder, 0o666) & (source.widest_mode(group) | 0o600),
         (None, None) => usual_mode(folder, 0o666),
     };
+    if let Some(reference) = reference {
+        // Only who may read counts, as the reference may well be read-only.
+        mode &= reference.widest_mode(group) | 0o733;
+    }
     if let Some(replaced) = replaced {
         mode &= replaced.widest_mode(group) | 0o300;
     }
     // A list from the folder may name people whom the source or the old file kept out.
-    if source.is_some() || replaced.is_some() {
+    if source.is_some() || reference.is_some() || replaced.is_some() {
         acl::remove(file)?;
     }
     file.set_permissions(Permissions::from_mode(mode)).map(|()| warning)
