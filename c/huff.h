@@ -93,7 +93,8 @@ int huff_set(huff_context *context, int parameter, uint64_t value);
 
 /* From now on, compresses to patches, which hold only the changes from these bytes, and restores
  * such patches. The bytes are not copied: they must stay as they are until the context is freed or
- * gets another reference. A null pointer with a size of 0 takes the reference away. */
+ * gets another reference. A null pointer with a size of 0 takes the reference away. In the middle
+ * of a stream, it is an error, and the context keeps the reference that it has. */
 int huff_set_reference(huff_context *context, const void *reference, size_t size);
 
 /* As huff_compress and huff_decompress, with the context's parameters. */
@@ -110,7 +111,8 @@ const char *huff_last_error(const huff_context *context);
  * and moves the `position` of each. It returns HUFF_OK once it has taken all the input and done
  * what `action` asks, or else HUFF_OUTPUT_FULL. Then call it again with the same action.
  *
- * An error drops the stream, and the next call starts a new one. */
+ * An error of one of these two calls drops the stream, and the next starts a new one. No other
+ * call disturbs it, but for huff_reset. */
 
 typedef struct {
     const void *bytes;

@@ -90,7 +90,6 @@ impl Context {
 
     /// Notes an error, and returns its status.
     pub(crate) fn fail(&mut self, failure: Failure) -> c_int {
-        self.stream = None;
         self.last_error = CString::new(failure.detail.into_owned()).unwrap_or_default();
         failure.status
     }

@@ -11,7 +11,7 @@ mod stream;
 
 use std::ffi::{c_char, c_int, c_void};
 
-use buffers::{Input, Output, bytes, fill};
+use buffers::{Ends, Input, Output, bytes, fill};
 use context::Context;
 use status::{Failure, HUFF_OK, guarded};
 
@@ -132,13 +132,7 @@ pub unsafe extern "C" fn huff_compress_with(
     size: usize,
 ) -> c_int {
     // SAFETY: the caller vouches for the pointers.
-    unsafe {
-        with(context, |context| {
-            fill((output, capacity), written, (input, size), |input, output| {
-                context.compress(input, output)
-            })
-        })
-    }
+    unsafe { fill_with(context, (output, capacity), written, (input, size), Context::compress) }
 }
 
 /// Restores a buffer with a context.
@@ -152,13 +146,7 @@ pub unsafe extern "C" fn huff_decompress_with(
     size: usize,
 ) -> c_int {
     // SAFETY: the caller vouches for the pointers.
-    unsafe {
-        with(context, |context| {
-            fill((output, capacity), written, (input, size), |input, output| {
-                context.decompress(input, output)
-            })
-        })
-    }
+    unsafe { fill_with(context, (output, capacity), written, (input, size), Context::decompress) }
 }
 
 /// The last error of a context, in detail.
@@ -177,11 +165,7 @@ pub unsafe extern "C" fn huff_compress_stream(
     action: c_int,
 ) -> c_int {
     // SAFETY: the caller vouches for the pointers.
-    unsafe {
-        with(context, |context| {
-            buffers::advance(output, input, |ends| context.compress_stream(ends, action))
-        })
-    }
+    unsafe { step(context, output, input, |context, ends| context.compress_stream(ends, action)) }
 }
 
 /// Takes a step in restoring a stream.
@@ -193,11 +177,7 @@ pub unsafe extern "C" fn huff_decompress_stream(
     action: c_int,
 ) -> c_int {
     // SAFETY: the caller vouches for the pointers.
-    unsafe {
-        with(context, |context| {
-            buffers::advance(output, input, |ends| context.decompress_stream(ends, action))
-        })
-    }
+    unsafe { step(context, output, input, |context, ends| context.decompress_stream(ends, action)) }
 }
 
 /// Drops a stream.
@@ -233,4 +213,37 @@ unsafe fn with(
         return Failure::NULL.status;
     };
     guarded(|| work(context)).unwrap_or_else(|failure| context.fail(failure))
+}
+
+/// [`fill`], [`with`] a context.
+unsafe fn fill_with(
+    context: *mut Context,
+    output: (*mut c_void, usize),
+    written: *mut usize,
+    input: (*const c_void, usize),
+    work: fn(&mut Context, &[u8], &mut [u8]) -> Result<usize, Failure>,
+) -> c_int {
+    // SAFETY: the caller vouches for the pointers.
+    unsafe {
+        written.as_mut().into_iter().for_each(|written| *written = 0);
+        with(context, |context| fill(output, written, input, |from, to| work(context, from, to)))
+    }
+}
+
+/// A step of a stream, which is dropped if that fails.
+unsafe fn step(
+    context: *mut Context,
+    output: *mut Output,
+    input: *mut Input,
+    work: impl FnOnce(&mut Context, &mut Ends) -> Result<c_int, Failure>,
+) -> c_int {
+    // SAFETY: the caller vouches for the pointers.
+    unsafe {
+        let status =
+            with(context, |context| buffers::advance(output, input, |ends| work(context, ends)));
+        if status < 0 {
+            with(context, Context::reset);
+        }
+        status
+    }
 }

@@ -151,6 +151,14 @@ static void flushes_and_wrong_arguments(huff_context *context) {
     huff_input line = {"a line", 6, 0};
     huff_output frame = {packed, sizeof packed, 0}, restored = {text, sizeof text, 0};
     assert(huff_compress_stream(context, &frame, &line, HUFF_FLUSH) == HUFF_OK);
+    size_t written = 1;
+    assert(huff_set(context, HUFF_LEVEL, 1) == HUFF_ERROR_ARGUMENT);
+    assert(huff_compress_with(context, text, 1, &written, "a", 1) == HUFF_ERROR_NO_ROOM);
+    assert(huff_compress_stream(context, &frame, &line, HUFF_END) == HUFF_OK);
+    assert(huff_decompress(text, sizeof text, &written, packed, frame.position) == HUFF_OK);
+    assert(huff_compress_with(NULL, text, 1, &written, "a", 1) == HUFF_ERROR_ARGUMENT && written == 0);
+    line.position = frame.position = 0;
+    assert(huff_compress_stream(context, &frame, &line, HUFF_FLUSH) == HUFF_OK);
     huff_input so_far = {packed, frame.position, 0};
     assert(huff_decompress_stream(reader, &restored, &so_far, HUFF_CONTINUE) == HUFF_OK);
     assert(restored.position == 6 && memcmp(text, "a line", 6) == 0);
@@ -158,7 +166,6 @@ static void flushes_and_wrong_arguments(huff_context *context) {
     huff_context_free(reader);
     huff_context_free(NULL);
 
-    size_t written;
     huff_input past = {"", 0, 1};
     int statuses[] = {
         huff_compress(NULL, 9, &written, "a", 1, 3),
