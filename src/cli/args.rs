@@ -155,7 +155,7 @@ pub struct Args {
     pub compress_to_files: bool,
 
     /// Restore to stdout, and copy what is not compressed
-    #[arg(long, hide = true, conflicts_with_all = ["test", "list", "range", "recover", "explain", "compress_to_files"])]
+    #[arg(long, hide = true, conflicts_with_all = ["test", "list", "range", "recover", "explain", "compress_to_files", "output_dir"])]
     pub pass_through: bool,
 
     /// Use this suffix in place of .huf

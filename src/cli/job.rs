@@ -223,7 +223,7 @@ impl Jobs<'_> {
         }
 
         if let Some(losses) = report.losses.filter(|losses| losses.damaged) {
-            list_losses(name, &losses, report.sizes.original_size, reporter);
+            list_losses(name, &losses, report.sizes.original_size, is_stdout, reporter);
         } else if self.settings.remove_sources {
             if let Some(cause) = committed.unsynced {
                 bail!(
@@ -318,7 +318,7 @@ fn blame(
     }
 }
 
-fn list_losses(name: &str, losses: &Losses, size: u64, reporter: &mut Reporter) {
+fn list_losses(name: &str, losses: &Losses, size: u64, is_stdout: bool, reporter: &mut Reporter) {
     for range in &losses.lost {
         let start = range.start;
         let length = range.length;
@@ -335,6 +335,7 @@ fn list_losses(name: &str, losses: &Losses, size: u64, reporter: &mut Reporter) 
     if losses.lost.is_empty() && losses.open_ends.is_empty() {
         reporter.fail(format_args!("{name}: damaged, but no data was lost"));
     } else if losses.are_total(size) {
-        reporter.fail(format_args!("{name}: nothing could be recovered, so no file is written"));
+        let outcome = if is_stdout { "" } else { ", so no file is written" };
+        reporter.fail(format_args!("{name}: nothing could be recovered{outcome}"));
     }
 }

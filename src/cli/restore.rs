@@ -13,12 +13,13 @@ use super::{gunzip, text};
 
 const HUFF_MAGIC: &[u8] = b"\x89HUF";
 
-/// The files of other tools: how they start, what they are, and the command that opens them.
-const OTHER_FORMATS: [(&[u8], &str, &str); 9] = [
+/// The files of other tools: how they start, what they are, and the command that opens them. A `?` is any byte.
+const OTHER_FORMATS: [(&[u8], &str, &str); 10] = [
     (b"\x28\xb5\x2f\xfd", "a zstd", "zstd -d"),
     (b"\x50\x2a\x4d\x18", "a zstd", "zstd -d"),
     (b"\xfd7zXZ\0", "an xz", "xz -d"),
-    (b"BZh", "a bzip2", "bzip2 -d"),
+    (b"BZh?1A", "a bzip2", "bzip2 -d"),
+    (b"BZh?\x17r", "a bzip2", "bzip2 -d"),
     (b"PK\x03\x04", "a zip", "unzip"),
     (b"PK\x05\x06", "a zip", "unzip"),
     (b"\x04\x22\x4d\x18", "an lz4", "lz4 -d"),
@@ -46,10 +47,15 @@ enum Kind {
     Other,
 }
 
+fn has_magic(start: &[u8], magic: &[u8]) -> bool {
+    start.len() >= magic.len()
+        && magic.iter().zip(start).all(|(own, byte)| [b'?', *byte].contains(own))
+}
+
 fn kind_of(input: &mut Input) -> Result<Kind> {
     let start = input.peek(LONGEST_MAGIC)?;
     if let Some((_, name, command)) =
-        OTHER_FORMATS.iter().find(|(magic, ..)| start.starts_with(magic))
+        OTHER_FORMATS.iter().find(|(magic, ..)| has_magic(start, magic))
     {
         bail!("not a huff file but {name} file; try `{command}`");
     }

@@ -17,7 +17,8 @@ fn plain_files_pass_through_only_when_that_is_asked() {
         sandbox.huff("--pass-through log log.1 log.2.huf log.3.gz").ok(),
         b"new\nold\noldest\n"
     );
-    assert_eq!(sandbox.pipe("-dc --pass-through", b"a").ok(), b"a");
+    assert_eq!(sandbox.huff("--pass-through -r .").ok(), b"new\nold\noldest\n");
+    assert_eq!(sandbox.pipe("-dc --pass-through", b"BZhello").ok(), b"BZhello");
     sandbox.pipe("--pass-through", b"\x89HU").fails("cut short");
     sandbox.huff("-dcf log").fails("not a huff file");
 }

@@ -11,7 +11,7 @@ use super::suffix::has_suffix;
 use super::walk::{Find, Kind, walk};
 use crate::cli::escape::shown;
 use crate::cli::platform::{self, FileId};
-use crate::cli::settings::{Destination, Settings};
+use crate::cli::settings::{Action, Destination, Extent, Settings};
 use crate::cli::threads::Threads;
 
 /// An input that has not been opened yet.
@@ -104,7 +104,8 @@ impl<'a> Survey<'a> {
         let top = Path::new(root.file_name().unwrap_or_default());
         let suffix = self.settings.suffix;
         let wants_suffix = self.settings.reads_compressed();
-        let is_wanted = |name: &Path| has_suffix(name, suffix) == wants_suffix;
+        let wants_all = self.settings.action == Action::Restore(Extent::WholeOrPlain);
+        let is_wanted = |name: &Path| wants_all || has_suffix(name, suffix) == wants_suffix;
         for Find { path, inside, depth, kind } in
             walk(root, Threads::to_walk(self.settings), is_wanted)
         {
