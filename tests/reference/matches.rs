@@ -108,7 +108,7 @@ fn sequences(
         };
         let rest =
             if class == 255 { highs.next().unwrap() + 256 * tops.next().unwrap() } else { 0 };
-        let mut own = own + 65_536 * rest;
+        let mut own = own.saturating_add(rest.saturating_mul(65_536));
         if token & 4 == 0 {
             if class == 0 && version.has_windows {
                 own = given[given.len() - 2];
