@@ -85,7 +85,7 @@ pub(super) struct Code {
     pub(super) words: [Word; 256],
     reader: canonical::Reader<LITERAL_SLOTS>,
     /// If it is one of literals: for each value of the next bits, the codes that lie wholly in those.
-    pairs: [Pair; LITERAL_SLOTS],
+    pairs: Option<Box<[Pair; LITERAL_SLOTS]>>,
     /// If it is one of bins: for each value of the next bits, the length of a whole number, and its bin.
     numbers: [[u8; 2]; BIN_SLOTS],
     /// The least number of each bin, and the length of its code word.
@@ -99,7 +99,7 @@ impl Code {
         let reader = canonical::Reader::new(&lengths);
         let mut numbers = [[0; 2]; _];
         let mut bins = [[0; 2]; _];
-        let mut pairs = [Pair::default(); _];
+        let mut pairs = None;
         if tree.len() < BINS {
             for (bits, number) in (0..).zip(&mut numbers) {
                 let [len, bin] = reader.symbol(bits);
@@ -108,7 +108,8 @@ impl Code {
                 bins[usize::from(bin)] = [least, len.into()];
             }
         } else {
-            for (bits, pair) in (0..).zip(&mut pairs) {
+            let pairs = pairs.insert(Box::new([Pair::default(); _]));
+            for (bits, pair) in (0..).zip(pairs.iter_mut()) {
                 let [len, first] = reader.symbol(bits);
                 let [more, second] = reader.symbol(bits >> len);
                 *pair = match len + more {
@@ -124,13 +125,14 @@ impl Code {
     #[inline(always)]
     pub(super) fn read_literals(&self, input: &mut BitReader, out: &mut [u8]) {
         const LOOK_UPS: usize = (BitReader::PEEK_BITS / LITERAL_BITS as u32) as usize;
+        let pairs = self.pairs.as_deref().expect("it is a code of literals");
         let mut reader = input.clone();
         let mut done = 0;
         while let Some(room) = out[done..].first_chunk_mut::<{ 2 * LOOK_UPS }>() {
             let mut bits = reader.peek();
             let (mut used, mut count) = (0, 0);
             for _ in 0..LOOK_UPS {
-                let pair = self.pairs[bits as usize % LITERAL_SLOTS];
+                let pair = pairs[bits as usize % LITERAL_SLOTS];
                 if pair.count == 0 {
                     break;
                 }
