@@ -16,6 +16,10 @@ const LOOKED_UP: usize = 3;
 /// About what a sequence takes besides the bits of its offset and of its count of literals.
 const SEQUENCE_BITS: u64 = 7;
 
+/// A shorter match at the repeat offset displaces no other. Among records of numbers, such a one is
+/// there by chance, and does not make up for the literals before it.
+const LEAST_LASTING: usize = 16;
+
 /// How hard the lazy finder looks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Depth {
@@ -195,7 +199,8 @@ fn lazy<S: Steps>(
             }
         }
         // On a tie, the best of several matches is worth its offset.
-        best = Match::either(repeat.outlasts(best, at) & (repeat.end > best.end), repeat, best);
+        let is_longer = (repeat.end > best.end) & (repeat.end >= repeat.start + LEAST_LASTING);
+        best = Match::either(repeat.outlasts(best, at) & is_longer, repeat, best);
         let start = best.start.max(parse.end());
         let len = best.end.saturating_sub(start);
         if !pays(start - parse.end(), len, best.offset, best.offset == cursor.repeat, literal_price)
