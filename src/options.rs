@@ -190,7 +190,8 @@ impl Options {
     }
 
     /// Uses only as many of the [`threads`](Self::threads) as can work in this many bytes, and
-    /// always one. To restore, a thread counts as 186 MiB, which the worst valid file needs. Half of the address space is the most that counts.
+    /// always one. To restore, a thread counts as 186 MiB, which the worst valid file needs.
+    /// Half of the address space is the most that counts.
     #[must_use]
     pub fn memory_budget(mut self, bytes: u64) -> Self {
         self.memory_budget = bytes.min(MOST_MEMORY);

@@ -6,6 +6,10 @@ use crate::heap::heap_size;
 use crate::kernel::{Batch, COLUMN_SLACK, Kernel, PoolEnd, Slice, held, room};
 use crate::model::body::BodyReader;
 
+/// A pool is reserved at once if it is at most so many times as long as its body, as with most logs.
+/// Any other grows as it is read, so that a mere claim costs no memory.
+const RESERVED_PER_BYTE: usize = 128;
+
 /// Reads the body of a block.
 pub(in crate::model) struct Reader<'a> {
     pub(in crate::model) kernel: Kernel,
@@ -26,12 +30,14 @@ impl Reader<'_> {
     }
 
     /// An empty pool for up to `limit` bytes and about so many `fields`. It goes back to `pools` after use.
-    pub(super) fn take_pool(&mut self, limit: usize, fields: usize) -> Pool {
+    pub(super) fn take_pool(&mut self, limit: usize, fields: usize, body: &BodyReader) -> Pool {
         let mut pool = Pool { len: 0, limit, ..self.pools.pop().unwrap_or_default() };
         pool.slices.clear();
-        // Growing would copy them. Memory that is only reserved costs nothing.
-        pool.slices.reserve_exact(fields);
-        pool.bytes.reserve_exact((limit + 2 * COLUMN_SLACK).saturating_sub(pool.bytes.len()));
+        // Growing would copy them.
+        if limit / RESERVED_PER_BYTE <= body.rest.len() {
+            pool.slices.reserve_exact(fields);
+            pool.bytes.reserve_exact((limit + 2 * COLUMN_SLACK).saturating_sub(pool.bytes.len()));
+        }
         pool
     }
 }

@@ -88,7 +88,7 @@ pub(super) fn read(
         }
     };
     let mut shared = vec![0; column.count];
-    let mut own = reader.take_pool(end.len(), column.count);
+    let mut own = reader.take_pool(end.len(), column.count, body);
     bytes::read(reader, body, &mut shared)?;
     let coding = Coding::read(body, Coding::Numbers)?;
     read_column(reader, coding, body, column.inner(column.count), &mut own)?;

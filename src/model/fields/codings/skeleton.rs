@@ -101,7 +101,7 @@ pub(in crate::model::fields) fn read(
     if fields > MAX_FIELDS.min(out.len()) || heads.first().is_some_and(|head| head.count == 0) {
         return Err(Fault::SETTINGS);
     }
-    let mut pool = reader.take_pool(out.len() + (HOLE + 1) * fields, fields);
+    let mut pool = reader.take_pool(out.len() + (HOLE + 1) * fields, fields, body);
     let skeleton = pool.extend(body)?.pool;
     let skeleton_len = skeleton.len();
     bytes::read(reader, body, skeleton)?;
