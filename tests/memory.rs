@@ -12,7 +12,7 @@ use common::forge::*;
 use common::{BLOCK, costly, data};
 use huff::{Error, Options};
 
-const CAP: usize = 256 << 20;
+const CAP: usize = 512 << 20;
 
 static IN_USE: AtomicUsize = AtomicUsize::new(0);
 static PEAK: AtomicUsize = AtomicUsize::new(0);
