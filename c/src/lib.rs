@@ -221,7 +221,7 @@ unsafe fn fill_with(
     output: (*mut c_void, usize),
     written: *mut usize,
     input: (*const c_void, usize),
-    work: fn(&mut Context, &[u8], &mut [u8]) -> Result<usize, Failure>,
+    work: impl FnOnce(&mut Context, &[u8], &mut [u8]) -> Result<usize, Failure>,
 ) -> c_int {
     // SAFETY: the caller vouches for the pointers.
     unsafe {
