@@ -109,6 +109,7 @@ def hdf5_datasets() -> None:
 
     def write(file: io.BytesIO, array: np.ndarray, options: Mapping[str, object]) -> None:
         chunks = (min(len(array), 1_000_000 // array[:1].nbytes), *array.shape[1:])
+        file.truncate(0)
         with h5py.File(file, "w") as hdf:
             hdf.create_dataset("data", data=array, chunks=chunks, **options)
 
