@@ -49,13 +49,17 @@ impl<R: Read + Seek> SeekDecoder<R> {
         Self::with_options(input, &Options::default())
     }
 
-    /// The same, for a patch. Of the `options`, only [`Options::reference`] applies.
+    /// The same, with [`Options::reference`] for a patch.
     ///
     /// # Errors
     ///
-    /// Any [`Error`] about the input. A wrong reference shows at the first read.
+    /// Any [`Error`] about the input, or [`Error::TooLarge`] if all of it would pass [`Options::max_size`].
+    /// A wrong reference shows at the first read.
     pub fn with_options(input: R, options: &Options) -> Result<Self, Error> {
         let index = Index::read(input)?;
+        if index.original_size > options.max_size {
+            return Err(Error::TooLarge { limit: options.max_size });
+        }
         Ok(Self {
             index,
             decompressor: Decompressor::new(),

@@ -162,6 +162,7 @@ fn the_restored_size_can_be_capped() {
         let outcomes = [
             huff::decompress_stream(&packed[..], &mut restored, &options).map(drop),
             huff::recover(&packed[..], io::sink(), &options).map(drop),
+            huff::SeekDecoder::with_options(io::Cursor::new(&packed), &options).map(drop),
             read_all(Decoder::with_options(&packed[..], &options))
                 .map(drop)
                 .map_err(|error| error.downcast().unwrap()),
