@@ -40,6 +40,9 @@ fn any_pair_restores_with_any_options() {
     for (old, new) in [(&b""[..], &b""[..]), (b"", b"a"), (b"a", b""), (b"a", b"a")] {
         assert!(patch(old, new).len() <= huff::compress_bound(new.len()));
     }
+    // Without a block, no reference is needed.
+    let empty = patch(b"old", b"");
+    assert!(huff::decompress(&empty).is_ok() && reference::decode(&empty).is_ok());
 }
 
 #[test]

@@ -158,7 +158,10 @@ fn frame<'a>(
     note(&mut decoded.features, "version 3", number == 3);
     if number == 4 {
         decoded.features.insert("version 4");
-        check_reference(&mut input, reference)?;
+        // The rule is for blocks, so an empty frame needs no reference.
+        if !is_from(&mut input, reference)? && input.peek()? != 0 {
+            return Err(Rejection::WrongReference);
+        }
     }
     // No block has the size 0, so this byte cannot be the start of one.
     let position = if input.peek()? == 0 {
@@ -172,17 +175,16 @@ fn frame<'a>(
     Ok(&bytes[input.offset()..])
 }
 
-/// Reads the rest of a patch's header.
-fn check_reference(input: &mut Input, reference: &[u8]) -> Result<(), Rejection> {
+/// Reads the rest of a patch's header, and says whether it names `reference`.
+fn is_from(input: &mut Input, reference: &[u8]) -> Result<bool, Rejection> {
     if input.byte()? != b'R' {
         return Err(Rejection::Newer);
     }
     let (size, fingerprint) = (input.bytes(8)?, input.u32()?);
     let checksum = crc32(input.since(0));
     must(input.u32()? == checksum, "a patch's header has the wrong checksum")?;
-    let is_it = size == (reference.len() as u64).to_le_bytes()
-        && fingerprint == changes::fingerprint(reference);
-    if is_it { Ok(()) } else { Err(Rejection::WrongReference) }
+    Ok(size == (reference.len() as u64).to_le_bytes()
+        && fingerprint == changes::fingerprint(reference))
 }
 
 /// A block as the index must describe it.
