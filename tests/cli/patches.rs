@@ -80,6 +80,29 @@ fn a_bad_reference_is_named_and_leaves_no_output() {
 }
 
 #[test]
+fn a_flipped_bit_or_a_cut_in_either_file_never_gives_wrong_data_with_success() {
+    let (sandbox, _, new) = patched();
+    let mut random = Random::new(1);
+    for name in ["old", "new.huf"] {
+        let intact = sandbox.read(name);
+        for round in 0..40 {
+            let (mut damaged, at) = (intact.clone(), random.below(intact.len()));
+            match round % 5 {
+                0 => damaged.truncate(at),
+                _ => damaged[at] ^= 1 << random.below(8),
+            }
+            sandbox.write(name, &damaged);
+            let action = ["-dc", "-dc --recover", "-d --range 0:"][round % 3];
+            let run = sandbox.huff(&format!("{action} --patch-from old new.huf"));
+            // The patch may not use that byte of the reference.
+            let is_right = run.code == Some(0) && run.stdout == new;
+            assert!(is_right || run.code == Some(1), "{name} at {at}: {}", run.stderr);
+        }
+        sandbox.write(name, &intact);
+    }
+}
+
+#[test]
 fn the_reference_is_never_replaced_or_removed() {
     let (sandbox, old, _) = patched();
     sandbox.write("old.huf", &sandbox.read("new.huf"));
