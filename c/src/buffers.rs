@@ -3,7 +3,7 @@
 use std::ffi::{c_int, c_void};
 use std::slice;
 
-use crate::status::{Failure, HUFF_OK};
+use super::status::{Failure, HUFF_OK};
 
 /// `huff_input`.
 #[repr(C)]

@@ -3,9 +3,9 @@
 
 use std::ffi::{CStr, CString, c_int};
 
-use crate::buffers::Ends;
-use crate::status::{Failure, HUFF_OK};
-use crate::stream::{Action, Stream};
+use super::buffers::Ends;
+use super::status::{Failure, HUFF_OK};
+use super::stream::{Action, Stream};
 
 const HUFF_LEVEL: c_int = 1;
 const HUFF_THREADS: c_int = 2;

@@ -4,8 +4,8 @@
 use std::ffi::c_int;
 use std::io::{self, Write};
 
-use crate::buffers::Ends;
-use crate::status::{Failure, HUFF_OK, HUFF_OUTPUT_FULL};
+use super::buffers::Ends;
+use super::status::{Failure, HUFF_OK, HUFF_OUTPUT_FULL};
 
 const HUFF_CONTINUE: c_int = 0;
 const HUFF_FLUSH: c_int = 1;

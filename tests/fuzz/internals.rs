@@ -37,6 +37,14 @@ use error::Error;
 use format::Version;
 use kernel::Kernel;
 
+/// The reference of a golden patch, with which whole patches get past their headers.
+pub const OLD: &[u8] = include_bytes!("../golden/patches/addresses.old");
+
+/// For restoring whole files: with [`OLD`], and up to `cap` bytes.
+pub fn options(cap: u64) -> huff::Options {
+    huff::Options::default().max_size(cap).reference(huff::Reference::new(OLD))
+}
+
 /// Checks that every kernel and the reference make the same of the body of a block. `input` is the
 /// block's size in three bytes, and then the body.
 pub fn check_body(number: u8, input: &[u8]) {

@@ -4,17 +4,19 @@
 use std::io::Read;
 
 libfuzzer_sys::fuzz_target!(|file: &[u8]| {
-    const CAP: usize = 1 << 20;
     let mut streamed = Vec::new();
-    let options = huff::Options::default().max_size(CAP as u64);
+    let options = huff_fuzz::options(1 << 20);
     let outcome = huff::decompress_stream(file, &mut streamed, &options);
     if matches!(outcome, Err(huff::Error::TooLarge { .. })) {
         return;
     }
     let expected = outcome.is_ok().then_some(&streamed);
-    assert_eq!(huff::decompress(file).ok().as_ref(), expected);
+    assert_eq!(huff::decompress_with(file, &options).ok().as_ref(), expected);
     assert_eq!(
-        huff_fuzz::reference::decode(file).ok().map(|decoded| decoded.bytes).as_ref(),
+        huff_fuzz::reference::decode_patch(file, huff_fuzz::OLD)
+            .ok()
+            .map(|decoded| decoded.bytes)
+            .as_ref(),
         expected
     );
 
@@ -29,7 +31,7 @@ libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     let (front, back) = file.split_at(file.len() / 3);
     let mut read = Vec::new();
     assert_eq!(
-        huff::Decoder::new(front.chain(back)).read_to_end(&mut read).is_ok(),
+        huff::Decoder::with_options(front.chain(back), &options).read_to_end(&mut read).is_ok(),
         outcome.is_ok()
     );
     assert_eq!(read, streamed);

@@ -4,7 +4,7 @@
 use std::io::{Cursor, Read, Write};
 use std::sync::LazyLock;
 
-use huff::{Error, Options, SeekDecoder, Summary};
+use huff::{Error, SeekDecoder, Summary};
 
 const CAP: u64 = 1 << 20;
 
@@ -20,7 +20,7 @@ static KNOWN: LazyLock<(Vec<u8>, Vec<u8>)> = LazyLock::new(|| {
 
 /// Returns what was recovered.
 fn check(file: &[u8]) -> Vec<u8> {
-    let options = Options::default().max_size(CAP);
+    let options = huff_fuzz::options(CAP);
     let (mut whole, mut recovered, mut sought) = (Vec::new(), Vec::new(), Vec::new());
     let outcome = huff::decompress_stream(file, &mut whole, &options);
     let recovery = huff::recover(file, &mut recovered, &options);
@@ -31,7 +31,7 @@ fn check(file: &[u8]) -> Vec<u8> {
     }
     assert!(recovered.starts_with(&whole));
     assert_eq!(recovery.is_ok_and(|found| !found.is_damaged), outcome.is_ok());
-    let seeking = SeekDecoder::new(Cursor::new(file))
+    let seeking = SeekDecoder::with_options(Cursor::new(file), &options)
         .map(|decoder| decoder.take(CAP + 1).read_to_end(&mut sought));
     assert_eq!(matches!(seeking, Ok(Ok(_))), outcome.is_ok());
     let summary = Summary::from_index(Cursor::new(file));
