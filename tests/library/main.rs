@@ -23,6 +23,7 @@ mod reference;
 mod resuming;
 mod round_trip;
 mod rsyncable;
+mod scale;
 mod slices;
 mod verify;
 mod windows;
