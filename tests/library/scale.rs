@@ -96,7 +96,7 @@ fn pair(len: usize, random: &mut Random) -> [Vec<u8>; 2] {
 
 /// A block that had to be coded another way is a panic, as debug assertions are on.
 #[test]
-#[ignore = "takes about half a second for each seed"]
+#[ignore = "takes about a second for each seed"]
 fn long_inputs_come_back_at_every_level() {
     let seeds = std::env::var("HUFF_TEST_SEEDS").unwrap_or("0..20".into());
     let (first, end) = seeds.split_once("..").expect("HUFF_TEST_SEEDS is a range, as 0..1000");
