@@ -226,7 +226,7 @@ pub fn odd_table(lines: usize, random: &mut Random) -> Vec<u8> {
             let cell = match kind {
                 _ if random.below(oddness) == 0 => ODD[random.below(ODD.len())].into(),
                 0 => random.below(most).to_string(),
-                1 => (line as u64 * most as u64 % 1_000_000_007).to_string(),
+                1 => (line as u128 * most as u128 % 1_000_000_007).to_string(),
                 2 => (random.normal(most as i64 % 100_000) as f64 / 100.0).to_string(),
                 3 => format!("{:>9}", 1000 * (shared + line)),
                 4 => format!("key {}", shared as u64 * most as u64),
