@@ -175,7 +175,7 @@ impl Jobs<'_> {
         let Findings { bits, losses } =
             transfer(settings, &mut codec, options, &mut input, &mut output)
                 .map_err(|error| blame(error, &input, &output, reference))?;
-        if let Some(reference) = reference.filter(|_| !settings.reads_compressed()) {
+        if let Some(reference) = settings.patched_from() {
             reference.check_is_steady()?;
         }
         if reads_back {
@@ -229,6 +229,9 @@ impl Jobs<'_> {
                 bail!(
                     "{name}: not removed, as {output_name} is written but cannot be synced: {cause}"
                 );
+            }
+            if let Some(reference) = self.settings.patched_from() {
+                reference.check_stays().with_context(|| format!("{name}: not removed"))?;
             }
             match if is_file { input.remove(self.settings.reference.as_ref())? } else { Removal::NotAFile } {
                 Removal::Done => {}

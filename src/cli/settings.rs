@@ -173,8 +173,14 @@ impl Settings {
 
     /// Opens the file that `--patch-from` names.
     pub fn with_reference(self, path: &Path) -> anyhow::Result<Self> {
-        let (file, reference) = ReferenceFile::open(path)?;
+        let must_stay = self.remove_sources && !self.reads_compressed();
+        let (file, reference) = ReferenceFile::open(path, must_stay)?;
         Ok(Self { options: self.options.reference(reference), reference: Some(file), ..self })
+    }
+
+    /// The reference, if patches are being made from it.
+    pub fn patched_from(&self) -> Option<&ReferenceFile> {
+        self.reference.as_ref().filter(|_| !self.reads_compressed())
     }
 
     pub fn reads_compressed(&self) -> bool {

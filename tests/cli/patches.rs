@@ -38,6 +38,40 @@ fn the_reference_may_be_a_pipe() {
     sandbox.pipe("--patch-from /dev/stdin", &old).fails("stdin: is also the reference");
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn no_source_is_removed_for_a_patch_whose_reference_ends_with_the_run() {
+    let (sandbox, old, new) = patched();
+    sandbox.shell("huff -f old -o new.huf; mkdir tree; cp old new tree; mkfifo fifo").ok();
+    let names = sandbox.names();
+    for script in [
+        "huff -f --rm --patch-from <(huff -dc new.huf) new",
+        "huff -r --rm --patch-from <(cat tree/old) tree",
+        "cat old | huff -f --rm --patch-from /dev/stdin new",
+        "cp old gone; exec 3< gone; rm gone; huff -f --rm --patch-from /dev/fd/3 new",
+        "huff -f --rm --patch-from fifo new",
+        "huff -f --rm --patch-from /dev/null new",
+        "huff -f --rm --patch-from /proc/self/status new",
+    ] {
+        sandbox.shell(script).fails("--rm needs a reference that stays on disk");
+        assert!(sandbox.names() == names && sandbox.restored("new.huf") == old, "{script}");
+    }
+    sandbox.shell("huff -f --rm --patch-from /dev/stdin new < old").ok();
+    sandbox.shell("huff -d --rm --patch-from <(cat old) new.huf").ok();
+    assert!(sandbox.read("new") == new && !sandbox.path("new.huf").exists());
+}
+
+#[cfg(unix)]
+#[test]
+fn a_patch_does_not_replace_the_file_that_its_reference_was_piped_from() {
+    let (sandbox, old, _) = patched();
+    sandbox.shell("huff old -o db.huf; cp new db").ok();
+    sandbox.shell("huff -f --patch-from <(huff -dc db.huf) db").fails("db.huf: may be all that is");
+    assert!(sandbox.restored("db.huf") == old);
+    // An earlier patch from the same reference cannot be where that came from.
+    sandbox.shell("for night in 1 2; do huff --patch-from <(cat old) old -o patch; done").ok();
+}
+
 #[cfg(unix)]
 #[test]
 fn a_private_reference_gives_a_private_file() {

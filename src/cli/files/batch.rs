@@ -187,6 +187,10 @@ impl<'a> Batch<'a> {
             let file = fs::OpenOptions::new().write(true).open(path).context("cannot open")?;
             return Ok(Output::in_place(file, Some(path)));
         }
+        ensure!(
+            !self.settings.patched_from().is_some_and(|reference| reference.may_come_from(path)),
+            "may be all that is kept of the piped reference, which the patch needs; name another output"
+        );
         let followed = follow_links.then(|| link_chain(path).last()).flatten();
         let target = followed.unwrap_or_else(|| path.into());
         let replaced = old.is_file().then(|| Access::of_path(&target, &old));

@@ -1,8 +1,8 @@
 //! The file that `--patch-from` names.
 
-use std::fs::{File, Metadata};
+use std::fs::{self, File, Metadata};
 use std::io::{self, Seek, SeekFrom};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
@@ -11,13 +11,19 @@ use crate::cli::escape::shown;
 use crate::cli::patient::Patient;
 use crate::cli::platform::{self, Access, FileId};
 
+const MAY_NOT_STAY: &str = "--rm needs a reference that stays on disk, and this is no regular file or disk \
+    with a name; save it to a file, or leave out --rm";
+
 /// An open reference. No output may replace it, and `--rm` never removes it.
 pub struct ReferenceFile {
     /// For messages.
     pub name: String,
+    path: PathBuf,
     pub(super) id: Option<FileId>,
     pub(super) access: Option<Access>,
     is_pipe: bool,
+    /// What patches know it by, if its bytes are in a temporary copy and so end with this run.
+    fleeting: Option<huff::ReferenceId>,
     /// As it was on opening, if it is a regular file.
     metadata: Option<Metadata>,
     reader: Arc<Reader>,
@@ -30,13 +36,15 @@ struct Reader {
 }
 
 impl ReferenceFile {
-    /// Returns it with what the library reads it through.
-    pub fn open(path: &Path) -> Result<(Self, huff::Reference)> {
+    /// Returns it with what the library reads it through. It `must_stay` if sources are to be removed.
+    pub fn open(path: &Path, must_stay: bool) -> Result<(Self, huff::Reference)> {
         let name = shown(path);
-        Self::open_as(path, name.clone()).with_context(|| name)
+        Self::open_as(path, name.clone(), must_stay).with_context(|| name)
     }
 
-    fn open_as(path: &Path, name: String) -> Result<(Self, huff::Reference)> {
+    fn open_as(path: &Path, name: String, must_stay: bool) -> Result<(Self, huff::Reference)> {
+        // This goes first, as even opening a pipe may wait.
+        ensure!(!must_stay || is_stored(path).context("cannot open the reference")?, MAY_NOT_STAY);
         let mut file = platform::open_named(path).context("cannot open the reference")?;
         let metadata = platform::metadata(&file).context("cannot open the reference")?;
         ensure!(!metadata.as_ref().is_some_and(Metadata::is_dir), "the reference is a folder");
@@ -46,6 +54,7 @@ impl ReferenceFile {
         // A disk has a size, though it is no regular file. A pipe has none, and can be read only once.
         let size = metadata.as_ref().and_then(|_| file.seek(SeekFrom::End(0)).ok());
         let is_pipe = size.is_none();
+        let claimed_size = size;
         let (file, size, metadata) = match size.filter(|&size| size > 0) {
             Some(size) => (file, size, metadata.filter(Metadata::is_file)),
             None => {
@@ -53,6 +62,9 @@ impl ReferenceFile {
                 (copy, size, None)
             }
         };
+        // The files in `/proc` pass for empty, and are made up as they are read.
+        let is_fleeting = claimed_size != Some(size);
+        ensure!(!(must_stay && is_fleeting), MAY_NOT_STAY);
         let reader = Arc::new(Reader { file, failure: OnceLock::new() });
         let shared = Arc::clone(&reader);
         let reference = huff::Reference::read_at(size, move |out, offset| {
@@ -62,7 +74,33 @@ impl ReferenceFile {
                 }
             })
         })?;
-        Ok((Self { name, id, access, is_pipe, metadata, reader }, reference))
+        let fleeting = is_fleeting.then(|| reference.id());
+        let path = path.into();
+        Ok((Self { name, path, id, access, is_pipe, fleeting, metadata, reader }, reference))
+    }
+
+    /// Whether it was piped in, and may have been restored from the huff file at `path`. A patch in
+    /// place of that file would need what it has replaced.
+    pub(super) fn may_come_from(&self, path: &Path) -> bool {
+        self.fleeting.is_some_and(|own| {
+            let old = File::open(path).ok().and_then(|file| huff::Summary::from_index(file).ok());
+            old.is_some_and(|old| old.original_size == own.size && old.reference != Some(own))
+        })
+    }
+
+    /// Fails unless it is still there as it was, and would be after a crash.
+    pub fn check_stays(&self) -> Result<()> {
+        let Self { name, path, .. } = self;
+        self.check_is_steady()?;
+        let id = fs::metadata(path).ok().and_then(|now| FileId::at(path, &now));
+        ensure!(id == self.id && is_stored(path).unwrap_or(false), "{name}: the reference is gone");
+        match platform::sync(&self.reader.file) {
+            // A medium that is only read has nothing to sync.
+            Err(error) if !platform::is_refusal(&error) => {
+                bail!("{name}: cannot sync the reference: {error}")
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Whether it is a pipe that has been read to its end, and is the `input` too.
@@ -104,6 +142,15 @@ impl ReferenceFile {
             _ => return None,
         })
     }
+}
+
+/// Whether `path` leads to a disk, or to a regular file that has a name. A folder passes, to be refused as that.
+fn is_stored(path: &Path) -> io::Result<bool> {
+    Ok(match platform::metadata_at(path)? {
+        Some(own) if own.is_file() => platform::name_count(&own, path)? > 0,
+        Some(own) => own.is_dir() || platform::is_disk(&own),
+        None => false,
+    })
 }
 
 /// A file without a name that holds all that `file` yields, and how many bytes that is.

@@ -79,6 +79,11 @@ pub fn metadata_at(path: &Path) -> io::Result<Option<Metadata>> {
     path.metadata().map(Some)
 }
 
+/// Whether this is a block device, which keeps its bytes as a file does.
+pub fn is_disk(metadata: &Metadata) -> bool {
+    metadata.file_type().is_block_device()
+}
+
 /// How many hard links the file at `path`, whose metadata this is, has.
 pub fn name_count(metadata: &Metadata, _path: &Path) -> io::Result<u64> {
     Ok(metadata.nlink())

@@ -76,6 +76,11 @@ pub fn metadata_at(path: &Path) -> io::Result<Option<Metadata>> {
     (!is_stream(path)).then(|| path.metadata()).transpose()
 }
 
+/// Disks count as streams here.
+pub fn is_disk(_metadata: &Metadata) -> bool {
+    false
+}
+
 pub fn guards_its_data(_file: &File, metadata: &Metadata) -> bool {
     metadata.is_file()
 }
