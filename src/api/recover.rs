@@ -7,11 +7,12 @@ use super::owners::Decompressor;
 use crate::error::Fault;
 use crate::format::Version;
 use crate::frame::block::Block;
+use crate::frame::chains::{Chain, Chains, Orphan};
 use crate::frame::header::{FrameHeader, MAGIC, SIGNATURE_LEN};
 use crate::frame::history::History;
 use crate::frame::index_builder::IndexBuilder;
 use crate::frame::record::{Place, Tag};
-use crate::frame::salvage::{Kind, Lookahead, Record, reach};
+use crate::frame::salvage::{Kind, Lookahead, Record};
 use crate::{Error, Options, Reference, ReferenceId};
 
 /// No block takes fewer bytes, so a damaged part cannot have held more data than this allows.
@@ -69,6 +70,7 @@ fn rescue(
 ) -> Result<Recovery, Error> {
     let mut rescue = Rescue {
         input: Lookahead::new(input),
+        chains: Chains::default(),
         output,
         decompressor: Decompressor::new(),
         max_size: options.max_size,
@@ -99,6 +101,7 @@ fn rescue(
 
 struct Rescue<R, W> {
     input: Lookahead<R>,
+    chains: Chains,
     output: W,
     decompressor: Decompressor,
     max_size: u64,
@@ -125,6 +128,8 @@ struct Remains {
     next: Option<Place>,
     /// Where in the input the frame seems to start, by records that are known to be its own.
     frame_start: Option<u64>,
+    /// Where in the input its body would be, or that of a later block which is damaged too.
+    body: Range<u64>,
 }
 
 impl<R: Read, W: Write> Rescue<R, W> {
@@ -159,36 +164,41 @@ impl<R: Read, W: Write> Rescue<R, W> {
                 return Ok(true);
             }
         }
-        // Records that are exactly where they say are the surest, so they go first.
-        for offset in at..at + reach(self.version()) {
-            if self.input.byte(offset)?.is_none() {
-                break;
-            } else if self.accept_in_place(offset)? {
-                return Ok(true);
-            }
-        }
         let tag = self.input.byte(at)?.and_then(Tag::from_byte);
         let mut remains = Remains {
             is_block: first_block_of.is_some() || tag == Some((Tag::Block, self.index.version)),
             next: next.map(Record::next),
             frame_start: None,
+            body: next.map_or(at..at, Record::body),
         };
         let mut offset = at;
         let mut only_zeros = true;
         while let Some(byte) = self.input.byte(offset)? {
             self.input.forget_before(offset);
             only_zeros &= byte == 0;
-            if self.accept_in_place(offset)? {
-                return Ok(true);
-            }
-            if let Some(record) = self.input.record(offset, None, |_| true)? {
-                match self.input.broken_chain(record)? {
-                    Some(last) => offset = last.at,
-                    None if self.accept_moved(record, &mut remains)? => return Ok(true),
-                    None => {}
+            let Some(record) = self.input.record(offset, None, |_| true)? else {
+                offset += 1;
+                continue;
+            };
+            let is_accepted = if self.in_place()(record) {
+                let lost = record.place.position - expected.position;
+                !self.is_doubtful_end(record)? && self.accept(Some(record), lost)?
+            } else {
+                let chain = self.chains.follow(&mut self.input, record)?;
+                if self.may_be_stored(chain, &remains)? {
+                    offset = chain.last.at + 1;
+                    continue;
                 }
+                self.accept_moved(record, &mut remains)?
+            };
+            if is_accepted {
+                return Ok(true);
+            } else if self.input.successor(record)?.is_some() {
+                offset = record.end();
+            } else {
+                remains.body = record.body();
+                offset += 1;
             }
-            offset += 1;
         }
         if only_zeros && expected == Record::START {
             self.report.is_damaged = was_damaged;
@@ -198,21 +208,44 @@ impl<R: Read, W: Write> Rescue<R, W> {
         Ok(false)
     }
 
-    /// Takes the record at `offset` if it is of this frame, and no bytes were put in or cut out.
-    fn accept_in_place(&mut self, offset: u64) -> Result<bool, Error> {
-        let expected = self.expected;
-        let skipped = offset - self.at;
-        let most_lost = (skipped / MIN_BLOCK_LEN).saturating_mul(self.version().max_block() as u64);
-        let lost = |place: Place| {
-            place.position.checked_sub(expected.position).filter(|&lost| lost <= most_lost)
-        };
-        let in_place =
-            |place: Place| place.offset == expected.offset + skipped && lost(place).is_some();
-        match self.input.record(offset, None, in_place)? {
-            Some(record) if self.is_doubtful_end(record)? => Ok(false),
-            Some(record) => self.accept(Some(record), record.place.position - expected.position),
-            None => Ok(false),
+    /// Tells whether a later record is of this frame, with no bytes put in or cut out before it.
+    fn in_place(&self) -> impl Fn(Record) -> bool + use<R, W> {
+        let Self { at, expected, .. } = *self;
+        let max_block = self.version().max_block() as u64;
+        move |Record { at: found_at, place, .. }| {
+            let skipped = found_at - at;
+            let most_lost = (skipped / MIN_BLOCK_LEN).saturating_mul(max_block);
+            place.offset == expected.offset + skipped
+                && place
+                    .position
+                    .checked_sub(expected.position)
+                    .is_some_and(|lost| lost <= most_lost)
         }
+    }
+
+    /// Whether `chain` may be mere bytes in a block: a huff file that is stored there, or a chance header.
+    fn may_be_stored(&mut self, chain: Chain, remains: &Remains) -> Result<bool, Error> {
+        let Chain { first, last, is_broken } = chain;
+        let is_next = |record: Record| Some(record.place) == remains.next;
+        if first.place != Record::START && (first.place == self.expected || is_next(first)) {
+            return Ok(false);
+        }
+        // Frames that follow a cut block also start in its body, but they go on past its end.
+        let is_in_body = remains.body.contains(&first.at) && last.body().start <= remains.body.end;
+        if is_broken && (is_in_body || last.at == first.at) {
+            return Ok(true);
+        }
+        let in_place = self.in_place();
+        // Bytes that are put in move the start that a record claims, but not the record that is next.
+        let fits_body = last.at - first.at < remains.body.end - remains.body.start;
+        let is_of_outer_frame = |record: Record| {
+            record.at < first.at + record.place.offset || fits_body && is_next(record)
+        };
+        Ok(self.chains.orphans_after(&mut self.input, chain)?.any(
+            |Orphan { record, is_explained }| {
+                in_place(record) || is_broken && !is_explained && is_of_outer_frame(record)
+            },
+        ))
     }
 
     /// An end mark has no checksum, so it needs zeros, nothing or a frame header after it. One byte
@@ -230,7 +263,7 @@ impl<R: Read, W: Write> Rescue<R, W> {
         Ok(Version::ALL.into_iter().all(is_no_header) && after.iter().any(|&byte| byte != 0))
     }
 
-    /// Takes a record that starts an unbroken chain, but is not where this frame would have it.
+    /// Takes a record that is real, but is not where this frame would have it.
     ///
     /// If its frame seems to start after the last good record, that is a later frame, or this one after a
     /// long insertion. It is this one if the record is the very next, and is taken to be if a block was cut.
@@ -280,7 +313,7 @@ impl<R: Read, W: Write> Rescue<R, W> {
                 position: record.place.position,
                 offset: record.at,
             };
-            let body = self.input.get(record.end() - block.body_len() as u64, block.body_len())?;
+            let body = self.input.get(record.body().start, block.body_len())?;
             if body.len() < block.body_len() {
                 return Ok(false);
             }

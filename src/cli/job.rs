@@ -137,7 +137,9 @@ impl Jobs<'_> {
             input.name()
         );
         if settings.action == Action::List {
-            let summary = restore::summary(&mut input).with_context(|| input.name())?;
+            let summary = restore::summary(&mut input)
+                .map_err(restore::with_advice)
+                .with_context(|| input.name())?;
             return Ok(Prepared::Listing(input.path_text(), summary));
         }
 
@@ -317,7 +319,7 @@ fn blame(
         Some(cause) if cause.raw_os_error().is_some() && error.chain().count() == 1 => {
             anyhow!("{name}: cannot {verb}: {cause}")
         }
-        _ => error.context(name),
+        _ => restore::with_advice(error).context(name),
     }
 }
 

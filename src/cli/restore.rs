@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader, Read, Seek, SeekFrom, Write};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, anyhow, bail, ensure};
 
 use super::files::Input;
 use super::range::ByteRange;
@@ -112,6 +112,24 @@ pub fn run(
         }
     }
     Ok(None)
+}
+
+/// The library's error that `error` is, or that one of its adapters has wrapped.
+pub fn library_error(error: &anyhow::Error) -> Option<&huff::Error> {
+    let wrapped = || error.downcast_ref::<std::io::Error>()?.get_ref()?.downcast_ref();
+    error.downcast_ref().or_else(wrapped)
+}
+
+/// Points to `--recover`, if `error` is damage.
+pub fn with_advice(error: anyhow::Error) -> anyhow::Error {
+    use huff::Error::{Damaged, TrailingBytes, Truncated};
+    match library_error(&error) {
+        // A file that ends within its header has nothing to save.
+        Some(Damaged { .. } | TrailingBytes { .. } | Truncated { offset: LONGEST_MAGIC.., .. }) => {
+            anyhow!("{error:#}; `huff -d --recover` saves what is intact")
+        }
+        _ => error,
+    }
 }
 
 /// The size that the index of a file claims for its data. `None` if there is no index to read.

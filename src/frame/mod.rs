@@ -1,6 +1,7 @@
 //! The container: frames of checksummed blocks, with an index. `docs/format.md` has the bytes.
 
 pub(crate) mod block;
+pub(crate) mod chains;
 pub(crate) mod header;
 pub(crate) mod history;
 pub(crate) mod index;

@@ -1,6 +1,7 @@
 //! Recognising records at any offset of a damaged input.
 
 use std::io::Read;
+use std::ops::Range;
 
 use super::header::FrameHeader;
 use super::index_builder::{IndexRecord, MAX_INDEX_RECORD, after_block};
@@ -42,6 +43,12 @@ impl Record {
         self.at + self.len
     }
 
+    /// Where the body of a block is in the input. Other records have an empty one, at their end.
+    pub(crate) fn body(self) -> Range<u64> {
+        let len = if let Kind::Block(header) = self.kind { header.entry.body_len } else { 0 };
+        self.end() - len as u64..self.end()
+    }
+
     /// Where in its frame the next record should say that it is.
     pub(crate) fn next(self) -> Place {
         match self.kind {
@@ -61,19 +68,12 @@ pub(crate) struct Lookahead<R> {
     /// The input from offset `start` on.
     buffer: Vec<u8>,
     start: u64,
-    /// The first and the last record of the latest chain that did not break.
-    unbroken: Option<(Record, Record)>,
 }
 
 impl<R: Read> Lookahead<R> {
     pub(crate) fn new(input: R) -> Self {
-        Self {
-            chunks: Chunks::new(input, SHORT_BLOCK),
-            chunk: Vec::new(),
-            buffer: Vec::new(),
-            start: 0,
-            unbroken: None,
-        }
+        let chunks = Chunks::new(input, SHORT_BLOCK);
+        Self { chunks, chunk: Vec::new(), buffer: Vec::new(), start: 0 }
     }
 
     /// The `len` bytes at `at`, or fewer where the input ends.
@@ -149,37 +149,16 @@ impl<R: Read> Lookahead<R> {
         }))
     }
 
-    /// Follows the records that come after `first`, each where the one before says. Returns `None`
-    /// if they go on to the end of the input or for further than stored bytes reach, and
-    /// otherwise the last of them.
-    ///
-    /// A huff file stored inside a block looks just like real records, but its chain breaks where
-    /// that block ends, or in a long block, the plane, which is never longer than a short block.
-    pub(crate) fn broken_chain(&mut self, first: Record) -> Result<Option<Record>, Error> {
-        // After a loss, all the tiny blocks of a flushed window may fail, and are asked about in turn.
-        let known = self.unbroken.filter(|(before, last)| {
-            (before.end(), before.next()) == (first.at, first.place) && last.at >= first.at
-        });
-        let mut last = known.map_or(first, |(_, last)| last);
-        let reach = reach(Version::One);
-        while last.at - first.at <= reach {
-            let expected = last.next();
-            let first_block_of = (expected == Place::first(last.version)).then_some(last.version);
-            match self.record(last.end(), first_block_of, |place| place == expected)? {
-                Some(next) => last = next,
-                None => {
-                    // One stray header proves nothing by pointing past the end.
-                    let is_confirmed = last.at > first.at || self.byte(last.end() - 1)?.is_some();
-                    let is_last =
-                        self.get(last.end(), reach as usize)?.iter().all(|&byte| byte == 0);
-                    if !is_confirmed || !is_last {
-                        return Ok(Some(last));
-                    }
-                    break;
-                }
-            }
-        }
-        self.unbroken = Some((first, last));
-        Ok(None)
+    /// The record that comes right after `record`, if that is where it says.
+    pub(crate) fn successor(&mut self, record: Record) -> Result<Option<Record>, Error> {
+        let expected = record.next();
+        let first_block_of = (expected == Place::first(record.version)).then_some(record.version);
+        self.record(record.end(), first_block_of, |place| place == expected)
+    }
+
+    /// Whether the input has all of `record`, and after that nothing but padding.
+    pub(crate) fn ends_with(&mut self, record: Record) -> Result<bool, Error> {
+        Ok(self.byte(record.end() - 1)?.is_some()
+            && self.get(record.end(), SHORT_BLOCK)?.iter().all(|&byte| byte == 0))
     }
 }

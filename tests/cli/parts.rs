@@ -90,6 +90,9 @@ fn recover_keeps_the_output_lists_the_losses_and_exits_with_1() {
     packed[BLOCK + 1000] ^= 1;
     bytes[BLOCK..2 * BLOCK].fill(0);
     sandbox.write("f.huf", &packed[..packed.len() - 1000]);
+    for action in ["-d", "-t", "-l", "-d --range 0:"] {
+        sandbox.huff(&format!("{action} f.huf")).fails("`huff -d --recover` saves what is intact");
+    }
     sandbox
         .huff("-d --recover f.huf")
         .fails("f.huf: lost 262144:262144")

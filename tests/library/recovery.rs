@@ -178,6 +178,63 @@ fn a_huff_file_stored_inside_a_block_is_not_mistaken_for_the_outer_one() {
 }
 
 #[test]
+fn frames_between_damaged_ones_are_kept() {
+    let damages: [fn(&mut Vec<u8>); 5] = [
+        |frame| frame.truncate(frame.len() / 2),
+        |frame| frame.truncate(7),
+        |frame| frame.fill(0),
+        |frame| _ = frame.remove(frame.len() / 2),
+        |frame| _ = frame.drain(..frame.len() / 2),
+    ];
+    for size in [30, 300, 3000] {
+        for make in [data::text, data::noise] {
+            let parts = Vec::from_iter((0..100).map(|seed| make(size, seed)));
+            for (kind, damage) in damages.iter().enumerate() {
+                for hit in [vec![4, 94], vec![4, 5, 7, 99], Vec::from_iter((1..100).step_by(2))] {
+                    let mut frames = Vec::from_iter(parts.iter().map(|part| huff::compress(part)));
+                    hit.iter().for_each(|&nth| damage(&mut frames[nth]));
+                    let (restored, recovery) = recover(&frames.concat());
+                    let intact = (0..100).filter(|nth| !hit.contains(nth));
+                    let intact = intact.flat_map(|nth| parts[nth].clone());
+                    assert!(restored.into_iter().eq(intact), "{size} {kind} {hit:?} {recovery:?}");
+                    assert!(recovery.is_damaged);
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn logs_of_writers_that_were_killed_keep_every_line() {
+    let lines = Vec::from_iter((0..300).map(|seed| data::text(80, seed)));
+    let unfinished = lines.chunks(3).map(frame_of).map(|(frame, ends)| frame[..ends[2]].to_vec());
+    assert!(recover(&unfinished.collect::<Vec<_>>().concat()).0 == lines.concat());
+}
+
+#[test]
+fn stored_frames_are_no_data_however_their_block_is_damaged() {
+    let inner = Vec::from_iter((0..40).map(|seed| huff::compress(&data::noise(2000, seed))));
+    let bytes = [data::noise(3000, 50), inner.concat(), data::noise(3000, 51)].concat();
+    let outer = crate::common::compress_with(&bytes, &Options::default().level(1));
+    assert!(outer.windows(bytes.len()).any(|stored| stored == bytes));
+    let [before, after] = [1, 2].map(|seed| data::text(500, seed));
+    let [first, last] = [&before, &after].map(|part| huff::compress(part));
+    let damaged = [
+        outer[..outer.len() / 2].to_vec(),
+        outer[..outer.len() - 1000].to_vec(),
+        outer[100..].to_vec(),
+        [&outer[..6], &outer[7..]].concat(),
+        [&outer[..500], &outer[2500..]].concat(),
+        [&outer[..500], &data::noise(100_000, 3), &outer[500..]].concat(),
+    ];
+    for (kind, outer) in damaged.iter().enumerate() {
+        assert!(recover(&[&first[..], outer].concat()).0 == before, "{kind}");
+        let restored = recover(&[&first[..], outer, &last].concat()).0;
+        assert!(restored == [&before[..], &after].concat(), "{kind}");
+    }
+}
+
+#[test]
 fn scattered_damage_costs_just_the_blocks_that_it_hits() {
     // No block copies from another.
     let bytes = data::noise(60 * 3000, 1);

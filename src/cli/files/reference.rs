@@ -10,6 +10,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use crate::cli::escape::shown;
 use crate::cli::patient::Patient;
 use crate::cli::platform::{self, Access, FileId};
+use crate::cli::restore::library_error;
 
 const MAY_NOT_STAY: &str = "--rm needs a reference that stays on disk, and this is no regular file or disk \
     with a name; save it to a file, or leave out --rm";
@@ -123,8 +124,7 @@ impl ReferenceFile {
 
     /// If `error` is the fault of the reference, words it so. `patch` is the name of that.
     pub fn blame(own: Option<&Self>, error: &anyhow::Error, patch: &str) -> Option<anyhow::Error> {
-        let wrapped = || error.downcast_ref::<io::Error>()?.get_ref()?.downcast_ref();
-        Some(match (error.downcast_ref::<huff::Error>().or_else(wrapped)?, own) {
+        Some(match (library_error(error)?, own) {
             (huff::Error::MissingReference, _) => anyhow!(
                 "{patch}: is a patch, and needs the reference that it was made from; name that with --patch-from"
             ),
