@@ -60,20 +60,35 @@ fn editors_may_do_as_they_like() {
         format!("\n# first\n{}", SAMPLE.trim_end()),
     ];
     let sandbox = Sandbox::new();
-    for text in edits.iter().flat_map(|text| [text.clone(), format!("\u{feff}{text}")]) {
-        let encodings: [Vec<u8>; 5] = [
-            text.clone().into_bytes(),
-            text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-            text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-            text.chars().flat_map(|character| u32::from(character).to_le_bytes()).collect(),
-            text.chars().flat_map(|character| u32::from(character).to_be_bytes()).collect(),
-        ];
-        for bytes in encodings {
-            assert_eq!(sandbox.pipe("-d", &bytes).text(), "ABRACADABRA", "{text:?}");
+    for text in &edits {
+        let marked = format!("\u{feff}{text}");
+        let [little, big] = [u16::to_le_bytes, u16::to_be_bytes]
+            .map(|order| marked.encode_utf16().flat_map(order).collect::<Vec<u8>>());
+        for bytes in [text.as_bytes(), marked.as_bytes(), &little, &big] {
+            assert_eq!(sandbox.pipe("-d", bytes).text(), "ABRACADABRA", "{text:?}");
         }
     }
     let latin_1 = [b"# caf\xe9\n", SAMPLE.as_bytes()].concat();
     assert_eq!(sandbox.pipe("-d", &latin_1).text(), "ABRACADABRA");
+}
+
+#[test]
+fn other_encodings_are_named_as_the_cause() {
+    let mut files =
+        vec![SAMPLE.bytes().map(|byte| if byte == b'R' { 0xe9 } else { byte }).collect()];
+    for text in [SAMPLE.into(), format!("\r\n# first\r\n{SAMPLE}")] {
+        for order in [u16::to_le_bytes, u16::to_be_bytes] {
+            files.push(text.encode_utf16().flat_map(order).collect::<Vec<u8>>());
+        }
+        for order in [u32::to_le_bytes, u32::to_be_bytes] {
+            for text in [text.clone(), format!("\u{feff}{text}")] {
+                files.push(text.chars().map(u32::from).flat_map(order).collect());
+            }
+        }
+    }
+    for bytes in files {
+        Sandbox::new().pipe("-d", &bytes).fails("the encoding is neither UTF-8 nor UTF-16 with");
+    }
 }
 
 #[test]

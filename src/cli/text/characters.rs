@@ -1,34 +1,35 @@
-//! The characters of a text file, however an editor saved it.
+//! The characters of a text file, however an editor ends its lines.
 
-use std::io::{self, BufReader, Bytes, Chain, Cursor, Read};
+use std::io::{self, BufRead, BufReader, Read};
 
-/// Yields characters with every kind of line end as `\n`. Takes UTF-8, UTF-16 and UTF-32, and reads
-/// anything invalid as U+FFFD, which is harmless in a comment and an error elsewhere.
-pub struct Characters<R: Read> {
-    bytes: Bytes<BufReader<Chain<Cursor<Vec<u8>>, R>>>,
-    /// Bytes in a code unit.
-    width: usize,
-    big_endian: bool,
-    /// A byte that turned out not to belong to the UTF-8 character before it.
-    held: Option<u8>,
+use encoding_rs::{Decoder, UTF_8};
+
+/// The most UTF-8 that one buffer of input can give.
+const DECODED: usize = 32 * 1024;
+
+/// Yields characters with every kind of line end as `\n`. Takes UTF-8, and UTF-16 with a byte-order
+/// mark. Anything invalid is U+FFFD, which is harmless in a comment and an error elsewhere.
+pub struct Characters<R> {
+    input: BufReader<R>,
+    /// `None` after the end of the input.
+    decoder: Option<Decoder>,
+    /// Its first `taken` bytes have been yielded.
+    decoded: String,
+    taken: usize,
     previous: char,
     line: u64,
 }
 
 impl<R: Read> Characters<R> {
-    pub fn new(mut input: R) -> io::Result<Self> {
-        let mut start = Vec::new();
-        input.by_ref().take(4).read_to_end(&mut start)?;
-        // The first character is a byte-order mark or is ASCII, so its zero bytes tell the encoding.
-        let (width, big_endian) = match start[..] {
-            [0, 0, ..] => (4, true),
-            [_, _, 0, 0] => (4, false),
-            [0, ..] | [0xfe, 0xff, ..] => (2, true),
-            [_, 0, ..] | [0xff, 0xfe, ..] => (2, false),
-            _ => (1, false),
-        };
-        let bytes = BufReader::new(Cursor::new(start).chain(input)).bytes();
-        Ok(Self { bytes, width, big_endian, held: None, previous: ' ', line: 1 })
+    pub fn new(input: R) -> Self {
+        Self {
+            input: BufReader::with_capacity(DECODED / 4, input),
+            decoder: Some(UTF_8.new_decoder()),
+            decoded: String::with_capacity(DECODED),
+            taken: 0,
+            previous: ' ',
+            line: 1,
+        }
     }
 
     /// The line of the last character, counted from 1.
@@ -54,35 +55,18 @@ impl<R: Read> Characters<R> {
         }))
     }
 
-    fn byte(&mut self) -> io::Result<Option<u8>> {
-        self.held.take().map(Ok).or_else(|| self.bytes.next()).transpose()
-    }
-
     fn decode(&mut self) -> io::Result<Option<char>> {
-        let Some(first) = self.byte()? else {
-            return Ok(None);
-        };
-        if self.width == 1 && first.is_ascii() {
-            return Ok(Some(first.into()));
+        while self.taken == self.decoded.len()
+            && let Some(decoder) = &mut self.decoder
+        {
+            let bytes = self.input.fill_buf()?;
+            let is_last = bytes.is_empty();
+            self.decoded.clear();
+            self.taken = 0;
+            let (_, read, _) = decoder.decode_to_string(bytes, &mut self.decoded, is_last);
+            self.input.consume(read);
+            self.decoder.take_if(|_| is_last);
         }
-        let len = if self.width > 1 { self.width } else { (first.leading_ones() as usize).min(4) };
-        let mut unit = [first, 0, 0, 0];
-        for slot in &mut unit[1..len] {
-            match self.byte()? {
-                Some(byte) if self.width > 1 || byte.leading_ones() == 1 => *slot = byte,
-                other => {
-                    self.held = other;
-                    return Ok(Some(char::REPLACEMENT_CHARACTER));
-                }
-            }
-        }
-        if self.big_endian {
-            unit[..len].reverse();
-        }
-        let character = match self.width {
-            1 => str::from_utf8(&unit[..len]).ok().and_then(|text| text.chars().next()),
-            _ => char::from_u32(u32::from_le_bytes(unit)),
-        };
-        Ok(Some(character.unwrap_or(char::REPLACEMENT_CHARACTER)))
+        Ok(self.decoded[self.taken..].chars().next().inspect(|next| self.taken += next.len_utf8()))
     }
 }

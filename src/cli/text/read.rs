@@ -12,9 +12,15 @@ use crate::cli::escape;
 /// The most characters in a line before the bits. The bits are never held, so have no limit.
 const MAX_LINE: usize = 4096;
 
+/// What the bytes of other encodings read as.
+const FOREIGN: [char; 2] = ['\0', char::REPLACEMENT_CHARACTER];
+
+const WRONG_ENCODING: &str =
+    "the encoding is neither UTF-8 nor UTF-16 with a byte-order mark; save it as UTF-8";
+
 /// Restores a text file. Fails with [`huff::Error::NotHuff`] if `input` is none.
 pub fn read(input: impl Read, output: &mut dyn Write) -> Result<()> {
-    let mut characters = Characters::new(input)?;
+    let mut characters = Characters::new(input);
     read_title(&mut characters)?;
     let table = read_table(&mut characters)?;
     read_bits(&mut characters, &table, output)
@@ -45,12 +51,19 @@ fn next_line(characters: &mut Characters<impl Read>) -> Result<Option<String>> {
 }
 
 fn read_title(characters: &mut Characters<impl Read>) -> Result<()> {
-    let line = match next_line(characters) {
-        Err(error) if error.is::<std::io::Error>() => return Err(error),
-        other => other.ok().flatten().unwrap_or_default().to_ascii_lowercase(),
-    };
-    let words: Vec<&str> = line.split_whitespace().collect();
+    let mut title = String::new();
+    let mut is_foreign = false;
+    while title.trim().is_empty() {
+        let line = match next_line(characters) {
+            Err(error) if error.is::<std::io::Error>() => return Err(error),
+            other => other.ok().flatten().ok_or(huff::Error::NotHuff)?,
+        };
+        is_foreign |= line.contains(FOREIGN);
+        title = line.replace(FOREIGN, "").to_ascii_lowercase();
+    }
+    let words: Vec<&str> = title.split_whitespace().collect();
     let version = words.strip_prefix(&TITLE).ok_or(huff::Error::NotHuff)?;
+    ensure!(!is_foreign, WRONG_ENCODING);
     match version.join(" ").parse::<u32>() {
         Ok(VERSION) => Ok(()),
         Ok(newer) if newer > VERSION => {
@@ -102,6 +115,7 @@ fn read_table(characters: &mut Characters<impl Read>) -> Result<CodeTable> {
 }
 
 fn parse_entry(line: &str) -> Result<(u8, Code)> {
+    ensure!(!line.contains(FOREIGN), WRONG_ENCODING);
     let [name, code] = line.split_whitespace().collect::<Vec<_>>()[..] else {
         bail!("expected a byte and its code, as in `A 01` or `0x20 110`, or the word `{BITS}`");
     };
@@ -122,6 +136,7 @@ fn parse_entry(line: &str) -> Result<(u8, Code)> {
 fn bit(character: char) -> Result<bool> {
     match character {
         '0' | '1' => Ok(character == '1'),
+        _ if FOREIGN.contains(&character) => Err(anyhow!(WRONG_ENCODING)),
         stray => Err(anyhow!("stray character {stray:?}: a bit is 0 or 1")),
     }
 }
