@@ -17,9 +17,6 @@ Examples:
   huff -c -i in.txt -o out.huf      choose the names
   huff --explain in.txt             show the counts, tree, codes and bits";
 
-/// The names that links to the command may have, and the option that each stands for.
-const OTHER_NAMES: [(&str, &str); 2] = [("huffcat", "--pass-through"), ("unhuff", "--decompress")];
-
 /// The examples come first, so that they are on the first screen of even a small terminal.
 const TEMPLATE: &str = "{about}\n{usage-heading} {usage}{after-help}\n{options}";
 
@@ -217,6 +214,10 @@ pub struct Args {
     /// A number that follows `--long` as a word of its own, and so counts as a file.
     #[arg(skip)]
     pub number_after_long: Option<u8>,
+
+    /// Whether the command has the name `huffcat`, which only ever prints.
+    #[arg(skip)]
+    pub is_cat: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -249,15 +250,22 @@ pub enum View {
 impl Args {
     /// An error is wrong usage, or the help or the version to print.
     pub fn from_command_line() -> Result<Self, clap::Error> {
-        let words: Vec<OsString> = respelled(std::env::args_os()).collect();
+        let mut words: Vec<OsString> = std::env::args_os().collect();
+        let name = words.first().and_then(|word| Path::new(word).file_stem()).unwrap_or_default();
+        let is_cat = name.eq_ignore_ascii_case("huffcat");
+        let implied: &[&str] = match &words[..] {
+            // ripgrep, less and git pass the name of a file as it is, even if it starts with a dash.
+            [_, file] if is_cat && Path::new(file).is_file() => &["--pass-through", "--"],
+            _ if is_cat => &["--pass-through"],
+            _ if name.eq_ignore_ascii_case("unhuff") => &["--decompress"],
+            _ => &[],
+        };
+        let after_name = words.len().min(1);
+        words.splice(after_name..after_name, implied.iter().map(OsString::from));
+        let words: Vec<OsString> = respelled(words.into_iter()).collect();
         let mut after_long = words.windows(2).filter(|pair| pair[0] == "--long");
         let number_after_long = after_long.find_map(|pair| pair[1].to_str()?.parse().ok());
-        let name = words.first().and_then(|word| Path::new(word).file_stem()).unwrap_or_default();
-        let implied = OTHER_NAMES.iter().find(|(other, _)| name.eq_ignore_ascii_case(other));
-        let (command, rest) = words.split_at(words.len().min(1));
-        let implied = implied.map(|(_, option)| OsString::from(option));
-        let words = command.iter().chain(&implied).chain(rest);
-        Ok(Self { number_after_long, ..Self::try_parse_from(words)? })
+        Ok(Self { number_after_long, is_cat, ..Self::try_parse_from(words)? })
     }
 }
 
@@ -304,7 +312,6 @@ fn with_levels_capped(group: &str) -> String {
 }
 
 /// A name may start with a dash. But one of our own options means that the name was left out.
-/// The levels, the options that came after the first release, and the hidden spellings have been valid names, and stay so.
 fn name_parser() -> impl TypedValueParser<Value = PathBuf> {
     PathBufValueParser::new().try_map(|path| {
         let Some(word) = path.to_str().and_then(|text| text.strip_prefix('-')) else {
@@ -314,11 +321,7 @@ fn name_parser() -> impl TypedValueParser<Value = PathBuf> {
             arg.get_short().is_some_and(|short| word.chars().eq([short]))
                 || arg.get_long().is_some_and(|long| word.strip_prefix('-') == Some(long))
         };
-        let is_old_name = word.parse::<u8>().is_ok()
-            || matches!(word, "-fast" | "-long" | "-verify" | "-patch-from");
-        if !is_old_name
-            && Args::command().get_arguments().filter(|arg| !arg.is_hide_set()).any(is_word)
-        {
+        if Args::command().get_arguments().any(is_word) {
             Err("that is an option; for a file of that name, put ./ before it")
         } else {
             Ok(path)

@@ -96,6 +96,9 @@ impl Settings {
         let is_many = inputs.len() > 1 || args.recursive;
         let is_derived = matches!(destination, Destination::Derived(_));
         match action {
+            _ if args.is_cat && destination != Destination::Stdout => {
+                return Err("huffcat writes no file; put ./ before a name that starts with a dash");
+            }
             _ if is_many && matches!(destination, Destination::Named(_)) => {
                 return Err("-o takes one input; for several, use --output-dir");
             }
@@ -166,7 +169,7 @@ impl Settings {
             json: args.json,
             quiet: args.quiet,
             verbose: args.verbose,
-            shows_progress: !args.quiet && !args.no_progress,
+            shows_progress: !args.quiet && !args.no_progress && !args.is_cat,
             warning,
         })
     }

@@ -69,3 +69,30 @@ fn the_flags_of_scripts_are_taken() {
         sandbox.huff(&format!("--suffix {suffix} f")).says(2, "a suffix is");
     }
 }
+
+#[test]
+fn a_suffix_that_is_given_goes_before_the_usual_ones() {
+    let sandbox = Sandbox::with(&[("a", b"keep me"), ("a.huf", b"inner")]);
+    sandbox.huff("--rm -S .txt a.huf").ok();
+    sandbox.huff("-df -S .txt a.huf.txt").ok();
+    assert_eq!([sandbox.read("a"), sandbox.read("a.huf")], [&b"keep me"[..], b"inner"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn huffcat_writes_and_removes_no_file_whatever_its_arguments() {
+    let packed = huff::compress(b"packed\n");
+    let odd = ["-onotes.txt", "--rm", "--output-dir=out", "--help", "-decompress"];
+    let sandbox = Sandbox::with(&[("notes.txt", b"notes\n"), ("a.huf", &packed)]);
+    odd.iter().for_each(|name| sandbox.write(name, &packed));
+    sandbox.shell(r#"ln -s "$(command -v huff)" huffcat"#).ok();
+    let names = sandbox.names();
+    for name in odd {
+        assert_eq!(sandbox.shell(&format!("./huffcat {name} < a.huf")).ok(), b"packed\n");
+    }
+    for arguments in ["-onotes.txt a.huf", "-o new a.huf", "--output-dir=out a.huf", "-z a.huf"] {
+        sandbox.shell(&format!("./huffcat {arguments}")).says(2, "error");
+    }
+    assert_eq!(sandbox.shell("./huffcat -qdf --rm a.huf").ok(), b"packed\n");
+    assert!(sandbox.names() == names && sandbox.read("notes.txt") == b"notes\n");
+}

@@ -7,7 +7,7 @@ use std::os::fd::FromRawFd;
 use std::os::unix::fs::MetadataExt;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::PathBuf;
-use std::process::Child;
+use std::process::{Child, Stdio};
 
 use crate::common::{BLOCK, data};
 use crate::sandbox::{Sandbox, wait_for};
@@ -230,4 +230,29 @@ fn work_that_lasts_shows_progress_on_a_terminal() {
     let (shown, _ours) = screen.join().unwrap().unwrap();
     assert!(String::from_utf8_lossy(&shown).contains("iB"));
     assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn huffcat_draws_no_bar_over_a_pager() {
+    let (sandbox, (mut ours, theirs)) = (Sandbox::new(), terminal());
+    std::os::unix::fs::symlink(env!("CARGO_BIN_EXE_huff"), sandbox.path("huffcat")).unwrap();
+    let start = |mut command: std::process::Command, stderr: File| {
+        command.env("TERM", "xterm").stdin(Stdio::piped()).stdout(Stdio::null()).stderr(stderr);
+        command.spawn().unwrap()
+    };
+    let mut cat = start(std::process::Command::new(sandbox.path("huffcat")), theirs);
+    cat.stdin.as_mut().unwrap().write_all(&[1; 1 << 20]).unwrap();
+    // This one starts later, so once it shows a bar, huffcat has lasted long enough for one.
+    let (mut other_screen, other_side) = terminal();
+    let mut other = start(sandbox.command("--pass-through"), other_side);
+    let bar = std::thread::spawn(move || other_screen.read_exact(&mut [0]).map(|()| other_screen));
+    wait_for(|| {
+        other.stdin.as_mut().unwrap().write_all(&[1; 4096]).ok().filter(|()| bar.is_finished())
+    });
+    cat.stdin.as_mut().unwrap().write_all(&[1; 1 << 20]).unwrap();
+    assert!(cat.wait().unwrap().success() && other.wait().unwrap().success());
+    let mut shown = Vec::new();
+    // A terminal that nobody writes to any more ends with an error.
+    ours.read_to_end(&mut shown).unwrap_err();
+    assert_eq!(shown, b"");
 }

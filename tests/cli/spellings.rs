@@ -34,12 +34,15 @@ fn suffixes_count_in_any_letter_case() {
 }
 
 #[test]
-fn a_name_that_release_1_0_took_is_still_a_name() {
+fn an_option_is_no_name_unless_it_has_a_folder() {
     let sandbox = Sandbox::with(&[("f", b"bytes")]);
-    for name in ["-1", "-19", "-z", "--fast", "--stdout"] {
-        sandbox.huff(&format!("-i f -o {name}")).ok();
+    for name in ["-1", "-z", "--fast", "--stdout", "--verify"] {
+        sandbox.huff(&format!("-i f -o {name}")).says(2, "put ./ before it");
+        sandbox.huff(&format!("-i f -o ./{name}")).ok();
         assert_eq!(sandbox.restored(name), b"bytes");
     }
+    sandbox.huff("-i f -o -19").ok();
+    assert_eq!(sandbox.restored("-19"), b"bytes");
 }
 
 #[test]

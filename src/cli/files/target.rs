@@ -70,11 +70,10 @@ impl<'a> Target<'a> {
 
 fn derive_name(path: &Path, settings: &Settings) -> Result<PathBuf> {
     if settings.reads_compressed() {
-        let known = Format::value_variants().iter().map(|format| format.suffix());
-        let stem = known.chain([settings.suffix]).filter_map(|suffix| without_suffix(path, suffix));
-        let stem = stem.min_by_key(|stem| stem.as_os_str().len());
+        let mut usual = Format::value_variants().iter().map(|format| format.suffix());
         let tar = || without_suffix(path, ".tgz").map(|stem| with_suffix(&stem, ".tar"));
-        return stem
+        return without_suffix(path, settings.suffix)
+            .or_else(|| usual.find_map(|suffix| without_suffix(path, suffix)))
             .or_else(tar)
             .context("the name does not end in .huf; name the output with -o, or use -c");
     }
