@@ -80,6 +80,16 @@ fn a_private_reference_gives_a_private_file() {
     assert_eq!(patched().0.shell(script).text(), "-rw-------\n-rw-r--r--\n");
 }
 
+#[cfg(unix)]
+#[test]
+fn a_patch_is_no_more_open_than_its_reference() {
+    let script = "chmod 644 new; for mode in 600 640 444; do chmod $mode old
+        huff -q --patch-from old new -o $mode; huff -q --patch-from old -o piped$mode < <(cat new)
+        ls -l $mode piped$mode | cut -c-10 | uniq; done";
+    let modes = patched().0.shell(&format!("umask 022; {script}")).text();
+    assert_eq!(modes, "-rw-------\n-rw-r-----\n-rw-r--r--\n");
+}
+
 #[test]
 fn the_listing_names_the_reference() {
     let (sandbox, old, _) = patched();

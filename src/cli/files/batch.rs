@@ -136,9 +136,7 @@ impl<'a> Batch<'a> {
     }
 
     fn inherited(&self, input: &Input) -> InheritedMetadata {
-        let reference =
-            self.settings.reference.as_ref().filter(|_| self.settings.reads_compressed());
-        let reference = reference.and_then(|reference| reference.access);
+        let reference = self.settings.reference.as_ref().and_then(|own| own.access.clone());
         InheritedMetadata { reference, ..input.inherited(!self.settings.action.is_excerpt()) }
     }
 

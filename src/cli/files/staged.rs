@@ -53,7 +53,7 @@ impl Staged {
         inherited: InheritedMetadata,
         overwrite: Overwrite,
     ) -> io::Result<(File, Self)> {
-        let (file, temporary) = Temporary::create(folder_of(target))?;
+        let (file, temporary) = Temporary::create(folder_of(target), &inherited)?;
         Ok((file, Self { temporary, target: target.into(), inherited, overwrite }))
     }
 

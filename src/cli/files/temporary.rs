@@ -7,7 +7,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use crate::cli::platform::{self, RemovalOnSignal};
+use crate::cli::platform::{self, InheritedMetadata, RemovalOnSignal};
 
 /// Until the file is renamed, dropping this removes it, as a signal does.
 pub struct Temporary {
@@ -17,13 +17,13 @@ pub struct Temporary {
 }
 
 impl Temporary {
-    /// Creates a file in `folder` that only its owner can read.
-    pub fn create(folder: &Path) -> io::Result<(File, Self)> {
+    /// Creates a file in `folder` that is no more open than the files that it inherits from.
+    pub fn create(folder: &Path, inherited: &InheritedMetadata) -> io::Result<(File, Self)> {
         // The name owes nothing to the target's, which may be as long as a name can be. With 64
         // random bits, it is free.
         let random = RandomState::new().hash_one(std::process::id());
         let path = folder.join(format!(".huff-{random:016x}.tmp"));
-        let (file, _removal) = platform::create_temporary(&path)?;
+        let (file, _removal) = platform::create_temporary(&path, inherited)?;
         Ok((file, Self { path, is_renamed: false, _removal }))
     }
 

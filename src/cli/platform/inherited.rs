@@ -8,8 +8,7 @@ pub struct InheritedMetadata<Access> {
     /// Whether the new file stands for a named, regular source, and takes its owner and mode.
     /// Otherwise the source can only narrow the usual permissions.
     pub is_copy: bool,
-    /// Of the reference that a patch is restored with, which most of the data then comes from.
-    #[cfg_attr(windows, allow(dead_code))]
+    /// Of the reference of a patch. What is restored comes from that, and the patch gives it away.
     pub reference: Option<Access>,
     /// Of the regular file that is being replaced.
     pub replaced: Option<Access>,

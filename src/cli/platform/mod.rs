@@ -16,7 +16,10 @@ mod unix;
 #[cfg(windows)]
 mod windows;
 
-// Wine gives every file a further attribute, so the test of these runs here.
+// Wine shows too little of attributes and access rules, so the tests of these run here.
 #[cfg(all(test, not(windows)))]
-#[path = "windows/attributes.rs"]
-mod attributes;
+#[path = "windows"]
+mod windows {
+    mod attributes;
+    mod rules;
+}

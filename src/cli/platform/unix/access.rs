@@ -21,7 +21,7 @@ const EVERYONE_READS: u32 = 0o044;
 pub type InheritedMetadata = inherited::InheritedMetadata<Access>;
 
 /// Who may use a file.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Access {
     owner: u32,
     group: u32,
@@ -79,7 +79,8 @@ pub fn inherit_access(
     folder: &Path,
     inherited: &InheritedMetadata,
 ) -> io::Result<Option<&'static str>> {
-    let InheritedMetadata { source, reference, replaced, .. } = *inherited;
+    let InheritedMetadata { source, reference, replaced, .. } = inherited;
+    let [source, reference, replaced] = [source, reference, replaced].map(Option::as_ref);
     let original = source.filter(|_| inherited.is_copy);
     let mut group = own.gid();
     let mut warning = None;

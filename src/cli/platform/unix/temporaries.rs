@@ -10,7 +10,7 @@ use std::ptr::null_mut;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicUsize};
 
-use super::access::create_private;
+use super::access::{InheritedMetadata, create_private};
 use crate::cli::platform::limits::MOST_TEMPORARIES;
 
 /// How long a dying process waits for files that are being created, as a mount may hang.
@@ -34,8 +34,12 @@ static IS_DYING: AtomicBool = AtomicBool::new(false);
 /// Until this is dropped, a signal removes its file.
 pub struct RemovalOnSignal(&'static Slot);
 
-/// Creates a file that only its owner can read, and that no signal leaves behind.
-pub fn create_temporary(path: &Path) -> io::Result<(File, RemovalOnSignal)> {
+/// Creates a file that only its owner can read, and that no signal leaves behind. It gets what it
+/// inherits when it is whole.
+pub fn create_temporary(
+    path: &Path,
+    _inherited: &InheritedMetadata,
+) -> io::Result<(File, RemovalOnSignal)> {
     let name = CString::new(path.as_os_str().as_bytes())?.into_raw();
     let slot = std::iter::repeat_with(|| &SLOTS[NEXT_SLOT.fetch_add(1, Relaxed) % SLOTS.len()])
         .find(|slot| slot.path.compare_exchange(null_mut(), name, SeqCst, SeqCst).is_ok())

@@ -1,14 +1,17 @@
 //! Windows.
 #![allow(unsafe_code)]
 
+mod access;
 mod attributes;
 mod console;
 mod identity;
 mod names;
 mod resources;
+mod rules;
 mod signals;
 mod wildcards;
 
+pub use access::{Access, InheritedMetadata, inherit_access, mirror_folder};
 pub use console::write_as_text;
 pub use identity::{FileId, name_count};
 pub use names::{remove_file, rename, rename_if_free};
@@ -20,7 +23,7 @@ pub use signals::{
 };
 pub use wildcards::expand_wildcards;
 
-use std::fs::{self, File, Metadata};
+use std::fs::{File, Metadata};
 use std::io;
 use std::os::windows::fs::OpenOptionsExt;
 use std::path::Path;
@@ -29,7 +32,6 @@ use std::time::Duration;
 use windows_sys::Win32::Storage::FileSystem::FILE_FLAG_BACKUP_SEMANTICS;
 
 use super::direction::Direction;
-use super::inherited;
 
 pub use std::os::windows::io::AsHandle as AsStream;
 
@@ -113,42 +115,6 @@ pub fn is_stream(path: &Path) -> bool {
 
 pub fn open_descriptor(path: &Path) -> Option<io::Result<File>> {
     is_stream(path).then(|| File::options().write(true).open(path))
-}
-
-/// What a new file takes from others.
-pub type InheritedMetadata = inherited::InheritedMetadata<Access>;
-
-/// Only the read-only flag can be carried over.
-#[derive(Clone, Copy)]
-pub struct Access {
-    is_read_only: bool,
-}
-
-impl Access {
-    pub fn of_file(_file: &File, metadata: &Metadata) -> Self {
-        Self { is_read_only: metadata.permissions().readonly() }
-    }
-
-    pub fn of_path(_path: &Path, metadata: &Metadata) -> Self {
-        Self { is_read_only: metadata.permissions().readonly() }
-    }
-}
-
-pub fn inherit_access(
-    file: &File,
-    own: &Metadata,
-    _folder: &Path,
-    inherited: &InheritedMetadata,
-) -> io::Result<Option<&'static str>> {
-    let mut permissions = own.permissions();
-    let model = inherited.source.filter(|_| inherited.is_copy).or(inherited.replaced);
-    permissions.set_readonly(model.is_some_and(|model| model.is_read_only));
-    file.set_permissions(permissions).map(|()| None)
-}
-
-/// A new folder takes the access rules of the one that it is in.
-pub fn mirror_folder(_original: &Path, folder: &Path) -> io::Result<()> {
-    fs::create_dir(folder)
 }
 
 pub fn is_refusal(error: &io::Error) -> bool {

@@ -79,7 +79,7 @@ fn set_read_only(file: &File, is_read_only: bool) -> io::Result<()> {
 }
 
 /// `path` for a system call, in the form that may be longer than 260 characters.
-fn verbatim(path: &Path) -> io::Result<Vec<u16>> {
+pub(super) fn verbatim(path: &Path) -> io::Result<Vec<u16>> {
     let path = std::path::absolute(path)?;
     let (start, replaced) = match path.components().next() {
         Some(Component::Prefix(prefix)) => match prefix.kind() {

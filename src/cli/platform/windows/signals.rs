@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use windows_sys::Win32::Foundation::ERROR_PIPE_NOT_CONNECTED;
 
+use super::access::{InheritedMetadata, create_file};
 use super::names::remove_file;
 
 /// What a Unix shell reports after SIGINT.
@@ -32,12 +33,15 @@ fn temporaries() -> MutexGuard<'static, BTreeSet<PathBuf>> {
 /// Until this is dropped, Ctrl-C removes its file.
 pub struct RemovalOnSignal(PathBuf);
 
-/// Creates a file that Ctrl-C does not leave behind. It takes the access rules of its folder.
-pub fn create_temporary(path: &Path) -> io::Result<(File, RemovalOnSignal)> {
+/// Creates a file that Ctrl-C does not leave behind, with the access rules that it is to keep.
+pub fn create_temporary(
+    path: &Path,
+    inherited: &InheritedMetadata,
+) -> io::Result<(File, RemovalOnSignal)> {
     let removal = RemovalOnSignal(path.into());
     temporaries().insert(path.into());
     let _creating = CREATING.read();
-    Ok((File::create_new(path)?, removal))
+    Ok((create_file(path, inherited)?, removal))
 }
 
 impl Drop for RemovalOnSignal {
