@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::kernel::{HASH_FACTOR, Kernel, word_at};
+use crate::kernel::{HASH_FACTOR, Kernel, STEP, word_at};
 
 /// A window that is cut by content is at least this share of the longest.
 const LEAST_SHARE: usize = 2;
@@ -43,19 +43,20 @@ impl Cuts {
 /// The anchor in `places` with the least hash. After an edit, `places` has
 /// moved a little, but most likely has the same anchor as its best.
 fn best_place(bytes: &[u8], places: Range<usize>) -> usize {
-    let mut anchors = Vec::new();
-    Kernel::chosen().find_anchors(
-        &bytes[..places.end],
-        &[places.start],
-        places.len(),
-        1,
-        &mut anchors,
-    );
+    let anchors_in = |start: usize, len: usize| {
+        let mut anchors = Vec::new();
+        Kernel::chosen().find_anchors(&bytes[..places.end], &[start], len, 1, &mut anchors);
+        anchors.into_iter().map(|anchor| anchor as usize)
+    };
+    // Only the first in each step is found, so one that closely follows another comes and goes with an edit.
+    let is_lone = |&at: &usize| anchors_in(at + 1 - STEP, STEP).eq([at]);
     let mix = |hash: u64, at: usize| {
         (hash.rotate_left(32) ^ word_at(bytes, at)).wrapping_mul(HASH_FACTOR)
     };
     let rank = |&at: &usize| (at..at + KEY).step_by(8).fold(0, mix);
+    let mut anchors = Vec::from_iter(anchors_in(places.start, places.len()));
+    anchors.sort_by_cached_key(rank);
     // Data of few kinds, such as a mask, may have no anchors.
-    let best = anchors.into_iter().map(|anchor| anchor as usize).min_by_key(rank);
-    best.or_else(|| places.min_by_key(rank)).expect("there are places")
+    let best = anchors.into_iter().find(is_lone);
+    best.or_else(|| places.clone().min_by_key(rank)).expect("there are places")
 }

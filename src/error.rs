@@ -65,8 +65,8 @@ pub enum Error {
         len: usize,
     },
 
-    /// The restored data does not fit in memory.
-    #[error("not enough memory for the restored data")]
+    /// The restored data does not fit in memory, or the work of compressing would not.
+    #[error("not enough memory")]
     OutOfMemory,
 
     /// The input is a patch, and [`Options::reference`](crate::Options::reference) was not set.

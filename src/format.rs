@@ -28,7 +28,7 @@ pub(crate) const CHECKSUM_LEN: usize = 4;
 /// The most bytes that a window restores.
 pub(crate) const MAX_WINDOW: usize = if cfg!(huff_small_limits) { 2 << 20 } else { 1 << 30 };
 
-/// A version of the format, as a frame's header gives it. The second is only read.
+/// A version of the format, as a frame's header gives it. The first two are only read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Version {
     One = 1,
@@ -40,7 +40,7 @@ pub(crate) enum Version {
 impl Version {
     pub(crate) const ALL: [Self; 4] = [Self::One, Self::Two, Self::Three, Self::Four];
 
-    /// That of all that is no patch, unless the first will do.
+    /// That of all that is no patch.
     pub(crate) const USUAL: Self = Self::Three;
     pub(crate) const PATCH: Self = Self::Four;
 

@@ -21,7 +21,7 @@
 //! | a new version of some data, as a patch to the old one | [`Reference`] |
 //! | part of a file | [`SeekDecoder`], [`Decoder::skip`] |
 //! | sizes and models | [`Summary`] |
-//! | a damaged file | [`recover`] |
+//! | a damaged file | [`recover`]; before appending to a log, [`missing_end`] |
 //! | people who have only gzip | [`compress_gzip`] |
 //! | the steps of the algorithm | [`code`] |
 //!
@@ -60,6 +60,7 @@ mod reference;
 #[path = "../tests/common/data.rs"]
 mod test_data;
 
+pub use api::append::missing_end;
 pub use api::decoder::Decoder;
 pub use api::encoder::Encoder;
 pub use api::fed::FedDecoder;

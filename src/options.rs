@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
+use crate::Error;
 use crate::choose::Effort;
 use crate::cuts::Cuts;
 use crate::format::{BLOCK_OF_CHANGES, MAX_WINDOW, OVERLONG_BLOCK, SHORT_BLOCK, Version, limit};
@@ -49,9 +50,10 @@ pub struct Options {
     pub(crate) threads: usize,
     pub(crate) effort: Effort,
     pub(crate) reference: Option<Reference>,
-    is_rsyncable: bool,
+    pub(crate) is_rsyncable: bool,
     pub(crate) verifies: bool,
     pub(crate) max_size: u64,
+    pub(crate) reads_one_frame: bool,
     memory_budget: u64,
     progress: Option<Listener>,
 }
@@ -89,6 +91,7 @@ impl Default for Options {
             is_rsyncable: false,
             verifies: false,
             max_size: u64::MAX,
+            reads_one_frame: false,
             memory_budget: MOST_MEMORY,
             progress: None,
         }
@@ -108,7 +111,7 @@ impl Options {
     ///
     /// | Level | Does |
     /// |---|---|
-    /// | 1 | Huffman coding with no matches, the fastest. Release 1.0.0 reads the output, unless a later model is forced. |
+    /// | 1 | Huffman coding with no matches, the fastest. |
     /// | 2 | Adds matches and more models for numbers, where a sample speaks for them. |
     /// | 3 | The default. Adds long matches in any data, and the models for fields and programs. |
     /// | 4 to 6 | Takes the best of several matches, from more and larger tables. |
@@ -118,16 +121,6 @@ impl Options {
     pub fn level(mut self, level: u8) -> Self {
         self.effort.level = level.clamp(1, Effort::BEST);
         self
-    }
-
-    /// With `true`, sets level 9. With `false`, goes back from that to the default.
-    #[must_use]
-    pub fn best(self, best: bool) -> Self {
-        match (best, self.effort.level) {
-            (true, _) => self.level(Effort::BEST),
-            (false, Effort::BEST) => self.level(Effort::DEFAULT.level),
-            (false, _) => self,
-        }
     }
 
     /// The values that [`long`](Self::long) takes.
@@ -146,8 +139,8 @@ impl Options {
     }
 
     /// Cuts windows where the content says, and not at fixed places, like the `--rsyncable` of gzip and zstd.
-    /// After an edit, later windows are then coded as before, so rsync need not send them again. Windows are
-    /// shorter too, which costs a few percent in size.
+    /// Each window is a frame of its own. After an edit, later frames then have the bytes that they had, so rsync or a
+    /// backup need not take them again. Windows are shorter too, which costs a few percent in size.
     #[must_use]
     pub fn rsyncable(mut self, rsyncable: bool) -> Self {
         self.is_rsyncable = rsyncable;
@@ -181,11 +174,20 @@ impl Options {
         self
     }
 
-    /// Fails with [`Error::TooLarge`](crate::Error::TooLarge) rather than restore more than this
+    /// Fails with [`Error::TooLarge`] rather than restore more than this
     /// many bytes. Set it for input that you do not trust.
     #[must_use]
     pub fn max_size(mut self, bytes: u64) -> Self {
         self.max_size = bytes;
+        self
+    }
+
+    /// Restores only the first frame, whatever follows it, as for data inside a container. A
+    /// [`Decoder`](crate::Decoder) then reads no byte past the frame, and a [`FedDecoder`](crate::FedDecoder)
+    /// [wants](crate::FedDecoder::wanted) none. It does not apply to [`recover`](crate::recover) or to seeking.
+    #[must_use]
+    pub fn single_frame(mut self, single_frame: bool) -> Self {
+        self.reads_one_frame = single_frame;
         self
     }
 
@@ -234,8 +236,33 @@ impl Options {
         self.memory_to_compress(len) * windows.clamp(1, threads as u64) + shared
     }
 
+    /// These options, with only as many threads as the system has memory for now, to compress `len` bytes.
+    ///
+    /// A work buffer that finds no memory aborts the process, as any in Rust does. This is for callers that
+    /// must fail instead: it asks for the [`work_memory`](Self::work_memory), and gives it back untouched.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfMemory`] if there is too little for one thread.
+    pub fn fit_to_memory(&self, len: u64) -> Result<Self, Error> {
+        let mut options = self.clone();
+        loop {
+            let mut room = Vec::<u8>::new();
+            let bytes = options.work_memory(len).try_into().unwrap_or(usize::MAX);
+            let fits = room.try_reserve_exact(bytes).is_ok();
+            std::hint::black_box(room);
+            if fits {
+                return Ok(options);
+            }
+            options.threads = options.threads_to_compress() / 2;
+            if options.threads == 0 {
+                return Err(Error::OutOfMemory);
+            }
+        }
+    }
+
     pub(crate) fn version(&self) -> Version {
-        if self.reference.is_some() { Version::PATCH } else { self.effort.version() }
+        if self.reference.is_some() { Version::PATCH } else { Version::USUAL }
     }
 
     /// The most input that is coded at a time.

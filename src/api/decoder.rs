@@ -48,7 +48,13 @@ impl<R: Read> Decoder<R> {
 
     /// A decoder that keeps to [`Options::max_size`], and reads patches with [`Options::reference`].
     pub fn with_options(input: R, options: &Options) -> Self {
-        let frames = FrameReader::new(BufReader::new(input), options.max_size);
+        // A buffer of one byte never reads ahead, and a body passes it by.
+        let input = if options.reads_one_frame {
+            BufReader::with_capacity(1, input)
+        } else {
+            BufReader::new(input)
+        };
+        let frames = FrameReader::new(input, options);
         Self {
             frames,
             decompressor: Decompressor::new(),

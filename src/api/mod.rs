@@ -1,5 +1,6 @@
 //! The public ways in, each of which feeds the frames of `frame` from another kind of input.
 
+pub(crate) mod append;
 pub(crate) mod decoder;
 pub(crate) mod encoder;
 pub(crate) mod fed;

@@ -170,7 +170,7 @@ fn decompress(
     options: &Options,
 ) -> Result<u64, Error> {
     let framing = BufReader::with_capacity(FRAMING_BUFFER, Onward { read_at, offset: 0 });
-    let mut reader = FrameReader::new(framing, options.max_size);
+    let mut reader = FrameReader::new(framing, options);
     let restore = |places: &mut Places, restorer: &mut Restorer, window: &mut Window| {
         places.restore(read_at, restorer, window)
     };

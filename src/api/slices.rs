@@ -21,7 +21,7 @@ pub fn compress(input: &[u8]) -> Vec<u8> {
     output
 }
 
-/// Appends the compressed form of `input` to `output`, as one frame.
+/// Appends the compressed form of `input` to `output`: one frame, unless it is [for rsync](Options::rsyncable).
 ///
 /// It takes at most 20 bytes and 0.02% more than `input`, and a patch another 17 bytes.
 pub fn compress_into(input: &[u8], output: &mut Vec<u8>, options: &Options) {
@@ -119,7 +119,7 @@ pub fn decompress_with(input: &[u8], options: &Options) -> Result<Vec<u8>, Error
 ///
 /// Any [`Error`] about the headers, or [`Error::TooLarge`] as soon as they pass [`Options::max_size`].
 pub fn decompressed_size(input: &[u8], options: &Options) -> Result<u64, Error> {
-    blocks_of(input, options.max_size).map(|found| Ok(found?.0.size() as u64)).sum()
+    blocks_of(input, options, u64::MAX).map(|found| Ok(found?.0.size() as u64)).sum()
 }
 
 /// Restores `input` to the front of `output`, and returns how many bytes that took. The rest of
@@ -152,7 +152,7 @@ impl Decompressor {
     ///
     /// The same.
     pub fn decompress(&mut self, input: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
-        let mut blocks = blocks_of(input, options.max_size);
+        let mut blocks = blocks_of(input, options, u64::MAX);
         let growth =
             if options.threads == 1 { 1 } else { GROWTH_PER_THREAD * options.threads.max(4) };
         let mut output = Vec::new();
@@ -193,7 +193,7 @@ impl Decompressor {
         output: &mut [u8],
         options: &Options,
     ) -> Result<usize, Error> {
-        let mut blocks = blocks_of(input, options.max_size.min(output.len() as u64));
+        let mut blocks = blocks_of(input, options, output.len() as u64);
         restore(self, &mut blocks, output, 0, options)
     }
 }
@@ -201,9 +201,14 @@ impl Decompressor {
 /// A block with its body, or why there is none.
 type Found<'a> = Result<(Block, &'a [u8]), Error>;
 
-/// The blocks of `input`, up to and including the first error.
-fn blocks_of(input: &[u8], max_size: u64) -> impl Iterator<Item = Found<'_>> {
-    let mut reader = FrameReader::new(input, max_size);
+/// The blocks of `input`, up to and including the first error. It is one if they need more than `room`.
+fn blocks_of<'a>(
+    input: &'a [u8],
+    options: &Options,
+    room: u64,
+) -> impl Iterator<Item = Found<'a>> + use<'a> {
+    let mut reader = FrameReader::new(input, options);
+    reader.max_size = reader.max_size.min(room);
     let mut has_failed = false;
     std::iter::from_fn(move || {
         let block = (!has_failed).then(|| reader.next_block().transpose())??;

@@ -28,7 +28,7 @@ impl Job for CompressJob {
     }
 }
 
-/// Compresses all of `input` to `output` as one frame, and flushes. Returns the number of bytes
+/// Compresses all of `input` to `output`, and flushes. Returns the number of bytes
 /// written. Memory depends on the number of threads, and not on the input.
 ///
 /// After an error, the call ends as soon as the read in progress does. A reader that can be idle for
@@ -149,7 +149,7 @@ fn decompress(
     options: &Options,
 ) -> Result<u64, Error> {
     let pipeline = Pipeline::to_restore(options);
-    let mut reader = FrameReader::new(BufReader::new(pipeline.watch(input)), options.max_size);
+    let mut reader = FrameReader::new(BufReader::new(pipeline.watch(input)), options);
     restore_all(decompressor, &pipeline, &mut reader, Backlog::restore, output, options)?;
     Ok(reader.restored())
 }

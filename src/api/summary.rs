@@ -8,7 +8,7 @@ use crate::format::Version;
 use crate::frame::block::Block;
 use crate::frame::index::Index;
 use crate::frame::reader::FrameReader;
-use crate::{Error, Model, ReferenceId};
+use crate::{Error, Model, Options, ReferenceId};
 
 /// The sizes, blocks and models of compressed data.
 ///
@@ -70,7 +70,7 @@ impl Summary {
     ///
     /// Any [`Error`] about the input.
     pub fn from_stream(input: impl Read) -> Result<Self, Error> {
-        let mut reader = FrameReader::new(BufReader::new(input), u64::MAX);
+        let mut reader = FrameReader::new(BufReader::new(input), &Options::default());
         let mut summary = Self::default();
         let mut body = Vec::new();
         while let Some(block) = reader.next_block()? {

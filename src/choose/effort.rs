@@ -1,6 +1,6 @@
 //! What each level means.
 
-use crate::format::{LONG_BLOCK, SHORT_BLOCK, Version, limit};
+use crate::format::{LONG_BLOCK, SHORT_BLOCK, limit};
 use crate::kernel::{Breadth, Depth, Greedy, Key};
 use crate::model::matches::Method;
 use crate::model::{Model, fields};
@@ -56,6 +56,8 @@ pub(crate) struct Effort {
 
 impl Effort {
     pub(crate) const DEFAULT: Self = Self { level: 3, forced: None, window_bits: None };
+    /// What to use if a block fails its check: few models.
+    pub(crate) const FALLBACK: Self = Self { level: 2, ..Self::DEFAULT };
     pub(crate) const BEST: u8 = 9;
 
     const fn row(self) -> Level {
@@ -65,12 +67,6 @@ impl Effort {
     /// The window of the level, whatever else was asked for.
     pub(crate) const fn level_window_len(self) -> usize {
         limit(1 << self.row().window_bits)
-    }
-
-    /// The first format, if it has all the models that may be used, and otherwise the usual one.
-    pub(crate) fn version(self) -> Version {
-        let is_first = self.forced.map_or(self.level == 1, |model| model.version() == Version::One);
-        if is_first { Version::One } else { Version::USUAL }
     }
 
     /// How much input is coded at a time.
@@ -100,11 +96,12 @@ impl Effort {
     }
 
     pub(super) fn allows(self, model: Model) -> bool {
-        match self.forced {
-            Some(only) => model == only,
-            None if matches!(model, Model::Program | Model::Fields) => self.level > 2,
-            None => model.version() <= self.version(),
-        }
+        let first_level = match model {
+            Model::Program | Model::Fields => 3,
+            Model::Matches | Model::Records | Model::Samples | Model::Values => 2,
+            _ => 1,
+        };
+        self.forced.map_or(self.level >= first_level, |only| model == only)
     }
 
     /// How to find matches, if there are to be any.
@@ -142,14 +139,6 @@ impl Effort {
 
     pub(crate) fn is_best(self) -> bool {
         self.level == Self::BEST
-    }
-
-    /// What to use if a block fails its check: few models, of those that the same format has.
-    pub(crate) fn fallback(self) -> Self {
-        match self.version() {
-            Version::One => Self { level: 1, forced: Some(Model::Plain), window_bits: None },
-            _ => Self { level: 2, forced: None, window_bits: None },
-        }
     }
 
     /// The same at the default level.

@@ -200,7 +200,7 @@ fn models_are_listed_at_their_numbers() {
 #[test]
 fn every_setting_at_short_lengths() {
     let codings = codings();
-    let of_version_1 = codings.iter().filter(|coding| coding.model().version() == Version::One);
+    let of_version_1 = codings.iter().filter(|coding| coding.model() <= Model::Delta8);
     assert_eq!(of_version_1.count(), 2 + 2 * 2 * (2 + 4 + 8) + 2 * 16 * 4);
     round_trips(&codings, (0..40).chain([299, 1000]));
 }

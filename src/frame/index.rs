@@ -11,7 +11,7 @@ use super::record::{
 };
 use crate::bits::varint;
 use crate::error::Fault;
-use crate::{Error, ReferenceId};
+use crate::{Error, Options, ReferenceId};
 
 /// The blocks of one index record, or the one block of a frame that has no index.
 pub(crate) struct Group {
@@ -124,7 +124,7 @@ impl<R: Read + Seek> Index<R> {
     /// From the end, all trouble looks alike. Reading from the front names it properly.
     fn diagnose(&mut self) -> Result<(), Error> {
         self.input.seek(SeekFrom::Start(self.base)).map_err(Error::Read)?;
-        let mut reader = FrameReader::new(BufReader::new(&mut self.input), u64::MAX);
+        let mut reader = FrameReader::new(BufReader::new(&mut self.input), &Options::default());
         while let Some(block) = reader.next_block()? {
             reader.read_body_to_vec(block, &mut self.buffer)?;
         }

@@ -2,7 +2,7 @@
 //!
 //! A writer writes what this builds. A reader builds the same, and compares it with the file.
 
-use super::record::{Entry, MAX_MARKER, Marker, Place, Tag};
+use super::record::{Entry, MAX_MARKER, Marker, NO_BLOCK, Place, Tag};
 use crate::error::Fault;
 use crate::format::{CHECKSUM_LEN, Version, limit};
 
@@ -92,6 +92,18 @@ impl IndexBuilder {
         let start = out.len();
         self.index_record(out);
         self.add_index(out.len() - start);
+    }
+
+    /// Appends all that ends the frame after its last block, and counts it.
+    pub(crate) fn write_end(&mut self, out: &mut Vec<u8>) {
+        if self.next == Place::first(self.version) {
+            out.push(NO_BLOCK);
+            self.add_no_block();
+        } else if self.needs_index() {
+            self.write_index(out);
+        }
+        self.marker(Tag::End).write(out);
+        self.next.offset += self.next.marker_len() as u64;
     }
 }
 

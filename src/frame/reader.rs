@@ -8,7 +8,7 @@ use super::index_builder::IndexBuilder;
 use super::record::{BlockHeader, MIN_BLOCK_HEADER, NO_BLOCK, Tag};
 use crate::error::Fault;
 use crate::format::Version;
-use crate::{Error, ReferenceId};
+use crate::{Error, Options, ReferenceId};
 
 /// What the reader is in the middle of.
 #[derive(Clone, Copy)]
@@ -47,12 +47,13 @@ pub(crate) struct FrameReader<R> {
     frames: u64,
     /// The sum of the sizes of the blocks so far.
     restored: u64,
-    max_size: u64,
+    pub(crate) max_size: u64,
+    reads_one_frame: bool,
     scratch: Vec<u8>,
 }
 
 impl<R: BufRead> FrameReader<R> {
-    pub(crate) fn new(input: R, max_size: u64) -> Self {
+    pub(crate) fn new(input: R, options: &Options) -> Self {
         Self {
             input,
             offset: 0,
@@ -64,7 +65,8 @@ impl<R: BufRead> FrameReader<R> {
             window_len: 0,
             frames: 0,
             restored: 0,
-            max_size,
+            max_size: options.max_size,
+            reads_one_frame: options.reads_one_frame,
             scratch: Vec::with_capacity(32),
         }
     }
@@ -86,6 +88,7 @@ impl<R: BufRead> FrameReader<R> {
         loop {
             let due = self.due;
             match due {
+                Due::Frame if self.reads_one_frame => return Ok(None),
                 Due::Frame | Due::Padding => match (self.peek()?, due) {
                     (None, _) => return Ok(None),
                     (Some(0), _) => self.byte().map(|_| self.due = Due::Padding)?,
@@ -104,6 +107,25 @@ impl<R: BufRead> FrameReader<R> {
                 Due::BlockHeader(offset) => return self.block(offset).map(Some),
             }
         }
+    }
+
+    /// Whether it has come to zeros after a frame.
+    pub(crate) fn is_in_padding(&self) -> bool {
+        matches!(self.due, Due::Padding)
+    }
+
+    /// What would end the frame that the input was cut short in. `None` if that was inside a header or a
+    /// block's marker.
+    pub(crate) fn missing_end(&self) -> Option<Vec<u8>> {
+        let has_some_of = match self.due {
+            Due::Tag => 0,
+            Due::BlockHeader(_) if self.progress() == 0 && self.index.next().is_first() => 0,
+            Due::Record(Tag::Index | Tag::End) => self.progress(),
+            _ => return None,
+        };
+        let mut end = Vec::new();
+        self.index.clone().write_end(&mut end);
+        Some(end.split_off(has_some_of))
     }
 
     /// Fills `body`, which has the length of the last block's. A repeated call needs the same again.

@@ -10,7 +10,7 @@ use super::block::{Block, Buffers, checksum, checksum_of_changes};
 use super::record::{BlockHeader, Entry};
 use super::window::Window;
 use crate::Options;
-use crate::choose::Pending;
+use crate::choose::{Effort, Pending};
 use crate::encode::{Bodies, Coder, Gaps, Notice};
 use crate::error::Fault;
 use crate::format::Version;
@@ -24,6 +24,8 @@ use crate::patch::{Patcher, Task};
 pub(crate) struct Sealed {
     headers: Vec<BlockHeader>,
     bodies: Bodies,
+    /// If not, they are added to a window that was flushed.
+    pub(super) starts_window: bool,
 }
 
 impl Sealed {
@@ -51,7 +53,7 @@ heap_size!(Sealer: coder, patcher, crcs, buffers, restored);
 #[derive(Clone, Copy)]
 pub(crate) struct Input<'a> {
     pub(crate) pending: Pending<'a>,
-    /// Of the window, in its frame.
+    /// Of the window, in the input.
     pub(crate) position: u64,
     pub(crate) options: &'a Options,
 }
@@ -60,6 +62,11 @@ impl<'a> Input<'a> {
     /// A window that is not flushed.
     pub(crate) fn whole(window: &'a [u8], position: u64, options: &'a Options) -> Self {
         Self { pending: Pending::whole(window), position, options }
+    }
+
+    /// The position of the window in its frame.
+    fn position_in_frame(self) -> u64 {
+        if self.options.is_rsyncable { 0 } else { self.position }
     }
 }
 
@@ -142,9 +149,13 @@ impl Sealer {
 
         // A new coder leaves this one's tables as the next flush of the window needs them.
         let whole = Pending::whole(pending.bytes());
-        let effort = options.effort.fallback();
         blocks.bodies.truncate(0);
-        Coder::new(Kernel::chosen()).encode(whole, effort, &mut blocks.bodies, &mut |_| {});
+        Coder::new(Kernel::chosen()).encode(
+            whole,
+            Effort::FALLBACK,
+            &mut blocks.bodies,
+            &mut |_| {},
+        );
         self.write_headers(input, blocks);
         if self.check(input, true, blocks).is_err() {
             blocks.bodies.truncate(0);
@@ -154,8 +165,11 @@ impl Sealer {
         Some(fault)
     }
 
-    fn write_headers(&mut self, input: Input, Sealed { headers, bodies }: &mut Sealed) {
-        let Input { pending, position, options } = input;
+    fn write_headers(&mut self, input: Input, blocks: &mut Sealed) {
+        let Input { pending, options, .. } = input;
+        let position = input.position_in_frame();
+        let Sealed { headers, bodies, starts_window } = blocks;
+        *starts_window = pending.start == 0;
         // A block continues its window only if a match crosses its start, so this goes backwards.
         // After a flush, a later match may cross any.
         let mut end = pending.window.len();
@@ -194,7 +208,7 @@ impl Sealer {
 
     /// Does what a reader would with each header, and with the bodies of fields and changes, or of all blocks.
     fn check(&mut self, input: Input, restores_all: bool, blocks: &Sealed) -> Result<(), Fault> {
-        let Input { pending, position, options } = input;
+        let Input { pending, options, .. } = input;
         let version = options.version();
         if restores_all {
             self.restored.catch_up(&pending.window[..pending.start]);
@@ -214,7 +228,7 @@ impl Sealer {
                     header,
                     version,
                     reference: None,
-                    position: position + start as u64,
+                    position: input.position_in_frame() + start as u64,
                     offset: 0,
                 };
                 let restorer = &mut self.buffers.with(options.reference.as_ref());

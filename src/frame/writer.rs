@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::header::FrameHeader;
 use super::index_builder::{IndexBuilder, after_block};
-use super::record::{BlockHeader, Entry, NO_BLOCK, Place, Tag};
+use super::record::{BlockHeader, Entry, Place};
 use super::seal::{Input, Sealed, Sealer};
 use crate::choose::Pending;
 use crate::encode::Gaps;
@@ -13,6 +13,11 @@ use crate::pipeline::{Job, Pipeline, Workers};
 use crate::{Error, Options, Reference};
 
 pub(crate) struct FrameWriter {
+    header: FrameHeader,
+    /// Blocks name their place in their frame. With a frame for each window, an edit changes no later byte.
+    has_frame_per_window: bool,
+    /// What the frames before the open one restore to, and take.
+    ended: Place,
     index: IndexBuilder,
     /// What is to be written before the next body.
     framing: Vec<u8>,
@@ -35,17 +40,41 @@ impl FrameWriter {
     pub(crate) fn new(options: &Options) -> Self {
         let version = options.version();
         let mut framing = Vec::with_capacity(64);
-        FrameHeader { version, reference: options.reference.as_ref().map(Reference::id) }
-            .write(&mut framing);
-        Self { index: IndexBuilder::new(version), framing }
+        let header =
+            FrameHeader { version, reference: options.reference.as_ref().map(Reference::id) };
+        header.write(&mut framing);
+        Self {
+            header,
+            has_frame_per_window: options.is_rsyncable,
+            ended: Place { position: 0, offset: 0 },
+            index: IndexBuilder::new(version),
+            framing,
+        }
     }
 
     /// How many bytes the blocks so far restore.
     pub(crate) fn position(&self) -> u64 {
-        self.index.next().position
+        self.ended.position + self.index.next().position
+    }
+
+    fn start_window(&mut self) {
+        if self.has_frame_per_window && !self.index.next().is_first() {
+            self.end_frame();
+            self.header.write(&mut self.framing);
+            self.index = IndexBuilder::new(self.header.version);
+        }
+    }
+
+    fn end_frame(&mut self) {
+        self.index.write_end(&mut self.framing);
+        self.ended.position += self.index.next().position;
+        self.ended.offset += self.index.next().offset;
     }
 
     pub(crate) fn write(&mut self, blocks: &Sealed, out: &mut dyn Write) -> Result<(), Error> {
+        if blocks.starts_window {
+            self.start_window();
+        }
         for (header, body) in blocks.blocks() {
             self.add_block(header, |framing| {
                 out.write_all(framing).and_then(|()| out.write_all(body))
@@ -85,12 +114,13 @@ impl FrameWriter {
         let mut blocks = Sealed::default();
         for (nth, window) in windows.iter().enumerate() {
             let upcoming = windows.get(nth + 1).copied().unwrap_or_default();
+            self.start_window();
             out.append(&mut self.framing);
             let first = self.index.next();
             let gaps =
                 Gaps { position: first.position, offset: first.offset, len_before: framing_len };
             let pending = Pending { upcoming, ..Pending::whole(window) };
-            let input = Input { pending, position: first.position, options };
+            let input = Input { pending, position: self.position(), options };
             let gaps = sealers.first().append_blocks(input, gaps, &mut blocks, out);
             // Only an index record among the blocks makes their framing longer than its gap.
             let len = out.len();
@@ -130,18 +160,11 @@ impl FrameWriter {
         )
     }
 
-    /// Writes the rest of the frame and flushes. Returns the frame's length.
+    /// Writes the rest of the frame and flushes. Returns how many bytes it has written in all.
     pub(crate) fn finish(mut self, out: &mut dyn Write) -> Result<u64, Error> {
-        if self.index.next().is_first() {
-            self.framing.push(NO_BLOCK);
-            self.index.add_no_block();
-        } else if self.index.needs_index() {
-            self.index.write_index(&mut self.framing);
-        }
-        let end = self.index.marker(Tag::End);
-        end.write(&mut self.framing);
+        self.end_frame();
         out.write_all(&self.framing).and_then(|()| out.flush()).map_err(Error::Write)?;
-        Ok(end.place.offset + end.place.marker_len() as u64)
+        Ok(self.ended.offset)
     }
 }
 

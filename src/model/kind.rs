@@ -110,11 +110,6 @@ impl Model {
         spec.map(|spec| spec.model).ok_or(Fault::Unknown { what: "model", value: number })
     }
 
-    /// The first format that has it.
-    pub(crate) fn version(self) -> Version {
-        self.spec().version
-    }
-
     /// The most bytes that a writer puts in one of its blocks.
     pub(crate) fn max_block(self) -> usize {
         self.spec().max_block

@@ -16,12 +16,10 @@ fn has_matches(packed: &[u8]) -> bool {
 }
 
 #[test]
-fn levels_are_clamped_and_best_is_nine() {
+fn levels_are_clamped() {
     let level = |level: u8| Options::default().level(level);
     assert_eq!(Options::default(), level(3));
     assert_eq!((level(0), level(200)), (level(1), level(9)));
-    assert_eq!(Options::default().best(true), level(9));
-    assert_eq!((level(9).best(false), level(6).best(false)), (level(3), level(6)));
 }
 
 #[test]
@@ -33,14 +31,13 @@ fn a_higher_level_is_smaller_or_much_the_same() {
 }
 
 #[test]
-fn level_1_and_the_plain_model_write_format_1_without_matches() {
+fn level_1_and_the_plain_model_write_the_usual_format_without_matches() {
     let bytes = data::prose(2 * BLOCK, 1);
     let plain = |level: u8| Options::default().model(Model::Plain).level(level);
     for options in [Options::default().level(1), plain(3), plain(9)] {
         let packed = compress_with(&bytes, &options);
-        assert!(packed[4] == 1 && !has_matches(&packed), "{options:?}");
+        assert!(packed[4] == 3 && !has_matches(&packed), "{options:?}");
     }
-    assert_eq!(at_level(&bytes, 2)[4], 3);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The library, through its public API. It is one program, as each takes long to build.
 
 mod adapters;
+mod appending;
 mod code;
 #[path = "../common/mod.rs"]
 mod common;

@@ -71,7 +71,7 @@ fn the_model_follows_the_data_through_a_file() {
     let whole = parts.concat();
     let apart = 100.0 * apart as f64 / whole.len() as f64;
     assert!(percent(&whole) < apart + 1.0);
-    assert!(outcome(&whole, &Options::default().best(true)).0 < apart + 0.2);
+    assert!(outcome(&whole, &Options::default().level(9)).0 < apart + 0.2);
 }
 
 #[test]
@@ -95,8 +95,8 @@ fn sparse_gets_under_a_bit_for_each_byte() {
 #[test]
 fn any_model_can_be_forced() {
     let bytes = data::skewed(BLOCK, 3, 1, 0);
-    for (model, best) in Model::all().flat_map(|model| [(model, false), (model, true)]) {
-        assert_eq!(outcome(&bytes, &Options::default().model(model).best(best)).1, model);
+    for (model, level) in Model::all().flat_map(|model| [(model, 3), (model, 9)]) {
+        assert_eq!(outcome(&bytes, &Options::default().model(model).level(level)).1, model);
     }
 }
 
@@ -104,5 +104,5 @@ fn any_model_can_be_forced() {
 fn best_cuts_where_the_statistics_change() {
     let bytes: Vec<u8> = (0..16).flat_map(|seed| data::skewed(16_384, 8, 0, 11 * seed)).collect();
     assert!(outcome(&bytes, &Options::default().model(Model::Plain)).0 > 60.0);
-    assert!(outcome(&bytes, &Options::default().model(Model::Plain).best(true)).0 < 38.0);
+    assert!(outcome(&bytes, &Options::default().model(Model::Plain).level(9)).0 < 38.0);
 }

@@ -38,7 +38,7 @@ fn any_data(random: &mut Random, len: usize) -> Vec<u8> {
 fn edge_cases() {
     for (name, bytes) in data::edge_cases() {
         let usual = round_trip(&bytes, &Options::default());
-        assert!(round_trip(&bytes, &Options::default().best(true)).len() <= usual.len(), "{name}");
+        assert!(round_trip(&bytes, &Options::default().level(9)).len() <= usual.len(), "{name}");
     }
 }
 
@@ -47,7 +47,7 @@ fn every_length_to_300_with_every_model() {
     let kinds =
         [data::text(300, 1), data::noise(300, 2), vec![0; 300], data::signal(300, 2, 1, 3, 3)];
     let forced = Model::all().map(|model| Options::default().model(model));
-    for options in forced.chain([Options::default(), Options::default().best(true)]) {
+    for options in forced.chain([Options::default(), Options::default().level(9)]) {
         for (bytes, len) in kinds.iter().flat_map(|bytes| (0..=300).map(move |len| (bytes, len))) {
             round_trip(&bytes[..len], &options);
         }
@@ -95,7 +95,7 @@ fn random_mixtures_with_random_options() {
             .fold(Options::default(), Options::model);
         let usual = round_trip(&bytes, &options);
         if random.below(3) == 0 {
-            assert!(round_trip(&bytes, &options.best(true)).len() <= usual.len());
+            assert!(round_trip(&bytes, &options.level(9)).len() <= usual.len());
         }
     }
 }

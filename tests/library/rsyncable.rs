@@ -16,6 +16,21 @@ fn after_an_edit_most_bytes_are_as_before() {
     check_an_edit(&Vec::from_iter(data::noise(6_000_000, 1).iter().map(|byte| byte % 2)));
 }
 
+/// As a backup tool needs, whose chunks are far longer than a header.
+#[test]
+fn the_frames_after_an_edit_keep_every_byte() {
+    let old = data::prose(6_000_000, 1);
+    let new = [&old[..1000], b"one more line\n", &old[1000..]].concat();
+    for options in [options(), options().level(1), Options::default().rsyncable(true)] {
+        let [old, new] = [&old, &new].map(|bytes| compress_with(bytes, &options));
+        let same_end = old.iter().rev().zip(new.iter().rev()).take_while(|(a, b)| a == b).count();
+        let mut after_first = &new[..];
+        let mut first = huff::Decoder::with_options(&mut after_first, &options.single_frame(true));
+        std::io::copy(&mut first, &mut std::io::sink()).unwrap();
+        assert!((1..same_end + 1).contains(&after_first.len()), "{same_end} {}", after_first.len());
+    }
+}
+
 fn check_an_edit(old: &[u8]) {
     let new = [&old[..1000], b"one more line\n", &old[1000..]].concat();
     let share_sent_again = |options: &Options| {
@@ -39,7 +54,8 @@ fn every_way_in_cuts_at_the_same_places() {
         assert!(huff::decompress(&expected).unwrap() == bytes);
         for options in [options.clone(), options.threads(2)] {
             let mut made = [compress_with(bytes, &options), Vec::new(), Vec::new()];
-            huff::compress_stream(bytes, &mut made[1], &options).unwrap();
+            let written = huff::compress_stream(bytes, &mut made[1], &options).unwrap();
+            assert_eq!(written, expected.len() as u64);
             let end = huff::compress_at(reader_of(bytes), &mut made[2], &options).unwrap();
             let mut encoder = huff::Encoder::with_options(Vec::new(), &options);
             bytes.chunks(100_000).try_for_each(|part| encoder.write_all(part)).unwrap();
@@ -49,4 +65,13 @@ fn every_way_in_cuts_at_the_same_places() {
             assert!(huff::decompress(&packed).unwrap() == bytes);
         }
     }
+}
+
+#[test]
+fn noise_stays_within_the_bound_and_a_patch_restores() {
+    let noise = data::noise(9_000_000, 1);
+    assert!(compress_with(&noise, &options()).len() <= huff::compress_bound(noise.len()));
+    let options = Options::default().rsyncable(true).reference(huff::Reference::new(noise.clone()));
+    let patch = compress_with(&noise[5..], &options);
+    assert!(patch.len() < 1000 && huff::decompress_with(&patch, &options).unwrap() == noise[5..]);
 }

@@ -6,7 +6,7 @@ use huff::{Error, Model, Options};
 #[test]
 fn the_bound_is_enough_and_a_byte_too_few_is_an_error() {
     let models = Model::all().map(|model| Options::default().model(model));
-    for options in models.chain([Options::default().threads(2), Options::default().best(true)]) {
+    for options in models.chain([Options::default().threads(2), Options::default().level(9)]) {
         for len in [0, 1, 127, 128, 20_000, BLOCK + 1] {
             let bytes = data::noise(len, 1);
             let mut packed = vec![7; huff::compress_bound(len)];

@@ -97,7 +97,7 @@ fn a_header_that_a_reader_would_refuse_never_leaves() {
     let text = prose(1000, 1);
     let fastest = Options::default().level(1);
     let spoils: [fn(&mut Bodies); 3] = [
-        |bodies| bodies.blocks[0].model = Model::Matches,
+        |bodies| bodies.blocks[0].model = Model::Changes,
         |bodies| bodies.blocks[0].size = 100,
         |bodies| bodies.blocks[0].size = 999,
     ];
