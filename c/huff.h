@@ -21,6 +21,8 @@ extern "C" {
 #define HUFF_OK 0
 /* Not an error: a stream has filled its output. Make room, and call again. */
 #define HUFF_OUTPUT_FULL 1
+/* Not an error: with HUFF_SINGLE_FRAME, a stream has restored all of its frame. */
+#define HUFF_FRAME_END 2
 /* A pointer is null, a number is out of range, or a stream is in the middle of something else. */
 #define HUFF_ERROR_ARGUMENT (-1)
 /* The result does not fit the output. */
@@ -64,7 +66,8 @@ int huff_decompress(void *output, size_t capacity, size_t *written,
                     const void *input, size_t size);
 
 /* Sets `*restored_size` to what the input says that it restores to, without checking its blocks.
- * Do not trust it with your memory unless you trust the input. */
+ * It needs all of the input, as no header has the total. Do not trust it with your memory
+ * unless you trust the input. */
 int huff_decompressed_size(uint64_t *restored_size, const void *input, size_t size);
 
 /* ---- Contexts. One holds parameters, and keeps its tables from one whole buffer to the next.
@@ -80,13 +83,17 @@ void huff_context_free(huff_context *context);
 
 /* From 1 to 9, or 0 for the default. */
 #define HUFF_LEVEL 1
-/* How many to use at most: 1 by default, and 0 for one on each core. The output is the same for
- * any number. A stream is restored on one. */
+/* How many to use at most: 1 by default, and 0 for one on each core. Fewer are used if memory
+ * is short. The output is the same for any number. A stream is restored on one. */
 #define HUFF_THREADS 2
 /* With 1, every block is restored and compared with the input before it is given out. */
 #define HUFF_VERIFY 3
 /* The most bytes that an input may restore to. By default there is no limit. */
 #define HUFF_MAX_SIZE 4
+/* With 1, only the first frame is restored, and any bytes may follow it, as in a container.
+ * huff_decompress_stream then takes none of those: it returns HUFF_FRAME_END, with the input's
+ * `position` just after the frame, and the next call starts a new stream. */
+#define HUFF_SINGLE_FRAME 5
 
 /* Sets one of those. That is an error in the middle of a stream. */
 int huff_set(huff_context *context, int parameter, uint64_t value);

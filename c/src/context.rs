@@ -4,13 +4,16 @@
 use std::ffi::{CStr, CString, c_int};
 
 use super::buffers::Ends;
-use super::status::{Failure, HUFF_OK};
+use super::status::{Failure, HUFF_FRAME_END, HUFF_OK};
 use super::stream::{Action, Stream};
 
 const HUFF_LEVEL: c_int = 1;
 const HUFF_THREADS: c_int = 2;
 const HUFF_VERIFY: c_int = 3;
 const HUFF_MAX_SIZE: c_int = 4;
+const HUFF_SINGLE_FRAME: c_int = 5;
+
+const DEFAULT_LEVEL: u8 = 3;
 
 const OUT_OF_RANGE: Failure = Failure::argument("a parameter or its value is out of range");
 
@@ -21,6 +24,7 @@ pub struct Context {
     options: huff::Options,
     reference: Option<huff::Reference>,
     max_size: Option<u64>,
+    reads_one_frame: bool,
     compressor: huff::Compressor,
     decompressor: huff::Decompressor,
     stream: Option<Stream>,
@@ -36,6 +40,10 @@ impl Context {
             (HUFF_THREADS, _) => options.threads(value.try_into().unwrap_or(usize::MAX)),
             (HUFF_VERIFY, 0 | 1) => options.verify(value == 1),
             (HUFF_MAX_SIZE, _) => options.max_size(*self.max_size.insert(value)),
+            (HUFF_SINGLE_FRAME, 0 | 1) => {
+                self.reads_one_frame = value == 1;
+                options.single_frame(value == 1)
+            }
             _ => return Err(OUT_OF_RANGE),
         };
         Ok(HUFF_OK)
@@ -48,8 +56,7 @@ impl Context {
     }
 
     pub(crate) fn compress(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, Failure> {
-        let options = self.all_options();
-        check_work_memory(&options, input.len() as u64)?;
+        let options = self.all_options().fit_to_memory(input.len() as u64)?;
         Ok(self.compressor.compress_to_slice(input, output, &options)?)
     }
 
@@ -64,12 +71,12 @@ impl Context {
         ends: &mut Ends,
         action: c_int,
     ) -> Result<c_int, Failure> {
+        let action = Action::of(action)?;
         if self.stream.is_none() {
-            let options = self.all_options();
-            check_work_memory(&options, u64::MAX)?;
-            self.stream = Some(Stream::to_compress(&options));
+            let len = if action == Action::End { ends.input.len() as u64 } else { u64::MAX };
+            self.stream = Some(Stream::to_compress(&self.all_options().fit_to_memory(len)?));
         }
-        self.step(true, ends, Action::of(action)?)
+        self.step(true, ends, action)
     }
 
     pub(crate) fn decompress_stream(
@@ -78,7 +85,7 @@ impl Context {
         action: c_int,
     ) -> Result<c_int, Failure> {
         if self.stream.is_none() {
-            self.stream = Some(Stream::to_restore(&self.all_options()));
+            self.stream = Some(Stream::to_restore(&self.all_options(), self.reads_one_frame));
         }
         self.step(false, ends, Action::of(action)?)
     }
@@ -116,25 +123,16 @@ impl Context {
         let stream =
             stream.ok_or(Failure::argument("a stream is under way in the other direction"))?;
         let status = stream.step(ends, action)?;
-        self.stream.take_if(|_| status == HUFF_OK && action == Action::End);
+        self.stream
+            .take_if(|_| status == HUFF_FRAME_END || status == HUFF_OK && action == Action::End);
         Ok(status)
     }
 }
 
 pub(crate) fn at_level(options: huff::Options, level: u64) -> Result<huff::Options, Failure> {
     match level {
-        // Going back from the best level gives the default one.
-        0 => Ok(options.best(true).best(false)),
+        0 => Ok(options.level(DEFAULT_LEVEL)),
         1..=9 => Ok(options.level(level as u8)),
         _ => Err(OUT_OF_RANGE),
     }
-}
-
-/// The library's own buffers would abort the process if they found no memory. So this asks for as much as
-/// they take to compress `len` bytes, and gives it back untouched.
-pub(crate) fn check_work_memory(options: &huff::Options, len: u64) -> Result<(), huff::Error> {
-    let mut room = Vec::<u8>::new();
-    let outcome = room.try_reserve_exact(options.work_memory(len).try_into().unwrap_or(usize::MAX));
-    std::hint::black_box(room);
-    outcome.or(Err(huff::Error::OutOfMemory))
 }

@@ -45,8 +45,7 @@ pub unsafe extern "C" fn huff_compress(
 ) -> c_int {
     let compress = |input: &[u8], output: &mut [u8]| {
         let options = context::at_level(huff::Options::default(), level as u64)?;
-        context::check_work_memory(&options, input.len() as u64)?;
-        Ok(huff::compress_to_slice(input, output, &options)?)
+        Ok(huff::compress_to_slice(input, output, &options.fit_to_memory(input.len() as u64)?)?)
     };
     // SAFETY: the caller vouches for the pointers.
     status_of(|| unsafe { fill((output, capacity), written, (input, size), compress) })
@@ -196,7 +195,7 @@ pub extern "C" fn H5PLget_plugin_type() -> c_int {
 /// Tells HDF5 which.
 #[unsafe(no_mangle)]
 pub extern "C" fn H5PLget_plugin_info() -> *const c_void {
-    (&raw const huff_hdf5::CLASS).cast()
+    std::ptr::from_ref(huff_hdf5::class(huff_hdf5::Heap::of_program())).cast()
 }
 
 fn status_of(work: impl FnOnce() -> Result<c_int, Failure>) -> c_int {

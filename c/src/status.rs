@@ -6,6 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 pub(crate) const HUFF_OK: c_int = 0;
 pub(crate) const HUFF_OUTPUT_FULL: c_int = 1;
+pub(crate) const HUFF_FRAME_END: c_int = 2;
 const HUFF_ERROR_ARGUMENT: c_int = -1;
 const HUFF_ERROR_NO_ROOM: c_int = -2;
 const HUFF_ERROR_NOT_HUFF: c_int = -3;
@@ -21,6 +22,7 @@ pub(crate) fn message(status: c_int) -> &'static CStr {
     match status {
         HUFF_OK => c"no error",
         HUFF_OUTPUT_FULL => c"the output is full",
+        HUFF_FRAME_END => c"the frame has ended",
         HUFF_ERROR_ARGUMENT => c"a wrong argument",
         HUFF_ERROR_NO_ROOM => c"the result does not fit the output",
         HUFF_ERROR_NOT_HUFF => c"not huff data",

@@ -5,7 +5,7 @@ use std::ffi::c_int;
 use std::io::{self, Write};
 
 use super::buffers::Ends;
-use super::status::{Failure, HUFF_OK, HUFF_OUTPUT_FULL};
+use super::status::{Failure, HUFF_FRAME_END, HUFF_OK, HUFF_OUTPUT_FULL};
 
 const HUFF_CONTINUE: c_int = 0;
 const HUFF_FLUSH: c_int = 1;
@@ -33,7 +33,8 @@ impl Action {
 pub(crate) enum Stream {
     /// With how much of its output the caller has had.
     Compressing(Box<huff::Encoder<Vec<u8>>>, usize),
-    Restoring(Box<huff::FedDecoder>),
+    /// With the status that says that it is done.
+    Restoring(Box<huff::FedDecoder>, c_int),
 }
 
 impl Stream {
@@ -41,8 +42,9 @@ impl Stream {
         Self::Compressing(huff::Encoder::with_options(Vec::new(), options).into(), 0)
     }
 
-    pub(crate) fn to_restore(options: &huff::Options) -> Self {
-        Self::Restoring(huff::FedDecoder::new(options).into())
+    pub(crate) fn to_restore(options: &huff::Options, reads_one_frame: bool) -> Self {
+        let done = if reads_one_frame { HUFF_FRAME_END } else { HUFF_OK };
+        Self::Restoring(huff::FedDecoder::new(options).into(), done)
     }
 
     pub(crate) fn compresses(&self) -> bool {
@@ -54,7 +56,7 @@ impl Stream {
             // Writing to a vector fails only once the encoder has been finished.
             Self::Compressing(encoder, sent) => compress(encoder, sent, ends, action)
                 .or(Err(Failure::argument("more input came after the end"))),
-            Self::Restoring(decoder) => restore(decoder, ends, action),
+            Self::Restoring(decoder, done) => restore(decoder, *done, ends, action),
         }
     }
 }
@@ -89,6 +91,7 @@ fn compress(
 
 fn restore(
     decoder: &mut huff::FedDecoder,
+    done: c_int,
     ends: &mut Ends,
     action: Action,
 ) -> Result<c_int, Failure> {
@@ -100,7 +103,7 @@ fn restore(
                 decoder.feed(front);
                 ends.input = rest;
             }
-            Some([]) => return Ok(HUFF_OK),
+            Some([]) => return Ok(done),
             Some(_) if ends.output.is_empty() => return Ok(HUFF_OUTPUT_FULL),
             Some(bytes) => {
                 let count = ends.output.write(bytes).expect("a slice takes what fits");

@@ -145,6 +145,35 @@ static void patches(huff_context *context, Bytes old) {
     free(later.bytes), free(patch.bytes);
 }
 
+static void a_frame_in_a_container(huff_context *context, Bytes text) {
+    Bytes packed = compress(context, text), container = {calloc(2, packed.size + 3), 2 * packed.size + 6};
+    memcpy(container.bytes, packed.bytes, packed.size);
+    memcpy(container.bytes + packed.size, "gap", 3);
+    memcpy(container.bytes + packed.size + 3, packed.bytes, packed.size);
+    assert(restore(context, container, text) == HUFF_ERROR_DAMAGED);
+    assert(huff_set(context, HUFF_SINGLE_FRAME, 1) == HUFF_OK && restore(context, container, text) == HUFF_OK);
+    for (size_t part = 1; part < 2 * SIZE; part *= 999) {
+        huff_input input = {container.bytes, 0, 0};
+        for (size_t start = 0; start < container.size; start += packed.size + 3) {
+            huff_output output = {malloc(text.size), 0, 0};
+            int status = HUFF_OK;
+            for (input.size = input.position = start; status != HUFF_FRAME_END;) {
+                input.size = container.size - input.size < part ? container.size : input.size + part;
+                output.size = text.size - output.size < part ? text.size : output.size + part;
+                status = huff_decompress_stream(context, &output, &input, HUFF_CONTINUE);
+                assert(status >= 0);
+            }
+            assert(input.position == start + packed.size);
+            assert(are_equal((Bytes){output.bytes, output.position}, text));
+            free(output.bytes);
+        }
+    }
+    packed.size--;
+    assert(pump(context, huff_decompress_stream, packed, 9999, 9999, text) == HUFF_ERROR_TRUNCATED);
+    assert(huff_set(context, HUFF_SINGLE_FRAME, 0) == HUFF_OK);
+    free(packed.bytes), free(container.bytes);
+}
+
 static void flushes_and_wrong_arguments(huff_context *context) {
     char packed[100], text[6];
     huff_context *reader = huff_context_new();
@@ -197,6 +226,7 @@ int main(void) {
     whole_buffers(context, text);
     bad_input(context, (Bytes){text.bytes, 2000});
     patches(context, text);
+    a_frame_in_a_container(context, (Bytes){text.bytes, 600000});
     flushes_and_wrong_arguments(context);
     huff_context_free(context);
     free(text.bytes);

@@ -1,10 +1,15 @@
 //! The HDF5 filter, for the C library and the Python package. Each chunk is one huff frame.
 //!
-//! It calls nothing of HDF5's, so it serves whichever version of that loads it.
+//! It links to nothing of HDF5's, so it serves whichever version of that loads it.
+
+mod heap;
 
 use std::ffi::{c_char, c_int, c_uint, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::{ptr, slice};
+
+use heap::Chunk;
+pub use heap::Heap;
 
 /// The filter's number in a file. It is from 32768 to 65535, which the HDF Group leaves for private use.
 pub const ID: c_int = 51285;
@@ -14,6 +19,11 @@ const IS_READING: c_uint = 0x0100;
 
 /// No chunk is longer before HDF5 2.0, so a chunk that claims more is not given the memory.
 const LONGEST_CHUNK: u64 = u32::MAX as u64;
+
+/// What restoring takes besides its output: some tables, and so many times the longest block.
+const TABLES: u64 = 1 << 20;
+const COPIES_OF_BLOCK: u64 = 30;
+const LONGEST_BLOCK: u64 = 8 << 20;
 
 type Filter = unsafe extern "C" fn(
     c_uint,
@@ -40,8 +50,13 @@ pub struct Class {
 // SAFETY: it is never written to, and its name is a constant.
 unsafe impl Sync for Class {}
 
-/// What is registered with HDF5.
-pub static CLASS: Class = Class {
+/// What is registered with HDF5, whose `heap` the chunks are then taken from and given back to.
+pub fn class(heap: Option<Heap>) -> &'static Class {
+    heap.into_iter().for_each(Heap::choose);
+    &CLASS
+}
+
+static CLASS: Class = Class {
     version: 1,
     id: ID,
     encoder_present: 1,
@@ -52,40 +67,6 @@ pub static CLASS: Class = Class {
     filter,
 };
 
-// HDF5 takes its chunks from the C library's heap.
-unsafe extern "C" {
-    fn malloc(size: usize) -> *mut c_void;
-    fn free(memory: *mut c_void);
-}
-
-/// Memory from that heap, which is freed when it is dropped.
-struct Chunk {
-    start: *mut c_void,
-    capacity: usize,
-}
-
-impl Chunk {
-    /// A new one, of which `fill` has written the front. Returns it with the length of that.
-    fn filled(
-        capacity: usize,
-        fill: impl FnOnce(&mut [u8]) -> Result<usize, huff::Error>,
-    ) -> Option<(Self, usize)> {
-        // SAFETY: any size may be asked for.
-        let chunk = Self { start: unsafe { malloc(capacity) }, capacity };
-        let start = Some(chunk.start).filter(|start| !start.is_null())?;
-        // SAFETY: no one else has these bytes. They come from a foreign call, so they are some fixed values.
-        let len = fill(unsafe { slice::from_raw_parts_mut(start.cast(), capacity) }).ok()?;
-        Some((chunk, len))
-    }
-}
-
-impl Drop for Chunk {
-    fn drop(&mut self) {
-        // SAFETY: it is null or from `malloc`, and this is its one owner.
-        unsafe { free(self.start) }
-    }
-}
-
 /// The first of the `parameters` is the level. Without one, or with 0, that is the default.
 fn compress(bytes: &[u8], parameters: &[c_uint]) -> Option<(Chunk, usize)> {
     let options = match parameters.first() {
@@ -95,12 +76,22 @@ fn compress(bytes: &[u8], parameters: &[c_uint]) -> Option<(Chunk, usize)> {
     // A chunk that could not be read back is refused.
     let capacity =
         (bytes.len() as u64 <= LONGEST_CHUNK).then(|| huff::compress_bound(bytes.len()))?;
-    Chunk::filled(capacity, |out| huff::compress_to_slice(bytes, out, &options))
+    Chunk::filled(capacity, |out| {
+        huff::compress_to_slice(bytes, out, &options.fit_to_memory(bytes.len() as u64)?)
+    })
 }
 
 fn restore(bytes: &[u8]) -> Option<(Chunk, usize)> {
     let size = huff::decompressed_size(bytes, &huff::Options::default().max_size(LONGEST_CHUNK));
-    Chunk::filled(size.ok()?.try_into().ok()?, |out| huff::decompress_into(bytes, out))
+    let size = size.ok()?;
+    Chunk::filled(size.try_into().ok()?, |out| {
+        // A work buffer that found no memory would abort the process, so this asks for theirs first.
+        let mut room = Vec::<u8>::new();
+        let work = TABLES + COPIES_OF_BLOCK * size.min(LONGEST_BLOCK);
+        room.try_reserve_exact(work as usize).or(Err(huff::Error::OutOfMemory))?;
+        drop(std::hint::black_box(room));
+        huff::decompress_into(bytes, out)
+    })
 }
 
 /// Replaces the `len` bytes at `*buffer`, and returns how many there are now. 0 is failure, which leaves
@@ -108,7 +99,7 @@ fn restore(bytes: &[u8]) -> Option<(Chunk, usize)> {
 ///
 /// # Safety
 ///
-/// There are `count` `parameters`, and `*buffer` is from `malloc` and has `*capacity` bytes.
+/// There are `count` `parameters`, and `*buffer` is from the chosen [`Heap`] and has `*capacity` bytes.
 unsafe extern "C" fn filter(
     flags: c_uint,
     count: usize,
