@@ -32,7 +32,10 @@ def compress(
     With `reference`, a buffer or a path, the result is a patch: only the changes from that.
     """
     settings = options(level=level, threads=threads, long=long, verify=verify, reference=reference)
-    return _native.compress(data, settings)
+    try:
+        return _native.compress(data, settings)
+    finally:
+        settings.release()
 
 
 @overload
@@ -74,7 +77,10 @@ def decompress(
     settings = (
         _DEFAULTS if is_usual else options(threads=threads, max_size=max_size, reference=reference)
     )
-    if out is None:
-        return _native.decompress(data, settings)
-    _native.decompress_into(data, out, settings)
-    return out
+    try:
+        if out is None:
+            return _native.decompress(data, settings)
+        _native.decompress_into(data, out, settings)
+        return out
+    finally:
+        settings.release()

@@ -10,10 +10,6 @@ from typing import Final
 # After a `seek(tell())`, these count on seeking back. `numpy.savez` writes through zipfile.
 WOULD_SEEK_BACK: Final = frozenset({"zipfile"})
 
-# These would take the compressed bytes behind `fileno()` for the data, or write plain ones there.
-# nibabel maps files through numpy. A writer notices any others afterwards, by `_watch.py`.
-WOULD_BYPASS: Final = frozenset({"numpy", "pandas", "PIL", "scipy", "torch"})
-
 
 def calling_package() -> str:
     """The top package of the code that called the caller of this function."""

@@ -7,18 +7,20 @@ import operator
 import os
 from typing import IO, TYPE_CHECKING, Final, TypeAlias, cast
 
-from ._callers import WOULD_BYPASS, WOULD_SEEK_BACK, calling_package
+from ._callers import WOULD_SEEK_BACK, calling_package
 from ._native import Compressor
-from ._options import DEFAULT_LEVEL, chosen_level, options, refuse_reference
+from ._options import DEFAULT_LEVEL, chosen_level, options
+from ._path import OutputFile
 from ._reader import ENDLESS, Reader
 from ._writer import Writer
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
 
-    from ._native import _Reference
+    from ._native import Options, _Reference
+    from ._path import Path
 
-    File: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes] | IO[bytes] | io.IOBase
+    File: TypeAlias = Path | IO[bytes] | io.IOBase
 
 # What `peek` gives at least, if it is at hand.
 _LEAST_PEEK: Final = 8 << 10
@@ -51,32 +53,39 @@ class HuffFile(io.BufferedIOBase):
         self._reader: Reader | None = None
         self._writer: Writer | None = None
         self._owned: IO[bytes] | None = None
+        self._settings: Options | None = None
         if mode not in ("r", "w", "a", "x", "rb", "wb", "ab", "xb"):
             raise ValueError(f"invalid mode: {mode!r}")
         self.mode = mode[0] + "b"
         # A wrong level must not cost the contents of an existing file.
-        compressor = None
         if self.mode == "rb":
-            settings = options(reference=reference)
+            self._settings = options(reference=reference)
         else:
             level = chosen_level(level, compresslevel)
-            settings = options(
+            self._settings = options(
                 level=level, threads=threads, long=long, verify=verify, reference=reference
             )
-            compressor = Compressor(settings)
+        try:
+            self._open(file, self._settings, reference)
+        except BaseException:
+            self.close()
+            raise
+
+    def _open(self, file: File, settings: Options, reference: _Reference) -> None:
+        compressor = None if self.mode == "rb" else Compressor(settings)
         if isinstance(file, str | bytes | os.PathLike):
-            refuse_reference(file, reference if compressor else None)
-            self._file: IO[bytes] = open(file, self.mode, buffering=0)
-            self._owned = self._file
+            underneath = self._owned = (
+                OutputFile(file, self.mode, reference) if compressor else open(file, "rb", 0)
+            )
         elif hasattr(file, "write" if compressor else "read"):
-            self._file = cast("IO[bytes]", file)
+            underneath = cast("IO[bytes]", file)
         else:
             raise TypeError(f"file must be a path or a file object, not {type(file).__name__}")
-        self.name = getattr(self._file, "name", "")
+        self.name = getattr(underneath, "name", "")
         if compressor is None:
-            self._reader = Reader(self._file, settings)
+            self._reader = Reader(underneath, settings)
         else:
-            self._writer = Writer(self._file, compressor, is_own=self._owned is not None)
+            self._writer = Writer(underneath, compressor)
 
     def readable(self) -> bool:
         """Whether the file was opened for reading."""
@@ -91,14 +100,8 @@ class HuffFile(io.BufferedIOBase):
         return self._reader is None or self._reader.can_seek
 
     def fileno(self) -> int:
-        """The descriptor of the file underneath, which holds the compressed bytes."""
-        self._check_open()
-        if not hasattr(self._file, "fileno") or calling_package() in WOULD_BYPASS:
-            raise io.UnsupportedOperation("no descriptor holds the restored bytes")
-        descriptor = self._file.fileno()
-        if writer := self._writer:
-            writer.watch.note_lent_descriptor()
-        return descriptor
+        """Always raise UnsupportedOperation, as a caller would bypass huff with a descriptor."""
+        raise io.UnsupportedOperation("no descriptor holds the restored bytes")
 
     def read(self, size: int | None = -1) -> bytes:
         """Read up to `size` restored bytes, or all that are left."""
@@ -182,6 +185,8 @@ class HuffFile(io.BufferedIOBase):
         finally:
             self._reader = self._writer = None
             super().close()
+            if self._settings is not None:
+                self._settings.release()
             if self._owned is not None:
                 self._owned.close()
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 import os
 import sys
-from typing import TYPE_CHECKING, Final, SupportsIndex, cast
+from typing import TYPE_CHECKING, Final, SupportsIndex
 
 from ._native import Options, Reference
 
@@ -51,15 +51,6 @@ def _opened(reference: _Reference) -> Reference | None:
         with open(reference, "rb"):
             return Reference.of_file(os.fsdecode(reference))
     return None if reference is None else Reference.of_buffer(reference)
-
-
-def refuse_reference(
-    path: str | bytes | os.PathLike[str] | os.PathLike[bytes], reference: _Reference
-) -> None:
-    """Raise ValueError if `path`, which is about to be written to, is the file of `reference`."""
-    is_file = isinstance(reference, str | os.PathLike)
-    if is_file and os.path.exists(path) and os.path.samefile(path, cast("str", reference)):
-        raise ValueError(f"{os.fsdecode(path)} is the reference, and is not written to")
 
 
 def options(

@@ -10,7 +10,6 @@ from typing import IO, TYPE_CHECKING, TypeVarTuple
 
 from ._native import Backlog, Compressor, size_of
 from ._turns import Turns
-from ._watch import Watch
 
 if TYPE_CHECKING:
     from ._native import _Data
@@ -29,9 +28,8 @@ class Writer:
     Anyone may add to `backlog` with no lock. What it refuses comes to `write`.
     """
 
-    def __init__(self, file: IO[bytes], compressor: Compressor, is_own: bool) -> None:
+    def __init__(self, file: IO[bytes], compressor: Compressor) -> None:
         self.backlog = Backlog()
-        self.watch = Watch(file, is_own)
         self._file = file
         self._compressor = compressor
         self._turns = Turns()
@@ -100,7 +98,6 @@ class Writer:
         self._writing(self._end_block)
         if hasattr(self._file, "flush"):
             self._file.flush()
-            self.watch.note_flush()
 
     def _close(self) -> None:
         # A text wrapper flushes and then closes, and would chain the failure to itself.
@@ -109,7 +106,6 @@ class Writer:
             self._writing(self._end_frame)
 
     def _end_block(self) -> None:
-        self.watch.check()
         self._drain()
         self._send(self._compressor.flush())
 
@@ -123,9 +119,6 @@ class Writer:
             self._send(self._compressor.write(data, 0, len(data)))
 
     def _send(self, data: bytes) -> None:
-        if not data:
-            return
-        self.watch.check()
         while data:
             count: int | None = self._file.write(data)
             if count is None and not isinstance(self._file, io.RawIOBase):
@@ -133,4 +126,3 @@ class Writer:
             if not count:
                 raise BlockingIOError(errno.EAGAIN, "the file underneath takes no more bytes")
             data = data[count:]
-        self.watch.note_write()

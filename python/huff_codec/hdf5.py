@@ -1,5 +1,8 @@
 """The HDF5 filter. Importing this lets h5py write and read datasets with it."""
 
+import ctypes
+import os
+
 import h5py
 
 from ._native import HDF5_FILTER_ID, hdf5_filter_address
@@ -18,4 +21,16 @@ class Huff(h5py.filters.FilterRefBase):  # type: ignore[misc]
         self.filter_options = (checked_level(level),)
 
 
-h5py.h5z.register_filter(hdf5_filter_address())
+def _address_in_hdf5(name: str) -> int:
+    """Where a function is in the copy of HDF5 that h5py has loaded, or 0 if that is hidden."""
+    try:
+        # Only on Windows does a search of a library leave out those that it links to.
+        library = ctypes.CDLL("hdf5.dll" if os.name == "nt" else h5py.h5z.__file__)
+        return ctypes.cast(library[name], ctypes.c_void_p).value or 0
+    except (OSError, AttributeError):
+        return 0
+
+
+h5py.h5z.register_filter(
+    hdf5_filter_address(_address_in_hdf5("H5allocate_memory"), _address_in_hdf5("H5free_memory"))
+)

@@ -49,8 +49,8 @@ impl<'py> Buffer<'py, false> {
     }
 }
 
-/// A buffer that any thread may read. It must be a field of a Python object, so that the thread that
-/// drops it is attached.
+/// A buffer that any thread may read. The thread that drops it must be attached, as it is for a field of a
+/// Python object.
 pub(crate) struct Loan {
     view: Box<ffi::Py_buffer>,
     /// Empty once the loan has ended.
@@ -65,6 +65,10 @@ unsafe impl Sync for Loan {}
 impl Loan {
     pub(crate) fn size(&self) -> u64 {
         self.view.len as u64
+    }
+
+    pub(crate) fn addresses(&self) -> Range<usize> {
+        addresses(&self.view)
     }
 
     /// Reads at an offset. After the loan has ended, it finds nothing.
@@ -90,7 +94,7 @@ impl<'py> Buffer<'py, true> {
     pub(crate) fn writable(
         object: &Bound<'py, PyAny>,
         input: &Buffer<false>,
-        reference: Option<&Loan>,
+        reference: Option<Range<usize>>,
     ) -> PyResult<Self> {
         let py = object.py();
         let read_only = || exception::<PyTypeError>(py, "out is read-only");
@@ -102,13 +106,12 @@ impl<'py> Buffer<'py, true> {
             Err(if is_read_only { read_only() } else { error })
         })?;
         let own = addresses(&buffer.view);
-        let overlaps =
-            |view| own.start.max(addresses(view).start) < own.end.min(addresses(view).end);
+        let overlaps = |other: Range<usize>| own.start.max(other.start) < own.end.min(other.end);
         if buffer.view.readonly != 0 {
             Err(read_only())
-        } else if overlaps(&input.view) {
+        } else if overlaps(addresses(&input.view)) {
             Err(exception::<PyValueError>(py, "out overlaps data"))
-        } else if reference.is_some_and(|loan| overlaps(&loan.view)) {
+        } else if reference.is_some_and(overlaps) {
             Err(exception::<PyValueError>(py, "out overlaps reference"))
         } else {
             Ok(buffer)

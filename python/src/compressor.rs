@@ -16,7 +16,7 @@ use crate::options::Options;
 pub(crate) struct Compressor {
     encoder: Mutex<huff::Encoder<Vec<u8>>>,
     /// They keep the reference readable.
-    _options: Py<Options>,
+    options: Py<Options>,
 }
 
 impl Compressor {
@@ -27,6 +27,9 @@ impl Compressor {
     ) -> PyResult<Bound<'py, PyBytes>> {
         let encoder = inside(&mut self.encoder);
         py.detach(|| work(encoder)).map_err(|error| io_to_python(py, error))?;
+        if !encoder.get_ref().is_empty() {
+            self.options.get().check_reference(py)?;
+        }
         bytes_from(py, encoder.get_ref()).inspect(|_| encoder.get_mut().clear())
     }
 }
@@ -35,9 +38,9 @@ impl Compressor {
 impl Compressor {
     #[new]
     fn new(py: Python<'_>, options: Py<Options>) -> PyResult<Self> {
-        options.get().check_work_memory(usize::MAX).map_err(|error| to_python(py, error))?;
-        let encoder = Mutex::new(huff::Encoder::with_options(Vec::new(), &options.get().0));
-        Ok(Self { encoder, _options: options })
+        let fitted =
+            options.get().0.fit_to_memory(u64::MAX).map_err(|error| to_python(py, error))?;
+        Ok(Self { encoder: Mutex::new(huff::Encoder::with_options(Vec::new(), &fitted)), options })
     }
 
     /// Takes up to `most` bytes of `data` from `start` on.

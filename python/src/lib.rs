@@ -1,6 +1,6 @@
 //! The native part of the Python package `huff_codec`, over the library's public API.
 //!
-//! It only turns bytes into bytes. Python does all the I/O and checks all the numbers, as Python
+//! It only turns bytes into bytes. Python does the I/O of its file objects and checks all the numbers, as Python
 //! code must not run on top of Rust frames: `shutdown.rs` says why.
 
 mod backlog;
@@ -16,12 +16,15 @@ mod piece;
 mod reference;
 mod shutdown;
 
+use std::fs::File;
+use std::path::PathBuf;
+use std::ptr;
 use std::sync::{Mutex, PoisonError};
 
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
-use buffer::{Buffer, bytes_up_to, bytes_with};
+use buffer::{Buffer, bytes_from, bytes_up_to, bytes_with};
 use errors::{HuffError, exception, to_python};
 use options::Options;
 
@@ -41,12 +44,12 @@ fn size_of(data: &Bound<'_, PyAny>) -> PyResult<usize> {
 fn compress<'py>(data: &Bound<'py, PyAny>, options: &Options) -> PyResult<Bound<'py, PyBytes>> {
     let buffer = Buffer::readable(data)?;
     let input = buffer.bytes();
-    bytes_up_to(data.py(), huff::compress_bound(input.len()), |room| {
+    let frame = bytes_up_to(data.py(), huff::compress_bound(input.len()), |room| {
         changing::retry_on_copy(input, |input| {
-            options.check_work_memory(input.len())?;
-            huff::compress_to_slice(input, room, &options.0)
+            huff::compress_to_slice(input, room, &options.0.fit_to_memory(input.len() as u64)?)
         })
-    })
+    })?;
+    options.check_reference(data.py()).map(|()| frame)
 }
 
 /// Restore a buffer to new bytes.
@@ -77,7 +80,7 @@ fn decompress_into(
 ) -> PyResult<()> {
     let py = data.py();
     let buffer = Buffer::readable(data)?;
-    let mut target = Buffer::writable(out, &buffer, options.loan())?;
+    let mut target = Buffer::writable(out, &buffer, options.reference_addresses())?;
     let input = buffer.bytes();
     let output = target.bytes_mut();
     match py.detach(|| huff::decompress_into_with(input, output, &options.0)) {
@@ -90,13 +93,26 @@ fn decompress_into(
     }
 }
 
-/// Where the HDF5 filter's description is, for h5py to register.
+/// What must be appended to the file at `path` before a further frame can be.
 #[pyfunction]
-fn hdf5_filter_address() -> usize {
-    (&raw const huff_hdf5::CLASS).expose_provenance()
+fn missing_end(py: Python<'_>, path: PathBuf) -> PyResult<Bound<'_, PyBytes>> {
+    let end = py.detach(|| huff::missing_end(File::open(path).map_err(huff::Error::Read)?));
+    bytes_from(py, &end.map_err(|error| to_python(py, error))?)
 }
 
-#[pymodule(name = "_native")]
+/// Where the HDF5 filter's description is, for h5py to register. It takes the addresses of
+/// `H5allocate_memory` and `H5free_memory` in h5py's copy of HDF5, or zeros.
+#[pyfunction]
+#[allow(unsafe_code)]
+fn hdf5_filter_address(allocate: usize, free: usize) -> usize {
+    let [allocate, free] = [allocate, free].map(ptr::with_exposed_provenance);
+    // SAFETY: `hdf5.py` has looked them up, in a library that is never unloaded.
+    let heap = unsafe { huff_hdf5::Heap::at(allocate, free) };
+    ptr::from_ref(huff_hdf5::class(heap)).expose_provenance()
+}
+
+// `Backlog` and `Piece` count on the GIL, so a free-threaded Python must turn it on.
+#[pymodule(name = "_native", gil_used = true)]
 mod native {
     use pyo3::prelude::*;
 
@@ -104,7 +120,7 @@ mod native {
     use super::{
         HuffError, Options, backlog::Backlog, compress, compressor::Compressor, decompress,
         decompress_into, decompressor::Decompressor, feed::Wanted, hdf5_filter_address,
-        index::IndexReader, piece::Piece, reference::Reference, size_of,
+        index::IndexReader, missing_end, piece::Piece, reference::Reference, size_of,
     };
 
     #[pymodule_export]

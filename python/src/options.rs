@@ -1,8 +1,9 @@
 //! The settings of a call, which `_options.py` has checked.
 
+use std::ops::Range;
+
 use pyo3::prelude::*;
 
-use crate::buffer::Loan;
 use crate::reference::Reference;
 
 /// The library's options, and the owner of their reference. Whoever keeps a copy of those keeps this too.
@@ -25,21 +26,21 @@ impl Options {
         let inner = reference.iter().map(|reference| reference.get().inner.clone());
         Self(inner.fold(options, huff::Options::reference), reference)
     }
+
+    /// Lets go of the reference. A traceback may keep these alive, and must not keep its owner from closing.
+    fn release(&self, py: Python<'_>) {
+        self.1.iter().for_each(|reference| reference.get().release(py));
+    }
 }
 
 impl Options {
-    /// The memory of the reference, if that is a buffer.
-    pub(crate) fn loan(&self) -> Option<&Loan> {
-        self.1.as_ref()?.get().loan.as_ref()
+    /// Where the memory of the reference is, if that is a buffer.
+    pub(crate) fn reference_addresses(&self) -> Option<Range<usize>> {
+        self.1.as_ref()?.get().addresses()
     }
 
-    /// The library's own buffers would abort the process if they found no memory. So this asks for
-    /// more than they take to compress `len` bytes, untouched, and gives it back.
-    pub(crate) fn check_work_memory(&self, len: usize) -> Result<(), huff::Error> {
-        let bytes = self.0.work_memory(len as u64).try_into().unwrap_or(usize::MAX);
-        let mut room = Vec::<u8>::new();
-        let outcome = room.try_reserve_exact(bytes);
-        std::hint::black_box(room);
-        outcome.or(Err(huff::Error::OutOfMemory))
+    /// Fails if the reference is a file that has changed, so that nothing would restore a patch from it.
+    pub(crate) fn check_reference(&self, py: Python<'_>) -> PyResult<()> {
+        self.1.as_ref().map_or(Ok(()), |reference| reference.get().check_is_steady(py))
     }
 }

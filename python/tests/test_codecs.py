@@ -1,4 +1,5 @@
 import json
+import os
 import pickle
 import re
 import subprocess
@@ -16,7 +17,7 @@ from huff_codec.numcodecs import Huff
 from huff_codec.zarr import HuffCodec
 
 GRID = np.random.default_rng(1).normal(size=(600, 500)).cumsum(axis=1).astype("f4")
-MANUAL = Path(__file__).parents[2] / "docs" / "python.md"
+DOCS = Path(os.environ.get("HUFF_TEST_DOCS", Path(__file__).parents[2] / "docs"))
 
 
 def run(script: str, *arguments: object, folder: Path) -> str:
@@ -94,7 +95,8 @@ def test_the_package_imports_none_of_them(tmp_path: Path) -> None:
 
 
 def test_the_examples_of_the_manual(tmp_path: Path) -> None:
-    *short, cluster = re.findall(r"```python\n(.*?)```", MANUAL.read_text(), re.DOTALL)
+    pages = (DOCS / "c.md").read_text() + (DOCS / "python.md").read_text()
+    *short, cluster = re.findall(r"```python\n(.*?)```", pages, re.DOTALL)
     run("\n".join(short), folder=tmp_path)
 
     big = np.tile(GRID, (17, 1))

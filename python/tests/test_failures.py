@@ -192,17 +192,20 @@ def test_a_full_disk_is_reported_by_close(mode: str, data: bytes | str) -> None:
 @pytest.mark.parametrize("mode", ["wb", "ab"])
 @pytest.mark.parametrize("is_flushed", [False, True])
 @pytest.mark.parametrize("call", ["close", "flush", "write"])
-@pytest.mark.parametrize("given", ["path", "file"])
-def test_a_write_through_the_descriptor_is_noticed(
-    tmp_path: Path, mode: str, is_flushed: bool, call: str, given: str
+def test_a_write_by_something_else_is_noticed(
+    tmp_path: Path, mode: str, is_flushed: bool, call: str
 ) -> None:
-    with open(tmp_path / "data", mode) as underneath:
-        file = huff_codec.open(tmp_path / "data" if given == "path" else underneath, mode, level=1)
+    with open(tmp_path / "data", "ab", buffering=0) as other:
+        file = huff_codec.open(tmp_path / "data", mode, level=1)
         file.write(b"head")
         if is_flushed:
             file.flush()
-        os.write(file.fileno(), b"plain bytes")
-        with pytest.raises(OSError, match="something else has written"):
+        other.write(b"plain bytes")
+        file.write(b"more")
+        # Before its frame starts, a writer that appends asks only that the file is whole.
+        is_waiting = mode == "ab" and not is_flushed
+        message = "cannot append.*not a huff file" if is_waiting else "something else has written"
+        with pytest.raises(HuffError if is_waiting else OSError, match=message):
             getattr(file, call)(*[DATA] * (call == "write"))
         if call != "close":
             with pytest.raises(OSError, match="earlier write"):
@@ -212,7 +215,6 @@ def test_a_write_through_the_descriptor_is_noticed(
 def test_a_second_writer_is_noticed_only_inside_a_frame(tmp_path: Path) -> None:
     first, second = (huff_codec.open(tmp_path / "log", "ab") for _ in range(2))
     for file in (first, second):
-        os.fsync(file.fileno())
         file.write(b"line\n")
     second.close()
     first.flush()
@@ -222,6 +224,44 @@ def test_a_second_writer_is_noticed_only_inside_a_frame(tmp_path: Path) -> None:
         third.write(b"line\n")
     with pytest.raises(OSError, match="something else has written"):
         first.close()
+    assert decompress((tmp_path / "log").read_bytes()) == b"line\n" * 3
+
+
+def test_a_log_goes_on_after_its_writer_was_killed(tmp_path: Path) -> None:
+    script = """if True:
+        import huff_codec, os, sys
+        log = huff_codec.open(sys.argv[1], "at")
+        for line in sys.argv[2:]:
+            print(line, file=log, flush=True)
+        os._exit(0)
+    """
+    path, before = tmp_path / "log", b""
+    for lines in (["one"], ["two", "three"], []):
+        subprocess.run([sys.executable, "-c", script, path, *lines], check=True)
+        assert path.read_bytes().startswith(before)
+        before = path.read_bytes()
+    with huff_codec.open(path, "at") as log:
+        log.write("four\n")
+    assert decompress(path.read_bytes()) == b"one\ntwo\nthree\nfour\n"
+
+
+def test_nothing_is_appended_to_a_torn_block(tmp_path: Path) -> None:
+    (tmp_path / "log").write_bytes(PACKED[:IN_THIRD_FRAME])
+    with pytest.raises(HuffError, match=r"cannot append to .*log: cut short.*--recover"):
+        huff_codec.open(tmp_path / "log", "at")
+    assert (tmp_path / "log").read_bytes() == PACKED[:IN_THIRD_FRAME]
+
+
+def test_the_owner_may_drain_its_buffer_between_flushes() -> None:
+    target, sent = io.BytesIO(), b""
+    with huff_codec.open(target, "wb") as file:
+        for _ in range(4):
+            file.write(PART)
+            file.flush()
+            sent += target.getvalue()
+            target.seek(0)
+            target.truncate()
+    assert decompress(sent + target.getvalue()) == DATA
 
 
 def test_the_owner_may_write_before_and_after_the_frame() -> None:
@@ -233,9 +273,17 @@ def test_the_owner_may_write_before_and_after_the_frame() -> None:
     assert decompress(target.getvalue()[4:-4]) == DATA
 
 
-def test_torch_gets_no_descriptor(tmp_path: Path) -> None:
-    with huff_codec.open(tmp_path / "a.pt", "wb") as file, pytest.raises(io.UnsupportedOperation):
-        eval("file.fileno()", {"__name__": "torch.serialization", "file": file})
+def test_nobody_gets_a_descriptor_to_bypass_huff_with(tmp_path: Path) -> None:
+    with huff_codec.open(tmp_path / "a", "wb") as file:
+        file.write(PART)
+        with pytest.raises(io.UnsupportedOperation):
+            np.arange(9).tofile(file)
+    assert decompress((tmp_path / "a").read_bytes()) == PART
+    with huff_codec.open(tmp_path / "a") as file, pytest.raises(io.UnsupportedOperation):
+        np.fromfile(file)
+    for mode in ("rb", "rt", "ab", "wt"):
+        with huff_codec.open(tmp_path / "a", mode) as file, pytest.raises(io.UnsupportedOperation):
+            file.fileno()
 
 
 @pytest.mark.parametrize("refusal", [ValueError, OSError, io.UnsupportedOperation])

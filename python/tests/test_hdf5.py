@@ -30,6 +30,11 @@ def test_each_chunk_is_a_frame_at_the_level(tmp_path: Path) -> None:
         Huff(10)
 
 
+def test_chunks_come_from_the_allocator_of_hdf5() -> None:
+    assert huff_codec.hdf5._address_in_hdf5("H5allocate_memory")
+    assert not huff_codec.hdf5._address_in_hdf5("H5no_such_function")
+
+
 def test_a_damaged_chunk_is_an_error(tmp_path: Path) -> None:
     with h5py.File(written(tmp_path / "a.h5", **Huff()), "r+") as file:
         grid = file["grid"]

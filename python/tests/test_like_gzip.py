@@ -197,7 +197,7 @@ def test_writing(seed: int) -> None:
     "call",
     "read(-2) read(1.5) read(True) read1() readline(None) readline(-7) readinto(b'ab') peek(1)"
     " write(b'a') write(None) seek(0,7) seek(0,2) seek(-1,1) rewind() tell() flush() close()"
-    " isatty() truncate() detach() readable() writable() seekable() fileno()>2 __enter__().closed"
+    " isatty() truncate() detach() readable() writable() seekable() __enter__().closed"
     " name[-4:]".split(),
 )
 def test_odd_calls(tmp_path: Path, mode: str, is_closed: bool, call: str) -> None:

@@ -77,3 +77,52 @@ def test_the_reference_is_never_written_to(tmp_path: Path) -> None:
     with pytest.raises(ValueError, match="is the reference"):
         huff_codec.open(path, "wb", reference=str(path))
     assert path.read_bytes() == old == OLD
+
+
+def test_a_reference_that_is_rewritten_meanwhile_gives_no_whole_patch(tmp_path: Path) -> None:
+    path = tmp_path / "old"
+    path.write_bytes(OLD)
+    file = huff_codec.open(tmp_path / "patch", "wb", reference=path)
+    file.write(NEW)
+    file.flush()
+    path.write_bytes(NEW)
+    with pytest.raises(huff_codec.HuffError, match="old: the reference changed while"):
+        file.close()
+    with pytest.raises(huff_codec.HuffError, match="cut short"):
+        huff_codec.decompress((tmp_path / "patch").read_bytes(), reference=OLD)
+
+
+def test_one_call_notices_that_too(tmp_path: Path) -> None:
+    path = tmp_path / "old"
+    path.write_bytes(OLD)
+    settings = huff_codec._options.options(reference=path)
+    path.write_bytes(NEW)
+    with pytest.raises(huff_codec.HuffError, match="the reference changed while"):
+        huff_codec._native.compress(NEW, settings)
+
+
+def test_an_error_does_not_keep_a_mapped_reference_from_closing(tmp_path: Path) -> None:
+    patch = huff_codec.compress(NEW, reference=OLD)
+
+    def read(reference: mmap.mmap) -> None:
+        with huff_codec.open(io.BytesIO(patch), reference=reference) as file:
+            file.read()
+
+    for call, error in [
+        (lambda wrong: huff_codec.decompress(patch, reference=wrong), huff_codec.HuffError),
+        (lambda wrong: huff_codec.compress("text", reference=wrong), TypeError),
+        (lambda wrong: huff_codec.open(tmp_path / "gone", reference=wrong), FileNotFoundError),
+        (read, huff_codec.HuffError),
+    ]:
+        with pytest.raises(error), mmap.mmap(-1, 1000) as wrong:
+            call(wrong)
+
+
+def test_a_patch_is_no_more_open_than_its_reference(tmp_path: Path) -> None:
+    old, replaced = tmp_path / "old", tmp_path / "replaced"
+    old.write_bytes(OLD)
+    old.chmod(0o600)
+    replaced.touch(0o644)
+    for path in (tmp_path / "new", replaced):
+        huff_codec.open(path, "wb", reference=old).close()
+        assert path.stat().st_mode & 0o777 == 0o600
