@@ -13,6 +13,9 @@ const LIST_HEADER: usize = 8;
 const ALLOWS: u8 = 0;
 const ALL_RIGHTS: u32 = 0x001f_01ff;
 
+/// The right to run a file, or to pass through a folder.
+const EXECUTE: u32 = 0x20;
+
 /// Bits of a rule: a folder hands it down to files and to folders; it was handed down.
 const IS_HANDED_DOWN: u8 = 0x03;
 const IS_INHERITED: u8 = 0x10;
@@ -45,12 +48,13 @@ impl Rules {
         Some(if all.all(|other| other == first) { first.clone() } else { Self::default() })
     }
 
-    /// A security descriptor with these rules and none from the folder. It also gives all rights to the SID
+    /// A security descriptor with these rules and none from the folder. It also gives the rights of an owner to the SID
     /// `user`, who has read the source, and must be able to rename and remove the output.
     pub fn descriptor(&self, user: &[u8], is_folder: bool) -> Vec<u8> {
         let [low, high] = (8 + user.len() as u16).to_le_bytes();
-        let flags = if is_folder { IS_HANDED_DOWN } else { 0 };
-        let own = [&[ALLOWS, flags, low, high], &ALL_RIGHTS.to_le_bytes(), user].concat();
+        let (flags, rights) =
+            if is_folder { (IS_HANDED_DOWN, ALL_RIGHTS) } else { (0, ALL_RIGHTS & !EXECUTE) };
+        let own = [&[ALLOWS, flags, low, high], &rights.to_le_bytes(), user].concat();
         // A list that is too long for one more rule keeps only that one.
         let mut rules = Vec::from_iter(self.0.iter().filter(|&rule| *rule != own).cloned());
         if LIST_HEADER + rules.concat().len() + own.len() > u16::MAX.into() {
@@ -97,7 +101,7 @@ mod tests {
             &[2, 0, 48, 0, 2, 0, 0, 0][..],
             &[0, 0, 20, 0, 0x89, 0, 0x12, 0],
             &EVERYONE,
-            &[0, 0, 20, 0, 0xff, 0x01, 0x1f, 0],
+            &[0, 0, 20, 0, 0xdf, 0x01, 0x1f, 0],
             &SYSTEM,
         ];
         assert_eq!(descriptor[20..], list.concat());
