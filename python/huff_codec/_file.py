@@ -73,6 +73,7 @@ class HuffFile(io.BufferedIOBase):
 
     def _open(self, file: File, settings: Options, reference: _Reference) -> None:
         compressor = None if self.mode == "rb" else Compressor(settings)
+        underneath: IO[bytes]
         if isinstance(file, str | bytes | os.PathLike):
             underneath = self._owned = (
                 OutputFile(file, self.mode, reference) if compressor else open(file, "rb", 0)

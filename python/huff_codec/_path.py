@@ -6,6 +6,7 @@ import errno
 import io
 import os
 import stat
+from functools import partial
 from typing import TYPE_CHECKING, Final, TypeAlias
 
 from ._native import HuffError, missing_end
@@ -33,7 +34,7 @@ class OutputFile(io.FileIO):
             # A patch gives away bytes of its reference.
             is_private = os.stat(reference).st_mode & _EVERYONE_READS != _EVERYONE_READS
         rights = _PRIVATE if is_private else 0o666
-        super().__init__(os.fspath(path), mode, opener=lambda *how: os.open(*how, rights))
+        super().__init__(os.fspath(path), mode, opener=partial(os.open, mode=rights))
         self._path = os.path.abspath(os.fsdecode(path))
         status = os.fstat(self.fileno())
         self._is_regular = stat.S_ISREG(status.st_mode)
