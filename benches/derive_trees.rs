@@ -12,8 +12,8 @@ mod library {
     pub mod bits;
     pub mod code;
     pub mod error;
+    pub mod footprint;
     pub mod format;
-    pub mod heap;
     pub mod kernel;
     pub mod model;
     pub mod plane;

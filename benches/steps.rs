@@ -11,12 +11,12 @@ mod code;
 mod costly;
 #[path = "../src/error.rs"]
 mod error;
+#[path = "../src/footprint.rs"]
+mod footprint;
 #[path = "../tests/common/forge.rs"]
 mod forge;
 #[path = "../src/format.rs"]
 mod format;
-#[path = "../src/heap.rs"]
-mod heap;
 #[path = "../src/kernel/mod.rs"]
 mod kernel;
 #[path = "../tests/common/data.rs"]

@@ -5,12 +5,11 @@ use std::io::{Read, Write};
 use crc32fast::Hasher;
 
 use crate::bits::{BitWriter, Word};
-use crate::chunks::Chunks;
 use crate::code::canonical;
 use crate::code::counts::Counts;
 use crate::code::lengths::{Lengths, MAX_LENGTH};
-use crate::pipeline::{Job, Pipeline, Workers};
-use crate::plane::cuts::{self, Overhead};
+use crate::pipeline::{Chunks, Job, Pipeline, Workers};
+use crate::plane::segments::{self, Overhead};
 use crate::{Error, Options};
 
 /// DEFLATE, with no name, no time and an unknown operating system.
@@ -99,7 +98,7 @@ pub fn compress_gzip(
 /// Appends blocks that end on a whole byte, so that chunks can be coded apart and then joined.
 fn deflate(bytes: &[u8], is_final: bool, out: &mut Vec<u8>) {
     let mut writer = BitWriter::new(out);
-    for segment in cuts::find(bytes, CUT_UNIT, BLOCK_OVERHEAD) {
+    for segment in segments::find(bytes, CUT_UNIT, BLOCK_OVERHEAD) {
         let is_final = is_final && segment.range.end == bytes.len();
         write_block(&bytes[segment.range], &segment.counts, is_final, &mut writer);
     }

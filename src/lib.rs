@@ -38,15 +38,13 @@
 mod api;
 mod bits;
 mod choose;
-mod chunks;
 pub mod code;
-mod cuts;
 mod encode;
 mod error;
+mod footprint;
 mod format;
 mod frame;
 mod gzip;
-mod heap;
 mod kernel;
 mod model;
 mod options;

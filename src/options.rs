@@ -7,10 +7,10 @@ use std::sync::Arc;
 
 use crate::Error;
 use crate::choose::Effort;
-use crate::cuts::Cuts;
 use crate::format::{BLOCK_OF_CHANGES, MAX_WINDOW, OVERLONG_BLOCK, SHORT_BLOCK, Version, limit};
 use crate::model::Model;
 use crate::patch::{self, Reference};
+use crate::pipeline::Cuts;
 
 /// The most threads that one call uses.
 const MAX_THREADS: usize = 256;

@@ -4,9 +4,10 @@ use std::fmt;
 use std::io::{self, BufRead, BufReader, Read};
 
 use super::owners::Decompressor;
+use crate::frame::backlog::Backlog;
 use crate::frame::block::Block;
 use crate::frame::reader::FrameReader;
-use crate::frame::window::{Backlog, Window};
+use crate::frame::window::Window;
 use crate::{Error, Options, Reference};
 
 /// Reads compressed bytes from `R`, and yields the restored ones, on the calling thread.

@@ -7,9 +7,9 @@ use std::fmt;
 use std::thread::LocalKey;
 
 use crate::Reference;
+use crate::footprint::{Footprint, footprint};
 use crate::frame::block::{Buffers, Restorer};
 use crate::frame::seal::Sealer;
-use crate::heap::{HeapSize, heap_size};
 use crate::pipeline::Workers;
 
 /// Compresses any number of inputs, and keeps its tables and work buffers from one to the next.
@@ -33,7 +33,7 @@ pub struct Compressor {
     sealers: Workers<Sealer>,
 }
 
-heap_size!(Compressor: sealers);
+footprint!(Compressor: sealers);
 
 impl Compressor {
     /// One that holds no memory yet.
@@ -58,7 +58,7 @@ pub struct Decompressor {
     pub(super) buffers: Workers<Buffers>,
 }
 
-heap_size!(Decompressor: buffers);
+footprint!(Decompressor: buffers);
 
 impl Decompressor {
     /// One that holds no memory yet.
@@ -103,14 +103,14 @@ pub(super) fn with_decompressor<R>(work: impl FnOnce(&mut Decompressor) -> R) ->
     with_kept(&DECOMPRESSOR, work)
 }
 
-fn with_kept<T: Default + HeapSize, R>(
+fn with_kept<T: Default + Footprint, R>(
     kept: &'static LocalKey<Cell<T>>,
     work: impl FnOnce(&mut T) -> R,
 ) -> R {
     // A thread that is shutting down keeps nothing.
     let mut owner = kept.try_with(Cell::take).unwrap_or_default();
     let result = work(&mut owner);
-    if owner.heap_size() <= MOST_KEPT {
+    if owner.footprint() <= MOST_KEPT {
         _ = kept.try_with(|kept| kept.set(owner));
     }
     result

@@ -9,13 +9,13 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::owners::{Compressor, Decompressor, with_compressor, with_decompressor};
 use super::streams::CompressJob;
 use super::windows::{BlockQueue, restore_all};
-use crate::chunks::Chunks;
+use crate::frame::backlog::Backlog;
 use crate::frame::block::{Block, Restorer};
 use crate::frame::reader::FrameReader;
 use crate::frame::seal::{Input, Sealer};
-use crate::frame::window::{Backlog, Window};
+use crate::frame::window::Window;
 use crate::frame::writer::FrameWriter;
-use crate::pipeline::{Pipeline, Workers};
+use crate::pipeline::{Chunks, Pipeline, Workers};
 use crate::{Error, Options};
 
 /// Enough for all that lies between two bodies, but for an index.

@@ -2,8 +2,8 @@
 
 use super::owners::{Compressor, Decompressor, with_compressor, with_decompressor};
 use crate::frame::block::Block;
+use crate::frame::buffer::grow;
 use crate::frame::reader::FrameReader;
-use crate::frame::window::grow;
 use crate::frame::writer::FrameWriter;
 use crate::pipeline::{Job, Pipeline};
 use crate::{Error, Options};

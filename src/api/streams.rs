@@ -4,13 +4,12 @@ use std::io::{BufReader, Read, Write};
 
 use super::owners::{Compressor, Decompressor, with_compressor, with_decompressor};
 use super::windows::{BlockQueue, restore_all};
-use crate::chunks::Chunks;
+use crate::frame::backlog::Backlog;
 use crate::frame::block::Block;
 use crate::frame::reader::FrameReader;
 use crate::frame::seal::{Input, Sealed, Sealer};
-use crate::frame::window::Backlog;
 use crate::frame::writer::FrameWriter;
-use crate::pipeline::{Job, Pipeline, Workers};
+use crate::pipeline::{Chunks, Job, Pipeline, Workers};
 use crate::{Error, Options};
 
 #[derive(Default)]

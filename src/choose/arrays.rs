@@ -4,7 +4,7 @@
 use super::Effort;
 use super::match_estimate::MatchSize;
 use crate::code::entropy::BIT;
-use crate::heap::heap_size;
+use crate::footprint::footprint;
 use crate::kernel::Kernel;
 use crate::model::samples::Found;
 use crate::model::values::Dictionary;
@@ -34,7 +34,7 @@ pub(crate) struct ArrayModels {
     last: Option<Found>,
 }
 
-heap_size!(ArrayModels: scratch, dictionary);
+footprint!(ArrayModels: scratch, dictionary);
 
 impl ArrayModels {
     /// What a byte of `bytes` takes in one plane or with the best array model.

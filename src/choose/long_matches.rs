@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use crate::heap::heap_size;
+use crate::footprint::footprint;
 use crate::kernel::{HASH_FACTOR, Kernel, STRIPE, extend_back, swap_entry, word_at};
 use crate::model::matches::LongMatch;
 
@@ -75,7 +75,7 @@ pub(super) struct LongMatches {
     pub(super) waits: bool,
 }
 
-heap_size!(LongMatches: table, anchors, hashes, hits, found);
+footprint!(LongMatches: table, anchors, hashes, hits, found);
 
 impl LongMatches {
     /// Starts on a window of `len` bytes.

@@ -5,7 +5,7 @@
 //! some fixed places shows those.
 
 use crate::code::entropy::{BIT, log2};
-use crate::heap::heap_size;
+use crate::footprint::footprint;
 use crate::kernel::{HASH_FACTOR, common_prefix, extend_back, word_at};
 use crate::model::{Model, Span};
 use crate::plane::snippet_starts;
@@ -65,7 +65,7 @@ pub(super) struct MatchEstimator {
     last_error: Option<(Model, u64)>,
 }
 
-heap_size!(MatchEstimator: places, table);
+footprint!(MatchEstimator: places, table);
 
 impl MatchEstimator {
     pub(super) fn reset(&mut self) {

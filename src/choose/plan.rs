@@ -21,8 +21,8 @@ use super::match_estimate::{MatchEstimator, MatchSize, SHORT_WINDOW};
 use super::programs::Programs;
 use super::ranges::{LongRange, Planned, ShortRange};
 use super::{Effort, spans};
+use crate::footprint::footprint;
 use crate::format::{LONG_BLOCK, SHORT_BLOCK};
-use crate::heap::heap_size;
 use crate::kernel::{Isa, Kernel};
 use crate::model::matches::{Parsed, Parser, has_few_kinds};
 use crate::model::{Model, Recipe, Search, Span};
@@ -68,7 +68,7 @@ pub(crate) struct Chooser {
     searches: Searches,
 }
 
-heap_size!(Chooser: fields, searches);
+footprint!(Chooser: fields, searches);
 
 /// All that looks for other things than fields.
 struct Searches {
@@ -83,7 +83,7 @@ struct Searches {
     scratch: Vec<u8>,
 }
 
-heap_size!(Searches: long_matches, estimator, arrays, programs, parser, scratch);
+footprint!(Searches: long_matches, estimator, arrays, programs, parser, scratch);
 
 impl Chooser {
     pub(crate) fn new(kernel: Kernel) -> Self {

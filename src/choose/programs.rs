@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crate::heap::heap_size;
+use crate::footprint::footprint;
 use crate::kernel::{Call, Isa, Kernel};
 
 /// Of each `STRIDE` bytes, the first `LOOKED_AT` are searched for calls.
@@ -38,7 +38,7 @@ pub(super) struct Programs {
     last: Option<Run>,
 }
 
-heap_size!(Programs: seen);
+footprint!(Programs: seen);
 
 impl Programs {
     pub(super) fn reset(&mut self) {

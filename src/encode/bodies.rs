@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use crate::footprint::footprint;
 use crate::format::SHORT_BLOCK;
-use crate::heap::heap_size;
 use crate::model::{Body, Encoder, Model, Recipe};
 use crate::plane::{self, Tuning};
 
@@ -35,7 +35,7 @@ pub(crate) struct Bodies {
     last: Option<Body>,
 }
 
-heap_size!(Bodies: blocks, bytes, gaps);
+footprint!(Bodies: blocks, bytes, gaps);
 
 impl Bodies {
     /// Forgets the blocks, and leaves their bytes.

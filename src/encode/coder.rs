@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::bodies::{BLOCK_OVERHEAD, Bodies};
 use crate::choose::{Chooser, Effort, Event, Pending};
+use crate::footprint::footprint;
 use crate::format::SHORT_BLOCK;
-use crate::heap::heap_size;
 use crate::kernel::{Kernel, Prefetch, STEP};
 use crate::model::{Encoder, Model};
 use crate::plane::{Sparse, Tuning};
@@ -28,7 +28,7 @@ pub(crate) struct Coder {
     pub(super) encoder: Encoder,
 }
 
-heap_size!(Coder: chooser, encoder);
+footprint!(Coder: chooser, encoder);
 
 impl Coder {
     pub(crate) fn new(kernel: Kernel) -> Self {

@@ -4,7 +4,7 @@ use super::{Bodies, Coder};
 use crate::choose::{Effort, Pending};
 use crate::format::Version;
 use crate::kernel::{Greedy, Isa, Kernel, Record, Scale};
-use crate::model::columns::{Array, Layout, MAX_ORDER, Predictor};
+use crate::model::channels::{Array, Layout, MAX_ORDER, Predictor};
 use crate::model::matches::{Method, Parsed, Parser};
 use crate::model::{Decoder, Encoder, Model, Recipe, elements, fields, values};
 use crate::plane::{Sparse, Tuning};

@@ -1,10 +1,10 @@
 //! A block that a reader has come to: restoring it, and checking it.
 
+use super::buffer::grow;
 use super::record::{BlockHeader, Entry};
-use super::window::grow;
 use crate::error::Fault;
+use crate::footprint::footprint;
 use crate::format::{CHECKSUM_LEN, Version};
-use crate::heap::heap_size;
 use crate::model::{Decoder, Model};
 use crate::patch::{self, Failure, Streams};
 use crate::{Error, Reference, ReferenceId};
@@ -41,7 +41,7 @@ pub(crate) struct Buffers {
     streams: Streams,
 }
 
-heap_size!(Buffers: decoder, streams);
+footprint!(Buffers: decoder, streams);
 
 impl Buffers {
     pub(crate) fn with<'a>(&'a mut self, reference: Option<&'a Reference>) -> Restorer<'a> {

@@ -2,7 +2,7 @@
 //! still passes its checksum.
 
 use super::block::{Block, Restorer};
-use super::window::grow;
+use super::buffer::grow;
 use crate::Error;
 use crate::format::{LONG_BLOCK, MAX_WINDOW};
 

@@ -1,6 +1,8 @@
 //! The container: frames of checksummed blocks, with an index. `docs/format.md` has the bytes.
 
+pub(crate) mod backlog;
 pub(crate) mod block;
+pub(crate) mod buffer;
 pub(crate) mod chains;
 pub(crate) mod header;
 pub(crate) mod history;

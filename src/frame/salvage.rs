@@ -6,8 +6,8 @@ use std::ops::Range;
 use super::header::FrameHeader;
 use super::index_builder::{IndexRecord, MAX_INDEX_RECORD, after_block};
 use super::record::{BlockHeader, MAX_BLOCK_HEADER, MAX_MARKER, Marker, NO_BLOCK, Place, Tag};
-use crate::chunks::Chunks;
 use crate::format::{SHORT_BLOCK, Version};
+use crate::pipeline::Chunks;
 use crate::{Error, ReferenceId};
 
 /// Further than any one record reaches in a frame of `version`.

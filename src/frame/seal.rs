@@ -13,8 +13,8 @@ use crate::Options;
 use crate::choose::{Effort, Pending};
 use crate::encode::{Bodies, Coder, Gaps, Notice};
 use crate::error::Fault;
+use crate::footprint::footprint;
 use crate::format::Version;
-use crate::heap::heap_size;
 use crate::kernel::Kernel;
 use crate::model::{Body, Model};
 use crate::patch::{Patcher, Task};
@@ -47,7 +47,7 @@ pub(crate) struct Sealer {
     restored: Window,
 }
 
-heap_size!(Sealer: coder, patcher, crcs, buffers, restored);
+footprint!(Sealer: coder, patcher, crcs, buffers, restored);
 
 /// What is to become blocks.
 #[derive(Clone, Copy)]

@@ -1,10 +1,10 @@
 //! Turning the body of a block back into bytes.
 
 use super::body::BodyReader;
-use super::{Model, columns, elements, fields, matches, program, values};
+use super::{Model, channels, elements, fields, matches, program, values};
 use crate::error::Fault;
+use crate::footprint::footprint;
 use crate::format::Version;
-use crate::heap::heap_size;
 use crate::kernel::{Batch, Kernel, Prefetch};
 use crate::plane;
 
@@ -18,7 +18,7 @@ pub(crate) struct Decoder {
     planes: plane::Decoder,
 }
 
-heap_size!(Decoder: scratch, values, batches, planes; pools);
+footprint!(Decoder: scratch, values, batches, planes; pools);
 
 impl Default for Decoder {
     fn default() -> Self {
@@ -81,7 +81,7 @@ impl Decoder {
             Model::Delta1 | Model::Delta2 | Model::Delta4 | Model::Delta8 => {
                 elements::read(kernel, model, body, scratch, out)
             }
-            Model::Records | Model::Samples => columns::read(kernel, body, scratch, out),
+            Model::Records | Model::Samples => channels::read(kernel, body, scratch, out),
             Model::Values => self.values.read(kernel, body, scratch, out),
             Model::Matches => matches::read(kernel, body, scratch, batches, window, start),
             Model::Program => program::read(kernel, body, scratch, batches, window, start),

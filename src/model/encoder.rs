@@ -1,8 +1,8 @@
 //! Writing the body of a block by its recipe.
 
 use super::body::BodyWriter;
-use super::{Model, Recipe, columns, elements, matches, program, values};
-use crate::heap::heap_size;
+use super::{Model, Recipe, channels, elements, matches, program, values};
+use crate::footprint::footprint;
 use crate::kernel::{Kernel, Prefetch};
 use crate::plane::{self, Tuning};
 
@@ -27,7 +27,7 @@ pub(crate) struct Encoder {
     planes: plane::Encoder,
 }
 
-heap_size!(Encoder: scratch, values, planes);
+footprint!(Encoder: scratch, values, planes);
 
 impl Encoder {
     pub(crate) fn new(kernel: Kernel) -> Self {
@@ -60,7 +60,7 @@ impl Encoder {
             Recipe::Plain => body.plane(bytes),
             Recipe::Elements(layout) => elements::write(kernel, *layout, bytes, scratch, body),
             Recipe::Records(layout) | Recipe::Samples(layout) => {
-                columns::write(kernel, layout, bytes, scratch, body)
+                channels::write(kernel, layout, bytes, scratch, body)
             }
             Recipe::Values(settings) => self.values.write(kernel, *settings, bytes, scratch, body),
             Recipe::Matches(sequences) => matches::write(kernel, *sequences, scratch, body),

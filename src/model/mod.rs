@@ -4,7 +4,7 @@
 //! estimates a size from a sample of a [`Span`]. Which model a block gets is decided in `choose`.
 
 mod body;
-pub(crate) mod columns;
+pub(crate) mod channels;
 mod decoder;
 pub(crate) mod elements;
 mod encoder;

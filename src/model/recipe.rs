@@ -1,6 +1,6 @@
 //! What the plan says of a block: its model, and what that needs to write the body.
 
-use super::{Model, columns, elements, values};
+use super::{Model, channels, elements, values};
 use crate::kernel::{Isa, Sequences};
 
 /// For an array model, that is a few settings, with which any bytes would restore. For matches it is the
@@ -9,8 +9,8 @@ use crate::kernel::{Isa, Sequences};
 pub(crate) enum Recipe<'a> {
     Plain,
     Elements(elements::Layout),
-    Records(columns::Layout),
-    Samples(columns::Layout),
+    Records(channels::Layout),
+    Samples(channels::Layout),
     Values(values::Settings),
     Matches(Sequences<'a>),
     Program(Isa, Sequences<'a>),
@@ -21,8 +21,8 @@ impl Recipe<'_> {
     /// The simplest settings of a model that has no matches.
     pub(crate) fn basic(model: Model) -> Self {
         match model {
-            Model::Records => Self::Records(columns::Layout::default()),
-            Model::Samples => Self::Samples(columns::Layout::default()),
+            Model::Records => Self::Records(channels::Layout::default()),
+            Model::Samples => Self::Samples(channels::Layout::default()),
             Model::Values => Self::Values(values::Settings::default()),
             _ => elements::Layout::from_byte(model, 0).map_or(Self::Plain, Self::Elements),
         }

@@ -1,7 +1,7 @@
 //! The records model: a plane for each byte of a record, as it is or less the record before. Its
-//! body is that of `columns`.
+//! body is that of `channels`.
 
-use super::columns::{self, Array, Layout, Predictor, Sampler};
+use super::channels::{self, Array, Layout, Predictor, Sampler};
 use super::{Proposal, Search, Span};
 
 pub(crate) fn propose(span: &Span, scratch: &mut Vec<u8>) -> Option<Proposal<Layout>> {
@@ -10,6 +10,6 @@ pub(crate) fn propose(span: &Span, scratch: &mut Vec<u8>) -> Option<Proposal<Lay
         span.period().filter(|len| span.search != Search::Quick || ![1, 2, 4, 8].contains(len))?;
     let mut layout = Layout::uniform(Array::simple(1, len), 1);
     let size =
-        columns::refine(&mut Sampler::at(span, scratch), &mut layout, &[|_| Predictor::NONE])?;
+        channels::refine(&mut Sampler::at(span, scratch), &mut layout, &[|_| Predictor::NONE])?;
     Some(Proposal { settings: layout, size })
 }

@@ -6,8 +6,8 @@ use super::streams::{self, Streams};
 use super::{Reference, Run, context, covered};
 use crate::choose::{Effort, Pending};
 use crate::encode::{Bodies, Coder, Notice};
+use crate::footprint::footprint;
 use crate::format::{BLOCK_OF_CHANGES, CHECKSUM_LEN};
-use crate::heap::heap_size;
 use crate::kernel::Kernel;
 use crate::model::{Body, Model};
 
@@ -42,7 +42,7 @@ pub(crate) struct Patcher {
     blocks: Bodies,
 }
 
-heap_size!(Patcher: pages, streams, scratch, parts, blocks);
+footprint!(Patcher: pages, streams, scratch, parts, blocks);
 
 /// A window that is to become blocks of a patch.
 #[derive(Clone, Copy)]

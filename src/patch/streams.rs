@@ -5,8 +5,8 @@ use crate::bits::varint;
 use crate::choose::{Effort, Pending};
 use crate::encode::{Bodies, Coder};
 use crate::error::Fault;
+use crate::footprint::footprint;
 use crate::format::Version;
-use crate::heap::heap_size;
 use crate::model::{Decoder, Model};
 use crate::plane::take;
 
@@ -28,7 +28,7 @@ pub(crate) struct Streams {
     pub(super) new: Vec<u8>,
 }
 
-heap_size!(Streams: context, counts, lengths, jumps, gaps, digits, residuals, new);
+footprint!(Streams: context, counts, lengths, jumps, gaps, digits, residuals, new);
 
 impl Streams {
     /// All but the new bytes, which come last, in the order in which they are written.

@@ -6,7 +6,7 @@ use crate::bits::BitReader;
 use crate::code::lengths::Lengths;
 use crate::code::serialize;
 use crate::error::Fault;
-use crate::heap::heap_size;
+use crate::footprint::footprint;
 use crate::kernel::{Kernel, Prefetch, STEP, Side, room};
 
 /// Reads planes, and keeps its work buffers from one to the next.
@@ -18,7 +18,7 @@ pub(crate) struct Decoder {
     sifted: [Vec<u8>; MAX_SPARSE_DEPTH],
 }
 
-heap_size!(Decoder: levels; sifted);
+footprint!(Decoder: levels; sifted);
 
 impl Decoder {
     pub(crate) fn new(kernel: Kernel) -> Self {

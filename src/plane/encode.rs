@@ -1,15 +1,15 @@
 //! Cutting a plane into pieces, choosing the kind of each, and writing them.
 
-use super::cuts::{self, Overhead};
 use super::piece::{Header, Kind, MAX_SPARSE_DEPTH};
 use super::sample::Sample;
+use super::segments::{self, Overhead};
 use super::{ordered, serial, sparse};
 use crate::bits::BitWriter;
 use crate::code::counts::{Counts, commonest};
 use crate::code::entropy::BIT;
 use crate::code::lengths::{Lengths, MAX_LENGTH};
 use crate::code::serialize;
-use crate::heap::heap_size;
+use crate::footprint::footprint;
 use crate::kernel::{Kernel, Prefetch, STEP, dispatch, room};
 
 /// The usual length of a piece: short enough to follow the data, long enough to hide the time
@@ -84,7 +84,7 @@ pub(crate) struct Encoder {
     sifted: [Vec<u8>; MAX_SPARSE_DEPTH],
 }
 
-heap_size!(Encoder: stack; sifted);
+footprint!(Encoder: stack; sifted);
 
 /// A piece to write.
 #[derive(Clone, Copy)]
@@ -137,7 +137,7 @@ impl Encoder {
         };
         let mut any_sparse = false;
         if tuning.best {
-            for segment in find_cuts(bytes, tuning) {
+            for segment in find_segments(bytes, tuning) {
                 let sample = Sample::from_counts(self.kernel, segment.counts, true);
                 any_sparse |= self.best_piece(part(segment.range), sample, out);
             }
@@ -264,13 +264,13 @@ fn quick_lengths(kernel: Kernel, piece: Piece, counts: &Counts) -> Lengths {
     dispatch!(kernel => Lengths::quickly_from_counts(counts, len, fork_margin))
 }
 
-fn find_cuts(bytes: &[u8], tuning: Tuning) -> Vec<cuts::Segment> {
+fn find_segments(bytes: &[u8], tuning: Tuning) -> Vec<segments::Segment> {
     let (unit, overhead) = match tuning.is_small_input {
         true => (512, Overhead { fixed: 100, per_symbol: 4 }),
         // Most of this stands for the time that a tree takes to read and to walk.
         false => (4096, Overhead { fixed: 1000, per_symbol: 20 }),
     };
-    cuts::find(bytes, unit.max(bytes.len() / 64), overhead)
+    segments::find(bytes, unit.max(bytes.len() / 64), overhead)
 }
 
 /// Writes the piece as a run, if it is one.

@@ -2,12 +2,12 @@
 //!
 //! A plane is written as one or more pieces. Each has a kind, and if it is coded, its own tree.
 
-pub(crate) mod cuts;
 mod decode;
 mod encode;
 mod ordered;
 mod piece;
 mod sample;
+pub(crate) mod segments;
 mod serial;
 mod shape;
 mod sparse;

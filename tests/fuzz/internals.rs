@@ -13,8 +13,8 @@ mod encode;
 mod error;
 #[path = "../../src/format.rs"]
 mod format;
-#[path = "../../src/heap.rs"]
-mod heap;
+#[path = "../../src/footprint.rs"]
+mod footprint;
 #[path = "../../src/kernel/mod.rs"]
 mod kernel;
 #[path = "../../src/model/mod.rs"]

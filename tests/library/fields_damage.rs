@@ -99,7 +99,7 @@ fn both_decoders_agree_at_limits_that_edits_do_not_reach() {
         assert_eq!(is_valid_column(1, 3, n + 1, graded), n == 255);
     }
 
-    // Pieces and bodies of columns that are longer than any of the other models.
+    // Pieces and bodies of channels that are longer than any of the other models.
     const LONG: usize = 300_000;
     let tree = format!("0 0 {} {}", leaf(b'x'), leaf(b'y'));
     for piece in [

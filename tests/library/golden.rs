@@ -29,7 +29,7 @@ fn valid_files_restore_and_cover_the_format() {
         big-endian,rotated,channels,head,tail,nested sparse,several pieces,several runs,several blocks,\
         several index records,several frames,empty frame,zero padding,version 2,long block,\
         several sections,repeated offset,far offset,overlapping match,empty match,\
-        3-byte elements,big-endian columns,order 0,order 1,order 2,order 3,order 4,channel before,\
+        3-byte elements,big-endian channels,order 0,order 1,order 2,order 3,order 4,channel before,\
         row above,short dictionary,long dictionary,integers,float32 decimals,float64 decimals,\
         exception,correction,version 3,older offset,brief older offset,brief with a plane,brief with codes,\
         continued window,match in an earlier block,long match,\

@@ -42,7 +42,7 @@ fn level_1_and_the_plain_model_write_the_usual_format_without_matches() {
 
 #[test]
 fn small_files_get_matches_too() {
-    let source = &include_bytes!("../../src/pipeline.rs")[..4096];
+    let source = &include_bytes!("../../src/pipeline/threads.rs")[..4096];
     assert!(at_level(source, 3).len() < at_level(source, 1).len() * 4 / 5);
 }
 

@@ -2,7 +2,7 @@
 
 use super::input::{Input, crc32};
 use super::{
-    Decoded, Features, Rejection, Version, changes, columns, fields, matches, must, note, plane,
+    Decoded, Features, Rejection, Version, changes, channels, fields, matches, must, note, plane,
     program, values,
 };
 
@@ -22,7 +22,7 @@ enum Model {
     Lanes { width: usize },
     Delta { width: usize },
     Matches,
-    Columns,
+    Channels,
     Values,
     Program,
     Fields,
@@ -40,8 +40,8 @@ const MODELS: [(&str, Model); 15] = [
     ("model delta4", Model::Delta { width: 4 }),
     ("model delta8", Model::Delta { width: 8 }),
     ("model matches", Model::Matches),
-    ("model records", Model::Columns),
-    ("model samples", Model::Columns),
+    ("model records", Model::Channels),
+    ("model samples", Model::Channels),
     ("model values", Model::Values),
     ("model program", Model::Program),
     ("model fields", Model::Fields),
@@ -167,7 +167,7 @@ pub fn read_body(
         Model::Matches => matches::read(input, size, version, history, features)?,
         Model::Program => program::read(input, size, version, history, features)?,
         Model::Fields => fields::read(input, size, features)?,
-        Model::Columns => columns::read(input, size, features)?,
+        Model::Channels => channels::read(input, size, features)?,
         Model::Values => values::read(input, size, features)?,
     })
 }
@@ -250,7 +250,7 @@ impl<'a> Elements<'a> {
         note(features, "big-endian", settings.is_big_endian);
         note(features, "head", !head.is_empty());
         note(features, "tail", !tail.is_empty());
-        let numbers = columns::numbers(input, count, settings.width, features)?;
+        let numbers = channels::numbers(input, count, settings.width, features)?;
         Ok(Self { head, numbers, tail })
     }
 

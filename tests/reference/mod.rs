@@ -8,7 +8,7 @@
 mod block;
 pub mod brief;
 pub mod changes;
-mod columns;
+mod channels;
 mod fields;
 mod input;
 mod matches;

@@ -1,6 +1,6 @@
 //! The values model: indices into a dictionary or onto a scale.
 
-use super::columns::{self, Array, numbers};
+use super::channels::{self, Array, numbers};
 use super::input::Input;
 use super::{Features, Rejection, must, note, plane};
 
@@ -14,7 +14,7 @@ pub fn read(input: &mut Input, size: usize, features: &mut Features) -> Result<V
     Ok(array.bytes(elements.into_iter()))
 }
 
-/// Reads a body of columns as `count` little-endian numbers of `width` bytes.
+/// Reads a body of channels as `count` little-endian numbers of `width` bytes.
 fn list(
     input: &mut Input,
     count: usize,
@@ -22,7 +22,7 @@ fn list(
     features: &mut Features,
 ) -> Result<Vec<u64>, Rejection> {
     let number = |bytes: &[u8]| bytes.iter().rfold(0, |sum, &byte| sum << 8 | u64::from(byte));
-    Ok(columns::read(input, count * width, features)?.chunks(width).map(number).collect())
+    Ok(channels::read(input, count * width, features)?.chunks(width).map(number).collect())
 }
 
 fn dictionary(

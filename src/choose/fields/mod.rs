@@ -15,8 +15,8 @@ use std::ops::Range;
 use self::trial::Outlook;
 use super::Effort;
 use super::ranges::LongRange;
+use crate::footprint::footprint;
 use crate::format::LONG_BLOCK;
-use crate::heap::heap_size;
 use crate::kernel::Kernel;
 use crate::model::fields::{Writer, Written};
 use crate::model::matches::MatchSampler;
@@ -79,7 +79,7 @@ pub(super) struct FieldsChooser {
     body: Vec<u8>,
 }
 
-heap_size!(FieldsChooser: writer, sampler, body);
+footprint!(FieldsChooser: writer, sampler, body);
 
 impl FieldsChooser {
     pub(super) fn new(kernel: Kernel) -> Self {

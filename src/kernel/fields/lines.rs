@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::heap::heap_size;
+use crate::footprint::footprint;
 use crate::kernel::Kernel;
 use crate::kernel::memory::{Windows, WindowsMut};
 use crate::kernel::steps::{STEP, Step, Steps, padded};
@@ -87,7 +87,7 @@ pub(crate) struct Places {
     len: usize,
 }
 
-heap_size!(Places: slots);
+footprint!(Places: slots);
 
 impl Places {
     fn with_room(len: usize) -> Self {

@@ -4,7 +4,7 @@
 
 use super::cells::in_quotes;
 use super::lines::{END, Places, between, load};
-use crate::heap::heap_size;
+use crate::footprint::footprint;
 use crate::kernel::Kernel;
 use crate::kernel::steps::{STEP, Steps};
 
@@ -17,7 +17,7 @@ pub(crate) struct Words {
     pub(crate) lines: Places,
 }
 
-heap_size!(Words: edges, lines);
+footprint!(Words: edges, lines);
 
 /// So many bytes are classified at a time, with a step on each side for what reaches into them.
 const BATCH: usize = 62 * STEP;

@@ -11,7 +11,7 @@ use std::ops::Range;
 use super::cursor::extend;
 use super::lazy::pays;
 use super::sequence::{Parse, word_at};
-use crate::heap::heap_size;
+use crate::footprint::footprint;
 use crate::kernel::Kernel;
 use crate::kernel::memory::Windows;
 use crate::kernel::steps::{STEP, Steps, each, padded, rarely};
@@ -45,7 +45,7 @@ pub(crate) struct Dense {
     entered: usize,
 }
 
-heap_size!(Dense: table);
+footprint!(Dense: table);
 
 /// What the table has said of some places.
 struct Part {

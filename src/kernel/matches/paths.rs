@@ -8,7 +8,7 @@ use std::hint::select_unpredictable as select;
 use super::cursor::extend;
 use super::prices::Prices;
 use super::tables::Table;
-use crate::heap::heap_size;
+use crate::footprint::footprint;
 use crate::kernel::Kernel;
 use crate::kernel::memory::{Windows, fetch_at};
 use crate::kernel::steps::{STEP, Steps, rarely};
@@ -89,7 +89,7 @@ pub(crate) struct Paths {
     edges: Vec<Edge>,
 }
 
-heap_size!(Paths: arrivals, edges);
+footprint!(Paths: arrivals, edges);
 
 impl Kernel {
     /// Replaces all but the first edge of `path` with the cheapest path from there through the candidates.

@@ -1,6 +1,6 @@
 //! Sequences: what every match finder yields.
 
-use crate::heap::heap_size;
+use crate::footprint::footprint;
 use crate::kernel::memory::{Windows, WindowsMut};
 use crate::kernel::steps::STEP;
 
@@ -120,7 +120,7 @@ pub(crate) struct Store {
     literals: Vec<u8>,
 }
 
-heap_size!(Store: sequences, literals);
+footprint!(Store: sequences, literals);
 
 impl Store {
     /// Frees all that comes after `checkpoint`.

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::sequence::{HASH_FACTOR, word_at};
-use crate::heap::heap_size;
+use crate::footprint::footprint;
 use crate::kernel::Kernel;
 use crate::kernel::memory::fetch_at;
 use crate::kernel::steps::{STEP, Step, padded};
@@ -45,7 +45,7 @@ pub(crate) struct Table {
     pub(super) slots: Vec<u32>,
 }
 
-heap_size!(Table: slots);
+footprint!(Table: slots);
 
 impl Table {
     /// Starts on a window of `len` bytes.

@@ -2,7 +2,7 @@
 
 use super::codings::skeleton;
 use crate::error::Fault;
-use crate::heap::heap_size;
+use crate::footprint::footprint;
 use crate::kernel::{Batch, COLUMN_SLACK, Kernel, PoolEnd, Slice, held, room};
 use crate::model::body::BodyReader;
 
@@ -53,7 +53,7 @@ pub(in crate::model) struct Pool {
     pub(super) slices: Vec<Slice>,
 }
 
-heap_size!(Pool: bytes, slices);
+footprint!(Pool: bytes, slices);
 
 impl Pool {
     /// Takes room for lines, whose length comes next in `body`.

@@ -2,7 +2,7 @@
 
 use super::codings::skeleton;
 use super::split::{Purpose, Splitter};
-use crate::heap::heap_size;
+use crate::footprint::footprint;
 use crate::kernel::{Greedy, Kernel};
 use crate::model::body::BodyWriter;
 use crate::model::matches::{Method, Parser};
@@ -54,7 +54,7 @@ pub(crate) struct Writer {
     work: Workspace,
 }
 
-heap_size!(Writer: planes, work);
+footprint!(Writer: planes, work);
 
 /// What the writer of every coding is lent.
 pub(super) struct Workspace {
@@ -67,7 +67,7 @@ pub(super) struct Workspace {
     pub(super) splitters: Vec<Splitter>,
 }
 
-heap_size!(Workspace: parser, scratch, integers; splitters);
+footprint!(Workspace: parser, scratch, integers; splitters);
 
 impl Workspace {
     /// Lends room for `count` integers, which stays in the cache from one column to the next.

@@ -4,13 +4,13 @@
 //! parses is a matter of the level alone: the format is the same.
 
 pub(crate) mod brief;
-mod cuts;
 mod estimate;
 mod method;
 mod optimal;
 mod parser;
 mod sampler;
 mod section;
+mod section_end;
 mod statistics;
 mod steady;
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::statistics::Statistics;
 use super::{LongMatch, steady};
-use crate::heap::heap_size;
+use crate::footprint::footprint;
 use crate::kernel::{Breadth, Candidates, Edge, Kernel, Parse, Paths, Prices, STEP, Table};
 
 /// Bytes that are parsed at one set of prices.
@@ -29,7 +29,7 @@ pub(super) struct Optimal {
     scratch: Vec<u8>,
 }
 
-heap_size!(Optimal: offsets, paths, path, scratch);
+footprint!(Optimal: offsets, paths, path, scratch);
 
 impl Optimal {
     /// About the most bytes that its buffers take with so many `tables`, for a window of `len`.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::optimal::Optimal;
 use super::{Method, estimate};
-use crate::heap::heap_size;
+use crate::footprint::footprint;
 use crate::kernel::{Checkpoint, Dense, Greedy, Isa, Kernel, Parse, STEP, Sequences, Store, Table};
 
 /// If a finder's match overlaps a long match, the rest of that is used only if it is this long.
@@ -74,7 +74,7 @@ pub(crate) struct Parser {
     converted: Vec<u8>,
 }
 
-heap_size!(Parser: dense, optimal, store, converted; tables);
+footprint!(Parser: dense, optimal, store, converted; tables);
 
 impl Parser {
     pub(crate) fn new(kernel: Kernel) -> Self {

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::estimate;
 use crate::code::entropy::BIT;
-use crate::heap::heap_size;
+use crate::footprint::footprint;
 use crate::kernel::{Checkpoint, Greedy, Kernel, Parse, Sequence, Sequences, Store, Table};
 
 /// The length of a part.
@@ -33,7 +33,7 @@ pub(crate) struct MatchSampler {
     scratch: Vec<u8>,
 }
 
-heap_size!(MatchSampler: table, store, scratch);
+footprint!(MatchSampler: table, store, scratch);
 
 impl MatchSampler {
     pub(crate) fn new(kernel: Kernel) -> Self {

@@ -3,7 +3,7 @@
 //! Sections keep the planes in the cache while their sequences run, and let the codes follow the
 //! data. Matches reach across them.
 
-use super::{brief, cuts};
+use super::{brief, section_end};
 use crate::bits::varint;
 use crate::error::Fault;
 use crate::format::{SHORT_BLOCK, Version, limit};
@@ -54,9 +54,9 @@ fn write_sections(
         // The sections share the sequences evenly, so that none is tiny.
         let mut count = left.div_ceil(left.div_ceil(USUAL_SEQUENCES));
         if is_short {
-            count = cuts::first_section(kernel, &sequences[1..=count], literals);
+            count = section_end::first_section(kernel, &sequences[1..=count], literals);
         }
-        let mut literals_len = cuts::count_literals(&sequences[1..=count]);
+        let mut literals_len = section_end::count_literals(&sequences[1..=count]);
         while literals_len > MAX_LITERALS {
             literals_len -= usize::from(sequences[count].literals());
             count -= 1;

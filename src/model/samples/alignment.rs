@@ -2,7 +2,7 @@
 
 use crate::code::entropy::BIT;
 use crate::kernel::{MAX_RECORD, Record, dispatch, word_at};
-use crate::model::columns::{Array, Sampler};
+use crate::model::channels::{Array, Sampler};
 use crate::plane::snippet_starts;
 
 /// Bytes in a snippet: a multiple of every width.

@@ -5,7 +5,7 @@ use std::array::from_fn;
 use super::alignment::{bit_length, element};
 use crate::code::entropy::{BIT, Entropy};
 use crate::kernel::{Kernel, dispatch};
-use crate::model::columns::{Array, Layout, MAX_ORDER, Predictor, Sampler};
+use crate::model::channels::{Array, Layout, MAX_ORDER, Predictor, Sampler};
 use crate::plane::snippet_starts;
 
 /// Records in a snippet, besides those that the differences start from.

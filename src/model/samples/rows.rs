@@ -4,7 +4,7 @@ use super::alignment::{bit_length, element};
 use super::fit::Trial;
 use crate::code::entropy::BIT;
 use crate::kernel::STEP;
-use crate::model::columns::{Array, Sampler};
+use crate::model::channels::{Array, Sampler};
 use crate::plane::snippet_starts;
 
 /// The longest row, in bytes, and the shortest, in records.

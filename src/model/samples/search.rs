@@ -7,7 +7,7 @@ use super::{fit, rows};
 use crate::code::entropy::BIT;
 use crate::format::SHORT_BLOCK;
 use crate::kernel::{MAX_RECORD, Record};
-use crate::model::columns::{self, Array, Layout, MAX_ORDER, Predictor, Sampler};
+use crate::model::channels::{self, Array, Layout, MAX_ORDER, Predictor, Sampler};
 use crate::model::{Proposal, Search, Span};
 
 /// Longer records are left to the records model, unless the search may take its time.
@@ -69,7 +69,7 @@ fn predict(sampler: &mut Sampler, array: Array, row: usize) -> Option<(Layout, u
         |old| Predictor { order: MAX_ORDER.min(old.order + 1), ..old },
     ];
     let tried = if sampler.search == Search::Full { changes.len() } else { 1 };
-    let size = columns::refine(sampler, &mut layout, &changes[..tried])?;
+    let size = channels::refine(sampler, &mut layout, &changes[..tried])?;
     Some((layout, size))
 }
 

@@ -3,11 +3,11 @@
 use super::dictionary::{self, Dictionary};
 use super::scale;
 use crate::error::Fault;
+use crate::footprint::footprint;
 use crate::format::SHORT_BLOCK;
-use crate::heap::heap_size;
 use crate::kernel::{Kernel, Record, Scale, room};
 use crate::model::body::{BodyReader, BodyWriter};
-use crate::model::columns::{self, Array, Layout, Sampler};
+use crate::model::channels::{self, Array, Layout, Sampler};
 use crate::model::{Search, samples};
 
 /// The byte that stands for a dictionary. The scales have the others.
@@ -37,7 +37,7 @@ pub(in crate::model) struct Buffers {
     steps: scale::Steps,
 }
 
-heap_size!(Buffers: dictionary, swapped, indices, steps);
+footprint!(Buffers: dictionary, swapped, indices, steps);
 
 /// Writes `bytes`, which are elements as `array` says, with the best predictors that it finds.
 fn write_samples(
@@ -56,7 +56,7 @@ fn write_samples(
         || Layout::uniform(Array::simple(array.record.width, 1), 1),
         |(layout, _)| layout,
     );
-    columns::write(kernel, &layout, bytes, scratch, body);
+    channels::write(kernel, &layout, bytes, scratch, body);
 }
 
 impl Buffers {
@@ -82,7 +82,7 @@ impl Buffers {
         {
             body.out.push(DICTIONARY);
             crate::bits::varint::write(body.out, (entries.len() / record.width) as u64);
-            columns::write(
+            channels::write(
                 kernel,
                 &Layout::uniform(Array::simple(record.width, 1), 1),
                 &entries,

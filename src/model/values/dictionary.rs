@@ -2,10 +2,10 @@
 
 use crate::bits::varint;
 use crate::error::Fault;
-use crate::heap::heap_size;
+use crate::footprint::footprint;
 use crate::kernel::{HASH_FACTOR, Kernel, room};
 use crate::model::body::BodyReader;
-use crate::model::columns;
+use crate::model::channels;
 
 /// The most entries that the format allows, and that the encoder gives a dictionary.
 const MAX_ENTRIES: usize = crate::format::limit(1 << 16);
@@ -34,7 +34,7 @@ pub(crate) struct Dictionary {
     places: Vec<u16>,
 }
 
-heap_size!(Dictionary: slots, values, places);
+footprint!(Dictionary: slots, values, places);
 
 impl Dictionary {
     /// Returns the entries for little-endian `elements`, and the width of the indices that it has
@@ -120,8 +120,8 @@ pub(super) fn read(
     let index_width = index_width(len as usize);
     let (entries, indices) =
         room(buffer, entries_len + count * index_width).split_at_mut(entries_len);
-    columns::read(kernel, body, scratch, entries)?;
-    columns::read(kernel, body, scratch, indices)?;
+    channels::read(kernel, body, scratch, entries)?;
+    channels::read(kernel, body, scratch, indices)?;
     let look_up = match (width, index_width) {
         (4, 1) => look_up::<4, 1>,
         (4, _) => look_up::<4, 2>,

@@ -5,7 +5,7 @@ use super::dictionary::{Dictionary, USUAL_MAX_ENTRIES, order};
 use crate::code::entropy::{BIT, log2, size_from_few};
 use crate::kernel::{EXCEPTION, HASH_FACTOR, Kernel, Record, Scale};
 use crate::model::Proposal;
-use crate::model::columns::{Array, Sampler};
+use crate::model::channels::{Array, Sampler};
 use crate::model::probe;
 use crate::model::samples::{alignments, element};
 use crate::model::span::{Search, Span};

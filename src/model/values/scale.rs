@@ -2,10 +2,10 @@
 
 use crate::bits::varint;
 use crate::error::Fault;
-use crate::heap::heap_size;
+use crate::footprint::footprint;
 use crate::kernel::{EXCEPTION, Elements, Kernel, MAX_PLACES, Scale, Transform, room};
 use crate::model::body::{BodyReader, BodyWriter};
-use crate::model::columns;
+use crate::model::channels;
 
 /// The byte that stands for integers. Decimals have this plus 1 plus their places.
 const INTEGERS: u8 = 1;
@@ -18,7 +18,7 @@ pub(super) struct Steps {
     exceptions: Vec<u8>,
 }
 
-heap_size!(Steps: steps, corrections, exceptions);
+footprint!(Steps: steps, corrections, exceptions);
 
 /// The places of the exceptions.
 fn exceptions(corrections: &[u8]) -> impl Iterator<Item = usize> {
@@ -112,7 +112,7 @@ impl Steps {
         let raw = room(&mut self.exceptions, len * width);
         kernel.join(Elements::words(width, Transform::None), &planes, raw);
         let indices = room(indices, count * index_width);
-        columns::read(kernel, body, scratch, indices)?;
+        channels::read(kernel, body, scratch, indices)?;
         kernel.to_elements(scale, index_width, indices, corrections, width, out);
         for (at, element) in exceptions(corrections).zip(raw.chunks(width)) {
             out[at * width..][..width].copy_from_slice(element);

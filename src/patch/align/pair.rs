@@ -1,6 +1,6 @@
 //! Comparing a block with any part of the reference, through a small cache of that.
 
-use crate::heap::heap_size;
+use crate::footprint::footprint;
 use crate::kernel::{Kernel, STEP, common_prefix};
 use crate::patch::Reference;
 
@@ -19,7 +19,7 @@ pub(in crate::patch) struct Pages {
     held: Vec<(u64, usize)>,
 }
 
-heap_size!(Pages: bytes, held);
+footprint!(Pages: bytes, held);
 
 /// A block of the new data, and the reference.
 pub(super) struct Pair<'a> {

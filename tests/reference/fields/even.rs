@@ -1,7 +1,7 @@
 //! Even columns: strings of one width, and the rest.
 
 use super::super::input::Input;
-use super::super::{Features, Rejection, columns, must, note, plane};
+use super::super::{Features, Rejection, channels, must, note, plane};
 use super::{bytes, line_count, lines};
 
 /// Reads a column of `count` fields, and returns its `length` bytes of lines.
@@ -24,7 +24,7 @@ pub fn read(
     must(g <= 15, "there are more than 15 limits")?;
     features.insert(if g == 0 { "strings in columns" } else { "graded strings" });
     let strings = match g {
-        0 => columns::read(input, n * width, features)?,
+        0 => channels::read(input, n * width, features)?,
         _ => graded(input, g, n, width, features)?,
     };
 

@@ -6,7 +6,7 @@ use crate::bits::varint;
 use crate::error::Fault;
 use crate::kernel::{END, Lines, MAX_RECORD};
 use crate::model::body::{BodyReader, BodyWriter};
-use crate::model::columns::{self, Array, Layout};
+use crate::model::channels::{self, Array, Layout};
 use crate::model::fields::reader::Reader;
 use crate::model::fields::sample::sample_lengths;
 use crate::model::fields::writer::Workspace;
@@ -40,7 +40,7 @@ pub(super) fn write(work: &mut Workspace, text: &[u8], body: &mut BodyWriter) {
     let limits = graded::limits(&even.records, even.width, grades);
     body.out.push(limits.len() as u8);
     if limits.is_empty() {
-        columns::write(work.kernel, &even.layout(), &even.records, &mut work.scratch, body);
+        channels::write(work.kernel, &even.layout(), &even.records, &mut work.scratch, body);
     } else {
         graded::write(work, &even.records, even.width, &limits, body);
     }
@@ -62,7 +62,7 @@ pub(super) fn read(
     let mut records = vec![0; usual * width];
     bytes::read(reader, body, &mut rest)?;
     match body.byte()? {
-        0 => columns::read(reader.kernel, body, reader.scratch, &mut records),
+        0 => channels::read(reader.kernel, body, reader.scratch, &mut records),
         limits => graded::read(reader, body, limits.into(), &mut records, width),
     }?;
     Even { width, flags, records, rest }.join(out).ok_or(WRONG_LINES)

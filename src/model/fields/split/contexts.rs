@@ -1,7 +1,7 @@
 //! Contexts, which tell fields of one meaning from the others.
 
 use super::MAX_FIELDS;
-use crate::heap::heap_size;
+use crate::footprint::footprint;
 
 /// A block ends where one context has had so many fields, which bounds the memory for a column.
 pub(super) const MAX_OF_CONTEXT: u32 = crate::format::limit(80_000) as u32;
@@ -34,7 +34,7 @@ pub(super) struct Contexts {
     slots: Vec<u16>,
 }
 
-heap_size!(Contexts: list, slots);
+footprint!(Contexts: list, slots);
 
 impl Contexts {
     pub(super) fn clear(&mut self) {

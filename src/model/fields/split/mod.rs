@@ -12,7 +12,7 @@ mod words;
 use self::assign::{Assignment, Tally};
 use self::contexts::{Contexts, MAX_OF_CONTEXT};
 use self::shape::Page;
-use crate::heap::heap_size;
+use crate::footprint::footprint;
 use crate::kernel::{
     COLUMN_SLACK, Columns, END, Field, HOLE, Kernel, Lines, MAX_COLUMNS, Owners, Words, room,
 };
@@ -67,7 +67,7 @@ pub(super) struct Splitter {
     buffer: Vec<u8>,
 }
 
-heap_size!(Splitter: contexts, words, buffer);
+footprint!(Splitter: contexts, words, buffer);
 
 impl Splitter {
     pub(super) fn split(&mut self, kernel: Kernel, mut text: &[u8], purpose: Purpose) -> Split<'_> {

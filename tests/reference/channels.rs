@@ -1,4 +1,4 @@
-//! Arrays of records, and the body of columns that the records and samples models have.
+//! Arrays of records, and the body of channels that the records and samples models have.
 
 use super::input::Input;
 use super::{Features, Rejection, must, note, plane};
@@ -66,7 +66,7 @@ pub fn numbers(
     Ok(numbers)
 }
 
-/// Reads a body of columns that restores `size` bytes.
+/// Reads a body of channels that restores `size` bytes.
 pub fn read(input: &mut Input, size: usize, features: &mut Features) -> Result<Vec<u8>, Rejection> {
     let array = Array::read(input, size)?;
     let row = input.varint()?;
@@ -78,8 +78,8 @@ pub fn read(input: &mut Input, size: usize, features: &mut Features) -> Result<V
         must(predictor & 16 == 0 || row > 0, "there is no row above")?;
     }
     note(features, "3-byte elements", array.width == 3);
-    note(features, "big-endian columns", array.is_big_endian);
-    let mut columns: Vec<Vec<u64>> = Vec::new();
+    note(features, "big-endian channels", array.is_big_endian);
+    let mut channels: Vec<Vec<u64>> = Vec::new();
     for &predictor in predictors {
         let mut x = numbers(input, array.count, array.width, features)?;
         if predictor != 0 {
@@ -100,11 +100,11 @@ pub fn read(input: &mut Input, size: usize, features: &mut Features) -> Result<V
             }
         }
         if predictor & 8 != 0 {
-            for (own, before) in x.iter_mut().zip(&columns[columns.len() - 1]) {
+            for (own, before) in x.iter_mut().zip(&channels[channels.len() - 1]) {
                 *own = own.wrapping_add(*before);
             }
         }
-        columns.push(x);
+        channels.push(x);
     }
-    Ok(array.bytes((0..array.count).flat_map(|i| columns.iter().map(move |column| column[i]))))
+    Ok(array.bytes((0..array.count).flat_map(|i| channels.iter().map(move |column| column[i]))))
 }

@@ -11,7 +11,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError, TryLockError};
 use std::thread;
 
-use crate::heap::HeapSize;
+use crate::footprint::Footprint;
 use crate::{Error, Options};
 
 /// Jobs in flight for each thread: one in hand and one that waits its turn to be written.
@@ -54,9 +54,9 @@ impl<W: Default> Workers<W> {
     }
 }
 
-impl<W: HeapSize> HeapSize for Workers<W> {
-    fn heap_size(&self) -> usize {
-        self.0.heap_size() + self.0.iter().map(W::heap_size).sum::<usize>()
+impl<W: Footprint> Footprint for Workers<W> {
+    fn footprint(&self) -> usize {
+        self.0.footprint() + self.0.iter().map(W::footprint).sum::<usize>()
     }
 }
 

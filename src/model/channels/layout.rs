@@ -1,4 +1,4 @@
-//! The header of a body of columns.
+//! The header of a body of channels.
 
 use std::ops::Range;
 
