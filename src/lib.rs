@@ -20,7 +20,7 @@
 //! | many inputs, with the same tables and buffers | [`Compressor`], [`Decompressor`] |
 //! | a new version of some data, as a patch to the old one | [`Reference`] |
 //! | part of a file | [`SeekDecoder`], [`Decoder::skip`] |
-//! | sizes and models | [`Summary`] |
+//! | sizes and models, and why those were chosen | [`Summary`], [`Options::on_block`] |
 //! | a damaged file | [`recover`]; before appending to a log, [`missing_end`] |
 //! | people who have only gzip | [`compress_gzip`] |
 //! | the steps of the algorithm | [`code`] |
@@ -54,6 +54,7 @@ mod plane;
 #[cfg(test)]
 #[path = "../tests/reference/mod.rs"]
 mod reference;
+mod report;
 #[cfg(test)]
 #[path = "../tests/common/data.rs"]
 mod test_data;
@@ -78,6 +79,7 @@ pub use gzip::compress_gzip;
 pub use model::{Model, ParseModelError};
 pub use options::Options;
 pub use patch::Reference;
+pub use report::BlockReport;
 
 /// The name of the kernel that this process uses: `portable`, `avx2`, `avx512` or `neon` in this
 /// version.

@@ -5,12 +5,12 @@ use std::ops::RangeInclusive;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
-use crate::Error;
 use crate::choose::Effort;
 use crate::format::{BLOCK_OF_CHANGES, MAX_WINDOW, OVERLONG_BLOCK, SHORT_BLOCK, Version, limit};
 use crate::model::Model;
 use crate::patch::{self, Reference};
 use crate::pipeline::Cuts;
+use crate::{BlockReport, Error};
 
 /// The most threads that one call uses.
 const MAX_THREADS: usize = 256;
@@ -55,27 +55,34 @@ pub struct Options {
     pub(crate) max_size: u64,
     pub(crate) reads_one_frame: bool,
     memory_budget: u64,
-    progress: Option<Listener>,
+    progress: Option<Listener<u64>>,
+    pub(crate) block_listener: Option<Listener<BlockReport>>,
 }
 
 /// The caller's function. It is equal only to its clones, and leaves [`Options`] unwind-safe.
-struct Listener(AssertUnwindSafe<Arc<dyn Fn(u64) + Send + Sync>>);
+pub(crate) struct Listener<T>(AssertUnwindSafe<Arc<dyn Fn(T) + Send + Sync>>);
 
-impl Clone for Listener {
+impl<T> Listener<T> {
+    pub(crate) fn call(&self, news: T) {
+        (self.0.0)(news);
+    }
+}
+
+impl<T> Clone for Listener<T> {
     fn clone(&self) -> Self {
         Self(AssertUnwindSafe(Arc::clone(&self.0)))
     }
 }
 
-impl PartialEq for Listener {
+impl<T> PartialEq for Listener<T> {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
     }
 }
 
-impl Eq for Listener {}
+impl<T> Eq for Listener<T> {}
 
-impl fmt::Debug for Listener {
+impl<T> fmt::Debug for Listener<T> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str("Listener")
     }
@@ -94,6 +101,7 @@ impl Default for Options {
             reads_one_frame: false,
             memory_budget: MOST_MEMORY,
             progress: None,
+            block_listener: None,
         }
     }
 }
@@ -116,7 +124,7 @@ impl Options {
     /// | 3 | The default. Adds long matches in any data, and the models for fields and programs. |
     /// | 4 to 6 | Takes the best of several matches, from more and larger tables. |
     /// | 7, 8 | Searches for the cheapest way through the matches. |
-    /// | 9 | Also tries every model in full. The output is never larger than by default. |
+    /// | 9 | Also codes each block with several models, and keeps the smallest. The output is never larger than by default. |
     #[must_use]
     pub fn level(mut self, level: u8) -> Self {
         self.effort.level = level.clamp(1, Effort::BEST);
@@ -218,8 +226,24 @@ impl Options {
         self
     }
 
+    /// Calls `listener` for each block of the huff format just before it is written, in order.
+    ///
+    /// ```
+    /// let (sender, receiver) = std::sync::mpsc::channel();
+    /// let options = huff::Options::default().on_block(move |block| _ = sender.send(block));
+    /// huff::compress_into(&b"ABRACADABRA, or the 26 letters of an alphabet. ".repeat(9), &mut Vec::new(), &options);
+    /// let block = receiver.try_recv().unwrap();
+    /// assert_eq!((block.range, block.model), (0..423, huff::Model::Matches));
+    /// println!("because {}", block.reason);
+    /// ```
+    #[must_use]
+    pub fn on_block(mut self, listener: impl Fn(BlockReport) + Send + Sync + 'static) -> Self {
+        self.block_listener = Some(Listener(AssertUnwindSafe(Arc::new(listener))));
+        self
+    }
+
     pub(crate) fn report(&self, bytes: usize) {
-        self.progress.as_ref().inspect(|Listener(listener)| (listener.0)(bytes as u64));
+        self.progress.as_ref().inspect(|listener| listener.call(bytes as u64));
     }
 
     /// The most memory that the library takes for itself to compress `len` bytes, on all threads.

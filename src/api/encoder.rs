@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use super::owners::Compressor;
 use crate::Options;
-use crate::choose::Pending;
+use crate::choose::{Mode, Pending};
 use crate::frame::seal::{Input, Sealed};
 use crate::frame::writer::FrameWriter;
 
@@ -116,14 +116,14 @@ impl<W: Write> Encoder<W> {
     fn compress_windows(&mut self, may_follow: bool) {
         if self.flushed > 0 {
             if !may_follow || self.input.len() == self.capacity() {
-                self.compress_unflushed(false);
+                self.compress_unflushed(Mode::AfterFlush);
                 self.input.clear();
                 self.flushed = 0;
             }
         } else if let Some(frame) = &mut self.frame {
             let windows = self.options.cuts().windows(&self.input, may_follow);
-            self.compressor.with_sealers(|sealers| {
-                frame.append_windows(sealers, &windows, &mut self.pending, &self.options)
+            self.compressor.with_makers(|makers| {
+                frame.append_windows(makers, &windows, &mut self.pending, &self.options)
             });
             self.input.drain(..windows.iter().map(|window| window.len()).sum::<usize>());
         }
@@ -133,20 +133,19 @@ impl<W: Write> Encoder<W> {
     fn compress_so_far(&mut self) {
         let stays_open = self.options.effort.method().is_some() && self.options.reference.is_none();
         self.compress_windows(stays_open);
-        self.compress_unflushed(true);
+        self.compress_unflushed(Mode::Flush);
         self.flushed = self.input.len();
     }
 
     /// Compresses what has been added to the window since the last flush.
-    fn compress_unflushed(&mut self, may_grow: bool) {
+    fn compress_unflushed(&mut self, mode: fn(usize) -> Mode) {
         let Some(frame) = self.frame.as_mut().filter(|_| self.flushed < self.input.len()) else {
             return;
         };
-        let pending = Pending { window: &self.input, start: self.flushed, may_grow, upcoming: &[] };
+        let pending = Pending { window: &self.input, mode: mode(self.flushed), upcoming: &[] };
         let position = frame.position() - self.flushed as u64;
         let input = Input { pending, position, options: &self.options };
-        self.compressor
-            .with_sealers(|sealers| sealers.first().make_blocks(input, &mut self.blocks));
+        self.compressor.with_makers(|makers| makers.first().make_blocks(input, &mut self.blocks));
         frame.write(&self.blocks, &mut self.pending).expect("a vector takes any write");
     }
 

@@ -9,7 +9,7 @@ use std::thread::LocalKey;
 use crate::Reference;
 use crate::footprint::{Footprint, footprint};
 use crate::frame::block::{Buffers, Restorer};
-use crate::frame::seal::Sealer;
+use crate::frame::maker::BlockMaker;
 use crate::pipeline::Workers;
 
 /// Compresses any number of inputs, and keeps its tables and work buffers from one to the next.
@@ -30,10 +30,10 @@ use crate::pipeline::Workers;
 /// ```
 #[derive(Default)]
 pub struct Compressor {
-    sealers: Workers<Sealer>,
+    makers: Workers<BlockMaker>,
 }
 
-footprint!(Compressor: sealers);
+footprint!(Compressor: makers);
 
 impl Compressor {
     /// One that holds no memory yet.
@@ -42,10 +42,10 @@ impl Compressor {
     }
 
     /// Lends `work` the tables of each thread. A panic drops them, as they may be half updated.
-    pub(super) fn with_sealers<R>(&mut self, work: impl FnOnce(&mut Workers<Sealer>) -> R) -> R {
-        let mut sealers = std::mem::take(&mut self.sealers);
-        let result = work(&mut sealers);
-        self.sealers = sealers;
+    pub(super) fn with_makers<R>(&mut self, work: impl FnOnce(&mut Workers<BlockMaker>) -> R) -> R {
+        let mut makers = std::mem::take(&mut self.makers);
+        let result = work(&mut makers);
+        self.makers = makers;
         result
     }
 }

@@ -11,8 +11,9 @@ use super::streams::CompressJob;
 use super::windows::{BlockQueue, restore_all};
 use crate::frame::backlog::Backlog;
 use crate::frame::block::{Block, Restorer};
+use crate::frame::maker::BlockMaker;
 use crate::frame::reader::FrameReader;
-use crate::frame::seal::{Input, Sealer};
+use crate::frame::seal::Input;
 use crate::frame::window::Window;
 use crate::frame::writer::FrameWriter;
 use crate::pipeline::{Chunks, Pipeline, Workers};
@@ -85,12 +86,12 @@ impl Compressor {
             let mut input = Onward { read_at: &read_at, offset: 0 };
             return self.compress_stream(&mut input, output, options).map(|_| input.offset);
         }
-        self.with_sealers(|sealers| compress(sealers, &read_at, &mut output, options))
+        self.with_makers(|makers| compress(makers, &read_at, &mut output, options))
     }
 }
 
 fn compress(
-    sealers: &mut Workers<Sealer>,
+    makers: &mut Workers<BlockMaker>,
     read_at: ReadAt,
     output: &mut (dyn Write + Send),
     options: &Options,
@@ -101,7 +102,7 @@ fn compress(
     let mut size = 0;
     let has_ended = AtomicBool::new(false);
     Pipeline::to_compress(options).run(
-        sealers,
+        makers,
         &mut |job: &mut CompressJob| {
             // A small input must start no threads, so its first window is looked into.
             let is_whole = next > 0
@@ -112,11 +113,11 @@ fn compress(
             next += window_len as u64;
             Ok(!has_ended.load(Relaxed))
         },
-        &|sealer, job| {
+        &|maker, job| {
             Chunks::new(Onward { read_at, offset: job.position }, window_len)
                 .read(&mut job.window)?;
             if !job.window.is_empty() {
-                sealer
+                maker
                     .make_blocks(Input::whole(&job.window, job.position, options), &mut job.blocks);
             }
             Ok(())

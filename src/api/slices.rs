@@ -60,7 +60,7 @@ impl Compressor {
     pub fn compress_into(&mut self, input: &[u8], output: &mut Vec<u8>, options: &Options) {
         let mut writer = FrameWriter::new(options);
         let windows = options.cuts().windows(input, false);
-        self.with_sealers(|sealers| writer.append_windows(sealers, &windows, output, options));
+        self.with_makers(|makers| writer.append_windows(makers, &windows, output, options));
         writer.finish(output).expect("a vector takes any write");
     }
 
@@ -78,7 +78,7 @@ impl Compressor {
         let len = output.len();
         let mut writer = FrameWriter::new(options);
         let windows = options.cuts().windows(input, false);
-        self.with_sealers(|sealers| writer.write_windows(sealers, &windows, &mut output, options))
+        self.with_makers(|makers| writer.write_windows(makers, &windows, &mut output, options))
             .and_then(|()| writer.finish(&mut output))
             .or(Err(Error::NoRoom { len }))?;
         Ok(len - output.len())

@@ -6,8 +6,9 @@ use super::owners::{Compressor, Decompressor, with_compressor, with_decompressor
 use super::windows::{BlockQueue, restore_all};
 use crate::frame::backlog::Backlog;
 use crate::frame::block::Block;
+use crate::frame::maker::BlockMaker;
 use crate::frame::reader::FrameReader;
-use crate::frame::seal::{Input, Sealed, Sealer};
+use crate::frame::seal::{Input, Sealed};
 use crate::frame::writer::FrameWriter;
 use crate::pipeline::{Chunks, Job, Pipeline, Workers};
 use crate::{Error, Options};
@@ -65,13 +66,13 @@ impl Compressor {
         mut output: impl Write + Send,
         options: &Options,
     ) -> Result<u64, Error> {
-        self.with_sealers(|sealers| compress(sealers, &mut input, &mut output, options))
+        self.with_makers(|makers| compress(makers, &mut input, &mut output, options))
     }
 }
 
 /// This is not generic, so that it is compiled once, and not for each caller.
 fn compress(
-    sealers: &mut Workers<Sealer>,
+    makers: &mut Workers<BlockMaker>,
     input: &mut (dyn Read + Send),
     output: &mut (dyn Write + Send),
     options: &Options,
@@ -83,7 +84,7 @@ fn compress(
     // What has been read past the last cut.
     let mut rest = Vec::new();
     pipeline.run(
-        sealers,
+        makers,
         &mut |job: &mut CompressJob| {
             job.window.splice(..rest.len().min(job.window.len()), rest.iter().copied());
             chunks.read_after(rest.len(), &mut job.window)?;
@@ -94,8 +95,8 @@ fn compress(
             position += job.window.len() as u64;
             Ok(!job.window.is_empty())
         },
-        &|sealer, job| {
-            sealer.make_blocks(Input::whole(&job.window, job.position, options), &mut job.blocks);
+        &|maker, job| {
+            maker.make_blocks(Input::whole(&job.window, job.position, options), &mut job.blocks);
             Ok(())
         },
         &mut |_, job| writer.write(&job.blocks, output),

@@ -1,8 +1,10 @@
 //! Asking the array models (lanes, delta, records, samples and values) what a span would take.
 //! Sizes are per byte, in units of [`BIT`].
 
+use std::cmp::min_by_key;
+
 use super::Effort;
-use super::match_estimate::MatchSize;
+use super::rules::Evidence;
 use crate::code::entropy::BIT;
 use crate::footprint::footprint;
 use crate::kernel::Kernel;
@@ -37,11 +39,12 @@ pub(crate) struct ArrayModels {
 footprint!(ArrayModels: scratch, dictionary);
 
 impl ArrayModels {
-    /// What a byte of `bytes` takes in one plane or with the best array model.
-    pub(super) fn least_size(&mut self, kernel: Kernel, bytes: &[u8]) -> u64 {
+    /// One plane or the array model that is best for `bytes`, and what it takes.
+    pub(super) fn best(&mut self, kernel: Kernel, bytes: &[u8]) -> (Model, u64) {
         let span = Span::new(kernel, bytes, 0..bytes.len(), Search::Quick);
-        let offers = self.offers(&span, Effort::DEFAULT, MatchSize::Unlikely);
-        offers.iter().map(|offer| offer.size).fold(span.plain_size(), u64::min)
+        let offers = self.offers(&span, Effort::DEFAULT, &Evidence::default());
+        let sizes = offers.iter().map(|offer| (offer.settings.model(), offer.size));
+        sizes.fold((Model::Plain, span.plain_size()), |best, it| min_by_key(best, it, |it| it.1))
     }
 
     pub(super) fn reset(&mut self) {
@@ -52,7 +55,7 @@ impl ArrayModels {
     ///
     /// The quick estimates come first. The best of them is then the size that each slow search has to
     /// beat, and with what is known of `matches`, says whether those are worth starting.
-    pub(super) fn offers(&mut self, span: &Span, effort: Effort, matches: MatchSize) -> Vec<Offer> {
+    pub(super) fn offers(&mut self, span: &Span, effort: Effort, matches: &Evidence) -> Vec<Offer> {
         let last = self.last.take();
         let quick = effort.models().filter(|&model| is_quick(model, span));
         let mut offers: Vec<Offer> =
@@ -74,7 +77,7 @@ impl ArrayModels {
     ) -> Vec<Recipe<'static>> {
         self.reset();
         let span = Span::new(kernel, bytes, 0..bytes.len(), Search::Full);
-        let mut ranked = self.offers(&span, effort, MatchSize::Unlikely);
+        let mut ranked = self.offers(&span, effort, &Evidence::default());
         ranked.sort_by_key(|offer| offer.size);
         let plain = if effort.forced.is_some() { u64::MAX } else { span.plain_size() };
         let least = ranked.first().map_or(0, |offer| offer.size.min(plain));
@@ -100,8 +103,11 @@ impl ArrayModels {
         last: Option<Found>,
     ) -> Option<Offer> {
         let scratch = &mut self.scratch;
+        let elements =
+            |scratch| Some(elements::propose(model, span, scratch)?.map(Recipe::Elements));
         Some(match model {
-            Model::Plain | Model::Sparse | Model::Matches | Model::Program => return None,
+            Model::Plain | Model::Sparse | Model::Matches => return None,
+            Model::Program | Model::Fields | Model::Changes => return None,
             Model::Records => records::propose(span, scratch)?.map(Recipe::Records),
             Model::Samples => {
                 let proposal = samples::propose(span, to_beat, last, scratch)?;
@@ -111,7 +117,8 @@ impl ArrayModels {
             Model::Values => {
                 values::propose(span, &mut self.dictionary, scratch)?.map(Recipe::Values)
             }
-            _ => elements::propose(model, span, scratch)?.map(Recipe::Elements),
+            Model::Lanes2 | Model::Lanes4 | Model::Lanes8 => elements(scratch)?,
+            Model::Delta1 | Model::Delta2 | Model::Delta4 | Model::Delta8 => elements(scratch)?,
         })
     }
 }
@@ -126,9 +133,8 @@ fn is_quick(model: Model, span: &Span) -> bool {
 }
 
 /// Whether `model` may still win, where the best quick estimate is `quick`.
-fn is_worth_a_slow_search(model: Model, span: &Span, matches: MatchSize, quick: u64) -> bool {
-    let is_tiny_already =
-        matches!(matches, MatchSize::Parsed(size) if size < span.plain_size() / 10);
+fn is_worth_a_slow_search(model: Model, span: &Span, matches: &Evidence, quick: u64) -> bool {
+    let is_tiny_already = matches.parsed.is_some_and(|size| size < span.plain_size() / 10);
     let may_be_decimals = || {
         let fits = |len: usize| len.is_multiple_of(4) && len <= MAX_DECIMAL_RECORD;
         model == Model::Values && span.period().is_some_and(fits)
@@ -137,14 +143,10 @@ fn is_worth_a_slow_search(model: Model, span: &Span, matches: MatchSize, quick: 
 }
 
 /// Whether matches gain much and the `quick` array models little, as in programs and databases.
-fn are_strings(span: &Span, matches: MatchSize, quick: u64) -> bool {
+fn are_strings(span: &Span, matches: &Evidence, quick: u64) -> bool {
     let is_far_under = |size: u64, other: u64| size < other * 3 / 4;
-    match matches {
-        MatchSize::Unlikely => false,
-        MatchSize::Parsed(size) if is_far_under(size, quick.min(span.plain_size())) => true,
-        MatchSize::Parsed(size) | MatchSize::Estimated(size) => {
-            let plain = span.plain_size();
-            is_far_under(size, plain) && quick > plain * 9 / 10
-        }
-    }
+    let Some(size) = matches.parsed.or(matches.estimate.flatten()) else { return false };
+    let plain = span.plain_size();
+    matches.parsed.is_some() && is_far_under(size, quick.min(plain))
+        || is_far_under(size, plain) && quick > plain * 9 / 10
 }

@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use super::Pending;
 use crate::footprint::footprint;
 use crate::kernel::{HASH_FACTOR, Kernel, STRIPE, extend_back, swap_entry, word_at};
 use crate::model::matches::LongMatch;
@@ -71,8 +72,6 @@ pub(super) struct LongMatches {
     searched: usize,
     /// A hit after an edit, which lies too far ahead to be followed yet.
     waiting: Option<[usize; 2]>,
-    /// Whether to leave a part of a round for later, as a flush has added only a few bytes.
-    pub(super) waits: bool,
 }
 
 footprint!(LongMatches: table, anchors, hashes, hits, found);
@@ -91,14 +90,16 @@ impl LongMatches {
     pub(super) fn search(
         &mut self,
         kernel: Kernel,
-        window: &[u8],
+        pending: Pending,
         range: Range<usize>,
         is_thorough: bool,
     ) {
+        let window = pending.window;
         self.found.retain(|known| known.range.end > range.start);
         let places = &window[..window.len().saturating_sub(KEY)];
-        // What a flush leaves of a round waits for the rest.
-        let last = places.len().saturating_sub(if self.waits { ROUND } else { 0 });
+        // What a short flush leaves of a round waits for the rest.
+        let waits = pending.may_grow() && pending.bytes().len() < MIN_LONG_MATCH;
+        let last = places.len().saturating_sub(if waits { ROUND } else { 0 });
         while self.searched < last.min(range.end + LEAD) {
             let start = self.searched;
             let stripes = SEARCHED_STRIPES.map(|stripe| start + stripe * STRIPE);

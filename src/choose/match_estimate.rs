@@ -7,7 +7,7 @@
 use crate::code::entropy::{BIT, log2};
 use crate::footprint::footprint;
 use crate::kernel::{HASH_FACTOR, common_prefix, extend_back, word_at};
-use crate::model::{Model, Span};
+use crate::model::Span;
 use crate::plane::snippet_starts;
 
 /// A shorter window has too few anchors to go by.
@@ -38,31 +38,12 @@ const MEASURED: usize = 32;
 /// The table of anchors has `2^n` slots.
 const SLOT_BITS: u32 = 12;
 
-/// What matches take for one byte of a span, in units of [`BIT`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum MatchSize {
-    /// The samples show no gain.
-    Unlikely,
-    /// By the samples.
-    Estimated(u64),
-    /// By its sequences.
-    Parsed(u64),
-}
-
-impl MatchSize {
-    pub(super) fn estimated(self) -> Option<u64> {
-        if let Self::Estimated(size) = self { Some(size) } else { None }
-    }
-}
-
 /// The anchors of the span, and a table of those of the window so far.
 #[derive(Default)]
 pub(super) struct MatchEstimator {
     places: Vec<u32>,
     /// A position, and the low half of its key.
     table: Vec<[u32; 2]>,
-    /// The array model that the last parse was up against, and how much larger than its estimate it was.
-    last_error: Option<(Model, u64)>,
 }
 
 footprint!(MatchEstimator: places, table);
@@ -70,39 +51,21 @@ footprint!(MatchEstimator: places, table);
 impl MatchEstimator {
     pub(super) fn reset(&mut self) {
         self.table.clear();
-        self.last_error = None;
     }
 
-    /// Notes how an estimate turned out. In an array, the next one is likely to be as wrong.
-    pub(super) fn learn(
-        &mut self,
-        rival: Option<Model>,
-        estimate: Option<u64>,
-        parsed: Option<u64>,
-    ) {
-        let error = parsed.zip(estimate).and_then(|(size, estimate)| size.checked_sub(estimate));
-        self.last_error = rival.zip(error);
-    }
-
-    /// What to add to an estimate, for as long as the rival stays the same.
-    pub(super) fn last_error_against(&mut self, rival: Option<Model>) -> u64 {
-        self.last_error = self.last_error.filter(|&(model, _)| Some(model) == rival);
-        self.last_error.map_or(0, |(_, error)| error)
-    }
-
-    /// The spans of a window must come in order.
-    pub(super) fn estimate(&mut self, span: &Span) -> MatchSize {
+    /// The size of a byte in units of [`BIT`], unless the samples show no gain. Spans must come in order.
+    pub(super) fn estimate(&mut self, span: &Span) -> Option<u64> {
         let is_short = span.window.len() < SHORT_WINDOW;
         let far = if is_short { 0 } else { self.far_saving(span) };
         let (near, in_runs) = near_saving(span);
         let saving = far.max(near);
         if saving == 0 && !is_short {
-            return MatchSize::Unlikely;
+            return None;
         }
         // A real parse finds more than the samples do, above all short matches. So add to what they
         // found, but not to runs of one element, which say nothing of other matches.
         let unseen = (2 * far.max(near - in_runs)).min(span.plain_size() / 6);
-        MatchSize::Estimated(span.plain_size().saturating_sub(saving + unseen))
+        Some(span.plain_size().saturating_sub(saving + unseen))
     }
 
     /// The saving on each byte.

@@ -1,32 +1,34 @@
-//! Deciding which blocks a window becomes, and with which models. `plan.rs` tells the whole story.
+//! Deciding which blocks a window becomes, and with which models, in three steps:
 //!
-//! Most sizes here are estimates from a sample. For matches and fields, a sample can only rule them
-//! out. So they are
-//! parsed or coded in full, as a **candidate**, which is then kept or dropped. A constant that decides
-//! stands beside the rule that uses it.
-//!
-//! | File | Answers |
+//! | Step | In |
 //! |---|---|
-//! | `effort.rs` | What does this level allow? |
-//! | `ranges.rs` | How long may a block be? |
-//! | `fields/` | Does a table or a log start here, and do fields beat matches on it? |
-//! | `long_matches.rs` | Which parts are copies of far earlier ones? |
-//! | `spans.rs` | Where does the data change kind? |
-//! | `programs.rs` | Is it machine code? |
-//! | `arrays.rs`, `match_estimate.rs` | What would the array models take, and what matches? |
-//! | `contest.rs` | Which of those gets the span? |
+//! | **Measure** what a model would take, mostly on a sample | `arrays.rs`, `match_estimate.rs`, `programs.rs`, `long_matches.rs` |
+//! | **Decide**, from those sizes alone | `rules.rs`, and `fields/verdict.rs` |
+//! | **Commit** the bytes to a block | `blocks.rs` |
+//!
+//! `plan.rs` takes a window through them. For matches and fields, a sample can only rule them out. So
+//! they are parsed or coded in full, as a **candidate**, which is then kept or dropped.
 
 mod arrays;
-mod contest;
+mod blocks;
+mod decision;
 mod effort;
 mod fields;
 mod long_matches;
 mod match_estimate;
+mod pending;
 mod plan;
 mod programs;
 mod ranges;
+mod rules;
 pub(crate) mod spans;
 
 pub(crate) use arrays::ArrayModels;
+pub(crate) use blocks::Event;
+pub(crate) use decision::{Decision, Rule, decision};
 pub(crate) use effort::Effort;
-pub(crate) use plan::{Chooser, Event, Pending};
+pub(crate) use pending::{Mode, Pending};
+pub(crate) use plan::{Chooser, asked_for};
+
+/// About what it costs to end a block of matches and start another, with its trees, in bytes.
+const CUT_COST: usize = 400;

@@ -1,10 +1,8 @@
-//! Ranges that cannot be too long for a block, and the planned blocks that can only be made of those.
+//! Ranges that cannot be too long for a block.
 
 use std::ops::Range;
 
 use crate::format::{LONG_BLOCK, SHORT_BLOCK};
-use crate::kernel::{Isa, Sequences};
-use crate::model::Recipe;
 
 /// A range of a window that has at most `MOST` bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,37 +52,5 @@ impl<const MOST: usize> BlockRange<MOST> {
 
     pub(super) fn get(self) -> Range<usize> {
         self.start..self.end
-    }
-}
-
-/// One block of a plan.
-pub(crate) struct Planned<'a> {
-    range: Range<usize>,
-    recipe: Recipe<'a>,
-}
-
-impl<'a> Planned<'a> {
-    /// For a recipe that has only settings: one plane, or an array model.
-    pub(super) fn short(range: ShortRange, recipe: Recipe<'static>) -> Self {
-        Self { range: range.get(), recipe }
-    }
-
-    /// With an instruction set, it is a program.
-    pub(super) fn matches(range: LongRange, isa: Option<Isa>, sequences: Sequences<'a>) -> Self {
-        let recipe = isa.map_or(Recipe::Matches(sequences), |isa| Recipe::Program(isa, sequences));
-        Self { range: range.get(), recipe }
-    }
-
-    pub(super) fn fields(range: LongRange, body: &'a [u8]) -> Self {
-        Self { range: range.get(), recipe: Recipe::Fields(body) }
-    }
-
-    /// Its place in the window.
-    pub(crate) fn range(&self) -> Range<usize> {
-        self.range.clone()
-    }
-
-    pub(crate) fn recipe(&self) -> &Recipe<'a> {
-        &self.recipe
     }
 }

@@ -259,23 +259,23 @@ fn transfer(
     output: &mut Output,
 ) -> Result<Findings> {
     if !settings.as_numbers {
-        return act(settings.action, codec, options, input, output);
+        return act(settings, codec, options, input, output);
     }
     let mut numbers = Decimal::new(output);
-    let findings = act(settings.action, codec, options, input, &mut numbers);
+    let findings = act(settings, codec, options, input, &mut numbers);
     let finished = numbers.finish();
     findings.and_then(|findings| Ok(finished.map(|()| findings)?))
 }
 
 fn act(
-    action: Action,
+    settings: &Settings,
     codec: &mut Codec,
     options: &huff::Options,
     input: &mut Input,
     output: &mut (dyn Write + Send),
 ) -> Result<Findings> {
     let mut findings = Findings::default();
-    match action {
+    match settings.action {
         Action::Compress(Format::Huff) if input.suits_parallel_reads() => {
             input.read_in_parallel(|read_at| {
                 codec.compressor.compress_at(read_at, output, options)
@@ -295,6 +295,9 @@ fn act(
             views::with_code(input, |table, bytes| views::write_code_bits(table, bytes, output))?
         }
         Action::Explain(view) => views::explain(view, input, output)?,
+        Action::ExplainBlocks => {
+            views::explain_blocks(input.interruptible(), output, options, settings.json)?
+        }
         Action::Restore(extent) => {
             findings.losses = restore::run(extent, input, output, &mut codec.decompressor, options)?
         }

@@ -78,7 +78,10 @@ impl Progress {
         let is_wanted = AtomicBool::new(settings.shows_progress && io::stderr().is_terminal());
         Self {
             is_wanted,
-            follows_library: settings.action == Action::Compress(Format::Huff),
+            follows_library: matches!(
+                settings.action,
+                Action::Compress(Format::Huff) | Action::ExplainBlocks
+            ),
             start: Instant::now(),
             total,
             done: AtomicU64::new(0),

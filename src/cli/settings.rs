@@ -17,6 +17,8 @@ pub enum Action {
     Restore(Extent),
     List,
     Explain(View),
+    /// Compress, and say why each block gets its model.
+    ExplainBlocks,
     /// Write the code bits, eight to a byte.
     CodeBits,
 }
@@ -24,7 +26,7 @@ pub enum Action {
 impl Action {
     /// Whether the output is a part or a view of the input, and so must never pass for all of it.
     pub fn is_excerpt(self) -> bool {
-        matches!(self, Self::Explain(_) | Self::Restore(Extent::Range(_)))
+        matches!(self, Self::Explain(_) | Self::ExplainBlocks | Self::Restore(Extent::Range(_)))
     }
 }
 
@@ -102,7 +104,9 @@ impl Settings {
             _ if is_many && matches!(destination, Destination::Named(_)) => {
                 return Err("-o takes one input; for several, use --output-dir");
             }
-            Action::Explain(_) if is_many => return Err("--explain takes one input"),
+            Action::Explain(_) | Action::ExplainBlocks if is_many => {
+                return Err("--explain takes one input");
+            }
             Action::Compress(Format::Text) if is_many && !is_derived => {
                 return Err("--format text takes one input for each output");
             }
@@ -120,7 +124,7 @@ impl Settings {
             {
                 return Err("--patch-from and --rsyncable apply to the huff format only");
             }
-            Action::Compress(_)
+            Action::Compress(_) | Action::ExplainBlocks
                 if args.long.is_some_and(|bits| {
                     !huff::Options::LONG_RANGE.contains(&bits) && bits != ZSTD_LONGEST
                 }) =>
@@ -196,6 +200,7 @@ fn action(args: &Args) -> Action {
         Args { explain: Some(View::Text | View::Steps), json: true, .. } => {
             Action::Explain(View::Json)
         }
+        Args { explain: Some(View::Blocks), .. } => Action::ExplainBlocks,
         Args { explain: Some(view), .. } => Action::Explain(*view),
         Args { list: true, .. } => Action::List,
         Args { range: Some(range), .. } => Action::Restore(Extent::Range(*range)),

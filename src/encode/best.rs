@@ -1,10 +1,10 @@
 //! Level 9, which codes a window in several ways and keeps the smallest: as the default level does, by
 //! its own plan with trials, and with matches or fields alone.
 
-use super::bodies::{BLOCK_OVERHEAD, Bodies};
-use super::coder::{Coder, Notice};
+use super::bodies::{BLOCK_OVERHEAD, Bodies, Coded};
+use super::coder::Coder;
 use super::trials::Trials;
-use crate::choose::{ArrayModels, Effort, Event, Pending};
+use crate::choose::{ArrayModels, Effort, Event, Pending, decision};
 use crate::format::SHORT_BLOCK;
 use crate::model::{Model, Recipe};
 use crate::plane::Tuning;
@@ -29,24 +29,29 @@ impl Coder {
         effort: Effort,
         tuning: Tuning,
         bodies: &mut Bodies,
-        notify: &mut dyn FnMut(Notice),
+        reached: &mut dyn FnMut(usize),
     ) {
         let by_default = self.code_quickly(pending, effort, tuning);
-        let mut found = self.code_with_trials(pending, effort, tuning, notify);
+        let mut found = self.code_with_trials(pending, effort, tuning, reached);
         // After a flush, the chooser goes on from its last plan, which must be the level's own.
-        if effort.forced.is_none() && !pending.may_grow {
+        if effort.forced.is_none() && !pending.may_grow() {
             // No estimate sees what the optimal parse makes of four letters, or of a pool of numbers.
             let matches = Effort { forced: Some(Model::Matches), ..effort };
             if leaves_much_to_others(&found, &[Model::Matches, Model::Program]) {
-                found =
-                    smaller(found, self.code_with_trials(pending, matches, tuning, &mut |_| {}));
+                found = one_model_for_all(
+                    found,
+                    self.code_with_trials(pending, matches, tuning, &mut |_| {}),
+                );
             }
             // The plan asks a margin of fields, and tries them only on what looks like a table or a log.
             let fields = Effort { forced: Some(Model::Fields), ..effort };
             if leaves_much_to_others(&found, &[Model::Fields])
                 && self.code_quickly(pending, fields, tuning).len_from(0) < by_default.len_from(0)
             {
-                found = smaller(found, self.code_with_trials(pending, fields, tuning, &mut |_| {}));
+                found = one_model_for_all(
+                    found,
+                    self.code_with_trials(pending, fields, tuning, &mut |_| {}),
+                );
             }
         }
         let count = found.blocks.len();
@@ -73,7 +78,7 @@ impl Coder {
         pending: Pending,
         effort: Effort,
         tuning: Tuning,
-        notify: &mut dyn FnMut(Notice),
+        reached: &mut dyn FnMut(usize),
     ) -> Bodies {
         let arrays = ArrayModels::default();
         let mut trials =
@@ -82,20 +87,18 @@ impl Coder {
         let mut found = Bodies::default();
         let mut done = 0;
         self.chooser.plan(pending, effort, &mut |event| match event {
-            Event::Block(block) => {
-                let range = block.range();
-                if let Recipe::Matches(_) | Recipe::Program(..) | Recipe::Fields(_) = block.recipe()
-                {
+            Event::Block(range, recipe, decision) => {
+                if let Recipe::Matches(_) | Recipe::Program(..) | Recipe::Fields(_) = recipe {
                     trials.append(&window[done..range.start], &mut found);
                     done = range.end;
-                    found.push_coded(trials.encoder, block.recipe(), &window[range], tuning);
+                    found.push_coded(trials.encoder, (&recipe, decision), &window[range], tuning);
                 } else {
                     let whole = (range.end - done) / SHORT_BLOCK * SHORT_BLOCK;
                     trials.append(&window[done..done + whole], &mut found);
                     done += whole;
                 }
             }
-            Event::Reached(place) => notify(Notice::Reached(place)),
+            Event::Reached(place) => reached(place),
             Event::Chunk(_) => {}
         });
         trials.append(&window[done..], &mut found);
@@ -104,16 +107,23 @@ impl Coder {
         }
         let mut without_matches = Bodies::default();
         trials.append(window, &mut without_matches);
-        smaller(found, without_matches)
+        std::cmp::min_by_key(found, without_matches, |bodies| bodies.len_from(0))
     }
 }
 
 fn leaves_much_to_others(bodies: &Bodies, models: &[Model]) -> bool {
-    let others = bodies.blocks.iter().filter(|body| !models.contains(&body.model));
+    let others =
+        bodies.blocks.iter().map(|block| block.body).filter(|body| !models.contains(&body.model));
     DOUBTFUL_SHARE * others.map(|body| body.len).sum::<usize>() >= bodies.len_from(0)
 }
 
-/// `first`, unless `second` is smaller.
-fn smaller(first: Bodies, second: Bodies) -> Bodies {
-    std::cmp::min_by_key(first, second, |bodies| bodies.len_from(0))
+/// The `planned` blocks, unless the `forced` ones are smaller.
+fn one_model_for_all(planned: Bodies, mut forced: Bodies) -> Bodies {
+    if planned.len_from(0) <= forced.len_from(0) {
+        return planned;
+    }
+    for Coded { body, decision, .. } in &mut forced.blocks {
+        *decision = decision!(body.model, "its window came out smaller with this model alone");
+    }
+    forced
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::choose::{Decision, decision};
 use crate::footprint::footprint;
 use crate::format::SHORT_BLOCK;
 use crate::model::{Body, Encoder, Model, Recipe};
@@ -21,45 +22,54 @@ pub(crate) struct Gaps {
     pub(crate) len_before: fn(Body, u64, u64) -> usize,
 }
 
+/// A block that has been coded.
+#[derive(Clone)]
+pub(crate) struct Coded {
+    pub(crate) body: Body,
+    pub(crate) decision: Decision,
+    /// The CRC of its input, if that was taken on the way.
+    pub(crate) crc: Option<u32>,
+    /// Where its gap is. The body follows that.
+    pub(crate) gap: Range<usize>,
+    /// How many bytes the blocks before it restore.
+    position: usize,
+}
+
 /// The bodies of consecutive blocks.
 #[derive(Default)]
 pub(crate) struct Bodies {
-    pub(crate) blocks: Vec<Body>,
+    pub(crate) blocks: Vec<Coded>,
     /// The bodies come last in here, each after a gap that is the caller's to fill.
     pub(crate) bytes: Vec<u8>,
-    /// Where each block's gap is, and where the block starts in its window.
-    pub(crate) gaps: Vec<(Range<usize>, usize)>,
     /// Without it, the gaps are empty.
     pub(crate) framing: Option<Gaps>,
     /// The next block is taken to be like this one, which mostly spares moving it.
     last: Option<Body>,
 }
 
-footprint!(Bodies: blocks, bytes, gaps);
+footprint!(Bodies: blocks, bytes);
 
 impl Bodies {
-    /// Forgets the blocks, and leaves their bytes.
-    pub(crate) fn restart(&mut self) {
-        self.blocks.clear();
-        self.gaps.clear();
-    }
-
     /// How many bytes the bodies from block `first` on take, without their gaps.
     pub(crate) fn len_from(&self, first: usize) -> usize {
-        self.blocks[first..].iter().map(|body| body.len).sum()
+        self.blocks[first..].iter().map(|block| block.body.len).sum()
     }
 
-    pub(crate) fn iter(&self) -> impl Iterator<Item = (Body, &[u8])> {
-        let blocks = self.blocks.iter().zip(&self.gaps);
-        blocks.map(|(&body, (gap, _))| (body, &self.bytes[gap.end..][..body.len]))
+    /// Each block, with the bytes of its body.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (&Coded, &[u8])> {
+        self.blocks.iter().map(|block| (block, &self.bytes[block.gap.end..][..block.body.len]))
     }
 
     /// Adds the block of `size` bytes whose body `write` appends.
-    pub(crate) fn push(&mut self, size: usize, write: impl FnOnce(&mut Vec<u8>) -> Body) -> Body {
+    pub(crate) fn push(
+        &mut self,
+        size: usize,
+        decision: Decision,
+        write: impl FnOnce(&mut Vec<u8>) -> Body,
+    ) -> Body {
         let start = self.bytes.len();
-        let position =
-            self.gaps.last().zip(self.blocks.last()).map_or(0, |((_, at), last)| at + last.size);
-        let offset = self.gaps.first().map_or(0, |(first, _)| start - first.start);
+        let position = self.blocks.last().map_or(0, |last| last.position + last.body.size);
+        let offset = self.blocks.first().map_or(0, |first| start - first.gap.start);
         let gap_for = |body| {
             self.framing.map_or(0, |first| {
                 (first.len_before)(
@@ -77,8 +87,7 @@ impl Bodies {
         if gap != guess {
             self.bytes.splice(start..start + guess, std::iter::repeat_n(0, gap));
         }
-        self.blocks.push(body);
-        self.gaps.push((start..start + gap, position));
+        self.blocks.push(Coded { body, decision, crc: None, gap: start..start + gap, position });
         self.last = Some(body).filter(|body| body.len <= size + 1);
         body
     }
@@ -88,11 +97,12 @@ impl Bodies {
     pub(super) fn push_coded(
         &mut self,
         encoder: &mut Encoder,
-        recipe: &Recipe,
+        (recipe, decision): (&Recipe, Decision),
         bytes: &[u8],
         tuning: Tuning,
     ) {
-        let body = self.push(bytes.len(), |out| encoder.write(recipe, bytes, tuning, out));
+        let body =
+            self.push(bytes.len(), decision, |out| encoder.write(recipe, bytes, tuning, out));
         if body.len > bytes.len() {
             self.truncate(self.blocks.len() - 1);
             self.push_stored(bytes);
@@ -101,8 +111,9 @@ impl Bodies {
 
     /// Adds short blocks that hold `bytes` as they are.
     pub(crate) fn push_stored(&mut self, bytes: &[u8]) {
+        let decision = decision!(Model::Plain, "coding did not make it smaller, so it is stored");
         for part in bytes.chunks(SHORT_BLOCK) {
-            self.push(part.len(), |out| {
+            self.push(part.len(), decision, |out| {
                 plane::write_stored(part, out);
                 stored(part.len())
             });
@@ -110,18 +121,17 @@ impl Bodies {
     }
 
     pub(crate) fn append(&mut self, later: &Self) {
-        for (body, bytes) in later.iter() {
-            self.push(body.size, |out| {
+        for (block, bytes) in later.iter() {
+            self.push(block.body.size, block.decision, |out| {
                 out.extend_from_slice(bytes);
-                body
+                block.body
             });
         }
     }
 
     /// Keeps only the first `count` blocks, if there are more.
     pub(crate) fn truncate(&mut self, count: usize) {
-        self.bytes.truncate(self.gaps.get(count).map_or(usize::MAX, |(gap, _)| gap.start));
-        self.gaps.truncate(count);
+        self.bytes.truncate(self.blocks.get(count).map_or(usize::MAX, |block| block.gap.start));
         self.blocks.truncate(count);
     }
 }

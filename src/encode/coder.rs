@@ -1,7 +1,5 @@
 //! Writing the blocks of a window as they are planned.
 
-use std::ops::Range;
-
 use super::bodies::{BLOCK_OVERHEAD, Bodies};
 use crate::choose::{Chooser, Effort, Event, Pending};
 use crate::footprint::footprint;
@@ -12,14 +10,6 @@ use crate::plane::{Sparse, Tuning};
 
 /// Under this length, planes are coded as those of a small input: see [`Tuning`].
 const SMALL_INPUT: usize = 64 * 1024;
-
-/// What the caller is told while a window is coded.
-pub(crate) enum Notice {
-    /// This part is about to be coded, so now is the time to pull it into the cache.
-    Upcoming(Range<usize>),
-    /// Most of the work is done up to this place.
-    Reached(usize),
-}
 
 /// Codes windows, and keeps its work buffers from one to the next.
 pub(crate) struct Coder {
@@ -35,21 +25,16 @@ impl Coder {
         Self { kernel, chooser: Chooser::new(kernel), encoder: Encoder::new(kernel) }
     }
 
-    /// See [`Chooser::prime`]. The effort must have matches.
-    pub(crate) fn prime(&mut self, window: &[u8], len: usize, effort: Effort) {
-        self.chooser.prime(window, len, effort);
-    }
-
     /// Replaces the blocks of `bodies` with one or more that hold `pending`, which is not empty. Their
-    /// bytes are appended.
+    /// bytes are appended. `reached` is told up to which place most of the work is done.
     pub(crate) fn encode(
         &mut self,
         pending: Pending,
         effort: Effort,
         bodies: &mut Bodies,
-        notify: &mut dyn FnMut(Notice),
+        reached: &mut dyn FnMut(usize),
     ) {
-        bodies.restart();
+        bodies.blocks.clear();
         let tuning = Tuning {
             best: effort.is_best(),
             is_small_input: pending.bytes().len() < SMALL_INPUT,
@@ -61,10 +46,10 @@ impl Coder {
             },
         };
         // After a flush, a second plan would undo what the chooser knows of the bytes before that.
-        if effort.is_best() && pending.start == 0 {
-            self.encode_best(pending, effort, tuning, bodies, notify);
+        if effort.is_best() && pending.start() == 0 {
+            self.encode_best(pending, effort, tuning, bodies, reached);
         } else {
-            self.follow_plan(pending, effort, tuning, bodies, notify);
+            self.follow_plan(pending, effort, tuning, bodies, reached);
         }
     }
 
@@ -75,10 +60,11 @@ impl Coder {
         effort: Effort,
         tuning: Tuning,
         bodies: &mut Bodies,
-        notify: &mut dyn FnMut(Notice),
+        reached: &mut dyn FnMut(usize),
     ) {
         let first = bodies.blocks.len();
         let window = pending.window;
+        let mut summed = None;
         self.chooser.plan(pending, effort, &mut |event| match event {
             Event::Chunk(range) => {
                 let next =
@@ -86,11 +72,15 @@ impl Coder {
                 let next = &next[..next.len().min(SHORT_BLOCK)];
                 bodies.bytes.reserve(range.len() + 4 * STEP);
                 self.encoder.set_prefetch(Prefetch::new(next, bodies.bytes.spare_capacity_mut()));
-                notify(Notice::Upcoming(range));
+                // A CRC runs at the speed of memory, so it goes first and pulls the bytes into the cache.
+                summed = Some((range.clone(), crc32fast::hash(&window[range])));
             }
-            Event::Reached(place) => notify(Notice::Reached(place)),
-            Event::Block(block) => {
-                bodies.push_coded(&mut self.encoder, block.recipe(), &window[block.range()], tuning)
+            Event::Reached(place) => reached(place),
+            Event::Block(range, recipe, decision) => {
+                let bytes = &window[range.clone()];
+                bodies.push_coded(&mut self.encoder, (&recipe, decision), bytes, tuning);
+                let block = bodies.blocks.last_mut().expect("one has been added");
+                block.crc = summed.take().filter(|(known, _)| *known == range).map(|(_, crc)| crc);
             }
         });
         // A file may grow by only 0.02%, which leaves no room for the headers of further blocks. So if

@@ -8,5 +8,5 @@ mod coder;
 mod tests;
 mod trials;
 
-pub(crate) use bodies::{Bodies, Gaps};
-pub(crate) use coder::{Coder, Notice};
+pub(crate) use bodies::{Bodies, Coded, Gaps};
+pub(crate) use coder::Coder;

@@ -1,11 +1,12 @@
 //! The trials of level 9: coding a block in full with each recipe that stands a chance, and cutting it
 //! where its parts do better with recipes of their own.
 
-use super::bodies::{BLOCK_OVERHEAD, Bodies};
-use crate::choose::{ArrayModels, Effort, spans};
+use super::bodies::{BLOCK_OVERHEAD, Bodies, Coded};
+use crate::choose::{ArrayModels, Effort, asked_for, decision, spans};
+use crate::code::entropy::BIT;
 use crate::format::SHORT_BLOCK;
 use crate::kernel::Kernel;
-use crate::model::{Body, Encoder, Model};
+use crate::model::{Encoder, Model};
 use crate::plane::Tuning;
 
 /// How far apart the snippets are that look for a change in the data.
@@ -19,7 +20,11 @@ const PLANE_MARGIN: usize = 64;
 
 fn cost(bodies: &Bodies, tuning: Tuning) -> usize {
     let margin = if tuning.is_small_input { 0 } else { PLANE_MARGIN };
-    bodies.blocks.iter().map(|body: &Body| body.len + BLOCK_OVERHEAD + margin * body.planes).sum()
+    bodies
+        .blocks
+        .iter()
+        .map(|Coded { body, .. }| body.len + BLOCK_OVERHEAD + margin * body.planes)
+        .sum()
 }
 
 /// What the trials work with.
@@ -37,19 +42,29 @@ impl Trials<'_> {
         bytes.chunks(SHORT_BLOCK).for_each(|part| bodies.append(&self.best_blocks(part)));
     }
 
+    /// One block, with the recipe that makes it smallest.
+    fn smallest_trial(&mut self, bytes: &[u8]) -> Bodies {
+        let Self { kernel, effort, tuning, .. } = *self;
+        let recipes = self.arrays.recipes_to_try(kernel, bytes, effort);
+        let mut trials = Vec::from_iter(recipes.iter().map(|recipe| {
+            let decision = decision!(recipe.model(), "it came out smallest of the likely models");
+            let mut bodies = Bodies::default();
+            let decision = effort.forced.map_or(decision, asked_for);
+            bodies.push_coded(self.encoder, (recipe, decision), bytes, tuning);
+            bodies
+        }));
+        trials.sort_by_key(|bodies| cost(bodies, tuning));
+        let bodies = trials.iter().map(|bodies| bodies.blocks[0].body);
+        let sizes = bodies.map(|body| (body.model, body.len as u64 * 8 * BIT / body.size as u64));
+        trials[0].blocks[0].decision = trials[0].blocks[0].decision.comparing(sizes);
+        trials.swap_remove(0)
+    }
+
     fn best_blocks(&mut self, bytes: &[u8]) -> Bodies {
-        let effort = self.effort;
-        let tuning = self.tuning;
-        let coded =
-            self.arrays.recipes_to_try(self.kernel, bytes, effort).into_iter().map(|recipe| {
-                let mut bodies = Bodies::default();
-                bodies.push_coded(self.encoder, &recipe, bytes, tuning);
-                bodies
-            });
-        let whole =
-            coded.min_by_key(|bodies| cost(bodies, tuning)).expect("there is always a recipe");
+        let Self { effort, tuning, .. } = *self;
+        let whole = self.smallest_trial(bytes);
         // One plane changes its tree where that pays, so it need not be cut into blocks.
-        let is_plain = whole.blocks[0].model <= Model::Sparse;
+        let is_plain = whole.blocks[0].body.model <= Model::Sparse;
         if is_plain && effort.forced.is_some() {
             return whole;
         }

@@ -8,6 +8,7 @@ pub(crate) mod header;
 pub(crate) mod history;
 pub(crate) mod index;
 pub(crate) mod index_builder;
+pub(crate) mod maker;
 pub(crate) mod reader;
 pub(crate) mod record;
 pub(crate) mod salvage;

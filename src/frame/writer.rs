@@ -4,13 +4,15 @@ use std::io::Write;
 
 use super::header::FrameHeader;
 use super::index_builder::{IndexBuilder, after_block};
+use super::maker::BlockMaker;
 use super::record::{BlockHeader, Entry, Place};
-use super::seal::{Input, Sealed, Sealer};
+use super::seal::{Input, Sealed};
 use crate::choose::Pending;
-use crate::encode::Gaps;
+use crate::encode::{Bodies, Coded, Gaps};
 use crate::model::Body;
+use crate::options::Listener;
 use crate::pipeline::{Job, Pipeline, Workers};
-use crate::{Error, Options, Reference};
+use crate::{BlockReport, Error, Options, Reference};
 
 pub(crate) struct FrameWriter {
     header: FrameHeader,
@@ -21,6 +23,7 @@ pub(crate) struct FrameWriter {
     index: IndexBuilder,
     /// What is to be written before the next body.
     framing: Vec<u8>,
+    listener: Option<Listener<BlockReport>>,
 }
 
 #[derive(Default)]
@@ -49,6 +52,7 @@ impl FrameWriter {
             ended: Place { position: 0, offset: 0 },
             index: IndexBuilder::new(version),
             framing,
+            listener: options.block_listener.clone(),
         }
     }
 
@@ -75,8 +79,8 @@ impl FrameWriter {
         if blocks.starts_window {
             self.start_window();
         }
-        for (header, body) in blocks.blocks() {
-            self.add_block(header, |framing| {
+        for (header, (block, body)) in blocks.blocks() {
+            self.add_block(header, block, |framing| {
                 out.write_all(framing).and_then(|()| out.write_all(body))
             })
             .map_err(Error::Write)?;
@@ -85,7 +89,15 @@ impl FrameWriter {
     }
 
     /// Counts a block, and hands all that comes before its body to `write`.
-    fn add_block<T>(&mut self, header: BlockHeader, write: impl FnOnce(&[u8]) -> T) -> T {
+    fn add_block<T>(
+        &mut self,
+        header: BlockHeader,
+        block: &Coded,
+        write: impl FnOnce(&[u8]) -> T,
+    ) -> T {
+        if let Some(listener) = &self.listener {
+            listener.call(BlockReport::new(self.position(), block));
+        }
         self.index.write_block_marker(&mut self.framing);
         header.write(&mut self.framing);
         let written = write(&self.framing);
@@ -101,32 +113,38 @@ impl FrameWriter {
     /// into `out`, leaving gaps for the framing.
     pub(crate) fn append_windows(
         &mut self,
-        sealers: &mut Workers<Sealer>,
+        makers: &mut Workers<BlockMaker>,
         windows: &[&[u8]],
         out: &mut Vec<u8>,
         options: &Options,
     ) {
         if options.threads != 1 {
             return self
-                .write_windows(sealers, windows, out, options)
+                .write_windows(makers, windows, out, options)
                 .expect("a vector takes any write");
         }
-        let mut blocks = Sealed::default();
+        let mut bodies = Bodies::default();
         for (nth, window) in windows.iter().enumerate() {
             let upcoming = windows.get(nth + 1).copied().unwrap_or_default();
             self.start_window();
             out.append(&mut self.framing);
             let first = self.index.next();
-            let gaps =
-                Gaps { position: first.position, offset: first.offset, len_before: framing_len };
+            bodies.framing = Some(Gaps {
+                position: first.position,
+                offset: first.offset,
+                len_before: framing_len,
+            });
+            bodies.bytes = std::mem::take(out);
             let pending = Pending { upcoming, ..Pending::whole(window) };
             let input = Input { pending, position: self.position(), options };
-            let gaps = sealers.first().append_blocks(input, gaps, &mut blocks, out);
+            let headers;
+            (headers, bodies) = makers.first().append_blocks(input, bodies).into_parts();
+            *out = std::mem::take(&mut bodies.bytes);
             // Only an index record among the blocks makes their framing longer than its gap.
             let len = out.len();
-            for (header, gap) in gaps {
+            for (header, block @ Coded { gap, .. }) in headers.into_iter().zip(&bodies.blocks) {
                 let moved = out.len() - len;
-                self.add_block(header, |framing| {
+                self.add_block(header, block, |framing| {
                     out.splice(gap.start + moved..gap.end + moved, framing.iter().copied());
                 });
             }
@@ -136,7 +154,7 @@ impl FrameWriter {
     /// Compresses `windows` and appends their blocks to `out`.
     pub(crate) fn write_windows(
         &mut self,
-        sealers: &mut Workers<Sealer>,
+        makers: &mut Workers<BlockMaker>,
         windows: &[&[u8]],
         out: &mut (dyn Write + Send),
         options: &Options,
@@ -144,16 +162,15 @@ impl FrameWriter {
         let mut position = self.position();
         let mut windows = windows.iter();
         Pipeline::to_compress(options).run(
-            sealers,
+            makers,
             &mut |job: &mut SliceJob| {
                 job.window = windows.next().copied().unwrap_or_default();
                 job.position = position;
                 position += job.window.len() as u64;
                 Ok(!job.window.is_empty())
             },
-            &|sealer, job| {
-                sealer
-                    .make_blocks(Input::whole(job.window, job.position, options), &mut job.blocks);
+            &|maker, job| {
+                maker.make_blocks(Input::whole(job.window, job.position, options), &mut job.blocks);
                 Ok(())
             },
             &mut |_, job| self.write(&job.blocks, out),

@@ -77,11 +77,6 @@ impl<'a> Span<'a> {
         self.regularity.is_some() || self.period().is_some()
     }
 
-    /// Whether a Huffman code for its bytes would save nothing.
-    pub(crate) fn is_noise(&self) -> bool {
-        self.plain_size() == 8 * BIT
-    }
-
     /// Whether a quick search has seen nothing but one byte.
     pub(crate) fn is_flat(&self) -> bool {
         self.search == Search::Quick && self.period() == Some(1) && self.plain_size() == 0

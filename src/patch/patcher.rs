@@ -4,8 +4,8 @@ use super::align::{self, Pages};
 use super::changes::Changes;
 use super::streams::{self, Streams};
 use super::{Reference, Run, context, covered};
-use crate::choose::{Effort, Pending};
-use crate::encode::{Bodies, Coder, Notice};
+use crate::choose::{Effort, Pending, decision};
+use crate::encode::{Bodies, Coder};
 use crate::footprint::footprint;
 use crate::format::{BLOCK_OF_CHANGES, CHECKSUM_LEN};
 use crate::kernel::Kernel;
@@ -69,14 +69,14 @@ impl Patcher {
         coder: &mut Coder,
         task: Task,
         bodies: &mut Bodies,
-        notify: &mut dyn FnMut(Notice),
+        reached: &mut dyn FnMut(usize),
     ) {
         let tally = self.code_changes(coder, task);
         if tally.is_some_and(|tally| self.clearly_pay(coder, task, tally)) {
-            bodies.restart();
-            notify(Notice::Reached(task.window.len()));
+            bodies.blocks.clear();
+            reached(task.window.len());
         } else {
-            coder.encode(Pending::whole(task.window), task.effort, bodies, notify);
+            coder.encode(Pending::whole(task.window), task.effort, bodies, reached);
             if tally.is_none() || bodies.len_from(0) <= self.blocks.len_from(0) {
                 return;
             }
@@ -99,16 +99,15 @@ impl Patcher {
         if all < window.len() / LEAST_SHARE && window.len() > SAMPLE {
             return None;
         }
-        self.blocks.restart();
-        self.blocks.bytes.clear();
+        self.blocks.truncate(0);
         blocks.zip(found).try_fold(Tally::default(), |sum, (block, runs)| {
-            let Tally { covered, size } = self.add_block(coder, block, &runs, task)?;
+            let Tally { covered, size } = self.add_changes(coder, block, &runs, task)?;
             Some(Tally { covered: sum.covered + covered, size: sum.size + size })
         })
     }
 
     /// Adds `block` with those of the `found` runs that pay.
-    fn add_block(
+    fn add_changes(
         &mut self,
         coder: &mut Coder,
         block: &[u8],
@@ -128,7 +127,8 @@ impl Patcher {
             best = other;
         }
         let (body, tally) = best;
-        self.blocks.push(block.len(), |out| {
+        let decision = decision!(Model::Changes, "it takes less as changes to the reference");
+        self.blocks.push(block.len(), decision, |out| {
             out.extend_from_slice(&body);
             Body { model: Model::Changes, size: block.len(), len: body.len(), reach: 0, planes: 0 }
         });

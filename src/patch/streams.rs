@@ -2,8 +2,8 @@
 //! window of its own.
 
 use crate::bits::varint;
-use crate::choose::{Effort, Pending};
-use crate::encode::{Bodies, Coder};
+use crate::choose::{Effort, Mode, Pending};
+use crate::encode::{Bodies, Coded, Coder};
 use crate::error::Fault;
 use crate::footprint::footprint;
 use crate::format::Version;
@@ -58,11 +58,9 @@ pub(super) fn write(
         return;
     }
     parts.bytes.clear();
-    if start > 0 {
-        coder.prime(window, start, effort);
-    }
-    coder.encode(Pending { start, ..Pending::whole(window) }, effort, parts, &mut |_| {});
-    for (body, bytes) in parts.iter() {
+    let pending = Pending { mode: Mode::Primed(start), ..Pending::whole(window) };
+    coder.encode(pending, effort, parts, &mut |_| {});
+    for (Coded { body, .. }, bytes) in parts.iter() {
         left -= body.size;
         out.push(body.model as u8 | if left > 0 { HAS_SIZE } else { 0 });
         if left > 0 {

@@ -13,8 +13,8 @@ mod verdict;
 use std::ops::Range;
 
 use self::trial::Outlook;
-use super::Effort;
 use super::ranges::LongRange;
+use super::{Decision, Effort};
 use crate::footprint::footprint;
 use crate::format::LONG_BLOCK;
 use crate::kernel::Kernel;
@@ -34,6 +34,7 @@ const CAUTIOUS_BLOCK: usize = 128 * 1024;
 pub(super) struct FieldsCandidate<'a> {
     pub(super) range: LongRange,
     pub(super) body: &'a [u8],
+    pub(super) decision: Decision,
 }
 
 /// What has come of fields in a window so far.
@@ -134,24 +135,25 @@ impl FieldsChooser {
             return None;
         }
         let (range, written) = self.write(window, region, effort);
-        if !self.beats_other_models(written, window, range.get()) {
+        let Some(decision) = self.weigh(written, window, range.get()) else {
             so_far.refused_to = region.end();
             so_far.waste.add_block(region);
             return None;
-        }
+        };
         so_far.sequel = Some(room_after(range, region));
-        Some(FieldsCandidate { range, body: &self.body })
+        Some(FieldsCandidate { range, body: &self.body, decision })
     }
 
-    /// The same, whatever it holds and whatever it takes.
+    /// Codes as much of `region` as a block has room for, whatever that takes.
     pub(super) fn code(
         &mut self,
         window: &[u8],
         region: LongRange,
         effort: Effort,
+        decision: Decision,
     ) -> FieldsCandidate<'_> {
         let (range, _) = self.write(window, region, effort);
-        FieldsCandidate { range, body: &self.body }
+        FieldsCandidate { range, body: &self.body, decision }
     }
 
     fn write(&mut self, window: &[u8], region: LongRange, effort: Effort) -> (LongRange, Written) {

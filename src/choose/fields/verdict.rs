@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::FieldsChooser;
-use crate::choose::ArrayModels;
-use crate::choose::contest::CUT_COST;
+use crate::choose::{ArrayModels, CUT_COST, Decision, decision};
 use crate::code::entropy::BIT;
 use crate::format::SHORT_BLOCK;
+use crate::model::Model;
 use crate::model::fields::Written;
 
 /// Fields restore more slowly, so they must save one part in so many of what another model would take.
@@ -31,15 +31,15 @@ const LEAST_CLOSE_SAMPLE: usize = 160 * 1024;
 const ARRAY_SAMPLE: usize = 32 * 1024;
 
 impl FieldsChooser {
-    /// Whether `fields`, which hold `block` of `window`, clearly beat matches, one plane and the array models.
-    pub(super) fn beats_other_models(
+    /// Measures the other models on `block` of `window`, which has become `fields`, and decides.
+    pub(super) fn weigh(
         &mut self,
         fields: Written,
         window: &[u8],
         block: Range<usize>,
-    ) -> bool {
+    ) -> Option<Decision> {
         let matches = self.size_as_matches(fields, window, block.clone());
-        clearly_beat(fields, matches.min(self.size_as_array(&window[block])))
+        fields_win(fields, [self.size_as_array(&window[block]), (Model::Matches, matches)])
     }
 
     fn size_as_matches(&mut self, fields: Written, window: &[u8], block: Range<usize>) -> usize {
@@ -55,12 +55,19 @@ impl FieldsChooser {
         self.sampler.size(window, block, LEAST_CLOSE_SAMPLE.max(len / CLOSE_SHARE))
     }
 
-    fn size_as_array(&self, text: &[u8]) -> usize {
+    fn size_as_array(&self, text: &[u8]) -> (Model, usize) {
         let start = text.len().saturating_sub(ARRAY_SAMPLE) / 2;
         let sample = &text[start..][..text.len().min(ARRAY_SAMPLE)];
-        let size_of_byte = ArrayModels::default().least_size(self.kernel, sample);
-        (size_of_byte * text.len() as u64 / (8 * BIT)) as usize
+        let (model, size_of_byte) = ArrayModels::default().best(self.kernel, sample);
+        (model, (size_of_byte * text.len() as u64 / (8 * BIT)) as usize)
     }
+}
+
+fn fields_win(fields: Written, rivals: [(Model, usize); 2]) -> Option<Decision> {
+    let sizes = rivals.into_iter().chain([(Model::Fields, fields.size)]);
+    let sizes = sizes.map(|(model, size)| (model, size as u64 * 8 * BIT / fields.len as u64));
+    let decision = decision!(Model::Fields, "it is a table or a log, and does better in columns");
+    rivals.iter().all(|&(_, size)| clearly_beat(fields, size)).then(|| decision.comparing(sizes))
 }
 
 fn clearly_beat(fields: Written, rival: usize) -> bool {

@@ -18,6 +18,7 @@ pub fn explain(view: View, input: &mut impl Read, output: &mut dyn Write) -> Res
         View::Text | View::Steps => explanation.write_text(view == View::Steps, output)?,
         View::Json => writeln!(output, "{}", escape::json(&explanation))?,
         View::Svg => super::svg::write(&explanation, output)?,
+        View::Blocks => unreachable!("blocks are an action of their own"),
     }
     Ok(())
 }

@@ -1,6 +1,7 @@
-//! Showing the algorithm. Each view uses one code for the whole input, with no limit on its lengths
-//! and no model.
+//! Showing the algorithm. All views but that of blocks use one code for the whole input, with no limit on
+//! its lengths and no model.
 
+mod blocks;
 mod counting;
 mod decimal;
 mod explain;
@@ -9,6 +10,7 @@ mod joins;
 mod svg;
 mod wrap;
 
+pub use blocks::explain_blocks;
 pub use counting::with_code;
 pub use decimal::{Decimal, write_code_bits};
 pub use explain::explain;

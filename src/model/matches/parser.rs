@@ -15,16 +15,6 @@ const LEAST_REST: usize = 16;
 const LEAST_FORCED: usize = 256;
 const LEAST_FORCED_IF_OPTIMAL: usize = 2048;
 
-/// In fewer new bytes, the greedy and the lazy finder miss too much, and their tables take long to clear.
-const FEW_NEW_BYTES: usize = 32 * 1024;
-
-/// The levels that favour speed have a greedy finder with a small table for these. It is half as fast
-/// again as the dense one. In shorter windows, it would lose over 2% in size.
-const SMALL_WINDOWS: Range<usize> = 4096..FEW_NEW_BYTES;
-
-/// In fewer bytes between two flushes, the optimal parse gains next to nothing.
-const LINE: usize = 512;
-
 /// A long match that is known before the parse.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct LongMatch {
@@ -94,8 +84,7 @@ impl Parser {
 
     /// Starts on a window of up to `len` bytes.
     pub(crate) fn reset(&mut self, method: Method, len: usize) {
-        let is_small = matches!(method, Method::Greedy(_)) && SMALL_WINDOWS.contains(&len);
-        self.method = if is_small { Method::Greedy(Greedy::Small) } else { method };
+        self.method = method.for_len(len);
         self.capacity = len;
         self.is_ready = [false; 2];
         self.converted.clear();
@@ -104,11 +93,7 @@ impl Parser {
 
     /// Says that the next `len` bytes are all there is for now.
     pub(crate) fn expect_bytes(&mut self, len: usize) {
-        self.is_dense = match self.method {
-            Method::Optimal(..) => len < LINE && len < self.capacity,
-            Method::Greedy(Greedy::Small) => len < self.capacity,
-            _ => len < FEW_NEW_BYTES,
-        };
+        self.is_dense = self.method.yields_to_dense(len, self.capacity);
     }
 
     fn make_ready(&mut self) {

@@ -1,6 +1,6 @@
 //! Faults that are put in between coding and sealing.
 
-use super::{Input, Sealed, Sealer};
+use super::{BlockMaker, Input};
 use crate::encode::Bodies;
 use crate::error::Fault;
 use crate::format::{LONG_BLOCK, SHORT_BLOCK};
@@ -15,12 +15,12 @@ fn outcome(
     options: &Options,
     spoil: impl Fn(&mut Bodies),
 ) -> (Option<Fault>, Option<usize>) {
-    let mut sealer = Sealer::default();
-    let mut blocks = Sealed::default();
+    let mut maker = BlockMaker::default();
+    let mut bodies = Bodies::default();
     let input = Input::whole(bytes, 0, options);
-    sealer.code(input, &mut blocks.bodies);
-    spoil(&mut blocks.bodies);
-    let fault = sealer.seal(input, &mut blocks);
+    maker.code(input, &mut bodies);
+    spoil(&mut bodies);
+    let (blocks, fault) = maker.seal_or_code_again(input, bodies);
     let mut frame = FrameWriter::new(options);
     let mut file = Vec::new();
     frame.write(&blocks, &mut file).unwrap();
@@ -71,7 +71,8 @@ fn a_wrong_body_of_another_model_takes_verify_to_find() {
 #[test]
 fn verify_finds_a_match_that_reaches_further_than_its_block_says() {
     let bytes = [prose(100_000, 1), float32(2 * SHORT_BLOCK, 1), prose(100_000, 1)].concat();
-    let hide_reach = |bodies: &mut Bodies| bodies.blocks.iter_mut().for_each(|body| body.reach = 0);
+    let hide_reach =
+        |bodies: &mut Bodies| bodies.blocks.iter_mut().for_each(|block| block.body.reach = 0);
     let (fault, size) = outcome(&bytes, &Options::default().verify(true), hide_reach);
     assert!(fault == Some(Fault::NOT_RESTORED) && size.is_some());
 }
@@ -82,7 +83,7 @@ fn a_header_that_a_reader_would_refuse_never_leaves() {
     let as_one_block = |model: Model, size: usize| {
         move |bodies: &mut Bodies| {
             bodies.truncate(1);
-            (bodies.blocks[0].model, bodies.blocks[0].size) = (model, size);
+            (bodies.blocks[0].body.model, bodies.blocks[0].body.size) = (model, size);
         }
     };
     for (model, size) in [
@@ -97,9 +98,9 @@ fn a_header_that_a_reader_would_refuse_never_leaves() {
     let text = prose(1000, 1);
     let fastest = Options::default().level(1);
     let spoils: [fn(&mut Bodies); 3] = [
-        |bodies| bodies.blocks[0].model = Model::Changes,
-        |bodies| bodies.blocks[0].size = 100,
-        |bodies| bodies.blocks[0].size = 999,
+        |bodies| bodies.blocks[0].body.model = Model::Changes,
+        |bodies| bodies.blocks[0].body.size = 100,
+        |bodies| bodies.blocks[0].body.size = 999,
     ];
     for spoil in spoils {
         let (fault, size) = outcome(&text, &fastest, spoil);
