@@ -3,7 +3,7 @@ PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
 CARGO ?= cargo
 OBJCOPY ?= objcopy
-CARGO_TARGET_DIR ?= target
+CARGO_TARGET_DIR ?= ../target
 export CARGO_TARGET_DIR
 
 version := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
@@ -11,7 +11,7 @@ built := $(CARGO_TARGET_DIR)/release
 lib := $(DESTDIR)$(LIBDIR)
 
 paren := (
-sources := Cargo.toml Cargo.lock hdf5/Cargo.toml ../Cargo.toml $(shell find src hdf5/src ../src -type f)
+sources := Cargo.toml hdf5/Cargo.toml ../Cargo.toml ../Cargo.lock $(shell find src hdf5/src ../src -type f)
 calls := $(shell grep -o 'huff_[a-z_]*$(paren)' huff.h | tr -d '$(paren)')
 
 # Rust's archive also has its standard library, and a `sqrt` that would replace the program's own. So
