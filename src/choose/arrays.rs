@@ -1,16 +1,13 @@
 //! Asking the array models (lanes, delta, records, samples and values) what a span would take.
 //! Sizes are per byte, in units of [`BIT`].
 
-use std::cmp::min_by_key;
-
 use super::Effort;
 use super::rules::Evidence;
 use crate::code::entropy::BIT;
 use crate::footprint::footprint;
-use crate::kernel::Kernel;
 use crate::model::samples::Found;
 use crate::model::values::Dictionary;
-use crate::model::{Model, Proposal, Recipe, Search, Span, elements, records, samples, values};
+use crate::model::{Model, Proposal, Recipe, Span, elements, records, samples, values};
 
 /// A longer record takes long to estimate, and in text such a period is mostly chance.
 const MAX_QUICK_RECORD: usize = 48;
@@ -18,14 +15,8 @@ const MAX_QUICK_RECORD: usize = 48;
 /// In records of floats up to this length, matches find much but still lose to decimals.
 const MAX_DECIMAL_RECORD: usize = 32;
 
-/// Level 9 codes a block with no more array models than this.
-const MAX_TRIALS: usize = 5;
-
-/// Bytes that take less than this are of few kinds.
-const FEW_KINDS: u64 = 3 * BIT;
-
 /// A recipe, and its estimated size.
-pub(super) type Offer = Proposal<Recipe<'static>>;
+pub(crate) type Offer = Proposal<Recipe<'static>>;
 
 /// The work buffers of the searches.
 #[derive(Default)]
@@ -39,14 +30,6 @@ pub(crate) struct ArrayModels {
 footprint!(ArrayModels: scratch, dictionary);
 
 impl ArrayModels {
-    /// One plane or the array model that is best for `bytes`, and what it takes.
-    pub(super) fn best(&mut self, kernel: Kernel, bytes: &[u8]) -> (Model, u64) {
-        let span = Span::new(kernel, bytes, 0..bytes.len(), Search::Quick);
-        let offers = self.offers(&span, Effort::DEFAULT, &Evidence::default());
-        let sizes = offers.iter().map(|offer| (offer.settings.model(), offer.size));
-        sizes.fold((Model::Plain, span.plain_size()), |best, it| min_by_key(best, it, |it| it.1))
-    }
-
     pub(super) fn reset(&mut self) {
         self.last = None;
     }
@@ -65,43 +48,17 @@ impl ArrayModels {
             !is_quick(model, span) && is_worth_a_slow_search(model, span, matches, to_beat)
         });
         offers.extend(slow.filter_map(|model| self.ask(model, span, to_beat, last.clone())));
+        offers.iter_mut().for_each(|offer| offer.size += span.unseen_size());
         offers
     }
 
-    /// The recipes that level 9 codes `bytes` with, after a full search.
-    pub(crate) fn recipes_to_try(
-        &mut self,
-        kernel: Kernel,
-        bytes: &[u8],
-        effort: Effort,
-    ) -> Vec<Recipe<'static>> {
+    /// The offers for a `span` of which nothing else is known.
+    pub(crate) fn offers_alone(&mut self, span: &Span, effort: Effort) -> Vec<Offer> {
         self.reset();
-        let span = Span::new(kernel, bytes, 0..bytes.len(), Search::Full);
-        let mut ranked = self.offers(&span, effort, &Evidence::default());
-        ranked.sort_by_key(|offer| offer.size);
-        let plain = if effort.forced.is_some() { u64::MAX } else { span.plain_size() };
-        let least = ranked.first().map_or(0, |offer| offer.size.min(plain));
-        // An estimate can be an eighth off. That of one plane misses its cuts and sparse pieces too.
-        let close =
-            ranked.into_iter().take(MAX_TRIALS).filter(|offer| offer.size <= least + least / 8);
-        let mut recipes: Vec<Recipe> = close.map(|offer| offer.settings).collect();
-        if recipes.is_empty() || plain <= least + least / 2 {
-            recipes.insert(0, effort.forced.map_or(Recipe::Plain, Recipe::basic));
-        }
-        // Where bytes are of few kinds, as in DNA, a dictionary of their groups is short, and has finer codes.
-        if plain < FEW_KINDS && recipes.iter().all(|recipe| recipe.model() != Model::Values) {
-            recipes.push(Recipe::basic(Model::Values));
-        }
-        recipes
+        self.offers(span, effort, &Evidence::default())
     }
 
-    fn ask(
-        &mut self,
-        model: Model,
-        span: &Span,
-        to_beat: u64,
-        last: Option<Found>,
-    ) -> Option<Offer> {
+    fn ask(&mut self, model: Model, span: &Span, most: u64, last: Option<Found>) -> Option<Offer> {
         let scratch = &mut self.scratch;
         let elements =
             |scratch| Some(elements::propose(model, span, scratch)?.map(Recipe::Elements));
@@ -110,7 +67,7 @@ impl ArrayModels {
             Model::Program | Model::Fields | Model::Changes => return None,
             Model::Records => records::propose(span, scratch)?.map(Recipe::Records),
             Model::Samples => {
-                let proposal = samples::propose(span, to_beat, last, scratch)?;
+                let proposal = samples::propose(span, most, last, scratch)?;
                 self.last = Some(Found::new(span, &proposal));
                 proposal.map(Recipe::Samples)
             }
@@ -134,12 +91,12 @@ fn is_quick(model: Model, span: &Span) -> bool {
 
 /// Whether `model` may still win, where the best quick estimate is `quick`.
 fn is_worth_a_slow_search(model: Model, span: &Span, matches: &Evidence, quick: u64) -> bool {
-    let is_tiny_already = matches.parsed.is_some_and(|size| size < span.plain_size() / 10);
     let may_be_decimals = || {
         let fits = |len: usize| len.is_multiple_of(4) && len <= MAX_DECIMAL_RECORD;
         model == Model::Values && span.period().is_some_and(fits)
     };
-    !span.is_flat() && !is_tiny_already && (!are_strings(span, matches, quick) || may_be_decimals())
+    let has_time = span.is_long() || quick < span.plain_size() * 3 / 4;
+    has_time && !span.is_flat() && (!are_strings(span, matches, quick) || may_be_decimals())
 }
 
 /// Whether matches gain much and the `quick` array models little, as in programs and databases.

@@ -58,6 +58,8 @@ impl Effort {
     pub(crate) const DEFAULT: Self = Self { level: 3, forced: None, window_bits: None };
     /// What to use if a block fails its check: few models.
     pub(crate) const FALLBACK: Self = Self { level: 2, ..Self::DEFAULT };
+    /// The highest level with the lazy finder.
+    pub(crate) const LAZIEST: u8 = 6;
     pub(crate) const BEST: u8 = 9;
 
     const fn row(self) -> Level {
@@ -139,10 +141,5 @@ impl Effort {
 
     pub(crate) fn is_best(self) -> bool {
         self.level == Self::BEST
-    }
-
-    /// The same at the default level.
-    pub(crate) fn at_default_level(self) -> Self {
-        Self { level: Self::DEFAULT.level, ..self }
     }
 }

@@ -74,15 +74,8 @@ impl MatchEstimator {
         self.table.resize(1 << SLOT_BITS, [0; 2]);
         let len = span.range.len();
         let stripes = (len / (SCANNED_SHARE * STRIPE)).max((len / (2 * STRIPE)).min(MIN_STRIPES));
-        let starts =
-            snippet_starts(len, STRIPE, stripes, start / STRIPE).map(|stripe| start + stripe);
-        span.kernel.find_anchors(
-            span.window,
-            &starts.collect::<Vec<_>>(),
-            STRIPE,
-            1,
-            &mut self.places,
-        );
+        let starts = snippet_starts(len, STRIPE, stripes, start / STRIPE).map(|at| start + at);
+        span.kernel.find_anchors(span.window, &Vec::from_iter(starts), STRIPE, 1, &mut self.places);
         let mut saving = 0;
         let expected = stripes * STRIPE / SPACING;
         let mut hits = 0;
@@ -118,18 +111,14 @@ fn near_saving(span: &Span) -> (u64, u64) {
     }
     let saving = |at: usize| {
         let from = at.saturating_sub(NEAR);
-        let found = span.kernel.find_last(
-            &span.window[from..at + 5],
-            *span.window[at..].first_chunk().expect("it is in a window"),
-        );
-        found.map(|place| (saving_at(span, at, from + place), at - from - place <= RUN_PERIOD))
+        let key = *span.window[at..].first_chunk()?;
+        let source = from + span.kernel.find_last(&span.window[from..at + 5], key)?;
+        let saving = saving_at(span, at, source) / NEAR_PLACES as u64;
+        Some((saving, if at - source <= RUN_PERIOD { saving } else { 0 }))
     };
     let places = snippet_starts(span.range.len(), 8, NEAR_PLACES, 3);
     let savings = places.filter_map(|place| saving(span.range.start + place));
-    savings.fold((0, 0), |(all, in_runs), (saving, is_run)| {
-        let share = saving / NEAR_PLACES as u64;
-        (all + share, in_runs + if is_run { share } else { 0 })
-    })
+    savings.fold((0, 0), |sums, more| (sums.0 + more.0, sums.1 + more.1))
 }
 
 /// What the match through `at` that comes from `source` saves on each of its bytes.

@@ -22,6 +22,8 @@ mod programs;
 mod ranges;
 mod rules;
 pub(crate) mod spans;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use arrays::ArrayModels;
 pub(crate) use blocks::Event;

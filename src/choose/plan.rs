@@ -158,7 +158,7 @@ impl Planner<'_> {
         let window = self.pending.window;
         if self.effort.forced == Some(Model::Fields) {
             let longest = LongRange::clipped(chunk.start()..window.len());
-            return Some(fields.code(window, longest, self.effort, asked_for(Model::Fields)));
+            return Some(fields.code(window, longest, self.effort));
         } else if !self.effort.allows(Model::Fields) {
             return None;
         }
@@ -182,6 +182,10 @@ impl Planner<'_> {
         for (part, copy) in with_gaps(chunk, copies.map(|copy| (copy, ())).collect()) {
             match (copy, self.effort.forced) {
                 (Some(()), _) => self.add_matches(part, None, long_copy()),
+                // So few bytes beside a copy do not pay for a block.
+                (None, _) if part.len() < CUT_COST && part != chunk => {
+                    self.add_matches(part, None, long_copy())
+                }
                 (None, Some(model)) => self.force(part, model),
                 (None, None) => self.spans(part).for_each(|span| self.plan_span(span)),
             }
@@ -224,9 +228,9 @@ impl Planner<'_> {
                     evidence.has_code = Some(!programs.is_empty());
                 }
                 Err(Need::Estimate) => evidence.estimate = Some(searches.estimator.estimate(&span)),
-                Err(Need::Planes) => {
-                    let offers = searches.arrays.offers(&span, effort, &evidence);
-                    evidence.planes = Some((span.plain_size(), offers));
+                Err(Need::Plain) => evidence.plain = Some(span.plain_size() + span.unseen_size()),
+                Err(Need::Offers) => {
+                    evidence.offers = Some(searches.arrays.offers(&span, effort, &evidence))
                 }
                 Err(Need::Parse) => {
                     let before = blocks.make_room(range, None);
@@ -240,14 +244,17 @@ impl Planner<'_> {
                 }
             }
         };
-        searches.learn(&evidence);
+        if let (Some(Some(estimate)), Some(size)) = (evidence.estimate, evidence.parsed) {
+            let rival = evidence.array().ok().flatten();
+            searches.last_error = rival.map(|(model, _)| model).zip(size.checked_sub(estimate));
+        }
 
         match (decision.model, candidate) {
             (Model::Matches, Some(block)) => blocks.keep(block, range.len(), decision),
             (Model::Matches | Model::Program, _) => with_gaps(range, programs)
                 .for_each(|(part, isa)| self.add_matches(part, isa, decision)),
             (model, _) => {
-                let offers = evidence.planes.into_iter().flat_map(|(_, offers)| offers);
+                let offers = evidence.offers.into_iter().flatten();
                 let recipe = offers.map(|offer| offer.settings).find(|it| it.model() == model);
                 blocks.add(range, recipe.unwrap_or(Recipe::Plain), decision);
             }
@@ -286,20 +293,7 @@ impl Planner<'_> {
     }
 }
 
-impl Searches {
-    /// Notes how an estimate of matches has turned out. That holds for as long as the rival stays the same.
-    fn learn(&mut self, evidence: &Evidence) {
-        let (Some(estimate), Ok(rival)) = (evidence.estimate, evidence.rival()) else { return };
-        let rival = rival.array.map(|(model, _)| model);
-        if evidence.parsed.is_some() || evidence.has_code == Some(true) {
-            let error = evidence.parsed.zip(estimate).and_then(|(size, it)| size.checked_sub(it));
-            self.last_error = rival.zip(error);
-        } else if estimate.is_some() {
-            self.last_error.take_if(|(model, _)| Some(*model) != rival);
-        }
-    }
-}
-
+/// For a model that the caller has forced.
 pub(crate) fn asked_for(model: Model) -> Decision {
     decision!(model, "this model was asked for")
 }

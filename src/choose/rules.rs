@@ -4,6 +4,7 @@
 use super::arrays::Offer;
 use super::{Decision, Effort, decision};
 use crate::code::entropy::BIT;
+use crate::format::SHORT_BLOCK;
 use crate::model::Model;
 use crate::model::matches::with_tree;
 
@@ -40,8 +41,10 @@ pub(super) struct Evidence {
     pub(super) estimate: Option<Option<u64>>,
     /// What they take by their sequences.
     pub(super) parsed: Option<u64>,
-    /// What one plane takes, and what the array models offer, the simplest first.
-    pub(super) planes: Option<(u64, Vec<Offer>)>,
+    /// What one plane takes.
+    pub(super) plain: Option<u64>,
+    /// What the array models take, the simplest first.
+    pub(super) offers: Option<Vec<Offer>>,
 }
 
 /// The part of the [`Evidence`] that must be measured before a rule can go on.
@@ -51,7 +54,8 @@ pub(super) enum Need {
     Calls,
     Estimate,
     Parse,
-    Planes,
+    Plain,
+    Offers,
 }
 
 /// `None` leaves the span to the next rule.
@@ -59,52 +63,50 @@ type Ruling = Result<Option<Decision>, Need>;
 
 /// The decision of the first rule that applies.
 pub(super) fn decide(span: Situation, evidence: &Evidence) -> Result<Decision, Need> {
-    for rule in [machine_code, message_of_text, matches_win, array_wins] {
+    for rule in [machine_code, message_of_text, matches_win, long_run, array_wins] {
         if let Some(decision) = rule(span, evidence)? {
-            return Ok(decision);
+            return Ok(decision.comparing(evidence.sizes()));
         }
     }
-    nothing_beats_one_plane(evidence)
+    Ok(nothing_wins().comparing(evidence.sizes()))
 }
 
 fn machine_code(span: Situation, evidence: &Evidence) -> Ruling {
-    let is_likely = is_message_of_text(span, evidence)?
-        || span.follows_matches
-        || is_worth_a_parse(span, evidence)? && evidence.rival()?.plain < 8 * BIT;
-    let is_code =
-        is_likely && span.effort.allows(Model::Program) && evidence.has_code.ok_or(Need::Calls)?;
-    Ok(is_code.then_some(decision!(
-        Model::Program,
-        "it is in or beside machine code, whose calls repeat"
-    )))
+    let is_code = span.effort.allows(Model::Program)
+        && (is_message_of_text(span, evidence)?
+            || span.follows_matches
+            || is_worth_a_parse(span, evidence)? && evidence.plain()? < 8 * BIT)
+        && evidence.has_code.ok_or(Need::Calls)?;
+    Ok(is_code.then_some(decision!(Model::Program, "it is in or beside machine code")))
 }
 
 /// In a message, matches need no trees, and so cost next to nothing where they gain nothing.
 fn message_of_text(span: Situation, evidence: &Evidence) -> Ruling {
-    let decision = decision!(Model::Matches, "it is short text, on which matches cannot lose much");
-    Ok(is_message_of_text(span, evidence)?.then_some(decision))
+    let is_text = is_message_of_text(span, evidence)?;
+    Ok(is_text.then_some(decision!(Model::Matches, "it is short, and shows no numbers")))
 }
 
 fn matches_win(span: Situation, evidence: &Evidence) -> Ruling {
-    if !span.follows_matches && !is_worth_a_parse(span, evidence)? {
-        return Ok(None);
-    }
-    let parsed = evidence.parsed.ok_or(Need::Parse)?;
-    let decision = decision!(Model::Matches, "its strings repeat").comparing(evidence.sizes()?);
-    Ok(evidence.rival()?.loses_to(span, parsed).then_some(decision))
+    let do_win = (span.follows_matches || is_worth_a_parse(span, evidence)?)
+        && beats_the_rest(span, evidence, evidence.parsed.ok_or(Need::Parse)?)?;
+    Ok(do_win.then_some(decision!(Model::Matches, "its strings repeat")))
+}
+
+/// One plane takes next to nothing for a run, but its blocks are short, and their headers add up.
+fn long_run(span: Situation, evidence: &Evidence) -> Ruling {
+    let is_run = (span.follows_matches || span.len == SHORT_BLOCK && span.window_len > span.len)
+        && span.effort.allows(Model::Matches)
+        && evidence.plain()? < 2 * LEAST_GAIN
+        && evidence.parsed.ok_or(Need::Parse)? <= evidence.plain()? + LEAST_GAIN / 4;
+    Ok(is_run.then_some(decision!(Model::Matches, "it is one byte over and over")))
 }
 
 fn array_wins(_: Situation, evidence: &Evidence) -> Ruling {
-    let Some((model, _)) = evidence.rival()?.array else { return Ok(None) };
-    Ok(Some(
-        decision!(model, "it is an array, and this layout suits it best")
-            .comparing(evidence.sizes()?),
-    ))
+    Ok(evidence.array()?.map(|(model, _)| decision!(model, "it is an array with this layout")))
 }
 
-fn nothing_beats_one_plane(evidence: &Evidence) -> Result<Decision, Need> {
-    Ok(decision!(Model::Plain, "no model clearly beats coding its bytes as they are")
-        .comparing(evidence.sizes()?))
+fn nothing_wins() -> Decision {
+    decision!(Model::Plain, "no model clearly beats its bytes as they are")
 }
 
 fn is_message_of_text(span: Situation, evidence: &Evidence) -> Result<bool, Need> {
@@ -117,57 +119,58 @@ fn is_worth_a_parse(span: Situation, evidence: &Evidence) -> Result<bool, Need> 
         return Ok(false);
     }
     let estimate = evidence.estimate.ok_or(Need::Estimate)?;
-    let rival = evidence.rival()?;
-    Ok(match (rival.array, estimate) {
+    Ok(match (evidence.array()?, estimate) {
         // A parse is quick where it finds nothing, and no sample shows a little text among noise.
-        (None, _) if span.effort.parses_without_signs() && rival.plain > WEAK_PLANE => true,
+        (None, _) if span.effort.parses_without_signs() && evidence.plain()? > WEAK_PLANE => true,
         (_, None) => false,
         // In a message, the estimate is from a small sample, and a parse is quick.
-        (None, Some(estimate)) => span.is_message || rival.loses_to(span, estimate),
-        (Some(array @ (model, _)), Some(estimate)) => {
-            // In an array, this estimate is likely to be as wrong as the last.
-            let error = span.last_error.filter(|&(last, _)| last == model).map_or(0, |(_, it)| it);
-            estimate + error < size_of_array(span, array)
-                || has_short_planes(span, model) && estimate < rival.plain / 2
+        (None, Some(estimate)) => span.is_message || beats_the_rest(span, evidence, estimate)?,
+        (Some(array @ (model, size)), Some(estimate)) => {
+            let plain = evidence.plain()?;
+            match span.last_error.filter(|&(last, _)| last == model) {
+                // In an array, this estimate is likely to be as wrong as the last.
+                Some((_, error)) => estimate + error < size,
+                // Any sign of matches is enough against a model that gains little.
+                None => {
+                    estimate < size_of_array(span, array)
+                        || size > plain * 9 / 10 && plain > WEAK_PLANE
+                        || has_short_planes(span, model) && estimate < plain / 2
+                }
+            }
         }
     })
 }
 
-/// What gets a span unless matches beat it: an array model, or else one plane.
-#[derive(Clone, Copy)]
-pub(super) struct Rival {
-    plain: u64,
-    pub(super) array: Option<(Model, u64)>,
+/// Whether matches that take `size` get the span.
+fn beats_the_rest(span: Situation, evidence: &Evidence, size: u64) -> Result<bool, Need> {
+    Ok(match (evidence.array()?, evidence.plain()?) {
+        (Some(array), _) if span.is_message => size < size_of_array(span, array),
+        // These estimates do not see runs, such as those of a fill value, and so can be an eighth too high.
+        (Some((_, array)), _) => size + size / 8 < array,
+        // Literals that are noise are stored, so a few matches among them cost next to no time.
+        (None, plain) if plain == 8 * BIT => size < plain - LEAST_GAIN,
+        (None, plain) => size < clearly_under(with_tree(plain, span.len)),
+    })
 }
 
 impl Evidence {
-    /// It has the best offer that clearly beats one plane. On a near tie, the earlier wins.
-    pub(super) fn rival(&self) -> Result<Rival, Need> {
-        let &(plain, ref offers) = self.planes.as_ref().ok_or(Need::Planes)?;
-        let array = offers.iter().fold(None, |best, offer| {
-            let to_beat = best.map_or(clearly_under(plain), |(_, size)| size);
-            if offer.beats(to_beat) { Some((offer.settings.model(), offer.size)) } else { best }
-        });
-        Ok(Rival { plain, array })
+    fn plain(&self) -> Result<u64, Need> {
+        self.plain.ok_or(Need::Plain)
     }
 
-    fn sizes(&self) -> Result<impl Iterator<Item = (Model, u64)>, Need> {
-        let Rival { plain, array } = self.rival()?;
-        let matches = self.parsed.or(self.estimate.flatten()).map(|size| (Model::Matches, size));
-        Ok([Some((Model::Plain, plain)), array, matches].into_iter().flatten())
+    /// The best offer that clearly beats one plane. On a near tie, the earlier wins.
+    pub(super) fn array(&self) -> Result<Option<(Model, u64)>, Need> {
+        self.offers.as_ref().ok_or(Need::Offers)?.iter().try_fold(None, |best, offer| {
+            let to_beat = best.map_or(clearly_under(self.plain()?), |(_, size)| size);
+            Ok(if offer.beats(to_beat) { Some((offer.settings.model(), offer.size)) } else { best })
+        })
     }
-}
 
-impl Rival {
-    /// Whether matches that take `size` get the span.
-    fn loses_to(self, span: Situation, size: u64) -> bool {
-        match self.array {
-            // These estimates do not see runs, such as those of a fill value, and so can be an eighth too high.
-            Some(array) => size + size / 8 < size_of_array(span, array),
-            // Literals that are noise are stored, so a few matches among them cost next to no time.
-            None if self.plain == 8 * BIT => size < self.plain - LEAST_GAIN,
-            None => size < clearly_under(with_tree(self.plain, span.len)),
-        }
+    /// Those that have been measured.
+    fn sizes(&self) -> impl Iterator<Item = (Model, u64)> {
+        let plain = self.plain.map(|size| (Model::Plain, size));
+        let matches = self.parsed.map(|size| (Model::Matches, size));
+        [plain, self.array().ok().flatten(), matches].into_iter().flatten()
     }
 }
 

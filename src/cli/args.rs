@@ -116,9 +116,7 @@ pub struct Args {
     #[arg(long, requires = "decompress", conflicts_with_all = ["test", "list"])]
     pub recover: bool,
 
-    /// Show the code, as text, steps, json or svg;
-    /// or as blocks, the model of each and why
-    #[arg(verbatim_doc_comment)]
+    /// Show the code: text, steps, json, svg; or blocks
     #[arg(long, value_name = "AS", num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = "text", hide_possible_values = true)]
     #[arg(conflicts_with_all = ["decompress", "test", "list", "debug", "output_dir", "format"])]

@@ -1,5 +1,5 @@
-//! Level 9, which codes a window in several ways and keeps the smallest: as the default level does, by
-//! its own plan with trials, and with matches or fields alone.
+//! The highest levels, which code a window in several ways and keep the smallest. Level 9 codes it as
+//! the default level does, by its own plan with trials, and with matches or fields alone.
 
 use super::bodies::{BLOCK_OVERHEAD, Bodies, Coded};
 use super::coder::Coder;
@@ -21,7 +21,30 @@ const DOUBTFUL_SHARE: usize = 8;
 const MOST_GROWTH: usize = 16;
 const MOST_GROWTH_ALONE: usize = 4;
 
+/// Matches that take less than one part in so many of their bytes are mostly offsets and lengths.
+const REPETITIVE_RATIO: usize = 16;
+
 impl Coder {
+    /// Replaces `bodies`, which hold all of `pending`, if the lazy finder does better. It can in very
+    /// repetitive text: the optimal parse learns its prices from its own result, and so never tries
+    /// literals that would be cheap only if it took them on every line.
+    pub(super) fn check_against_lazy_parse(
+        &mut self,
+        pending: Pending,
+        effort: Effort,
+        tuning: Tuning,
+        bodies: &mut Bodies,
+    ) {
+        let is_repetitive = REPETITIVE_RATIO * bodies.len_from(0) < pending.window.len();
+        if is_repetitive && !leaves_much_to_others(bodies, &[Model::Matches]) {
+            let lazy = self.code_at_level(Effort::LAZIEST, pending, effort, tuning);
+            if lazy.len_from(0) < bodies.len_from(0) {
+                bodies.truncate(0);
+                bodies.append(&lazy);
+            }
+        }
+    }
+
     /// Appends the blocks for a window that has none yet.
     pub(super) fn encode_best(
         &mut self,
@@ -31,7 +54,7 @@ impl Coder {
         bodies: &mut Bodies,
         reached: &mut dyn FnMut(usize),
     ) {
-        let by_default = self.code_quickly(pending, effort, tuning);
+        let by_default = self.code_at_level(Effort::DEFAULT.level, pending, effort, tuning);
         let mut found = self.code_with_trials(pending, effort, tuning, reached);
         // After a flush, the chooser goes on from its last plan, which must be the level's own.
         if effort.forced.is_none() && !pending.may_grow() {
@@ -46,7 +69,8 @@ impl Coder {
             // The plan asks a margin of fields, and tries them only on what looks like a table or a log.
             let fields = Effort { forced: Some(Model::Fields), ..effort };
             if leaves_much_to_others(&found, &[Model::Fields])
-                && self.code_quickly(pending, fields, tuning).len_from(0) < by_default.len_from(0)
+                && self.code_at_level(Effort::DEFAULT.level, pending, fields, tuning).len_from(0)
+                    < by_default.len_from(0)
             {
                 found = one_model_for_all(
                     found,
@@ -61,9 +85,15 @@ impl Coder {
         bodies.append(if is_smaller { &found } else { &by_default });
     }
 
-    /// The blocks that the default level makes.
-    fn code_quickly(&mut self, pending: Pending, effort: Effort, tuning: Tuning) -> Bodies {
-        let effort = effort.at_default_level();
+    /// The blocks that a lower `level` makes.
+    fn code_at_level(
+        &mut self,
+        level: u8,
+        pending: Pending,
+        effort: Effort,
+        tuning: Tuning,
+    ) -> Bodies {
+        let effort = Effort { level, ..effort };
         let tuning = Tuning { best: false, ..tuning };
         let mut bodies = Bodies::default();
         for part in pending.window.chunks(effort.window_len()) {

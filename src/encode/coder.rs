@@ -1,7 +1,7 @@
 //! Writing the blocks of a window as they are planned.
 
 use super::bodies::{BLOCK_OVERHEAD, Bodies};
-use crate::choose::{Chooser, Effort, Event, Pending};
+use crate::choose::{Chooser, Effort, Event, Mode, Pending};
 use crate::footprint::footprint;
 use crate::format::SHORT_BLOCK;
 use crate::kernel::{Kernel, Prefetch, STEP};
@@ -50,6 +50,9 @@ impl Coder {
             self.encode_best(pending, effort, tuning, bodies, reached);
         } else {
             self.follow_plan(pending, effort, tuning, bodies, reached);
+            if effort.level > Effort::LAZIEST && pending.mode == Mode::Whole {
+                self.check_against_lazy_parse(pending, effort, tuning, bodies);
+            }
         }
     }
 

@@ -6,7 +6,7 @@ use crate::choose::{ArrayModels, Effort, asked_for, decision, spans};
 use crate::code::entropy::BIT;
 use crate::format::SHORT_BLOCK;
 use crate::kernel::Kernel;
-use crate::model::{Encoder, Model};
+use crate::model::{Encoder, Model, Recipe, Search, Span};
 use crate::plane::Tuning;
 
 /// How far apart the snippets are that look for a change in the data.
@@ -17,6 +17,12 @@ const MIN_HALF: usize = 48 * 1024;
 
 /// What a plane must save, in bytes, for the time that its tree takes to read.
 const PLANE_MARGIN: usize = 64;
+
+/// Level 9 codes a block with no more array models than this.
+const MAX_TRIALS: usize = 5;
+
+/// Bytes that take less than this are of few kinds.
+const FEW_KINDS: u64 = 3 * BIT;
 
 fn cost(bodies: &Bodies, tuning: Tuning) -> usize {
     let margin = if tuning.is_small_input { 0 } else { PLANE_MARGIN };
@@ -42,10 +48,32 @@ impl Trials<'_> {
         bytes.chunks(SHORT_BLOCK).for_each(|part| bodies.append(&self.best_blocks(part)));
     }
 
+    /// The recipes that stand a chance on `bytes`, after a full search.
+    fn recipes_to_try(&mut self, bytes: &[u8]) -> Vec<Recipe<'static>> {
+        let effort = self.effort;
+        let span = Span::new(self.kernel, bytes, 0..bytes.len(), Search::Full);
+        let mut ranked = self.arrays.offers_alone(&span, effort);
+        ranked.sort_by_key(|offer| offer.size);
+        let plain = if effort.forced.is_some() { u64::MAX } else { span.plain_size() };
+        let least = ranked.first().map_or(0, |offer| offer.size.min(plain));
+        // An estimate can be an eighth off. That of one plane misses its cuts and sparse pieces too.
+        let close =
+            ranked.into_iter().take(MAX_TRIALS).filter(|offer| offer.size <= least + least / 8);
+        let mut recipes: Vec<Recipe> = close.map(|offer| offer.settings).collect();
+        if recipes.is_empty() || plain <= least + least / 2 {
+            recipes.insert(0, effort.forced.map_or(Recipe::Plain, Recipe::basic));
+        }
+        // Where bytes are of few kinds, as in DNA, a dictionary of their groups is short, and has finer codes.
+        if plain < FEW_KINDS && recipes.iter().all(|recipe| recipe.model() != Model::Values) {
+            recipes.push(Recipe::basic(Model::Values));
+        }
+        recipes
+    }
+
     /// One block, with the recipe that makes it smallest.
     fn smallest_trial(&mut self, bytes: &[u8]) -> Bodies {
-        let Self { kernel, effort, tuning, .. } = *self;
-        let recipes = self.arrays.recipes_to_try(kernel, bytes, effort);
+        let Self { effort, tuning, .. } = *self;
+        let recipes = self.recipes_to_try(bytes);
         let mut trials = Vec::from_iter(recipes.iter().map(|recipe| {
             let decision = decision!(recipe.model(), "it came out smallest of the likely models");
             let mut bodies = Bodies::default();

@@ -19,15 +19,13 @@ const DEVIATIONS: i64 = 6;
 
 /// The period of `bytes`, if one stands out. It is 1 if most bytes are the same.
 pub(super) fn find(kernel: Kernel, bytes: &[u8]) -> Option<usize> {
-    const SPAN: usize = SNIPPET + REACH + STEP;
     const MOST: u16 = (SNIPPETS * SNIPPET) as u16 * SAME as u16;
-    if bytes.len() < GROUPS * SNIPPETS * SPAN {
-        return None;
-    }
+    // Each place is compared with the bytes after it.
+    let len =
+        bytes.len().checked_sub(REACH + STEP).filter(|&len| len >= GROUPS * SNIPPETS * SNIPPET)?;
     let mut likeness = [MOST; REACH];
     for group in 0..GROUPS {
-        let starts =
-            snippet_starts(bytes.len(), SPAN, GROUPS * SNIPPETS, 7).skip(group).step_by(GROUPS);
+        let starts = snippet_starts(len, SNIPPET, GROUPS * SNIPPETS, 7).skip(group).step_by(GROUPS);
         let mut places = Vec::with_capacity(SNIPPETS * SNIPPET);
         starts.for_each(|start| places.extend(start..start + SNIPPET));
         for (likeness, distance) in

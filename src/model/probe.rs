@@ -117,10 +117,23 @@ impl Probe {
 
     pub(super) fn is_text(&self) -> bool {
         let bytes = self.snippets.as_flattened();
-        let is_odd = |byte: u8| (byte >= 127) | (byte < b' ') & !(b'\t'..=b'\r').contains(&byte);
-        let odd = bytes.iter().fold(0u16, |sum, &byte| sum + u16::from(is_odd(byte)));
-        usize::from(odd) < bytes.len() / 64
+        count(bytes, |byte| !is_printable(byte)) < bytes.len() / 64
     }
+}
+
+/// Whether a glance at `bytes` shows text in any script, or strings among other data.
+pub(super) fn look_like_strings(bytes: &[u8]) -> bool {
+    let middle = &bytes[bytes.len() / 2..][..ROUGHNESS_SNIPPET];
+    count(middle, |byte| (byte < b' ') & !is_printable(byte)) == 0
+        || 3 * count(middle, is_printable) > 2 * middle.len()
+}
+
+fn is_printable(byte: u8) -> bool {
+    (b' '..127).contains(&byte) | (b'\t'..=b'\r').contains(&byte)
+}
+
+fn count(bytes: &[u8], counts: impl Fn(u8) -> bool) -> usize {
+    bytes.iter().fold(0u16, |sum, &byte| sum + u16::from(counts(byte))).into()
 }
 
 fn total(roughness: [u32; 8]) -> u32 {

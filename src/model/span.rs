@@ -7,11 +7,14 @@ use super::period;
 use super::probe::{self, HISTORY, Probe, Regularity, SNIPPET};
 use crate::code::counts::{Counter, Counts, count};
 use crate::code::entropy::{BIT, log2};
-use crate::kernel::Kernel;
+use crate::kernel::{Kernel, STEP};
 use crate::plane::entropy;
 
-/// Under this length, looking for a regularity would take longer than coding the bytes.
-const MIN_REGULARITY: usize = 8 * 1024;
+/// Under this length, the trees of several planes would take what those gain.
+const MIN_SEARCHED: usize = 2000;
+
+/// Under this length, a search takes longer than coding the bytes. So a glance first rules out text.
+const LONG: usize = 8 * 1024;
 
 /// How widely a model searches for its settings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +30,7 @@ pub(crate) enum Search {
 impl Search {
     /// How many snippets a sample of `len` bytes has.
     pub(super) fn snippets(self, len: usize) -> usize {
-        if self == Self::Full { 96 } else { (len / 4096).clamp(6, 20) }
+        if self == Self::Full { 96 } else { (len / 2048).clamp(6, 20) }
     }
 }
 
@@ -37,6 +40,7 @@ pub(crate) struct Span<'a> {
     pub(crate) window: &'a [u8],
     pub(crate) range: Range<usize>,
     pub(crate) search: Search,
+    is_searched: bool,
     pub(super) regularity: Option<Regularity>,
     pub(crate) kernel: Kernel,
     probe: OnceCell<Probe>,
@@ -44,6 +48,8 @@ pub(crate) struct Span<'a> {
     sample: OnceCell<Vec<u8>>,
     /// With the logarithm of their sum.
     counts: OnceCell<(Counts, u64)>,
+    plain_size: OnceCell<u64>,
+    unseen_size: OnceCell<u64>,
 }
 
 impl<'a> Span<'a> {
@@ -53,7 +59,11 @@ impl<'a> Span<'a> {
         range: Range<usize>,
         search: Search,
     ) -> Self {
+        let is_searched = search != Search::Quick
+            || range.len() >= LONG
+            || range.len() >= MIN_SEARCHED && !probe::look_like_strings(&window[range.clone()]);
         let mut span = Self {
+            is_searched,
             window,
             range,
             search,
@@ -63,13 +73,16 @@ impl<'a> Span<'a> {
             period: OnceCell::new(),
             sample: OnceCell::new(),
             counts: OnceCell::new(),
+            plain_size: OnceCell::new(),
+            unseen_size: OnceCell::new(),
         };
-        span.regularity = span.is_searched().then(|| span.probe().regularity()).flatten();
+        span.regularity = is_searched.then(|| span.probe().regularity()).flatten();
         span
     }
 
-    fn is_searched(&self) -> bool {
-        self.search != Search::Quick || self.range.len() >= MIN_REGULARITY
+    /// Whether it has the time for a slow search with little to go by.
+    pub(crate) fn is_long(&self) -> bool {
+        self.search != Search::Quick || self.range.len() >= LONG
     }
 
     /// Whether any model of numbers has something to go by.
@@ -86,7 +99,7 @@ impl<'a> Span<'a> {
     pub(crate) fn period(&self) -> Option<usize> {
         *self.period.get_or_init(|| {
             let is_skipped =
-                !self.is_searched() || self.search == Search::Quick && self.probe().is_text();
+                !self.is_searched || self.search == Search::Quick && self.probe().is_text();
             if is_skipped { None } else { period::find(self.kernel, self.bytes()) }
         })
     }
@@ -128,7 +141,28 @@ impl<'a> Span<'a> {
 
     /// The size of a byte with no model, in units of [`BIT`].
     pub(crate) fn plain_size(&self) -> u64 {
-        size_of_byte(self.kernel, &self.counts().0)
+        *self.plain_size.get_or_init(|| size_of_byte(self.kernel, &self.counts().0))
+    }
+
+    /// What to add to a size that is estimated from the sample. If that is nearly all one byte, it
+    /// cannot tell how many others there are, so those are counted.
+    pub(crate) fn unseen_size(&self) -> u64 {
+        /// About what such a byte takes besides its place.
+        const VALUE: u64 = 4 * BIT;
+        *self.unseen_size.get_or_init(|| {
+            if self.plain_size() > BIT / 8 {
+                return 0;
+            }
+            let common = (0..=u8::MAX).min_by_key(|&byte| self.size_of(byte)).unwrap_or(0);
+            let count =
+                |part: &[u8]| part.iter().fold(0u8, |sum, &byte| sum + u8::from(byte != common));
+            let others: u32 =
+                self.bytes().chunks(2 * STEP).map(|part| u32::from(count(part))).sum();
+            let len = self.range.len() as u32;
+            let size =
+                u64::from(others) * (log2(len) - log2(others.max(1)) + VALUE) / u64::from(len);
+            size.saturating_sub(self.plain_size())
+        })
     }
 }
 

@@ -25,7 +25,8 @@ const MIN_ORDERED: usize = 512;
 /// The same limit under [`Tuning::best`], in blocks so small that their speed cannot matter much.
 const MIN_ORDERED_IN_SMALL_INPUT: usize = 8 * 1024;
 
-/// In a shorter piece of a small input, the second tree of a sparse one would double the time.
+/// In a shorter piece of a small input, the second tree of a sparse one would double the time. That pays
+/// only where it is nearly a run, as the high bytes of small numbers are.
 const MIN_QUICK_SPARSE: usize = 8 * 1024;
 
 /// Under [`Tuning::best`], a sparse piece and a coded piece must save one part in this many of
@@ -158,11 +159,12 @@ impl Encoder {
             return false;
         }
         let common = sparse_candidate(piece, &sample, 4).filter(|&common| {
-            let is_long = !piece.tuning.is_small_input
+            let has_time = !piece.tuning.is_small_input
                 || piece.depth > 0
-                || piece.bytes.len() >= MIN_QUICK_SPARSE;
+                || piece.bytes.len() >= MIN_QUICK_SPARSE
+                || sparse::is_nearly_a_run(&sample, common);
             piece.tuning.sparse == Sparse::Always
-                || is_long
+                || has_time
                     && sparse::looks_worthwhile(
                         self.kernel,
                         piece.bytes,

@@ -14,6 +14,7 @@ mod patches;
 mod privacy;
 #[cfg(target_os = "linux")]
 mod processes;
+mod reasons;
 #[cfg(unix)]
 mod safety;
 mod sandbox;

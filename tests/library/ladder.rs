@@ -72,10 +72,8 @@ fn a_little_text_among_noise_is_found() {
 
 #[test]
 fn integers_from_a_pool_get_matches() {
-    let bytes = pooled_words(400_000, 3, 3000);
-    let [found, as_records] =
-        [at_level(3), at_level(3).model(Model::Records)].map(|options| size(&bytes, options));
-    assert!(found < as_records * 9 / 10, "{found} {as_records}");
+    let bytes = pooled_words(200_000, 3, 3000);
+    assert!(size(&bytes, at_level(3)) <= size(&bytes, at_level(3).model(Model::Matches)) * 51 / 50);
 }
 
 /// Genomes in lines of 60, which differ in a few bases and start at different places.
@@ -93,13 +91,11 @@ fn strains() -> Vec<u8> {
 
 #[test]
 fn no_level_loses_to_a_lower_one_and_level_9_to_no_model() {
-    // Which of the strains a lazy finder copies from is a matter of luck.
-    let kinds = [("pool", pooled_words(90_000, 3, 3000), 102), ("strains", strains(), 104)];
-    for (name, bytes, percent) in kinds {
-        let mut least = usize::MAX / 200;
+    for (name, bytes) in [("pool", pooled_words(90_000, 3, 3000)), ("strains", strains())] {
+        let mut least = usize::MAX / 100;
         for level in 1..=9 {
             let found = size(&bytes, at_level(level));
-            assert!(found <= least * percent / 100, "{name}, level {level}: {found} after {least}");
+            assert!(found <= least * 51 / 50, "{name}, level {level}: {found} after {least}");
             least = least.min(found);
         }
         for model in Model::all() {
@@ -130,4 +126,60 @@ fn a_short_block_gets_new_codes_where_its_sequences_change() {
 fn level_9_tries_a_dictionary_on_dna() {
     let bytes = &strains()[..36_000];
     assert!(size(bytes, at_level(9)) <= size(bytes, at_level(9).model(Model::Values)) * 51 / 50);
+}
+
+/// What `bytes` take as files of `len` each, as in a store of arrays.
+fn size_in_chunks(bytes: &[u8], len: usize, options: Options) -> usize {
+    bytes.chunks(len).map(|chunk| size(chunk, options.clone())).sum()
+}
+
+#[test]
+fn arrays_of_any_width_gain_from_2_kib_on() {
+    let mut random = Random::new(1);
+    for width in [2, 3, 4, 6, 8, 12, 16, 20] {
+        let mut level = 1_000_000u32;
+        let mut record = |_| {
+            level += random.below(20) as u32;
+            [&level.to_le_bytes()[..], &data::noise(16, 1)].concat()[..width].to_vec()
+        };
+        let bytes: Vec<u8> = (0..10_000).flat_map(&mut record).collect();
+        for len in [2048, 4096, 8000] {
+            let [found, as_matches] = [at_level(3), at_level(3).model(Model::Matches)]
+                .map(|options| size_in_chunks(&bytes, len, options));
+            assert!(found < as_matches * 9 / 10, "{width} {len}: {found} {as_matches}");
+        }
+    }
+}
+
+#[test]
+fn chunks_of_padded_records_and_of_labels_get_good_matches() {
+    let floats = data::float32(160 * 2000, 1);
+    let padded: Vec<u8> = floats.chunks(160).flat_map(|part| [&[0; 208], part].concat()).collect();
+    let labels = [b"alpha\0\0\0\0", b"be\0\0\0\0\0\0\0", b"gamma ray", &[0; 9]];
+    let labels = data::noise(40_000, 1).into_iter().flat_map(|byte| *labels[usize::from(byte % 4)]);
+    for (bytes, len) in [(padded, 29_072), (labels.collect(), 28_125)] {
+        let [found, thorough] = [at_level(3), at_level(5).model(Model::Matches)]
+            .map(|options| size_in_chunks(&bytes, len, options));
+        assert!(found <= thorough * 103 / 100, "{len}: {found} {thorough}");
+    }
+}
+
+#[test]
+fn a_run_takes_long_blocks_and_a_few_other_bytes_count() {
+    assert!(size(&vec![0; 64 << 20], at_level(3)) < 64 * 43);
+    // A sample mostly misses so few dots.
+    let mut drawing = vec![255; 4 << 20];
+    let mut random = Random::new(1);
+    (0..4000).for_each(|_| drawing[random.below(4_000_000)..][..9].copy_from_slice(b"abcabcabc"));
+    assert!(
+        size(&drawing, at_level(3))
+            <= size(&drawing, at_level(3).model(Model::Matches)) * 103 / 100
+    );
+}
+
+#[test]
+fn the_optimal_parse_loses_nothing_on_a_listing() {
+    let bytes = listing();
+    let size_at = |level: u8| size(&bytes, at_level(level).model(Model::Matches));
+    assert!(size_at(7).max(size_at(8)) <= size_at(6));
 }

@@ -114,10 +114,9 @@ fn repetitive_texts() -> [(&'static str, String); 4] {
 fn no_level_loses_to_a_lower_one_on_repetitive_text() {
     for (name, text) in repetitive_texts() {
         // Which of many equal offsets a quick finder settles on is luck, and worth a bit for each line.
-        // In checksums, its chance matches cost a few bytes for each.
-        let luck = if name == "sums" { 2 * text.lines().count() } else { text.lines().count() / 7 };
+        let luck = if name == "times" { text.lines().count() / 7 } else { 500 };
         let forced = Options::default().model(Model::Matches);
-        for (options, leeway) in [(Options::default(), 500), (forced, luck.max(500))] {
+        for (options, leeway) in [(Options::default(), 500), (forced, luck)] {
             let size = |level| compress_with(text.as_bytes(), &options.clone().level(level)).len();
             let sizes: Vec<usize> = (2..=9).map(size).collect();
             for (at, &size) in sizes.iter().enumerate() {

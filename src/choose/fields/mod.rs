@@ -4,7 +4,7 @@
 //!
 //! 1. `regions.rs` counts digits and delimiters in a few snippets.
 //! 2. `trial.rs` codes a small part of a region, both as fields and as matches.
-//! 3. The whole region is coded, and `verdict.rs` compares that with an estimate of the other models.
+//! 3. The whole region is coded, and `verdict.rs` compares that with estimates of the other models.
 
 mod regions;
 mod trial;
@@ -14,10 +14,11 @@ use std::ops::Range;
 
 use self::trial::Outlook;
 use super::ranges::LongRange;
-use super::{Decision, Effort};
+use super::{Decision, Effort, asked_for};
 use crate::footprint::footprint;
 use crate::format::LONG_BLOCK;
 use crate::kernel::Kernel;
+use crate::model::Model;
 use crate::model::fields::{Writer, Written};
 use crate::model::matches::MatchSampler;
 
@@ -29,6 +30,10 @@ const MIN_REGION_AMONG_OTHERS: usize = 80 * 1024;
 
 /// After a trial that leaves doubt, a block has about this length, which bounds what may be wasted.
 const CAUTIOUS_BLOCK: usize = 128 * 1024;
+
+/// One part in so many of a window may be coded as fields in vain, and so many bytes more.
+const WASTED_SHARE: usize = 128;
+const FREE_WASTE: usize = 16 * 1024;
 
 /// A range that has been coded as fields, and its body.
 pub(super) struct FieldsCandidate<'a> {
@@ -42,33 +47,21 @@ pub(super) struct FieldsCandidate<'a> {
 pub(super) struct FieldsSoFar {
     /// All regions before this place have been given up.
     refused_to: usize,
-    waste: Waste,
-    /// The most that a block may take if it directly follows the last one.
-    sequel: Option<LongRange>,
+    /// The last block of fields. A region that follows it needs no trial, for thrice its length.
+    kept: Option<LongRange>,
+    /// How many bytes have been coded as fields in vain.
+    wasted: usize,
 }
 
-/// How many bytes have been coded as fields in vain. That is bounded, so that text which only looks like
-/// a table does not take twice the time.
-#[derive(Default)]
-struct Waste(usize);
-
-impl Waste {
-    /// The bound is one part in so many of the window so far, and so many bytes more.
-    const SHARE: usize = 128;
-    const FREE: usize = 16 * 1024;
-
-    /// A long region has more to gain, so it counts five times.
-    fn leaves_room_for(&self, region: LongRange) -> bool {
-        self.0 <= Self::FREE + (region.end() + 4 * region.len()) / Self::SHARE
-    }
-
-    /// A trial counts double, for the tables and the trees that it sets up.
-    fn add_trial(&mut self, region: LongRange) {
-        self.0 += 2 * trial::len_for(region.len());
-    }
-
-    fn add_block(&mut self, region: LongRange) {
-        self.0 += region.len();
+impl FieldsSoFar {
+    /// Bounds the waste, so that text which only looks like a table does not take twice the time. A long
+    /// region has more to gain, and a long window starts afresh wherever a default one would.
+    fn has_time_for(&mut self, region: LongRange) -> bool {
+        const PART: usize = Effort::DEFAULT.level_window_len();
+        if self.refused_to.saturating_sub(1) / PART < (region.end() - 1) / PART {
+            self.wasted = 0;
+        }
+        self.wasted <= FREE_WASTE + ((region.end() - 1) % PART + 4 * region.len()) / WASTED_SHARE
     }
 }
 
@@ -84,12 +77,8 @@ footprint!(FieldsChooser: writer, sampler, body);
 
 impl FieldsChooser {
     pub(super) fn new(kernel: Kernel) -> Self {
-        Self {
-            kernel,
-            writer: Writer::new(kernel),
-            sampler: MatchSampler::new(kernel),
-            body: Vec::new(),
-        }
+        let (writer, sampler) = (Writer::new(kernel), MatchSampler::new(kernel));
+        Self { kernel, writer, sampler, body: Vec::new() }
     }
 
     /// The first region that starts in `starts` and is worth coding, or as much of it as is.
@@ -103,20 +92,29 @@ impl FieldsChooser {
         loop {
             let starts = starts.start.max(so_far.refused_to)..starts.end;
             let start = regions::start(self.kernel, window, starts)?;
-            let sequel = so_far.sequel.filter(|sequel| sequel.start() == start);
-            let room = sequel.unwrap_or(LongRange::clipped(start..window.len()));
-            let region = regions::within(self.kernel, window, room.up_to(window.len()));
+            let before = so_far.kept.filter(|kept| kept.end() == start);
+            let room =
+                start..window.len().min(start + before.map_or(LONG_BLOCK, |it| 3 * it.len()));
+            let region = regions::within(self.kernel, window, LongRange::clipped(room));
             let is_among_others = is_among_other_data(region, window);
             if region.len() >= MIN_REGION
-                && (sequel.is_some() || skips_trials(effort, is_among_others))
+                && (before.is_some() || skips_trials(effort, is_among_others))
             {
                 return Some(region);
             }
-            if pays_for_a_trial(region, is_among_others) && so_far.waste.leaves_room_for(region) {
-                let outlook = self.try_a_part(window, region.get(), effort);
-                match part_worth_coding(window, region, outlook, is_among_others) {
-                    Some(part) => return Some(part),
-                    None => so_far.waste.add_trial(region),
+            let least = if is_among_others { MIN_REGION_AMONG_OTHERS } else { MIN_REGION };
+            if region.len() >= least && so_far.has_time_for(region) {
+                match (self.try_a_part(window, region.get(), effort), is_among_others) {
+                    // A trial counts double, for the tables and the trees that it sets up.
+                    (Outlook::Poor, _) | (Outlook::Doubtful, true) => {
+                        so_far.wasted += 2 * trial::len_for(region.len())
+                    }
+                    (Outlook::Fair, true) if region.len() > 2 * CAUTIOUS_BLOCK => {
+                        return Some(
+                            region.up_to(regions::line_start(window, start + CAUTIOUS_BLOCK)),
+                        );
+                    }
+                    _ => return Some(region),
                 }
             }
             so_far.refused_to = region.end();
@@ -135,12 +133,14 @@ impl FieldsChooser {
             return None;
         }
         let (range, written) = self.write(window, region, effort);
-        let Some(decision) = self.weigh(written, window, range.get()) else {
+        let matches = self.size_as_matches(written, window, range.get());
+        let rivals = [self.size_as_array(&window[range.get()]), (Model::Matches, matches)];
+        let Some(decision) = verdict::fields_win(written, rivals) else {
             so_far.refused_to = region.end();
-            so_far.waste.add_block(region);
+            so_far.wasted += region.len();
             return None;
         };
-        so_far.sequel = Some(room_after(range, region));
+        so_far.kept = Some(range);
         Some(FieldsCandidate { range, body: &self.body, decision })
     }
 
@@ -150,10 +150,9 @@ impl FieldsChooser {
         window: &[u8],
         region: LongRange,
         effort: Effort,
-        decision: Decision,
     ) -> FieldsCandidate<'_> {
         let (range, _) = self.write(window, region, effort);
-        FieldsCandidate { range, body: &self.body, decision }
+        FieldsCandidate { range, body: &self.body, decision: asked_for(Model::Fields) }
     }
 
     fn write(&mut self, window: &[u8], region: LongRange, effort: Effort) -> (LongRange, Written) {
@@ -171,32 +170,4 @@ fn is_among_other_data(region: LongRange, window: &[u8]) -> bool {
 /// Whether the level has the time to code a region in full, though that may be in vain.
 fn skips_trials(effort: Effort, is_among_others: bool) -> bool {
     effort.is_best() || !is_among_others && !effort.favours_speed()
-}
-
-fn pays_for_a_trial(region: LongRange, is_among_others: bool) -> bool {
-    region.len() >= if is_among_others { MIN_REGION_AMONG_OTHERS } else { MIN_REGION }
-}
-
-/// How much of `region` to code, after a trial with this `outlook`.
-fn part_worth_coding(
-    window: &[u8],
-    region: LongRange,
-    outlook: Outlook,
-    is_among_others: bool,
-) -> Option<LongRange> {
-    match outlook {
-        Outlook::Poor => None,
-        Outlook::Doubtful if is_among_others => None,
-        Outlook::Fair if is_among_others && region.len() > 2 * CAUTIOUS_BLOCK => {
-            Some(region.up_to(regions::line_start(window, region.start() + CAUTIOUS_BLOCK)))
-        }
-        _ => Some(region),
-    }
-}
-
-/// The most that the block after `block` may take. If that had too many fields to hold all its
-/// `region`, the next will be cut about as soon, and looking for fields far past there would be in vain.
-fn room_after(block: LongRange, region: LongRange) -> LongRange {
-    let len = if block == region { LONG_BLOCK } else { block.len() + MIN_REGION };
-    LongRange::clipped(block.end()..block.end() + len)
 }

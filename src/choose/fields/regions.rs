@@ -18,45 +18,26 @@ const MOST_CONTROLS: u32 = 2;
 /// strides with fields for each of those.
 const MAX_GAP: usize = 6;
 
-/// A block does not leave less of its window than this, which would be too short for another.
-const LEAST_REST: usize = 6 * STRIDE;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Kind {
-    Fields,
-    /// The inside of one long word, such as a sequencing read.
-    Unbroken,
-    Other,
-}
-
 /// Where the first region starts in `range`.
 pub(super) fn start(kernel: Kernel, window: &[u8], range: Range<usize>) -> Option<usize> {
-    let first =
-        range.clone().step_by(STRIDE).find(|&at| kind(kernel, window, at) == Kind::Fields)?;
+    let first = range.clone().step_by(STRIDE).find(|&at| has_fields(kernel, window, at))?;
     Some(if first == range.start { first } else { line_start(window, first) })
         .filter(|&at| at < range.end)
 }
 
 /// The region that starts with `room`, and ends in it. It is not empty.
 pub(super) fn within(kernel: Kernel, window: &[u8], room: LongRange) -> LongRange {
-    let start = room.start();
-    let left = window.len() - start;
-    let limit = match room.end() == window.len() {
-        true => room.end(),
-        false => room.end().min(start + left.saturating_sub(LEAST_REST).max(left / 2)),
-    };
-    let mut end = limit.min(start + STRIDE);
+    let limit = room.end();
+    let mut end = limit.min(room.start() + STRIDE);
     let mut credit = 2;
     for at in (end..limit).step_by(STRIDE) {
-        match kind(kernel, window, at) {
-            Kind::Fields => {
-                end = limit.min(at + STRIDE);
-                credit = (credit + 1).min(2 * MAX_GAP);
-            }
-            _ if at == end && at + STRIDE >= limit => end = limit,
-            Kind::Unbroken if at < end + 2 * MAX_GAP * STRIDE => {}
-            _ if credit >= 2 => credit -= 2,
-            _ => break,
+        if has_fields(kernel, window, at) || at == end && at + STRIDE >= limit {
+            end = limit.min(at + STRIDE);
+            credit = (credit + 1).min(2 * MAX_GAP);
+        } else if credit >= 2 {
+            credit -= 2;
+        } else {
+            break;
         }
     }
     room.up_to(if end == window.len() { end } else { line_start(window, end - SNIPPET) })
@@ -67,20 +48,15 @@ pub(super) fn line_start(text: &[u8], at: usize) -> usize {
     text[at..].iter().take(SNIPPET).position(|&byte| byte == END).map_or(at, |skip| at + skip + 1)
 }
 
-/// What the stride at `start` seems to be.
-fn kind(kernel: Kernel, window: &[u8], start: usize) -> Kind {
+/// Whether the stride at `start` seems to have any.
+fn has_fields(kernel: Kernel, window: &[u8], start: usize) -> bool {
     let stride = &window[start..window.len().min(start + STRIDE)];
     let middle = &stride[stride.len().saturating_sub(SNIPPET) / 2..];
     // One step rules out most arrays.
     if middle.len() < SNIPPET || kernel.count_classes(&middle[..STEP]).controls > MOST_CONTROLS {
-        return Kind::Other;
+        return false;
     }
-    match kernel.count_classes(&middle[..SNIPPET]) {
-        counts if counts.controls > MOST_CONTROLS => Kind::Other,
-        counts if counts.digits >= LEAST_DIGITS || counts.delimiters >= LEAST_DELIMITERS => {
-            Kind::Fields
-        }
-        counts if counts.spaces == 0 => Kind::Unbroken,
-        _ => Kind::Other,
-    }
+    let counts = kernel.count_classes(&middle[..SNIPPET]);
+    counts.controls <= MOST_CONTROLS
+        && (counts.digits >= LEAST_DIGITS || counts.delimiters >= LEAST_DELIMITERS)
 }

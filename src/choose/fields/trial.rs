@@ -5,7 +5,6 @@ use std::ops::Range;
 
 use super::{FieldsChooser, regions};
 use crate::choose::Effort;
-use crate::model::fields::Written;
 
 /// A trial takes one part in so many of a region, within these bounds.
 const SHARE: usize = 48;
@@ -47,33 +46,26 @@ impl FieldsChooser {
         // Fields stand no chance if their skeleton alone takes more.
         let most_for_skeleton = matches * 3 / 4;
         let written = self.writer.try_sample(part, most_for_skeleton, &mut self.body);
-        let outlook = outlook(written, matches);
+        let size = written.size.saturating_sub(COLUMN_COST * written.columns);
+        if written.columns == 0 || size > matches - matches / 32 {
+            return Outlook::Poor;
+        } else if size <= matches / 2 {
+            return Outlook::Good;
+        }
         // In so short a part, matches can take four times their share. If they might be cheap by that,
         // a sample of the whole region decides.
         let prefers_matches = effort.favours_speed()
-            && matches!(outlook, Outlook::Doubtful | Outlook::Fair)
             && !written.is_table()
             && are_cheap(matches / 4, written.fields)
             && are_cheap(
                 self.sampler.size(window, region.clone(), 2 * len),
                 written.fields * (region.len() / len),
             );
-        if prefers_matches { Outlook::Poor } else { outlook }
-    }
-}
-
-/// By what fields and `matches` take for the same part.
-fn outlook(fields: Written, matches: usize) -> Outlook {
-    match fields.size.saturating_sub(COLUMN_COST * fields.columns) {
-        _ if fields.columns == 0 => Outlook::Poor,
-        size if size <= matches / 2 => Outlook::Good,
-        size if size <= matches * 3 / 4 => Outlook::Fair,
-        size if size <= matches - matches / 32 => Outlook::Doubtful,
-        // A table in which much repeats has dictionaries, and those gain with its length.
-        size if fields.is_table() && 3 * matches < fields.len && size <= matches * 9 / 8 => {
-            Outlook::Doubtful
+        match size <= matches * 3 / 4 {
+            _ if prefers_matches => Outlook::Poor,
+            true => Outlook::Fair,
+            false => Outlook::Doubtful,
         }
-        _ => Outlook::Poor,
     }
 }
 

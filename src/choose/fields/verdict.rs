@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use super::FieldsChooser;
-use crate::choose::{ArrayModels, CUT_COST, Decision, decision};
+use crate::choose::{ArrayModels, CUT_COST, Decision, Effort, decision};
 use crate::code::entropy::BIT;
 use crate::format::SHORT_BLOCK;
-use crate::model::Model;
 use crate::model::fields::Written;
+use crate::model::{Model, Search, Span};
 
 /// Fields restore more slowly, so they must save one part in so many of what another model would take.
 const MARGIN_SHARE: usize = 7;
@@ -27,22 +27,14 @@ const LEAST_SAMPLE: usize = 16 * 1024;
 const CLOSE_SHARE: usize = 6;
 const LEAST_CLOSE_SAMPLE: usize = 160 * 1024;
 
-/// The array models are asked about so many bytes from the middle of a block.
-const ARRAY_SAMPLE: usize = 32 * 1024;
-
 impl FieldsChooser {
-    /// Measures the other models on `block` of `window`, which has become `fields`, and decides.
-    pub(super) fn weigh(
+    /// What `block` of `window` would take as matches. `fields` says how closely that must be known.
+    pub(super) fn size_as_matches(
         &mut self,
         fields: Written,
         window: &[u8],
         block: Range<usize>,
-    ) -> Option<Decision> {
-        let matches = self.size_as_matches(fields, window, block.clone());
-        fields_win(fields, [self.size_as_array(&window[block]), (Model::Matches, matches)])
-    }
-
-    fn size_as_matches(&mut self, fields: Written, window: &[u8], block: Range<usize>) -> usize {
+    ) -> usize {
         let len = block.len();
         let share = if fields.is_table() { SAMPLED_SHARE_OF_TABLE } else { SAMPLED_SHARE };
         let size = self.sampler.size(window, block.clone(), LEAST_SAMPLE.max(len / share));
@@ -55,15 +47,17 @@ impl FieldsChooser {
         self.sampler.size(window, block, LEAST_CLOSE_SAMPLE.max(len / CLOSE_SHARE))
     }
 
-    fn size_as_array(&self, text: &[u8]) -> (Model, usize) {
-        let start = text.len().saturating_sub(ARRAY_SAMPLE) / 2;
-        let sample = &text[start..][..text.len().min(ARRAY_SAMPLE)];
-        let (model, size_of_byte) = ArrayModels::default().best(self.kernel, sample);
-        (model, (size_of_byte * text.len() as u64 / (8 * BIT)) as usize)
+    /// The best of one plane and the array models for `text`. Lines of one digit are an array too.
+    pub(super) fn size_as_array(&self, text: &[u8]) -> (Model, usize) {
+        let span = Span::new(self.kernel, text, 0..text.len().min(SHORT_BLOCK), Search::Quick);
+        let offers = ArrayModels::default().offers_alone(&span, Effort::DEFAULT);
+        let sizes = offers.iter().map(|offer| (offer.size, offer.settings.model()));
+        let (size, model) = sizes.fold((span.plain_size(), Model::Plain), Ord::min);
+        (model, (size * text.len() as u64 / (8 * BIT)) as usize)
     }
 }
 
-fn fields_win(fields: Written, rivals: [(Model, usize); 2]) -> Option<Decision> {
+pub(super) fn fields_win(fields: Written, rivals: [(Model, usize); 2]) -> Option<Decision> {
     let sizes = rivals.into_iter().chain([(Model::Fields, fields.size)]);
     let sizes = sizes.map(|(model, size)| (model, size as u64 * 8 * BIT / fields.len as u64));
     let decision = decision!(Model::Fields, "it is a table or a log, and does better in columns");

@@ -44,8 +44,6 @@ pub(crate) struct ClassCounts {
     /// Bytes that text does not have.
     pub(crate) controls: u32,
     pub(crate) digits: u32,
-    /// With tabs and the ends of lines.
-    pub(crate) spaces: u32,
     /// Tabs, commas, semicolons and bars that stand between two cells, as those of prose do not,
     /// and double quotes.
     pub(crate) delimiters: u32,
@@ -94,7 +92,6 @@ fn count_classes<S: Steps>(cpu: S, text: &[u8]) -> ClassCounts {
             separators |= cpu.equal(bytes, cpu.splat(separator));
         }
         counts.controls += (!cpu.at_least(bytes, cpu.splat(b'\t'))).count_ones();
-        counts.spaces += spaces.count_ones();
         counts.digits += between(cpu, bytes, b'0', b'9').count_ones();
         let quotes = cpu.equal(bytes, cpu.splat(b'"'));
         counts.delimiters +=

@@ -9,6 +9,9 @@ use crate::plane::snippet_starts;
 /// A sample is so many runs of a step of sequences, or of bytes.
 const RUNS: usize = 8;
 
+/// A glance at the kinds of byte takes about so many.
+const LOOKED_AT: usize = 128;
+
 /// About what the tree of a plane takes, for each bit of entropy in its bytes.
 const TREE_BITS: u64 = 48;
 
@@ -47,7 +50,6 @@ pub(super) fn literal_price(earlier: &[u8], bytes: &[u8]) -> usize {
 
 /// The same in far less time, by how many different bytes some of `bytes` are.
 pub(super) fn rough_literal_price(bytes: &[u8]) -> usize {
-    const LOOKED_AT: usize = 128;
     /// With fewer bytes than this, each missing byte counts as one more distinct value.
     const ENOUGH: usize = 32;
     let mut seen = [0u8; 256];
@@ -61,9 +63,12 @@ pub(super) fn rough_literal_price(bytes: &[u8]) -> usize {
     (4 * (bits + bits / 8) / BIT) as usize
 }
 
-/// Whether `bytes` are as cheap as hexadecimal digits, so that matches may well do harm.
+/// Whether `bytes` are mostly hexadecimal digits, or as cheap as those, so that matches may well do harm.
 pub(crate) fn has_few_kinds(bytes: &[u8]) -> bool {
-    rough_literal_price(bytes) < 4 * 5
+    let sample = bytes.iter().step_by((bytes.len() / LOOKED_AT) | 1);
+    let are_mostly_digits =
+        || 4 * sample.clone().filter(|byte| byte.is_ascii_hexdigit()).count() > 3 * sample.len();
+    rough_literal_price(bytes) < 4 * 5 || are_mostly_digits()
 }
 
 fn sample<T: Copy>(all: &[T]) -> Vec<T> {

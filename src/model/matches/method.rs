@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::has_few_kinds;
 use super::optimal::Optimal;
 use crate::kernel::{Breadth, Depth, Greedy, Key};
+use crate::model::probe::look_like_strings;
 
 /// From this length on, a window has long matches to spare, and short ones are not worth their time.
 /// In a font, bytecode or a small database, they are most of what there is.
@@ -32,12 +33,14 @@ impl Method {
     /// The one for a whole `window`.
     pub(crate) fn for_window(self, window: &[u8]) -> Self {
         match self {
-            _ if window.len() < FEW_NEW_BYTES => self,
+            _ if window.len() < SMALL_WINDOWS.start => self,
+            // A short text keeps the quickest finder.
+            _ if window.len() < FEW_NEW_BYTES && look_like_strings(window) => self,
             // In digits or DNA, a short key is met by chance, and hides the real source.
             Self::Greedy(Greedy::Usual) if has_few_kinds(window) => {
                 Self::Greedy(Greedy::WithLongKey)
             }
-            Self::Greedy(Greedy::Usual) if window.len() < LONG_WINDOW => {
+            Self::Greedy(Greedy::Usual) if (FEW_NEW_BYTES..LONG_WINDOW).contains(&window.len()) => {
                 Self::Greedy(Greedy::WithShortKey)
             }
             _ => self,
@@ -46,7 +49,8 @@ impl Method {
 
     /// The one for a window of up to `len` bytes.
     pub(super) fn for_len(self, len: usize) -> Self {
-        let is_small = matches!(self, Self::Greedy(_)) && SMALL_WINDOWS.contains(&len);
+        let is_small = matches!(self, Self::Greedy(kind) if kind != Greedy::WithLongKey)
+            && SMALL_WINDOWS.contains(&len);
         if is_small { Self::Greedy(Greedy::Small) } else { self }
     }
 
