@@ -134,6 +134,7 @@ fn is_worth_a_parse(span: Situation, evidence: &Evidence) -> Result<bool, Need> 
                 None => {
                     estimate < size_of_array(span, array)
                         || size > plain * 9 / 10 && plain > WEAK_PLANE
+                        || span.is_message && size > plain / 2 && estimate < plain * 7 / 8
                         || has_short_planes(span, model) && estimate < plain / 2
                 }
             }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::period;
 use super::probe::{self, HISTORY, Probe, Regularity, SNIPPET};
-use crate::code::counts::{Counter, Counts, count};
+use crate::code::counts::{Counter, Counts, commonest, count};
 use crate::code::entropy::{BIT, log2};
 use crate::kernel::{Kernel, STEP};
 use crate::plane::entropy;
@@ -15,6 +15,9 @@ const MIN_SEARCHED: usize = 2000;
 
 /// Under this length, a search takes longer than coding the bytes. So a glance first rules out text.
 const LONG: usize = 8 * 1024;
+
+/// The snippets in a quick sample of a long span.
+const MOST_SNIPPETS: usize = 20;
 
 /// How widely a model searches for its settings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +33,7 @@ pub(crate) enum Search {
 impl Search {
     /// How many snippets a sample of `len` bytes has.
     pub(super) fn snippets(self, len: usize) -> usize {
-        if self == Self::Full { 96 } else { (len / 2048).clamp(6, 20) }
+        if self == Self::Full { 96 } else { (len / 2048).clamp(6, MOST_SNIPPETS) }
     }
 }
 
@@ -144,24 +147,26 @@ impl<'a> Span<'a> {
         *self.plain_size.get_or_init(|| size_of_byte(self.kernel, &self.counts().0))
     }
 
-    /// What to add to a size that is estimated from the sample. If that is nearly all one byte, it
-    /// cannot tell how many others there are, so those are counted.
+    /// What to add to a size that is estimated from the sample, for the bytes other than the commonest
+    /// that it has missed. Where those are rare or the sample is small, that is much, so they are counted.
     pub(crate) fn unseen_size(&self) -> u64 {
         /// About what such a byte takes besides its place.
-        const VALUE: u64 = 4 * BIT;
+        const VALUE: u64 = 5 * BIT;
         *self.unseen_size.get_or_init(|| {
-            if self.plain_size() > BIT / 8 {
+            let counts = &self.counts().0;
+            let ((common, most), total) = (commonest(counts), counts.iter().sum::<u32>());
+            let is_small = self.search.snippets(self.range.len()) < MOST_SNIPPETS;
+            if self.plain_size() > BIT / 8 && !(is_small && 2 * most > total) {
                 return 0;
             }
-            let common = (0..=u8::MAX).min_by_key(|&byte| self.size_of(byte)).unwrap_or(0);
             let count =
                 |part: &[u8]| part.iter().fold(0u8, |sum, &byte| sum + u8::from(byte != common));
             let others: u32 =
                 self.bytes().chunks(2 * STEP).map(|part| u32::from(count(part))).sum();
-            let len = self.range.len() as u32;
-            let size =
-                u64::from(others) * (log2(len) - log2(others.max(1)) + VALUE) / u64::from(len);
-            size.saturating_sub(self.plain_size())
+            let len = self.range.len() as u64;
+            let seen = u64::from(total - most) * len / u64::from(total);
+            let each = log2(len as u32) - log2(others.max(1)) + VALUE;
+            u64::from(others).saturating_sub(seen) * each / len
         })
     }
 }

@@ -11,7 +11,7 @@ use crate::kernel::{Kernel, STEP};
 
 /// Shorter pieces cannot earn back a second tree: most, and those that are nearly a run.
 const MIN_LEN: usize = 512;
-const MIN_LEN_OF_RUN: usize = 128;
+const MIN_LEN_OF_RUN: usize = 80;
 
 const SNIPPET: usize = STEP;
 const SNIPPETS: usize = 64;

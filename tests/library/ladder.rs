@@ -137,10 +137,10 @@ fn size_in_chunks(bytes: &[u8], len: usize, options: Options) -> usize {
 fn arrays_of_any_width_gain_from_2_kib_on() {
     let mut random = Random::new(1);
     for width in [2, 3, 4, 6, 8, 12, 16, 20] {
-        let mut level = 1_000_000u32;
+        let mut levels = [1, 2, 3, 4, 5].map(|channel: u32| channel * 123_456_789);
         let mut record = |_| {
-            level += random.below(20) as u32;
-            [&level.to_le_bytes()[..], &data::noise(16, 1)].concat()[..width].to_vec()
+            levels.iter_mut().for_each(|level| *level += random.below(20) as u32);
+            levels.map(u32::to_le_bytes).as_flattened()[..width].to_vec()
         };
         let bytes: Vec<u8> = (0..10_000).flat_map(&mut record).collect();
         for len in [2048, 4096, 8000] {

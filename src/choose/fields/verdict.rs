@@ -49,7 +49,8 @@ impl FieldsChooser {
 
     /// The best of one plane and the array models for `text`. Lines of one digit are an array too.
     pub(super) fn size_as_array(&self, text: &[u8]) -> (Model, usize) {
-        let span = Span::new(self.kernel, text, 0..text.len().min(SHORT_BLOCK), Search::Quick);
+        let middle = text.len() / 4..text.len() / 4 + SHORT_BLOCK.min(text.len() / 2);
+        let span = Span::new(self.kernel, text, middle, Search::Quick);
         let offers = ArrayModels::default().offers_alone(&span, Effort::DEFAULT);
         let sizes = offers.iter().map(|offer| (offer.size, offer.settings.model()));
         let (size, model) = sizes.fold((span.plain_size(), Model::Plain), Ord::min);
