@@ -11,10 +11,10 @@ mod code;
 mod encode;
 #[path = "../../src/error.rs"]
 mod error;
-#[path = "../../src/format.rs"]
-mod format;
 #[path = "../../src/footprint.rs"]
 mod footprint;
+#[path = "../../src/format.rs"]
+mod format;
 #[path = "../../src/kernel/mod.rs"]
 mod kernel;
 #[path = "../../src/model/mod.rs"]
