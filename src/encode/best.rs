@@ -60,7 +60,13 @@ impl Coder {
         if effort.forced.is_none() && !pending.may_grow() {
             // No estimate sees what the optimal parse makes of four letters, or of a pool of numbers.
             let matches = Effort { forced: Some(Model::Matches), ..effort };
-            if leaves_much_to_others(&found, &[Model::Matches, Model::Program]) {
+            if leaves_much_to_others(&found, &[Model::Matches, Model::Program])
+                && (leaves_much_to_others(&found, &[Model::Fields]) || {
+                    // On a table, the optimal parse gains less than a fifth over the lazy one.
+                    let lazy = self.code_at_level(Effort::LAZIEST, pending, matches, tuning);
+                    lazy.len_from(0) - lazy.len_from(0) / 5 < found.len_from(0)
+                })
+            {
                 found = one_model_for_all(
                     found,
                     self.code_with_trials(pending, matches, tuning, &mut |_| {}),

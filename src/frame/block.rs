@@ -37,7 +37,7 @@ pub(super) fn checksum_of_changes(
 /// The work buffers of one thread that restores.
 #[derive(Default)]
 pub(crate) struct Buffers {
-    decoder: Decoder,
+    pub(super) decoder: Decoder,
     streams: Streams,
 }
 

@@ -76,7 +76,9 @@ impl Sealer {
     ) -> Result<Sealed, Fault> {
         let headers = headers(input, bodies);
         let outcome = self.check(input, restores_all, &headers, bodies);
-        if !input.options.verifies && self.restored.room() > 0 {
+        if !input.options.verifies
+            && bodies.blocks.iter().any(|block| block.body.model >= Model::Fields)
+        {
             // Splitting the next text into fields takes as much, and can have the same memory.
             *self = Self::default();
         }
@@ -103,7 +105,11 @@ impl Sealer {
             self.check_header(header, body, version)?;
             window_len = header.entry.window_len(window_len)?;
             let original = pending.window[start..].get(..body.size).ok_or(Fault::NOT_RESTORED)?;
-            if restores_all || matches!(body.model, Model::Fields | Model::Changes) {
+            if !restores_all && body.model == Model::Fields {
+                if !self.buffers.decoder.has_fields_of(bytes, version, original) {
+                    return Err(Fault::NOT_RESTORED);
+                }
+            } else if restores_all || body.model == Model::Changes {
                 if !restores_all {
                     // These copy nothing from earlier blocks.
                     self.restored.clear();

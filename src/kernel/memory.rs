@@ -178,13 +178,6 @@ impl Fetch {
     }
 }
 
-/// Asks for what lies two cache lines after `here`. The CPU does so itself for a few streams, but not for
-/// the many columns of a table.
-#[inline(always)]
-pub(super) fn fetch_ahead<T>(here: &T) {
-    fetch(std::ptr::from_ref(here).cast::<u8>().wrapping_add(2 * STEP));
-}
-
 /// Asks for the item at `at`, which may be any number.
 #[inline(always)]
 pub(super) fn fetch_at<T>(items: &[T], at: usize) {

@@ -4,15 +4,15 @@
 //! takes a pointer. The other folders hold the loops over whole buffers, by what they serve. Those are
 //! written once, in safe Rust, on top of the steps. So the codec's `unsafe` is in the per-CPU files,
 //! where none of it depends on the input, in the bounds checks and cache hints of `memory`, and in the
-//! copy loop of `matches::replay`.
+//! copy loops of `matches::replay` and `fields::fill`.
 
 mod byte_set;
 #[macro_use]
 pub(crate) mod cpu;
 mod fields {
-    mod cells;
+    pub(super) mod cells;
     pub(super) mod digits;
-    mod distinct;
+    pub(super) mod distinct;
     pub(super) mod fill;
     pub(super) mod grades;
     pub(super) mod holes;
@@ -20,6 +20,7 @@ mod fields {
     pub(super) mod lines;
     pub(super) mod pattern;
     mod prefixes;
+    mod rows;
     mod spelling;
     pub(super) mod words;
 }
@@ -59,12 +60,14 @@ pub(crate) use arrays::elements::{Elements, Transform};
 pub(crate) use arrays::scales::{EXCEPTION, MAX_PLACES, Scale};
 pub(crate) use byte_set::ByteSet;
 pub(crate) use cpu::{Kernel, dispatch};
-pub(crate) use fields::digits::Patterns;
-pub(crate) use fields::fill::{PoolEnd, Slice};
+pub(crate) use fields::cells::{Cells, Picked};
+pub(crate) use fields::digits::{Parsed, Patterns, Speller};
+pub(crate) use fields::distinct::Dictionary;
+pub(crate) use fields::fill::{COLUMN_SLACK, Output, PoolEnd, Slice, TILE_HOLES, Tile};
 pub(crate) use fields::grades::{Grid, MAX_GRADES};
-pub(crate) use fields::holes::{COLUMN_SLACK, Columns, Field, HOLE, MAX_COLUMNS, Owners};
-pub(crate) use fields::integers::{Bounds, MAX_PRECISION, Tokens};
-pub(crate) use fields::lines::{END, Lines};
+pub(crate) use fields::holes::{Field, HOLE, MAX_COLUMNS, Skeleton, Stamp};
+pub(crate) use fields::integers::{Bounds, MAX_PRECISION, Meanings, Tokens};
+pub(crate) use fields::lines::END;
 pub(crate) use fields::pattern::{MAX_DIGITS, MAX_PATTERNS, NUMBER_LIMIT, Pattern};
 pub(crate) use fields::words::Words;
 pub(crate) use huffman::forks::Side;

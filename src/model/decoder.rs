@@ -5,7 +5,7 @@ use super::{Model, channels, elements, fields, matches, program, values};
 use crate::error::Fault;
 use crate::footprint::footprint;
 use crate::format::Version;
-use crate::kernel::{Batch, Kernel, Prefetch};
+use crate::kernel::{Batch, Kernel, Output, Prefetch};
 use crate::plane;
 
 /// Restores blocks, and keeps its work buffers from one to the next.
@@ -55,7 +55,16 @@ impl Decoder {
         if body.is_empty() { Ok(()) } else { Err(Fault::LEFT_OVER) }
     }
 
-    /// The same for a body that it takes from the front of `input`.
+    /// Whether `body`, which is of fields, restores to `expected`. That takes no room for a copy.
+    pub(crate) fn has_fields_of(&mut self, body: &[u8], version: Version, expected: &[u8]) -> bool {
+        let Self { kernel, scratch, batches, pools, planes, .. } = self;
+        let body = &mut BodyReader { rest: body, version, decoder: planes };
+        let out = Output::Compare(expected);
+        fields::Reader::new(*kernel, scratch, batches, pools).read(body, out).is_ok()
+            && body.rest.is_empty()
+    }
+
+    /// As [`decode`](Self::decode), for a body that it takes from the front of `input`.
     pub(crate) fn decode_front(
         &mut self,
         model: Model,
@@ -85,9 +94,8 @@ impl Decoder {
             Model::Values => self.values.read(kernel, body, scratch, out),
             Model::Matches => matches::read(kernel, body, scratch, batches, window, start),
             Model::Program => program::read(kernel, body, scratch, batches, window, start),
-            Model::Fields => {
-                fields::Reader { kernel, scratch, batches, pools: &mut self.pools }.read(body, out)
-            }
+            Model::Fields => fields::Reader::new(kernel, scratch, batches, &mut self.pools)
+                .read(body, Output::Write(out)),
             // A block of that model goes to `patch` instead.
             Model::Changes => Err(Fault::Invalid("changes lie inside changes")),
         }?;

@@ -214,3 +214,68 @@ fn text_at_the_limits_comes_back() {
         assert!(usual_size(&text) <= size(&text, &Options::default().level(2)) * 21 / 20, "{name}");
     }
 }
+
+/// Rows of four cells: a counter, a price, a word and a note, of which `row` may make something else.
+fn long_table(row: impl Fn(usize, [String; 4]) -> String) -> Vec<u8> {
+    let mut random = Random::new(1);
+    let cells = |nth: usize| {
+        let price = format!("{}.{:02}", random.below(900), random.below(100));
+        let word = ["red", "tan", "sky"][random.below(3)].into();
+        row(nth, [nth.to_string(), price, word, format!("note {}", random.below(40))])
+    };
+    (0..20_000).map(cells).collect::<String>().into_bytes()
+}
+
+/// A tile has some 4,000 of these rows, and a batch 128, so each kind of odd row comes at the end of both.
+#[test]
+fn odd_rows_come_back_wherever_a_tile_ends_and_cost_little() {
+    type Row = fn(usize, [String; 4]) -> String;
+    let usual = long_table(|_, cells| cells.join(",") + "\n");
+    let kinds: [(&str, Row); 7] = [
+        ("short", |nth, cells| cells[..4 - usize::from(nth % 127 == 0)].join(",") + "\n"),
+        ("wide", |nth, cells| cells.join(",") + if nth % 127 == 0 { ",x,y\n" } else { "\n" }),
+        ("stray", |nth, cells| cells.join(",") + if nth % 1023 < 4 { "\n# aside\n" } else { "\n" }),
+        ("quoted", |nth, [a, b, c, d]| match nth % 127 {
+            0 => format!("{a},{b},\"{c}, \"\"or not\"\"\",{d}\n"),
+            1 => format!("{a},{b},{c},\"{d}\nand a second line\"\n"),
+            _ => format!("{a},{b},{c},{d}\n"),
+        }),
+        ("long", |nth, cells| {
+            let more =
+                [254, 255, 256, 70_000].get(nth % 4095).map_or(0, |len| len - cells[3].len());
+            cells.join(",") + &"x".repeat(more) + "\n"
+        }),
+        ("line ends", |nth, cells| cells.join(",") + ["\n", "\r\n", "\r"][nth / 4097 % 3]),
+        ("not UTF-8", |nth, cells| cells.join(",") + if nth % 127 == 0 { "\u{1}\n" } else { "\n" }),
+    ];
+    let options = Options::default().model(Model::Fields);
+    let least = compress_with(&usual, &options).len();
+    for (name, row) in kinds {
+        let text: Vec<u8> =
+            long_table(row).iter().map(|&byte| if byte == 1 { 0xfe } else { byte }).collect();
+        for end in [text.len(), text.len() - 1, text.len() - 9] {
+            let packed = compress_with(&text[..end], &options);
+            assert!(huff::decompress(&packed).unwrap() == text[..end], "{name}");
+            assert!(packed.len() < least * 9 / 8, "{name}: {} against {least}", packed.len());
+        }
+    }
+}
+
+#[test]
+fn a_column_that_changes_kind_half_way_comes_back_and_spoils_no_other() {
+    let options = Options::default().model(Model::Fields);
+    let hex = |nth: usize| texts::hex(12, &mut Random::new(nth as u64 + 1));
+    // Numbers, and then words of a few kinds, each turn into strings that never repeat.
+    for changed in [1, 2] {
+        let text = long_table(|nth, mut cells| {
+            cells[changed] = if nth < 10_000 { cells[changed].clone() } else { hex(nth) };
+            cells.join(",") + "\n"
+        });
+        let packed = compress_with(&text, &options);
+        assert!(huff::decompress(&packed).unwrap() == text);
+        let halves = text.split_at(text.windows(7).position(|it| it == b"\n10000,").unwrap() + 1);
+        let apart =
+            compress_with(halves.0, &options).len() + compress_with(halves.1, &options).len();
+        assert!(packed.len() < apart * 5 / 4, "{changed}: {} against {apart}", packed.len());
+    }
+}

@@ -1,14 +1,15 @@
-//! Lines of text to numbers and patterns, and back, a column at a time.
+//! Fields to numbers and patterns, and back, a tile at a time.
 //!
 //! One shuffle moves all the digits of a field. The arithmetic between digits and numbers runs over
 //! batches, in plain loops that the compiler vectorises.
 
-use super::fill::{PoolEnd, Slice};
-use super::lines::{END, Lines, SHORT, copy_exactly};
+use super::cells::{BATCH, Batch, Cells};
+use super::fill::Slice;
+use super::lines::{SHORT, copy_exactly};
 use super::pattern::{Digits, MAX_DIGITS, MAX_PATTERNS, Pattern};
-use super::spelling::{BATCH, CLASSES, HALF_LIMIT, Spelled};
+use super::spelling::{CLASSES, HALF_LIMIT, Spelled};
 use crate::kernel::memory::{Windows, WindowsMut};
-use crate::kernel::steps::{Steps, padded, rarely};
+use crate::kernel::steps::Steps;
 use crate::kernel::{HASH_FACTOR, Kernel};
 
 /// Parsing gives up once more than one field in so many has had to look for its pattern, after a
@@ -28,11 +29,16 @@ pub(crate) struct Patterns {
 }
 
 impl Patterns {
-    /// The number of the pattern of `line`, which is added if it is new.
+    /// The line of each.
+    pub(crate) fn lines(&self) -> impl Iterator<Item = &[u8]> {
+        self.starts.iter().zip(&self.list).map(|(&start, it)| &self.text[start..][..it.len])
+    }
+
+    /// The number of the pattern of `field`, which is added if it is new.
     #[inline(never)]
-    fn find(&mut self, line: &[u8]) -> Option<u8> {
+    fn find(&mut self, field: &[u8]) -> Option<u8> {
         let start = self.text.len();
-        Pattern::append_for(line, &mut self.text);
+        Pattern::append_for(field, &mut self.text);
         let pattern_text = &self.text[start..];
         let mix = |hash: u64, &byte: &u8| hash.rotate_left(7) ^ u64::from(byte);
         let hash =
@@ -51,10 +57,35 @@ impl Patterns {
     }
 }
 
+/// The fields of a column: the digits of each as a number, and the number of its pattern.
+#[derive(Default)]
+pub(crate) struct Parsed {
+    pub(crate) numbers: Vec<i64>,
+    pub(crate) ids: Vec<u8>,
+    pub(crate) patterns: Patterns,
+    /// How many bytes those fields take as lines.
+    pub(crate) len: usize,
+}
+
+/// The patterns of a column that is being read, and the usual one for each class of number.
+pub(crate) struct Speller {
+    patterns: Vec<Pattern>,
+    usuals: [u8; CLASSES],
+    /// The length of the longest line.
+    pub(crate) longest: usize,
+}
+
+impl Speller {
+    pub(crate) fn new(patterns: Vec<Pattern>) -> Self {
+        let longest = patterns.iter().map(|pattern| pattern.len).max().unwrap_or(0);
+        Self { patterns, usuals: [0; CLASSES], longest }
+    }
+}
+
 impl Kernel {
-    /// The digits of each of `lines` as a number, and its pattern. Gives up on too many patterns.
-    pub(crate) fn parse_numbers(self, lines: &Lines) -> Option<(Vec<i64>, Vec<u8>, Patterns)> {
-        dispatch!(self, cpu => parse(cpu, lines))
+    /// Gives up on too many patterns.
+    pub(crate) fn parse_numbers(self, cells: Cells) -> Option<Parsed> {
+        dispatch!(self, cpu => parse(cpu, cells))
     }
 
     /// For each of `numbers`: 0 if the pattern in `ids` is the usual one for it, and else that plus 1.
@@ -73,16 +104,16 @@ impl Kernel {
         overrides
     }
 
-    /// Fills `end` exactly with a line for each of `numbers`. `overrides` are those of
-    /// `pattern_overrides`.
+    /// Writes a line for each of `numbers` to `pool` from `start` on, and adds its slice. Returns where
+    /// they end. `overrides` are those of `pattern_overrides`.
     pub(crate) fn write_numbers(
         self,
-        numbers: &[i64],
-        overrides: &[u8],
-        patterns: &[Pattern],
-        end: PoolEnd,
-    ) -> Option<()> {
-        dispatch!(self, cpu => write_numbers(cpu, numbers, overrides, patterns, end))
+        speller: &mut Speller,
+        (numbers, overrides): (&[i64], &[u8]),
+        (pool, start): (&mut [u8], usize),
+        slices: &mut Vec<Slice>,
+    ) -> Option<usize> {
+        dispatch!(self, cpu => write_numbers(cpu, speller, numbers, overrides, pool, start, slices))
     }
 }
 
@@ -102,7 +133,7 @@ fn find_overrides<S: Steps>(
         digits.spell(numbers).expect("they came from digits");
         let classes = digits.classes(cpu, numbers, drops_digits);
         for ((&class, &id), own) in classes.iter().zip(ids).zip(overrides) {
-            let usual = &mut usuals[usize::from(class)];
+            let usual = &mut usuals[usize::from(class) % CLASSES];
             if *usual != id {
                 *own = id + 1;
                 *usual = if patterns[usize::from(id)].digits > 0 { id } else { *usual };
@@ -114,56 +145,64 @@ fn find_overrides<S: Steps>(
 #[inline(always)]
 fn write_numbers<S: Steps>(
     cpu: S,
+    Speller { patterns, usuals, .. }: &mut Speller,
     numbers: &[i64],
     overrides: &[u8],
-    patterns: &[Pattern],
-    end: PoolEnd,
-) -> Option<()> {
-    let PoolEnd { pool, mut start, slices } = end;
+    pool: &mut [u8],
+    mut start: usize,
+    slices: &mut Vec<Slice>,
+) -> Option<usize> {
+    let patterns = &patterns[..];
     let drops_digits = patterns.iter().any(|pattern| pattern.drops_digits);
     let mut digits = Spelled::new(patterns);
     let mut batch = [Slice::default(); BATCH];
-    let mut usuals = [patterns.first()?; CLASSES];
-    let mut chosen = [patterns.first()?; BATCH];
+    let mut chosen = [0; BATCH];
     for (numbers, overrides) in numbers.chunks(BATCH).zip(overrides.chunks(BATCH)) {
         digits.spell(numbers)?;
         let is_usual = overrides.iter().fold(0, |all, own| all | own) == 0;
         if !is_usual || patterns.len() > 1 {
             let classes = digits.classes(cpu, numbers, drops_digits);
             if is_usual {
-                for (pattern, class) in chosen.iter_mut().zip(classes) {
-                    *pattern = usuals[usize::from(class)];
-                }
+                chosen
+                    .iter_mut()
+                    .zip(classes)
+                    .for_each(|(id, class)| *id = usuals[usize::from(class) % CLASSES]);
             } else {
-                for ((&class, &own), pattern) in classes.iter().zip(overrides).zip(&mut chosen) {
-                    let usual = &mut usuals[usize::from(class)];
-                    *pattern = *usual;
+                for ((&class, &own), id) in classes.iter().zip(overrides).zip(&mut chosen) {
+                    let usual = &mut usuals[usize::from(class) % CLASSES];
+                    *id = *usual;
                     if own != 0 {
-                        *pattern = patterns.get(usize::from(own) - 1)?;
-                        *usual = if pattern.digits > 0 { pattern } else { usual };
+                        *id = own - 1;
+                        *usual =
+                            if patterns.get(usize::from(*id))?.digits > 0 { *id } else { *usual };
                     }
                 }
             }
         }
-        let batch = &mut batch[..numbers.len()];
-        let mut out = WindowsMut::sized(pool);
-        for (nth, (&pattern, slice)) in chosen.iter().zip(&mut *batch).enumerate() {
-            let digits = digits.get(nth);
-            match out.get(start) {
-                Some(room) if pattern.len <= SHORT => *room = show(cpu, pattern, digits),
-                _ => {
-                    rarely();
-                    let short = show(cpu, pattern, digits);
-                    let line = short.get(..pattern.len).unwrap_or(&pattern.long);
-                    copy_exactly(line, out.bytes(), start)?;
-                }
+        let (count, mut at) = (numbers.len().min(BATCH), 0);
+        let (mut out, spelled) = (WindowsMut::sized(pool), Windows::sized(digits.all()));
+        loop {
+            while at < count
+                && let Some(pattern) = patterns.get(usize::from(chosen[at]))
+                && pattern.len <= SHORT
+                && let (Some(room), Some(digits)) = (out.get(start), spelled.get(digits.width * at))
+            {
+                *room = show(cpu, pattern, digits);
+                batch[at] = pattern.slice.at(start);
+                (at, start) = (at + 1, start + pattern.len);
             }
-            *slice = Slice::of_line(start, pattern.len);
-            start += pattern.len;
+            if at >= count {
+                break;
+            }
+            let pattern = patterns.get(usize::from(chosen[at]))?;
+            let short = show(cpu, pattern, spelled.get(digits.width * at)?);
+            copy_exactly(short.get(..pattern.len).unwrap_or(&pattern.long), out.bytes(), start)?;
+            batch[at] = pattern.slice.at(start);
+            (at, start) = (at + 1, start + pattern.len);
         }
-        slices.extend_from_slice(batch);
+        slices.extend_from_slice(&batch[..count]);
     }
-    (start == pool.len()).then_some(())
+    Some(start)
 }
 
 #[inline(always)]
@@ -177,62 +216,63 @@ fn show<S: Steps>(cpu: S, pattern: &Pattern, digits: &Digits) -> [u8; SHORT] {
 }
 
 #[inline(always)]
-fn parse<S: Steps>(cpu: S, lines: &Lines) -> Option<(Vec<i64>, Vec<u8>, Patterns)> {
-    let mut numbers = Vec::with_capacity(lines.count());
-    let mut ids = Vec::with_capacity(lines.count());
-    // By where a line's digits are, the pattern that last had them there.
+fn parse<S: Steps>(cpu: S, cells: Cells) -> Option<Parsed> {
+    let mut parsed = Parsed { len: cells.count(), ..Parsed::default() };
+    let Parsed { numbers, ids, patterns, len } = &mut parsed;
+    numbers.reserve_exact(cells.count());
+    ids.reserve_exact(cells.count());
+    // By where a field's digits are, the pattern that last had them there.
     let mut recent = [0u8; 512];
-    let mut patterns = Patterns::default();
     let mut searches = 0;
     let mut digits = [[0; MAX_DIGITS]; BATCH];
     let mut batch_ids = [0; BATCH];
-    let text = Windows::<SHORT>::sized(lines.text);
-    for first in (0..lines.count()).step_by(BATCH) {
-        let bounds = &lines.bounds[first..lines.bounds.len().min(first + BATCH + 1)];
-        let starts = &bounds[..bounds.len() - 1];
-        let mut at = 0;
+    let mut batch = Batch::<SHORT>::EMPTY;
+    for first in (0..cells.count()).step_by(BATCH) {
+        cells.load(first, &mut batch);
+        *len += batch.lens[..batch.count].iter().sum::<u32>() as usize;
+        let (count, mut at) = (batch.count.min(BATCH), 0);
         loop {
             let known = &patterns.list[..];
-            while at < starts.len().min(BATCH)
-                && let Some(line) = text.get(starts[at] as usize)
-                && let id = recent[shape(cpu, line)]
+            while at < count
+                && let (field, len) = (&batch.fronts[at], batch.lens[at] as usize)
+                && let id = recent[shape(cpu, field, len)]
                 && let Some(pattern) = known.get(usize::from(id))
-                && fits(cpu, line, pattern)
+                && fits(cpu, field, len, pattern)
             {
-                digits[at] = digits_of(cpu, line, pattern);
-                batch_ids[at] = id;
+                (digits[at], batch_ids[at]) = (digits_of(cpu, field, pattern), id);
                 at += 1;
             }
-            let Some(&start) = starts.get(at) else { break };
+            if at >= count {
+                break;
+            }
             searches += 1;
-            if searches > FREE_SEARCHES + first / SEARCHING_SHARE {
+            if searches > FREE_SEARCHES + ids.len() / SEARCHING_SHARE {
                 return None;
             }
-            let line = padded(lines.text, start as usize);
-            let id = patterns.find(lines.get(first + at))?;
-            digits[at] = digits_of(cpu, &line, &patterns.list[usize::from(id)]);
-            batch_ids[at] = id;
-            recent[shape(cpu, &line)] = id;
+            let (field, id) = (&batch.fronts[at], patterns.find(cells.get(first + at))?);
+            (digits[at], batch_ids[at]) =
+                (digits_of(cpu, field, &patterns.list[usize::from(id)]), id);
+            recent[shape(cpu, field, batch.lens[at] as usize)] = id;
             at += 1;
         }
-        ids.extend_from_slice(&batch_ids[..starts.len()]);
-        numbers.extend_from_slice(&to_numbers(&digits)[..starts.len()]);
+        ids.extend_from_slice(&batch_ids[..count]);
+        numbers.extend_from_slice(&to_numbers(&digits)[..count]);
     }
-    Some((numbers, ids, patterns))
+    Some(parsed)
 }
 
-/// A hash of 9 bits of where the digits and the end of the first line are.
+/// A hash of 9 bits of how long a field is, and where its digits are.
 #[inline(always)]
-fn shape<S: Steps>(cpu: S, line: &[u8; SHORT]) -> usize {
-    let ends = cpu.within(line, END, END);
-    let layout = (cpu.within(line, b'0', b'9') | ends) & (ends ^ ends.wrapping_sub(1));
-    (u64::from(layout).wrapping_mul(HASH_FACTOR) >> 55) as usize
+fn shape<S: Steps>(cpu: S, field: &[u8; SHORT], len: usize) -> usize {
+    let end = 1u32.wrapping_shl(len as u32);
+    ((cpu.within(field, b'0', b'9') & (end - 1) | end).wrapping_mul(0x9e37_79b1) >> 23) as usize
 }
 
 #[inline(always)]
-fn fits<S: Steps>(cpu: S, line: &[u8; SHORT], pattern: &Pattern) -> bool {
-    let other_bytes = !cpu.equal_halves(line, &pattern.bytes) & pattern.fixed_places;
-    other_bytes | !cpu.within(line, b'0', b'9') & pattern.digit_places == 0
+fn fits<S: Steps>(cpu: S, field: &[u8; SHORT], len: usize, pattern: &Pattern) -> bool {
+    let other_bytes = !cpu.equal_halves(field, &pattern.bytes) & pattern.fixed_places;
+    let other_digits = !cpu.within(field, b'0', b'9') & pattern.digit_places;
+    other_bytes | other_digits == 0 && pattern.len == len + 1
 }
 
 /// The digits of a line as characters.

@@ -1,82 +1,126 @@
-//! Numbering the different lines of a column.
+//! Numbering the different fields of a column.
 
-use super::lines::{END, Lines};
+use super::cells::{BATCH, Batch, Cells};
+use super::lines::{END, SHORT};
 use crate::kernel::memory::Windows;
-use crate::kernel::steps::padded;
+use crate::kernel::steps::{STEP, Steps};
 use crate::kernel::{HASH_FACTOR, Kernel, word_at};
 
-/// After so many lines, and at each doubling, the search stops if too few of them were known.
+/// After so many fields, and at each doubling, the search stops if too few of them were known.
 const FIRST_CHECK: usize = 512;
 
-/// A line of up to this length, with its end, is its own key.
+/// A field of up to this length is its own key.
 const KEY: usize = 8;
 
 /// A table with fewer slots than this is kept nearly empty, so that the first slot is mostly the right one.
 const ROOMY: usize = 4096;
 
-/// The key of a free slot. Every other has a line feed in it.
-const FREE: u64 = 0;
+/// The key of a free slot. In that of a longer field the lowest 9 bits are `LONG`. A short field has
+/// a lowest byte of 0 only if it is empty.
+const FREE: u64 = 0x200;
+const LONG: u64 = 0x100;
 
-/// A hash table from keys to numbers, at most half full.
-struct Table {
+/// The different fields of a column, and which of them each field so far is.
+pub(crate) struct Dictionary {
+    /// For each entry, the index of the first field with that value.
+    pub(crate) firsts: Vec<u32>,
+    pub(crate) indices: Vec<u32>,
+    /// For each entry, its start and its length in the text.
+    places: Vec<[u32; 2]>,
+    /// A hash table from keys to entries, at most half full.
     slots: Vec<(u64, u32)>,
-    /// For each number, the line that first had it.
-    firsts: Vec<u32>,
-    /// How many more slots may be tried in vain: lines that are made to collide must not take for ever.
+    /// How many more slots may be tried in vain: fields that are made to collide must not take for ever.
     collisions: usize,
 }
 
 impl Kernel {
-    /// Numbers the first `count` of `lines`, the same ones alike. Returns for each number its first line,
-    /// and for each line its number. Gives up if nearly all are different.
-    pub(crate) fn index_lines(self, lines: &Lines, count: usize) -> Option<(Vec<u32>, Vec<i64>)> {
-        dispatch!(self => index_lines(lines, count))
+    /// Goes on with `dictionary` up to the field `end` of `column`. Gives up if nearly all are different.
+    pub(crate) fn index(
+        self,
+        mut dictionary: Dictionary,
+        column: Cells,
+        end: usize,
+    ) -> Option<Dictionary> {
+        let end = end.min(column.count());
+        while dictionary.indices.len() < end {
+            let check = FIRST_CHECK.max((dictionary.indices.len() + 1).next_power_of_two());
+            let own = &mut dictionary;
+            dispatch!(self, cpu => own.add(cpu, column, end.min(check)))?;
+            // Even fields that are drawn by chance, from as many values as the column has fields, would
+            // have repeated about this often.
+            let expected = (check as u64).pow(2) / (3 * column.count() as u64);
+            (end < check || (check - dictionary.firsts.len()) as u64 >= expected).then_some(())?;
+        }
+        Some(dictionary)
     }
 }
 
-#[inline(always)]
-fn index_lines(lines: &Lines, count: usize) -> Option<(Vec<u32>, Vec<i64>)> {
-    let mut table =
-        Table { slots: vec![(FREE, 0); 256], firsts: Vec::new(), collisions: 4 * count + 256 };
-    let mut indices = vec![0; count];
-    let mut at = 0;
-    let mut next_check = FIRST_CHECK;
-    let words = Windows::<KEY>::sized(lines.text);
-    let bounds = &lines.bounds[..=count];
-    loop {
-        // Short lines that are known, and in their first slot.
-        let slots = &table.slots[..];
-        for (pair, index) in bounds[at..].windows(2).zip(&mut indices[at..]) {
-            let len = (pair[1] - pair[0]) as usize;
-            let Some(&word) = words.get(pair[0] as usize).filter(|_| len <= KEY) else { break };
-            let key = short_key(word, len);
-            let slot = slots.get(slot_of(key, slots.len()));
-            let Some(&(_, known)) = slot.filter(|slot| slot.0 == key) else { break };
-            *index = known.into();
-            at += 1;
-        }
-        let Some(index) = indices.get_mut(at) else { return Some((table.firsts, indices)) };
-        *index = table.find_or_add(lines, at)?.into();
-        at += 1;
-        if at >= next_check {
-            // Even fields that are drawn by chance, from as many values as the column has fields,
-            // would have repeated about this often.
-            let expected = (at as u64).pow(2) / (3 * lines.count() as u64);
-            next_check = ((at - table.firsts.len()) as u64 >= expected).then_some(2 * at)?;
+impl Dictionary {
+    /// With room for `count` fields.
+    pub(crate) fn new(count: usize) -> Self {
+        Self {
+            firsts: Vec::new(),
+            indices: Vec::with_capacity(count),
+            places: Vec::new(),
+            slots: vec![(FREE, 0); 256],
+            collisions: 4 * count + 256,
         }
     }
-}
 
-impl Table {
+    /// The start and the length of each entry.
+    pub(crate) fn places(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.places.iter().map(|&[start, len]| (start as usize, len as usize))
+    }
+
     #[inline(always)]
-    fn find_or_add(&mut self, lines: &Lines, at: usize) -> Option<u32> {
-        let line = lines.get(at);
-        let key = key_of(lines, at);
+    fn add<S: Steps>(&mut self, cpu: S, column: Cells, end: usize) -> Option<()> {
+        let (column, mut batch) = (column.part(0..end), Batch::<KEY>::EMPTY);
+        let (mut keys, mut indices) = ([0; BATCH], [0; BATCH]);
+        for first in (self.indices.len()..end).step_by(BATCH) {
+            column.load(first, &mut batch);
+            let (count, mut at) = (batch.count.min(BATCH), 0);
+            for (key, (&word, &len)) in keys.iter_mut().zip(batch.fronts.iter().zip(&batch.lens)) {
+                // No field has a line feed, so this leaves no byte of one 0.
+                let half = 4 * u64::from(len.min(KEY as u32));
+                *key = (u64::from_le_bytes(word) ^ u64::from_le_bytes([END; KEY]))
+                    & !(u64::MAX << half << half);
+            }
+            if batch.lens[..count].iter().fold(0, |most, &len| len.max(most)) > KEY as u32 {
+                for at in (0..count).filter(|&at| batch.lens[at] > KEY as u32) {
+                    keys[at] = hash(column.get(first + at)) << 9 | LONG;
+                }
+            }
+            while at < count {
+                // Short fields that are known, and in their first slot or the next.
+                let slots = &self.slots[..];
+                while at < count
+                    && let (key, ..=KEY) = (keys[at], batch.lens[at] as usize)
+                    && let first = slot_of(key, slots.len())
+                    && let Some(slot) = slots.get(first)
+                    && let Some(&(known, index)) = slots.get(first + usize::from(slot.0 != key))
+                    && known == key
+                {
+                    (indices[at], at) = (index, at + 1);
+                }
+                if at < count {
+                    indices[at] = self.find_or_add(cpu, column, keys[at], first + at)?;
+                    at += 1;
+                }
+            }
+            self.indices.extend_from_slice(&indices[..count]);
+        }
+        Some(())
+    }
+
+    #[inline(always)]
+    fn find_or_add<S: Steps>(&mut self, cpu: S, column: Cells, key: u64, at: usize) -> Option<u32> {
+        let (text, (start, len)) = (column.text, column.place(at));
         let mut slot = slot_of(key, self.slots.len());
-        while let (known @ 1.., index) = self.slots[slot] {
+        while let (known, index) = self.slots[slot]
+            && known != FREE
+        {
             if known == key
-                && (line.len() <= KEY
-                    || are_same(lines.get(self.firsts[index as usize] as usize), line))
+                && (len <= KEY || are_same(cpu, text, (start, len), self.places[index as usize]))
             {
                 return Some(index);
             }
@@ -85,6 +129,7 @@ impl Table {
         }
         self.slots[slot] = (key, self.firsts.len() as u32);
         self.firsts.push(at as u32);
+        self.places.push([start as u32, len as u32]);
         if self.firsts.len() * if self.slots.len() < ROOMY { 16 } else { 2 } > self.slots.len() {
             self.grow()?;
         }
@@ -93,8 +138,13 @@ impl Table {
 
     fn grow(&mut self) -> Option<()> {
         let len = self.slots.len() * if self.slots.len() < 8 * ROOMY { 4 } else { 2 };
-        let old = std::mem::replace(&mut self.slots, vec![(FREE, 0); len]);
-        for entry in old.into_iter().filter(|entry| entry.0 != FREE) {
+        let mut old = std::mem::replace(&mut self.slots, vec![(FREE, 0); len]);
+        let mut used = 0;
+        for at in 0..old.len() {
+            old[used] = old[at];
+            used += usize::from(old[at].0 != FREE);
+        }
+        for &entry in &old[..used] {
             let mut slot = slot_of(entry.0, len);
             while self.slots[slot].0 != FREE {
                 slot = (slot + 1) & (len - 1);
@@ -106,32 +156,34 @@ impl Table {
     }
 }
 
+/// Of a field that is longer than a key. Up to [`SHORT`] bytes take no branch, as its words may overlap.
 #[inline(always)]
-fn are_same(first: &[u8], second: &[u8]) -> bool {
-    let ends = |line: &[u8]| (word_at(line, 0), word_at(line, line.len() - KEY));
-    first.len() == second.len()
-        && if first.len() <= 2 * KEY { ends(first) == ends(second) } else { first == second }
-}
-
-/// The line of `len` bytes at the start of `word`, in the top bytes. Line feeds fill the rest, as a
-/// field may start with any other byte.
-#[inline(always)]
-fn short_key(word: [u8; KEY], len: usize) -> u64 {
-    const ENDS: u64 = u64::from_le_bytes([END; KEY]);
-    ((u64::from_le_bytes(word) ^ ENDS) << ((64 - 8 * len) % 64)) ^ ENDS
-}
-
-/// A short line is its own key. A long one has a hash, with another top byte than a line feed.
-#[inline(always)]
-fn key_of(lines: &Lines, at: usize) -> u64 {
-    let line = lines.get(at);
-    if line.len() <= KEY {
-        return short_key(padded(lines.text, lines.bounds[at] as usize), line.len());
+fn hash(field: &[u8]) -> u64 {
+    let last = field.len() - KEY;
+    let (mut hash, mut at) = (last as u64, 0);
+    loop {
+        let word =
+            |nth: usize| word_at(field, last.min(at + KEY * nth)).rotate_left(13 * nth as u32);
+        hash = (hash ^ word(0).wrapping_add(word(1)) ^ word(2).wrapping_add(word(3)))
+            .wrapping_mul(HASH_FACTOR);
+        hash ^= hash >> 32;
+        at += SHORT;
+        if at >= field.len() {
+            return hash;
+        }
     }
-    let mix =
-        |hash: u64, word: &[u8; KEY]| hash.rotate_left(23).wrapping_add(u64::from_le_bytes(*word));
-    let hash = line.as_chunks().0.iter().fold(0, mix);
-    (hash ^ hash >> 29).wrapping_mul(HASH_FACTOR) ^ word_at(line, line.len() - KEY) | 1 << 63
+}
+
+#[inline(always)]
+fn are_same<S: Steps>(cpu: S, text: &[u8], (start, len): (usize, usize), other: [u32; 2]) -> bool {
+    let ([first, its_len], steps) = (other.map(|number| number as usize), Windows::new(text));
+    match (steps.get(start), steps.get(first)) {
+        (Some(own), Some(other)) if len < STEP => {
+            (len == its_len)
+                & (cpu.equal(cpu.load(own), cpu.load(other)).trailing_ones() as usize >= len)
+        }
+        _ => text[start..][..len] == text[first..][..its_len],
+    }
 }
 
 #[inline(always)]

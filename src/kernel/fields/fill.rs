@@ -1,28 +1,34 @@
-//! Filling the holes of a skeleton with fields.
+//! Filling the holes of a skeleton with fields, a **tile** at a time: some thousands of holes, whose fields
+//! can be made just before, and so are still in the cache.
+#![allow(unsafe_code)]
 
-use std::ops::Range;
-
-use super::holes::{Cursors, DENSE, FIRST_RESERVED, HOLE, MAX_COLUMNS, column_of_hole};
-use super::lines::{END, Lines, Places, SHORT, copy, load};
+use super::holes::{FIRST_RESERVED, HOLE, MAX_COLUMNS, column_of_hole};
+use super::lines::{END, SHORT, load, push_places};
 use crate::kernel::Kernel;
-use crate::kernel::memory::{Windows, WindowsMut, fetch_ahead};
-use crate::kernel::steps::{STEP, Step, Steps, padded, rarely};
+use crate::kernel::memory::{fetch_at, held, room};
+use crate::kernel::steps::{STEP, Steps};
+
+/// About how many holes a tile has.
+pub(crate) const TILE_HOLES: usize = 16 * 1024;
+
+/// How many bytes after a column may be touched.
+pub(crate) const COLUMN_SLACK: usize = Slice::LONG + STEP;
 
 /// The holes of so many bytes of a skeleton are listed at a time.
-const PART: usize = 16 * STEP;
+const PART: usize = 8 * STEP;
 
-/// A row of holes that comes so many more times is worked out once for all.
-const MIN_ROWS: usize = 6;
-
-/// The columns are fetched ahead once in so many rows.
-const FETCHING_ROWS: usize = 8;
+/// A row of holes that comes so many more times is listed once for all.
+const MIN_ROWS: usize = 3;
 
 /// No longer row is looked for, which bounds the time that is spent in vain.
-const MAX_ROW: usize = 8 * PART;
+const MAX_ROW: usize = 8192;
+
+/// A number for whatever column two bytes may name, which spares a check.
+pub(crate) type ByColumn = [u32; 2 * MAX_COLUMNS];
 
 /// Where a field is in a pool of lines of up to 16 MiB, and how long it is if that is under 255.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Slice(u32);
+pub(crate) struct Slice(pub(crate) u32);
 
 impl Slice {
     const LONG: usize = 255;
@@ -31,6 +37,23 @@ impl Slice {
     #[inline(always)]
     pub(super) fn of_line(start: usize, len: usize) -> Self {
         Self((start << 8 | (len - 1).min(Self::LONG)) as u32)
+    }
+
+    /// Its length, also if that is long, when [`SHORT`] bytes of `pool` must follow it.
+    #[inline(always)]
+    fn whole_len(self, pool: &[u8]) -> Option<usize> {
+        #[cold]
+        fn scan(pool: &[u8], start: usize) -> Option<usize> {
+            pool.get(start..pool.len().checked_sub(SHORT)?)?.iter().position(|&byte| byte == END)
+        }
+        let (start, len) = self.place();
+        if len < Self::LONG { Some(len) } else { scan(pool, start) }
+    }
+
+    /// Of the same line, `start` bytes further on.
+    #[inline(always)]
+    pub(super) fn at(self, start: usize) -> Self {
+        Self(self.0 + ((start as u32) << 8))
     }
 
     #[inline(always)]
@@ -53,236 +76,271 @@ impl PoolEnd<'_> {
     }
 }
 
-impl Kernel {
-    /// Appends the fields of `lines`, which are at `start` in their pool.
-    pub(crate) fn slice_lines(self, lines: &Lines, start: usize, slices: &mut Vec<Slice>) {
-        let new = lines.places().map(|(at, len)| Slice::of_line(start + at, len));
-        dispatch!(self => slices.extend(new));
+/// What becomes of a text. Each holds the part of it that is still to come.
+pub(crate) enum Output<'a> {
+    Write(&'a mut [u8]),
+    /// It must be as these bytes are.
+    Compare(&'a [u8]),
+}
+
+impl Output<'_> {
+    pub(crate) fn left(&self) -> usize {
+        match self {
+            Self::Write(out) => out.len(),
+            Self::Compare(expected) => expected.len(),
+        }
     }
 
-    /// Fills `out` with the skeleton that is the first `len` bytes of `pool`, and each hole in that with
-    /// the one of `slices` that the cursor of its column has come to. Fails if that is not exactly as
-    /// long, or runs off the slices.
+    pub(crate) fn add(&mut self, bytes: &[u8]) -> Option<()> {
+        match self {
+            Self::Write(out) => {
+                out.split_off_mut(..bytes.len()).map(|out| out.copy_from_slice(bytes))
+            }
+            Self::Compare(expected) => (expected.split_off(..bytes.len())? == bytes).then_some(()),
+        }
+    }
+}
+
+/// A hole, and the bytes of the skeleton before it.
+#[derive(Clone, Copy)]
+struct Hole {
+    gap_start: u32,
+    gap: u32,
+    column: u16,
+}
+
+/// The next holes of a skeleton.
+pub(crate) struct Tile {
+    holes: Vec<Hole>,
+    /// Runs of those in turn, each with how many times it comes.
+    rows: Vec<(std::ops::Range<usize>, usize)>,
+    /// How many holes each column has, and one more than the last that has any.
+    columns: usize,
+    needs: ByColumn,
+    /// How much of the skeleton is done with this tile.
+    pub(crate) taken: usize,
+    places: Vec<u32>,
+}
+
+impl Default for Tile {
+    fn default() -> Self {
+        Self {
+            holes: Vec::new(),
+            rows: Vec::new(),
+            columns: 0,
+            needs: [0; _],
+            taken: 0,
+            places: Vec::new(),
+        }
+    }
+}
+
+impl Kernel {
+    /// Appends the fields of lines with these `bounds`, which are at `start` in their pool.
+    pub(crate) fn slice_lines(self, bounds: &[u32], start: usize, slices: &mut Vec<Slice>) {
+        let slice =
+            |line: &[u32]| Slice::of_line(start + line[0] as usize, (line[1] - line[0]) as usize);
+        dispatch!(self => slices.extend(bounds.windows(2).map(slice)));
+    }
+
+    /// Moves `tile` on to the next holes of `skeleton`, and says whether there are any. The last byte of
+    /// one hole may start another, which then has a gap that is too long to fill.
+    pub(crate) fn next_tile(self, skeleton: &[u8], tile: &mut Tile) -> bool {
+        tile.holes.clear();
+        tile.rows.clear();
+        tile.needs[..std::mem::take(&mut tile.columns)].fill(0);
+        let (mut done, mut listed, mut count) = (tile.taken, 0, 0);
+        while done < skeleton.len() && count < TILE_HOLES {
+            let part = done..skeleton.len().min(done + PART);
+            done = part.end;
+            let own = &mut *tile;
+            let new = dispatch!(self, cpu => own.list_holes(cpu, skeleton, part));
+            count += new;
+            let Some((first, len)) = tile.last_row(listed).filter(|_| new > 0) else { continue };
+            let taken = tile.taken.min(skeleton.len());
+            let (row, end) = (first..tile.holes.len(), tile.holes.len());
+            let most =
+                skeleton.len().min(taken + len * (TILE_HOLES.saturating_sub(count) / row.len()));
+            let times = (self.extend_match(&skeleton[..most], taken, len) - taken) / len;
+            if times >= MIN_ROWS {
+                tile.holes[row.clone()]
+                    .iter()
+                    .for_each(|hole| tile.needs[hole.column as usize] += times as u32);
+                count += times * row.len();
+                tile.rows.extend([(listed..end, 1), (row, times)]);
+                tile.taken += times * len;
+                (done, listed) = (tile.taken, end);
+            }
+        }
+        tile.rows.push((listed..tile.holes.len(), 1));
+        count > 0
+    }
+
+    /// Adds the gaps and the fields of `tile` to `out`. `pool` starts with the skeleton. A hole gets the one of
+    /// `slices` that the cursor of its column has come to.
     pub(crate) fn fill_holes(
         self,
-        pool: &[u8],
-        len: usize,
-        slices: &[Slice],
-        cursors: &mut Cursors,
-        out: &mut [u8],
+        tile: &Tile,
+        (pool, slices): (&[u8], &[Slice]),
+        cursors: &mut ByColumn,
+        (out, scratch): (&mut Output, &mut Vec<u8>),
     ) -> Option<()> {
-        let skeleton = &pool[..len];
-        let mut holes = Places::default();
-        let mut filler = Filler { pool, slices, cursors: *cursors, out, taken: 0, filled: 0 };
-        let mut done = 0;
-        while done < len {
-            if holes.as_slice().len() > 2 * MAX_COLUMNS {
-                holes.clear();
-            }
-            let known = holes.as_slice().len();
-            let part = done..len.min(done + PART);
-            done = part.end;
-            self.find_holes(skeleton, part, &mut holes);
-            let new = &holes.as_slice()[known..];
-            let is_dense = new.len() * DENSE > PART;
-            self.fill(&mut filler, new, is_dense)?;
-            if !new.is_empty()
-                && let Some((row, rows)) = filler.repeated_row(self, skeleton, holes.as_slice())
-            {
-                self.fill_rows(&mut filler, &row, rows, is_dense)?;
-                holes.clear();
-                done = filler.taken;
-            }
+        let (known, most) = (&*cursors, out.left() as u64);
+        let len = dispatch!(self => tile.checked_len(pool, slices, known, most))?;
+        let mut fill = |room: &mut [u8]| {
+            let (room, cursors) = (&mut room[..len + SHORT], &mut *cursors);
+            // SAFETY: `checked_len` has passed all of these, and there is the room.
+            dispatch!(self => unsafe { tile.fill(pool, slices, cursors, room) });
+        };
+        if let Output::Write(out) = out
+            && out.len() >= len + SHORT
+        {
+            fill(out);
+            return out.split_off_mut(..len).map(drop);
         }
-        *cursors = filler.cursors;
-        let rest = skeleton.get(filler.taken..)?;
-        let room = filler.out.get_mut(filler.filled..)?;
-        (rest.len() == room.len()).then(|| room.copy_from_slice(rest))
-    }
-
-    fn find_holes(self, skeleton: &[u8], part: Range<usize>, holes: &mut Places) {
-        dispatch!(self, cpu => find_holes(cpu, skeleton, part, holes));
-    }
-
-    fn fill(self, filler: &mut Filler, holes: &[u32], is_dense: bool) -> Option<()> {
-        match is_dense {
-            true => dispatch!(self => filler.fill::<8, { 8 + SHORT }>(holes)),
-            false => dispatch!(self => filler.fill::<STEP, { STEP + SHORT }>(holes)),
-        }
-    }
-
-    fn fill_rows(
-        self,
-        filler: &mut Filler,
-        row: &[RowHole],
-        rows: usize,
-        is_dense: bool,
-    ) -> Option<()> {
-        match is_dense {
-            true => dispatch!(self => filler.fill_rows::<8, { 8 + SHORT }>(row, rows)),
-            false => dispatch!(self => filler.fill_rows::<STEP, { STEP + SHORT }>(row, rows)),
-        }
+        fill(room(scratch, len + SHORT));
+        out.add(held(scratch, len))
     }
 }
 
-#[inline(always)]
-fn find_holes<S: Steps>(cpu: S, skeleton: &[u8], part: Range<usize>, holes: &mut Places) {
-    for at in part.step_by(STEP) {
-        holes.push(cpu.at_least(load(cpu, skeleton, at), cpu.splat(FIRST_RESERVED)), at);
+impl Tile {
+    /// How many fields each column must have ready.
+    pub(crate) fn needs(&self) -> &ByColumn {
+        &self.needs
     }
-}
 
-struct Filler<'a> {
-    pool: &'a [u8],
-    slices: &'a [Slice],
-    cursors: Cursors,
-    out: &'a mut [u8],
-    /// How much of the skeleton and of the output is done.
-    taken: usize,
-    filled: usize,
-}
-
-/// A hole in a row that repeats.
-struct RowHole {
-    /// The start of the gap before it, and where and how long that is.
-    before: Step,
-    at: u32,
-    gap: u32,
-    /// Its slice in the first row, and how much further on that is in each next one.
-    first: u32,
-    stride: u32,
-}
-
-impl Filler<'_> {
-    /// Copies the gap before each of `holes`, and then its field. Most gaps are no longer than `GAP`.
+    /// Adds the holes that start in `part`, and returns how many there are.
     #[inline(always)]
-    fn fill<const GAP: usize, const BOTH: usize>(&mut self, holes: &[u32]) -> Option<()> {
-        let pool = Windows::new(self.pool);
-        let slices = self.slices;
-        let mut out = WindowsMut::<BOTH>::sized(self.out);
-        let mut taken = self.taken;
-        let mut filled = self.filled;
-        for hole in holes.iter().map(|&hole| hole as usize) {
-            let cursor = &mut self.cursors[column_of_hole(*pool.get(hole)?.first_chunk()?)];
-            let gap = Gap { start: pool.get(taken)?, at: taken, len: hole.wrapping_sub(taken) };
-            filled = put::<GAP, BOTH>(pool, gap, slices.get(*cursor as usize)?, &mut out, filled)?;
-            *cursor += 1;
-            taken = hole + HOLE;
-        }
-        self.taken = taken;
-        self.filled = filled;
-        Some(())
-    }
-
-    /// If the last of `holes`, which are filled, make a row that comes again and again: its holes, and
-    /// how many more times it comes. The skeleton and the cursors are then moved past those.
-    fn repeated_row(
+    fn list_holes<S: Steps>(
         &mut self,
-        kernel: Kernel,
+        cpu: S,
         skeleton: &[u8],
-        holes: &[u32],
-    ) -> Option<(Vec<RowHole>, usize)> {
-        let column =
-            |&hole: &u32| column_of_hole([self.pool[hole as usize], self.pool[hole as usize + 1]]);
-        let (last, earlier) = holes.split_last()?;
-        let holes = &holes[earlier.iter().rposition(|hole| column(hole) == column(last))?..];
-        let len = Some((last - holes[0]) as usize).filter(|&len| len <= MAX_ROW)?;
-        let rows = (kernel
-            .extend_match(skeleton, self.taken.min(skeleton.len()), len)
-            .checked_sub(self.taken)?)
-            / len;
-        if rows < MIN_ROWS {
-            return None;
-        }
-        // A column may come several times in a row.
-        let mut strides = [0u16; 2 * MAX_COLUMNS];
-        let mut row = Vec::with_capacity(holes.len());
-        for pair in holes.windows(2) {
-            let at = pair[0] + HOLE as u32;
-            let column = column(&pair[1]);
-            let first = self.cursors[column] + u32::from(strides[column]);
-            row.push(RowHole {
-                before: padded(skeleton, at as usize),
+        part: std::ops::Range<usize>,
+    ) -> usize {
+        let Self { holes, needs, places, .. } = self;
+        places.clear();
+        for at in part.step_by(STEP) {
+            push_places::<4>(
+                cpu.at_least(load(cpu, skeleton, at), cpu.splat(FIRST_RESERVED)),
                 at,
-                gap: pair[1] - at,
-                first,
-                stride: 0,
-            });
-            strides[column] += 1;
+                places,
+            );
         }
-        for (hole, column) in row.iter_mut().zip(holes[1..].iter().map(column)) {
-            hole.stride = strides[column].into();
-            self.cursors[column] += rows as u32;
-        }
-        self.taken += rows * len;
-        Some((row, rows))
+        let mut taken = self.taken as u32;
+        holes.extend(places.iter().map(|&place| {
+            // A hole that lacks its second byte is of no column.
+            let second = skeleton.get(place as usize + 1).copied().unwrap_or(u8::MAX);
+            let column = column_of_hole([skeleton[place as usize], second]);
+            needs[column] += 1;
+            let gap_start = std::mem::replace(&mut taken, place + HOLE as u32);
+            Hole { gap_start, gap: place.wrapping_sub(gap_start), column: column as u16 }
+        }));
+        self.taken = taken as usize;
+        let new =
+            holes[holes.len() - places.len()..].iter().map(|hole| usize::from(hole.column) + 1);
+        self.columns = new.fold(self.columns, usize::max);
+        places.len()
     }
 
+    /// The holes from `listed` on may end with a row: all after the last one but one of the last hole's
+    /// column. Returns its first hole, and its length in the skeleton.
+    fn last_row(&self, listed: usize) -> Option<(usize, usize)> {
+        let (last, earlier) = self.holes[listed..].split_last()?;
+        let is_near = |hole: &&Hole| ((last.gap_start - hole.gap_start) as usize) < MAX_ROW;
+        let back =
+            earlier.iter().rev().take_while(is_near).position(|hole| hole.column == last.column)?;
+        let first = self.holes.len() - 1 - back;
+        Some((first, self.taken - self.holes[first].gap_start as usize))
+            .filter(|&(_, len)| len <= MAX_ROW)
+    }
+
+    /// How many bytes it restores, if each column has the slices for its holes, and all gaps and fields lie in
+    /// `pool` with [`SHORT`] bytes after them.
     #[inline(always)]
-    fn fill_rows<const GAP: usize, const BOTH: usize>(
-        &mut self,
-        row: &[RowHole],
-        rows: usize,
-    ) -> Option<()> {
-        let pool = Windows::new(self.pool);
-        let slices = self.slices;
-        let mut out = WindowsMut::<BOTH>::sized(self.out);
-        let mut filled = self.filled;
-        for nth in 0..rows {
-            if nth % FETCHING_ROWS == 0 {
-                for slice in row
-                    .iter()
-                    .filter_map(|hole| slices.get(hole.first as usize + nth * hole.stride as usize))
-                {
-                    fetch_ahead(slice);
-                    pool.get(slice.place().0).inspect(|field| fetch_ahead(*field));
+    fn checked_len(
+        &self,
+        pool: &[u8],
+        slices: &[Slice],
+        cursors: &ByColumn,
+        most: u64,
+    ) -> Option<usize> {
+        let mut len = 0;
+        for (row, times) in &self.rows {
+            let ends = self.holes[row.clone()]
+                .iter()
+                .map(|hole| u64::from(hole.gap_start) + u64::from(hole.gap));
+            (ends.fold(0, u64::max) + SHORT as u64 <= pool.len() as u64).then_some(())?;
+            len += self.holes[row.clone()].iter().map(|hole| u64::from(hole.gap)).sum::<u64>()
+                * *times as u64;
+        }
+        for (&first, &need) in
+            cursors.iter().zip(&self.needs[..self.columns]).filter(|(_, need)| **need > 0)
+        {
+            let own = slices.get(first as usize..)?.get(..need as usize)?;
+            let (last, longest, sum) = own.iter().fold((0, 0, 0), |(last, longest, sum), slice| {
+                (slice.0.max(last), (slice.0 & 255).max(longest), sum + (slice.0 & 255))
+            });
+            (Slice(last).place().0 + Slice::LONG + SHORT <= pool.len()).then_some(())?;
+            len += u64::from(sum);
+            for slice in own.iter().filter(|_| longest as usize == Slice::LONG) {
+                len += slice.whole_len(pool)?.checked_sub(slice.place().1)? as u64;
+                (len <= most).then_some(())?;
+            }
+            // The CPU fetches ahead by itself for a few streams, but not for the many columns of a table.
+            if longest as usize > SHORT / 4 {
+                own.iter().step_by(4).for_each(|slice| fetch_at(pool, slice.place().0));
+            }
+        }
+        (len <= most).then_some(len as usize)
+    }
+
+    /// # Safety
+    ///
+    /// `checked_len` must have passed `pool`, `slices` and `cursors`, and `out` have [`SHORT`] bytes more than it said.
+    #[inline(always)]
+    unsafe fn fill(&self, pool: &[u8], slices: &[Slice], cursors: &mut ByColumn, out: &mut [u8]) {
+        let mut out = out.as_mut_ptr();
+        for (row, times) in &self.rows {
+            let holes = &self.holes[row.clone()];
+            for _ in 0..*times {
+                for &Hole { gap_start, gap, column } in holes {
+                    let cursor = &mut cursors[usize::from(column) % (2 * MAX_COLUMNS)];
+                    // SAFETY: the column has a slice for each of its holes. The gap and the field are in `pool`, and
+                    // have been counted for `out`.
+                    unsafe {
+                        let slice = *slices.get_unchecked(*cursor as usize);
+                        *cursor += 1;
+                        out = copy(pool.as_ptr().add(gap_start as usize), out, gap as usize);
+                        out = copy(
+                            pool.as_ptr().add(slice.place().0),
+                            out,
+                            slice.whole_len(pool).unwrap_or(0),
+                        );
+                    }
                 }
             }
-            for hole in row {
-                let slice = slices.get(hole.first as usize + nth * hole.stride as usize)?;
-                let gap = Gap { start: &hole.before, at: hole.at as usize, len: hole.gap as usize };
-                filled = put::<GAP, BOTH>(pool, gap, slice, &mut out, filled)?;
-            }
         }
-        self.filled = filled;
-        Some(())
     }
 }
 
-/// The bytes of the skeleton between two holes.
-struct Gap<'a> {
-    /// Its first step.
-    start: &'a Step,
-    at: usize,
-    len: usize,
-}
-
-/// Writes a gap and then a field. Returns their end.
+/// Copies `len` bytes, [`SHORT`] at a time, and returns their end.
+///
+/// # Safety
+///
+/// Both sides must have [`SHORT`] bytes more than that.
 #[inline(always)]
-fn put<const GAP: usize, const BOTH: usize>(
-    pool: Windows,
-    gap: Gap,
-    slice: &Slice,
-    out: &mut WindowsMut<BOTH>,
-    filled: usize,
-) -> Option<usize> {
-    let Gap { start: before, at, len: gap } = gap;
-    let (start, mut len) = slice.place();
-    let field = pool.get(start)?;
-    match out.get(filled) {
-        Some(room) if gap <= GAP && len <= SHORT => {
-            *room.first_chunk_mut::<GAP>()? = *before.first_chunk()?;
-            *room[gap..].first_chunk_mut::<SHORT>()? = *field.first_chunk()?;
+unsafe fn copy(from: *const u8, to: *mut u8, len: usize) -> *mut u8 {
+    // SAFETY: no copy starts after `len` bytes, and byte arrays have no alignment.
+    unsafe {
+        let copy = |done: usize| {
+            to.add(done).cast::<[u8; SHORT]>().write(from.add(done).cast::<[u8; SHORT]>().read())
+        };
+        copy(0);
+        let mut done = SHORT;
+        while done < len {
+            copy(done);
+            done += SHORT;
         }
-        _ => {
-            rarely();
-            let out = &mut WindowsMut::new(out.bytes());
-            if len == Slice::LONG {
-                len += pool.bytes().get(start + len..)?.iter().position(|&byte| byte == END)?;
-            }
-            copy(pool, at, out, filled, Some(gap).filter(|&gap| gap <= pool.bytes().len())?)?;
-            copy(pool, start, out, filled + gap, len)?;
-        }
+        to.add(len)
     }
-    Some(filled + gap + len)
 }

@@ -1,24 +1,19 @@
-//! Taking fields out of a text, which leaves a skeleton with holes.
+//! The skeleton of a text: all but its fields, with a hole for each of those.
 
-use super::lines::{END, SHORT, copy, load};
+use super::cells::{BATCH, Cells};
+use super::lines::{SHORT, load};
 use crate::kernel::Kernel;
-use crate::kernel::memory::{Windows, WindowsMut, fetch_ahead};
+use crate::kernel::memory::{Windows, WindowsMut};
 use crate::kernel::steps::{STEP, Steps};
 
 /// A hole is two bytes: one from here up, which UTF-8 never has, and one below 128.
 pub(crate) const FIRST_RESERVED: u8 = 0xf8;
 pub(crate) const HOLE: usize = 2;
 
-/// Holes that are closer together than this on average are those of a table.
-pub(super) const DENSE: usize = 5;
-
 /// As many as holes can name.
 pub(crate) const MAX_COLUMNS: usize = (256 - FIRST_RESERVED as usize) * 128;
 
-/// How many bytes after a column may be touched.
-pub(crate) const COLUMN_SLACK: usize = STEP;
-
-/// A part of a text that may go to a column.
+/// A part of free text that may go to a column.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Field {
     pub(crate) start: u32,
@@ -27,37 +22,46 @@ pub(crate) struct Field {
     pub(crate) context: u16,
 }
 
-impl Field {
-    #[inline(always)]
-    pub(crate) fn of(self, text: &[u8]) -> &[u8] {
-        &text[self.start as usize..][..self.len.into()]
+/// What takes the place of some neighbouring cells in each row: their holes, and the delimiters between.
+pub(crate) struct Stamp {
+    cells: std::ops::Range<usize>,
+    bytes: [u8; SHORT],
+    len: usize,
+}
+
+impl Stamp {
+    /// Those for a row whose cells have these `columns`. With a `joint`, that lies between each two cells.
+    pub(crate) fn for_row(columns: &[u16], joint: Option<&[u8]>) -> Vec<Self> {
+        let mut stamps: Vec<Self> = Vec::new();
+        for (cell, &column) in
+            columns.iter().enumerate().filter(|&(_, &it)| usize::from(it) < MAX_COLUMNS)
+        {
+            let goes_on = |last: &Self| last.cells.end == cell && last.len + 1 + HOLE <= SHORT;
+            let joint = joint.filter(|_| stamps.last().is_some_and(goes_on));
+            if joint.is_none() {
+                stamps.push(Self { cells: cell..cell, bytes: [0; SHORT], len: 0 });
+            }
+            let stamp = stamps.last_mut().expect("there is one");
+            for &byte in joint.unwrap_or_default().iter().chain(&hole(column.into())) {
+                stamp.bytes[stamp.len] = byte;
+                stamp.len += 1;
+            }
+            stamp.cells.end += 1;
+        }
+        stamps
     }
 }
 
-/// A place for whatever two bytes may name, which spares a check.
-pub(crate) type Cursors = [u32; 2 * MAX_COLUMNS];
-
-/// Columns that lie in one buffer, and how far each has been written.
-pub(crate) struct Columns<'a> {
-    pub(crate) texts: &'a mut [u8],
-    pub(crate) cursors: &'a mut Cursors,
-}
-
-/// Which column gets what.
-#[derive(Clone, Copy)]
-pub(crate) struct Owners<'a> {
-    /// For each context. A number past all columns leaves its fields in the skeleton.
-    pub(crate) of_context: &'a [u16],
-    /// For the bytes outside fields that would pass for holes, if there are any.
-    pub(crate) of_reserved: Option<usize>,
-}
-
-/// A part of the text, and the column that it goes to.
-#[derive(Clone, Copy)]
-struct Cut {
-    start: usize,
-    len: usize,
-    column: usize,
+/// A skeleton, as far as it has been made.
+pub(crate) struct Skeleton<'a> {
+    pub(crate) text: &'a [u8],
+    /// How much of that is done.
+    pub(crate) taken: usize,
+    pub(crate) bytes: Vec<u8>,
+    /// How many of those are done.
+    pub(crate) filled: usize,
+    /// If the text has bytes that would pass for holes: the column for those outside fields, and its edges.
+    pub(crate) reserved: Option<(usize, Vec<u32>)>,
 }
 
 impl Kernel {
@@ -66,18 +70,61 @@ impl Kernel {
         dispatch!(self, cpu => count_reserved(cpu, text))
     }
 
-    /// Moves `fields` to their columns, and the rest to `skeleton`. Returns the length of that.
-    pub(crate) fn take_out(
+    /// Takes `fields` out. `columns` has one for each context, or a number past all to leave its fields.
+    /// The edges of each go to the pair in `pairs` that the cursor of its column has come to.
+    pub(crate) fn take_out_fields(
         self,
-        text: &[u8],
+        skeleton: &mut Skeleton,
         fields: &[Field],
-        owners: Owners,
-        columns: Columns,
-        skeleton: &mut [u8],
-    ) -> usize {
-        let cutter = Cutter { text, columns, skeleton, taken: 0, filled: 0 };
-        dispatch!(self => take_out(cutter, fields, owners))
+        columns: &[u16],
+        (pairs, cursors): (&mut [[u32; 2]], &mut [u32]),
+    ) {
+        dispatch!(self => for fields in fields.chunks(BATCH) {
+            let mut cuts = [Cut::default(); BATCH];
+            let mut count = 0;
+            for &Field { start, len, context } in fields {
+                let column = usize::from(columns[usize::from(context)]);
+                if let Some(cursor) = cursors.get_mut(column) {
+                    let end = start + u32::from(len);
+                    pairs[*cursor as usize] = [start, end];
+                    *cursor += 1;
+                    cuts[count % BATCH] = Cut { start, end, stamp: column as u32 };
+                    count += 1;
+                }
+            }
+            skeleton.take_out(&cuts[..count], |column| (hole(column), HOLE));
+        })
     }
+
+    /// Takes cells out of the rows of `table`, with the first `count` of `stamps`, or in a short row the rest.
+    pub(crate) fn take_out_rows(
+        self,
+        skeleton: &mut Skeleton,
+        table: Cells,
+        stamps: &[Stamp],
+        count: usize,
+    ) {
+        let mut cuts = Vec::new();
+        dispatch!(self => for tile in table.edges.chunks(BATCH * table.stride) {
+            cuts.clear();
+            for edges in tile.chunks_exact(table.stride) {
+                let own = if matches!(edges, [.., last, end] if last == end) { count..stamps.len() } else { 0..count };
+                cuts.extend(own.map(|stamp| {
+                    let end = edges[stamps[stamp].cells.end] - table.gap;
+                    Cut { start: edges[stamps[stamp].cells.start].min(end), end, stamp: stamp as u32 }
+                }));
+            }
+            skeleton.take_out(&cuts, |stamp| (stamps[stamp].bytes, stamps[stamp].len));
+        })
+    }
+}
+
+/// A part of the text, and the number of what takes its place.
+#[derive(Clone, Copy, Default)]
+struct Cut {
+    start: u32,
+    end: u32,
+    stamp: u32,
 }
 
 #[inline(always)]
@@ -90,38 +137,6 @@ fn count_reserved<S: Steps>(cpu: S, text: &[u8]) -> usize {
 }
 
 #[inline(always)]
-fn take_out(mut cutter: Cutter, fields: &[Field], owners: Owners) -> usize {
-    let len = cutter.text.len();
-    let cuts = fields.iter().map(|field| Cut {
-        start: field.start as usize,
-        len: field.len.into(),
-        column: owners.of_context[usize::from(field.context)].into(),
-    });
-    let cuts = cuts.filter(|cut| cut.column < MAX_COLUMNS);
-    if let Some(reserved) = owners.of_reserved {
-        for cut in cuts {
-            cutter.cut_reserved(cut.start, reserved);
-            cutter.cut(cut);
-        }
-        cutter.cut_reserved(len, reserved);
-    } else if 2 * fields.len() * DENSE > len {
-        cutter.cut_all::<{ SHORT / 2 }>(cuts);
-    } else {
-        cutter.cut_all::<STEP>(cuts);
-    }
-    cutter.keep(len);
-    cutter.filled
-}
-
-struct Cutter<'a> {
-    text: &'a [u8],
-    columns: Columns<'a>,
-    skeleton: &'a mut [u8],
-    taken: usize,
-    filled: usize,
-}
-
-#[inline(always)]
 fn hole(column: usize) -> [u8; HOLE] {
     [FIRST_RESERVED | column as u8, (column / 8) as u8]
 }
@@ -131,77 +146,60 @@ pub(super) fn column_of_hole(hole: [u8; HOLE]) -> usize {
     usize::from(hole[0] % 8) + 8 * usize::from(hole[1])
 }
 
-impl Cutter<'_> {
-    /// Leaves the text up to `end` in the skeleton.
+impl Skeleton<'_> {
+    /// Keeps the text before each of `cuts`, and then adds the first so many of the bytes that `stamp` gives.
     #[inline(always)]
-    fn keep(&mut self, end: usize) {
-        let text = Windows::new(self.text);
-        let skeleton = &mut WindowsMut::new(self.skeleton);
-        copy(text, self.taken, skeleton, self.filled, end - self.taken).expect("it has room");
-        self.filled += end - self.taken;
-    }
-
-    #[inline(always)]
-    fn cut(&mut self, cut: Cut) {
-        let Cut { start, len, column } = cut;
-        self.keep(start);
-        self.skeleton[self.filled..][..HOLE].copy_from_slice(&hole(column));
-        let Columns { texts, cursors } = &mut self.columns;
-        let text = Windows::new(self.text);
-        let at = cursors[column] as usize;
-        copy(text, start, &mut WindowsMut::new(texts), at, len).expect("it has room");
-        texts[at + len] = END;
-        cursors[column] = (at + len + 1) as u32;
-        self.taken = start + len;
-        self.filled += HOLE;
-    }
-
-    /// Cuts out `fields`, most of which are short, and have gaps before them that are shorter than `GAP`.
-    #[inline(always)]
-    fn cut_all<const GAP: usize>(&mut self, mut fields: impl Iterator<Item = Cut>) {
-        let gaps = Windows::<GAP>::sized(self.text);
-        let text = Windows::<SHORT>::sized(self.text);
+    fn take_out<const N: usize>(
+        &mut self,
+        mut cuts: &[Cut],
+        stamp: impl Fn(usize) -> ([u8; N], usize),
+    ) {
+        let text = Windows::new(if self.reserved.is_none() { self.text } else { &[] });
         loop {
-            let mut skeleton = WindowsMut::sized(self.skeleton);
-            let mut texts = WindowsMut::sized(self.columns.texts);
-            let cursors = &mut *self.columns.cursors;
-            let mut taken = self.taken;
-            let mut filled = self.filled;
-            let other = loop {
-                let Some(Cut { start, len, column }) = fields.next() else { break None };
-                let gap = start - taken;
-                let cursor = &mut cursors[column];
-                if gap <= GAP - HOLE
-                    && len < SHORT
-                    && let (Some(before), Some(field)) = (gaps.get(taken), text.get(start))
-                    && let (Some(kept), Some(line)) =
-                        (skeleton.get(filled), texts.get(*cursor as usize))
-                {
-                    fetch_ahead(line);
-                    *kept = *before;
-                    *line = *field;
-                    kept[gap..gap + HOLE].copy_from_slice(&hole(column));
-                    line[len] = END;
-                    *cursor = *cursor + len as u32 + 1;
-                    taken = start + len;
-                    filled = filled + gap + HOLE;
-                } else {
-                    break Some(Cut { start, len, column });
-                }
-            };
-            self.taken = taken;
-            self.filled = filled;
-            let Some(field) = other else { return };
-            self.cut(field);
+            let mut out = WindowsMut::<{ STEP + SHORT }>::sized(&mut self.bytes);
+            let (mut taken, mut filled) = (self.taken, self.filled);
+            while let [cut, rest @ ..] = cuts
+                && let gap @ ..=STEP = cut.start as usize - taken
+                && let (Some(before), Some(room)) = (text.get(taken), out.get(filled))
+            {
+                let (bytes, len) = stamp(cut.stamp as usize);
+                room[..STEP].copy_from_slice(before);
+                room[gap..gap + N].copy_from_slice(&bytes);
+                (taken, filled, cuts) = (cut.end as usize, filled + gap + len, rest);
+            }
+            (self.taken, self.filled) = (taken, filled);
+            let Some(cut) = cuts.split_off_first() else { return };
+            let (bytes, len) = stamp(cut.stamp as usize);
+            self.keep(cut.start as usize);
+            self.add(&bytes[..len]);
+            self.taken = cut.end as usize;
         }
     }
 
-    #[inline(always)]
-    fn cut_reserved(&mut self, end: usize, column: usize) {
-        while let Some(skip) =
-            self.text[self.taken..end].iter().position(|&byte| byte >= FIRST_RESERVED)
+    /// Leaves the text up to `end` in it.
+    pub(crate) fn keep(&mut self, end: usize) {
+        let text = self.text;
+        while let Some((column, edges)) = &mut self.reserved
+            && let Some(skip) =
+                text[self.taken..end].iter().position(|&byte| byte >= FIRST_RESERVED)
         {
-            self.cut(Cut { start: self.taken + skip, len: 1, column });
+            let (hole, at) = (hole(*column), self.taken + skip);
+            edges.extend([at as u32, at as u32 + 1]);
+            self.add(&text[self.taken..at]);
+            self.add(&hole);
+            self.taken = at + 1;
         }
+        self.add(&text[self.taken..end]);
+    }
+
+    fn add(&mut self, bytes: &[u8]) {
+        /// It grows by so much at a time, which is cleared just before it is used.
+        const AHEAD: usize = 16 * 1024;
+        let end = self.filled + bytes.len();
+        if self.bytes.len() < end + 2 * STEP {
+            self.bytes.resize(end + 2 * STEP + AHEAD.min(self.text.len() - self.taken), 0);
+        }
+        self.bytes[self.filled..end].copy_from_slice(bytes);
+        self.filled = end;
     }
 }

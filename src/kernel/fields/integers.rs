@@ -2,8 +2,9 @@
 //!
 //! A token is like a small float: it tells an integer's sign, its length and its first bits.
 
+use super::cells::BATCH;
 use crate::kernel::Kernel;
-use crate::kernel::memory::Windows;
+use crate::kernel::memory::{Windows, WindowsMut};
 use crate::kernel::steps::padded;
 
 /// With this precision, a token is any byte as it is.
@@ -28,6 +29,13 @@ pub(crate) struct Tokens {
     pub(crate) zero: u8,
 }
 
+/// For each token, the least integer that has it, and how many bits are added to that.
+pub(crate) struct Meanings {
+    leasts: [i64; 256],
+    extras: [u8; 256],
+    most_extra: u32,
+}
+
 impl Tokens {
     /// The most precise ones of which at most `limit` cover the integers within `bounds`.
     pub(crate) fn covering(bounds: Bounds, limit: i64) -> Self {
@@ -42,21 +50,33 @@ impl Tokens {
 
     /// The token of `integer`, and how many of its lowest bits that does not tell.
     #[inline(always)]
-    pub(crate) fn split(self, integer: i64) -> (i64, u32) {
-        let sign = integer >> 63;
-        let precision = u32::from(self.precision);
-        let extra = ((integer ^ sign) as u64 | 1 << precision).ilog2() - precision;
-        let rank = (i64::from(extra) << precision) + ((integer ^ sign) >> extra);
+    pub(crate) fn split(self, integer: i64) -> (i64, u64) {
+        /// A float whose last bit is worth 1.
+        const WHOLE: f64 = (1u64 << 52) as f64;
+        let (sign, precision) = (integer >> 63, self.precision % 8);
+        let size = (integer ^ sign) as u64;
+        // The exponent of a float tells the highest bit, in a way that vectorises. It has room for 52.
+        let high = size >> precision;
+        let dropped = if high >> 52 == 0 { 0 } else { 12 };
+        let float = f64::from_bits(WHOLE.to_bits() | high >> dropped | 1) - WHOLE;
+        let extra = ((float.to_bits() >> 52) - 1023 + dropped) % 64;
+        let rank = ((extra << precision) + (size >> extra)) as i64;
         ((rank ^ sign) + i64::from(self.zero), extra)
     }
 
-    /// The least integer that has `token`, and how many bits are added to that.
-    fn meaning(self, token: u8) -> (i64, u32) {
+    /// How many bits follow `token`.
+    #[inline(always)]
+    fn extra(self, token: u8) -> u8 {
+        let rank = token.wrapping_sub(self.zero) ^ if token < self.zero { u8::MAX } else { 0 };
+        (rank >> (self.precision % 8)).saturating_sub(1)
+    }
+
+    /// The least integer that has `token`.
+    #[inline(always)]
+    fn least(self, token: u8) -> i64 {
         let signed = i64::from(token) - i64::from(self.zero);
-        let sign = signed >> 63;
-        let rank = signed ^ signed >> 63;
-        let extra = ((rank >> self.precision) - 1).max(0);
-        (((rank - (extra << self.precision)) ^ sign).wrapping_shl(extra as u32), extra as u32)
+        let (sign, extra) = (signed >> 63, i64::from(self.extra(token)));
+        (((signed ^ sign) - (extra << self.precision)) ^ sign).wrapping_shl(extra as u32)
     }
 }
 
@@ -72,30 +92,50 @@ impl Kernel {
         integers: &[i64],
         bounds: Bounds,
     ) -> [Vec<u8>; 2] {
-        let most_extra = tokens.split(bounds.least).1.max(tokens.split(bounds.most).1) as usize;
-        assert!(most_extra <= MAX_EXTRA as usize);
+        let most_extra = tokens.split(bounds.least).1.max(tokens.split(bounds.most).1) as u32;
+        assert!(most_extra <= MAX_EXTRA);
         let mut plane = vec![0; integers.len()];
         let out = &mut plane[..];
         if most_extra == 0 {
             dispatch!(self => to_tokens(tokens, integers, out));
             return [plane, Vec::new()];
         }
-        let mut bits = vec![0; integers.len() * most_extra / 8 + 8];
+        let mut bits = vec![0; integers.len() * most_extra as usize / 8 + 8];
         let room = &mut bits[..];
-        let len = dispatch!(self => split(tokens, integers, out, room));
+        let len = dispatch!(self => split(tokens, integers, most_extra, out, room));
         bits.truncate(len);
         [plane, bits]
     }
 
-    /// The inverse. Returns the integers and how many bits they took, which may be more than there
-    /// are. Fails on a token with too many.
+    /// What the tokens of `plane` mean, and how many extra bits they have. Fails on one with too many.
+    pub(crate) fn meanings(self, tokens: Tokens, plane: &[u8]) -> Option<(Box<Meanings>, usize)> {
+        let (least, most, sum) = dispatch!(self => plane.chunks(256).fold((u8::MAX, 0, 0), #[inline(always)] |(least, most, sum), part| {
+            let extras = part.iter().fold(0u16, |sum, &token| sum + u16::from(tokens.extra(token)));
+            (part.iter().copied().fold(least, u8::min), part.iter().copied().fold(most, u8::max), sum + usize::from(extras))
+        }));
+        let most_extra = tokens.extra(least).max(tokens.extra(most)).into();
+        let mut meanings = Box::new(Meanings { leasts: [0; 256], extras: [0; 256], most_extra });
+        for token in least..=most {
+            meanings.leasts[usize::from(token)] = tokens.least(token);
+            meanings.extras[usize::from(token)] = tokens.extra(token);
+        }
+        (most_extra <= MAX_EXTRA).then_some((meanings, sum))
+    }
+
+    /// The inverse of `split_integers`. It takes `bits` from the one at `start` on, and returns where it stops.
     pub(crate) fn join_integers(
         self,
-        tokens: Tokens,
+        (tokens, meanings): (Tokens, &Meanings),
         plane: &[u8],
-        bits: &[u8],
-    ) -> Option<(Vec<i64>, usize)> {
-        dispatch!(self => join(tokens, plane, bits))
+        (bits, start): (&[u8], usize),
+        integers: &mut [i64],
+    ) -> usize {
+        if bits.is_empty() {
+            let zero = i64::from(tokens.zero);
+            dispatch!(self => integers.iter_mut().zip(plane).for_each(|(out, &token)| *out = i64::from(token) - zero));
+            return start;
+        }
+        dispatch!(self => join(meanings, plane, bits, start, integers))
     }
 }
 
@@ -116,48 +156,77 @@ fn to_tokens(tokens: Tokens, integers: &[i64], plane: &mut [u8]) {
 
 /// Returns how many bytes of `bits` it has filled.
 #[inline(always)]
-fn split(tokens: Tokens, integers: &[i64], plane: &mut [u8], bits: &mut [u8]) -> usize {
-    let mut pending = 0u64;
-    let mut count = 0;
-    let mut filled = 0;
-    for (token, &integer) in plane.iter_mut().zip(integers) {
-        let (own, extra) = tokens.split(integer);
-        *token = own as u8;
-        pending |= (integer as u64 & ((1 << extra) - 1)) << count;
-        count += extra;
-        bits[filled..filled + 8].copy_from_slice(&pending.to_le_bytes());
-        pending >>= count & 56;
-        filled += count as usize / 8;
-        count %= 8;
+fn split(
+    tokens: Tokens,
+    integers: &[i64],
+    most_extra: u32,
+    plane: &mut [u8],
+    bits: &mut [u8],
+) -> usize {
+    let mut words = WindowsMut::sized(bits);
+    let (mut pending, mut count, mut filled) = (0u64, 0, 0);
+    let (mut lows, mut extras) = ([0u64; BATCH], [0u64; BATCH]);
+    for (integers, plane) in integers.chunks(BATCH).zip(plane.chunks_mut(BATCH)) {
+        let results = plane.iter_mut().zip(lows.iter_mut().zip(&mut extras));
+        for (&integer, (token, (low, extra))) in integers.iter().zip(results) {
+            let (own, len) = tokens.split(integer);
+            (*token, *low, *extra) = (own as u8, integer as u64 & !(u64::MAX << len), len);
+        }
+        // Neighbours are joined for as long as one word holds them.
+        let (mut len, mut most) = (integers.len(), most_extra);
+        while 2 * most <= MAX_EXTRA && len.is_multiple_of(32) {
+            let (old, old_extras) = (lows, extras);
+            (len, most) = (len / 2, 2 * most);
+            let pairs = old.as_chunks::<2>().0.iter().zip(old_extras.as_chunks::<2>().0).take(len);
+            for ((low, extra), (two, lens)) in lows.iter_mut().zip(&mut extras).zip(pairs) {
+                (*low, *extra) = (two[0] | two[1] << (lens[0] % 64), lens[0] + lens[1]);
+            }
+        }
+        for (low, extra) in lows.iter().zip(&extras[..len]) {
+            pending |= low << count;
+            count += extra;
+            *words.at(filled) = pending.to_le_bytes();
+            pending >>= count & 56;
+            filled += count as usize / 8;
+            count %= 8;
+        }
     }
     filled + usize::from(count > 0)
 }
 
 #[inline(always)]
-fn join(tokens: Tokens, plane: &[u8], bits: &[u8]) -> Option<(Vec<i64>, usize)> {
-    let (least, most) =
-        plane.iter().fold((u8::MAX, 0), |(least, most), &one| (one.min(least), one.max(most)));
-    let most_extra = tokens.meaning(least).1.max(tokens.meaning(most).1);
-    if most_extra == 0 {
-        let integers = plane.iter().map(|&token| i64::from(token) - i64::from(tokens.zero));
-        return Some((integers.collect(), 0));
-    } else if most_extra > MAX_EXTRA {
-        return None;
-    }
-    let mut meanings = [(0, 0); 256];
-    (least..=most).for_each(|token| meanings[usize::from(token)] = tokens.meaning(token));
+fn join(
+    meanings: &Meanings,
+    plane: &[u8],
+    bits: &[u8],
+    mut taken: usize,
+    integers: &mut [i64],
+) -> usize {
     let words = Windows::sized(bits);
-    let mut integers = vec![0; plane.len()];
-    let mut taken = 0;
-    for (integer, &token) in integers.iter_mut().zip(plane) {
-        let (first, extra) = meanings[usize::from(token)];
-        let word = words
-            .get(taken / 8)
-            .map_or_else(|| last_word(bits, taken / 8), |&word| u64::from_le_bytes(word));
-        *integer = first + (word >> (taken % 8) & ((1 << extra) - 1)) as i64;
-        taken += extra as usize;
+    let word = |taken: usize| {
+        let word = words.get(taken / 8).map(|&word| u64::from_le_bytes(word));
+        word.unwrap_or_else(|| last_word(bits, taken / 8)) >> (taken % 8)
+    };
+    let take = |token: u8, word: &mut u64, taken: &mut usize| {
+        let extra = meanings.extras[usize::from(token)];
+        let integer =
+            meanings.leasts[usize::from(token)] + (*word & !(u64::MAX << (extra % 64))) as i64;
+        *word >>= extra % 64;
+        *taken += usize::from(extra);
+        integer
+    };
+    // Mostly one word has the bits of four.
+    let quick = if 4 * meanings.most_extra <= MAX_EXTRA { plane.len() / 4 * 4 } else { 0 };
+    for (four, tokens) in
+        integers.as_chunks_mut::<4>().0.iter_mut().zip(plane[..quick].as_chunks::<4>().0)
+    {
+        let mut word = word(taken);
+        (0..4).for_each(|nth| four[nth] = take(tokens[nth], &mut word, &mut taken));
     }
-    Some((integers, taken))
+    for (integer, &token) in integers[quick..].iter_mut().zip(&plane[quick..]) {
+        *integer = take(token, &mut word(taken), &mut taken);
+    }
+    taken
 }
 
 #[cold]

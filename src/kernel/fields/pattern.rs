@@ -1,6 +1,7 @@
 //! A pattern: how a number is written, such as `-0.000` or `00:00:00`.
 
-use super::lines::SHORT;
+use super::fill::Slice;
+use super::lines::{END, SHORT};
 
 /// The most digits that a number has. Any before these belong to its pattern.
 pub(crate) const MAX_DIGITS: usize = 16;
@@ -16,19 +17,21 @@ const NOTHING: u8 = 0x80;
 
 /// A line whose last zeros stand for digits, made ready for vector code.
 #[derive(Clone)]
-#[repr(C, align(32))]
+#[repr(C, align(64))]
 pub(crate) struct Pattern {
     /// The start of the line.
     pub(super) bytes: [u8; SHORT],
     /// For each half of the line: which digit each byte shows, and which byte each digit is in.
     pub(super) shown: [[u8; 16]; 2],
     pub(super) sources: [Digits; 2],
-    /// A bit for each byte of the line that stands for a digit, and one for each other. A line that
+    /// A bit for each byte of the line that stands for a digit, and one for each other but its end. A line that
     /// is too long has all of both, and so fits no field.
     pub(super) digit_places: u32,
     pub(super) fixed_places: u32,
     /// Of the line, with its end.
     pub(super) len: usize,
+    /// That of the line at the start of a pool.
+    pub(super) slice: Slice,
     /// How many digits it shows.
     pub(crate) digits: usize,
     /// How many of the lowest digits there are up to the highest that it shows.
@@ -49,6 +52,7 @@ impl Pattern {
             shown: [[NOTHING; 16]; 2],
             sources: [[NOTHING; 16]; 2],
             len: line.len(),
+            slice: Slice::of_line(0, line.len()),
             digits: 0,
             places: 0,
             drops_digits: dropped > 0,
@@ -65,16 +69,17 @@ impl Pattern {
                 pattern.digits += 1;
                 pattern.places = MAX_DIGITS - digit;
             }
-            pattern.fixed_places = u32::MAX >> (SHORT - line.len()) & !pattern.digit_places;
+            pattern.fixed_places = u32::MAX >> (SHORT - line.len()) >> 1 & !pattern.digit_places;
         }
         pattern
     }
 
-    /// Appends the pattern that `line` has.
-    pub(super) fn append_for(line: &[u8], out: &mut Vec<u8>) {
+    /// Appends the line of the pattern that `field` has.
+    pub(super) fn append_for(field: &[u8], out: &mut Vec<u8>) {
         let start = out.len();
-        out.extend_from_slice(line);
-        if line.len() <= SHORT {
+        out.extend_from_slice(field);
+        out.push(END);
+        if field.len() < SHORT {
             let digits = out[start..].iter_mut().rev().filter(|byte| byte.is_ascii_digit());
             digits.take(MAX_DIGITS).for_each(|digit| *digit = b'0');
         }

@@ -1,61 +1,57 @@
 //! Lines that start as others do, as sorted ones and paths do: only the rest of each is kept.
 
+use super::cells::Cells;
 use super::fill::{PoolEnd, Slice};
-use super::lines::{Lines, SHORT};
+use super::lines::SHORT;
 use crate::kernel::{Kernel, common_prefix};
 
-/// Lines, less the bytes that each starts with and its source does too.
-pub(crate) struct Prefixes {
-    /// For each line, how many bytes that is, up to 255.
-    pub(crate) shared: Vec<u8>,
-    pub(crate) rests: Vec<u8>,
-}
-
 impl Kernel {
-    /// The source of each of `lines` is the same line of `beside`, or else the line before.
-    pub(crate) fn split_prefixes(self, lines: &Lines, beside: Option<&Lines>) -> Prefixes {
-        dispatch!(self => split(lines, beside))
+    /// For each of `cells`, how many bytes it starts with that its source does too, up to 255. The source
+    /// is the same field of `beside`, or else the field before.
+    pub(crate) fn shared_prefixes(self, cells: Cells, beside: Option<Cells>) -> Vec<u8> {
+        dispatch!(self => {
+            let mut last = &[][..];
+            let shared = (0..cells.count()).map(|index| {
+                let field = cells.get(index);
+                let source = beside.map_or(std::mem::replace(&mut last, field), |it| it.get(index));
+                common_prefix(field, source).min(u8::MAX.into()) as u8
+            });
+            shared.collect()
+        })
     }
 
-    /// The inverse, which fills `end` exactly. `beside` is the first slice of a column in the same
-    /// pool. Fails if a source is too short.
+    /// Fills `end` exactly with lines that have the `shared` bytes of their sources, and then the lines of
+    /// `rests`. `beside` is the first slice of a column in the same pool. Fails if a source is too short.
     pub(crate) fn join_prefixes(
         self,
         shared: &[u8],
-        rests: &Lines,
+        rests: &[u8],
         beside: Option<usize>,
         end: PoolEnd,
     ) -> Option<()> {
-        dispatch!(self => join(shared, rests, beside, end))
+        let bounds = &self.line_bounds(rests, shared.len()..=shared.len())?;
+        dispatch!(self => join(shared, (rests, bounds), beside, end))
     }
 }
 
 #[inline(always)]
-fn split(lines: &Lines, beside: Option<&Lines>) -> Prefixes {
-    let mut rests = Vec::with_capacity(lines.text.len());
-    let mut last = &[][..];
-    let split = |index: usize| {
-        let line = lines.get(index);
-        let source = beside.map_or(std::mem::replace(&mut last, line), |beside| beside.get(index));
-        let shared = common_prefix(line, source).min(line.len() - 1).min(u8::MAX.into());
-        rests.extend_from_slice(&line[shared..]);
-        shared as u8
-    };
-    Prefixes { shared: (0..lines.count()).map(split).collect(), rests }
-}
-
-#[inline(always)]
-fn join(shared: &[u8], rests: &Lines, beside: Option<usize>, end: PoolEnd) -> Option<()> {
+fn join(
+    shared: &[u8],
+    (rests, bounds): (&[u8], &[u32]),
+    beside: Option<usize>,
+    end: PoolEnd,
+) -> Option<()> {
     let PoolEnd { pool, start, slices } = end;
     let mut filled = start;
     let mut last = Slice::default();
-    for (index, (&shared, (from, rest))) in shared.iter().zip(rests.places()).enumerate() {
+    for (index, (&shared, line)) in shared.iter().zip(bounds.windows(2)).enumerate() {
+        let (from, rest) = (line[0] as usize, (line[1] - line[0]) as usize);
         let (source, len) = beside.map_or(last, |first| slices[first + index]).place();
         let (shared, end) = (usize::from(shared), filled + usize::from(shared) + rest);
         if shared > len || end > pool.len() {
             return None;
         }
-        match rests.text[from..].first_chunk::<SHORT>() {
+        match rests[from..].first_chunk::<SHORT>() {
             Some(&wide) if shared <= SHORT && rest <= SHORT && filled + 2 * SHORT <= pool.len() => {
                 let prefix: [u8; SHORT] = *pool[source..].first_chunk()?;
                 *pool[filled..].first_chunk_mut()? = prefix;
@@ -63,7 +59,7 @@ fn join(shared: &[u8], rests: &Lines, beside: Option<usize>, end: PoolEnd) -> Op
             }
             _ => {
                 pool.copy_within(source..source + shared, filled);
-                pool[filled + shared..end].copy_from_slice(&rests.text[from..from + rest]);
+                pool[filled + shared..end].copy_from_slice(&rests[from..from + rest]);
             }
         }
         last = Slice::of_line(filled, end - filled);

@@ -2,24 +2,22 @@
 //!
 //! Most numbers are short. So a batch gets only as many digits as it needs: 4, 8 or 16 for each.
 
-use super::pattern::{Digits, MAX_DIGITS, NUMBER_LIMIT, Pattern};
+use super::cells::BATCH;
+use super::pattern::{MAX_DIGITS, NUMBER_LIMIT, Pattern};
 use crate::kernel::steps::Steps;
-
-/// Fields in a batch.
-pub(super) const BATCH: usize = 128;
 
 pub(super) const HALF_LIMIT: u64 = 10u64.pow(MAX_DIGITS as u32 / 2);
 const QUARTER_LIMIT: u64 = 10u64.pow(MAX_DIGITS as u32 / 4);
 
 /// The class of a number is its sign, its count of digits, and where patterns drop digits, its count of
 /// trailing zeros. It mostly has the pattern that the last one of its class had.
-pub(super) const CLASSES: usize = 2 * (MAX_DIGITS + 1) * (MAX_DIGITS + 1);
+pub(super) const CLASSES: usize = (2 * (MAX_DIGITS + 1) * (MAX_DIGITS + 1)).next_power_of_two();
 
 /// The digits of a batch, without the signs.
 pub(super) struct Spelled {
     /// After [`MAX_DIGITS`] of slack, `width` digits for each number, highest first.
     digits: [u8; MAX_DIGITS * (1 + BATCH)],
-    width: usize,
+    pub(super) width: usize,
     /// The greatest number that a pattern can show.
     shown: u64,
     /// Groups of eight digits and of four, on their way to single ones.
@@ -79,11 +77,10 @@ impl Spelled {
         Some(())
     }
 
-    /// Those of each number. The digits that no pattern shows may be anything.
+    /// Those of each number start `width` bytes further on. Digits that no pattern shows may be anything.
     #[inline(always)]
-    pub(super) fn get(&self, nth: usize) -> &Digits {
-        let start = (self.width * (nth + 1)).min(MAX_DIGITS * BATCH);
-        self.digits[start..].first_chunk().expect("it is in the batch")
+    pub(super) fn all(&self) -> &[u8] {
+        &self.digits[self.width..]
     }
 
     /// The class of each of the `numbers` that it has spelled.

@@ -2,8 +2,8 @@
 //!
 //! All is done on masks with a bit for each byte, in plain loops that the compiler vectorises.
 
-use super::cells::in_quotes;
-use super::lines::{END, Places, between, load};
+use super::lines::{END, between, load, push_places};
+use super::rows::in_quotes;
 use crate::footprint::footprint;
 use crate::kernel::Kernel;
 use crate::kernel::steps::{STEP, Steps};
@@ -12,9 +12,9 @@ use crate::kernel::steps::{STEP, Steps};
 #[derive(Default)]
 pub(crate) struct Words {
     /// The start and the end of each field. One in quotes has the first of them, and not the second.
-    pub(crate) edges: Places,
+    pub(crate) edges: Vec<u32>,
     /// Where each line but the first starts.
-    pub(crate) lines: Places,
+    pub(crate) lines: Vec<u32>,
 }
 
 footprint!(Words: edges, lines);
@@ -72,12 +72,12 @@ fn find_words<S: Steps>(cpu: S, text: &[u8], quote: u8, found: &mut Words) {
         let fields = fields_of(&kinds, &strings_of(&kinds, &mut quoted));
         for (step, at) in (1..=BATCH / STEP).zip((start..text.len()).step_by(STEP)) {
             let fields = fields[step] & u64::MAX >> (at + STEP).saturating_sub(text.len());
-            found.edges.push(fields ^ (fields << 1 | last), at);
-            found.lines.push(kinds.ends[step], at + 1);
+            push_places::<8>(fields ^ (fields << 1 | last), at, &mut found.edges);
+            push_places::<2>(kinds.ends[step], at + 1, &mut found.lines);
             last = fields >> 63;
         }
     }
-    found.edges.push(last, text.len());
+    push_places::<1>(last, text.len(), &mut found.edges);
 }
 
 #[inline(always)]
@@ -204,7 +204,8 @@ fn fields_of(kinds: &Kinds, strings: &Masks) -> Masks {
     );
     let last = name_ends.len() - 1;
     name_ends[last] = strings[last] & !(strings[last] >> 1) & colons[last] >> 2;
-    let names = spread(strings, &name_ends);
+    let has_names = name_ends.iter().fold(0, |all, ends| all | ends) != 0;
+    let names = if has_names { spread(strings, &name_ends) } else { name_ends };
     inner(
         &[0; _],
         #[inline(always)]

@@ -1,15 +1,13 @@
 //! Choosing what a column is coded as: numbers, a dictionary, or strings.
 
-use super::codings::dictionary::{self, Dictionary};
 use super::codings::numbers::{self, Numbers};
-use super::codings::strings;
+use super::codings::{dictionary, strings};
 use super::fit;
 use super::predictor::{Keys, Neighbours, Predictor};
-use super::sample::{sample_len, sample_lines};
-use super::split::ColumnText;
+use super::sample::{sample_cells, sample_len};
 use super::writer::Workspace;
 use crate::code::entropy::BIT;
-use crate::kernel::{Kernel, Lines};
+use crate::kernel::{Cells, Dictionary, Kernel};
 use crate::model::body::BodyWriter;
 
 /// About what a dictionary costs before it saves anything, in units of [`BIT`].
@@ -21,17 +19,17 @@ const SAMPLES_IN_START: usize = 8;
 /// A column to be written.
 #[derive(Clone, Copy)]
 pub(super) struct Column<'a> {
-    pub(super) lines: &'a Lines<'a>,
+    pub(super) cells: Cells<'a>,
     /// Of the columns before it.
     pub(super) earlier_keys: &'a [Keys],
-    pub(super) earlier_texts: &'a [ColumnText<'a>],
+    pub(super) earlier_cells: &'a [Cells<'a>],
     /// How many splits it lies in.
     pub(super) depth: usize,
 }
 
 impl<'a> Column<'a> {
     pub(super) fn neighbours(self) -> Neighbours<'a> {
-        Neighbours { earlier: self.earlier_keys, count: self.lines.count() }
+        Neighbours { earlier: self.earlier_keys, count: self.cells.count() }
     }
 }
 
@@ -42,7 +40,7 @@ pub(super) fn write(
     body: &mut BodyWriter,
 ) -> (Keys, Predictor) {
     let kernel = work.kernel;
-    let len = sample_len(column.lines.count(), work.settings);
+    let len = sample_len(column.cells.count(), work.settings);
     let as_numbers = fit_numbers(kernel, column, len);
     let as_dictionary = match as_numbers {
         Some(rival) => dictionary_for_numbers(kernel, column, rival, len),
@@ -51,22 +49,21 @@ pub(super) fn write(
     if let Some((dictionary, fit)) = as_dictionary {
         (dictionary::write(work, column, dictionary, fit, body), fit.predictor)
     } else if let Some(fit) = as_numbers
-        && let Some(numbers) = Numbers::parse(kernel, column.lines)
+        && let Some(numbers) = Numbers::parse(kernel, column.cells)
     {
         (numbers::write(work, column, numbers, fit, body), fit.predictor)
     } else {
-        strings::write(work, column.lines, column.earlier_texts, column.depth, body);
+        strings::write(work, column.cells, column.earlier_cells, column.depth, body);
         (Keys::new(), Predictor::Constant)
     }
 }
 
 /// How the column would do as numbers, if a sample of `len` fields is numbers.
 fn fit_numbers(kernel: Kernel, column: Column, len: usize) -> Option<fit::Fit> {
-    let sample = sample_lines(column.lines, len);
-    let numbers = Numbers::parse(kernel, &kernel.lines(&sample, len))?;
+    let numbers = Numbers::parse(kernel, sample_cells(column.cells, len).cells())?;
     let fit = fit::best(kernel, &numbers.values, column.neighbours(), len);
     Some(fit::Fit {
-        size: fit.size + numbers.size_of_patterns(kernel, column.lines.count()),
+        size: fit.size + numbers.size_of_patterns(kernel, column.cells.count()),
         ..fit
     })
 }
@@ -77,10 +74,11 @@ fn dictionary_for_strings(
     column: Column,
     len: usize,
 ) -> Option<(Dictionary, dictionary::Fit)> {
-    let count = column.lines.count();
-    let dictionary = Dictionary::build(kernel, column.lines, count)
-        .filter(|dictionary| dictionary.firsts.len() <= count * 3 / 4)?;
-    let fit = dictionary.fit(kernel, column.neighbours(), len);
+    let count = column.cells.count();
+    let dictionary = kernel
+        .index(Dictionary::new(count), column.cells, count)
+        .filter(|it| it.firsts.len() <= count * 3 / 4)?;
+    let fit = dictionary::fit(kernel, &dictionary.indices, column.neighbours(), len);
     Some((dictionary, fit))
 }
 
@@ -91,19 +89,24 @@ fn dictionary_for_numbers(
     rival: fit::Fit,
     len: usize,
 ) -> Option<(Dictionary, dictionary::Fit)> {
-    let count = column.lines.count();
+    let count = column.cells.count();
     if rival.size < fit::SMALL_ENOUGH * count as u64 + DICTIONARY_COST {
         return None;
     }
+    let of_entries =
+        |dictionary: &Dictionary| entries_among(dictionary, count) as u64 * rival.size_of_change;
     // The start of a long column mostly shows that the rest need not be looked at.
-    let mut dictionary =
-        Dictionary::build(kernel, column.lines, count.min(SAMPLES_IN_START * len))?;
-    let fit = dictionary.fit(kernel, column.neighbours(), len);
-    let wins = |dictionary: &Dictionary| {
-        fit.size + dictionary.entries_among(count) as u64 * rival.size_of_change < rival.size
-    };
-    if wins(&dictionary) && dictionary.indices.len() < count {
-        dictionary = Dictionary::build(kernel, column.lines, count)?;
-    }
-    wins(&dictionary).then_some((dictionary, fit))
+    let start = kernel
+        .index(Dictionary::new(count), column.cells, SAMPLES_IN_START * len)
+        .filter(|it| of_entries(it) < rival.size)?;
+    let fit = dictionary::fit(kernel, &start.indices, column.neighbours(), len);
+    let wins = |dictionary: &Dictionary| fit.size + of_entries(dictionary) < rival.size;
+    Some((kernel.index(Some(start).filter(wins)?, column.cells, count).filter(wins)?, fit))
+}
+
+/// Estimates the entries for a column of `all` fields, if new ones keep coming at the rate of the second
+/// half of those seen.
+fn entries_among(Dictionary { firsts, indices, .. }: &Dictionary, all: usize) -> usize {
+    let recent = firsts.len() - firsts.partition_point(|&at| (at as usize) < indices.len() / 2);
+    firsts.len() + recent * (all / indices.len() - 1)
 }

@@ -98,7 +98,7 @@ fn subtract(
     values: &mut [i64],
     residuals: &mut [i64],
 ) -> u32 {
-    predictor.walk(base, source, values, |at, value, prediction| {
+    predictor.walk(base, values.len()).through(source, values, |at, value, prediction| {
         residuals[at] = value - prediction;
         value
     });

@@ -1,8 +1,8 @@
 //! The fields model: what changes from line to line of a text goes to columns, and leaves a skeleton.
 //!
-//! `split` finds the fields. A column is a text too, with a line for each field. `column` chooses how
-//! to code it, and `codings` has a file for each choice, with its writer and its reader. The readers
-//! know nothing of tables or logs.
+//! `split` finds the fields, which stay where they are in the text. `column` chooses how to code each
+//! column, and `codings` has a file for each choice, with its writer and its reader. The readers know
+//! nothing of tables or logs.
 
 mod codings;
 mod column;

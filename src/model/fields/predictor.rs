@@ -88,73 +88,105 @@ impl Predictor {
         self.back().map_or(&[], |back| &earlier[earlier.len() - back])
     }
 
-    /// Goes through `integers`. `settle` gets the place of each, what is there and its prediction, and
-    /// returns the true integer, which is put there. Whatever is not known yet counts as `base`.
+    /// The start of a walk through a column of `count` integers. Whatever is not known yet counts as `base`.
+    pub(super) fn walk(self, base: i64, count: usize) -> Walk {
+        Walk { predictor: self, base, count, done: 0, last: base, before: base, slots: Vec::new() }
+    }
+}
+
+/// Predicts the integers of a column in turn, a tile at a time.
+pub(super) struct Walk {
+    predictor: Predictor,
+    base: i64,
+    count: usize,
+    done: usize,
+    last: i64,
+    before: i64,
+    /// Only as many as have been used. With a lag, all integers so far.
+    slots: Vec<i64>,
+}
+
+impl Walk {
+    /// Goes through `all` the next integers. `settle` gets the place of each, what is there and its prediction,
+    /// and returns the true integer, which is put there. `source` is all of the column that it uses.
     #[inline(always)]
-    pub(super) fn walk(
-        self,
-        base: i64,
+    pub(super) fn through(
+        &mut self,
         source: &[i64],
-        integers: &mut [i64],
+        all: &mut [i64],
         mut settle: impl FnMut(usize, i64, i64) -> i64,
     ) {
-        let slots = integers.len().next_power_of_two().min(MAX_SLOTS);
+        let Self { predictor, base, count, done, mut last, mut before, .. } = *self;
+        let mut slots = std::mem::take(&mut self.slots);
+        // Any order of the slots will do, and in this one that of an unknown index is the first.
+        let mask = count.next_power_of_two().min(MAX_SLOTS) - 1;
+        let slot_of = |key: i64| key.wrapping_add(1) as usize & mask;
         let mut step = |at: usize, integer: &mut i64, prediction: i64| {
             *integer = settle(at, *integer, prediction);
             *integer
         };
-        let mut last = base;
-        let mut before = base;
-        match self {
-            Self::Constant => {
-                for (at, integer) in integers.iter_mut().enumerate() {
-                    step(at, integer, base);
-                }
+        let beside = source.get(done..).unwrap_or_default();
+        self.done += all.len();
+        let integers = all.iter_mut().enumerate();
+        match predictor {
+            Predictor::Constant => integers.for_each(|(at, integer)| _ = step(at, integer, base)),
+            Predictor::Earlier(1) => {
+                integers.for_each(|(at, integer)| last = step(at, integer, last))
             }
-            Self::Earlier(1) => {
-                for (at, integer) in integers.iter_mut().enumerate() {
-                    last = step(at, integer, last);
+            Predictor::Earlier(lag) => {
+                let (front, len) = (lag.min(all.len()), all.len());
+                for (at, integer) in all[..front].iter_mut().enumerate() {
+                    step(at, integer, (done + at).checked_sub(lag).map_or(base, |at| slots[at]));
                 }
-            }
-            Self::Earlier(lag) => {
-                for at in 0..integers.len() {
-                    let prediction = integers.get(at.wrapping_sub(lag)).copied().unwrap_or(base);
-                    step(at, &mut integers[at], prediction);
+                for at in front..len {
+                    let prediction = all[at - front];
+                    step(at, &mut all[at], prediction);
                 }
+                slots.extend_from_slice(if done + len < count { all } else { &[] });
             }
-            Self::Line => {
-                for (at, integer) in integers.iter_mut().enumerate() {
+            Predictor::Line => {
+                for (at, integer) in integers {
                     (before, last) =
                         (last, step(at, integer, last.wrapping_add(last).wrapping_sub(before)));
                 }
             }
-            Self::Successor => {
-                let mut table = vec![base; slots];
-                for (at, integer) in integers.iter_mut().enumerate() {
-                    let slot = &mut table[last as usize & (slots - 1)];
+            Predictor::Successor => {
+                for (at, integer) in integers {
+                    let slot = slot(&mut slots, slot_of(last), base);
                     last = step(at, integer, *slot);
                     *slot = last;
                 }
             }
-            Self::Beside(_) => {
-                for (at, (integer, &beside)) in integers.iter_mut().zip(source).enumerate() {
-                    step(at, integer, beside);
-                }
-            }
-            Self::Along(_) => {
-                before = source.first().copied().unwrap_or(0);
-                for (at, (integer, &beside)) in integers.iter_mut().zip(source).enumerate() {
+            Predictor::Beside(_) => integers
+                .zip(beside)
+                .for_each(|((at, integer), &beside)| _ = step(at, integer, beside)),
+            Predictor::Along(_) => {
+                before = source.get(done.saturating_sub(1)).copied().unwrap_or(0);
+                for ((at, integer), &beside) in integers.zip(beside) {
                     (before, last) =
                         (beside, step(at, integer, last.wrapping_add(beside).wrapping_sub(before)));
                 }
             }
-            Self::Keyed(_) => {
-                let mut table = vec![base; slots];
-                for (at, (integer, &key)) in integers.iter_mut().zip(source).enumerate() {
-                    let slot = &mut table[key as usize & (slots - 1)];
+            Predictor::Keyed(_) => {
+                for ((at, integer), &key) in integers.zip(beside) {
+                    let slot = slot(&mut slots, slot_of(key), base);
                     *slot = step(at, integer, *slot);
                 }
             }
         }
+        (self.last, self.before, self.slots) = (last, before, slots);
     }
+}
+
+#[inline(always)]
+fn slot(slots: &mut Vec<i64>, place: usize, base: i64) -> &mut i64 {
+    #[cold]
+    fn grown(mut slots: Vec<i64>, place: usize, base: i64) -> Vec<i64> {
+        slots.resize((place + 1).next_power_of_two().max(64), base);
+        slots
+    }
+    if place >= slots.len() {
+        *slots = grown(std::mem::take(slots), place, base);
+    }
+    &mut slots[place]
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::writer::Settings;
-use crate::kernel::Lines;
+use crate::kernel::{Cells, Picked};
 
 /// A sample is made of runs of this length, or of so many longer ones.
 const RUN: usize = 128;
@@ -33,11 +33,6 @@ pub(super) fn sample<T: Copy>(all: &[T], len: usize) -> Vec<T> {
     sample
 }
 
-pub(super) fn sample_lines(lines: &Lines, len: usize) -> Vec<u8> {
-    runs(lines.count(), len).map(|run| lines.part(run)).collect::<Vec<_>>().concat()
-}
-
-/// The lengths of the same lines.
-pub(super) fn sample_lengths(lines: &Lines, len: usize) -> Vec<usize> {
-    runs(lines.count(), len).flatten().map(|index| lines.get(index).len()).collect()
+pub(super) fn sample_cells(cells: Cells<'_>, len: usize) -> Picked<'_> {
+    cells.pick(runs(cells.count(), len).flatten())
 }

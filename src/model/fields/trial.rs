@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::codings::Coding;
 use super::writer::Workspace;
-use crate::kernel::Lines;
+use crate::kernel::Cells;
 use crate::model::body::BodyWriter;
 
 /// A text of twice this length is tried on a part of about this length.
@@ -17,8 +17,8 @@ const MARGIN_SHARE: usize = 32;
 #[derive(Clone, Copy)]
 pub(super) struct Extent {
     /// Lines or bytes: what a part is counted in.
-    items: usize,
-    bytes: usize,
+    pub(super) items: usize,
+    pub(super) bytes: usize,
 }
 
 impl Extent {
@@ -26,8 +26,8 @@ impl Extent {
         Self { items: bytes.len(), bytes: bytes.len() }
     }
 
-    pub(super) fn of_lines(lines: &Lines) -> Self {
-        Self { items: lines.count(), bytes: lines.text.len() }
+    pub(super) fn of_cells(cells: Cells) -> Self {
+        Self { items: cells.count(), bytes: cells.len_as_lines() }
     }
 }
 

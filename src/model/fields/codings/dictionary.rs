@@ -4,15 +4,15 @@
 use std::hint::select_unpredictable as select;
 
 use super::bytes::MIN_MATCHED;
-use super::integers::{self, estimate};
+use super::integers::{self, Integers, estimate};
 use super::numbers::{self, Numbers};
 use super::{Coding, Expected, read_column, strings};
 use crate::error::Fault;
-use crate::kernel::{Kernel, Lines, dispatch};
+use crate::kernel::{Dictionary, Kernel, Slice, dispatch};
 use crate::model::body::{BodyReader, BodyWriter};
 use crate::model::fields::column::Column;
 use crate::model::fields::fit;
-use crate::model::fields::predictor::{Keys, Neighbours, Predictor};
+use crate::model::fields::predictor::{Keys, Neighbours, Predictor, Walk};
 use crate::model::fields::reader::{Pool, Reader};
 use crate::model::fields::sample::{sample, sample_len};
 use crate::model::fields::writer::Workspace;
@@ -32,7 +32,7 @@ const MANY_ENTRIES: usize = 200;
 pub(in crate::model::fields) fn write(
     work: &mut Workspace,
     column: Column,
-    mut dictionary: Dictionary,
+    dictionary: Dictionary,
     fit: Fit,
     body: &mut BodyWriter,
 ) -> Keys {
@@ -40,28 +40,35 @@ pub(in crate::model::fields) fn write(
     body.out.push(Coding::Dictionary as u8);
     fit.predictor.write(body.out);
     body.out.push(fit.counts_back.into());
-    work.with_integers(column.lines.count(), |work, symbols| {
-        fit.write_symbols(work.kernel, &mut dictionary.indices, source, symbols);
+    let entries = column.cells.at(dictionary.places());
+    let mut keys = widened(&dictionary.indices);
+    drop(dictionary);
+    work.with_integers(keys.len(), |work, symbols| {
+        fit.write_symbols(work.kernel, &mut keys, source, symbols);
         integers::write(work, symbols, body);
     });
-    let text = dictionary.entries(column.lines);
-    let lines = &work.kernel.lines(&text, dictionary.firsts.len());
-    write_entries(work, Column { lines, earlier_keys: &[], earlier_texts: &[], ..column }, body);
-    dictionary.indices
+    let entries =
+        Column { cells: entries.cells(), earlier_keys: &[], earlier_cells: &[], ..column };
+    write_entries(work, entries, body);
+    keys
+}
+
+fn widened(indices: &[u32]) -> Keys {
+    indices.iter().map(|&index| index.into()).collect()
 }
 
 /// The entries are a column too: of numbers, if they have few patterns, and else of strings.
 fn write_entries(work: &mut Workspace, entries: Column, body: &mut BodyWriter) {
-    let count = entries.lines.count();
-    if entries.lines.text.len() >= MIN_MATCHED
-        && let Some(numbers) = Numbers::parse(work.kernel, entries.lines)
+    let count = entries.cells.count();
+    if entries.cells.part(0..MIN_MATCHED).len_as_lines() >= MIN_MATCHED
+        && let Some(numbers) = Numbers::parse(work.kernel, entries.cells)
         && numbers.dropped.len() <= count / 2
     {
         let len = sample_len(count, work.settings);
         let fit = fit::best(work.kernel, &sample(&numbers.values, len), entries.neighbours(), len);
         numbers::write(work, entries, numbers, fit, body);
     } else {
-        strings::write(work, entries.lines, &[], entries.depth, body);
+        strings::write(work, entries.cells, &[], entries.depth, body);
     }
 }
 
@@ -75,25 +82,28 @@ pub(super) fn read(
     let predictor = Predictor::read(body, column.neighbours())?;
     let counts_back = body.number(0..=1)? == 1;
     let source = predictor.source(column.earlier);
-    let mut indices = integers::read(reader, body, column.count)?;
-    let symbols = &mut indices[..];
-    let count = dispatch!(reader.kernel => to_indices(predictor, counts_back, symbols, source));
+    let mut symbols = Integers::read(reader, body, column.count)?;
+    let (first, kernel) = (pool.slices.len(), reader.kernel);
+    let walk = &mut predictor.walk(UNKNOWN, column.count);
+    let mut keys = Keys::with_capacity(if column.is_used { column.count } else { 0 });
+    // The indices wait where their slices will be.
+    let mut count = 0;
+    for start in (0..column.count).step_by(integers::TILE) {
+        let tile = &mut reader.integers[..integers::TILE.min(column.count - start)];
+        symbols.take(kernel, tile);
+        let (walk, indices, own) = (&mut *walk, &mut pool.slices, &mut *tile);
+        count = dispatch!(kernel => to_indices(walk, counts_back, count, own, source, indices));
+        keys.extend_from_slice(if column.is_used { tile } else { &[] });
+    }
     let coding = Coding::read(body, Coding::Prefixes)?;
     if coding == Coding::Dictionary {
         return Err(Fault::SETTINGS);
     }
-    let first = pool.slices.len();
-    read_column(reader, coding, body, column.inner(count), pool)?;
-    let entries = pool.slices.split_off(first);
-    pool.slices.extend(indices.iter().map(|&index| entries[index as usize]));
-    Ok(indices)
-}
-
-/// The different fields of a column, and which of them each field is.
-pub(in crate::model::fields) struct Dictionary {
-    /// For each entry, the index of the first field with that value.
-    pub(in crate::model::fields) firsts: Vec<u32>,
-    pub(in crate::model::fields) indices: Vec<i64>,
+    read_column(reader, coding, body, column.inner(count as usize), pool)?;
+    let (own, entries) = pool.slices[first..].split_at_mut(column.count);
+    own.iter_mut().for_each(|slice| *slice = entries[slice.0 as usize]);
+    pool.slices.truncate(first + column.count);
+    Ok(keys)
 }
 
 /// How indices become symbols.
@@ -105,72 +115,47 @@ pub(in crate::model::fields) struct Fit {
     pub(in crate::model::fields) size: u64,
 }
 
-impl Dictionary {
-    /// That of the first `count` of `lines`. Gives up if nearly all are different.
-    pub(in crate::model::fields) fn build(
-        kernel: Kernel,
-        lines: &Lines,
-        count: usize,
-    ) -> Option<Self> {
-        kernel.index_lines(lines, count).map(|(firsts, indices)| Self { firsts, indices })
-    }
-
-    /// Estimates the entries for a column of `all` fields, if new ones keep coming at the rate of
-    /// the second half of those seen.
-    pub(in crate::model::fields) fn entries_among(&self, all: usize) -> usize {
-        let count = self.indices.len();
-        let recent = self.firsts.iter().filter(|&&at| at as usize >= count / 2).count();
-        self.firsts.len() + recent * (all / count - 1)
-    }
-
-    fn entries(&self, lines: &Lines) -> Vec<u8> {
-        let mut text = Vec::new();
-        self.firsts.iter().for_each(|&at| text.extend_from_slice(lines.get(at as usize)));
-        text
-    }
-
-    /// The best predictor for a column that starts with these fields, by a sample of `len`.
-    pub(in crate::model::fields) fn fit(
-        &self,
-        kernel: Kernel,
-        neighbours: Neighbours,
-        len: usize,
-    ) -> Fit {
-        let Neighbours { earlier, count: all } = neighbours;
-        let count = self.indices.len();
-        let start = (count - len.min(count)) / 2;
-        let len = len.min(count);
-        let part = |keys: &'_ [i64]| keys.get(start..start + len).unwrap_or_default().to_vec();
-        let mut own = part(&self.indices);
-        // A key misses the first time, which a sample makes too much of.
-        let mut misses = |predictor: Predictor| {
-            let mut missed = 0;
-            let mut known = 0;
-            let source = predictor.source(earlier).get(start..).unwrap_or_default();
-            predictor.walk(UNKNOWN, source, &mut own, |_, index, prediction| {
-                known += usize::from(prediction != UNKNOWN);
-                missed += usize::from((prediction != UNKNOWN) & (prediction != index));
-                index
-            });
-            (missed + (len - known) / 4 + 1) * len / (known + (len - known) / 4 + 1)
-        };
-        let keyed = neighbours.backs().map(Predictor::Keyed);
-        let others = [Predictor::Earlier(1), Predictor::Successor].into_iter().chain(keyed);
-        let best = others.min_by_key(|&predictor| misses(predictor)).expect("there are some");
-        let mut indices = self.indices[..count.min(6 * len)].to_vec();
-        let mut own = vec![0; indices.len()];
-        let mut weigh = |predictor: Predictor, counts_back: bool| {
-            let fit = Fit { predictor, counts_back, size: 0 };
-            fit.write_symbols(kernel, &mut indices, predictor.source(earlier), &mut own);
-            Fit { size: estimate(kernel, &sample(&own[own.len() / 4..], len), all), ..fit }
-        };
-        let smaller = |first: Fit, second: Fit| std::cmp::min_by_key(first, second, |fit| fit.size);
-        let fit = smaller(weigh(Predictor::Constant, false), weigh(best, false));
-        if self.firsts.len() > MANY_ENTRIES.min(count / 16) {
-            smaller(fit, weigh(fit.predictor, true))
-        } else {
-            fit
-        }
+/// The best predictor for a column that starts with these `indices`, by a sample of `len`.
+pub(in crate::model::fields) fn fit(
+    kernel: Kernel,
+    indices: &[u32],
+    neighbours: Neighbours,
+    len: usize,
+) -> Fit {
+    let Neighbours { earlier, count: all } = neighbours;
+    let count = indices.len();
+    let len = len.min(count);
+    let start = (count - len) / 2;
+    let mut own = widened(&indices[start..start + len]);
+    // A key misses the first time, which a sample makes too much of.
+    let mut misses = |predictor: Predictor| {
+        let mut missed = 0;
+        let mut known = 0;
+        let source = predictor.source(earlier).get(start..).unwrap_or_default();
+        predictor.walk(UNKNOWN, len).through(source, &mut own, |_, index, prediction| {
+            known += usize::from(prediction != UNKNOWN);
+            missed += usize::from((prediction != UNKNOWN) & (prediction != index));
+            index
+        });
+        (missed + (len - known) / 4 + 1) * len / (known + (len - known) / 4 + 1)
+    };
+    let keyed = neighbours.backs().map(Predictor::Keyed);
+    let others = [Predictor::Earlier(1), Predictor::Successor].into_iter().chain(keyed);
+    let best = others.min_by_key(|&predictor| misses(predictor)).expect("there are some");
+    let entries = indices.iter().max().map_or(0, |&last| last as usize + 1);
+    let mut indices = widened(&indices[..count.min(6 * len)]);
+    let mut own = vec![0; indices.len()];
+    let mut weigh = |predictor: Predictor, counts_back: bool| {
+        let fit = Fit { predictor, counts_back, size: 0 };
+        fit.write_symbols(kernel, &mut indices, predictor.source(earlier), &mut own);
+        Fit { size: estimate(kernel, &sample(&own[own.len() / 4..], len), all), ..fit }
+    };
+    let smaller = |first: Fit, second: Fit| std::cmp::min_by_key(first, second, |fit| fit.size);
+    let fit = smaller(weigh(Predictor::Constant, false), weigh(best, false));
+    if entries > MANY_ENTRIES.min(count / 16) {
+        smaller(fit, weigh(fit.predictor, true))
+    } else {
+        fit
     }
 }
 
@@ -185,7 +170,7 @@ impl Fit {
 fn to_symbols(fit: Fit, indices: &mut [i64], source: &[i64], symbols: &mut [i64]) {
     let symbols = &mut symbols[..indices.len()];
     let mut next = 0;
-    fit.predictor.walk(UNKNOWN, source, indices, |at, index, prediction| {
+    fit.predictor.walk(UNKNOWN, indices.len()).through(source, indices, |at, index, prediction| {
         let named = NAMED + if fit.counts_back { next - 1 - index } else { index };
         let is_predicted = index as u64 == (prediction as u64).min(next as u64);
         symbols[at] = select(is_predicted, AS_PREDICTED, select(index == next, NEW, named));
@@ -194,23 +179,26 @@ fn to_symbols(fit: Fit, indices: &mut [i64], source: &[i64], symbols: &mut [i64]
     });
 }
 
-/// Turns symbols back into indices, and returns how many entries they have. An index that is not among
-/// those so far means the next, which covers [`NEW`] and [`UNKNOWN`].
+/// Turns the next symbols back into indices, which it also adds to `indices`. `next` and the result are how many
+/// entries there are before and after. An index that is not among those means the next, which covers
+/// [`NEW`] and [`UNKNOWN`].
 #[inline(always)]
 fn to_indices(
-    predictor: Predictor,
+    walk: &mut Walk,
     counts_back: bool,
+    mut next: i64,
     symbols: &mut [i64],
     source: &[i64],
-) -> usize {
+    indices: &mut Vec<Slice>,
+) -> i64 {
     let back = -i64::from(counts_back);
-    let mut next = 0;
-    predictor.walk(UNKNOWN, source, symbols, |_, symbol, prediction| {
+    walk.through(source, symbols, |_, symbol, prediction| {
         let named = ((symbol - NAMED) ^ back) + (next & back);
         let wanted = select(symbol == AS_PREDICTED, prediction, named) as u64;
         let index = wanted.min(next as u64);
         next += i64::from(wanted >= next as u64);
         index as i64
     });
-    next as usize
+    indices.extend(symbols.iter().map(|&index| Slice(index as u32)));
+    next
 }

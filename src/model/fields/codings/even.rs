@@ -4,11 +4,11 @@
 use super::{Coding, WRONG_LINES, bytes, graded};
 use crate::bits::varint;
 use crate::error::Fault;
-use crate::kernel::{END, Lines, MAX_RECORD};
+use crate::kernel::{Cells, END, Kernel, MAX_RECORD};
 use crate::model::body::{BodyReader, BodyWriter};
 use crate::model::channels::{self, Array, Layout};
 use crate::model::fields::reader::Reader;
-use crate::model::fields::sample::sample_lengths;
+use crate::model::fields::sample::sample_cells;
 use crate::model::fields::writer::Workspace;
 
 /// With fewer fields, a tree for each place costs more than it saves.
@@ -20,19 +20,17 @@ const ODD_SHARE: usize = 4;
 /// How many grades strings get: usually, and at level 9.
 const GRADES: [usize; 2] = [4, 8];
 
-/// The width that most of `lines` have, if there is one.
-pub(super) fn usual_width(lines: &Lines) -> Option<usize> {
-    let mut lens = sample_lengths(lines, 256);
+/// The width that most of `cells` have, if there is one.
+pub(super) fn usual_width(cells: Cells) -> Option<usize> {
+    let mut lens = Vec::from_iter(sample_cells(cells, 256).cells().places().map(|(_, len)| len));
     lens.sort_unstable();
     let usual = lens[lens.len() / 2];
     let odd = lens.iter().filter(|&&len| len != usual).count();
-    (usual > 1 && odd <= lens.len() / ODD_SHARE).then_some(usual - 1)
+    (usual > 0 && odd <= lens.len() / ODD_SHARE).then_some(usual)
 }
 
-/// Writes the lines of `text`.
-pub(super) fn write(work: &mut Workspace, text: &[u8], body: &mut BodyWriter) {
-    let lines = work.kernel.lines(text, 0);
-    let even = Even::new(&lines, usual_width(&lines).unwrap_or(1));
+pub(super) fn write(work: &mut Workspace, cells: Cells, body: &mut BodyWriter) {
+    let even = Even::new(work.kernel, cells, usual_width(cells).unwrap_or(1));
     varint::write(body.out, even.width as u64);
     bytes::write_as(work, Coding::Plane, &even.flags, body);
     bytes::write(work, &even.rest, body);
@@ -80,16 +78,17 @@ struct Even {
 }
 
 impl Even {
-    fn new(lines: &Lines, width: usize) -> Self {
-        let mut records = Vec::with_capacity(lines.text.len());
-        let mut rest = Vec::new();
-        let sort = |(start, len): (usize, usize)| {
-            let is_odd = len != width + 1;
-            let (target, len) = if is_odd { (&mut rest, len) } else { (&mut records, width) };
-            target.extend_from_slice(&lines.text[start..start + len]);
-            u8::from(is_odd)
-        };
-        Self { width, flags: lines.places().map(sort).collect(), records, rest }
+    fn new(kernel: Kernel, cells: Cells, width: usize) -> Self {
+        let [usual, odd] = [true, false].map(|is_usual| {
+            cells.at(cells.places().filter(|&(_, len)| (len == width) == is_usual))
+        });
+        let flags = cells.places().map(|(_, len)| u8::from(len != width)).collect();
+        Self {
+            width,
+            flags,
+            records: kernel.to_records(usual.cells()),
+            rest: kernel.to_lines(odd.cells()),
+        }
     }
 
     fn layout(&self) -> Layout {

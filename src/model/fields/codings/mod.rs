@@ -52,9 +52,12 @@ impl Coding {
 struct Expected<'a> {
     /// Of its fields.
     count: usize,
+    /// Whether a later column predicts from its keys.
+    is_used: bool,
     /// The keys of each earlier column.
     earlier: &'a [Keys],
-    /// Where the slices of each earlier column start, and then its own.
+    /// What is known of each column, and where the slices of the earlier ones start.
+    heads: &'a [skeleton::Head],
     starts: &'a [u32],
     /// How many splits it lies in.
     depth: usize,
@@ -67,7 +70,7 @@ impl<'a> Expected<'a> {
 
     /// A column of `count` fields inside this one, which cannot refer to any other.
     fn inner(self, count: usize) -> Self {
-        Self { count, earlier: &[], ..self }
+        Self { count, is_used: false, earlier: &[], ..self }
     }
 }
 
@@ -79,13 +82,19 @@ fn read_column(
     column: Expected,
     pool: &mut Pool,
 ) -> Result<Keys, Fault> {
-    if coding == Coding::Dictionary {
-        return dictionary::read(reader, body, column, pool);
-    }
-    let end = pool.extend(body)?;
     match coding {
-        Coding::Numbers => numbers::read(reader, body, column, end),
-        Coding::Prefixes => prefixes::read(reader, body, column, end).map(|()| Keys::new()),
-        _ => strings::read(reader, coding, body, column, end).map(|()| Keys::new()),
+        Coding::Dictionary => dictionary::read(reader, body, column, pool),
+        Coding::Numbers => {
+            let (mut numbers, keys) = numbers::Unspelled::read(reader, body, column, pool)?;
+            numbers.spell(reader, column.count, (column.earlier, &keys), pool).map(|()| keys)
+        }
+        _ => {
+            let end = pool.extend_as_told(body)?;
+            match coding {
+                Coding::Prefixes => prefixes::read(reader, body, column, end)?,
+                _ => strings::read(reader, coding, body, column, end)?,
+            }
+            Ok(Keys::new())
+        }
     }
 }

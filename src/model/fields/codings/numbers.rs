@@ -1,17 +1,19 @@
 //! A column as numbers: all the digits of a field make one integer, and the rest is its pattern.
 
-use super::{Coding, Expected, WRONG_LINES, bytes, integers};
+use super::integers::{self, Integers};
+use super::{Coding, Expected, WRONG_LINES, bytes};
 use crate::bits::varint;
 use crate::code::entropy::{BIT, size_from_few};
 use crate::error::Fault;
 use crate::kernel::{
-    Kernel, Lines, MAX_DIGITS, MAX_PATTERNS, NUMBER_LIMIT, Pattern, Patterns, PoolEnd, dispatch,
+    Cells, Kernel, MAX_DIGITS, MAX_PATTERNS, NUMBER_LIMIT, Parsed, Pattern, Patterns, Speller,
+    dispatch,
 };
 use crate::model::body::{BodyReader, BodyWriter};
 use crate::model::fields::column::Column;
 use crate::model::fields::fit::Fit;
-use crate::model::fields::predictor::{Keys, Predictor};
-use crate::model::fields::reader::Reader;
+use crate::model::fields::predictor::{Keys, Predictor, Walk};
+use crate::model::fields::reader::{Pool, Reader};
 use crate::model::fields::sample::sample;
 use crate::model::fields::writer::Workspace;
 
@@ -30,14 +32,14 @@ pub(in crate::model::fields) fn write(
     let base = if predictor == Predictor::Constant { least } else { numbers.values[0] };
     let source = predictor.source(column.earlier_keys);
     body.out.push(Coding::Numbers as u8);
-    varint::write(body.out, column.lines.text.len() as u64);
+    varint::write(body.out, numbers.len as u64);
     varint::write(body.out, numbers.patterns.text.len() as u64);
     bytes::write(work, &numbers.patterns.text, body);
     bytes::write_as(work, Coding::Plane, &numbers.dropped, body);
     predictor.write(body.out);
     varint::write_signed(body.out, base);
     varint::write(body.out, factor as u64);
-    work.with_integers(column.lines.count(), |work, residuals| {
+    work.with_integers(numbers.ids.len(), |work, residuals| {
         let own = &mut numbers;
         let out = &mut *residuals;
         dispatch!(work.kernel => own.subtract(predictor, base, source, out));
@@ -50,32 +52,99 @@ pub(in crate::model::fields) fn write(
     numbers.values
 }
 
-/// Fills `end` with the lines of a column, and returns its keys.
-pub(super) fn read(
-    reader: &mut Reader,
-    body: &mut BodyReader,
-    column: Expected,
-    end: PoolEnd,
-) -> Result<Keys, Fault> {
-    let kernel = reader.kernel;
-    let patterns = read_patterns(reader, body, column.count, end.len())?;
-    let predictor = Predictor::read(body, column.neighbours())?;
-    let base = varint::read_signed(&mut body.rest)?;
-    let factor = varint::read(&mut body.rest)? as i64;
-    let mut values = integers::read(reader, body, column.count)?;
-    if factor != 1 {
-        let remainders = integers::read(reader, body, column.count)?;
-        for (value, remainder) in values.iter_mut().zip(remainders) {
-            *value = value.wrapping_mul(factor).wrapping_add(remainder);
+/// A column that has been taken from its body. Its fields are made when they are needed.
+pub(super) struct Unspelled<'a> {
+    speller: Speller,
+    overrides: Vec<u8>,
+    values: Values<'a>,
+    /// How many fields have been made, and how many bytes the others take as lines.
+    done: usize,
+    left: usize,
+}
+
+/// The numbers of a column, as they come from their residuals.
+struct Values<'a> {
+    predictor: Predictor,
+    walk: Walk,
+    factor: i64,
+    quotients: Integers<'a>,
+    remainders: Option<Integers<'a>>,
+}
+
+impl Values<'_> {
+    /// Fills `out`, of at most a tile, with the next ones.
+    fn take(&mut self, kernel: Kernel, source: &[i64], out: &mut [i64]) {
+        self.quotients.take(kernel, out);
+        if let Some(remainders) = &mut self.remainders {
+            let own = &mut [0; integers::TILE][..out.len()];
+            remainders.take(kernel, own);
+            for (value, remainder) in out.iter_mut().zip(own) {
+                *value = value.wrapping_mul(self.factor).wrapping_add(*remainder);
+            }
         }
+        let walk = &mut self.walk;
+        dispatch!(kernel => walk.through(source, out, |_, residual, prediction| residual.wrapping_add(prediction)));
     }
-    let source = predictor.source(column.earlier);
-    let residuals = &mut values[..];
-    dispatch!(kernel => add_predictions(predictor, base, source, residuals));
-    let mut overrides = vec![0; column.count];
-    bytes::read(reader, body, &mut overrides)?;
-    kernel.write_numbers(&values, &overrides, &patterns, end).ok_or(WRONG_LINES)?;
-    Ok(values)
+}
+
+impl<'a> Unspelled<'a> {
+    /// Also returns its keys, if they are used.
+    pub(super) fn read(
+        reader: &mut Reader,
+        body: &mut BodyReader<'a>,
+        column: Expected,
+        pool: &mut Pool,
+    ) -> Result<(Self, Keys), Fault> {
+        let (count, left) = (column.count, pool.claim(body)?);
+        let speller = Speller::new(read_patterns(reader, body, count, left)?);
+        let predictor = Predictor::read(body, column.neighbours())?;
+        let walk = predictor.walk(varint::read_signed(&mut body.rest)?, count);
+        let factor = varint::read(&mut body.rest)? as i64;
+        let quotients = Integers::read(reader, body, count)?;
+        let remainders = (factor != 1).then(|| Integers::read(reader, body, count)).transpose()?;
+        let mut values = Values { predictor, walk, factor, quotients, remainders };
+        let mut overrides = vec![0; count];
+        bytes::read(reader, body, &mut overrides)?;
+        let mut keys = Keys::with_capacity(if column.is_used { count } else { 0 });
+        while column.is_used && keys.len() < count {
+            let tile = &mut reader.integers[..integers::TILE.min(count - keys.len())];
+            values.take(reader.kernel, predictor.source(column.earlier), tile);
+            keys.extend_from_slice(tile);
+        }
+        Ok((Self { speller, overrides, values, done: 0, left }, keys))
+    }
+
+    /// Adds its next `count` fields to `pool`. `keys` are its own, and `earlier` those of the columns before.
+    pub(super) fn spell(
+        &mut self,
+        reader: &mut Reader,
+        count: usize,
+        (earlier, keys): (&[Keys], &[i64]),
+        pool: &mut Pool,
+    ) -> Result<(), Fault> {
+        let overrides = self.overrides.get(self.done..self.done + count).ok_or(WRONG_LINES)?;
+        for overrides in overrides.chunks(integers::TILE) {
+            let values = keys.get(self.done..self.done + overrides.len()).unwrap_or_else(|| {
+                let tile = &mut reader.integers[..overrides.len()];
+                self.values.take(reader.kernel, self.values.predictor.source(earlier), tile);
+                tile
+            });
+            let end =
+                pool.extend(self.left.min(overrides.len().saturating_mul(self.speller.longest)));
+            let (start, numbers) = (end.start, (values, overrides));
+            let filled = reader.kernel.write_numbers(
+                &mut self.speller,
+                numbers,
+                (end.pool, start),
+                end.slices,
+            );
+            let filled = filled.ok_or(WRONG_LINES)?;
+            pool.len = filled;
+            self.left -= filled - start;
+            self.done += overrides.len();
+        }
+        (self.done < self.overrides.len() || self.left == 0).then_some(()).ok_or(WRONG_LINES)
+    }
 }
 
 /// The patterns of a column of `count` fields that takes `len` bytes.
@@ -87,26 +156,23 @@ fn read_patterns(
 ) -> Result<Vec<Pattern>, Fault> {
     let mut text = vec![0; body.number(1..=len)?];
     bytes::read(reader, body, &mut text)?;
-    let lines =
-        reader.kernel.counted_lines(&text, 1..=MAX_PATTERNS.min(count)).ok_or(Fault::SETTINGS)?;
-    let mut dropped = vec![0; lines.count()];
+    let bounds =
+        reader.kernel.line_bounds(&text, 1..=MAX_PATTERNS.min(count)).ok_or(Fault::SETTINGS)?;
+    let mut dropped = vec![0; bounds.len() - 1];
     bytes::read(reader, body, &mut dropped)?;
     if dropped.iter().any(|&dropped| usize::from(dropped) >= MAX_DIGITS) {
         return Err(Fault::SETTINGS);
     }
-    Ok((0..lines.count()).map(|id| Pattern::new(lines.get(id), dropped[id].into())).collect())
-}
-
-#[inline(always)]
-fn add_predictions(predictor: Predictor, base: i64, source: &[i64], residuals: &mut [i64]) {
-    predictor
-        .walk(base, source, residuals, |_, residual, prediction| residual.wrapping_add(prediction));
+    let lines = bounds.windows(2).map(|line| &text[line[0] as usize..line[1] as usize]);
+    Ok(lines.zip(dropped).map(|(line, dropped)| Pattern::new(line, dropped.into())).collect())
 }
 
 /// The parsed fields of a column.
 pub(in crate::model::fields) struct Numbers {
     pub(in crate::model::fields) values: Vec<i64>,
     ids: Vec<u8>,
+    /// How many bytes they take as lines.
+    len: usize,
     patterns: Patterns,
     /// For each pattern, how many of the lowest digits it leaves out.
     pub(super) dropped: Vec<u8>,
@@ -114,14 +180,12 @@ pub(in crate::model::fields) struct Numbers {
 
 impl Numbers {
     /// Fails if the fields have too many patterns, or no digits.
-    pub(in crate::model::fields) fn parse(kernel: Kernel, lines: &Lines) -> Option<Self> {
-        let (mut values, ids, patterns) = kernel.parse_numbers(lines)?;
+    pub(in crate::model::fields) fn parse(kernel: Kernel, cells: Cells) -> Option<Self> {
+        let Parsed { numbers: mut values, ids, patterns, len } = kernel.parse_numbers(cells)?;
         if patterns.list.iter().all(|pattern| pattern.digits == 0) {
             return None;
         }
-        let pattern_text = kernel.lines(&patterns.text, patterns.list.len());
-        let pattern_text: Vec<_> =
-            (0..pattern_text.count()).map(|id| pattern_text.get(id)).collect();
+        let pattern_text = Vec::from_iter(patterns.lines());
         let places: Vec<_> = pattern_text.iter().map(|line| decimal_places(line)).collect();
         let scale = common_scale(&places, &sample(&ids, 256));
         let dropped = |(pattern, places): (&Pattern, &usize)| {
@@ -145,7 +209,7 @@ impl Numbers {
                 *value = last;
             }
         }
-        Some(Self { values, ids, patterns, dropped })
+        Some(Self { values, ids, len, patterns, dropped })
     }
 
     /// For each field, 0 if its pattern is the usual one for its value, and else the pattern plus 1.
@@ -174,7 +238,7 @@ impl Numbers {
         let values = &mut self.values[..];
         let ids = &self.ids[..count];
         let out = &mut residuals[..count];
-        predictor.walk(base, source, values, |at, value, prediction| {
+        predictor.walk(base, count).through(source, values, |at, value, prediction| {
             let is_free =
                 is_blank[usize::from(ids[at])] & (prediction.unsigned_abs() < NUMBER_LIMIT);
             let value = if is_free { prediction } else { value };

@@ -1,6 +1,5 @@
 //! Contexts, which tell fields of one meaning from the others.
 
-use super::MAX_FIELDS;
 use crate::footprint::footprint;
 
 /// A block ends where one context has had so many fields, which bounds the memory for a column.
@@ -17,6 +16,34 @@ const MANY_CELLS: usize = 100;
 /// The context of fields that stay in the skeleton.
 pub(super) const NONE: u16 = 0;
 
+/// How many fields there are, and their length together.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tally {
+    pub(super) count: u32,
+    pub(super) bytes: u32,
+}
+
+/// What stands before a field in its line.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Gap {
+    /// Up to 16 bytes from its end, in the top of two words.
+    pub(super) bytes: [u64; 2],
+    pub(super) len: u32,
+    pub(super) place: Place,
+}
+
+/// Where in its line a gap is.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Place {
+    /// No gap has been seen.
+    #[default]
+    Nowhere,
+    First,
+    Inner,
+    /// After too many fields for narrow contexts.
+    Late,
+}
+
 #[derive(Clone, Copy, Default)]
 pub(super) struct Context {
     /// Well mixed.
@@ -25,11 +52,14 @@ pub(super) struct Context {
     pub(super) wider: u16,
     /// Which place in a list of fields it has.
     pub(super) place: u8,
+    pub(super) tally: Tally,
+    /// The gap that last came after one of its fields, and the context of the field after that.
+    pub(super) next: (Gap, u16),
 }
 
 #[derive(Default)]
 pub(super) struct Contexts {
-    list: Vec<Context>,
+    pub(super) list: Vec<Context>,
     /// A hash table of places in the list.
     slots: Vec<u16>,
 }
@@ -45,11 +75,6 @@ impl Contexts {
 
     pub(super) fn len(&self) -> usize {
         self.list.len()
-    }
-
-    /// Whether so many fields are more than a block takes.
-    pub(super) fn are_exceeded_by(&self, fields: usize) -> bool {
-        fields > MAX_FIELDS.min(MAX_OF_CONTEXT as usize * (self.len() - 1))
     }
 
     /// The wider context of `id`, or else itself.
@@ -72,20 +97,9 @@ impl Contexts {
         })
     }
 
-    /// The context with `key`. Mostly that was added right after the `last` one.
-    #[inline(always)]
-    pub(super) fn find_after(&self, last: u16, key: u64) -> Option<u16> {
-        let next = &self.list[usize::from(last) + 1..];
-        match next {
-            [next, ..] if next.key == key => Some(last + 1),
-            [_, next, ..] if next.key == key => Some(last + 2),
-            _ => self.find(key).ok(),
-        }
-    }
-
     /// The context with `key`, or else the slot for it.
     #[inline(always)]
-    fn find(&self, key: u64) -> Result<u16, Option<usize>> {
+    pub(super) fn find(&self, key: u64) -> Result<u16, Option<usize>> {
         for slot in (0..MAX_COLLISIONS).map(|collision| ((key >> 49) as usize + collision) % SLOTS)
         {
             match self.slots.get(slot).copied().unwrap_or(NONE) {

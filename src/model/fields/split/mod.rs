@@ -9,13 +9,12 @@ mod rows;
 mod shape;
 mod words;
 
-use self::assign::{Assignment, Tally};
-use self::contexts::{Contexts, MAX_OF_CONTEXT};
+use self::assign::{Assignment, Steadiness};
+use self::contexts::Contexts;
+use self::rows::{Table, Tables};
 use self::shape::Page;
 use crate::footprint::footprint;
-use crate::kernel::{
-    COLUMN_SLACK, Columns, END, Field, HOLE, Kernel, Lines, MAX_COLUMNS, Owners, Words, room,
-};
+use crate::kernel::{Cells, Field, Kernel, Skeleton, Stamp, Words};
 
 /// The most fields that a text is split into.
 pub(super) const MAX_FIELDS: usize = crate::format::limit(1 << 20);
@@ -37,131 +36,163 @@ impl Purpose {
     }
 }
 
-/// A column as it was taken out: a line for each of `count` fields.
-#[derive(Clone, Copy)]
-pub(super) struct ColumnText<'a> {
-    pub(super) count: usize,
-    text: &'a [u8],
-}
-
-impl<'a> ColumnText<'a> {
-    pub(super) fn lines(self, kernel: Kernel) -> Lines<'a> {
-        kernel.lines(self.text, self.count)
-    }
-}
-
 /// The parts of the first `len` bytes of a text.
 pub(super) struct Split<'a> {
     pub(super) len: usize,
-    pub(super) skeleton: &'a [u8],
-    pub(super) columns: Vec<ColumnText<'a>>,
+    pub(super) skeleton: Vec<u8>,
+    pub(super) columns: Vec<Cells<'a>>,
     /// With those that stay in the skeleton.
     pub(super) fields: usize,
+}
+
+/// The fields of a text so far.
+#[derive(Default)]
+struct Found {
+    contexts: Contexts,
+    /// Those of free text.
+    fields: Vec<Field>,
+    tables: Vec<Table>,
+    /// Of the cells of all tables, row by row.
+    edges: Vec<u32>,
+    /// How many more there may be.
+    room: usize,
 }
 
 /// The work buffers.
 #[derive(Default)]
 pub(super) struct Splitter {
-    contexts: Contexts,
+    found: Found,
     words: Words,
-    buffer: Vec<u8>,
+    /// The edges of the columns that are not those of a table.
+    pairs: Vec<[u32; 2]>,
 }
 
-footprint!(Splitter: contexts, words, buffer);
+footprint!(Found: contexts, fields, edges);
+footprint!(Splitter: found, words, pairs);
 
 impl Splitter {
-    pub(super) fn split(&mut self, kernel: Kernel, mut text: &[u8], purpose: Purpose) -> Split<'_> {
+    pub(super) fn split<'a>(
+        &'a mut self,
+        kernel: Kernel,
+        mut text: &'a [u8],
+        purpose: Purpose,
+    ) -> Split<'a> {
         // Bytes that look like holes need holes too. A column has no more of them than its block.
         let mut reserved = kernel.count_reserved(text);
         while reserved > MAX_FIELDS / 2 {
             text = &text[..text.len() / 2];
             reserved = kernel.count_reserved(text);
         }
-        let mut fields = self.find(Page { kernel, text }, purpose);
-        let most = fields.len().min(MAX_FIELDS - reserved);
-        let (mut tallies, mut count) =
-            Tally::of(&fields[..most], self.contexts.len(), MAX_OF_CONTEXT);
-        if count < fields.len() && purpose == Purpose::Block {
-            let end = fields[count].start as usize;
-            let line = text[..end].iter().rev().take(end / 2).position(|&byte| byte == END);
-            text = &text[..end - line.unwrap_or(0)];
-            count = fields[..count].partition_point(|field| (field.start as usize) < text.len());
-        }
-        count = count.min(text.len().saturating_sub(reserved));
-        if count < fields.len() {
-            fields.truncate(count);
-            (tallies, _) = Tally::of(&fields, self.contexts.len(), u32::MAX);
-        }
+        let end = self.find(Page { kernel, text }, purpose, MAX_FIELDS - reserved);
+        let text = if purpose == Purpose::Block { &text[..end] } else { text };
+        let count = MAX_FIELDS - reserved - self.found.room;
+        let steadiness = Steadiness::of(text, &self.found, count);
+        let most = text.len().saturating_sub(reserved);
         let assignment =
-            Assignment::new(&self.contexts, text, &fields, &tallies, purpose.is_sample());
-        self.take_out(kernel, text, &fields, assignment, reserved)
+            Assignment::new(&self.found.contexts, &steadiness, most, purpose.is_sample());
+        let (skeleton, columns) = self.take_out(kernel, text, assignment, reserved);
+        Split { len: text.len(), skeleton, columns, fields: count }
     }
 
     /// Frees the parts of the last text, whose memory the other models may need.
     pub(super) fn release(&mut self) {
-        self.buffer = Vec::new();
+        (self.found.edges, self.pairs) = (Vec::new(), Vec::new());
     }
 
-    /// Lists the fields of a text in order, up to a few more than a block may have.
-    fn find(&mut self, page: Page, purpose: Purpose) -> Vec<Field> {
-        let contexts = &mut self.contexts;
-        let mut fields = Vec::with_capacity(page.text.len() / 4 + MAX_COLUMNS);
-        contexts.clear();
-        let mut tables = rows::Tables::new(page, purpose.is_sample());
+    /// Lists up to `room` fields. Returns how much of the text those are all the fields of.
+    fn find(&mut self, page: Page, purpose: Purpose, room: usize) -> usize {
+        let found = &mut self.found;
+        found.contexts.clear();
+        found.tables.clear();
+        found.room = room;
+        let mut tables = Tables::new(page, purpose.is_sample());
         let mut done = 0;
-        while done < page.text.len() && !contexts.are_exceeded_by(fields.len()) {
-            let table = if purpose == Purpose::Column { None } else { tables.next(done) };
+        while done < page.text.len() {
+            let table = if purpose == Purpose::Column { None } else { tables.next(done, room) };
             let start = table.as_ref().map_or(page.text.len(), |&(start, _)| start);
-            words::find(page, done..start, &mut self.words, contexts, &mut fields);
-            done =
-                table.map_or(start, |(_, shape)| tables.cut(start, shape, contexts, &mut fields));
+            let is_resumed =
+                table.as_ref().is_some_and(|(_, shape)| tables.resumes(found, start, shape));
+            if !is_resumed && let Err(end) = words::find(page, done..start, &mut self.words, found)
+            {
+                return end;
+            }
+            match table.map_or(Ok(start), |(_, shape)| tables.cut(start, shape, is_resumed, found))
+            {
+                Ok(end) => done = end,
+                Err(end) => return end,
+            }
         }
-        fields
+        done
     }
 
-    /// Moves `fields` to their columns, and up to so many `reserved` bytes to one more.
-    fn take_out(
-        &mut self,
+    /// The skeleton, and the columns. Up to so many `reserved` bytes get one more.
+    fn take_out<'a>(
+        &'a mut self,
         kernel: Kernel,
-        text: &[u8],
-        fields: &[Field],
-        assignment: Assignment,
+        text: &'a [u8],
+        Assignment { column_of, columns }: Assignment,
         reserved: usize,
-    ) -> Split<'_> {
-        let Assignment { column_of, mut columns } = assignment;
-        let all = columns.iter().fold(Tally::default(), |all, &column| all.and(column));
-        let skeleton_room =
-            text.len() - all.bytes as usize + HOLE * (all.count as usize + reserved);
-        let column_of_reserved = (reserved > 0).then_some(columns.len());
-        columns.push(Tally { count: reserved as u32, bytes: reserved as u32 });
-        let mut cursors = [0; 2 * MAX_COLUMNS];
-        let mut end = 0;
-        for (cursor, column) in cursors.iter_mut().zip(&columns) {
-            *cursor = end as u32;
-            end = end + (column.count + column.bytes) as usize + COLUMN_SLACK;
+    ) -> (Vec<u8>, Vec<Cells<'a>>) {
+        let Self { found: Found { fields, tables, edges, .. }, pairs, .. } = self;
+        // The column of a table stays where it is. Any other gets a list of its own.
+        let of_table = |context: u16| {
+            let table = tables[..tables.partition_point(|table| table.first <= context)].last()?;
+            let cell = usize::from(context - table.first);
+            (cell < table.shape.cells()).then(|| table.column(text, edges, cell))
+        };
+        let mut cursors = Vec::with_capacity(columns.len());
+        let listed = columns.iter().fold(0, |sum, &(context, count)| {
+            cursors.push(sum);
+            sum + if of_table(context).is_some() { 0 } else { count }
+        });
+        pairs.resize(listed as usize, [0; 2]);
+        let starts = cursors.clone();
+
+        let bytes =
+            Vec::with_capacity(text.len() + 2 * (fields.len() + edges.len()) + text.len() / 8);
+        let reserved = (reserved > 0).then(|| (columns.len(), Vec::new()));
+        let mut skeleton = Skeleton { text, taken: 0, bytes, filled: 0, reserved };
+        let mut done = 0;
+        for table in tables.iter() {
+            let before = &fields[std::mem::replace(&mut done, table.fields_before)..done];
+            kernel.take_out_fields(&mut skeleton, before, &column_of, (pairs, &mut cursors));
+            let own = &column_of[table.first.into()..][..table.shape.cells()];
+            let stamps = [Some(table.shape.joint()), None].map(|joint| Stamp::for_row(own, joint));
+            let (count, stamps) = (stamps[0].len(), Vec::from_iter(stamps.into_iter().flatten()));
+            kernel.take_out_rows(&mut skeleton, table.column(text, edges, 0), &stamps, count);
+            // The cells of a matrix share a column.
+            let is_shared = |column: &&u16| {
+                columns.get(usize::from(**column)).is_some_and(|it| it.0 < table.first)
+            };
+            if let Some(&shared) = own.iter().find(is_shared) {
+                let cells = Vec::from_iter(
+                    (0..own.len())
+                        .filter(|&cell| own[cell] == shared)
+                        .map(|cell| table.column(text, edges, cell)),
+                );
+                let places =
+                    (0..table.rows()).flat_map(|row| cells.iter().map(move |it| it.place(row)));
+                let cursor = &mut cursors[usize::from(shared)];
+                for (start, len) in places {
+                    pairs[*cursor as usize] = [start as u32, (start + len) as u32];
+                    *cursor += 1;
+                }
+            }
         }
-        let starts = cursors[..columns.len()].to_vec();
-        let (texts, skeleton) = room(&mut self.buffer, end + skeleton_room).split_at_mut(end);
-        let owners = Owners { of_context: &column_of, of_reserved: column_of_reserved };
-        let target = Columns { texts, cursors: &mut cursors };
-        let len = kernel.take_out(text, fields, owners, target, skeleton);
-        // Reserved bytes that lay in fields went with those.
-        let last = columns.len() - 1;
-        columns[last].count = (cursors[last] - starts[last]) / 2;
-        let texts = starts
-            .into_iter()
-            .zip(cursors)
-            .map(|(start, end)| &texts[start as usize..end as usize]);
-        let columns = columns
-            .iter()
-            .zip(texts)
-            .map(|(column, text)| ColumnText { count: column.count as usize, text })
-            .filter(|column| column.count > 0);
-        Split {
-            len: text.len(),
-            skeleton: &skeleton[..len],
-            columns: columns.collect(),
-            fields: fields.len(),
-        }
+        kernel.take_out_fields(&mut skeleton, &fields[done..], &column_of, (pairs, &mut cursors));
+        skeleton.keep(text.len());
+        skeleton.bytes.truncate(skeleton.filled);
+        *fields = Vec::new();
+        pairs.extend(skeleton.reserved.iter().flat_map(|(_, edges)| edges.as_chunks::<2>().0));
+
+        let pairs = &pairs[..];
+        let listed_from = |start: u32, end: usize| {
+            Cells::of_pairs(text, pairs[start as usize..end].as_flattened())
+        };
+        let columns = columns.iter().zip(starts).map(|(&(context, count), start)| {
+            of_table(context).unwrap_or_else(|| listed_from(start, (start + count) as usize))
+        });
+        let of_reserved = Some(listed_from(listed, pairs.len())).filter(|it| it.count() > 0);
+        (skeleton.bytes, columns.chain(of_reserved).collect())
     }
 }

@@ -3,9 +3,12 @@
 //! Every row gives each column a field, if only an empty one. So the columns of a table have the same
 //! length, and can predict each other.
 
-use super::contexts::Contexts;
+use std::ops::Range;
+
+use super::Found;
+use super::contexts::{MAX_OF_CONTEXT, Tally};
 use super::shape::{Page, SHOWN, Shape};
-use crate::kernel::Field;
+use crate::kernel::Cells;
 
 /// How many lines show a table that blanks cut, where there are as many.
 const SHOWN_BY_BLANKS: usize = 128;
@@ -17,30 +20,59 @@ const MAX_RAGGED: usize = 64;
 /// Where no table starts, the next look is this much further on at first, and at most.
 const SKIPS: [usize; 2] = [512, 32 * 1024];
 
-/// The tables of one text.
+/// A column of more rows pays for itself, however few bytes it has.
+const MANY_ROWS: usize = 1024;
+
+/// A table that has been cut.
+pub(super) struct Table {
+    pub(super) shape: Shape,
+    /// The context of its first column. The others follow.
+    pub(super) first: u16,
+    /// How many fields of free text come before it.
+    pub(super) fields_before: usize,
+    /// Its part of all edges. A row has one more than it has cells.
+    edges: Range<usize>,
+}
+
+impl Table {
+    pub(super) fn rows(&self) -> usize {
+        self.edges.len() / (self.shape.cells() + 1)
+    }
+
+    /// The column that has this `cell` of each row.
+    pub(super) fn column<'a>(&self, text: &'a [u8], edges: &'a [u32], cell: usize) -> Cells<'a> {
+        let edges = edges[self.edges.clone()].get(cell..).unwrap_or_default();
+        Cells { text, edges, stride: self.shape.cells() + 1, gap: self.shape.joint().len() as u32 }
+    }
+}
+
+/// The search for the tables of one text.
 pub(super) struct Tables<'a> {
     page: Page<'a>,
     by_blanks: usize,
-    /// The last table: its shape, its first context and its end.
-    last: Option<(Shape, u16, usize)>,
+    /// Where the last one ends.
+    end: usize,
     /// How far after it the next is looked for. That grows while tables end at once.
     pause: usize,
-    cells: Vec<Field>,
+    cells: Vec<u32>,
 }
 
 impl<'a> Tables<'a> {
     pub(super) fn new(page: Page<'a>, is_sample: bool) -> Self {
         let by_blanks = if is_sample { SHOWN } else { SHOWN_BY_BLANKS };
-        Self { page, by_blanks, last: None, pause: 0, cells: Vec::new() }
+        Self { page, by_blanks, end: 0, pause: 0, cells: Vec::new() }
     }
 
-    /// The start and the shape of the first table from `from` on, which starts a line.
-    pub(super) fn next(&mut self, from: usize) -> Option<(usize, Shape)> {
+    /// The start and the shape of the first table from `from` on, which starts a line. A row has at most
+    /// `most` cells.
+    pub(super) fn next(&mut self, from: usize, most: usize) -> Option<(usize, Shape)> {
         let page = self.page;
         let mut skip = SKIPS[0];
         let mut at = if self.pause > SKIPS[0] { page.line(from + self.pause).1 } else { from };
         while at < page.text.len() {
-            if let Some((mut start, shape)) = page.shape_at(at, self.by_blanks, &mut self.cells) {
+            if let Some((mut start, shape)) = page.shape_at(at, self.by_blanks, &mut self.cells)
+                && shape.cells() <= most
+            {
                 let lines = if shape == Shape::Reads { shape.cells() } else { 1 };
                 while let Some(earlier) =
                     (0..lines).try_fold(start, |at, _| page.line_before(from, at))
@@ -56,66 +88,90 @@ impl<'a> Tables<'a> {
         None
     }
 
-    /// Adds the cells of the table at `start`. Returns where it ends, which is after that.
+    /// Whether the table at `start` is the last one again, as a few odd lines do not make a new one.
+    pub(super) fn resumes(&self, found: &Found, start: usize, shape: &Shape) -> bool {
+        found.tables.last().is_some_and(|last| last.shape == *shape)
+            && start <= self.page.line(self.page.line(self.end).1).1
+    }
+
+    /// Adds the cells of the table at `start`. Returns where it ends, which is after that, or as an error
+    /// where there was no room for more.
     pub(super) fn cut(
         &mut self,
         start: usize,
         shape: Shape,
-        contexts: &mut Contexts,
-        fields: &mut Vec<Field>,
-    ) -> usize {
-        let page = self.page;
-        let cells = shape.cells();
-        // A few odd lines do not make a new table.
-        let resumed = self
-            .last
-            .take()
-            .filter(|(last, _, end)| *last == shape && start <= page.line(page.line(*end).1).1);
-        let Some(first) = resumed.map(|(_, first, _)| first).or_else(|| contexts.add_row(cells))
-        else {
-            return page.text.len();
-        };
-        let mut at = start;
-        let mut strays = 0;
-        let mut ragged = 0;
-        let enough = fields.len() + SHOWN * cells;
-        let mut end = page.line(start).1;
-        let mut kept = fields.len();
+        is_resumed: bool,
+        found: &mut Found,
+    ) -> Result<usize, usize> {
+        let (text, width) = (self.page.text, shape.cells());
+        let Found { contexts, fields, tables, edges, room } = found;
+        if !is_resumed {
+            let Some(first) = contexts.add_row(width) else { return Ok(text.len()) };
+            tables.push(Table {
+                shape,
+                first,
+                fields_before: fields.len(),
+                edges: edges.len()..edges.len(),
+            });
+        }
+        let table = tables.last_mut().expect("there is one");
+        let most = (*room / width).min(MAX_OF_CONTEXT as usize - table.rows());
+        edges.reserve((most * (width + 1)).min((text.len() - start) / 2));
+        let (rows, is_full) = self.cut_rows(start, &table.shape, most, edges);
+        table.edges.end = edges.len();
+        *room -= rows * width;
+        for (cell, context) in contexts.list[table.first.into()..][..width].iter_mut().enumerate() {
+            let some = table.column(text, edges, cell).part(0..MANY_ROWS);
+            context.tally = Tally {
+                count: table.rows() as u32,
+                bytes: (some.len_as_lines() - some.count()) as u32,
+            };
+        }
+        self.pause = if rows < SHOWN { SKIPS[1].min(2 * self.pause + SHOWN) } else { 0 };
+        if is_full { Err(self.end) } else { Ok(self.end) }
+    }
+
+    /// Adds the `edges` of up to `most` rows. Returns how many, and whether there may be more.
+    fn cut_rows(
+        &mut self,
+        start: usize,
+        shape: &Shape,
+        most: usize,
+        edges: &mut Vec<u32>,
+    ) -> (usize, bool) {
+        let (page, width) = (self.page, shape.cells());
+        let first = edges.len();
+        let rows = |edges: usize| (edges - first) / (width + 1);
+        let (mut at, mut strays, mut ragged, mut kept) = (start, 0, 0, first);
+        self.end = if most == 0 { start } else { page.line(start).1 };
         while at < page.text.len()
             && strays < MAX_STRAYS
             && ragged < MAX_RAGGED
-            && !contexts.are_exceeded_by(kept)
+            && rows(edges.len()) < most
         {
-            let before = fields.len();
-            at = shape.cut(page, at, first, fields);
-            let count = fields.len() - before;
-            if count == cells {
-                end = at;
-                kept = fields.len();
-                strays = 0;
-                ragged = 0;
-            } else if count > cells / 2 && count <= 2 * cells {
-                even_out(fields, before + cells);
-                strays = 0;
-                ragged += 1;
+            let (from, last);
+            (from, (at, last)) =
+                (edges.len(), shape.cut(page, at, most - rows(edges.len()), edges));
+            let count = edges.len() - last - 1;
+            if count == width {
+                (self.end, kept, strays, ragged) = (at, edges.len(), 0, 0);
+                continue;
+            } else if last > from {
+                (self.end, kept, strays, ragged) = (edges[last] as usize, last, 0, 0);
+            }
+            if count > width / 2 && count <= 2 * width {
+                // Its last cell takes in any more, or empty ones follow.
+                let end = edges[last + count];
+                edges.resize(last + width + 1, end);
+                edges[last + width] = end;
+                (strays, ragged) = (0, ragged + 1);
             } else {
-                fields.truncate(before);
+                edges.truncate(last);
                 strays += 1;
             }
         }
-        fields.truncate(kept);
-        self.pause = if kept < enough { SKIPS[1].min(2 * self.pause + SHOWN) } else { 0 };
-        self.last = Some((shape, first, end));
-        end
+        let is_full = rows(edges.len()) == most;
+        edges.truncate(kept);
+        (rows(kept), is_full && self.end < page.text.len())
     }
-}
-
-/// Makes the last row of `fields` end at `len`: its last cell takes in any more, or empty ones follow.
-fn even_out(fields: &mut Vec<Field>, len: usize) {
-    let last = fields[fields.len() - 1];
-    let end = last.start + u32::from(last.len);
-    let empty = (1..).map(|more| Field { start: end, len: 0, context: last.context + more });
-    fields.extend(empty.take(len.saturating_sub(fields.len())));
-    fields.truncate(len);
-    fields[len - 1].len = (end - fields[len - 1].start) as u16;
 }

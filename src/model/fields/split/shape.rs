@@ -1,6 +1,6 @@
 //! Telling from some lines whether they are the rows of a table, and how to cut them.
 
-use crate::kernel::{Field, Kernel};
+use crate::kernel::{END, Kernel};
 
 /// In the order in which they are tried. Blanks come after padding.
 const DELIMITERS: [u8; 4] = *b"\t|;,";
@@ -49,37 +49,42 @@ impl Shape {
         }
     }
 
-    /// Adds the cells of the row at `start`, with contexts from `first` on, and returns where the next
-    /// starts. A line that is no row may have any number of cells.
+    /// What lies between two cells.
+    pub(super) fn joint(&self) -> &[u8] {
+        match self {
+            Self::Delimited { delimiter, .. } => std::slice::from_ref(delimiter),
+            Self::Padded(_) => &[],
+            Self::Reads => &[END],
+        }
+    }
+
+    /// Adds the edges of the row at `start`, and perhaps of more: see [`Kernel::cut_lines`]. A line that is
+    /// no row may have any number of cells.
     pub(super) fn cut(
         &self,
         page: Page,
         start: usize,
-        first: u16,
-        cells: &mut Vec<Field>,
-    ) -> usize {
-        let mut add = |context: u16, start: usize, len: usize| {
-            cells.push(Field { start: start as u32, len: len as u16, context })
-        };
-        match self {
-            Self::Delimited { delimiter, .. } => {
-                page.kernel.cut_line(page.text, start, *delimiter, first, cells)
+        most: usize,
+        edges: &mut Vec<u32>,
+    ) -> (usize, usize) {
+        let before = edges.len();
+        let mut add = |place: usize| edges.push(place as u32);
+        let next = match self {
+            &Self::Delimited { delimiter, cells } => {
+                return page.kernel.cut_lines(page.text, start, (delimiter, cells), most, edges);
             }
             Self::Padded(cuts) => {
                 let (line, next) = page.line(start);
                 let misses = cuts
                     .iter()
                     .filter(|&&cut| line.get(usize::from(cut)).is_some_and(|&byte| byte != b' '));
+                add(start);
                 if line.len() <= MAX_PADDED
                     && line.len() > usize::from(cuts[cuts.len() / 2])
                     && misses.count() <= cuts.len() / 4
                 {
-                    let ends =
-                        cuts.iter().map(|&cut| line.len().min(cut.into())).chain([line.len()]);
-                    (first..).zip(ends).fold(0, |at, (context, end)| {
-                        add(context, start + at, end - at);
-                        end
-                    });
+                    cuts.iter().for_each(|&cut| add(start + line.len().min(cut.into())));
+                    add(start + line.len());
                 }
                 next
             }
@@ -90,25 +95,23 @@ impl Shape {
                     (line, starts[nth + 1]) = page.line(starts[nth]);
                     line
                 });
+                add(start);
                 if !(lines[0].starts_with(b"@") && lines[2].starts_with(b"+"))
-                    || starts[4] - start > 2 * usize::from(u16::MAX)
-                    || lines.iter().any(|line| line.len() > u16::MAX.into())
+                    || starts[1..4].iter().any(|&start| page.text[start - 1] != END)
                 {
-                    return starts[1];
+                    return (starts[1], before);
                 }
-                (first..)
-                    .zip(starts)
-                    .zip(lines)
-                    .for_each(|((context, start), line)| add(context, start, line.len()));
+                starts[1..4].iter().copied().chain([starts[3] + lines[3].len() + 1]).for_each(add);
                 starts[4]
             }
-        }
+        };
+        (next, before)
     }
 
-    /// Where the row at `start` ends, and how many cells it has. They are left in `cells`.
-    pub(super) fn look(&self, page: Page, start: usize, cells: &mut Vec<Field>) -> (usize, usize) {
-        cells.clear();
-        (self.cut(page, start, 0, cells), cells.len())
+    /// Where the row at `start` ends, and how many cells it has. Their edges are left in `edges`.
+    pub(super) fn look(&self, page: Page, start: usize, edges: &mut Vec<u32>) -> (usize, usize) {
+        edges.clear();
+        (self.cut(page, start, 1, edges).0, edges.len() - 1)
     }
 }
 
@@ -132,13 +135,13 @@ impl<'a> Page<'a> {
         )
     }
 
-    /// The shape of a table that has a row at `start`, or within a read of it, and where that is. Lines
+    /// The shape of a table that has a row at `start`, or a few lines on, and where that is. Lines
     /// of a log often have as many words as each other for a while, so `by_blanks` of them must.
     pub(super) fn shape_at(
         self,
         start: usize,
         by_blanks: usize,
-        cells: &mut Vec<Field>,
+        cells: &mut Vec<u32>,
     ) -> Option<(usize, Shape)> {
         let mut is_read = |at: usize| {
             self.text.get(at) == Some(&b'@') && {
@@ -153,11 +156,18 @@ impl<'a> Page<'a> {
         if self.text[start..].trim_ascii_start().first().is_some_and(|byte| b"{<".contains(byte)) {
             return None;
         }
-        let shape = DELIMITERS
-            .into_iter()
-            .find_map(|delimiter| self.delimited(start, delimiter, SHOWN, cells));
-        let shape = shape.or_else(|| self.padded(start, by_blanks));
-        Some((start, shape.or_else(|| self.delimited(start, b' ', by_blanks, cells))?))
+        let delimited = |at: usize, cells: &mut Vec<u32>| {
+            DELIMITERS.into_iter().find_map(|it| self.delimited(at, it, SHOWN, cells))
+        };
+        if let Some(shape) = delimited(start, cells) {
+            return Some((start, shape));
+        }
+        let shape = self
+            .padded(start, by_blanks)
+            .or_else(|| self.delimited(start, b' ', by_blanks, cells))?;
+        // Blanks must not take a table whose first lines are odd.
+        let later = self.starts(start).nth(SHOWN).and_then(|at| Some((at, delimited(at, cells)?)));
+        Some(later.unwrap_or((start, shape)))
     }
 
     fn starts(self, start: usize) -> impl Iterator<Item = usize> {
@@ -170,7 +180,7 @@ impl<'a> Page<'a> {
         start: usize,
         delimiter: u8,
         shown: usize,
-        cells: &mut Vec<Field>,
+        cells: &mut Vec<u32>,
     ) -> Option<Shape> {
         let mut counts = Vec::new();
         let mut at = start;
@@ -188,12 +198,13 @@ impl<'a> Page<'a> {
         }
         counts.sort_unstable();
         let usual = counts[shown / 2];
-        let first = cells.first()?.of(self.text);
-        let is_number = |cell: &&Field| cell.of(self.text).last().is_some_and(u8::is_ascii_digit);
+        let cells = cells.windows(2).map(|cell| &self.text[cell[0] as usize..cell[1] as usize - 1]);
+        let first = cells.clone().next()?;
+        let is_number = |cell: &&[u8]| cell.last().is_some_and(u8::is_ascii_digit);
         let is_table = match delimiter {
             // SAM has optional cells at the end. Source code is indented.
             b'\t' => counts[2] * 4 >= usual * 3 && !(first.is_empty() && usual < 4),
-            b' ' => usual <= MAX_WORDS || cells.iter().filter(is_number).count() * 2 > cells.len(),
+            b' ' => usual <= MAX_WORDS || cells.clone().filter(is_number).count() * 2 > cells.len(),
             _ => {
                 at - start <= shown * usual * MAX_MEAN_CELL
                     && !matches!(first, [b'\t' | b'[' | b'{', ..] | [b' ', b' ', ..])

@@ -5,7 +5,8 @@
 
 use std::ops::Range;
 
-use super::contexts::{Context, Contexts, NONE};
+use super::Found;
+use super::contexts::{Context, Contexts, Gap, MAX_OF_CONTEXT, NONE, Place};
 use super::shape::Page;
 use crate::kernel::{END, Field, HASH_FACTOR, Words};
 
@@ -29,76 +30,96 @@ const MAX_NARROW: usize = 1024;
 const FREE_CONTEXTS: usize = 1536;
 const FIELDS_PER_CONTEXT: usize = 32;
 
-/// What is known of the line so far.
-#[derive(Clone, Copy, Default)]
-struct Line {
-    /// A hash of its gaps.
-    key: u64,
-    fields: usize,
-    /// That of the last field.
-    context: u16,
-}
-
-/// Adds the fields in `range`.
+/// Adds the fields in `range`. If there is no room for all, the error says where those end that it has.
 #[inline(never)]
 pub(super) fn find(
     page: Page,
     range: Range<usize>,
     words: &mut Words,
-    contexts: &mut Contexts,
-    fields: &mut Vec<Field>,
-) {
+    Found { contexts, fields, room, .. }: &mut Found,
+) -> Result<(), usize> {
+    fields.reserve(range.len() / 4);
+    let (first, most) = (fields.len(), fields.len() + *room);
+    let mut outcome = Ok(());
     let Page { kernel, text } = page;
     let quote = quote_of(&text[range.clone()]);
     let mut at = range.start;
     let mut gap_start = range.start;
-    let mut line = Line::default();
+    let (mut last, mut in_line) = (NONE, 0);
     at += rest_of_string(&text[range.clone()], quote);
-    while at < range.end && !contexts.are_exceeded_by(fields.len()) {
+    'parts: while at < range.end {
         let part = part_of(&text[at..range.end], quote);
         kernel.find_words(part, quote, words);
-        let mut lines = words.lines.as_slice().iter().map(|&start| at + start as usize).peekable();
-        for &[start, end] in words.edges.as_slice().as_chunks().0 {
-            let start = at + start as usize;
-            let end = at + end as usize;
-            while let Some(line_start) = lines.next_if(|&line_start| line_start <= start) {
-                gap_start = line_start;
-                line = Line::default();
+        let mut lines = words.lines.iter().map(|&start| at + start as usize);
+        let mut next_line = lines.next().unwrap_or(usize::MAX);
+        for &[start, end] in words.edges.as_chunks().0 {
+            let (start, end) = (at + start as usize, at + end as usize);
+            while next_line <= start {
+                (gap_start, in_line) = (next_line, 0);
+                next_line = lines.next().unwrap_or(usize::MAX);
             }
-            let gap = last_bytes(text, gap_start..start);
-            let key = mix(
-                line.key,
-                (gap as u64 ^ (start - gap_start) as u64)
-                    .rotate_left(21)
-                    .wrapping_add((gap >> 64) as u64),
-            );
-            let context = (line.fields < MAX_NARROW)
-                .then(|| contexts.find_after(line.context, key))
-                .flatten()
-                .unwrap_or_else(|| {
-                    let is_weak = start - gap_start <= WEAK_GAP && line.fields > 0;
-                    let wide =
-                        wide_context(contexts, is_weak.then_some(line.context), (gap >> 64) as u64);
-                    let has_room =
-                        contexts.len() < FREE_CONTEXTS + fields.len() / FIELDS_PER_CONTEXT;
-                    if has_room && line.fields < MAX_NARROW {
-                        contexts.find_or_add(Context { key, wider: wide, place: 0 })
-                    } else {
-                        wide
-                    }
-                });
-            line = Line { key, fields: line.fields + 1, context };
+            let gap = gap_of(text, gap_start..start, in_line);
+            last = match contexts.list[usize::from(last)].next {
+                (known, next) if known == gap => next,
+                _ => context_after(contexts, last, gap, fields.len()),
+            };
+            in_line += 1;
             // Quotes stay in the skeleton, and are no part of a gap.
             let start = start + usize::from(text[start] == quote);
-            fields.push(Field { start: start as u32, len: (end - start) as u16, context });
+            let tally = &mut contexts.list[usize::from(last)].tally;
+            if tally.count == MAX_OF_CONTEXT || fields.len() == most {
+                outcome = Err(line_start(text, range.start.midpoint(start)..start));
+                break 'parts;
+            }
+            tally.count += 1;
+            tally.bytes += (end - start) as u32;
+            fields.push(Field { start: start as u32, len: (end - start) as u16, context: last });
             gap_start = end + usize::from(part.get(end - at) == Some(&quote));
         }
-        if let Some(line_start) = lines.last() {
-            gap_start = line_start;
-            line = Line::default();
+        if next_line < usize::MAX {
+            (gap_start, in_line) = (lines.next_back().unwrap_or(next_line), 0);
         }
         at += part.len();
     }
+    while let Some(late) =
+        fields.pop_if(|last| outcome.is_err_and(|end| last.start as usize >= end))
+    {
+        let tally = &mut contexts.list[usize::from(late.context)].tally;
+        tally.count -= 1;
+        tally.bytes -= u32::from(late.len);
+    }
+    *room -= fields.len() - first;
+    outcome
+}
+
+/// The start of the last line in `range`, or else its end.
+#[cold]
+fn line_start(text: &[u8], range: Range<usize>) -> usize {
+    range.end - text[range].iter().rev().position(|&byte| byte == END).unwrap_or(0)
+}
+
+/// The context of a field that follows one of `last` and then `gap`, after so many `fields`.
+#[inline(never)]
+fn context_after(contexts: &mut Contexts, last: u16, gap: Gap, fields: usize) -> u16 {
+    let Gap { bytes: [low, high], len, place } = gap;
+    let before = if place == Place::First { NONE } else { last };
+    let key = mix(
+        contexts.list[usize::from(before)].key,
+        (low ^ u64::from(len)).rotate_left(21).wrapping_add(high),
+    );
+    let is_narrow = place != Place::Late;
+    let context = contexts.find(key).ok().filter(|_| is_narrow).unwrap_or_else(|| {
+        let is_weak = len as usize <= WEAK_GAP && place != Place::First;
+        let wider = wide_context(contexts, is_weak.then_some(last), high);
+        let has_room = is_narrow && contexts.len() < FREE_CONTEXTS + fields / FIELDS_PER_CONTEXT;
+        if has_room {
+            contexts.find_or_add(Context { key, wider, ..Context::default() })
+        } else {
+            wider
+        }
+    });
+    contexts.list[usize::from(last)].next = (gap, context);
+    context
 }
 
 #[inline(always)]
@@ -107,9 +128,9 @@ fn mix(hash: u64, more: u64) -> u64 {
     product as u64 ^ (product >> 64) as u64
 }
 
-/// Up to 16 bytes from the end of `gap`, in the top of a number.
+/// The one before a field that has so many others before it `in_line`.
 #[inline(always)]
-fn last_bytes(text: &[u8], gap: Range<usize>) -> u128 {
+fn gap_of(text: &[u8], gap: Range<usize>, in_line: usize) -> Gap {
     static MASKS: [u128; 17] = {
         let mut masks = [0; 17];
         let mut len = 1;
@@ -119,8 +140,15 @@ fn last_bytes(text: &[u8], gap: Range<usize>) -> u128 {
         }
         masks
     };
-    text[..gap.end].last_chunk().map_or(0, |&bytes| u128::from_le_bytes(bytes))
-        & MASKS[gap.len().min(16)]
+    let len = gap.end - gap.start;
+    let bytes =
+        text[..gap.end].last_chunk().map_or(0, |&it| u128::from_le_bytes(it)) & MASKS[len.min(16)];
+    let place = match in_line {
+        0 => Place::First,
+        1..MAX_NARROW => Place::Inner,
+        _ => Place::Late,
+    };
+    Gap { bytes: [bytes as u64, (bytes >> 64) as u64], len: len as u32, place }
 }
 
 /// That of a field after `gap`, which may only go on with the list of the field `before`.
@@ -130,7 +158,11 @@ fn wide_context(contexts: &mut Contexts, before: Option<u16>, gap: u64) -> u16 {
     if usize::from(list.place) > MAX_PLACES {
         return id;
     }
-    contexts.find_or_add(Context { key: mix(!list.key, gap), wider: NONE, place: list.place + 1 })
+    contexts.find_or_add(Context {
+        key: mix(!list.key, gap),
+        place: list.place + 1,
+        ..Context::default()
+    })
 }
 
 /// Which quotes strings have: single ones in SQL, and else double ones.
