@@ -163,7 +163,7 @@ impl Options {
     }
 
     /// Compresses to a patch, which holds only the changes from `reference`, and restores such patches.
-    /// Other data is restored as ever. From level 4, the search for changes is finer.
+    /// Other data is restored as ever. From level 4, the fine search for changes is always tried.
     ///
     /// Releases before 1.3 cannot read a patch. Where the data has nothing in common with the reference,
     /// the patch is about as large as the data is without one.

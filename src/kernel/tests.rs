@@ -369,6 +369,24 @@ fn a_copy_gets_the_anchors_of_its_source_at_any_shift() {
 }
 
 #[test]
+fn the_nearest_stretch_is_found_after_any_short_edit() {
+    let (old, other) = (noise(400, 1), noise(STEP, 2));
+    let around = old[100 - NEARBY..].first_chunk().unwrap();
+    for kernel in Kernel::available() {
+        for (added, dropped) in
+            (0..=STEP - 8).flat_map(|added| (0..=NEARBY).map(move |it| (added, it)))
+        {
+            let new = [&other[..added], &old[100 + dropped..]].concat();
+            let (start, later) =
+                kernel.nearest_stretch(new.first_chunk().unwrap(), around).unwrap();
+            // A byte or two before the edit's end may be equal by chance.
+            assert!(later == dropped as i64 - added as i64 && (start..start + 3).contains(&added));
+        }
+        assert_eq!(kernel.nearest_stretch(other.first_chunk().unwrap(), around), None);
+    }
+}
+
+#[test]
 fn new_bytes_are_compared_with_old_ones_and_predicted_by_them() {
     for (kernel, len) in cases() {
         let (new, old) = (skewed(len, 2, 1, 1), skewed(len + len % 3, 2, 1, 2));

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::context::MAX_CONTEXT;
+use super::context;
 use super::differences::{Adder, Subtractor};
+use super::reference::CHEAP_READ;
 use super::streams::{self, Streams, read_up_to};
 use super::{Reference, Run};
 use crate::Error;
@@ -19,6 +20,9 @@ const WIDTH_BITS: u32 = 2;
 
 /// A jump of this takes the shift before the last. Any other is 1 more than a zigzagged change.
 const OLDER_SHIFT: u64 = 0;
+
+/// The sources of so many runs are read together.
+const BATCH: usize = 1 << 16;
 
 const OUTSIDE: Fault = Fault::Invalid("it uses bytes past the end of its reference");
 
@@ -81,28 +85,55 @@ impl Changes<'_> {
         let mut subtractor = Subtractor::new(gaps, digits);
         let mut shifts = Shifts::default();
         let mut done = 0;
-        for run in self.runs {
-            new.extend_from_slice(&self.block[done..run.start]);
-            varint::write(counts, (run.start - done) as u64);
-            varint::write(lengths, (run.len() as u64) << WIDTH_BITS | u64::from(run.width.ilog2()));
-            shifts.write(run.shift, jumps);
-            subtractor.start_run();
-            let parts = self.block[run.start..run.end].chunks(SHORT_BLOCK);
-            for (part, offset) in parts.zip(run.source().step_by(SHORT_BLOCK)) {
-                let old = room(scratch, part.len());
-                self.reference.read(old, offset)?;
-                if run.width == 1 {
-                    subtractor.subtract(part, old);
-                } else {
-                    kernel.make_residuals(run.width, part, old);
-                    residuals.extend_from_slice(old);
+        for batch in self.runs.chunks(BATCH) {
+            let mut short = self.short_sources(batch, scratch)?;
+            let mut short = &mut short[..];
+            for run in batch {
+                new.extend_from_slice(&self.block[done..run.start]);
+                varint::write(counts, (run.start - done) as u64);
+                varint::write(
+                    lengths,
+                    (run.len() as u64) << WIDTH_BITS | u64::from(run.width.ilog2()),
+                );
+                shifts.write(run.shift, jumps);
+                subtractor.start_run();
+                let parts = self.block[run.start..run.end].chunks(SHORT_BLOCK);
+                for (part, offset) in parts.zip(run.source().step_by(SHORT_BLOCK)) {
+                    let old = if is_short(run) {
+                        short.split_off_mut(..part.len()).expect("all were read")
+                    } else {
+                        let old = room(scratch, part.len());
+                        self.reference.read(old, offset).map(|()| old)?
+                    };
+                    if run.width == 1 {
+                        subtractor.subtract(part, old);
+                    } else {
+                        kernel.make_residuals(run.width, part, old);
+                        residuals.extend_from_slice(old);
+                    }
                 }
+                done = run.end;
             }
-            done = run.end;
         }
         new.extend_from_slice(&self.block[done..]);
         Ok(())
     }
+
+    /// The sources of the short ones of `runs`, joined.
+    fn short_sources(&self, runs: &[Run], scratch: &mut Vec<u8>) -> Result<Vec<u8>, Error> {
+        let mut end = 0;
+        let mut packed = Vec::from_iter(runs.iter().filter(|run| is_short(run)).map(|&run| {
+            let start = end;
+            end += run.len();
+            Run { start, end, shift: run.source().start as i64 - start as i64, ..run }
+        }));
+        let mut sources = vec![0; end];
+        self.reference.gather(&mut packed, &mut sources, scratch).map(|()| sources)
+    }
+}
+
+fn is_short(run: &Run) -> bool {
+    run.len() as u64 <= CHEAP_READ
 }
 
 fn append(reference: &Reference, part: Range<u64>, out: &mut Vec<u8>) -> Result<(), Error> {
@@ -135,7 +166,7 @@ pub(crate) fn read(
     for stream in streams.of_runs() {
         streams::read(decoder, &mut body, &mut room, stream, 0)?;
     }
-    let context_len = read_context(streams, reference)?;
+    let context_len = read_context(streams, reference, out.len())?;
     streams::read(decoder, &mut body, &mut room, &mut streams.new, context_len)?;
     if !body.is_empty() {
         return Err(Fault::LEFT_OVER.into());
@@ -144,13 +175,17 @@ pub(crate) fn read(
 }
 
 /// Puts the context where the new bytes will follow it, and returns its length.
-fn read_context(streams: &mut Streams, reference: &Reference) -> Result<usize, Failure> {
+fn read_context(
+    streams: &mut Streams,
+    reference: &Reference,
+    size: usize,
+) -> Result<usize, Failure> {
     let mut parts = &streams.context[..];
     let mut end = 0u64;
     streams.new.clear();
     while !parts.is_empty() {
         let start = end.saturating_add(varint::read(&mut parts)?);
-        let len = read_up_to(&mut parts, MAX_CONTEXT - streams.new.len())?;
+        let len = read_up_to(&mut parts, context::most_len(size) - streams.new.len())?;
         end = end_within(reference, start, len)?;
         append(reference, start..end, &mut streams.new).map_err(Failure::Reference)?;
     }
@@ -175,25 +210,35 @@ fn join(
     let mut adder = Adder::new(&streams.gaps, &streams.digits)?;
     let mut shifts = Shifts::default();
     let mut done = 0;
+    let (mut batch, mut scratch) = (Vec::new(), Vec::new());
     while !counts.is_empty() {
-        let start = done + read_up_to(&mut counts, out.len() - done)?;
-        out[done..start].copy_from_slice(take(&mut new, start - done)?);
-        let number = read_up_to(&mut lengths, ((out.len() - start + 1) << WIDTH_BITS) - 1)?;
-        let len = number >> WIDTH_BITS;
-        let width = 1 << (number % (1 << WIDTH_BITS));
-        if len == 0 || !len.is_multiple_of(width) {
-            return Err(Fault::SETTINGS.into());
+        batch.clear();
+        while !counts.is_empty() && batch.len() < BATCH {
+            let start = done + read_up_to(&mut counts, out.len() - done)?;
+            out[done..start].copy_from_slice(take(&mut new, start - done)?);
+            let number = read_up_to(&mut lengths, ((out.len() - start + 1) << WIDTH_BITS) - 1)?;
+            let len = number >> WIDTH_BITS;
+            let width = 1 << (number % (1 << WIDTH_BITS));
+            if len == 0 || !len.is_multiple_of(width) {
+                return Err(Fault::SETTINGS.into());
+            }
+            let shift = shifts.read(&mut jumps)?;
+            end_within(reference, shift.wrapping_add(start as i64) as u64, len)?;
+            done = start + len;
+            batch.push(Run { start, end: done, shift, width });
         }
-        let offset = shifts.read(&mut jumps)?.wrapping_add(start as i64) as u64;
-        end_within(reference, offset, len)?;
-        let run = &mut out[start..start + len];
-        reference.read(run, offset).map_err(Failure::Reference)?;
-        if width == 1 {
-            adder.add(run)?;
-        } else {
-            kernel.add_residuals(width, take(&mut residuals, len)?, run);
+        reference.gather(&mut batch.clone(), out, &mut scratch).map_err(Failure::Reference)?;
+        for &Run { start, end, width, .. } in &batch {
+            if width == 1 {
+                adder.add(&mut out[start..end])?;
+            } else {
+                kernel.add_residuals(
+                    width,
+                    take(&mut residuals, end - start)?,
+                    &mut out[start..end],
+                );
+            }
         }
-        done = start + len;
     }
     let is_used_up = [lengths, jumps, residuals].iter().all(|rest| rest.is_empty());
     if !is_used_up || !adder.is_used_up() || new.len() != out.len() - done {

@@ -13,6 +13,12 @@ use crate::format::LONG_BLOCK;
 /// The most bytes of a context.
 pub(super) const MAX_CONTEXT: usize = LONG_BLOCK;
 
+/// The most bytes of the context of a block of `size`. A reader loads them all, so they must be in proportion.
+/// The factor is what [`choose`] has always kept to: 64 bytes around each new byte, and two gaps for 32 of them.
+pub(super) fn most_len(size: usize) -> usize {
+    MAX_CONTEXT.min(size.saturating_mul(320))
+}
+
 /// Fewer new bytes in a row do not pay for naming a part.
 const LEAST_NEW: usize = 32;
 
@@ -34,7 +40,7 @@ pub(super) fn choose(runs: &[Run], len: usize, size: u64, effort: Effort) -> Vec
     }
     let halved = std::iter::successors(Some(reach), |reach| Some(reach / 2).filter(|&it| it > 0));
     let mut contexts = halved.map(|reach| around_new_bytes(runs, len, size, reach));
-    contexts.find(|parts| len_of(parts) <= MAX_CONTEXT as u64).unwrap_or_default()
+    contexts.find(|parts| len_of(parts) <= most_len(len) as u64).unwrap_or_default()
 }
 
 pub(super) fn len_of(parts: &[Range<u64>]) -> u64 {

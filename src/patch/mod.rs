@@ -36,8 +36,8 @@ pub(crate) const MEMORY_TO_RESTORE: u64 =
 
 /// The most memory that a thread takes for a `window` of a patch, besides what it would without a reference.
 pub(crate) fn memory_to_make(window: u64) -> u64 {
-    /// The runs, the streams as they are, coded and restored, and the restored block.
-    const COPIES_OF_BLOCK: u64 = 10;
+    /// The runs, which may be one for every few bytes, the streams as they are, coded and restored, and the restored block.
+    const COPIES_OF_BLOCK: u64 = 16;
     /// The context and the coder's tables for it, however short the window is, and the cache of the reference.
     const FIXED: u64 = 4 * context::MAX_CONTEXT as u64;
     // The window and its output, which level 1 has no others of, and its blocks of changes.
@@ -65,9 +65,15 @@ impl Run {
         self.end - self.start
     }
 
+    /// Whether the jump to it from `shift` takes at most two bytes.
+    fn is_near(self, shift: i64) -> bool {
+        self.shift.abs_diff(shift) < 8192
+    }
+
     /// Its like in the reference.
     fn source(self) -> Range<u64> {
-        (self.start as i64 + self.shift) as u64..(self.end as i64 + self.shift) as u64
+        let start = (self.start as u64).wrapping_add_signed(self.shift);
+        start..start + self.len() as u64
     }
 }
 

@@ -1,6 +1,8 @@
 //! Coding a window of a patch: as blocks of changes, or as if there were no reference.
 
-use super::align::{self, Pages};
+use std::ops::Range;
+
+use super::align::{self, Found, Pages};
 use super::changes::Changes;
 use super::streams::{self, Streams};
 use super::{Reference, Run, context, covered};
@@ -10,12 +12,6 @@ use crate::footprint::footprint;
 use crate::format::{BLOCK_OF_CHANGES, CHECKSUM_LEN};
 use crate::kernel::Kernel;
 use crate::model::{Body, Model};
-
-/// A shorter run takes more than its bytes would as new ones: if it keeps the last shift or comes close
-/// to it, and if it jumps further.
-const LEAST_NEAR_RUN: usize = 24;
-const LEAST_FAR_RUN: usize = 48;
-const NEAR: u64 = 8192;
 
 /// A block is also tried with only the runs of this length, if there is a shorter one for
 /// every so many bytes of its body.
@@ -37,12 +33,12 @@ pub(crate) struct Patcher {
     pages: Pages,
     streams: Streams,
     scratch: Vec<u8>,
-    /// The parts of one stream, and the blocks of the window.
+    /// The parts of one stream, and the blocks of some bytes without the reference.
     parts: Bodies,
-    blocks: Bodies,
+    alone: Bodies,
 }
 
-footprint!(Patcher: pages, streams, scratch, parts, blocks);
+footprint!(Patcher: pages, streams, scratch, parts, alone);
 
 /// A window that is to become blocks of a patch.
 #[derive(Clone, Copy)]
@@ -62,6 +58,12 @@ struct Tally {
     size: usize,
 }
 
+/// The body of a block of changes.
+struct Coded {
+    body: Vec<u8>,
+    tally: Tally,
+}
+
 impl Patcher {
     /// As [`Coder::encode`]. A block of changes ends with room for its own checksum.
     pub(crate) fn encode(
@@ -71,77 +73,87 @@ impl Patcher {
         bodies: &mut Bodies,
         reached: &mut dyn FnMut(usize),
     ) {
-        let tally = self.code_changes(coder, task);
-        if tally.is_some_and(|tally| self.clearly_pay(coder, task, tally)) {
-            bodies.blocks.clear();
-            reached(task.window.len());
-        } else {
-            coder.encode(Pending::whole(task.window), task.effort, bodies, reached);
-            if tally.is_none() || bodies.len_from(0) <= self.blocks.len_from(0) {
-                return;
+        let Task { window, position, effort, .. } = task;
+        let starts = (0..window.len()).step_by(BLOCK_OF_CHANGES);
+        let blocks = Vec::from_iter(starts.map(|start| {
+            let block = &window[start..window.len().min(start + BLOCK_OF_CHANGES)];
+            let task = Task { window: block, position: position + start as u64, ..task };
+            let changes = self.code_changes(coder, task);
+            let is_clear =
+                changes.as_ref().is_some_and(|it| self.clearly_pay(coder, task, it.tally));
+            (start..start + block.len(), changes.map(|changes| changes.body), is_clear)
+        }));
+        bodies.blocks.clear();
+        if blocks.iter().all(|(_, changes, _)| changes.is_none()) {
+            return coder.encode(Pending::whole(window), effort, bodies, reached);
+        }
+        let unclear = blocks.iter().filter(|&&(.., is_clear)| !is_clear).count();
+        for (range, changes, is_clear) in blocks {
+            if !is_clear {
+                let reached = &mut |place| reached(range.start + place);
+                self.code_alone(coder, &window[range.clone()], effort, reached);
             }
-            bodies.truncate(0);
+            match changes.filter(|body| is_clear || body.len() < self.alone.len_from(0)) {
+                Some(body) => push_changes(bodies, range.len(), &body),
+                None => bodies.append(&self.alone),
+            }
+            reached(range.end);
         }
-        bodies.append(&self.blocks);
+        // Together, those may gain more from each other than from the reference.
+        if unclear > 1 {
+            self.code_alone(coder, window, effort, &mut |_| {});
+            if self.alone.len_from(0) < bodies.len_from(0) {
+                bodies.truncate(0);
+                bodies.append(&self.alone);
+            }
+        }
     }
 
-    /// Makes the blocks of changes for a window, unless the reference is of no use to it.
-    fn code_changes(&mut self, coder: &mut Coder, task: Task) -> Option<Tally> {
-        let Task { window, reference, effort, .. } = task;
-        let blocks = window.chunks(BLOCK_OF_CHANGES);
-        let find = |(block, position): (&[u8], u64)| {
-            align::find_runs(Kernel::chosen(), block, position, reference, effort, &mut self.pages)
-        };
-        let positions = (task.position..).step_by(BLOCK_OF_CHANGES);
-        let found: Vec<Vec<Run>> = blocks.clone().zip(positions).map(find).collect();
-        let all: usize = found.iter().map(|runs| covered(runs)).sum();
-        // A short window is quick to try with a context alone.
-        if all < window.len() / LEAST_SHARE && window.len() > SAMPLE {
-            return None;
-        }
-        self.blocks.truncate(0);
-        blocks.zip(found).try_fold(Tally::default(), |sum, (block, runs)| {
-            let Tally { covered, size } = self.add_changes(coder, block, &runs, task)?;
-            Some(Tally { covered: sum.covered + covered, size: sum.size + size })
-        })
-    }
-
-    /// Adds `block` with those of the `found` runs that pay.
-    fn add_changes(
+    fn code_alone(
         &mut self,
         coder: &mut Coder,
-        block: &[u8],
-        found: &[Run],
-        Task { reference, effort, .. }: Task,
-    ) -> Option<Tally> {
-        let context = &context::choose(found, block.len(), reference.size(), effort);
-        let mut write =
-            |runs: &[Run]| self.write(coder, &Changes { block, reference, runs, context }, effort);
-        let runs = without_short_runs(found);
-        let mut best = write(&runs)?;
-        // Short runs can do harm, as where they cut up the lines of a log that is new.
-        let long = Vec::from_iter(runs.iter().copied().filter(|run| run.len() >= LONG_RUN));
-        if runs.len() - long.len() > best.0.len() / SHORT_RUN_SHARE
-            && let Some(other) = write(&long).filter(|other| other.0.len() < best.0.len())
-        {
-            best = other;
+        bytes: &[u8],
+        effort: Effort,
+        reached: &mut dyn FnMut(usize),
+    ) {
+        self.alone.bytes.clear();
+        coder.encode(Pending::whole(bytes), effort, &mut self.alone, reached);
+    }
+
+    /// The smallest block of changes for a window of one block, unless the reference is of no use to it.
+    fn code_changes(&mut self, coder: &mut Coder, task: Task) -> Option<Coded> {
+        let Task { window: block, position, reference, effort } = task;
+        let Found { coarse, fine } =
+            align::find_runs(Kernel::chosen(), block, position, reference, effort, &mut self.pages);
+        // A short block is quick to try with a context alone.
+        let is_related =
+            |runs: &[Run]| covered(runs) >= block.len() / LEAST_SHARE || block.len() <= SAMPLE;
+        let context_for =
+            |runs: &[Run]| context::choose(runs, block.len(), reference.size(), effort);
+        let mut write = |runs: &[Run], context: &[Range<u64>]| {
+            self.write(coder, &Changes { block, reference, runs, context }, effort)
+        };
+        let (runs, saved) = fine.unwrap_or_default();
+        let fine =
+            (saved > 0 && is_related(&runs)).then(|| write(&runs, &context_for(&runs))).flatten();
+        drop(runs);
+        let is_sure = fine.as_ref().is_some_and(|fine| fine.body.len() < saved / 2);
+        if !is_related(&coarse) || is_sure && effort.favours_speed() {
+            return fine;
         }
-        let (body, tally) = best;
-        let decision = decision!(Model::Changes, "it takes less as changes to the reference");
-        self.blocks.push(block.len(), decision, |out| {
-            out.extend_from_slice(&body);
-            Body { model: Model::Changes, size: block.len(), len: body.len(), reach: 0, planes: 0 }
-        });
-        Some(tally)
+        let context = &context_for(&coarse);
+        let all = write(&coarse, context);
+        // Short runs can do harm, as where they cut up the lines of a log that is new.
+        let count = coarse.len();
+        let long = align::without_short_runs(coarse, [LONG_RUN; 2]);
+        let has_many_short =
+            all.as_ref().is_some_and(|all| count - long.len() > all.body.len() / SHORT_RUN_SHARE);
+        let long = has_many_short.then(|| write(&long, context)).flatten();
+        [all, long, fine].into_iter().flatten().min_by_key(|coded| coded.body.len())
     }
 
     /// The body, or `None` if that would break a limit or the reference fails.
-    fn write(
-        &mut self,
-        coder: &mut Coder,
-        changes: &Changes,
-        effort: Effort,
-    ) -> Option<(Vec<u8>, Tally)> {
+    fn write(&mut self, coder: &mut Coder, changes: &Changes, effort: Effort) -> Option<Coded> {
         let Self { streams, parts, .. } = self;
         let size = changes.block.len();
         let context_len = context::len_of(changes.context) as usize;
@@ -155,9 +167,17 @@ impl Patcher {
             streams::write(coder, stream, 0, Effort { forced: None, ..effort }, parts, &mut body);
         }
         let tally = Tally { covered: covered(changes.runs), size: body.len() };
-        streams::write(coder, &streams.new, context_len, effort, parts, &mut body);
+        // The default level finds shorter matches than the next few do, and in binary data those may count most.
+        let default = Effort { level: Effort::DEFAULT.level, ..effort };
+        let efforts = [effort].into_iter().chain((!effort.favours_speed()).then_some(default));
+        let coded = efforts.map(|effort| {
+            let mut coded = Vec::new();
+            streams::write(coder, &streams.new, context_len, effort, parts, &mut coded);
+            coded
+        });
+        body.extend(coded.min_by_key(Vec::len)?);
         body.extend_from_slice(&[0; CHECKSUM_LEN]);
-        (body.len() <= size).then_some((body, tally))
+        (body.len() <= size).then_some(Coded { body, tally })
     }
 
     /// Whether runs cover most of the window, for far less than those bytes would take on their own.
@@ -178,13 +198,10 @@ impl Patcher {
     }
 }
 
-fn without_short_runs(runs: &[Run]) -> Vec<Run> {
-    let mut runs = runs.to_vec();
-    let mut shift = runs.first().map_or(0, |first| first.shift);
-    runs.retain(|run| {
-        let least = if run.shift.abs_diff(shift) < NEAR { LEAST_NEAR_RUN } else { LEAST_FAR_RUN };
-        shift = if run.len() >= least { run.shift } else { shift };
-        run.len() >= least
+fn push_changes(bodies: &mut Bodies, size: usize, body: &[u8]) {
+    let decision = decision!(Model::Changes, "it takes less as changes to the reference");
+    bodies.push(size, decision, |out| {
+        out.extend_from_slice(body);
+        Body { model: Model::Changes, size, len: body.len(), reach: 0, planes: 0 }
     });
-    runs
 }

@@ -5,13 +5,19 @@ use std::io::{self, Read};
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
+use super::Run;
 use super::align::Tables;
 use crate::Error;
 use crate::format::ReferenceId;
+use crate::kernel::room;
 
 /// The fingerprint is of so many samples of this length, or of all of a reference that is no longer.
 const SAMPLES: u64 = 16;
 const SAMPLE: u64 = 4096;
+
+/// Reading so many bytes takes about as long as the call to the system. A read for many runs stays in the cache.
+pub(super) const CHEAP_READ: u64 = 4096;
+const LONGEST_READ: u64 = 128 * 1024;
 
 type ReadAt = dyn Fn(&mut [u8], u64) -> io::Result<usize> + Send + Sync;
 
@@ -19,7 +25,7 @@ type ReadAt = dyn Fn(&mut [u8], u64) -> io::Result<usize> + Send + Sync;
 /// compressed to a **patch**, which holds only the changes, and which needs the same reference to be restored.
 ///
 /// It must not change while it is in use. The first patch that is made from it reads all of it, to build
-/// tables of up to 72 MiB. Later patches and clones of the reference share those. Restoring reads only
+/// tables, and perhaps a copy, of about 100 MiB at most. Later patches and clones of the reference share those. Restoring reads only
 /// the parts that the patch uses.
 ///
 /// ```
@@ -85,6 +91,42 @@ impl Reference {
     /// Fills `out` from `offset` on. The caller keeps within its size.
     pub(super) fn read(&self, out: &mut [u8], offset: u64) -> Result<(), Error> {
         fill(&*self.0.read_at, out, offset)
+    }
+
+    /// Copies the source of each of `runs` to its place in `out`, with few reads. It reorders them.
+    pub(super) fn gather(
+        &self,
+        runs: &mut [Run],
+        out: &mut [u8],
+        scratch: &mut Vec<u8>,
+    ) -> Result<(), Error> {
+        runs.sort_unstable_by_key(|run| run.source().start);
+        let mut rest = &runs[..];
+        while let Some(first) = rest.first() {
+            let mut span = first.source();
+            let joins = |run: &&Run| {
+                let source = run.source();
+                let end = span.end.max(source.end);
+                let is_close =
+                    source.start <= span.end + CHEAP_READ && end - span.start <= LONGEST_READ;
+                let joins = is_close && first.len().max(run.len()) as u64 <= CHEAP_READ;
+                span.end = if joins { end } else { span.end };
+                joins
+            };
+            let count = 1 + rest[1..].iter().take_while(joins).count();
+            if count == 1 {
+                self.read(&mut out[first.start..first.end], span.start)?;
+            } else {
+                let bytes = room(scratch, (span.end - span.start) as usize);
+                self.read(bytes, span.start)?;
+                for run in &rest[..count] {
+                    let source = &bytes[(run.source().start - span.start) as usize..];
+                    out[run.start..run.end].copy_from_slice(&source[..run.len()]);
+                }
+            }
+            rest = &rest[count..];
+        }
+        Ok(())
     }
 }
 

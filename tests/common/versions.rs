@@ -66,7 +66,10 @@ pub fn any_pair(len: usize, random: &mut Random) -> [Vec<u8>; 2] {
     let mut pair = [Vec::new(), Vec::new()];
     for _ in 0..1 + random.below(4) {
         let (len, seed) = (random.below(len / 2), random.word() >> 8 | 1);
-        let parts = match random.below(6) {
+        let parts = match random.below(9) {
+            6 => reordered(dump(len / 60, seed), random),
+            7 => with_column(&dump(len / 60, seed), || "\tx".repeat(random.below(3))),
+            8 => index(len / 16, random.below(9)),
             0 => linked_twice(len),
             1 => tuned(&weights(len / 4, seed), 2 << random.below(3)),
             2 => [data::prose(len, seed), data::prose(len, seed + 2)],
@@ -79,4 +82,49 @@ pub fn any_pair(len: usize, random: &mut Random) -> [Vec<u8>; 2] {
     let edits = random.below(200);
     pair[1] = edited(&pair[1], edits, random);
     pair
+}
+
+/// The rows of a dump, each of some 60 bytes.
+pub fn dump(rows: usize, seed: u64) -> Vec<Vec<u8>> {
+    let (mut random, prose) = (Random::new(seed), data::prose(100 * rows, seed));
+    let row = |(nth, words): (usize, &[u8])| {
+        let words = String::from_utf8_lossy(&words[..20 + random.below(50)]).replace('\n', " ");
+        format!("{nth}\t{words}\t{}\n", random.below(1_000_000)).into_bytes()
+    };
+    prose.chunks(100).enumerate().map(row).collect()
+}
+
+/// `rows` joined, and joined in another order.
+pub fn reordered(mut rows: Vec<Vec<u8>>, random: &mut Random) -> [Vec<u8>; 2] {
+    let old = rows.concat();
+    rows.sort_by_cached_key(|_| random.word());
+    [old, rows.concat()]
+}
+
+/// `rows` joined, and joined with what `column` gives put in after the first tab of each.
+pub fn with_column(rows: &[Vec<u8>], mut column: impl FnMut() -> String) -> [Vec<u8>; 2] {
+    let longer = rows.iter().flat_map(|row| {
+        let (head, tail) = row.split_at(row.iter().position(|&byte| byte == b'\t').unwrap_or(0));
+        [head, column().as_bytes(), tail].concat()
+    });
+    [rows.concat(), longer.collect()]
+}
+
+/// An index whose entries have an offset, a length and a hash of `hash_len`. The second version has one more near its
+/// start, so all later offsets differ.
+pub fn index(entries: usize, hash_len: usize) -> [Vec<u8>; 2] {
+    [false, true].map(|has_more| {
+        let (mut random, mut offset, mut bytes) = (Random::new(1), 0u32, Vec::new());
+        for nth in 0..entries {
+            let entry = (random.below(3000) as u32, random.word());
+            for (len, hash) in
+                (has_more && nth == 10).then_some((1234, 7)).into_iter().chain([entry])
+            {
+                bytes.extend([offset, len].into_iter().flat_map(u32::to_le_bytes));
+                bytes.extend(&hash.to_le_bytes()[..hash_len]);
+                offset += len;
+            }
+        }
+        bytes
+    })
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use crate::common::data::{self, Random, texts};
-use crate::common::versions::{any_pair, edited, linked_twice, tuned, weights};
+use crate::common::versions::{self, any_pair, edited, linked_twice, tuned, weights};
 use crate::common::{compress_with, flushed, golden_files, reader_of};
 use crate::reference;
 use huff::{Error, Model, Options, Reference, Summary};
@@ -95,6 +95,90 @@ fn an_unrelated_reference_costs_only_its_name() {
     }
 }
 
+#[test]
+fn rows_in_another_order_take_a_few_bytes_each() {
+    for rows in [5_000, 150_000] {
+        let [old, new] = versions::reordered(versions::dump(rows, 1), &mut Random::new(1));
+        assert!(patch(&old, &new).len() < rows * 9 / 2, "{rows}");
+    }
+}
+
+#[test]
+fn a_column_or_a_line_end_that_comes_or_goes_takes_about_a_byte_for_each_row() {
+    let (rows, mut random) = (versions::dump(20_000, 1), Random::new(1));
+    let words =
+        Vec::from_iter(data::prose(200_000, 1).split(|&byte| byte == b' ').map(<[u8]>::to_vec));
+    for (nth, ([old, new], most)) in [
+        (versions::with_column(&rows, || "\t\\N".into()), 22_000),
+        // The numbers themselves take 10 bits each.
+        (versions::with_column(&rows, || format!("\t{}", random.below(1000))), 25_000 + 35_000),
+        ([words.join(&b"\n"[..]), words.join(&b"\r\n"[..])], words.len()),
+    ]
+    .into_iter()
+    .enumerate()
+    {
+        let sizes = [patch(&old, &new).len(), patch(&new, &old).len()];
+        assert!(sizes.iter().all(|&size| size < most), "{nth}: {sizes:?}, not under {most}");
+    }
+}
+
+#[test]
+fn an_offset_that_moves_in_every_entry_takes_under_two_bits_wherever_the_index_is() {
+    for hash_len in [4, 8] {
+        let [old, new] = versions::index(40_000, hash_len);
+        let (old, new) =
+            ([data::noise(777, 1), old].concat(), [data::noise(5003, 2), new].concat());
+        assert!(patch(&old, &new).len() < 5003 + 40_000 / 4, "{hash_len}");
+    }
+}
+
+#[test]
+fn no_level_makes_a_patch_much_larger_than_a_lower_one() {
+    for seed in 1..=6 {
+        let [old, new] = any_pair(300_000, &mut Random::new(seed));
+        let options = from(&old);
+        let sizes = (1..=9).map(|level| compress_with(&new, &options.clone().level(level)).len());
+        sizes.fold(usize::MAX / 200, |least, size| {
+            assert!(100 * size <= 103 * least + 800, "{seed}: {size} after {least}");
+            least.min(size)
+        });
+    }
+}
+
+#[test]
+fn a_block_that_gains_nothing_leaves_the_others_of_its_window_their_reference() {
+    let old = data::noise(8 << 20, 1);
+    for more in [1, 100_000] {
+        let new = [&old[..], &data::noise(more, 2)].concat();
+        for options in [from(&old).level(6), from(&old).long(27)] {
+            assert!(patch_with(&old, &new, &options).len() < more + 200);
+        }
+    }
+}
+
+/// `old` as a reference, and how many bytes have been read from it.
+fn counted(old: Vec<u8>) -> (Options, Arc<AtomicU64>) {
+    let read = Arc::new(AtomicU64::new(0));
+    let count = Arc::clone(&read);
+    let reference = Reference::read_at(old.len() as u64, move |out, at| {
+        reader_of(&old)(out, at).inspect(|&len| _ = count.fetch_add(len as u64, Relaxed))
+    });
+    (Options::default().reference(reference.unwrap()), read)
+}
+
+#[test]
+fn chance_hits_do_not_make_the_search_read_a_long_reference_over_and_over() {
+    let counts = |len: usize, seed: u64| {
+        data::noise(len / 4, seed).into_iter().flat_map(|byte| [byte % 16, 0, 0, 0]).collect()
+    };
+    let (old_len, new_len) = (50 << 20, 4 << 20);
+    let (options, read) = counted(counts(old_len, 1));
+    let new: Vec<u8> = counts(new_len, 2);
+    assert!(compress_with(&new, &options).len() <= huff::compress(&new).len() + 20);
+    // Each of the three tables takes a pass.
+    assert!(read.load(Relaxed) < (3 * old_len + 40 * new_len) as u64, "{read:?}");
+}
+
 /// Two windows and a half, with edits all over.
 fn long_pair() -> [Vec<u8>; 2] {
     let old = data::noise(20 << 20, 1);
@@ -133,12 +217,7 @@ fn every_way_in_gives_the_same_patch_and_every_way_out_the_same_data() {
 fn a_range_reads_only_its_part_of_the_reference() {
     let [old, new] = long_pair();
     let patch = compress_with(&new, &from(&old));
-    let read = Arc::new(AtomicU64::new(0));
-    let count = Arc::clone(&read);
-    let reference = Reference::read_at(old.len() as u64, move |out, at| {
-        reader_of(&old)(out, at).inspect(|&len| _ = count.fetch_add(len as u64, Relaxed))
-    });
-    let options = Options::default().reference(reference.unwrap());
+    let (options, read) = counted(old);
     let mut decoder = huff::SeekDecoder::with_options(Cursor::new(patch), &options).unwrap();
     let mut end = Vec::new();
     decoder.seek(SeekFrom::End(-1000)).and_then(|_| decoder.read_to_end(&mut end)).unwrap();
@@ -240,11 +319,11 @@ fn golden_patches_restore_and_cover_the_format() {
     assert_eq!(Vec::from_iter(wanted.split(',').filter(|name| !seen.contains(name))), [""; 0]);
 }
 
-/// A patch from `REFERENCE` of one block, which claims to be `content` and has all its checksums right.
-fn forged(content: &[u8], changes: &[u8]) -> Vec<u8> {
+/// A patch from `old` of one block, which claims to be `content` and has all its checksums right.
+fn forged(old: &[u8], content: &[u8], changes: &[u8]) -> Vec<u8> {
     use crate::common::forge::{marker, varint};
     let crc = |parts: &[&[u8]]| reference::crc32(&parts.concat()).to_le_bytes();
-    let mut file = compress_with(b"", &from(REFERENCE))[..22].to_vec();
+    let mut file = compress_with(b"", &from(old))[..22].to_vec();
     let saving = varint((content.len() + 1 - changes.len() - 4) as u64);
     let checksum = crc(&[content, &[0; 8], &[15, 4]]);
     let header = [&varint(content.len() as u64)[..], &saving, &[15], &checksum].concat();
@@ -268,7 +347,7 @@ fn forged_changes_get_their_errors_from_both_decoders() {
         Vec::from_iter(streams.iter().flat_map(stored))
     };
     let outcome = |changes: &[u8]| {
-        let file = forged(&[b'a'; 64], changes);
+        let file = forged(REFERENCE, &[b'a'; 64], changes);
         (huff::decompress_with(&file, &from(REFERENCE)), reference::decode_patch(&file, REFERENCE))
     };
     for changes in [with(&[]), with(&[(0, &[99, 1]), (3, &[73]), (4, &[62]), (5, &[0])])] {
@@ -299,5 +378,28 @@ fn forged_changes_get_their_errors_from_both_decoders() {
         let (own, other) = outcome(&changes);
         let error = own.unwrap_err().to_string();
         assert!(error.contains(message) && other.is_err(), "{changes:?}: {error}");
+    }
+}
+
+#[test]
+fn a_context_may_be_320_times_as_long_as_its_block() {
+    use crate::common::forge::varint;
+    let old = [b'a'; 30_000];
+    for (len, is_valid) in [(320 * 64, true), (320 * 64 + 1, false)] {
+        // The context, six empty streams, and 64 new bytes as a run of one byte.
+        let changes = [&[4, 0, 0, 0][..], &varint(len), &[0; 6], &[64, 0, 1, b'a']].concat();
+        let file = forged(&old, &[b'a'; 64], &changes);
+        assert_eq!(huff::decompress_with(&file, &from(&old)).is_ok(), is_valid);
+        assert_eq!(reference::decode_patch(&file, &old).is_ok(), is_valid);
+    }
+    // The writer names the most context for short pieces that lie just close enough to be joined.
+    let old = data::noise(3_000_000, 1);
+    let pieces = old
+        .chunks(5100)
+        .zip(1..)
+        .map(|(piece, seed)| [&piece[..48], &data::prose(32, seed)].concat());
+    let new = Vec::from_iter(pieces).concat();
+    for level in [3, 4] {
+        assert!(patch_with(&old, &new, &from(&old).level(level)).len() < new.len() / 2);
     }
 }

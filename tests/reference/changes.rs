@@ -29,6 +29,7 @@ pub fn read(
         streams.push(stream(input, &mut room, &[], features)?);
     }
     let context = context(&streams[0], reference)?;
+    must(context.len() <= 320 * size, "a context is too long for its block")?;
     note(features, "context", !context.is_empty());
     streams.push(stream(input, &mut room, &context, features)?);
     must(input.offset() == body.len(), "a body has bytes left over")?;

@@ -3,13 +3,12 @@
 //! Their low bytes differ, so no key of bytes finds them. But their signs stay, and so do their high
 //! bytes, by which a run is then followed, a **tile** at a time.
 
-use super::pair::{OVERLAP, Pair};
+use super::pair::Pair;
 use super::table::{SIGN_PITCH, SIGN_SPAN, with_sign};
-use crate::kernel::STEP;
+use crate::kernel::{MAX_RECORD, STEP};
 use crate::patch::Run;
 
 const TILE: usize = 1024;
-const _: () = assert!(TILE <= OVERLAP);
 
 /// The bytes of a tile are counted in so many lanes, a multiple of any width.
 const LANES: usize = 8;
@@ -48,11 +47,10 @@ pub(super) fn add_arrays(pair: &mut Pair, runs: Vec<Run>, mut shift: i64) -> Vec
             waited = 0;
             wait = WAITS[1].min(2 * wait);
         }
+        let goes_on = |array: Run| arrays.last().is_some_and(|last| last.shift == array.shift);
+        let found = found.filter(|&array| goes_on(array) || beats_own_records(pair, array));
         let least = arrays.last().map_or(0, |array| array.end);
-        let least_len = |array: Run| match arrays.last() {
-            Some(last) if last.shift == array.shift => TILE / 2,
-            _ => LEAST_RUN,
-        };
+        let least_len = |array: Run| if goes_on(array) { TILE / 2 } else { LEAST_RUN };
         match found.map(|array| grown(pair, array, least, &runs)) {
             Some(array) if array.len() >= least_len(array) && array.end > at => {
                 arrays.push(array);
@@ -93,7 +91,7 @@ fn count_equal(pair: &mut Pair, at: usize, shift: i64) -> [i32; LANES] {
 /// For each lane of the tile at `at`, how much more often the lane before it is equal. `None` unless
 /// `shift` clearly does better than one that is a few numbers off.
 fn contrasts(pair: &mut Pair, at: usize, shift: i64) -> Option<[i32; LANES]> {
-    let is_inside = at + TILE <= pair.block.len() && pair.old(at, shift).len() >= TILE;
+    let is_inside = at + TILE <= pair.block.len() && pair.has_source(at..at + TILE, shift);
     let counts = is_inside.then(|| count_equal(pair, at, shift))?;
     let by_chance: i32 = count_equal(pair, at, shift + LANES as i64).iter().sum();
     (counts.iter().sum::<i32>() >= by_chance + LEAST_LEAD)
@@ -107,6 +105,17 @@ fn array_at(pair: &mut Pair, at: usize, shift: i64) -> Option<Run> {
     let width = width_from(lane, contrasts)?;
     let start = at + lane % width;
     (most >= LEAST_CONTRAST).then_some(Run { start, end: start, shift, width })
+}
+
+/// Whether the first two tiles of `array` are more like the reference than like themselves some bytes on. Any
+/// two records have their zeros in the same places, and that is no sign that they belong together.
+fn beats_own_records(pair: &mut Pair, array: Run) -> bool {
+    let starts = [array.start, array.start + TILE].into_iter();
+    let len = pair.block.len();
+    starts.filter(|at| at + TILE <= len).all(|at| {
+        let wrong = pair.count_wrong(at..at + TILE, array.shift) + LEAST_LEAD as u32 / 2;
+        (2..=MAX_RECORD).step_by(2).all(|lag| pair.count_unlike_later(at..at + TILE, lag) >= wrong)
+    })
 }
 
 /// How far after `lane`, where a number starts, the next one does.

@@ -1,16 +1,19 @@
-//! Finding runs in which most bytes are equal.
+//! The coarse search: long runs in which most bytes are equal.
 //!
 //! A run goes on through differences for as long as its **score** holds up, which gains 1 for each equal
 //! byte and loses 1 for any other. Where bytes differ, the table is asked for a better shift. A new run also
 //! grows backwards, over new bytes and over earlier runs, so it does no harm to find it late.
 
 use super::pair::Pair;
-use super::table::{KEY, Table, key_of};
+use super::table::{KEY, LONGEST_COPY, Table};
 use crate::kernel::STEP;
 use crate::patch::Run;
 
 /// A run ends at its best score once it has fallen this far below that.
 const MOST_FALL: i64 = 32;
+
+/// A step with so many differing bytes gains nothing.
+const MOST_WRONG: u32 = STEP as u32 / 2;
 
 /// What a run takes to write, as a score.
 const RUN_COST: i64 = 8;
@@ -34,15 +37,23 @@ const TELLING_RUN: usize = 128;
 /// that have changed a little. Then a better one is unlikely. The search passes over so many times what it has looked at.
 const CLOSE_SKIP: usize = 8;
 
-/// The runs of the block. The first is tried with `shift`.
-pub(super) fn find(pair: &mut Pair, table: &Table, shift: i64) -> Vec<Run> {
-    let mut search = Search { pair, table, runs: Vec::new(), first_shift: shift, related_to: 0 };
+/// Each lead from the table may read a page of the reference, and in numbers chance gives one at every byte.
+/// So the search starts with a stock of leads: these, and one for every so many bytes of the block. It earns as
+/// many again on its way. The second rate is for a reference that is too long to copy to memory.
+const FIRST_LEADS: usize = 4096;
+const BYTES_PER_LEAD: [usize; 2] = [256, 1024];
+
+/// The runs of the block, and about how many of their bytes differ. The first is tried with `shift`.
+pub(super) fn find(pair: &mut Pair, table: &Table, shift: i64) -> (Vec<Run>, usize) {
+    let runs = Vec::new();
+    let mut search =
+        Search { pair, table, runs, first_shift: shift, related_to: 0, leads: 0, differing: 0 };
     let mut next = search.seek(0);
     while let Some((at, shift)) = next {
         search.start_run(at, shift);
         next = search.follow(at, shift);
     }
-    search.runs
+    (search.runs, search.differing)
 }
 
 struct Search<'a, 'b> {
@@ -52,6 +63,8 @@ struct Search<'a, 'b> {
     first_shift: i64,
     /// Where the last telling run ends.
     related_to: usize,
+    leads: usize,
+    differing: usize,
 }
 
 impl Search<'_, '_> {
@@ -69,7 +82,7 @@ impl Search<'_, '_> {
             }
             let last = self.runs.last().map_or(self.first_shift, |run| run.shift);
             let is_close = !self.pair.block[at..end].is_ascii()
-                && self.count_wrong(at, end, last) as usize <= (end - at) * 3 / 4;
+                && self.pair.count_wrong(at..end, last) as usize <= (end - at) * 3 / 4;
             at = end
                 + end.saturating_sub(self.related_to) / PATIENCE
                 + if is_close { CLOSE_SKIP * (end - at) } else { 0 };
@@ -91,10 +104,19 @@ impl Search<'_, '_> {
         })
     }
 
+    fn has_leads(&self, at: usize) -> bool {
+        let bytes_per_lead = BYTES_PER_LEAD[usize::from(self.pair.reference.size() > LONGEST_COPY)];
+        self.leads.saturating_sub(FIRST_LEADS) * bytes_per_lead < self.pair.block.len() + at
+    }
+
     /// A shift with which the key at `at` is the same in the reference.
     #[inline]
     fn look_up(&mut self, at: usize) -> Option<i64> {
-        let shift = self.table.shift_for(key_of(self.pair.block.get(at..at + KEY)?), at)?;
+        if !self.has_leads(at) {
+            return None;
+        }
+        let shift = self.table.shift_at(self.pair.block, at)?;
+        self.leads += 1;
         (self.pair.equal_len(at, shift, KEY) == KEY).then_some(shift)
     }
 
@@ -106,6 +128,14 @@ impl Search<'_, '_> {
         let mut compared_to = at;
         let mut better = None;
         while at < len && fall <= MOST_FALL {
+            // With no lead to follow, single bytes do not matter.
+            while !self.has_leads(at)
+                && let wrong @ ..MOST_WRONG = self.pair.equal_bytes(at, shift).count_zeros()
+                && at + 2 * STEP < len
+            {
+                at += STEP;
+                self.differing += wrong as usize;
+            }
             let equal = self.pair.equal_len(at, shift, len);
             at += equal;
             fall = (fall - equal as i64).max(0);
@@ -114,13 +144,14 @@ impl Search<'_, '_> {
                 && let Some(other) = self.look_up(at)
             {
                 compared_to = at + self.pair.equal_len(at, other, HORIZON);
-                if self.count_wrong(at, compared_to, shift) > LEAST_LEAD {
+                if self.pair.count_wrong(at..compared_to, shift) > LEAST_LEAD {
                     better = Some((at, other));
                     break;
                 }
             }
             at += 1;
             fall += 1;
+            self.differing += 1;
         }
         let run = self.runs.last_mut().expect("one was started");
         run.end = end;
@@ -128,12 +159,6 @@ impl Search<'_, '_> {
             self.related_to = end;
         }
         better.or_else(|| self.seek(end))
-    }
-
-    fn count_wrong(&mut self, start: usize, end: usize, shift: i64) -> u32 {
-        let wrong =
-            |at: usize| !self.pair.equal_bytes(at, shift) << (at + STEP).saturating_sub(end);
-        (start..end).step_by(STEP).map(wrong).map(u64::count_ones).sum()
     }
 
     /// Adds a run that has `at`, and starts as far back as pays.
