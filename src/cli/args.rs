@@ -93,9 +93,9 @@ pub struct Args {
     #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true, default_missing_value = "27")]
     pub long: Option<u8>,
 
-    /// Write or restore the changes from the file OLD
+    /// Patch from OLD; repeat it for a chain
     #[arg(long, value_name = "OLD", value_hint = ValueHint::FilePath)]
-    pub patch_from: Option<PathBuf>,
+    pub patch_from: Vec<PathBuf>,
 
     /// Force plain, sparse, lanesN, deltaN, matches,
     /// program, fields, records, samples or values

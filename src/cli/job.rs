@@ -75,7 +75,10 @@ impl Jobs<'_> {
     /// in its turn, or failed.
     pub fn prepare(&self, source: &Source) -> Option<Prepared> {
         // A descriptor may share its position with others, and cannot be read twice.
-        if matches!(source, Source::Named(path) if platform::is_stream(path)) {
+        // Inputs may need different versions of a history, and there is room for only one.
+        if matches!(source, Source::Named(path) if platform::is_stream(path))
+            || self.settings.history.links.len() > 1
+        {
             return None;
         }
         let tally = self.progress.tally();
@@ -159,10 +162,14 @@ impl Jobs<'_> {
         } else if input.is_terminal() {
             self.progress.cancel();
         }
-        let options = &input.tally().listen_to(match timing {
+        let options = match timing {
             Timing::InTurn => &self.threads.all,
             Timing::Ahead { .. } => &settings.options,
-        });
+        };
+        let found = settings.history.reference_for(&mut input, settings.purpose(), options)?;
+        let (version, reference) = found.unzip();
+        let options = input.tally().listen_to(options);
+        let options = &version.into_iter().fold(options, huff::Options::reference);
         let reads_back = settings.verifies && output.is_file();
         if reads_back {
             verify::prepare(settings.action, &mut input, &mut output);
@@ -173,13 +180,10 @@ impl Jobs<'_> {
         if takes_over {
             self.codecs.clear();
         }
-        let reference = settings.reference.as_ref();
         let Findings { bits, losses } =
             transfer(settings, &mut codec, options, &mut input, &mut output)
                 .map_err(|error| blame(error, &input, &output, reference))?;
-        if let Some(reference) = settings.patched_from() {
-            reference.check_is_steady()?;
-        }
+        settings.patched_from().iter().try_for_each(ReferenceFile::check_is_steady)?;
         if reads_back {
             verify::read_back(settings.action, &input, &mut output, &mut codec, options)?;
         }
@@ -232,10 +236,10 @@ impl Jobs<'_> {
                     "{name}: not removed, as {output_name} is written but cannot be synced: {cause}"
                 );
             }
-            if let Some(reference) = self.settings.patched_from() {
+            for reference in self.settings.patched_from() {
                 reference.check_stays().with_context(|| format!("{name}: not removed"))?;
             }
-            match if is_file { input.remove(self.settings.reference.as_ref())? } else { Removal::NotAFile } {
+            match if is_file { input.remove(&self.settings.history.links)? } else { Removal::NotAFile } {
                 Removal::Done => {}
                 Removal::StillLinked(others) => reporter.warn(format_args!(
                     "{name}: removed, but that frees no space, as it has other hard links ({others})"

@@ -53,17 +53,14 @@ pub fn run() -> bool {
     {
         console::complain(format_args!("{bits} is taken for a file; did you mean --long={bits}?"));
     }
-    let reference = args.patch_from.clone();
+    let references = args.patch_from.clone();
     let settings = Settings::new(args).unwrap_or_else(|problem| {
         refuse(&Args::command().error(clap::error::ErrorKind::ArgumentConflict, problem))
     });
-    match reference {
-        None => work(&settings),
-        Some(path) => settings
-            .with_reference(&path)
-            .inspect_err(|error| console::complain(format_args!("{error:#}")))
-            .is_ok_and(|settings| work(&settings)),
-    }
+    settings
+        .with_history(&references)
+        .inspect_err(|error| console::complain(format_args!("{error:#}")))
+        .is_ok_and(|settings| work(&settings))
 }
 
 /// Works through the inputs. Returns whether all went well.

@@ -11,7 +11,8 @@ use super::settings::Extent;
 use super::verify::BUFFER;
 use super::{gunzip, text};
 
-const HUFF_MAGIC: &[u8] = b"\x89HUF";
+/// What every huff file starts with.
+pub const HUFF_MAGIC: &[u8] = b"\x89HUF";
 
 /// The files of other tools: how they start, what they are, and the command that opens them. A `?` is any byte.
 const OTHER_FORMATS: [(&[u8], &str, &str); 10] = [

@@ -1,9 +1,9 @@
 //! What the arguments mean, once they are put together.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::args::{Args, Format, View};
-use super::files::ReferenceFile;
+use super::files::{History, Purpose, ReferenceFile};
 use super::platform;
 use super::range::ByteRange;
 
@@ -61,8 +61,8 @@ pub struct Settings {
     pub as_numbers: bool,
     /// The level and the model, on one thread.
     pub options: huff::Options,
-    /// What `--patch-from` names, once it is open. The `options` then have it too.
-    pub reference: Option<ReferenceFile>,
+    /// What `--patch-from` names, once it is open.
+    pub history: History,
     /// What `-T` asks for. 0 is one for each core.
     pub threads: Option<usize>,
     /// What `--memory` allows them.
@@ -120,7 +120,7 @@ impl Settings {
             Action::Compress(Format::Gzip | Format::Text)
             | Action::CodeBits
             | Action::Explain(_)
-                if args.patch_from.is_some() || args.rsyncable =>
+                if !args.patch_from.is_empty() || args.rsyncable =>
             {
                 return Err("--patch-from and --rsyncable apply to the huff format only");
             }
@@ -161,7 +161,7 @@ impl Settings {
             destination,
             as_numbers: args.debug,
             options: args.model.into_iter().fold(options, huff::Options::model).verify(verifies),
-            reference: None,
+            history: History::default(),
             threads: if args.single_thread { Some(1) } else { args.threads.map(usize::from) },
             suffix: args.suffix.unwrap_or(args.format.unwrap_or(Format::Huff).suffix()),
             memory: args.memory,
@@ -178,16 +178,26 @@ impl Settings {
         })
     }
 
-    /// Opens the file that `--patch-from` names.
-    pub fn with_reference(self, path: &Path) -> anyhow::Result<Self> {
-        let must_stay = self.remove_sources && !self.reads_compressed();
-        let (file, reference) = ReferenceFile::open(path, must_stay)?;
-        Ok(Self { options: self.options.reference(reference), reference: Some(file), ..self })
+    /// Opens the files that `--patch-from` names.
+    pub fn with_history(self, paths: &[PathBuf]) -> anyhow::Result<Self> {
+        let history = History::open(paths, self.remove_sources && !self.reads_compressed())?;
+        // Each input gets its own reference. This one makes the threads count the memory for patches.
+        let stand_in = history.links.first().map(|link| link.bytes.clone());
+        let options = stand_in.into_iter().fold(self.options, huff::Options::reference);
+        Ok(Self { options, history, ..self })
     }
 
-    /// The reference, if patches are being made from it.
-    pub fn patched_from(&self) -> Option<&ReferenceFile> {
-        self.reference.as_ref().filter(|_| !self.reads_compressed())
+    /// The references, if patches are being made from them.
+    pub fn patched_from(&self) -> &[ReferenceFile] {
+        if self.reads_compressed() { &[] } else { &self.history.links }
+    }
+
+    pub fn purpose(&self) -> Purpose {
+        match self.destination {
+            _ if !self.reads_compressed() => Purpose::Compress,
+            Destination::Nowhere => Purpose::Test,
+            _ => Purpose::Restore,
+        }
     }
 
     pub fn reads_compressed(&self) -> bool {

@@ -76,6 +76,14 @@ impl FrameHeader {
     }
 }
 
+impl ReferenceId {
+    /// That of the reference which a patch needs, from the first 22 bytes of the patch. `None` if `start` is
+    /// too short, is damaged, or does not start a patch.
+    pub fn needed_by(mut start: &[u8]) -> Option<Self> {
+        FrameHeader::read(&mut start).ok()?.reference
+    }
+}
+
 /// Takes `N` bytes from the front of `input`.
 pub(super) fn take_array<const N: usize>(input: &mut &[u8]) -> Result<[u8; N], Fault> {
     let (&bytes, rest) = input.split_first_chunk().ok_or(Fault::SHORT)?;

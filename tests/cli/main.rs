@@ -6,6 +6,7 @@ mod batches;
 #[path = "../common/mod.rs"]
 mod common;
 #[cfg(target_os = "linux")]
+mod histories;
 mod logs;
 #[cfg(target_os = "linux")]
 mod memory;

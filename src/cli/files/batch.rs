@@ -80,8 +80,7 @@ impl<'a> Batch<'a> {
 
     /// Opens the output for `source`, unless that would harm an input or an earlier output.
     pub fn create_output(&self, source: &Source, input: &Input, timing: Timing) -> Result<Output> {
-        let is_used_up =
-            self.settings.reference.as_ref().is_some_and(|own| own.has_drained(input.id()));
+        let is_used_up = self.settings.history.links.iter().any(|own| own.has_drained(input.id()));
         ensure!(!is_used_up, "{}: is also the reference, and can be read only once", input.name());
         match (Target::of(source, self.settings)?, timing) {
             (Target::Nowhere, _) => Ok(Output::nowhere()),
@@ -136,8 +135,9 @@ impl<'a> Batch<'a> {
     }
 
     fn inherited(&self, input: &Input) -> InheritedMetadata {
-        let reference = self.settings.reference.as_ref().and_then(|own| own.access.clone());
-        InheritedMetadata { reference, ..input.inherited(!self.settings.action.is_excerpt()) }
+        let references =
+            self.settings.history.links.iter().filter_map(|own| own.access.clone()).collect();
+        InheritedMetadata { references, ..input.inherited(!self.settings.action.is_excerpt()) }
     }
 
     /// A name that the user gave follows links, and replaces what is there.
@@ -186,7 +186,7 @@ impl<'a> Batch<'a> {
             return Ok(Output::in_place(file, Some(path)));
         }
         ensure!(
-            !self.settings.patched_from().is_some_and(|reference| reference.may_come_from(path)),
+            !self.settings.patched_from().iter().any(|reference| reference.may_come_from(path)),
             "may be all that is kept of the piped reference, which the patch needs; name another output"
         );
         let followed = follow_links.then(|| link_chain(path).last()).flatten();
@@ -214,9 +214,9 @@ impl<'a> Batch<'a> {
     }
 
     fn refuse_inputs(&self, output: Option<FileId>, input: &Input) -> Result<()> {
-        let reference = self.settings.reference.as_ref();
+        let references = &self.settings.history.links;
         match output {
-            id @ Some(_) if reference.is_some_and(|reference| reference.id == id) => {
+            id @ Some(_) if references.iter().any(|reference| reference.id == id) => {
                 bail!("the output is the same file as the reference")
             }
             id @ Some(_) if id == input.id() => {

@@ -158,7 +158,7 @@ impl<'a> Input<'a> {
         InheritedMetadata {
             source: guarded.map(|metadata| Access::of_file(&self.file, metadata)),
             is_copy: original.is_some(),
-            reference: None,
+            references: Vec::new(),
             replaced: None,
             modified: original.and_then(|original| original.modified().ok()),
         }

@@ -3,6 +3,7 @@
 mod batch;
 mod digest;
 mod folders;
+mod history;
 mod input;
 mod output;
 mod reference;
@@ -17,6 +18,7 @@ mod walk;
 
 pub use batch::{Batch, Timing};
 pub use digest::Digest;
+pub use history::{History, Purpose};
 pub use input::Input;
 pub use output::{Closed, Output};
 pub use reference::ReferenceFile;

@@ -1,4 +1,4 @@
-//! The file that `--patch-from` names.
+//! A file that `--patch-from` names.
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, Seek, SeekFrom};
@@ -10,7 +10,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use crate::cli::escape::shown;
 use crate::cli::patient::Patient;
 use crate::cli::platform::{self, Access, FileId};
-use crate::cli::restore::library_error;
+use crate::cli::restore::{HUFF_MAGIC, library_error};
 
 const MAY_NOT_STAY: &str = "--rm needs a reference that stays on disk, and this is no regular file or disk \
     with a name; save it to a file, or leave out --rm";
@@ -19,12 +19,15 @@ const MAY_NOT_STAY: &str = "--rm needs a reference that stays on disk, and this 
 pub struct ReferenceFile {
     /// For messages.
     pub name: String,
+    /// What the library reads its own bytes through.
+    pub bytes: huff::Reference,
+    pub(super) is_huff: bool,
     path: PathBuf,
     pub(super) id: Option<FileId>,
     pub(super) access: Option<Access>,
     is_pipe: bool,
-    /// What patches know it by, if its bytes are in a temporary copy and so end with this run.
-    fleeting: Option<huff::ReferenceId>,
+    /// Whether its bytes are in a temporary copy, and so end with this run.
+    is_fleeting: bool,
     /// As it was on opening, if it is a regular file.
     metadata: Option<Metadata>,
     reader: Arc<Reader>,
@@ -37,13 +40,13 @@ struct Reader {
 }
 
 impl ReferenceFile {
-    /// Returns it with what the library reads it through. It `must_stay` if sources are to be removed.
-    pub fn open(path: &Path, must_stay: bool) -> Result<(Self, huff::Reference)> {
+    /// It `must_stay` if sources are to be removed.
+    pub fn open(path: &Path, must_stay: bool) -> Result<Self> {
         let name = shown(path);
         Self::open_as(path, name.clone(), must_stay).with_context(|| name)
     }
 
-    fn open_as(path: &Path, name: String, must_stay: bool) -> Result<(Self, huff::Reference)> {
+    fn open_as(path: &Path, name: String, must_stay: bool) -> Result<Self> {
         // This goes first, as even opening a pipe may wait.
         ensure!(!must_stay || is_stored(path).context("cannot open the reference")?, MAY_NOT_STAY);
         let mut file = platform::open_named(path).context("cannot open the reference")?;
@@ -68,25 +71,40 @@ impl ReferenceFile {
         ensure!(!(must_stay && is_fleeting), MAY_NOT_STAY);
         let reader = Arc::new(Reader { file, failure: OnceLock::new() });
         let shared = Arc::clone(&reader);
-        let reference = huff::Reference::read_at(size, move |out, offset| {
+        let bytes = huff::Reference::read_at(size, move |out, offset| {
             platform::read_at(&shared.file, out, offset).inspect_err(|error| {
                 if error.kind() != io::ErrorKind::Interrupted {
                     shared.failure.get_or_init(|| error.to_string());
                 }
             })
         })?;
-        let fleeting = is_fleeting.then(|| reference.id());
-        let path = path.into();
-        Ok((Self { name, path, id, access, is_pipe, fleeting, metadata, reader }, reference))
+        let mut start = [0; HUFF_MAGIC.len()];
+        platform::read_at(&reader.file, &mut start, 0).context("cannot read the reference")?;
+        let (path, is_huff) = (path.into(), start == HUFF_MAGIC);
+        Ok(Self { name, bytes, is_huff, path, id, access, is_pipe, is_fleeting, metadata, reader })
     }
 
-    /// Whether it was piped in, and may have been restored from the huff file at `path`. A patch in
+    pub(super) fn read_at(&self, out: &mut [u8], offset: u64) -> io::Result<usize> {
+        platform::read_at(&self.reader.file, out, offset)
+    }
+
+    /// What it holds, if it is a huff file.
+    pub(super) fn summary(&self) -> Result<huff::Summary, huff::Error> {
+        let mut file = &self.reader.file;
+        file.rewind().map_err(huff::Error::ReadReference)?;
+        huff::Summary::from_index(file)
+    }
+
+    /// Whether it was piped in, and may be the huff file at `path` or have been restored from that. A patch in
     /// place of that file would need what it has replaced.
     pub(super) fn may_come_from(&self, path: &Path) -> bool {
-        self.fleeting.is_some_and(|own| {
-            let old = File::open(path).ok().and_then(|file| huff::Summary::from_index(file).ok());
-            old.is_some_and(|old| old.original_size == own.size && old.reference != Some(own))
-        })
+        let own = self.bytes.id();
+        let old = || huff::Summary::from_index(File::open(path).ok()?).ok();
+        self.is_fleeting
+            && old().is_some_and(|old| {
+                self.is_huff && old.compressed_size == own.size
+                    || old.original_size == own.size && old.reference != Some(own)
+            })
     }
 
     /// Fails unless it is still there as it was, and would be after a crash.

@@ -30,8 +30,8 @@ pub enum Removal {
 }
 
 impl Spent {
-    /// Removes the file, if it is still exactly what was read, and is not the `reference`.
-    pub fn remove(&self, reference: Option<&ReferenceFile>) -> Result<Removal> {
+    /// Removes the file, if it is still exactly what was read, and is none of the `references`.
+    pub fn remove(&self, references: &[ReferenceFile]) -> Result<Removal> {
         let failed = || format!("{}: cannot remove", self.name);
         let Some((path, before)) = &self.file else {
             return Ok(Removal::NotAFile);
@@ -40,7 +40,7 @@ impl Spent {
         if !now.is_file() {
             return Ok(Removal::NotAFile);
         }
-        let is_reference = reference.is_some_and(|reference| reference.id == self.id);
+        let is_reference = references.iter().any(|reference| reference.id == self.id);
         ensure!(!is_reference, "{}: not removed, as it is the reference", self.name);
         let is_what_was_read = FileId::at(path, &now) == self.id
             && !platform::has_changed(before, &now)

@@ -8,8 +8,8 @@ pub struct InheritedMetadata<Access> {
     /// Whether the new file stands for a named, regular source, and takes its owner and mode.
     /// Otherwise the source can only narrow the usual permissions.
     pub is_copy: bool,
-    /// Of the reference of a patch. What is restored comes from that, and the patch gives it away.
-    pub reference: Option<Access>,
+    /// Of the references of a patch. What is restored comes from those, and the patch gives them away.
+    pub references: Vec<Access>,
     /// Of the regular file that is being replaced.
     pub replaced: Option<Access>,
     /// The time of modification that a copy takes.

@@ -79,16 +79,16 @@ pub fn inherit_access(
     folder: &Path,
     inherited: &InheritedMetadata,
 ) -> io::Result<Option<&'static str>> {
-    let InheritedMetadata { source, reference, replaced, .. } = inherited;
-    let [source, reference, replaced] = [source, reference, replaced].map(Option::as_ref);
+    let InheritedMetadata { source, references, replaced, .. } = inherited;
+    let [source, replaced] = [source, replaced].map(Option::as_ref);
     let original = source.filter(|_| inherited.is_copy);
     let mut group = own.gid();
     let mut warning = None;
     if let Some(model) = replaced.or(original) {
         let may_own = model.owner == own.uid()
             || source
-                .iter()
-                .chain(&reference)
+                .into_iter()
+                .chain(references)
                 .all(|source| source.is_surely_readable_by(model.owner));
         warning = (!may_own).then_some("has a new owner, as the old one may not read the source");
         group = hand_over(file, own, if may_own { model.owner } else { own.uid() }, model.group)?;
@@ -98,7 +98,7 @@ pub fn inherit_access(
         (None, Some(source)) => usual_mode(folder, 0o666) & (source.widest_mode(group) | 0o600),
         (None, None) => usual_mode(folder, 0o666),
     };
-    if let Some(reference) = reference {
+    for reference in references {
         // Only who may read counts, as the reference may well be read-only.
         mode &= reference.widest_mode(group) | 0o733;
     }
@@ -106,7 +106,7 @@ pub fn inherit_access(
         mode &= replaced.widest_mode(group) | 0o300;
     }
     // A list from the folder may name people whom the source or the old file kept out.
-    if source.is_some() || reference.is_some() || replaced.is_some() {
+    if source.is_some() || !references.is_empty() || replaced.is_some() {
         acl::remove(file)?;
     }
     file.set_permissions(Permissions::from_mode(mode)).map(|()| warning)

@@ -59,8 +59,8 @@ impl Access {
 /// Creates a file that has the `inherited` rules from the start, as a handle that someone opened sooner
 /// would keep its rights.
 pub(super) fn create_file(path: &Path, inherited: &InheritedMetadata) -> io::Result<File> {
-    let models = [&inherited.source, &inherited.reference, &inherited.replaced];
-    let rules = models.into_iter().flatten().filter_map(|model| model.rules.as_ref());
+    let models = inherited.source.iter().chain(&inherited.references).chain(&inherited.replaced);
+    let rules = models.filter_map(|model| model.rules.as_ref());
     let Some(rules) = Rules::narrowest(rules) else {
         return File::create_new(path);
     };
