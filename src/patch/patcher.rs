@@ -94,7 +94,7 @@ impl Patcher {
                 self.code_alone(coder, &window[range.clone()], effort, reached);
             }
             match changes.filter(|body| is_clear || body.len() < self.alone.len_from(0)) {
-                Some(body) => push_changes(bodies, range.len(), &body),
+                Some(body) => add_changes(bodies, range.len(), &body),
                 None => bodies.append(&self.alone),
             }
             reached(range.end);
@@ -198,7 +198,7 @@ impl Patcher {
     }
 }
 
-fn push_changes(bodies: &mut Bodies, size: usize, body: &[u8]) {
+fn add_changes(bodies: &mut Bodies, size: usize, body: &[u8]) {
     let decision = decision!(Model::Changes, "it takes less as changes to the reference");
     bodies.push(size, decision, |out| {
         out.extend_from_slice(body);
