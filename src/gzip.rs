@@ -4,10 +4,11 @@ use std::io::{Read, Write};
 
 use crc32fast::Hasher;
 
-use crate::bits::{BitWriter, Word};
-use crate::code::canonical;
+use crate::bits::BitWriter;
 use crate::code::counts::Counts;
 use crate::code::lengths::{Lengths, MAX_LENGTH};
+use crate::deflate::header::Header;
+use crate::deflate::symbols::{Codes, DYNAMIC, END_OF_BLOCK, FIXED, write_stored};
 use crate::pipeline::{Chunks, Job, Pipeline, Workers};
 use crate::plane::segments::{self, Overhead};
 use crate::{Error, Options};
@@ -21,17 +22,6 @@ const CHUNK: usize = 256 * 1024;
 /// A new block may start at multiples of this.
 const CUT_UNIT: usize = 16 * 1024;
 const BLOCK_OVERHEAD: Overhead = Overhead { fixed: 150, per_symbol: 3 };
-
-const STORED: u32 = 0;
-const FIXED: u32 = 1;
-const DYNAMIC: u32 = 2;
-
-const END_OF_BLOCK: usize = 256;
-const LITERALS: usize = END_OF_BLOCK + 1;
-
-/// The symbols that stand for code lengths, in the order in which their own lengths are written.
-const LENGTH_SYMBOLS: [usize; 19] =
-    [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
 
 #[derive(Default)]
 struct GzipJob {
@@ -112,111 +102,45 @@ fn deflate(bytes: &[u8], is_final: bool, out: &mut Vec<u8>) {
 
 /// Writes `bytes` as whichever of the three kinds of block is smallest.
 fn write_block(bytes: &[u8], byte_counts: &Counts, is_final: bool, writer: &mut BitWriter) {
-    let mut counts = [1; LITERALS];
+    let mut counts = [0; _];
     counts[..END_OF_BLOCK].copy_from_slice(byte_counts);
-    let lengths = Lengths::from_counts(&counts, MAX_LENGTH);
-    let dynamic: [Word; LITERALS] = canonical::words(&lengths);
-    let header = DynamicHeader::new(&dynamic);
+    counts[END_OF_BLOCK] = 1;
+    // Two codes for offsets are never used, but every reader takes them.
+    let offsets = std::array::from_fn(|symbol| u8::from(symbol < 2));
+    let dynamic = Codes { literals: huffman_lengths(&counts, MAX_LENGTH), offsets };
+    let (header, fixed) = (Header::new(&dynamic, huffman_lengths), Codes::fixed());
 
-    let dynamic_bits = header.bit_len() + lengths.cost(&counts);
-    let fixed_bits = 8 * bytes.len() + byte_counts[144..].iter().sum::<u32>() as usize + 7;
+    let bits_with = |codes: &Codes| -> usize {
+        counts
+            .iter()
+            .zip(codes.literals)
+            .map(|(&count, len)| count as usize * usize::from(len))
+            .sum()
+    };
+    let (dynamic_bits, fixed_bits) = (header.bit_len() + bits_with(&dynamic), bits_with(&fixed));
     let stored_bits = 8 * bytes.len() + 40 * bytes.len().div_ceil(u16::MAX.into()).max(1);
-    let words = if stored_bits < fixed_bits.min(dynamic_bits) {
+    let codes = if stored_bits < fixed_bits.min(dynamic_bits) {
         let mut parts = bytes.chunks(u16::MAX.into());
         while let Some(part) = parts.next() {
             write_stored(part, is_final && parts.len() == 0, writer);
         }
         return;
     } else if fixed_bits <= dynamic_bits {
-        writer.write(u32::from(is_final) | FIXED << 1, 3);
-        std::array::from_fn(fixed_word)
+        writer.write((FIXED | u8::from(is_final)).into(), 3);
+        fixed
     } else {
-        writer.write(u32::from(is_final) | DYNAMIC << 1, 3);
+        writer.write((DYNAMIC | u8::from(is_final)).into(), 3);
         header.write(writer);
         dynamic
     };
+    let words = codes.words().literals;
     writer.write_words(bytes, words.first_chunk().expect("the bytes come first"));
     writer.write_word(words[END_OF_BLOCK]);
 }
 
-fn write_stored(bytes: &[u8], is_final: bool, writer: &mut BitWriter) {
-    let len = bytes.len() as u16;
-    writer.write(u32::from(is_final) | STORED << 1, 3);
-    writer.write_aligned([len.to_le_bytes(), (!len).to_le_bytes()].as_flattened());
-    writer.write_aligned(bytes);
-}
-
-/// The code that section 3.2.6 of RFC 1951 fixes.
-fn fixed_word(symbol: usize) -> Word {
-    let (code, len) = match symbol as u16 {
-        byte @ 0..144 => (0b0011_0000 + byte, 8),
-        byte @ 144..256 => (0b1_1001_0000 + byte - 144, 9),
-        _ => (0, 7),
-    };
-    Word { bits: code.reverse_bits() >> (16 - len), len }
-}
-
-/// A code length, or a run of them, as one of the 19 symbols and its extra bits.
-struct Token {
-    symbol: usize,
-    extra: Word,
-}
-
-/// The code lengths of a block, run-length coded and then Huffman-coded.
-struct DynamicHeader {
-    tokens: Vec<Token>,
-    words: [Word; LENGTH_SYMBOLS.len()],
-    /// How many of [`LENGTH_SYMBOLS`] have their length written.
-    listed: usize,
-}
-
-impl DynamicHeader {
-    fn new(literals: &[Word; LITERALS]) -> Self {
-        // Two distance codes of one bit follow. They are never used, but every reader takes them.
-        let mut lengths = [1; LITERALS + 2];
-        lengths.iter_mut().zip(literals).for_each(|(length, word)| *length = word.len);
-        let mut tokens = Vec::with_capacity(lengths.len());
-        for run in lengths.chunk_by(|a, b| a == b) {
-            let mut done = 0;
-            while done < run.len() {
-                let (symbol, extra_len, least, most) = match (run[0], run.len() - done) {
-                    (0, 11..) => (18, 7, 11, 138),
-                    (0, 3..) => (17, 3, 3, 10),
-                    (1.., 3..) if done > 0 => (16, 2, 3, 6),
-                    (length, _) => (length.into(), 0, 1, 1),
-                };
-                let covered = most.min(run.len() - done);
-                tokens.push(Token {
-                    symbol,
-                    extra: Word { bits: (covered - least) as u16, len: extra_len },
-                });
-                done += covered;
-            }
-        }
-        let mut counts = [0; LENGTH_SYMBOLS.len()];
-        tokens.iter().for_each(|token| counts[token.symbol] += 1);
-        let words: [Word; LENGTH_SYMBOLS.len()] =
-            canonical::words(&Lengths::from_counts(&counts, 7));
-        let last_used = LENGTH_SYMBOLS.iter().rposition(|&symbol| words[symbol].len > 0);
-        Self { tokens, words, listed: last_used.map_or(4, |last| (last + 1).max(4)) }
-    }
-
-    fn bit_len(&self) -> usize {
-        let bits = |token: &Token| usize::from(self.words[token.symbol].len + token.extra.len);
-        14 + 3 * self.listed + self.tokens.iter().map(bits).sum::<usize>()
-    }
-
-    fn write(&self, writer: &mut BitWriter) {
-        // The numbers of literal, distance and length codes, each less the least that it can be.
-        writer.write(LITERALS as u32 - 257, 5);
-        writer.write(2 - 1, 5);
-        writer.write(self.listed as u32 - 4, 4);
-        for &symbol in &LENGTH_SYMBOLS[..self.listed] {
-            writer.write(self.words[symbol].len.into(), 3);
-        }
-        for token in &self.tokens {
-            writer.write_word(self.words[token.symbol]);
-            writer.write_word(token.extra);
-        }
-    }
+fn huffman_lengths<const N: usize>(counts: &[u32; N], limit: u8) -> [u8; N] {
+    let mut lengths = [0; N];
+    let tree = Lengths::from_counts(counts, limit);
+    tree.leaves().iter().for_each(|leaf| lengths[usize::from(leaf.symbol)] = leaf.length);
+    lengths
 }

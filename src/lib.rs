@@ -39,6 +39,7 @@ mod api;
 mod bits;
 mod choose;
 pub mod code;
+mod deflate;
 mod encode;
 mod error;
 mod footprint;

@@ -10,7 +10,7 @@ use crate::format::{BLOCK_OF_CHANGES, MAX_WINDOW, OVERLONG_BLOCK, SHORT_BLOCK, V
 use crate::model::Model;
 use crate::patch::{self, Reference};
 use crate::pipeline::Cuts;
-use crate::{BlockReport, Error};
+use crate::{BlockReport, Error, deflate};
 
 /// The most threads that one call uses.
 const MAX_THREADS: usize = 256;
@@ -51,6 +51,7 @@ pub struct Options {
     pub(crate) effort: Effort,
     pub(crate) reference: Option<Reference>,
     pub(crate) is_rsyncable: bool,
+    inflates: Option<bool>,
     pub(crate) verifies: bool,
     pub(crate) max_size: u64,
     pub(crate) reads_one_frame: bool,
@@ -96,6 +97,7 @@ impl Default for Options {
             effort: Effort::DEFAULT,
             reference: None,
             is_rsyncable: false,
+            inflates: None,
             verifies: false,
             max_size: u64::MAX,
             reads_one_frame: false,
@@ -158,7 +160,7 @@ impl Options {
     /// Uses this model for every block that it does not make larger than the input.
     #[must_use]
     pub fn model(mut self, model: Model) -> Self {
-        self.effort.forced = Some(model).filter(|&model| model != Model::Changes);
+        self.effort.forced = Model::all().find(|&known| known == model);
         self
     }
 
@@ -173,8 +175,30 @@ impl Options {
         self
     }
 
+    /// Whether to open deflate streams, as in zip, gzip and PDF files, and to code what they hold. The very same
+    /// bytes come back. Unless a [`model`](Self::model) is forced, it is on at level 9 and in patches. At level 1, only
+    /// patches have it.
+    ///
+    /// It never makes the output larger, and changes nothing where it does not clearly pay. Where it does, restoring is
+    /// only about twice as fast as deflating was, and needs release 1.4.
+    ///
+    /// ```
+    /// let text = Vec::from_iter((0..9000).flat_map(|n| format!("line {n}\n").into_bytes()));
+    /// let (mut gzip, mut packed, options) = (Vec::new(), Vec::new(), huff::Options::default());
+    /// huff::compress_gzip(&text[..], &mut gzip, &options)?;
+    /// huff::compress_into(&gzip, &mut packed, &options.inflate(true));
+    /// assert!(packed.len() < gzip.len() / 10);
+    /// assert_eq!(huff::decompress(&packed)?, gzip);
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    #[must_use]
+    pub fn inflate(mut self, inflate: bool) -> Self {
+        self.inflates = Some(inflate);
+        self
+    }
+
     /// Restores every block and compares it with the input before it is written, as is always done
-    /// for [`Model::Fields`] and [`Model::Changes`]. If one failed, its window would be coded another way. Otherwise this
+    /// for [`Model::Fields`], [`Model::Changes`] and [`Model::Inflated`]. If one failed, its window would be coded another way. Otherwise this
     /// changes no byte of the output. It takes the time of restoring, and a window more for each thread.
     #[must_use]
     pub fn verify(mut self, verify: bool) -> Self {
@@ -254,9 +278,19 @@ impl Options {
     /// assert!(options.work_memory(1 << 30) < options.level(9).work_memory(1 << 30));
     /// ```
     pub fn work_memory(&self, len: u64) -> u64 {
-        let windows = len.div_ceil(self.window_len() as u64);
+        // Threads also share the streams of one window, a block at a time.
+        let share = if self.opens_streams() {
+            deflate::least_block(self.effort)
+        } else {
+            self.window_len()
+        };
+        let windows = len.div_ceil(share as u64);
         let threads = if windows > 1 { self.threads_to_compress() } else { 1 };
-        let shared = self.reference.as_ref().map_or(0, patch::memory_of_tables);
+        let shared = self.reference.as_ref().map_or(0, |reference| {
+            let catalog =
+                if self.opens_streams() { deflate::memory_of_catalog(reference) } else { 0 };
+            patch::memory_of_tables(reference.size()) + catalog
+        });
         self.memory_to_compress(len) * windows.clamp(1, threads as u64) + shared
     }
 
@@ -267,7 +301,8 @@ impl Options {
     ///
     /// # Errors
     ///
-    /// [`Error::OutOfMemory`] if there is too little for one thread.
+    /// [`Error::OutOfMemory`] if there is too little for one thread, even with deflate streams left closed. That is
+    /// its last resort, unless [`inflate`](Self::inflate) was asked for.
     pub fn fit_to_memory(&self, len: u64) -> Result<Self, Error> {
         let mut options = self.clone();
         loop {
@@ -278,15 +313,22 @@ impl Options {
             if fits {
                 return Ok(options);
             }
-            options.threads = options.threads_to_compress() / 2;
-            if options.threads == 0 {
-                return Err(Error::OutOfMemory);
+            match options.threads_to_compress() / 2 {
+                0 if options.inflates.is_none() => options = self.clone().inflate(false),
+                0 => return Err(Error::OutOfMemory),
+                threads => options.threads = threads,
             }
         }
     }
 
     pub(crate) fn version(&self) -> Version {
         if self.reference.is_some() { Version::PATCH } else { Version::USUAL }
+    }
+
+    pub(crate) fn opens_streams(&self) -> bool {
+        let is_patch = self.reference.is_some();
+        let by_default = self.effort.forced.is_none() && (is_patch || self.effort.is_best());
+        self.inflates.unwrap_or(by_default) && (is_patch || self.effort.level > 1)
     }
 
     /// The most input that is coded at a time.
@@ -313,11 +355,20 @@ impl Options {
         let restored = if self.verifies { 2 * len.min(self.window_len() as u64) } else { 0 };
         let window = len.min(self.window_len() as u64);
         let of_patch = self.reference.as_ref().map_or(0, |_| patch::memory_to_make(window));
-        self.effort.memory(len) + restored + of_patch
+        let to_open = deflate::memory_to_open(self.effort, window, self.reference.is_some());
+        restored
+            + (self.effort.memory(len) + of_patch).max(if self.opens_streams() {
+                to_open
+            } else {
+                0
+            })
     }
 
     pub(crate) fn threads_to_restore(&self) -> usize {
-        let of_patch = self.reference.as_ref().map_or(0, |_| patch::MEMORY_TO_RESTORE);
+        let of_patch = self
+            .reference
+            .as_ref()
+            .map_or(0, |_| patch::MEMORY_TO_RESTORE + deflate::MEMORY_TO_RESTORE_PATCH);
         self.threads_that_take(MEMORY_TO_RESTORE + of_patch)
     }
 

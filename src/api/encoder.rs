@@ -144,8 +144,10 @@ impl<W: Write> Encoder<W> {
         };
         let pending = Pending { window: &self.input, mode: mode(self.flushed), upcoming: &[] };
         let position = frame.position() - self.flushed as u64;
-        let input = Input { pending, position, options: &self.options };
-        self.compressor.with_makers(|makers| makers.first().make_blocks(input, &mut self.blocks));
+        let input = Input { pending, position, options: &self.options, spare: None };
+        let baton = frame.relay.baton();
+        self.compressor
+            .with_makers(|makers| makers.first().make_blocks(input, baton, &mut self.blocks));
         frame.write(&self.blocks, &mut self.pending).expect("a vector takes any write");
     }
 

@@ -9,6 +9,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::owners::{Compressor, Decompressor, with_compressor, with_decompressor};
 use super::streams::CompressJob;
 use super::windows::{BlockQueue, restore_all};
+use crate::deflate::Relay;
 use crate::frame::backlog::Backlog;
 use crate::frame::block::{Block, Restorer};
 use crate::frame::maker::BlockMaker;
@@ -101,7 +102,9 @@ fn compress(
     let mut next = 0;
     let mut size = 0;
     let has_ended = AtomicBool::new(false);
-    Pipeline::to_compress(options).run(
+    let mut relay = Relay::new(options.opens_streams());
+    let pipeline = Pipeline::to_compress(options);
+    pipeline.run(
         makers,
         &mut |job: &mut CompressJob| {
             // A small input must start no threads, so its first window is looked into.
@@ -110,15 +113,19 @@ fn compress(
                 || read_at(&mut [0], window_len as u64).is_ok_and(|count| count > 0);
             job.position = next;
             job.size = if is_whole { window_len } else { 0 };
+            job.baton = relay.baton();
             next += window_len as u64;
             Ok(!has_ended.load(Relaxed))
         },
         &|maker, job| {
+            // The next window waits for this, so it must be dropped on every way out.
+            let baton = job.baton.take();
             Chunks::new(Onward { read_at, offset: job.position }, window_len)
                 .read(&mut job.window)?;
             if !job.window.is_empty() {
-                maker
-                    .make_blocks(Input::whole(&job.window, job.position, options), &mut job.blocks);
+                let input =
+                    Input::whole(&job.window, job.position, options).helped_by(&pipeline.spare);
+                maker.make_blocks(input, baton, &mut job.blocks);
             }
             Ok(())
         },

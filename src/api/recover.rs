@@ -8,12 +8,12 @@ use crate::error::Fault;
 use crate::format::Version;
 use crate::frame::block::Block;
 use crate::frame::chains::{Chain, Chains, Orphan};
-use crate::frame::header::{FrameHeader, MAGIC, SIGNATURE_LEN};
+use crate::frame::header::{FrameHeader, MAGIC, SIGNATURE_LEN, signatures};
 use crate::frame::history::History;
 use crate::frame::index_builder::IndexBuilder;
 use crate::frame::record::{Place, Tag};
 use crate::frame::salvage::{Kind, Lookahead, Record};
-use crate::{Error, Options, Reference, ReferenceId};
+use crate::{Error, Options, Reference};
 
 /// No block takes fewer bytes, so a damaged part cannot have held more data than this allows.
 const MIN_BLOCK_LEN: u64 = 9;
@@ -75,7 +75,7 @@ fn rescue(
         decompressor: Decompressor::new(),
         max_size: options.max_size,
         given: options.reference.clone(),
-        needed: None,
+        header: None,
         at: 0,
         expected: Record::START,
         index: IndexBuilder::new(Version::USUAL),
@@ -106,8 +106,8 @@ struct Rescue<R, W> {
     decompressor: Decompressor,
     max_size: u64,
     given: Option<Reference>,
-    /// The reference that the header of the open frame names, if that was intact.
-    needed: Option<ReferenceId>,
+    /// That of the open frame, if it was intact.
+    header: Option<FrameHeader>,
     /// Where the last good record ends in the input, and where in its frame the next belongs.
     at: u64,
     expected: Place,
@@ -255,12 +255,11 @@ impl<R: Read, W: Write> Rescue<R, W> {
             return Ok(false);
         }
         let after = self.input.get(record.end(), SIGNATURE_LEN)?;
-        let is_no_header = |version: Version| {
-            let wrong =
-                after.iter().zip(version.signature()).filter(|&(&byte, right)| byte != right);
+        let is_no_header = |signature: [u8; SIGNATURE_LEN]| {
+            let wrong = after.iter().zip(signature).filter(|&(&byte, right)| byte != right);
             wrong.count() > after.len() / SIGNATURE_LEN
         };
-        Ok(Version::ALL.into_iter().all(is_no_header) && after.iter().any(|&byte| byte != 0))
+        Ok(signatures().all(is_no_header) && after.iter().any(|&byte| byte != 0))
     }
 
     /// Takes a record that is real, but is not where this frame would have it.
@@ -309,7 +308,10 @@ impl<R: Read, W: Write> Rescue<R, W> {
             let block = Block {
                 header,
                 version: record.version,
-                reference: self.needed.filter(|_| record.version == Version::PATCH),
+                reference: self
+                    .header
+                    .and_then(|it| it.reference)
+                    .filter(|_| record.version == Version::PATCH),
                 position: record.place.position,
                 offset: record.at,
             };
@@ -339,10 +341,15 @@ impl<R: Read, W: Write> Rescue<R, W> {
             }
         }
         self.output.write_all(data).map_err(Error::Write)?;
-        self.needed = match record.kind {
-            Kind::Start(reference) => reference,
+        if let Some(header) = self.header.filter(|_| record.place.is_first()) {
+            let model =
+                if let Kind::Block(first) = record.kind { Some(first.entry.model) } else { None };
+            self.report.is_damaged |= header.check_first(model).is_err();
+        }
+        self.header = match record.kind {
+            Kind::Start(header) => Some(header),
             Kind::End => None,
-            Kind::Block(_) | Kind::Index => self.needed,
+            Kind::Block(_) | Kind::Index => self.header,
         };
         self.at = record.end();
         self.expected = record.next();

@@ -244,7 +244,8 @@ fn restore<'a>(
     let room = output.len();
     let mut blocks = blocks.peekable();
     let continues = |found: &Found| found.as_ref().is_ok_and(|(block, _)| block.continues());
-    Pipeline::to_restore(options).run(
+    let pipeline = Pipeline::to_restore(options);
+    pipeline.run(
         &mut decompressor.buffers,
         &mut |job: &mut WindowJob| {
             job.start = std::mem::take(&mut history);
@@ -255,7 +256,7 @@ fn restore<'a>(
             Ok(!job.blocks.is_empty())
         },
         &|buffers, job| {
-            let restorer = &mut buffers.with(options.reference.as_ref());
+            let restorer = &mut buffers.with(options.reference.as_ref()).helped_by(&pipeline.spare);
             let mut start = 0;
             let mut end = job.start;
             job.blocks.drain(..).try_for_each(|found| {

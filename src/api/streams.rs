@@ -4,6 +4,7 @@ use std::io::{BufReader, Read, Write};
 
 use super::owners::{Compressor, Decompressor, with_compressor, with_decompressor};
 use super::windows::{BlockQueue, restore_all};
+use crate::deflate::{Baton, Relay};
 use crate::frame::backlog::Backlog;
 use crate::frame::block::Block;
 use crate::frame::maker::BlockMaker;
@@ -19,6 +20,7 @@ pub(super) struct CompressJob {
     pub(super) position: u64,
     /// The length of the window, or the most that it can have if it is still to be read.
     pub(super) size: usize,
+    pub(super) baton: Option<Baton>,
     pub(super) blocks: Sealed,
 }
 
@@ -80,6 +82,7 @@ fn compress(
     let pipeline = Pipeline::to_compress(options);
     let mut chunks = Chunks::new(pipeline.watch(input), options.window_len());
     let mut writer = FrameWriter::new(options);
+    let mut relay = Relay::new(options.opens_streams());
     let mut position = 0;
     // What has been read past the last cut.
     let mut rest = Vec::new();
@@ -92,11 +95,13 @@ fn compress(
             rest.extend(job.window.drain(options.cuts().first_len(&job.window)..));
             job.position = position;
             job.size = job.window.len();
+            job.baton = relay.baton();
             position += job.window.len() as u64;
             Ok(!job.window.is_empty())
         },
         &|maker, job| {
-            maker.make_blocks(Input::whole(&job.window, job.position, options), &mut job.blocks);
+            let input = Input::whole(&job.window, job.position, options).helped_by(&pipeline.spare);
+            maker.make_blocks(input, job.baton.take(), &mut job.blocks);
             Ok(())
         },
         &mut |_, job| writer.write(&job.blocks, output),

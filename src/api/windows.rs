@@ -69,7 +69,7 @@ pub(super) fn restore_all<R: BufRead + Send, B: BlockQueue<R>>(
             Ok(job.failure.is_some() || job.size > 0)
         },
         &|buffers, job| {
-            let restorer = &mut buffers.with(options.reference.as_ref());
+            let restorer = &mut buffers.with(options.reference.as_ref()).helped_by(&pipeline.spare);
             job.window.clear();
             if !job.is_in_turn {
                 job.failure = restore(&mut job.blocks, restorer, &mut job.window)
@@ -79,7 +79,7 @@ pub(super) fn restore_all<R: BufRead + Send, B: BlockQueue<R>>(
             Ok(())
         },
         &mut |buffers, job| {
-            let restorer = &mut buffers.with(options.reference.as_ref());
+            let restorer = &mut buffers.with(options.reference.as_ref()).helped_by(&pipeline.spare);
             if !job.continues {
                 open.clear();
             }

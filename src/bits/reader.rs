@@ -19,6 +19,11 @@ impl<'a> BitReader<'a> {
         Self { bytes, position: 0 }
     }
 
+    /// How many bits have been consumed.
+    pub(crate) fn position(&self) -> usize {
+        self.position
+    }
+
     /// The next bits, first bit lowest, without consuming them.
     #[inline]
     pub(crate) fn peek(&self) -> u64 {

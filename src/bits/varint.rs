@@ -37,7 +37,13 @@ pub(crate) fn read(input: &mut &[u8]) -> Result<u64, Fault> {
     Err(INVALID)
 }
 
-/// The same for a number with a sign, which goes in the lowest bit.
+/// Takes a varint, which must be at most `most`.
+pub(crate) fn read_up_to(input: &mut &[u8], most: usize) -> Result<usize, Fault> {
+    let number = read(input)?;
+    if number <= most as u64 { Ok(number as usize) } else { Err(Fault::SETTINGS) }
+}
+
+/// Writes a number with a sign, which goes in the lowest bit.
 pub(crate) fn write_signed(out: &mut Vec<u8>, value: i64) {
     write(out, zigzag(value));
 }

@@ -1,5 +1,7 @@
 //! Appending bits to a byte vector.
 
+use super::BitReader;
+
 /// A code word of at most 15 bits, with its first bit lowest.
 #[derive(Clone, Copy, Default, Debug, PartialEq, Eq)]
 pub(crate) struct Word {
@@ -38,6 +40,13 @@ impl<'a> BitWriter<'a> {
     #[inline]
     pub(crate) fn write_word(&mut self, word: Word) {
         self.write(word.bits.into(), word.len.into());
+    }
+
+    /// Appends the bits that `reader` has up to its position `end`.
+    pub(crate) fn copy(&mut self, mut reader: BitReader, end: usize) {
+        while let len @ 1.. = (end - reader.position()).min(32) as u32 {
+            self.write(reader.read(len), len);
+        }
     }
 
     /// Appends the code word of each byte.

@@ -64,7 +64,7 @@ impl ArrayModels {
             |scratch| Some(elements::propose(model, span, scratch)?.map(Recipe::Elements));
         Some(match model {
             Model::Plain | Model::Sparse | Model::Matches => return None,
-            Model::Program | Model::Fields | Model::Changes => return None,
+            Model::Program | Model::Fields | Model::Changes | Model::Inflated => return None,
             Model::Records => records::propose(span, scratch)?.map(Recipe::Records),
             Model::Samples => {
                 let proposal = samples::propose(span, most, last, scratch)?;

@@ -74,10 +74,6 @@ pub struct Args {
     #[arg(long)]
     pub verify: bool,
 
-    /// Keep the sources (the default)
-    #[arg(short, long)]
-    pub keep: bool,
-
     /// Write to DIR, mirroring the folders walked
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, conflicts_with = "output")]
     pub output_dir: Option<PathBuf>,
@@ -96,6 +92,14 @@ pub struct Args {
     /// Patch from OLD; repeat it for a chain
     #[arg(long, value_name = "OLD", value_hint = ValueHint::FilePath)]
     pub patch_from: Vec<PathBuf>,
+
+    /// Open zip, gzip and PDF, as -9 does; --no-inflate
+    #[arg(long, overrides_with = "no_inflate")]
+    pub inflate: bool,
+
+    /// Leave them closed, even at level 9 and in patches
+    #[arg(long, hide = true)]
+    pub no_inflate: bool,
 
     /// Force plain, sparse, lanesN, deltaN, matches,
     /// program, fields, records, samples or values
@@ -142,6 +146,10 @@ pub struct Args {
     pub verbose: bool,
 
     // The spellings of gzip and zstd are hidden, which keeps the help to one page.
+    /// Keep the sources, as ever
+    #[arg(short, long, hide = true)]
+    pub keep: bool,
+
     /// Write to stdout
     #[arg(long, alias = "to-stdout", hide = true, conflicts_with_all = ["output", "output_dir"])]
     pub stdout: bool,

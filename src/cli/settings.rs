@@ -120,9 +120,11 @@ impl Settings {
             Action::Compress(Format::Gzip | Format::Text)
             | Action::CodeBits
             | Action::Explain(_)
-                if !args.patch_from.is_empty() || args.rsyncable =>
+                if !args.patch_from.is_empty() || args.rsyncable || args.inflate =>
             {
-                return Err("--patch-from and --rsyncable apply to the huff format only");
+                return Err(
+                    "--patch-from, --rsyncable and --inflate apply to the huff format only",
+                );
             }
             Action::Compress(_) | Action::ExplainBlocks
                 if args.long.is_some_and(|bits| {
@@ -146,6 +148,8 @@ impl Settings {
             Some("--debug prints to stdout and writes no file")
         } else if args.long.is_some() && args.level.0 == Some(1) && args.model.is_none() {
             Some("--long has no effect at level 1, which looks for no matches")
+        } else if args.inflate && args.level.0 == Some(1) && args.patch_from.is_empty() {
+            Some("--inflate has no effect at level 1")
         } else {
             (args.rm && !is_whole_copy)
                 .then_some("--rm removes a source only after writing all of it to a file")
@@ -153,6 +157,8 @@ impl Settings {
         let options = args.level.0.into_iter().fold(huff::Options::default(), huff::Options::level);
         let options =
             args.long.into_iter().fold(options, huff::Options::long).rsyncable(args.rsyncable);
+        let inflate = (args.inflate || args.no_inflate).then_some(args.inflate);
+        let options = inflate.into_iter().fold(options, huff::Options::inflate);
         let remove_sources = args.rm && is_whole_copy;
         let verifies = args.verify || remove_sources;
         Ok(Self {

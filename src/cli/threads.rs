@@ -65,9 +65,11 @@ impl Threads {
     /// Whether an input of `size` bytes, which has `len` when not compressed, is better off with
     /// all threads than beside others on one.
     pub fn wants_all(&self, size: u64, len: u64) -> bool {
-        let width = self.all.work_memory(len).div_ceil(self.one.work_memory(len).max(1));
+        // Only deflate streams let threads share a window, and most files have none.
+        let [all, one] = [&self.all, &self.one].map(|options| options.clone().inflate(false));
+        let width = all.work_memory(len).div_ceil(one.work_memory(len).max(1));
         // Threads stand idle at the end of a file, which counts for little after two rounds.
-        let keeps_all_busy = self.all.work_memory(len / 2) >= self.all.work_memory(u64::MAX);
+        let keeps_all_busy = all.work_memory(len / 2) >= all.work_memory(u64::MAX);
         let outlasts_the_rest = size.saturating_mul(width) >= self.total_size;
         width > 1 && (keeps_all_busy || outlasts_the_rest)
     }

@@ -1,17 +1,34 @@
 //! The canonical code of some lengths: shorter codes first, and by symbol within a length.
 
 use super::lengths::{Lengths, MAX_LENGTH, PerLength};
-use super::tree::{MAX_SYMBOLS, Symbol};
+use super::tree::{Leaf, MAX_SYMBOLS, Symbol};
 use crate::bits::{BitReader, Word};
 
 /// The code word of each of the first `N` symbols, which are all that have one.
 pub(crate) fn words<const N: usize>(lengths: &Lengths) -> [Word; N] {
+    assign(lengths.per_length(), lengths.leaves().iter().copied())
+}
+
+/// The code words for a length for each symbol, where 0 stands for none. They need not fill a tree.
+pub(crate) fn words_of<const N: usize>(lengths: &[u8; N]) -> [Word; N] {
+    let leaves = (0..).zip(*lengths).map(|(symbol, length)| Leaf { symbol, length });
+    let leaves = leaves.filter(|leaf| leaf.length > 0);
+    let mut per_length = PerLength::default();
+    leaves.clone().for_each(|leaf| per_length[usize::from(leaf.length)] += 1);
+    assign(&per_length, leaves)
+}
+
+#[inline(always)]
+fn assign<const N: usize>(
+    per_length: &PerLength<u16>,
+    leaves: impl Iterator<Item = Leaf>,
+) -> [Word; N] {
     let mut next = PerLength::<u32>::default();
     for length in 2..next.len() {
-        next[length] = (next[length - 1] + u32::from(lengths.per_length()[length - 1])) << 1;
+        next[length] = (next[length - 1] + u32::from(per_length[length - 1])) << 1;
     }
     let mut words = [Word::default(); N];
-    for leaf in lengths.leaves() {
+    for leaf in leaves {
         let code = &mut next[usize::from(leaf.length)];
         // A code is read from its top bit down, and a stream from its low bit up.
         let bits = (code.reverse_bits() >> 16 >> (16 - leaf.length)) as u16;

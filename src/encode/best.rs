@@ -1,7 +1,7 @@
 //! The highest levels, which code a window in several ways and keep the smallest. Level 9 codes it as
 //! the default level does, by its own plan with trials, and with matches or fields alone.
 
-use super::bodies::{BLOCK_OVERHEAD, Bodies, Coded};
+use super::bodies::{BLOCK_OVERHEAD, Bodies, Coded, MOST_GROWTH};
 use super::coder::Coder;
 use super::trials::Trials;
 use crate::choose::{ArrayModels, Effort, Event, Pending, decision};
@@ -16,9 +16,7 @@ const TINY_INPUT: usize = 2 * 1024;
 /// With less, they could gain little, and the try would double the time for an archive.
 const DOUBTFUL_SHARE: usize = 8;
 
-/// A header holds what its body saves, so a smaller body can make that longer, and its entry in the index
-/// too. This is by how much at most, and the same for a lone block, which has no entry.
-const MOST_GROWTH: usize = 16;
+/// [`MOST_GROWTH`] for a lone block, which has no entry in the index.
 const MOST_GROWTH_ALONE: usize = 4;
 
 /// Matches that take less than one part in so many of their bytes are mostly offsets and lengths.

@@ -10,7 +10,11 @@ use crate::plane::{self, Tuning};
 
 /// More than a block can cost besides its body: its header, its entry in the index, and for the
 /// second block of a frame, the index itself. So a cut that gains this much gains in the file.
-pub(super) const BLOCK_OVERHEAD: usize = 96;
+pub(crate) const BLOCK_OVERHEAD: usize = 96;
+
+/// A header holds what its body saves, so a smaller body can make that longer, and its entry in the index
+/// too. This is by how much at most.
+pub(crate) const MOST_GROWTH: usize = 16;
 
 /// How to leave room before each body for its marker and header.
 #[derive(Clone, Copy)]
@@ -121,7 +125,12 @@ impl Bodies {
     }
 
     pub(crate) fn append(&mut self, later: &Self) {
-        for (block, bytes) in later.iter() {
+        self.append_some(later, 0..later.blocks.len());
+    }
+
+    /// Appends those blocks of `later` that have these `numbers`.
+    pub(crate) fn append_some(&mut self, later: &Self, numbers: Range<usize>) {
+        for (block, bytes) in later.iter().take(numbers.end).skip(numbers.start) {
             self.push(block.body.size, block.decision, |out| {
                 out.extend_from_slice(bytes);
                 block.body

@@ -8,5 +8,5 @@ mod coder;
 mod tests;
 mod trials;
 
-pub(crate) use bodies::{Bodies, Coded, Gaps};
+pub(crate) use bodies::{BLOCK_OVERHEAD, Bodies, Coded, Gaps, MOST_GROWTH};
 pub(crate) use coder::Coder;

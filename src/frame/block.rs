@@ -7,7 +7,8 @@ use crate::footprint::footprint;
 use crate::format::{CHECKSUM_LEN, Version};
 use crate::model::{Decoder, Model};
 use crate::patch::{self, Failure, Streams};
-use crate::{Error, Reference, ReferenceId};
+use crate::pipeline::Spare;
+use crate::{Error, Reference, ReferenceId, deflate};
 
 /// A block's checksum, from the CRC of its bytes. It covers the position too, and after the first
 /// format the version, so that a block is valid in one place only.
@@ -45,7 +46,7 @@ footprint!(Buffers: decoder, streams);
 
 impl Buffers {
     pub(crate) fn with<'a>(&'a mut self, reference: Option<&'a Reference>) -> Restorer<'a> {
-        Restorer { buffers: self, reference }
+        Restorer { buffers: self, reference, spare: None }
     }
 }
 
@@ -53,6 +54,14 @@ impl Buffers {
 pub(crate) struct Restorer<'a> {
     buffers: &'a mut Buffers,
     reference: Option<&'a Reference>,
+    spare: Option<&'a Spare<'a>>,
+}
+
+impl<'a> Restorer<'a> {
+    /// Lets `spare` threads help with slow blocks.
+    pub(crate) fn helped_by(self, spare: impl Into<Option<&'a Spare<'a>>>) -> Self {
+        Self { spare: spare.into(), ..self }
+    }
 }
 
 /// A block that a reader has come to.
@@ -90,28 +99,28 @@ impl Block {
         window: &mut [u8],
     ) -> Result<(), Error> {
         let start = window.len() - self.size();
-        let outcome = self.check_reference(restorer.reference).and_then(|()| {
-            if self.is_of_changes() {
-                self.restore_changes(restorer, body, &mut window[start..])
-            } else {
-                self.restore_alone(&mut restorer.buffers.decoder, body, window)
-            }
+        let outcome = self.check_reference(restorer.reference).and_then(|()| match self.model() {
+            Ok(Model::Changes) => self.restore_changes(restorer, body, &mut window[start..]),
+            Ok(Model::Inflated) => self.restore_inflated(restorer, body, &mut window[start..]),
+            _ => self.restore_alone(&mut restorer.buffers.decoder, body, window),
         });
         outcome.inspect_err(|_| window[start..].fill(0))
     }
 
     /// Checks all that can be checked of a block that starts a window, with no reference at hand.
     pub(crate) fn check_alone(self, buffers: &mut Buffers, body: &[u8]) -> Result<(), Error> {
-        if self.is_of_changes() {
-            return self.intact_changes(body).map(drop);
+        match self.model() {
+            Ok(Model::Changes) => return self.intact_changes(body).map(drop),
+            Ok(Model::Inflated) => return self.check_inflated(body),
+            _ => {}
         }
         let mut window = Vec::new();
         grow(&mut window, self.size())?;
         self.restore_alone(&mut buffers.decoder, body, &mut window)
     }
 
-    fn is_of_changes(self) -> bool {
-        Model::from_number(self.header.entry.model, self.version) == Ok(Model::Changes)
+    fn model(self) -> Result<Model, Fault> {
+        Model::from_number(self.header.entry.model, self.version)
     }
 
     fn check_reference(self, given: Option<&Reference>) -> Result<(), Error> {
@@ -136,8 +145,8 @@ impl Block {
         window: &mut [u8],
     ) -> Result<(), Error> {
         let start = window.len() - self.size();
-        let decoded = Model::from_number(self.header.entry.model, self.version)
-            .and_then(|model| decoder.decode(model, self.version, body, window, start));
+        let decoded =
+            self.model().and_then(|model| decoder.decode(model, self.version, body, window, start));
         let fault = match decoded {
             Ok(()) if self.has_checksum_of(&window[start..]) => return Ok(()),
             Ok(()) => Fault::CHECKSUM,
@@ -155,15 +164,41 @@ impl Block {
         body: &[u8],
         out: &mut [u8],
     ) -> Result<(), Error> {
-        let changes = self.intact_changes(body)?;
+        let mut changes = self.intact_changes(body)?;
         let reference = restorer.reference.ok_or(Error::MissingReference)?;
         let Buffers { decoder, streams } = restorer.buffers;
-        match patch::read(decoder, streams, reference, changes, out) {
+        match patch::read(decoder, streams, reference, &mut changes, out) {
+            Ok(()) if !changes.is_empty() => Err(Fault::LEFT_OVER.at(self.offset)),
             Ok(()) if self.has_checksum_of(out) => Ok(()),
             // The block is as it was written, and was restored then.
             Ok(()) => Err(Error::ReferenceChanged),
-            Err(Failure::Reference(error)) => Err(error),
-            Err(Failure::Body(fault)) => Err(fault.at(self.offset)),
+            Err(failure) => Err(self.blame(failure)),
+        }
+    }
+
+    fn restore_inflated(
+        self,
+        restorer: &mut Restorer,
+        body: &[u8],
+        out: &mut [u8],
+    ) -> Result<(), Error> {
+        self.check_inflated(body)?;
+        let reference = restorer.reference.ok_or(Error::MissingReference);
+        let reference = (self.version == Version::PATCH).then_some(reference).transpose()?;
+        // The text takes the place of these in the thread's memory.
+        *restorer.buffers = Buffers::default();
+        deflate::read(reference, restorer.spare, body, out).map_err(|failure| self.blame(failure))
+    }
+
+    /// Its header has the checksum of its body, so that older releases call it newer. The body has that of its bytes.
+    fn check_inflated(self, body: &[u8]) -> Result<(), Error> {
+        if self.has_checksum_of(body) { Ok(()) } else { Err(Fault::CHECKSUM.at(self.offset)) }
+    }
+
+    fn blame(self, failure: Failure) -> Error {
+        match failure {
+            Failure::Body(fault) => fault.at(self.offset),
+            Failure::Other(error) => error,
         }
     }
 

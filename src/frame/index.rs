@@ -108,7 +108,7 @@ impl<R: Read + Seek> Index<R> {
     /// The block at `location` and its body, if its header says what the index does.
     pub(crate) fn block(&mut self, location: Location) -> Result<(Block, &[u8]), Error> {
         let Location { frame_offset, frame, place, entry, .. } = location;
-        let FrameHeader { version, reference } = frame;
+        let FrameHeader { version, reference, .. } = frame;
         let offset = frame_offset + place.offset;
         let record = self.read_at(offset, after_block(place, entry).offset - place.offset)?;
         let mut marker = Vec::new();
@@ -168,6 +168,7 @@ impl<R: Read + Seek> Index<R> {
         let frame = frame.ok_or_else(broken)?;
         let is_empty = head == [NO_BLOCK] && marker.place.position == 0;
         let first = Entry::read(&mut head, version);
+        frame.check_first(first.ok().map(|entry| entry.model)).map_err(|_| broken())?;
         self.reference = frame.reference.or(self.reference);
         if is_empty {
             return Ok(frame_offset);

@@ -38,8 +38,8 @@ pub(crate) struct FrameReader<R> {
     /// The offset at which what is due starts. That of a body, after its block is yielded.
     start: u64,
     /// Of the frame that is open.
+    header: FrameHeader,
     index: IndexBuilder,
-    reference: Option<ReferenceId>,
     /// That of the first patch among the frames so far.
     pub(crate) first_reference: Option<ReferenceId>,
     /// The length of the window that its last block ends.
@@ -60,7 +60,7 @@ impl<R: BufRead> FrameReader<R> {
             due: Due::FrameHeader,
             start: 0,
             index: IndexBuilder::new(Version::One),
-            reference: None,
+            header: FrameHeader { version: Version::One, reference: None, starts_inflated: false },
             first_reference: None,
             window_len: 0,
             frames: 0,
@@ -97,6 +97,7 @@ impl<R: BufRead> FrameReader<R> {
                 },
                 Due::FrameHeader => self.frame_header()?,
                 Due::FirstBlock if self.peek()? == Some(NO_BLOCK) => {
+                    self.header.check_first(None).map_err(|fault| fault.at(self.offset))?;
                     self.byte()?;
                     self.index.add_no_block();
                     self.expect(Tag::End);
@@ -185,7 +186,7 @@ impl<R: BufRead> FrameReader<R> {
         }
         let header = self.read_whole(SIGNATURE_LEN, self.start, FrameHeader::read)?;
         self.index = IndexBuilder::new(header.version);
-        self.reference = header.reference;
+        self.header = header;
         self.first_reference = self.first_reference.or(header.reference);
         self.frames += 1;
         self.window_len = 0;
@@ -275,10 +276,13 @@ impl<R: BufRead> FrameReader<R> {
         let block = Block {
             header,
             version,
-            reference: self.reference,
+            reference: self.header.reference,
             position: self.index.next().position,
             offset,
         };
+        if block.position == 0 {
+            self.header.check_first(Some(header.entry.model)).map_err(|fault| fault.at(offset))?;
+        }
         self.window_len =
             header.entry.window_len(self.window_len).map_err(|fault| fault.at(offset))?;
         self.index.add_block(header.entry);

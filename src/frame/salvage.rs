@@ -6,9 +6,9 @@ use std::ops::Range;
 use super::header::FrameHeader;
 use super::index_builder::{IndexRecord, MAX_INDEX_RECORD, after_block};
 use super::record::{BlockHeader, MAX_BLOCK_HEADER, MAX_MARKER, Marker, NO_BLOCK, Place, Tag};
+use crate::Error;
 use crate::format::{SHORT_BLOCK, Version};
 use crate::pipeline::Chunks;
-use crate::{Error, ReferenceId};
 
 /// Further than any one record reaches in a frame of `version`.
 pub(crate) fn reach(version: Version) -> u64 {
@@ -29,8 +29,8 @@ pub(crate) struct Record {
 
 #[derive(Clone, Copy)]
 pub(crate) enum Kind {
-    /// The header of a frame, with the byte that follows it in an empty one. A patch has a reference.
-    Start(Option<ReferenceId>),
+    /// The header of a frame, with the byte that follows it in an empty one.
+    Start(FrameHeader),
     Block(BlockHeader),
     Index,
     End,
@@ -115,12 +115,12 @@ impl<R: Read> Lookahead<R> {
         let mut rest = bytes;
         let marker = if let Some(version) = first_block_of {
             Marker { tag: Tag::Block, version, place: Place::first(version) }
-        } else if let Ok(FrameHeader { version, reference }) = FrameHeader::read(&mut &*bytes) {
+        } else if let Ok(header @ FrameHeader { version, .. }) = FrameHeader::read(&mut &*bytes) {
             let rest = &bytes[version.header_len()..];
             let is_empty = matches!(rest, &[NO_BLOCK, tag, 0, ..] if Tag::from_byte(tag) == Some((Tag::End, version)));
             let len = Place::first(version).offset + u64::from(is_empty);
             let record =
-                Record { kind: Kind::Start(reference), version, at, len, place: Record::START };
+                Record { kind: Kind::Start(header), version, at, len, place: Record::START };
             return Ok(wanted(Record::START).then_some(record));
         } else {
             match Marker::read(&mut rest) {

@@ -1,7 +1,7 @@
 //! Sealing: the one place where coded bodies become blocks.
 //!
-//! Each header is held to the reader's limits, by the reader's own code. A block of fields or of changes, and with
-//! [`Options::verify`] any block, is also restored and compared with the input. Nothing else can make
+//! Each header is held to the reader's limits, by the reader's own code. A block of fields or of changes, an inflated one,
+//! and with [`Options::verify`] any block, is also restored and compared with the input. Nothing else can make
 //! a [`Sealed`], and a frame takes nothing else.
 
 use super::block::{Block, Buffers, checksum, checksum_of_changes};
@@ -14,6 +14,7 @@ use crate::error::Fault;
 use crate::footprint::footprint;
 use crate::format::Version;
 use crate::model::{Body, Model};
+use crate::pipeline::Spare;
 
 /// Consecutive blocks that have passed their checks.
 #[derive(Default)]
@@ -42,12 +43,18 @@ pub(crate) struct Input<'a> {
     /// Of the window, in the input.
     pub(crate) position: u64,
     pub(crate) options: &'a Options,
+    pub(crate) spare: Option<&'a Spare<'a>>,
 }
 
 impl<'a> Input<'a> {
     /// A window that is not flushed.
     pub(crate) fn whole(window: &'a [u8], position: u64, options: &'a Options) -> Self {
-        Self { pending: Pending::whole(window), position, options }
+        Self { pending: Pending::whole(window), position, options, spare: None }
+    }
+
+    /// Lets `spare` threads help with its slow blocks.
+    pub(crate) fn helped_by(self, spare: &'a Spare) -> Self {
+        Self { spare: Some(spare), ..self }
     }
 
     /// The position of the window in its frame.
@@ -86,7 +93,7 @@ impl Sealer {
         outcome.map(|()| Sealed { headers, bodies: std::mem::take(bodies), starts_window })
     }
 
-    /// Does what a reader would with each header, and with the bodies of fields and changes, or of all blocks.
+    /// Does what a reader would with each header, and with the bodies of the models from fields on, or of all blocks.
     fn check(
         &mut self,
         input: Input,
@@ -109,7 +116,7 @@ impl Sealer {
                 if !self.buffers.decoder.has_fields_of(bytes, version, original) {
                     return Err(Fault::NOT_RESTORED);
                 }
-            } else if restores_all || body.model == Model::Changes {
+            } else if restores_all || body.model >= Model::Changes {
                 if !restores_all {
                     // These copy nothing from earlier blocks.
                     self.restored.clear();
@@ -121,7 +128,8 @@ impl Sealer {
                     position: input.position_in_frame() + start as u64,
                     offset: 0,
                 };
-                let restorer = &mut self.buffers.with(options.reference.as_ref());
+                let restorer =
+                    &mut self.buffers.with(options.reference.as_ref()).helped_by(input.spare);
                 let restored = self.restored.restore(restorer, block, bytes);
                 if !restored.is_ok_and(|restored| restored == original) {
                     return Err(Fault::NOT_RESTORED);
@@ -164,7 +172,11 @@ fn headers(input: Input, bodies: &mut Bodies) -> Vec<BlockHeader> {
             model: body.model as u8,
             continues: earliest < start,
         };
-        let crc = crc.unwrap_or_else(|| crc32fast::hash(&pending.window[start..end]));
+        let summed = match body.model {
+            Model::Inflated => &bodies.bytes[gap.end..][..body.len],
+            _ => &pending.window[start..end],
+        };
+        let crc = crc.unwrap_or_else(|| crc32fast::hash(summed));
         let position = input.position_in_frame() + start as u64;
         let header =
             BlockHeader { entry, checksum: checksum(crc, position, entry, options.version()) };

@@ -8,8 +8,9 @@ use super::maker::BlockMaker;
 use super::record::{BlockHeader, Entry, Place};
 use super::seal::{Input, Sealed};
 use crate::choose::Pending;
+use crate::deflate::{Baton, Relay};
 use crate::encode::{Bodies, Coded, Gaps};
-use crate::model::Body;
+use crate::model::{Body, Model};
 use crate::options::Listener;
 use crate::pipeline::{Job, Pipeline, Workers};
 use crate::{BlockReport, Error, Options, Reference};
@@ -24,12 +25,14 @@ pub(crate) struct FrameWriter {
     /// What is to be written before the next body.
     framing: Vec<u8>,
     listener: Option<Listener<BlockReport>>,
+    pub(crate) relay: Relay,
 }
 
 #[derive(Default)]
 struct SliceJob<'a> {
     window: &'a [u8],
     position: u64,
+    baton: Option<Baton>,
     blocks: Sealed,
 }
 
@@ -43,8 +46,8 @@ impl FrameWriter {
     pub(crate) fn new(options: &Options) -> Self {
         let version = options.version();
         let mut framing = Vec::with_capacity(64);
-        let header =
-            FrameHeader { version, reference: options.reference.as_ref().map(Reference::id) };
+        let reference = options.reference.as_ref().map(Reference::id);
+        let header = FrameHeader { version, reference, starts_inflated: false };
         header.write(&mut framing);
         Self {
             header,
@@ -53,6 +56,7 @@ impl FrameWriter {
             index: IndexBuilder::new(version),
             framing,
             listener: options.block_listener.clone(),
+            relay: Relay::new(options.opens_streams()),
         }
     }
 
@@ -80,12 +84,25 @@ impl FrameWriter {
             self.start_window();
         }
         for (header, (block, body)) in blocks.blocks() {
+            let mut framing = std::mem::take(&mut self.framing);
+            self.amend_header(block, &mut framing);
+            self.framing = framing;
             self.add_block(header, block, |framing| {
                 out.write_all(framing).and_then(|()| out.write_all(body))
             })
             .map_err(Error::Write)?;
         }
         Ok(())
+    }
+
+    /// If `block` is inflated and starts a frame, says so in the header, which the bytes `before` it end with.
+    fn amend_header(&self, block: &Coded, before: &mut [u8]) {
+        if block.body.model == Model::Inflated && self.index.next().is_first() {
+            let mut header = Vec::new();
+            FrameHeader { starts_inflated: true, ..self.header }.write(&mut header);
+            let start = before.len() - header.len();
+            before[start..].copy_from_slice(&header);
+        }
     }
 
     /// Counts a block, and hands all that comes before its body to `write`.
@@ -136,14 +153,16 @@ impl FrameWriter {
             });
             bodies.bytes = std::mem::take(out);
             let pending = Pending { upcoming, ..Pending::whole(window) };
-            let input = Input { pending, position: self.position(), options };
+            let input = Input { pending, position: self.position(), options, spare: None };
             let headers;
-            (headers, bodies) = makers.first().append_blocks(input, bodies).into_parts();
+            (headers, bodies) =
+                makers.first().append_blocks(input, self.relay.baton(), bodies).into_parts();
             *out = std::mem::take(&mut bodies.bytes);
             // Only an index record among the blocks makes their framing longer than its gap.
             let len = out.len();
             for (header, block @ Coded { gap, .. }) in headers.into_iter().zip(&bodies.blocks) {
                 let moved = out.len() - len;
+                self.amend_header(block, &mut out[..gap.start + moved]);
                 self.add_block(header, block, |framing| {
                     out.splice(gap.start + moved..gap.end + moved, framing.iter().copied());
                 });
@@ -160,17 +179,21 @@ impl FrameWriter {
         options: &Options,
     ) -> Result<(), Error> {
         let mut position = self.position();
-        let mut windows = windows.iter();
-        Pipeline::to_compress(options).run(
+        let batons = Vec::from_iter(windows.iter().map(|_| self.relay.baton()));
+        let mut windows = windows.iter().copied().zip(batons);
+        let pipeline = Pipeline::to_compress(options);
+        pipeline.run(
             makers,
             &mut |job: &mut SliceJob| {
-                job.window = windows.next().copied().unwrap_or_default();
+                (job.window, job.baton) = windows.next().unwrap_or_default();
                 job.position = position;
                 position += job.window.len() as u64;
                 Ok(!job.window.is_empty())
             },
             &|maker, job| {
-                maker.make_blocks(Input::whole(job.window, job.position, options), &mut job.blocks);
+                let input =
+                    Input::whole(job.window, job.position, options).helped_by(&pipeline.spare);
+                maker.make_blocks(input, job.baton.take(), &mut job.blocks);
                 Ok(())
             },
             &mut |_, job| self.write(&job.blocks, out),

@@ -89,5 +89,5 @@ use memory::Fetch;
 pub(crate) use memory::{Prefetch, held, room};
 pub(crate) use patches::{LEAST_STRETCH, NEARBY};
 pub(crate) use record::{MAX_RECORD, Record};
-pub(crate) use scan::{FEATURES, FEATURES_SNIPPET, ROUGHNESS_SNIPPET};
+pub(crate) use scan::{FEATURES, FEATURES_SNIPPET, Pairs, ROUGHNESS_SNIPPET};
 pub(crate) use steps::STEP;

@@ -1,7 +1,7 @@
 //! Read-only passes that tell the encoder about its input.
 
 use super::memory::Windows;
-use super::steps::{STEP, Steps};
+use super::steps::{STEP, Steps, each};
 use super::{ByteSet, Kernel};
 
 /// Bytes in each snippet that [`Kernel::roughness`] compares.
@@ -13,7 +13,29 @@ type Snippet = [u8; ROUGHNESS_SNIPPET];
 pub(crate) const FEATURES: usize = 16;
 pub(crate) const FEATURES_SNIPPET: usize = 2 * STEP + 8;
 
+/// Up to 16 pairs of bytes, whose sums must differ in their low four bits.
+pub(crate) struct Pairs([[u8; 256]; 2]);
+
+impl Pairs {
+    pub(crate) const fn new(mut pairs: &[[u8; 2]]) -> Self {
+        // A slot holds the pair whose sum leads to it, or else one whose sum does not.
+        let mut slots = [[0u8; 256]; 2];
+        slots[0][0] = 1;
+        while let [[first, second], rest @ ..] = pairs {
+            let slot = (first.wrapping_add(*second) % 16) as usize;
+            assert!((slots[0][slot].wrapping_add(slots[1][slot]) % 16) as usize != slot);
+            (slots[0][slot], slots[1][slot], pairs) = (*first, *second, rest);
+        }
+        Self(slots)
+    }
+}
+
 impl Kernel {
+    /// The first place in `bytes` that has one of `pairs`.
+    pub(crate) fn find_pair(self, bytes: &[u8], pairs: &Pairs) -> Option<usize> {
+        dispatch!(self, cpu => find_pair(cpu, bytes, pairs))
+    }
+
     /// Calls `found` once for each value in `bytes` that `known` lacks.
     pub(crate) fn find_missing(self, bytes: &[u8], known: ByteSet, found: &mut dyn FnMut(u8)) {
         dispatch!(self, cpu => find_missing(cpu, bytes, known, found));
@@ -87,6 +109,26 @@ fn find_missing<S: Steps>(cpu: S, bytes: &[u8], mut known: ByteSet, found: &mut 
             None => return,
         }
     }
+}
+
+#[inline(always)]
+fn find_pair<S: Steps>(cpu: S, bytes: &[u8], pairs: &Pairs) -> Option<usize> {
+    let (of_first, of_second) = (cpu.table::<4>(&pairs.0[0]), cpu.table::<4>(&pairs.0[1]));
+    let (mut at, steps) = (0, Windows::<{ STEP + 1 }>::sized(bytes));
+    while let Some(step) = steps.get(at) {
+        let sums = cpu.load(&each(|at| step[at].wrapping_add(step[at + 1])));
+        let found = cpu.equal(cpu.look_up::<4>(&of_first, sums), cpu.load(&each(|at| step[at])))
+            & cpu.equal(cpu.look_up::<4>(&of_second, sums), cpu.load(&each(|at| step[at + 1])));
+        if found != 0 {
+            return Some(at + found.trailing_zeros() as usize);
+        }
+        at += STEP;
+    }
+    let is_pair = |two: &[u8]| {
+        let slot = usize::from(two[0].wrapping_add(two[1]) % 16);
+        two == [pairs.0[0][slot], pairs.0[1][slot]]
+    };
+    bytes[at..].windows(2).position(is_pair).map(|later| at + later)
 }
 
 #[inline(always)]

@@ -98,6 +98,8 @@ impl Decoder {
                 .read(body, Output::Write(out)),
             // A block of that model goes to `patch` instead.
             Model::Changes => Err(Fault::Invalid("changes lie inside changes")),
+            // A block of that one goes to `deflate`. In a stream, its number is still spare.
+            Model::Inflated => Err(Fault::Unknown { what: "model", value: model as u8 }),
         }?;
         *input = &input[input.len() - body.rest.len()..];
         Ok(())

@@ -46,6 +46,9 @@ pub enum Model {
     /// Differences to parts of a [`Reference`](crate::Reference). Only patches have it, and it cannot
     /// be forced.
     Changes = 15,
+    /// What deflate streams hold, as in zip and gzip files, and how to write them again. It comes with
+    /// [`Options::inflate`](crate::Options::inflate), and cannot be forced.
+    Inflated = 16,
 }
 
 struct Spec {
@@ -91,12 +94,14 @@ static SPECS: &[Spec] = &[
         max_block: BLOCK_OF_CHANGES,
         ..Spec::new(Model::Changes, "changes").since(Version::PATCH)
     },
+    Spec::new(Model::Inflated, "inflated").since(Version::Three).long(),
 ];
 
 impl Model {
-    /// Every model of this version that can be forced, which is all but [`Changes`](Self::Changes).
+    /// Every model of this version that can be forced, which is all but [`Changes`](Self::Changes) and
+    /// [`Inflated`](Self::Inflated).
     pub fn all() -> impl Iterator<Item = Self> {
-        SPECS.iter().map(|spec| spec.model).filter(|&model| model != Self::Changes)
+        SPECS.iter().map(|spec| spec.model).filter(|&model| model < Self::Changes)
     }
 
     /// The name that the command uses, such as `lanes2`. A model displays as its name.

@@ -5,10 +5,10 @@ use std::ops::Range;
 use super::context;
 use super::differences::{Adder, Subtractor};
 use super::reference::CHEAP_READ;
-use super::streams::{self, Streams, read_up_to};
+use super::streams::{self, Streams};
 use super::{Reference, Run};
 use crate::Error;
-use crate::bits::varint;
+use crate::bits::varint::{self, read_up_to};
 use crate::error::Fault;
 use crate::format::SHORT_BLOCK;
 use crate::kernel::{Kernel, room};
@@ -142,10 +142,10 @@ fn append(reference: &Reference, part: Range<u64>, out: &mut Vec<u8>) -> Result<
     reference.read(&mut out[start..], part.start)
 }
 
-/// Why a block of changes cannot be restored: its own fault, or that of the reference.
+/// Why a block cannot be restored: its own fault, or another cause, such as the reference.
 pub(crate) enum Failure {
     Body(Fault),
-    Reference(Error),
+    Other(Error),
 }
 
 impl From<Fault> for Failure {
@@ -154,23 +154,20 @@ impl From<Fault> for Failure {
     }
 }
 
-/// Fills `out` from the whole of `body`.
+/// Fills `out` from the front of `body`.
 pub(crate) fn read(
     decoder: &mut Decoder,
     streams: &mut Streams,
     reference: &Reference,
-    mut body: &[u8],
+    body: &mut &[u8],
     out: &mut [u8],
 ) -> Result<(), Failure> {
     let mut room = streams::most_len(out.len());
     for stream in streams.of_runs() {
-        streams::read(decoder, &mut body, &mut room, stream, 0)?;
+        streams::read(decoder, body, &mut room, stream, 0)?;
     }
     let context_len = read_context(streams, reference, out.len())?;
-    streams::read(decoder, &mut body, &mut room, &mut streams.new, context_len)?;
-    if !body.is_empty() {
-        return Err(Fault::LEFT_OVER.into());
-    }
+    streams::read(decoder, body, &mut room, &mut streams.new, context_len)?;
     join(decoder.kernel(), streams, context_len, reference, out)
 }
 
@@ -187,7 +184,7 @@ fn read_context(
         let start = end.saturating_add(varint::read(&mut parts)?);
         let len = read_up_to(&mut parts, context::most_len(size) - streams.new.len())?;
         end = end_within(reference, start, len)?;
-        append(reference, start..end, &mut streams.new).map_err(Failure::Reference)?;
+        append(reference, start..end, &mut streams.new).map_err(Failure::Other)?;
     }
     Ok(streams.new.len())
 }
@@ -227,7 +224,7 @@ fn join(
             done = start + len;
             batch.push(Run { start, end: done, shift, width });
         }
-        reference.gather(&mut batch.clone(), out, &mut scratch).map_err(Failure::Reference)?;
+        reference.gather(&mut batch.clone(), out, &mut scratch).map_err(Failure::Other)?;
         for &Run { start, end, width, .. } in &batch {
             if width == 1 {
                 adder.add(&mut out[start..end])?;

@@ -19,10 +19,10 @@ mod context;
 mod differences;
 mod patcher;
 mod reference;
-mod streams;
+pub(crate) mod streams;
 
 pub(crate) use changes::{Failure, read};
-pub(crate) use patcher::{Patcher, Task};
+pub(crate) use patcher::{Coders, Task};
 pub use reference::Reference;
 pub(crate) use streams::Streams;
 
@@ -44,9 +44,9 @@ pub(crate) fn memory_to_make(window: u64) -> u64 {
     3 * window + COPIES_OF_BLOCK * window.min(BLOCK_OF_CHANGES as u64) + FIXED
 }
 
-/// The most memory that the tables of `reference` take, which all threads share.
-pub(crate) fn memory_of_tables(reference: &Reference) -> u64 {
-    align::Tables::memory(reference.size())
+/// The most memory that the tables of a reference of `size` take, which all threads share.
+pub(crate) fn memory_of_tables(size: u64) -> u64 {
+    align::Tables::memory(size)
 }
 
 /// A part of the new data, and where in the reference its like is.

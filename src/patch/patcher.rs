@@ -29,7 +29,7 @@ const SAMPLE: usize = 128 * 1024;
 
 /// The work buffers.
 #[derive(Default)]
-pub(crate) struct Patcher {
+struct Patcher {
     pages: Pages,
     streams: Streams,
     scratch: Vec<u8>,
@@ -40,14 +40,50 @@ pub(crate) struct Patcher {
 
 footprint!(Patcher: pages, streams, scratch, parts, alone);
 
-/// A window that is to become blocks of a patch.
+/// Codes windows with or without a reference, and keeps its tables from one to the next.
+pub(crate) struct Coders {
+    pub(crate) coder: Coder,
+    patcher: Patcher,
+}
+
+footprint!(Coders: coder, patcher);
+
+impl Default for Coders {
+    fn default() -> Self {
+        Self { coder: Coder::new(Kernel::chosen()), patcher: Patcher::default() }
+    }
+}
+
+/// A window that is to become blocks.
 #[derive(Clone, Copy)]
-pub(crate) struct Task<'a> {
+pub(crate) struct Task<'a, R = Option<&'a Reference>> {
     pub(crate) window: &'a [u8],
     /// Of the window, in the new data.
     pub(crate) position: u64,
-    pub(crate) reference: &'a Reference,
+    pub(crate) reference: R,
     pub(crate) effort: Effort,
+}
+
+/// A window that is to become blocks of a patch.
+type Patch<'a> = Task<'a, &'a Reference>;
+
+impl Coders {
+    /// As [`Coder::encode`]. A block of changes ends with room for its own checksum.
+    pub(crate) fn encode(
+        &mut self,
+        task: Task,
+        bodies: &mut Bodies,
+        reached: &mut dyn FnMut(usize),
+    ) {
+        let Task { window, position, reference, effort } = task;
+        match reference {
+            None => self.coder.encode(Pending::whole(window), effort, bodies, reached),
+            Some(reference) => {
+                let task = Task { window, position, reference, effort };
+                self.patcher.encode(&mut self.coder, task, bodies, reached);
+            }
+        }
+    }
 }
 
 /// What the runs of a window have come to.
@@ -65,11 +101,10 @@ struct Coded {
 }
 
 impl Patcher {
-    /// As [`Coder::encode`]. A block of changes ends with room for its own checksum.
-    pub(crate) fn encode(
+    fn encode(
         &mut self,
         coder: &mut Coder,
-        task: Task,
+        task: Patch,
         bodies: &mut Bodies,
         reached: &mut dyn FnMut(usize),
     ) {
@@ -121,7 +156,7 @@ impl Patcher {
     }
 
     /// The smallest block of changes for a window of one block, unless the reference is of no use to it.
-    fn code_changes(&mut self, coder: &mut Coder, task: Task) -> Option<Coded> {
+    fn code_changes(&mut self, coder: &mut Coder, task: Patch) -> Option<Coded> {
         let Task { window: block, position, reference, effort } = task;
         let Found { coarse, fine } =
             align::find_runs(Kernel::chosen(), block, position, reference, effort, &mut self.pages);
@@ -181,7 +216,7 @@ impl Patcher {
     }
 
     /// Whether runs cover most of the window, for far less than those bytes would take on their own.
-    fn clearly_pay(&mut self, coder: &mut Coder, task: Task, tally: Tally) -> bool {
+    fn clearly_pay(&mut self, coder: &mut Coder, task: Patch, tally: Tally) -> bool {
         let Task { window, effort, .. } = task;
         if 2 * tally.covered < window.len() || window.len() <= SAMPLE {
             return false;

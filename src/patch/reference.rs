@@ -1,9 +1,10 @@
 //! The old version that a patch is made from, and how a patch names it.
 
+use std::any::Any;
 use std::fmt;
 use std::io::{self, Read};
 use std::panic::{RefUnwindSafe, UnwindSafe};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::Run;
 use super::align::Tables;
@@ -46,6 +47,7 @@ struct Shared {
     read_at: Box<ReadAt>,
     id: ReferenceId,
     tables: Tables,
+    attached: OnceLock<Box<dyn Any + Send + Sync>>,
 }
 
 impl Reference {
@@ -72,7 +74,8 @@ impl Reference {
         read_at: impl Fn(&mut [u8], u64) -> io::Result<usize> + Send + Sync + 'static,
     ) -> Result<Self, Error> {
         let id = ReferenceId { size, fingerprint: fingerprint(&read_at, size)? };
-        Ok(Self(Arc::new(Shared { read_at: Box::new(read_at), id, tables: Tables::default() })))
+        let (tables, attached) = Default::default();
+        Ok(Self(Arc::new(Shared { read_at: Box::new(read_at), id, tables, attached })))
     }
 
     /// What a patch that is made from it has in [`Summary::reference`](crate::Summary::reference).
@@ -80,7 +83,7 @@ impl Reference {
         self.0.id
     }
 
-    pub(super) fn size(&self) -> u64 {
+    pub(crate) fn size(&self) -> u64 {
         self.0.id.size
     }
 
@@ -88,8 +91,17 @@ impl Reference {
         &self.0.tables
     }
 
+    /// What a higher layer keeps with it, and shares with its clones. All callers ask for the same type.
+    pub(crate) fn attached<T: Any + Default + Send + Sync>(&self) -> &T {
+        self.0
+            .attached
+            .get_or_init(|| Box::<T>::default())
+            .downcast_ref()
+            .expect("there is one type")
+    }
+
     /// Fills `out` from `offset` on. The caller keeps within its size.
-    pub(super) fn read(&self, out: &mut [u8], offset: u64) -> Result<(), Error> {
+    pub(crate) fn read(&self, out: &mut [u8], offset: u64) -> Result<(), Error> {
         fill(&*self.0.read_at, out, offset)
     }
 

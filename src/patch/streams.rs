@@ -6,7 +6,7 @@ use crate::choose::{Effort, Mode, Pending};
 use crate::encode::{Bodies, Coded, Coder};
 use crate::error::Fault;
 use crate::footprint::footprint;
-use crate::format::Version;
+use crate::format::{CHECKSUM_LEN, Version};
 use crate::model::{Decoder, Model};
 use crate::plane::take;
 
@@ -44,7 +44,7 @@ pub(super) const fn most_len(size: usize) -> usize {
 }
 
 /// Appends the stream that is `window` from `start` on. Its matches may copy from before that.
-pub(super) fn write(
+pub(crate) fn write(
     coder: &mut Coder,
     window: &[u8],
     start: usize,
@@ -52,53 +52,72 @@ pub(super) fn write(
     parts: &mut Bodies,
     out: &mut Vec<u8>,
 ) {
-    let mut left = window.len() - start;
-    varint::write(out, left as u64);
-    if left == 0 {
-        return;
-    }
     parts.bytes.clear();
-    let pending = Pending { mode: Mode::Primed(start), ..Pending::whole(window) };
-    coder.encode(pending, effort, parts, &mut |_| {});
+    parts.blocks.clear();
+    if start < window.len() {
+        let pending = Pending { mode: Mode::Primed(start), ..Pending::whole(window) };
+        coder.encode(pending, effort, parts, &mut |_| {});
+    }
+    write_parts(parts, out);
+}
+
+/// Appends the stream that has these `parts`.
+pub(crate) fn write_parts(parts: &Bodies, out: &mut Vec<u8>) {
+    let mut left: usize = parts.blocks.iter().map(|part| part.body.size).sum();
+    varint::write(out, left as u64);
     for (Coded { body, .. }, bytes) in parts.iter() {
         left -= body.size;
         out.push(body.model as u8 | if left > 0 { HAS_SIZE } else { 0 });
         if left > 0 {
             varint::write(out, body.size as u64);
         }
-        out.extend_from_slice(bytes);
+        // Only a block of changes needs a checksum of its own.
+        let spare = if body.model == Model::Changes { CHECKSUM_LEN } else { 0 };
+        out.extend_from_slice(&bytes[..bytes.len() - spare]);
     }
 }
 
 /// The bit of a part's first byte that says that it is not the last, and so has its size.
 const HAS_SIZE: u8 = 128;
 
-/// Appends the next stream of `body` to `window`, and takes its length off the `room` that is left.
+/// The version that parts are read by.
+pub(crate) const VERSION: Version = Version::PATCH;
+
+/// Appends the next stream of `body` to the first `start` bytes of `window`, and takes its length off `room`.
 pub(super) fn read(
     decoder: &mut Decoder,
     body: &mut &[u8],
     room: &mut usize,
     window: &mut Vec<u8>,
-    mut start: usize,
+    start: usize,
 ) -> Result<(), Fault> {
-    let len = read_up_to(body, *room)?;
-    *room -= len;
-    window.resize(start + len, 0);
+    window.resize(start + read_len(body, room)?, 0);
+    read_parts(body, window, start, |model, body, window, start| {
+        decoder.decode_front(model, VERSION, body, window, start)
+    })
+}
+
+/// Takes the length of the next stream from `body`, and off the `room` that is left.
+pub(crate) fn read_len(body: &mut &[u8], room: &mut usize) -> Result<usize, Fault> {
+    varint::read_up_to(body, *room).inspect(|len| *room -= len)
+}
+
+/// Fills `window` from `start` on. `read_part` takes a part's body, and fills the end of a window.
+pub(crate) fn read_parts<E: From<Fault>>(
+    body: &mut &[u8],
+    window: &mut [u8],
+    mut start: usize,
+    mut read_part: impl FnMut(Model, &mut &[u8], &mut [u8], usize) -> Result<(), E>,
+) -> Result<(), E> {
     while let left @ 1.. = window.len() - start {
         let byte = take(body, 1)?[0];
-        let size = if byte >= HAS_SIZE { read_up_to(body, left - 1)? } else { left };
-        let model = Model::from_number(byte % HAS_SIZE, Version::PATCH)?;
+        let size = if byte >= HAS_SIZE { varint::read_up_to(body, left - 1)? } else { left };
+        let model = Model::from_number(byte % HAS_SIZE, VERSION)?;
         if size == 0 {
-            return Err(Fault::SETTINGS);
+            return Err(Fault::SETTINGS.into());
         }
-        decoder.decode_front(model, Version::PATCH, body, &mut window[..start + size], start)?;
+        read_part(model, body, &mut window[..start + size], start)?;
         start += size;
     }
     Ok(())
-}
-
-/// A varint, which must be at most `most`.
-pub(super) fn read_up_to(bytes: &mut &[u8], most: usize) -> Result<usize, Fault> {
-    let number = varint::read(bytes)?;
-    if number <= most as u64 { Ok(number as usize) } else { Err(Fault::SETTINGS) }
 }

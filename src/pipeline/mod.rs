@@ -2,8 +2,10 @@
 
 mod chunks;
 mod cuts;
+mod spare;
 mod threads;
 
 pub(crate) use chunks::Chunks;
 pub(crate) use cuts::Cuts;
+pub(crate) use spare::Spare;
 pub(crate) use threads::{Job, Pipeline, Workers};

@@ -11,6 +11,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError, TryLockError};
 use std::thread;
 
+use super::Spare;
 use crate::footprint::Footprint;
 use crate::{Error, Options};
 
@@ -67,19 +68,24 @@ type WriteStep<'a, W, J> = &'a mut (dyn FnMut(&mut W, &mut J) -> Result<(), Erro
 
 /// One run of jobs.
 pub(crate) struct Pipeline<'a> {
-    options: &'a Options,
-    threads: fn(&Options) -> usize,
+    pub(crate) spare: Spare<'a>,
     /// Whether there is no point in reading on. It changes only under the lock of the queue.
     stopped: AtomicBool,
 }
 
 impl<'a> Pipeline<'a> {
     pub(crate) fn to_compress(options: &'a Options) -> Self {
-        Self { options, threads: Options::threads_to_compress, stopped: AtomicBool::new(false) }
+        Self {
+            spare: Spare::new(options, Options::threads_to_compress),
+            stopped: AtomicBool::new(false),
+        }
     }
 
     pub(crate) fn to_restore(options: &'a Options) -> Self {
-        Self { options, threads: Options::threads_to_restore, stopped: AtomicBool::new(false) }
+        Self {
+            spare: Spare::new(options, Options::threads_to_restore),
+            stopped: AtomicBool::new(false),
+        }
     }
 
     /// `input`, failing once a job has. A thread that waits for a slow input then gives up at its
@@ -98,6 +104,8 @@ impl<'a> Pipeline<'a> {
         work: WorkStep<W, J>,
         write: WriteStep<W, J>,
     ) -> Result<(), Error> {
+        let work = &|worker: &mut W, job: &mut J| self.spare.occupy(|| work(worker, job));
+        let write = &mut |worker: &mut W, job: &mut J| self.spare.occupy(|| write(worker, job));
         let mut job = J::default();
         let mut jobs_read = 0u64;
         let mut has_asked = false;
@@ -106,7 +114,7 @@ impl<'a> Pipeline<'a> {
             // An input of one small job starts no thread, and does not ask how many there could be.
             if !has_asked && (jobs_read == 2 || job.size() > LARGE_JOB) {
                 has_asked = true;
-                let threads = (self.threads)(self.options);
+                let threads = self.spare.allowed();
                 if threads > 1 {
                     return Shared::new(&self.stopped, threads, read, work, write)
                         .run(workers.for_threads(threads), job);

@@ -1,6 +1,7 @@
 //! Faults that are put in between coding and sealing.
 
 use super::{BlockMaker, Input};
+use crate::deflate::Relay;
 use crate::encode::Bodies;
 use crate::error::Fault;
 use crate::format::{LONG_BLOCK, SHORT_BLOCK};
@@ -18,7 +19,7 @@ fn outcome(
     let mut maker = BlockMaker::default();
     let mut bodies = Bodies::default();
     let input = Input::whole(bytes, 0, options);
-    maker.code(input, &mut bodies);
+    maker.code(input, Relay::new(options.opens_streams()).baton(), &mut bodies);
     spoil(&mut bodies);
     let (blocks, fault) = maker.seal_or_code_again(input, bodies);
     let mut frame = FrameWriter::new(options);

@@ -1,0 +1,108 @@
+//! The numbers that describe the program which wrote a stream. Nearly all are one algorithm with other numbers.
+
+use std::ops::RangeInclusive;
+
+use super::symbols::{HISTORY, MAX_MATCH, MIN_MATCH};
+use crate::bits::varint;
+use crate::error::Fault;
+
+/// How a deflater chooses among the matches that start close together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Style {
+    /// It takes the first. The places inside one that is longer than `limit` are never candidates.
+    Greedy,
+    /// A match under `limit` gives way to a longer one that starts a byte later, as in zlib.
+    Lazy,
+    /// A match under `limit` also gives way to a much closer one, as in libdeflate.
+    Priced,
+    /// A match gives way to the next one if that can be extended back over it, as in zlib-ng.
+    Backward,
+}
+
+/// A [`Deflater::hash`] up to this is zlib's of three bytes, with so many bits. Those above are of four bytes.
+pub(super) const WIDEST_HASH: usize = 16;
+pub(super) const CHROMIUM_HASH: usize = 17;
+pub(super) const NG_HASH: usize = 18;
+pub(super) const GO_HASH: usize = 19;
+pub(super) const LIB_HASH: usize = 20;
+
+/// The names are zlib's, where it has them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Deflater {
+    pub(super) style: Style,
+    pub(super) limit: usize,
+    pub(super) hash: usize,
+    /// How many candidates a search looks at.
+    pub(super) chain: usize,
+    /// A lazy search after a match of this length looks at a quarter as many.
+    pub(super) good: usize,
+    /// A match of this length ends a search.
+    pub(super) nice: usize,
+    /// The shortest match, and the greatest offset of one as short.
+    pub(super) least: usize,
+    pub(super) far: usize,
+    /// The greatest offset.
+    pub(super) reach: usize,
+    /// The first place that can be a candidate. To zlib, the place 0 means none.
+    pub(super) first: usize,
+}
+
+impl Deflater {
+    /// zlib at its default level. A block starts with this one.
+    pub(super) const USUAL: Self = Self {
+        style: Style::Lazy,
+        limit: 16,
+        hash: 15,
+        chain: 128,
+        good: 8,
+        nice: 128,
+        least: MIN_MATCH,
+        far: 4096,
+        reach: HISTORY - 263,
+        first: 1,
+    };
+
+    const STYLES: [Style; 4] = [Style::Greedy, Style::Lazy, Style::Priced, Style::Backward];
+
+    /// How many bytes its hash takes.
+    pub(super) fn key(&self) -> usize {
+        if self.hash <= WIDEST_HASH { 3 } else { 4 }
+    }
+
+    /// Whether every place becomes a candidate.
+    pub(super) fn enters_all(&self) -> bool {
+        self.style != Style::Greedy || self.limit == MAX_MATCH
+    }
+
+    /// Its numbers in the order in which they are written, each with its range.
+    fn numbers(&mut self) -> [(&mut usize, RangeInclusive<usize>); 9] {
+        [
+            (&mut self.limit, 0..=MAX_MATCH),
+            (&mut self.hash, 8..=LIB_HASH),
+            (&mut self.chain, 0..=4096),
+            (&mut self.good, 0..=MAX_MATCH),
+            (&mut self.nice, MIN_MATCH..=MAX_MATCH),
+            (&mut self.least, MIN_MATCH..=MAX_MATCH),
+            (&mut self.far, 0..=HISTORY),
+            (&mut self.reach, 0..=HISTORY),
+            (&mut self.first, 0..=1),
+        ]
+    }
+
+    pub(super) fn write(mut self, out: &mut Vec<u8>) {
+        out.push(self.style as u8);
+        self.numbers().into_iter().for_each(|(number, _)| varint::write(out, *number as u64));
+    }
+
+    pub(super) fn read(input: &mut &[u8]) -> Result<Self, Fault> {
+        let style = Self::STYLES[varint::read_up_to(input, Self::STYLES.len() - 1)?];
+        let mut deflater = Self { style, ..Self::USUAL };
+        for (number, range) in deflater.numbers() {
+            *number = varint::read_up_to(input, *range.end())?;
+            if !range.contains(number) {
+                return Err(Fault::SETTINGS);
+            }
+        }
+        Ok(deflater)
+    }
+}
