@@ -14,6 +14,9 @@ use crate::bits::BitWriter;
 /// A stream is cut into stretches with about so much text, for threads to share.
 const STRETCH: usize = crate::format::limit(1 << 20);
 
+/// A stretch may end at a flush, if that is so far from its start and from the last one.
+const SHORTEST_FLUSHED: usize = 1024;
+
 /// The corrections of `draft`, whose text has slack.
 pub(super) fn correct(draft: &Draft, input: Excerpt) -> Corrections<Vec<u8>> {
     let mut corrector = Corrector {
@@ -45,16 +48,15 @@ impl<'a> Corrector<'a> {
     fn add_stream(&mut self, opened: &'a Opened) {
         let (mut gap, mut hidden) = (opened.gap, opened.start.history());
         let (mut bit, mut position) = (opened.start.bit, opened.start.len);
+        let mut history = hidden;
         let mut rest = &opened.pieces[..];
         self.at += gap + hidden;
         while !rest.is_empty() {
-            let history = position.min(HISTORY as u64) as usize;
-            let mut real = self.real(&rest[..count_pieces(rest, position, STRETCH)], history);
+            let mut real = self.real(rest, position, history, STRETCH);
             let mut trial = self.guesser.guess(real, self.deflater);
             // A new stretch would not know which places of its history this deflater has passed over.
-            let longest = &rest[..count_pieces(rest, position, usize::MAX)];
-            if !trial.deflater.enters_all() && longest.len() > real.pieces.len() {
-                real = self.real(longest, history);
+            if !trial.deflater.enters_all() && real.text.len() >= STRETCH {
+                real = self.real(rest, position, history, usize::MAX);
                 trial = self.guesser.play(real, trial.deflater);
             }
             let len = real.text.len() - SLACK - history;
@@ -74,13 +76,28 @@ impl<'a> Corrector<'a> {
             self.out.misses.append(&trial.misses);
             self.add_pieces(real.pieces);
             (bit, position, rest) = (end, position + len as u64, &rest[real.pieces.len()..]);
+            history = if stands_alone(rest, self.tokens) { 0 } else { HISTORY };
         }
     }
 
-    fn real(&self, pieces: &'a [Piece], history: usize) -> Real<'a> {
-        let len: usize = pieces.iter().map(|piece| piece.len).sum();
+    /// The next stretch, which ends once it has `enough` text. The `pieces` start at `position` of their stream.
+    fn real(&self, pieces: &'a [Piece], position: u64, history: usize, enough: usize) -> Real<'a> {
+        let (mut count, mut len, mut tokens, mut last_flush) = (0, 0, 0, 0);
+        while let Some(piece) = pieces.get(count) {
+            // pigz deflates parts of such lengths apart, each with the end of the last as its dictionary.
+            let is_part = piece.has_start && (position + len as u64).is_multiple_of(HISTORY as u64);
+            // After a full flush, a deflater has forgotten all.
+            let is_flushed = len >= last_flush + SHORTEST_FLUSHED && pieces[count - 1].len == 0;
+            last_flush = if is_flushed { len } else { last_flush };
+            if len >= HISTORY && (len >= enough || is_part)
+                || is_flushed && stands_alone(&pieces[count..], &self.tokens[tokens..])
+            {
+                break;
+            }
+            (count, len, tokens) = (count + 1, len + piece.len, tokens + piece.tokens);
+        }
         let text = &self.text[self.at - history..self.at + len + SLACK];
-        Real { text, history, pieces, tokens: self.tokens }
+        Real { text, history, pieces: &pieces[..count], tokens: &self.tokens[..tokens] }
     }
 
     fn add_pieces(&mut self, pieces: &[Piece]) {
@@ -102,18 +119,19 @@ impl<'a> Corrector<'a> {
     }
 }
 
-/// How many of `pieces` the next stretch takes, to have `enough` text. They start at `position` of their stream.
-fn count_pieces(pieces: &[Piece], position: u64, enough: usize) -> usize {
+/// Whether no match of `pieces` copies from before them.
+fn stands_alone(pieces: &[Piece], mut tokens: &[Token]) -> bool {
     let mut len = 0;
-    let ends_before = |piece: &Piece| {
-        // pigz deflates parts of such lengths apart, each with the end of the last as its dictionary.
-        let starts_afresh =
-            piece.has_start && (position + len as u64).is_multiple_of(HISTORY as u64);
-        let ends = len >= HISTORY && (len >= enough || starts_afresh);
-        len += piece.len;
-        ends
-    };
-    pieces.iter().position(ends_before).unwrap_or(pieces.len())
+    for piece in pieces {
+        len += if piece.is_stored() { piece.len } else { 0 };
+        for token in tokens.split_off(..piece.tokens).expect("the pieces have them") {
+            if len >= HISTORY || token.offset() > len {
+                return len >= HISTORY;
+            }
+            len += token.len();
+        }
+    }
+    true
 }
 
 /// The header, padded, that zlib would give to `tokens`, which stand for the start of `text`.

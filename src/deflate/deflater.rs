@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::hash;
 use super::symbols::{HISTORY, MAX_MATCH, MIN_MATCH};
 use crate::bits::varint;
 use crate::error::Fault;
@@ -18,13 +19,6 @@ pub(super) enum Style {
     /// A match gives way to the next one if that can be extended back over it, as in zlib-ng.
     Backward,
 }
-
-/// A [`Deflater::hash`] up to this is zlib's of three bytes, with so many bits. Those above are of four bytes.
-pub(super) const WIDEST_HASH: usize = 16;
-pub(super) const CHROMIUM_HASH: usize = 17;
-pub(super) const NG_HASH: usize = 18;
-pub(super) const GO_HASH: usize = 19;
-pub(super) const LIB_HASH: usize = 20;
 
 /// The names are zlib's, where it has them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +39,8 @@ pub(super) struct Deflater {
     pub(super) reach: usize,
     /// The first place that can be a candidate. To zlib, the place 0 means none.
     pub(super) first: usize,
+    /// So many of the last places inside a match past the `limit` of a greedy one are candidates all the same.
+    pub(super) last: usize,
 }
 
 impl Deflater {
@@ -60,14 +56,10 @@ impl Deflater {
         far: 4096,
         reach: HISTORY - 263,
         first: 1,
+        last: 0,
     };
 
     const STYLES: [Style; 4] = [Style::Greedy, Style::Lazy, Style::Priced, Style::Backward];
-
-    /// How many bytes its hash takes.
-    pub(super) fn key(&self) -> usize {
-        if self.hash <= WIDEST_HASH { 3 } else { 4 }
-    }
 
     /// Whether every place becomes a candidate.
     pub(super) fn enters_all(&self) -> bool {
@@ -75,10 +67,10 @@ impl Deflater {
     }
 
     /// Its numbers in the order in which they are written, each with its range.
-    fn numbers(&mut self) -> [(&mut usize, RangeInclusive<usize>); 9] {
+    fn numbers(&mut self) -> [(&mut usize, RangeInclusive<usize>); 10] {
         [
             (&mut self.limit, 0..=MAX_MATCH),
-            (&mut self.hash, 8..=LIB_HASH),
+            (&mut self.hash, 8..=hash::LIBDEFLATE),
             (&mut self.chain, 0..=4096),
             (&mut self.good, 0..=MAX_MATCH),
             (&mut self.nice, MIN_MATCH..=MAX_MATCH),
@@ -86,6 +78,7 @@ impl Deflater {
             (&mut self.far, 0..=HISTORY),
             (&mut self.reach, 0..=HISTORY),
             (&mut self.first, 0..=1),
+            (&mut self.last, 0..=1),
         ]
     }
 

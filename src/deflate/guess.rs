@@ -1,7 +1,8 @@
 //! Guessing which deflater wrote a stretch. A poor guess costs only size, so none of this is part of the format.
 
 use super::corrections::Misses;
-use super::deflater::{CHROMIUM_HASH, Deflater, GO_HASH, LIB_HASH, NG_HASH, Style, WIDEST_HASH};
+use super::deflater::{Deflater, Style};
+use super::hash::{CHROMIUM, GO, LIBDEFLATE, WIDEST_OF_ZLIB, ZLIB_NG};
 use super::inflate::Piece;
 use super::predict::Predictor;
 use super::search::Tables;
@@ -18,12 +19,20 @@ const LAZY_LEVELS: [[usize; 4]; 6] = [
 ];
 const GREEDY_LEVELS: [[usize; 4]; 3] = [[4, 4, 8, 4], [4, 5, 16, 8], [4, 6, 32, 32]];
 
+/// Those of zlib-ng's levels 6 to 3, which are its own.
+const NG_LEVELS: [(Style, [usize; 4]); 4] = [
+    (Style::Backward, LAZY_LEVELS[0]),
+    (Style::Backward, LAZY_LEVELS[4]),
+    (Style::Greedy, [4, 192, 32, 24]),
+    (Style::Greedy, [4, 96, 16, 6]),
+];
+
 /// The `nice` and `chain` of libdeflate's levels 2 to 9.
 const LIBDEFLATE_LEVELS: [[usize; 2]; 8] =
     [[10, 6], [14, 12], [30, 16], [30, 16], [65, 35], [130, 100], [258, 300], [258, 600]];
 
-/// All deflaters play so much of a stretch, and those that do well then so much.
-const ROUNDS: [usize; 2] = [16 * 1024, 128 * 1024];
+/// How much of a stretch deflaters play in each round, and how many of them at most get through that.
+const ROUNDS: [(usize, usize); 2] = [(16 * 1024, 12), (128 * 1024, 4)];
 
 /// Misses that take less than one part in so many of the text are not worth a search for a better deflater.
 const NEGLIGIBLE: usize = 8192;
@@ -69,7 +78,10 @@ impl Guesser {
         if let Some(trial) = play(&mut self.tables, real, last, usize::MAX, enough).0 {
             return trial;
         }
-        let mut best = self.best_of(real, [last].into_iter().chain(known()).collect());
+        let reach = short_reach(real);
+        let known =
+            known().into_iter().map(|it| Deflater { reach: reach.unwrap_or(it.reach), ..it });
+        let mut best = self.best_of(real, [last].into_iter().chain(known).collect());
         while best.misses.len() > enough {
             let variant = self.best_of(real, variants(best.deflater));
             if variant.misses.len() >= best.misses.len() {
@@ -94,9 +106,10 @@ impl Guesser {
             trial
         };
         let close_to = |least: usize| least.saturating_add(least / 8 + 4);
-        for sample in
-            ROUNDS.into_iter().filter(|&sample| 2 * sample < real.text.len() - real.history)
-        {
+        for (sample, places) in ROUNDS {
+            if 2 * sample > real.text.len() - real.history {
+                break;
+            }
             let mut least = usize::MAX;
             let mut sizes = Vec::new();
             for &deflater in &deflaters {
@@ -105,6 +118,7 @@ impl Guesser {
                 sizes.extend(size.map(|size| (size, deflater)));
             }
             sizes.sort_by_key(|&(size, _)| size);
+            sizes.truncate(places);
             deflaters = sizes.iter().filter(|it| it.0 <= close_to(least)).map(|it| it.1).collect();
         }
         let mut best = play(deflaters[0], usize::MAX, usize::MAX).expect("there is no limit");
@@ -154,53 +168,50 @@ fn play(
 }
 
 /// The programs that we know, at each of their levels.
-fn known() -> impl Iterator<Item = Deflater> {
+fn known() -> Vec<Deflater> {
     let zlib = Deflater::USUAL;
-    let wide = Deflater { least: 4, far: HISTORY, reach: HISTORY, first: 0, ..zlib };
-    let chromium = Deflater { hash: CHROMIUM_HASH, ..zlib };
-    let ng = Deflater { hash: NG_HASH, least: 4, far: HISTORY, ..zlib };
-    let go = Deflater { hash: GO_HASH, far: 4096, ..wide };
-    let at_level =
-        |style: Style, [good, limit, nice, chain]: [usize; 4], program: Deflater| Deflater {
-            style,
-            good: if program.hash == GO_HASH { MAX_MATCH } else { good },
-            limit,
-            nice,
-            chain,
-            far: if style == Style::Greedy && program.least == MIN_MATCH {
-                HISTORY
-            } else {
-                program.far
-            },
-            ..program
+    let ng = Deflater { hash: ZLIB_NG, least: 4, far: HISTORY, last: 1, ..zlib };
+    let go = Deflater { hash: GO, least: 4, reach: HISTORY, first: 0, ..zlib };
+    let at_level = |program: Deflater, style: Style, [good, limit, nice, chain]: [usize; 4]| {
+        let takes_any_offset = style == Style::Greedy && program.least == MIN_MATCH;
+        let far = if takes_any_offset { HISTORY } else { program.far };
+        let good = if program == go { MAX_MATCH } else { good };
+        Deflater { style, good, limit, nice, chain, far, ..program }
+    };
+    let mut known = Vec::new();
+    for program in [zlib, Deflater { hash: CHROMIUM, ..zlib }, go, ng] {
+        known.extend(LAZY_LEVELS.map(|level| at_level(program, Style::Lazy, level)));
+        known.extend(GREEDY_LEVELS.map(|level| at_level(program, Style::Greedy, level)));
+    }
+    known.extend(NG_LEVELS.map(|(style, level)| at_level(ng, style, level)));
+    known.push(Deflater { last: 0, ..at_level(ng, Style::Greedy, [0, 0, MAX_MATCH, 1]) });
+    for (level, [nice, chain]) in (2..).zip(LIBDEFLATE_LEVELS) {
+        let (style, limit, far) = match level {
+            ..5 => (Style::Greedy, MAX_MATCH, 4096),
+            _ => (Style::Priced, nice, 8192),
         };
-    let like_zlib = [zlib, chromium, go, ng].into_iter().flat_map(move |program| {
-        let lazy = LAZY_LEVELS.map(|level| at_level(Style::Lazy, level, program));
-        lazy.into_iter().chain(GREEDY_LEVELS.map(|level| at_level(Style::Greedy, level, program)))
-    });
-    let of_ng = [
-        (Style::Backward, LAZY_LEVELS[0]),
-        (Style::Backward, LAZY_LEVELS[4]),
-        (Style::Greedy, [0, MAX_MATCH, 32, 24]),
-        (Style::Greedy, [0, MAX_MATCH, 16, 6]),
-        (Style::Greedy, [0, 0, MAX_MATCH, 1]),
-    ];
-    let of_libdeflate = (2..).zip(LIBDEFLATE_LEVELS).map(move |(level, [nice, chain])| {
-        let (style, limit) =
-            if level < 5 { (Style::Greedy, MAX_MATCH) } else { (Style::Priced, nice) };
-        Deflater { style, limit, nice, chain, hash: LIB_HASH, ..wide }
-    });
-    let without_matches = Deflater { style: Style::Greedy, limit: 0, chain: 0, ..zlib };
-    like_zlib
-        .chain(of_ng.map(|(style, level)| at_level(style, level, ng)))
-        .chain(of_libdeflate)
-        .chain([without_matches])
+        let own = Deflater { style, limit, nice, chain, far: HISTORY, hash: LIBDEFLATE, ..go };
+        // It finds matches of three bytes in a second table. A longer chain of the shorter key comes close.
+        known.extend([
+            own,
+            Deflater { hash: WIDEST_OF_ZLIB, least: MIN_MATCH, far, chain: 2 * chain, ..own },
+        ]);
+    }
+    known.push(at_level(zlib, Style::Greedy, [0, 0, MAX_MATCH, 0]));
+    known
+}
+
+/// The reach of zlib's smallest window that has all the matches, if the text is long enough to tell.
+fn short_reach(real: Real) -> Option<usize> {
+    let furthest = real.tokens.iter().map(|token| token.offset()).max()?;
+    let margin = HISTORY - Deflater::USUAL.reach;
+    let window = (furthest + margin - 1).next_power_of_two();
+    (window < HISTORY && 2 * window < real.text.len()).then_some(window - margin)
 }
 
 /// `deflater`, and those that differ in one setting which programs have besides their level.
 fn variants(deflater: Deflater) -> Vec<Deflater> {
-    let hashes = (8..=WIDEST_HASH).rev().map(|hash| Deflater { hash, ..deflater });
-    let windows = (1..7).map(|halved| Deflater { reach: (HISTORY >> halved) - 263, ..deflater });
+    let hashes = (8..=WIDEST_OF_ZLIB).rev().map(|hash| Deflater { hash, ..deflater });
     let shortest = (MIN_MATCH..10).map(|least| Deflater { least, far: HISTORY, ..deflater });
-    [deflater].into_iter().chain(hashes).chain(windows).chain(shortest).collect()
+    [deflater].into_iter().chain(hashes).chain(shortest).collect()
 }

@@ -7,7 +7,7 @@
 //! | Files | Do |
 //! |---|---|
 //! | `symbols.rs`, `header.rs`, `lookup.rs`, `inflate.rs` | read and write deflate's bits; `gzip.rs` shares the writing |
-//! | `deflater.rs`, `chains.rs`, `search.rs`, `predict.rs`, `trees.rs` | predict tokens and codes; the format fixes what they say |
+//! | `deflater.rs`, `hash.rs`, `chains.rs`, `sorted.rs`, `search.rs`, `predict.rs`, `trees.rs` | predict tokens and codes; the format fixes what they say |
 //! | `body.rs`, `corrections.rs`, `sources.rs`, `replay.rs` | lay a block out, and restore it |
 //! | `find.rs`, `relay.rs`, `open.rs`, `draft.rs` | find streams, and decide which to open |
 //! | `guess.rs`, `correct.rs`, `catalog.rs` | choose a block's deflaters, stretches and sources |
@@ -21,6 +21,7 @@ mod deflater;
 mod draft;
 mod find;
 mod guess;
+mod hash;
 pub(crate) mod header;
 mod inflate;
 mod lookup;
@@ -29,6 +30,7 @@ mod predict;
 mod relay;
 mod replay;
 mod search;
+mod sorted;
 mod sources;
 pub(crate) mod symbols;
 mod trees;

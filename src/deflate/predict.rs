@@ -3,12 +3,15 @@
 //! It is part of the format. Any change to what it predicts makes files unreadable.
 
 use super::deflater::{Deflater, Style};
-use super::search::{Query, SHALLOW, Search, Tables};
+use super::search::{Query, Search, Tables};
 use super::symbols::Token;
 use crate::kernel::extend_back;
 
 /// zlib-ng extends no match back to more than this length.
 const MOST_EXTENDED: usize = 256;
+
+/// The search for the offset of a miss looks at so many candidates, or at more if the deflater does.
+const LEAST_CHAIN_FOR_MISSES: usize = 128;
 
 /// A token that is predicted.
 #[derive(Clone, Copy)]
@@ -81,7 +84,7 @@ impl<'a> Predictor<'a> {
 
     /// The offset of the nearest match that has `len` bytes or more, or 0. Most real matches have that one.
     pub(super) fn nearest(&mut self, len: usize) -> usize {
-        let chain = self.search.deflater.chain.max(SHALLOW);
+        let chain = self.search.deflater.chain.max(LEAST_CHAIN_FOR_MISSES);
         self.search.find(Query { at: self.at, best: len - 1, nice: len, chain }).offset()
     }
 

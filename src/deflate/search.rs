@@ -1,9 +1,11 @@
-//! A deflater's search for the longest match. It finds what a walk along the chain would, mostly in far fewer steps.
+//! A deflater's search for the longest match.
 
-use super::chains::{Census, Chains, LONG_KEY};
+use super::chains::Chains;
 use super::deflater::Deflater;
+use super::hash::Hash;
+use super::sorted::Sorted;
 use super::symbols::{HISTORY, MAX_MATCH, Token};
-use crate::kernel::{common_prefix, word_at};
+use crate::kernel::{Windows, word_at};
 
 /// A text is read in words, so it needs so many more bytes after it.
 pub(super) const SLACK: usize = 8;
@@ -11,11 +13,9 @@ pub(super) const SLACK: usize = 8;
 /// The searches in a text may look at so many candidates for each byte. Past that, they find nothing.
 const CANDIDATES_PER_BYTE: u64 = 256;
 
-/// A search of at most so many candidates is taken to look at them all, which spares counting.
-pub(super) const SHALLOW: usize = 128;
-
-/// Shortcuts cost more than they save for a shorter chain.
-const LEAST_CHAIN_FOR_SHORTCUTS: usize = 16;
+/// Sorting costs more than it saves with a shorter chain, or a shorter text.
+const LEAST_SORTED_CHAIN: usize = 17;
+const LEAST_SORTED_TEXT: usize = 8 * 1024;
 
 /// Places are entered so many at a time, unless the tokens decide which.
 const BATCH: usize = 2048;
@@ -24,7 +24,7 @@ const BATCH: usize = 2048;
 #[derive(Default)]
 pub(super) struct Tables {
     chains: Chains,
-    census: Census,
+    sorted: Sorted,
 }
 
 /// What a search is for.
@@ -41,24 +41,37 @@ pub(super) struct Query {
 pub(super) struct Search<'a> {
     tables: &'a mut Tables,
     pub(super) deflater: Deflater,
+    hash: Hash,
     /// With its slack.
     pub(super) text: &'a [u8],
-    /// The places before this one have been entered, or passed over.
+    is_sorted: bool,
+    /// If not, the places before this one are in the chains, or have been passed over. So many are entered early.
     entered: usize,
-    enters_all: bool,
-    has_shortcuts: bool,
-    /// How many candidates the searches so far are taken to have looked at.
+    lead: usize,
+    /// A longer token has places that are passed over.
+    longest_entered: usize,
+    /// How many candidates the searches so far have looked at.
     spent: u64,
 }
 
 impl<'a> Search<'a> {
     pub(super) fn new(tables: &'a mut Tables, deflater: Deflater, text: &'a [u8]) -> Self {
         tables.chains.start(text.len());
-        tables.census.clear();
+        tables.sorted.clear();
         let enters_all = deflater.enters_all();
-        let has_shortcuts = enters_all && deflater.chain >= LEAST_CHAIN_FOR_SHORTCUTS;
-        let entered = deflater.first;
-        Self { tables, deflater, text, entered, enters_all, has_shortcuts, spent: 0 }
+        Self {
+            tables,
+            deflater,
+            hash: Hash::new(deflater.hash),
+            text,
+            is_sorted: enters_all
+                && deflater.chain >= LEAST_SORTED_CHAIN
+                && text.len() >= LEAST_SORTED_TEXT,
+            entered: 0,
+            lead: if enters_all { BATCH } else { 1 },
+            longest_entered: if enters_all { MAX_MATCH } else { deflater.limit },
+            spent: 0,
+        }
     }
 
     /// Where the text ends.
@@ -69,34 +82,19 @@ impl<'a> Search<'a> {
     /// Takes note of a real `token` at `at`.
     #[inline(always)]
     pub(super) fn pass(&mut self, at: usize, token: Token) {
-        if !self.enters_all && token.len() > self.deflater.limit {
-            self.enter_for(at);
-            self.entered = at + token.len();
+        if token.len() > self.longest_entered {
+            self.enter_up_to(at);
+            self.entered = self.entered.max(at + token.len() - self.deflater.last);
         }
     }
 
-    /// Enters all that a search at `at` may look at.
     #[inline(always)]
-    fn enter_for(&mut self, at: usize) {
-        if self.enters_all {
-            if self.entered < self.end().min(at + MAX_MATCH) {
-                self.enter_batch(at);
-            }
-        } else if self.entered <= at {
-            self.tables.chains.enter::<false>(self.deflater.hash, self.text, self.entered..at + 1);
-            self.entered = at + 1;
-        }
-    }
-
-    #[inline(never)]
-    fn enter_batch(&mut self, at: usize) {
-        // Stored blocks need no search, so most of a long run of them is never looked at.
-        let start = self.entered.max(at.saturating_sub(HISTORY + MAX_MATCH));
-        self.entered = self.end().min(at + BATCH);
-        let Self { tables, deflater, text, entered, .. } = self;
-        match self.has_shortcuts {
-            true => tables.chains.enter::<true>(deflater.hash, text, start..*entered),
-            false => tables.chains.enter::<false>(deflater.hash, text, start..*entered),
+    fn enter_up_to(&mut self, at: usize) {
+        if self.entered <= at {
+            // Stored blocks need no search, so most of a long run of them is never looked at.
+            let start = self.entered.max(at.saturating_sub(HISTORY + MAX_MATCH));
+            self.entered = self.end().min(at + self.lead);
+            self.tables.chains.enter(self.hash, self.text, start..self.entered);
         }
     }
 
@@ -105,113 +103,62 @@ impl<'a> Search<'a> {
     pub(super) fn find(&mut self, query: Query) -> Token {
         let Query { at, best, chain, .. } = query;
         let most = MAX_MATCH.min(self.end() - at);
-        if most < self.deflater.key() || most <= best || at <= self.deflater.first {
+        let oldest = at.saturating_sub(self.deflater.reach).max(self.deflater.first);
+        if most <= best.max(self.hash.key_len() - 1)
+            || oldest >= at
+            || self.spent > CANDIDATES_PER_BYTE * at as u64
+        {
             return Token::LITERAL;
         }
-        let mut cost = chain;
-        if chain > SHALLOW {
-            cost = cost.min(self.tables.census.count(self.deflater.hash, self.text, at));
-        }
-        if self.spent + cost as u64 > CANDIDATES_PER_BYTE * at as u64 {
-            return Token::LITERAL;
-        }
-        self.spent += cost as u64;
-        self.enter_for(at);
-        let walk = Walk {
-            chains: &self.tables.chains,
-            text: self.text,
-            at,
-            ahead: &self.text[at..at + most],
-            reach: self.deflater.reach.min(at - self.deflater.first),
-            chain,
+        let (found, looked_at) = if self.is_sorted {
+            let places = self.tables.sorted.before(self.hash, self.text, at, chain);
+            longest(self.text, query, most, oldest, places)
+        } else {
+            self.enter_up_to(at);
+            longest(self.text, query, most, oldest, self.tables.chains.before(at, chain))
         };
-        let nice = query.nice.min(most);
-        if walk.chains.link(at) > walk.reach {
-            return Token::LITERAL;
-        } else if self.has_shortcuts && nice.max(best + 1) >= LONG_KEY {
-            match walk.by_shortcuts(best.max(LONG_KEY - 1), nice, cost) {
-                Some(found) if found.is_match() || best >= LONG_KEY - 1 => return found,
-                Some(_) => return walk.by_links(best, nice.min(LONG_KEY - 1)),
-                None => {}
-            }
-        }
-        walk.by_links(best, nice)
-    }
-}
-
-/// The way back from one place.
-struct Walk<'a> {
-    chains: &'a Chains,
-    text: &'a [u8],
-    at: usize,
-    /// The longest match that there could be.
-    ahead: &'a [u8],
-    reach: usize,
-    chain: usize,
-}
-
-impl Walk<'_> {
-    /// The three bytes at `at`.
-    #[inline(always)]
-    fn triple(&self, at: usize) -> u64 {
-        word_at(self.text, at) << 40
-    }
-
-    #[inline(always)]
-    fn len_at(&self, offset: usize) -> usize {
-        common_prefix(self.ahead, &self.text[self.at - offset..])
-    }
-
-    /// Looks at each candidate in turn, as the deflater did.
-    #[inline(always)]
-    fn by_links(&self, mut best: usize, nice: usize) -> Token {
-        let mut found = Token::LITERAL;
-        let mut offset = 0;
-        for _ in 0..self.chain {
-            offset += self.chains.link(self.at - offset);
-            if offset > self.reach {
-                break;
-            }
-            let tail = self.at + best - 2;
-            if self.triple(tail) == self.triple(tail - offset)
-                && let len = self.len_at(offset)
-                && len > best
-            {
-                (best, found) = (len, Token::copy(len, offset));
-                if len >= nice {
-                    break;
-                }
-            }
-        }
+        self.spent += looked_at;
         found
     }
+}
 
-    /// A better match must also have the byte after the best one so far. So this follows the shortcuts of the key
-    /// that ends with that byte. Their ranks tell whether the deflater's walk would have come as far.
-    /// It gives up after so many `steps`, as that key may be the commoner one.
-    #[inline(always)]
-    fn by_shortcuts(&self, mut best: usize, nice: usize, mut steps: usize) -> Option<Token> {
-        let mut found = Token::LITERAL;
-        let mut key = self.at + best + 1 - LONG_KEY;
-        let mut offset = 0;
-        loop {
-            offset += self.chains.shortcut(key - offset);
-            if offset > self.reach {
-                return Some(found);
+/// Goes through `places` until one is not from `oldest` on. Returns the best match of up to `most` bytes, and how
+/// many candidates it has looked at.
+#[inline(always)]
+fn longest(
+    text: &[u8],
+    Query { at, mut best, nice, .. }: Query,
+    most: usize,
+    oldest: usize,
+    mut places: impl Iterator<Item = u32>,
+) -> (Token, u64) {
+    let (mut found, mut looked_at) = (Token::LITERAL, 0);
+    loop {
+        // A better match must have the byte after the best so far. Few candidates have the three bytes that end with that.
+        let tails = Windows::<4>::sized(&text[oldest + best - 2..at + best + 1]);
+        let own = word_at(text, at + best - 2) as u32;
+        let place = loop {
+            let Some(place) = places.next() else { return (found, looked_at) };
+            let Some(&tail) = tails.get(place.wrapping_sub(oldest as u32) as usize) else {
+                return (found, looked_at);
+            };
+            looked_at += 1;
+            if (u32::from_le_bytes(tail) ^ own) << 8 == 0 {
+                break place as usize;
             }
-            steps = steps.checked_sub(1)?;
-            if (word_at(self.text, self.at) ^ word_at(self.text, self.at - offset)) as u32 != 0 {
-                continue;
-            } else if self.chains.links_between(self.at, self.at - offset) > self.chain {
-                return Some(found);
-            } else if let len = self.len_at(offset)
-                && len > best
-            {
-                (best, found) = (len, Token::copy(len, offset));
-                if len >= nice {
-                    return Some(found);
-                }
-                (key, offset) = (self.at + best + 1 - LONG_KEY, 0);
+        };
+        let mut len = 0;
+        while len < most {
+            let difference = word_at(text, at + len) ^ word_at(text, place + len);
+            len += difference.trailing_zeros() as usize / 8;
+            if difference != 0 {
+                break;
+            }
+        }
+        if len > best {
+            (best, found) = (len, Token::copy(len.min(most), at - place));
+            if len >= nice.min(most) {
+                return (found, looked_at);
             }
         }
     }

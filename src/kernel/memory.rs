@@ -28,7 +28,7 @@ pub(crate) fn held(buffer: &[u8], len: usize) -> &[u8] {
 /// The steps, or other runs of `N` bytes, that start at any byte of a buffer. Indexing a slice takes two
 /// comparisons and an addition; this takes one comparison, which counts in loops of a dozen instructions.
 #[derive(Clone, Copy)]
-pub(super) struct Windows<'a, const N: usize = STEP> {
+pub(crate) struct Windows<'a, const N: usize = STEP> {
     bytes: &'a [u8],
     /// How many fit: `bytes.len() - N + 1`, or 0.
     starts: usize,
@@ -43,7 +43,7 @@ impl<'a> Windows<'a> {
 
 impl<'a, const N: usize> Windows<'a, N> {
     #[inline(always)]
-    pub(super) fn sized(bytes: &'a [u8]) -> Self {
+    pub(crate) fn sized(bytes: &'a [u8]) -> Self {
         Self { bytes, starts: bytes.len().saturating_sub(N - 1) }
     }
 
@@ -59,7 +59,7 @@ impl<'a, const N: usize> Windows<'a, N> {
     }
 
     #[inline(always)]
-    pub(super) fn get(self, at: usize) -> Option<&'a [u8; N]> {
+    pub(crate) fn get(self, at: usize) -> Option<&'a [u8; N]> {
         // SAFETY: `at < starts` means `at + N <= bytes.len()`, and bytes have no alignment.
         (at < self.starts).then(|| unsafe { &*self.bytes.as_ptr().add(at).cast() })
     }

@@ -86,7 +86,7 @@ pub(crate) use matches::tables::{Key, Table, swap_entry};
 pub(crate) use matches::tokens::{Batch, ESCAPES, Escape, LONG, OLDER_CLASS, token};
 #[cfg(test)]
 use memory::Fetch;
-pub(crate) use memory::{Prefetch, held, room};
+pub(crate) use memory::{Prefetch, Windows, held, room};
 pub(crate) use patches::{LEAST_STRETCH, NEARBY};
 pub(crate) use record::{MAX_RECORD, Record};
 pub(crate) use scan::{FEATURES, FEATURES_SNIPPET, Pairs, ROUGHNESS_SNIPPET};
