@@ -7,7 +7,7 @@ use super::guess::{Guesser, Real};
 use super::header::Header;
 use super::inflate::{Excerpt, Piece};
 use super::search::SLACK;
-use super::symbols::{HISTORY, PerSymbol, Symbols, Token};
+use super::symbols::{HISTORY, Symbols, Token};
 use super::trees;
 use crate::bits::BitWriter;
 
@@ -136,14 +136,9 @@ fn stands_alone(pieces: &[Piece], mut tokens: &[Token]) -> bool {
 
 /// The header, padded, that zlib would give to `tokens`, which stand for the start of `text`.
 fn predicted_header(tokens: &[Token], text: &[u8]) -> Vec<u8> {
-    let mut at = 0;
-    let symbols = Vec::from_iter(tokens.iter().map(|&token| {
-        at += token.len();
-        Symbols::new(token, text[at - token.len()])
-    }));
     let mut header = Vec::new();
     let mut writer = BitWriter::new(&mut header);
-    let codes = trees::codes_for(&PerSymbol::counts(&symbols));
+    let codes = trees::codes_for(&Symbols::of(tokens, text, &mut Vec::new()));
     Header::new(&codes, trees::lengths_for).write(&mut writer);
     writer.finish();
     header

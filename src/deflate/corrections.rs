@@ -190,7 +190,7 @@ impl Misses<Vec<u8>> {
         self.offsets.extend_from_slice(&later.offsets);
     }
 
-    /// Adds the `real` token, which comes after so many `hits`.
+    /// Adds the `real` token, which comes after so many `hits`, and moves past it.
     pub(super) fn write(
         &mut self,
         hits: u64,
@@ -199,15 +199,17 @@ impl Misses<Vec<u8>> {
         predictor: &mut Predictor,
     ) {
         varint::write(&mut self.hits, hits);
-        if !real.is_match() {
-            return varint::write(&mut self.lengths, LITERAL);
+        if real.is_match() {
+            let has_offset = predictor.nearest(real.len()) != real.offset();
+            let change = varint::zigzag(real.len() as i64 - guess.len as i64);
+            varint::write(&mut self.lengths, 1 + 2 * change + u64::from(has_offset));
+            if has_offset {
+                self.offsets.extend_from_slice(&(real.offset() as u16).to_le_bytes());
+            }
+        } else {
+            varint::write(&mut self.lengths, LITERAL);
         }
-        let has_offset = predictor.nearest(real.len()) != real.offset();
-        let change = varint::zigzag(real.len() as i64 - guess.len as i64);
-        varint::write(&mut self.lengths, 1 + 2 * change + u64::from(has_offset));
-        if has_offset {
-            self.offsets.extend_from_slice(&(real.offset() as u16).to_le_bytes());
-        }
+        predictor.pass_miss(real);
     }
 }
 

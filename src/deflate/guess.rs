@@ -44,6 +44,9 @@ const CHANGE: usize = 12;
 const FREE_TEXT: usize = 2 << 20;
 const TEXT_PER_TRIED: usize = 4;
 
+/// A sample ends up to so many tokens late.
+const TOKENS_PER_RUN: usize = 128;
+
 /// The tokens of a stretch, and its text with history and slack.
 #[derive(Clone, Copy)]
 pub(super) struct Real<'a> {
@@ -148,20 +151,24 @@ fn play(
         if piece.is_stored() {
             predictor.pass_stored(piece.len);
         }
-        for &token in tokens.split_off(..piece.tokens).expect("the pieces have them") {
+        let mut rest = tokens.split_off(..piece.tokens).expect("the pieces have them").iter();
+        while rest.len() > 0 {
             if predictor.at - history >= sample {
                 return (Some(trial), predictor.at);
             }
-            let guess = predictor.guess();
-            hits += 1;
-            if guess.token != token {
-                trial.misses.write(std::mem::take(&mut hits) - 1, token, guess, &mut predictor);
+            let (before, mut real) = (rest.len(), Token::LITERAL);
+            let miss = predictor.run(before.min(TOKENS_PER_RUN), |token| {
+                real = *rest.next().expect("there are so many");
+                token == real
+            });
+            hits += (before - rest.len()) as u64;
+            if let Some(guess) = miss {
+                trial.misses.write(std::mem::take(&mut hits) - 1, real, guess, &mut predictor);
                 trial.count += 1;
                 if trial.misses.len() > most {
                     return (None, predictor.at);
                 }
             }
-            predictor.pass(token, guess.token == token);
         }
     }
     (Some(trial), predictor.at)

@@ -1,5 +1,7 @@
 //! The hashes that deflaters sort places by. Places that share one by chance use up a search, so they must be exact.
 
+use crate::kernel::{Kernel, dispatch};
+
 /// More than any hash has values.
 pub(super) const BUCKETS: usize = 1 << 17;
 
@@ -44,10 +46,13 @@ impl Hash {
 
     /// Fills `out` with that of each place of `text`, which has three more bytes.
     pub(super) fn of_each(self, text: &[u8], out: &mut [u32]) {
-        let len = out.len();
-        let [first, second, third, fourth] = [0, 1, 2, 3].map(|nth| &text[nth..][..len]);
-        let keys = (0..len).map(|at| [first[at], second[at], third[at], fourth[at]]);
-        out.iter_mut().zip(keys).for_each(|(out, key)| *out = self.of_key(key));
+        dispatch!(Kernel::chosen() => {
+            let len = out.len();
+            let [first, second, third, fourth] = [0, 1, 2, 3].map(|nth| &text[nth..][..len]);
+            for at in 0..len {
+                out[at] = self.of_key([first[at], second[at], third[at], fourth[at]]);
+            }
+        })
     }
 
     /// For a place that starts with `word`.

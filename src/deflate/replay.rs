@@ -9,7 +9,7 @@ use super::header::Header;
 use super::inflate::MOST_TOKENS;
 use super::predict::Predictor;
 use super::search::{SLACK, Tables};
-use super::symbols::{Codes, DYNAMIC, FINAL, PerSymbol, Symbols, write_stored};
+use super::symbols::{Codes, DYNAMIC, FINAL, Symbols, Token, write_stored};
 use super::trees;
 use crate::bits::{BitReader, BitWriter};
 use crate::error::Fault;
@@ -89,6 +89,7 @@ pub(super) fn replay(
 #[derive(Default)]
 struct Work {
     tables: Tables,
+    tokens: Vec<Token>,
     symbols: Vec<Symbols>,
 }
 
@@ -108,11 +109,12 @@ impl Work {
         let text =
             &stretches.text[stretches.at - stretch.len - stretch.history..stretches.at + SLACK];
         let predictor = Predictor::new(&mut self.tables, stretch.deflater, text, stretch.history);
-        let mut tokens = Tokens { predictor, text, hits: None, misses: stretch.misses };
+        let mut player = Player { predictor, text, hits: None, misses: stretch.misses };
         let mut writer = BitWriter::new(out);
         writer.write(0, stretch.phase.into());
         loop {
-            let is_last = tokens.write_piece(&mut corrections, &mut self.symbols, &mut writer)?;
+            let buffers = (&mut self.tokens, &mut self.symbols);
+            let is_last = player.write_piece(&mut corrections, buffers, &mut writer)?;
             let len = writer.bit_len().div_ceil(8);
             let more = len - std::mem::replace(&mut counted, len);
             room.fetch_update(Relaxed, Relaxed, |room| room.checked_sub(more)).or(Err(WRONG))?;
@@ -121,7 +123,7 @@ impl Work {
             }
         }
         let padding = writer.bit_len().wrapping_neg() as u32 % 8;
-        if tokens.misses > 0 || stretch.tail >> padding != 0 {
+        if player.misses > 0 || stretch.tail >> padding != 0 {
             return Err(WRONG);
         }
         writer.write(stretch.tail.into(), padding);
@@ -131,8 +133,8 @@ impl Work {
     }
 }
 
-/// The real tokens of a stretch.
-struct Tokens<'a> {
+/// Yields the real tokens of a stretch.
+struct Player<'a> {
     predictor: Predictor<'a>,
     text: &'a [u8],
     /// How many are still right before the next miss, if that has been read, and how many misses are left.
@@ -140,12 +142,12 @@ struct Tokens<'a> {
     misses: usize,
 }
 
-impl Tokens<'_> {
+impl Player<'_> {
     /// Returns whether it was the last.
     fn write_piece(
         &mut self,
         corrections: &mut Corrections<&[u8]>,
-        symbols: &mut Vec<Symbols>,
+        (tokens, symbols): (&mut Vec<Token>, &mut Vec<Symbols>),
         writer: &mut BitWriter,
     ) -> Result<bool, Fault> {
         let (piece, given) = Outline::read(corrections)?;
@@ -158,11 +160,12 @@ impl Tokens<'_> {
             self.predictor.pass_stored(len);
             return Ok(piece.count.is_none());
         }
-        self.read(piece.count.unwrap_or(MOST_TOKENS).min(MOST_TOKENS), corrections, symbols)?;
-        if piece.count.map_or(self.predictor.left() > 0, |count| count != symbols.len()) {
+        let text = &self.text[self.predictor.at..];
+        self.read(piece.count.unwrap_or(MOST_TOKENS).min(MOST_TOKENS), corrections, tokens)?;
+        if piece.count.map_or(self.predictor.left() > 0, |count| count != tokens.len()) {
             return Err(WRONG);
         }
-        let counts = PerSymbol::counts(symbols);
+        let counts = Symbols::of(tokens, text, symbols);
         let is_dynamic = piece.kind & DYNAMIC != 0;
         let codes = match &given {
             Some((codes, _)) => Some(codes.clone()).filter(|it| it.cover(&counts)).ok_or(WRONG)?,
@@ -181,34 +184,38 @@ impl Tokens<'_> {
         Ok(piece.count.is_none())
     }
 
-    /// Replaces `symbols` with those of `count` tokens, or of fewer where the text ends.
+    /// Replaces `tokens` with the next `count`, or with fewer where the text ends.
     fn read(
         &mut self,
         count: usize,
         corrections: &mut Corrections<&[u8]>,
-        symbols: &mut Vec<Symbols>,
+        tokens: &mut Vec<Token>,
     ) -> Result<(), Fault> {
-        symbols.clear();
-        let Self { predictor, text, .. } = self;
-        let mut hits = match self.hits {
-            Some(hits) => hits,
-            None if self.misses > 0 => corrections.misses.read_hits()?,
-            None => u64::MAX,
-        };
-        while symbols.len() < count && predictor.left() > 0 {
-            let guess = predictor.guess();
-            let (mut token, is_hit) = (guess.token, hits > 0);
-            if is_hit {
-                hits -= 1;
-            } else {
-                token = corrections.misses.read(guess, predictor)?;
-                self.misses -= 1;
-                hits = if self.misses > 0 { corrections.misses.read_hits()? } else { u64::MAX };
-            }
-            symbols.push(Symbols::new(token, text[predictor.at]));
-            predictor.pass(token, is_hit);
+        tokens.clear();
+        let Self { predictor, hits, misses, .. } = self;
+        while tokens.len() < count && predictor.left() > 0 {
+            let mut left = match hits.take() {
+                Some(hits) => hits,
+                None if *misses > 0 => corrections.misses.read_hits()?,
+                None => u64::MAX,
+            };
+            let miss = predictor.run(count - tokens.len(), |token| {
+                let is_hit = left > 0;
+                if is_hit {
+                    left -= 1;
+                    tokens.push(token);
+                }
+                is_hit
+            });
+            let Some(guess) = miss else {
+                *hits = Some(left);
+                break;
+            };
+            let token = corrections.misses.read(guess, predictor)?;
+            predictor.pass_miss(token);
+            tokens.push(token);
+            *misses -= 1;
         }
-        self.hits = Some(hits);
         Ok(())
     }
 }

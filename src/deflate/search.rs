@@ -7,15 +7,15 @@ use super::sorted::Sorted;
 use super::symbols::{HISTORY, MAX_MATCH, Token};
 use crate::kernel::{Windows, word_at};
 
-/// A text is read in words, so it needs so many more bytes after it.
-pub(super) const SLACK: usize = 8;
+/// A text is compared so many bytes at a time, and needs as many more after it.
+pub(super) const SLACK: usize = 16;
 
 /// The searches in a text may look at so many candidates for each byte. Past that, they find nothing.
 const CANDIDATES_PER_BYTE: u64 = 256;
 
 /// Sorting costs more than it saves with a shorter chain, or a shorter text.
 const LEAST_SORTED_CHAIN: usize = 17;
-const LEAST_SORTED_TEXT: usize = 8 * 1024;
+const LEAST_SORTED_TEXT: usize = 1024;
 
 /// Places are entered so many at a time, unless the tokens decide which.
 const BATCH: usize = 2048;
@@ -44,8 +44,9 @@ pub(super) struct Search<'a> {
     hash: Hash,
     /// With its slack.
     pub(super) text: &'a [u8],
-    is_sorted: bool,
-    /// If not, the places before this one are in the chains, or have been passed over. So many are entered early.
+    /// Whether it has sorted rows in place of chains. Both give the same candidates.
+    pub(super) is_sorted: bool,
+    /// The places before this one are in the chains, or have been passed over. So many are entered early.
     entered: usize,
     lead: usize,
     /// A longer token has places that are passed over.
@@ -100,7 +101,7 @@ impl<'a> Search<'a> {
 
     /// The nearest of the longest matches that beat `query.best`, or a literal.
     #[inline(always)]
-    pub(super) fn find(&mut self, query: Query) -> Token {
+    pub(super) fn find(&mut self, query: Query, is_sorted: bool) -> Token {
         let Query { at, best, chain, .. } = query;
         let most = MAX_MATCH.min(self.end() - at);
         let oldest = at.saturating_sub(self.deflater.reach).max(self.deflater.first);
@@ -110,7 +111,7 @@ impl<'a> Search<'a> {
         {
             return Token::LITERAL;
         }
-        let (found, looked_at) = if self.is_sorted {
+        let (found, looked_at) = if is_sorted {
             let places = self.tables.sorted.before(self.hash, self.text, at, chain);
             longest(self.text, query, most, oldest, places)
         } else {
@@ -133,6 +134,7 @@ fn longest(
     mut places: impl Iterator<Item = u32>,
 ) -> (Token, u64) {
     let (mut found, mut looked_at) = (Token::LITERAL, 0);
+    let words = Windows::<SLACK>::sized(text);
     loop {
         // A better match must have the byte after the best so far. Few candidates have the three bytes that end with that.
         let tails = Windows::<4>::sized(&text[oldest + best - 2..at + best + 1]);
@@ -149,7 +151,8 @@ fn longest(
         };
         let mut len = 0;
         while len < most {
-            let difference = word_at(text, at + len) ^ word_at(text, place + len);
+            let [own, other] = [at, place].map(|start| u128::from_le_bytes(*words.at(start + len)));
+            let difference = own ^ other;
             len += difference.trailing_zeros() as usize / 8;
             if difference != 0 {
                 break;

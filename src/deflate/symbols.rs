@@ -1,7 +1,10 @@
 //! Deflate's tokens, and the symbols and extra bits that they are written as (RFC 1951, 3.2.5).
 
+use std::hint::select_unpredictable;
+
 use crate::bits::{BitWriter, Word};
 use crate::code::canonical;
+use crate::kernel::{Kernel, dispatch};
 
 /// How far back a match can reach.
 pub(super) const HISTORY: usize = 32 * 1024;
@@ -64,13 +67,25 @@ pub(super) fn extra_and_base(nth: usize, steps: usize) -> (usize, usize) {
 
 /// The inverse: which symbol `value` has, and its extra bits.
 #[inline(always)]
-fn nth_and_bits(value: usize, steps: usize) -> (usize, usize) {
+const fn nth_and_bits(value: usize, steps: usize) -> (usize, usize) {
     let extra = (value | 1 << steps).ilog2() as usize - steps;
     ((extra << steps) + (value >> extra), value & ((1 << extra) - 1))
 }
 
+/// Those of each length. The table is long enough that no index needs a check.
+static LENGTHS: [[u8; 2]; 512] = {
+    let (mut table, mut len) = ([[0; 2]; _], MIN_MATCH);
+    while len < MAX_MATCH {
+        let (nth, bits) = nth_and_bits(len - MIN_MATCH, LENGTH_STEPS);
+        table[len] = [nth as u8, bits as u8];
+        len += 1;
+    }
+    table[MAX_MATCH][0] = (LITERAL_SYMBOLS - 1 - FIRST_LENGTH) as u8;
+    table
+};
+
 /// A token as it is written. A literal has an unused symbol for its offset, so that writing needs no branch.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Symbols {
     first: u16,
     length_bits: u8,
@@ -79,22 +94,40 @@ pub(super) struct Symbols {
 }
 
 impl Symbols {
+    /// Replaces `out` with `tokens`, which stand for the start of `text`. Returns how often their block uses each symbol.
+    pub(super) fn of(tokens: &[Token], text: &[u8], out: &mut Vec<Self>) -> PerSymbol<u32> {
+        let mut counts = PerSymbol::<u32>::default();
+        out.resize(tokens.len(), Self::default());
+        let slots = &mut out[..];
+        dispatch!(Kernel::chosen() => {
+            let mut at = 0;
+            for (&token, out) in tokens.iter().zip(slots) {
+                *out = Self::new(token, text[at]);
+                at += token.len();
+            }
+        });
+        for symbols in out {
+            counts.literals[usize::from(symbols.first)] += 1;
+            counts.offsets[usize::from(symbols.offset)] += 1;
+        }
+        counts.literals[END_OF_BLOCK] = 1;
+        counts.offsets[OFFSET_SYMBOLS] = 0;
+        counts
+    }
+
     /// For a `token` whose text starts with `byte`.
     #[inline(always)]
-    pub(super) fn new(token: Token, byte: u8) -> Self {
-        let (first, length_bits) = match token.len() {
-            ..MIN_MATCH => {
-                let offset = OFFSET_SYMBOLS as u8;
-                return Self { first: byte.into(), length_bits: 0, offset, offset_bits: 0 };
-            }
-            MAX_MATCH => (LITERAL_SYMBOLS - 1 - FIRST_LENGTH, 0),
-            len => nth_and_bits(len - MIN_MATCH, LENGTH_STEPS),
-        };
-        let (offset, offset_bits) = nth_and_bits(token.offset() - 1, OFFSET_STEPS);
+    fn new(token: Token, byte: u8) -> Self {
+        let [first, length_bits] = LENGTHS[token.len() % LENGTHS.len()];
+        let (offset, offset_bits) = nth_and_bits(token.offset().saturating_sub(1), OFFSET_STEPS);
         Self {
-            first: (FIRST_LENGTH + first) as u16,
-            length_bits: length_bits as u8,
-            offset: offset as u8,
+            first: select_unpredictable(
+                token.is_match(),
+                FIRST_LENGTH as u16 + u16::from(first),
+                byte.into(),
+            ),
+            length_bits,
+            offset: select_unpredictable(token.is_match(), offset, OFFSET_SYMBOLS) as u8,
             offset_bits: offset_bits as u16,
         }
     }
@@ -110,20 +143,6 @@ pub(crate) struct PerSymbol<T> {
 impl<T: Copy + Default> Default for PerSymbol<T> {
     fn default() -> Self {
         Self { literals: [T::default(); _], offsets: [T::default(); _] }
-    }
-}
-
-impl PerSymbol<u32> {
-    /// How often a block of `tokens` uses each symbol.
-    pub(super) fn counts(tokens: &[Symbols]) -> Self {
-        let mut counts = Self::default();
-        for token in tokens {
-            counts.literals[usize::from(token.first)] += 1;
-            counts.offsets[usize::from(token.offset)] += 1;
-        }
-        counts.literals[END_OF_BLOCK] = 1;
-        counts.offsets[OFFSET_SYMBOLS] = 0;
-        counts
     }
 }
 
@@ -170,13 +189,15 @@ impl Codes {
             OFFSET_SYMBOLS => (0, 0, 0),
             _ => with_extra(words.offsets[symbol], extra_and_base(symbol, OFFSET_STEPS).0),
         });
-        writer.write_fields(tokens.iter().map(|token| {
+        let fields = tokens.iter().map(|token| {
             let (first, first_len, first_total) = literals[usize::from(token.first)];
             let (second, second_len, second_total) = offsets[usize::from(token.offset)];
             let first = u64::from(first) | u64::from(token.length_bits) << first_len;
             let second = u64::from(second) | u64::from(token.offset_bits) << second_len;
             [(first | second << first_total, u32::from(first_total + second_total))]
-        }));
+        });
+        let sink = &mut *writer;
+        dispatch!(Kernel::chosen() => sink.write_fields(fields));
         if ends {
             writer.write_word(words.literals[END_OF_BLOCK]);
         }

@@ -65,8 +65,8 @@ pub(super) fn lengths_for<const N: usize>(counts: &[u32; N], limit: u8) -> [u8; 
 fn sink(heap: &mut [Node], mut at: usize) {
     let node = heap[at];
     while let Some(left) = heap.get(2 * at + 1) {
-        let takes_right = heap.get(2 * at + 2).is_some_and(|right| right.rank <= left.rank);
-        let child = 2 * at + 1 + usize::from(takes_right);
+        let right = heap.get(2 * at + 2).map_or(u32::MAX, |right| right.rank);
+        let child = 2 * at + 1 + usize::from(right <= left.rank);
         if node.rank <= heap[child].rank {
             break;
         }

@@ -54,7 +54,7 @@ impl<'a, const N: usize> Windows<'a, N> {
 
     /// The step at `at`, which the caller knows to be there.
     #[inline(always)]
-    pub(super) fn at(self, at: usize) -> &'a [u8; N] {
+    pub(crate) fn at(self, at: usize) -> &'a [u8; N] {
         self.get(at).expect("no room for a step")
     }
 
