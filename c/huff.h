@@ -94,6 +94,9 @@ void huff_context_free(huff_context *context);
  * huff_decompress_stream then takes none of those: it returns HUFF_FRAME_END, with the input's
  * `position` just after the frame, and the next call starts a new stream. */
 #define HUFF_SINGLE_FRAME 5
+/* With 1, the deflate streams of zip, gzip and PDF files are opened from level 2 on, and with 0 never.
+ * Until it is set, they are at level 9 and in patches. Restoring needs no parameter. */
+#define HUFF_INFLATE 6
 
 /* Sets one of those. That is an error in the middle of a stream. */
 int huff_set(huff_context *context, int parameter, uint64_t value);

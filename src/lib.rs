@@ -19,6 +19,7 @@
 //! | input that is handed to you in parts | [`FedDecoder`] |
 //! | many inputs, with the same tables and buffers | [`Compressor`], [`Decompressor`] |
 //! | a new version of some data, as a patch to the old one | [`Reference`] |
+//! | zip, gzip and PDF files | [`Options::inflate`] |
 //! | part of a file | [`SeekDecoder`], [`Decoder::skip`] |
 //! | sizes and models, and why those were chosen | [`Summary`], [`Options::on_block`] |
 //! | a damaged file | [`recover`]; before appending to a log, [`missing_end`] |
@@ -31,8 +32,8 @@
 //! An adapter, a [`Compressor`] and a [`Decompressor`] own their memory, and free it when dropped.
 //!
 //! The same input and options give the same bytes on any CPU and any number of threads. Every
-//! block has a checksum, and none of its bytes is handed out before that passes. A block of fields or
-//! of changes is also restored before it is written, and with [`Options::verify`], every block is.
+//! block has a checksum, and none of its bytes is handed out before that passes. An inflated block, or one of
+//! fields or of changes, is also restored before it is written, and with [`Options::verify`], every block is.
 #![deny(clippy::disallowed_methods)]
 
 mod api;

@@ -12,6 +12,7 @@ const HUFF_THREADS: c_int = 2;
 const HUFF_VERIFY: c_int = 3;
 const HUFF_MAX_SIZE: c_int = 4;
 const HUFF_SINGLE_FRAME: c_int = 5;
+const HUFF_INFLATE: c_int = 6;
 
 const DEFAULT_LEVEL: u8 = 3;
 
@@ -39,6 +40,7 @@ impl Context {
             (HUFF_LEVEL, _) => at_level(options, value)?,
             (HUFF_THREADS, _) => options.threads(value.try_into().unwrap_or(usize::MAX)),
             (HUFF_VERIFY, 0 | 1) => options.verify(value == 1),
+            (HUFF_INFLATE, 0 | 1) => options.inflate(value == 1),
             (HUFF_MAX_SIZE, _) => options.max_size(*self.max_size.insert(value)),
             (HUFF_SINGLE_FRAME, 0 | 1) => {
                 self.reads_one_frame = value == 1;

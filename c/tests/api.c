@@ -220,6 +220,31 @@ static void flushes_and_wrong_arguments(huff_context *context) {
     assert(strcmp(huff_status_message(HUFF_ERROR_INTERNAL), huff_status_message(-99)) != 0);
 }
 
+/* A gzip file of literals in deflate's fixed code, where a digit takes a byte. Its trailer is left out. */
+static Bytes gzipped_digits(size_t count) {
+    Bytes file = {calloc(count + 12, 1), count + 12};
+    memcpy(file.bytes, "\x1f\x8b\x08\0\0\0\0\0\0\3\3", 11);
+    for (size_t bit = 83; bit < 83 + 8 * count; bit += 8) {
+        unsigned code = 0x30 + '0' + (unsigned)rand() % 2 * 7;
+        for (size_t nth = 0; nth < 8; nth++) file.bytes[(bit + nth) / 8] |= (code >> (7 - nth) & 1) << (bit + nth) % 8;
+    }
+    return file;
+}
+
+static void deflate_is_opened_on_request(void) {
+    huff_context *context = huff_context_new();
+    Bytes file = gzipped_digits(50000);
+    assert(huff_set(context, HUFF_INFLATE, 2) == HUFF_ERROR_ARGUMENT);
+    for (uint64_t inflates = 0; inflates < 2; inflates++) {
+        assert(huff_set(context, HUFF_INFLATE, inflates) == HUFF_OK);
+        Bytes packed = compress(context, file);
+        assert(packed.bytes[4] == (inflates ? 5 : 3) && restore(context, packed, file) == HUFF_OK);
+        free(packed.bytes);
+    }
+    free(file.bytes);
+    huff_context_free(context);
+}
+
 int main(void) {
     huff_context *context = huff_context_new();
     Bytes text = table();
@@ -228,6 +253,7 @@ int main(void) {
     patches(context, text);
     a_frame_in_a_container(context, (Bytes){text.bytes, 600000});
     flushes_and_wrong_arguments(context);
+    deflate_is_opened_on_request();
     huff_context_free(context);
     free(text.bytes);
     puts(huff_version());

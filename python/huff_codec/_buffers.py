@@ -22,16 +22,20 @@ def compress(
     threads: int = 1,
     *,
     long: int | None = None,
+    inflate: bool | None = None,
     verify: bool = False,
     reference: _Reference = None,
 ) -> bytes:
     """Compress a C-contiguous buffer at a level from 1 to 9. With threads=0, use every core.
 
     With `long`, from 18 to 30, matches reach through 2**long bytes. True stands for 27.
+    With `inflate`, zip, gzip and PDF files are opened, as by default at level 9 and in patches.
     With `verify`, every block is restored and compared with the data before it counts.
     With `reference`, a buffer or a path, the result is a patch: only the changes from that.
     """
-    settings = options(level=level, threads=threads, long=long, verify=verify, reference=reference)
+    settings = options(
+        level=level, threads=threads, long=long, inflate=inflate, verify=verify, reference=reference
+    )
     try:
         return _native.compress(data, settings)
     finally:

@@ -32,8 +32,9 @@ class HuffFile(io.BufferedIOBase):
     """A binary file object that restores what it reads, or compresses what is written to it.
 
     `file` is a path, or a file object, which is left open. `mode` is "r", "w", "a" or "x", with or
-    without "b". `level`, which gzip calls `compresslevel`, `threads`, `long` and `verify` are for
-    writing. With `reference`, a buffer or a path, the file is a patch: the changes from that.
+    without "b". `level`, which gzip calls `compresslevel`, `threads`, `long`, `inflate` and
+    `verify` are for writing. With `reference`, a buffer or a path, the file is a patch: the changes
+    from that.
     """
 
     def __init__(
@@ -45,6 +46,7 @@ class HuffFile(io.BufferedIOBase):
         *,
         compresslevel: int | None = None,
         long: int | None = None,
+        inflate: bool | None = None,
         verify: bool = False,
         reference: _Reference = None,
     ) -> None:
@@ -63,7 +65,12 @@ class HuffFile(io.BufferedIOBase):
         else:
             level = chosen_level(level, compresslevel)
             self._settings = options(
-                level=level, threads=threads, long=long, verify=verify, reference=reference
+                level=level,
+                threads=threads,
+                long=long,
+                inflate=inflate,
+                verify=verify,
+                reference=reference,
             )
         try:
             self._open(file, self._settings, reference)

@@ -47,6 +47,7 @@ class Options:
         threads: int,
         max_size: int,
         long: int | None,
+        inflate: bool | None,
         verify: bool,
         reference: Reference | None,
     ) -> Options: ...

@@ -23,6 +23,7 @@ def open(
     threads: int = 1,
     compresslevel: int | None = None,
     long: int | None = None,
+    inflate: bool | None = None,
     verify: bool = False,
     reference: _Reference = None,
 ) -> HuffFile: ...
@@ -40,6 +41,7 @@ def open(
     threads: int = 1,
     compresslevel: int | None = None,
     long: int | None = None,
+    inflate: bool | None = None,
     verify: bool = False,
     reference: _Reference = None,
 ) -> io.TextIOWrapper: ...
@@ -57,6 +59,7 @@ def open(
     threads: int = 1,
     compresslevel: int | None = None,
     long: int | None = None,
+    inflate: bool | None = None,
     verify: bool = False,
     reference: _Reference = None,
 ) -> HuffFile | io.TextIOWrapper: ...
@@ -73,6 +76,7 @@ def open(
     threads: int = 1,
     compresslevel: int | None = None,
     long: int | None = None,
+    inflate: bool | None = None,
     verify: bool = False,
     reference: _Reference = None,
 ) -> HuffFile | io.TextIOWrapper:
@@ -84,6 +88,7 @@ def open(
         threads=threads,
         compresslevel=compresslevel,
         long=long,
+        inflate=inflate,
         verify=verify,
         reference=reference,
     )

@@ -59,6 +59,7 @@ def options(
     threads: int = 1,
     max_size: int | None = None,
     long: int | None = None,
+    inflate: bool | None = None,
     verify: bool = False,
     reference: _Reference = None,
 ) -> Options:
@@ -71,4 +72,5 @@ def options(
         raise ValueError("max_size must not be negative")
     count, limit = min(count, sys.maxsize), min(limit, _NO_LIMIT)
     level, bits = checked_level(level), _window_bits(long)
-    return Options(level, count, limit, bits, bool(verify), _opened(reference))
+    opens = None if inflate is None else bool(inflate)
+    return Options(level, count, limit, bits, opens, bool(verify), _opened(reference))

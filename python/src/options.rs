@@ -18,11 +18,13 @@ impl Options {
         threads: usize,
         max_size: u64,
         long: Option<u8>,
+        inflate: Option<bool>,
         verify: bool,
         reference: Option<Py<Reference>>,
     ) -> Self {
         let options = huff::Options::default().level(level).threads(threads).max_size(max_size);
         let options = long.into_iter().fold(options, huff::Options::long).verify(verify);
+        let options = inflate.into_iter().fold(options, huff::Options::inflate);
         let inner = reference.iter().map(|reference| reference.get().inner.clone());
         Self(inner.fold(options, huff::Options::reference), reference)
     }

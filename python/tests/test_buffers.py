@@ -235,3 +235,19 @@ def test_long_finds_a_far_copy_that_a_file_can_seek_in() -> None:
             assert (file.seek(position), file.read(99)) == (position, data[position:][:99])
     with pytest.raises(ValueError, match="from 18 to 30"):
         compress(data, long=31)
+
+
+def test_deflate_is_opened_on_request_at_level_9_and_in_patches() -> None:
+    rng = random.Random(1)
+    text = "".join(f"{row},{rng.randrange(999)},ok\n" for row in range(20_000)).encode()
+    old, new = gzip.compress(text), gzip.compress(b"row,value,state\n" + text)
+    opened = compress(new, inflate=True)
+    assert 2 * len(opened) < len(compress(new)) and decompress(opened) == new
+    assert 2 * len(compress(new, 9)) < len(compress(new, 9, inflate=False))
+    patch = compress(new, reference=old)
+    assert len(patch) < 200 < len(compress(new, reference=old, inflate=False))
+    assert decompress(patch, reference=old) == new
+    written = io.BytesIO()
+    with huff_codec.open(written, "wb", inflate=True) as file:
+        file.write(new)
+    assert written.getvalue() == opened

@@ -19,7 +19,7 @@ use super::text::{self, Bits};
 use super::threads::{MOST_HELD, SMALL_INPUT, Threads};
 use super::turns::Weighed;
 use super::views::{self, Decimal};
-use super::{memory, platform, restore, verify};
+use super::{hint, memory, platform, restore, verify};
 
 /// What the work on all inputs shares.
 pub struct Jobs<'a> {
@@ -201,8 +201,15 @@ impl Jobs<'_> {
         if output.is_file() && losses.as_ref().is_some_and(|losses| losses.are_total(written)) {
             output = Output::nowhere();
         }
-        let report =
-            Report { input: input.path_text(), output: output.path_text(), sizes, bits, losses };
+        let report = Report {
+            input: input.path_text(),
+            output: output.path_text(),
+            sizes,
+            bits,
+            losses,
+            hints_at_inflate: settings.may_hint_at_inflate
+                && hint::is_mostly_deflate(&input, written),
+        };
         let is_file = output.is_file();
         let is_stdout = output.is_stdout();
         let weight = if is_file || is_stdout { written } else { 0 };

@@ -6,6 +6,7 @@ mod console;
 mod escape;
 mod files;
 mod gunzip;
+mod hint;
 mod job;
 mod level;
 mod memory;

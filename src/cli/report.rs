@@ -78,6 +78,8 @@ pub struct Report {
     pub bits: Option<Bits>,
     #[serde(flatten)]
     pub losses: Option<Losses>,
+    #[serde(skip)]
+    pub hints_at_inflate: bool,
 }
 
 #[derive(Serialize)]
@@ -154,7 +156,13 @@ impl<'a> Reporter<'a> {
             };
             let bits =
                 report.bits.map(|bits| format!("; the codes take {bits}")).unwrap_or_default();
-            format!("{}: {from} -> {to} bytes ({}){bits}", name_of(&report.input), sizes.ratios())
+            let hint =
+                if report.hints_at_inflate { "; it is deflated, so try --inflate" } else { "" };
+            format!(
+                "{}: {from} -> {to} bytes ({}){bits}{hint}",
+                name_of(&report.input),
+                sizes.ratios()
+            )
         };
         self.print(&line);
     }

@@ -37,6 +37,7 @@ pub const MAGIC_ENTRY: &str = "\
 !:ext\thuf
 >4\tbyte\tx\t\\b, format %d
 >4\tbyte\t4\t\\b, a patch
+>4\tbyte\t6\t\\b, a patch
 ";
 
 enum Kind {

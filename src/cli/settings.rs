@@ -80,6 +80,8 @@ pub struct Settings {
     pub quiet: bool,
     pub verbose: bool,
     pub shows_progress: bool,
+    /// Whether deflate streams stay closed for no other reason than the default.
+    pub may_hint_at_inflate: bool,
     /// Says which argument has no effect.
     pub warning: Option<&'static str>,
 }
@@ -180,6 +182,11 @@ impl Settings {
             quiet: args.quiet,
             verbose: args.verbose,
             shows_progress: !args.quiet && !args.no_progress && !args.is_cat,
+            may_hint_at_inflate: action == Action::Compress(Format::Huff)
+                && matches!(args.level.0, None | Some(2..=8))
+                && (inflate, args.model) == (None, None)
+                && args.patch_from.is_empty()
+                && !(args.quiet || args.json),
             warning,
         })
     }

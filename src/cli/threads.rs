@@ -77,9 +77,10 @@ impl Threads {
 
 /// How many files at once `budget` and the limit on open files allow.
 fn files_that_fit(settings: &Settings, budget: u64) -> usize {
-    // A file to restore may be of any level, and takes no more than making it did.
+    // A file to restore may be of any level, and takes no more than level 9 does to make one.
     let options = settings.options.clone();
-    let options = if settings.reads_compressed() { options.level(9) } else { options };
+    let options =
+        if settings.reads_compressed() { options.level(9).inflate(false) } else { options };
     let held = if settings.destination == Destination::Stdout { MEMORY_TO_HOLD } else { 0 };
     let by_memory = budget / (options.work_memory(u64::MAX) + held + STACK);
     let open_files = platform::open_file_limit().unwrap_or(u64::MAX);

@@ -5,7 +5,7 @@ use super::deflater::Deflater;
 use super::draft::{Draft, Opened};
 use super::guess::{Guesser, Real};
 use super::header::Header;
-use super::inflate::{Excerpt, Piece};
+use super::inflate::{Excerpt, Portion};
 use super::search::SLACK;
 use super::symbols::{HISTORY, Symbols, Token};
 use super::trees;
@@ -49,7 +49,7 @@ impl<'a> Corrector<'a> {
         let (mut gap, mut hidden) = (opened.gap, opened.start.history());
         let (mut bit, mut position) = (opened.start.bit, opened.start.len);
         let mut history = hidden;
-        let mut rest = &opened.pieces[..];
+        let mut rest = &opened.portions[..];
         self.at += gap + hidden;
         while !rest.is_empty() {
             let mut real = self.real(rest, position, history, STRETCH);
@@ -60,7 +60,7 @@ impl<'a> Corrector<'a> {
                 trial = self.guesser.play(real, trial.deflater);
             }
             let len = real.text.len() - SLACK - history;
-            let end = real.pieces.last().expect("there is one").end;
+            let end = real.portions.last().expect("there is one").end;
             let last_byte = self.input.between(end / 8, end.div_ceil(8));
             let stretch = Stretch {
                 gap: std::mem::take(&mut gap),
@@ -74,57 +74,64 @@ impl<'a> Corrector<'a> {
             };
             stretch.write(std::mem::replace(&mut self.deflater, trial.deflater), &mut self.out);
             self.out.misses.append(&trial.misses);
-            self.add_pieces(real.pieces);
-            (bit, position, rest) = (end, position + len as u64, &rest[real.pieces.len()..]);
+            self.add_portions(real.portions);
+            (bit, position, rest) = (end, position + len as u64, &rest[real.portions.len()..]);
             history = if stands_alone(rest, self.tokens) { 0 } else { HISTORY };
         }
     }
 
-    /// The next stretch, which ends once it has `enough` text. The `pieces` start at `position` of their stream.
-    fn real(&self, pieces: &'a [Piece], position: u64, history: usize, enough: usize) -> Real<'a> {
+    /// The next stretch, which ends once it has `enough` text. The `portions` start at `position` of their stream.
+    fn real(
+        &self,
+        portions: &'a [Portion],
+        position: u64,
+        history: usize,
+        enough: usize,
+    ) -> Real<'a> {
         let (mut count, mut len, mut tokens, mut last_flush) = (0, 0, 0, 0);
-        while let Some(piece) = pieces.get(count) {
+        while let Some(portion) = portions.get(count) {
             // pigz deflates parts of such lengths apart, each with the end of the last as its dictionary.
-            let is_part = piece.has_start && (position + len as u64).is_multiple_of(HISTORY as u64);
+            let is_part =
+                portion.has_start && (position + len as u64).is_multiple_of(HISTORY as u64);
             // After a full flush, a deflater has forgotten all.
-            let is_flushed = len >= last_flush + SHORTEST_FLUSHED && pieces[count - 1].len == 0;
+            let is_flushed = len >= last_flush + SHORTEST_FLUSHED && portions[count - 1].len == 0;
             last_flush = if is_flushed { len } else { last_flush };
             if len >= HISTORY && (len >= enough || is_part)
-                || is_flushed && stands_alone(&pieces[count..], &self.tokens[tokens..])
+                || is_flushed && stands_alone(&portions[count..], &self.tokens[tokens..])
             {
                 break;
             }
-            (count, len, tokens) = (count + 1, len + piece.len, tokens + piece.tokens);
+            (count, len, tokens) = (count + 1, len + portion.len, tokens + portion.tokens);
         }
         let text = &self.text[self.at - history..self.at + len + SLACK];
-        Real { text, history, pieces: &pieces[..count], tokens: &self.tokens[..tokens] }
+        Real { text, history, portions: &portions[..count], tokens: &self.tokens[..tokens] }
     }
 
-    fn add_pieces(&mut self, pieces: &[Piece]) {
-        for (nth, piece) in pieces.iter().enumerate() {
-            let tokens = self.tokens.split_off(..piece.tokens).expect("the draft has them");
-            let is_predicted = piece.header.is_empty()
-                || piece.header == predicted_header(tokens, &self.text[self.at..]);
-            let count = if piece.is_stored() { piece.len } else { piece.tokens };
+    fn add_portions(&mut self, portions: &[Portion]) {
+        for (nth, portion) in portions.iter().enumerate() {
+            let tokens = self.tokens.split_off(..portion.tokens).expect("the draft has them");
+            let is_predicted = portion.header.is_empty()
+                || portion.header == predicted_header(tokens, &self.text[self.at..]);
+            let count = if portion.is_stored() { portion.len } else { portion.tokens };
             let outline = Outline {
-                kind: piece.kind,
-                has_start: piece.has_start,
-                has_end: piece.has_end,
-                count: (nth + 1 < pieces.len()).then_some(count),
-                header: (!is_predicted).then_some(&piece.header),
+                kind: portion.kind,
+                has_start: portion.has_start,
+                has_end: portion.has_end,
+                count: (nth + 1 < portions.len()).then_some(count),
+                header: (!is_predicted).then_some(&portion.header),
             };
             outline.write(&mut self.out);
-            self.at += piece.len;
+            self.at += portion.len;
         }
     }
 }
 
-/// Whether no match of `pieces` copies from before them.
-fn stands_alone(pieces: &[Piece], mut tokens: &[Token]) -> bool {
+/// Whether no match of `portions` copies from before them.
+fn stands_alone(portions: &[Portion], mut tokens: &[Token]) -> bool {
     let mut len = 0;
-    for piece in pieces {
-        len += if piece.is_stored() { piece.len } else { 0 };
-        for token in tokens.split_off(..piece.tokens).expect("the pieces have them") {
+    for portion in portions {
+        len += if portion.is_stored() { portion.len } else { 0 };
+        for token in tokens.split_off(..portion.tokens).expect("the portions have them") {
             if len >= HISTORY || token.offset() > len {
                 return len >= HISTORY;
             }

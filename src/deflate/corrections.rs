@@ -13,7 +13,7 @@ use crate::plane::take;
 pub(super) struct Corrections<T> {
     /// For each stretch: its gap and its length.
     pub(super) spacing: T,
-    /// The rest about each stretch, and its pieces.
+    /// The rest about each stretch, and its portions.
     pub(super) layout: T,
     /// The headers that are not as predicted.
     pub(super) headers: T,
@@ -37,7 +37,7 @@ impl<T> Corrections<T> {
     }
 }
 
-/// A **stretch**: consecutive pieces of a stream, which need nothing but the text to be written again.
+/// A **stretch**: consecutive portions of a stream, which need nothing but the text to be written again.
 #[derive(Clone, Copy)]
 pub(super) struct Stretch {
     /// How many bytes of the text come before it that are restored as they are, and then how many that are not
@@ -110,19 +110,19 @@ impl Stretch {
     }
 }
 
-/// What is written of a piece.
+/// What is written of a portion.
 pub(super) struct Outline<'a> {
     /// The three bits that start its block.
     pub(super) kind: u8,
     pub(super) has_start: bool,
     pub(super) has_end: bool,
-    /// Its tokens, or if it is stored, its bytes. The last piece of a stretch has all that are left.
+    /// Its tokens, or if it is stored, its bytes. The last portion of a stretch has all that are left.
     pub(super) count: Option<usize>,
     /// Its header, padded, unless that is as predicted.
     pub(super) header: Option<&'a [u8]>,
 }
 
-/// A piece starts with a byte: its kind, and above that these bits.
+/// A portion starts with a byte: its kind, and above that these bits.
 const HAS_HEADER: u8 = 8;
 const LACKS_START: u8 = 16;
 const LACKS_END: u8 = 32;

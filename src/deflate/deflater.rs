@@ -38,7 +38,7 @@ pub(super) struct Deflater {
     /// The greatest offset.
     pub(super) reach: usize,
     /// The first place that can be a candidate. To zlib, the place 0 means none.
-    pub(super) first: usize,
+    pub(super) lowest: usize,
     /// So many of the last places inside a match past the `limit` of a greedy one are candidates all the same.
     pub(super) last: usize,
 }
@@ -55,7 +55,7 @@ impl Deflater {
         least: MIN_MATCH,
         far: 4096,
         reach: HISTORY - 263,
-        first: 1,
+        lowest: 1,
         last: 0,
     };
 
@@ -77,7 +77,7 @@ impl Deflater {
             (&mut self.least, MIN_MATCH..=MAX_MATCH),
             (&mut self.far, 0..=HISTORY),
             (&mut self.reach, 0..=HISTORY),
-            (&mut self.first, 0..=1),
+            (&mut self.lowest, 0..=1),
             (&mut self.last, 0..=1),
         ]
     }

@@ -3,14 +3,14 @@
 use std::ops::Range;
 
 use super::find::{Found, Streams};
-use super::inflate::{Cursor, Excerpt, Inflater, MOST_TOKENS, Output, Piece, Stop};
+use super::inflate::{Cursor, Excerpt, Inflater, MOST_TOKENS, Output, Portion, Stop};
 use super::symbols::Token;
 use crate::format::LONG_BLOCK;
 
-/// A draft ends once it has a token or a piece for every so many bytes that its text may have. So those take no
+/// A draft ends once it has a token or a portion for every so many bytes that its text may have. So those take no
 /// more memory than the text.
 const TEXT_PER_TOKEN: usize = size_of::<Token>();
-const TEXT_PER_PIECE: usize = 2 * size_of::<Piece>();
+const TEXT_PER_PORTION: usize = 2 * size_of::<Portion>();
 
 /// The text is full when it may have no room for a stored block.
 const LONGEST_STORED: usize = u16::MAX as usize;
@@ -20,7 +20,7 @@ pub(super) struct Opened {
     /// How many bytes come before it as they are. Its history follows those.
     pub(super) gap: usize,
     pub(super) start: Inflater,
-    pub(super) pieces: Vec<Piece>,
+    pub(super) portions: Vec<Portion>,
 }
 
 /// A range of the input with its streams inflated.
@@ -30,9 +30,9 @@ pub(super) struct Draft {
     pub(super) text: Vec<u8>,
     pub(super) tokens: Vec<Token>,
     pub(super) opened: Vec<Opened>,
-    /// How many bytes of the input those take, and how many pieces they have.
+    /// How many bytes of the input those take, and how many portions they have.
     pub(super) packed: usize,
-    pieces: usize,
+    portions: usize,
 }
 
 /// Yields the drafts of some ranges of a window.
@@ -57,7 +57,7 @@ impl<'a> Drafts<'a> {
         Self { streams, found, cursor: None, ranges, most_text }
     }
 
-    /// The first place from `at` on where a piece of a stream starts, if there is one before `end`.
+    /// The first place from `at` on where a portion of a stream starts, if there is one before `end`.
     fn next_place(&mut self, at: u64, end: u64) -> Option<Cursor> {
         let input = self.streams.input();
         while let Some(found) = self.found.first().filter(|found| found.range.start < end) {
@@ -82,27 +82,27 @@ impl<'a> Drafts<'a> {
     fn is_full(&self, draft: &Draft, more_text: usize) -> bool {
         draft.text.len() + more_text + LONGEST_STORED > self.most_text
             || draft.tokens.len() > self.most_text / TEXT_PER_TOKEN
-            || draft.pieces > self.most_text / TEXT_PER_PIECE
+            || draft.portions > self.most_text / TEXT_PER_PORTION
     }
 
-    /// Adds pieces from `inflater` on. Returns them, and whether the stream may have more.
-    fn add_pieces(
+    /// Adds portions from `inflater` on. Returns them, and whether the stream may have more.
+    fn add_portions(
         &self,
         draft: &mut Draft,
         inflater: &mut Inflater,
         input: Excerpt,
-    ) -> (Vec<Piece>, bool) {
-        let mut pieces = Vec::new();
+    ) -> (Vec<Portion>, bool) {
+        let mut portions = Vec::new();
         while !self.is_full(draft, 0) {
             let Draft { text, tokens, .. } = draft;
             let out = Output { text, tokens, most_text: self.most_text, most_tokens: MOST_TOKENS };
             match inflater.read(input, out) {
-                Ok(piece) => pieces.push(piece),
-                Err(stop) => return (pieces, stop == Stop::Short),
+                Ok(portion) => portions.push(portion),
+                Err(stop) => return (portions, stop == Stop::Short),
             }
-            draft.pieces += 1;
+            draft.portions += 1;
         }
-        (pieces, true)
+        (portions, true)
     }
 }
 
@@ -126,19 +126,19 @@ impl Iterator for Drafts<'_> {
             draft.text.extend_from_slice(gap);
             draft.text.extend_from_slice(cursor.history());
             let mut inflater = cursor.inflater;
-            let (pieces, may_go_on) = self.add_pieces(&mut draft, &mut inflater, input);
+            let (portions, may_go_on) = self.add_portions(&mut draft, &mut inflater, input);
             if may_go_on {
                 let history = &draft.text[draft.text.len() - inflater.history()..];
                 self.cursor = Some(Cursor::new(inflater.clone(), history));
             } else {
                 self.found = &self.found[1..];
             }
-            if pieces.is_empty() {
+            if portions.is_empty() {
                 draft.text.truncate(before);
             } else {
                 done = inflater.next_byte();
                 draft.packed += (done - start.next_byte()) as usize;
-                draft.opened.push(Opened { gap: gap.len(), start, pieces });
+                draft.opened.push(Opened { gap: gap.len(), start, portions });
             }
             if may_go_on {
                 end = if self.is_full(&draft, 0) { done } else { end };

@@ -3,7 +3,7 @@
 use super::corrections::Misses;
 use super::deflater::{Deflater, Style};
 use super::hash::{CHROMIUM, GO, LIBDEFLATE, WIDEST_OF_ZLIB, ZLIB_NG};
-use super::inflate::Piece;
+use super::inflate::Portion;
 use super::predict::Predictor;
 use super::search::Tables;
 use super::symbols::{HISTORY, MAX_MATCH, MIN_MATCH, Token};
@@ -52,7 +52,7 @@ const TOKENS_PER_RUN: usize = 128;
 pub(super) struct Real<'a> {
     pub(super) text: &'a [u8],
     pub(super) history: usize,
-    pub(super) pieces: &'a [Piece],
+    pub(super) portions: &'a [Portion],
     pub(super) tokens: &'a [Token],
 }
 
@@ -143,15 +143,15 @@ fn play(
     sample: usize,
     most: usize,
 ) -> (Option<Trial>, usize) {
-    let Real { text, history, pieces, mut tokens } = real;
+    let Real { text, history, portions, mut tokens } = real;
     let mut predictor = Predictor::new(tables, deflater, text, history);
     let mut trial = Trial { deflater, misses: Misses::default(), count: 0 };
     let mut hits = 0;
-    for piece in pieces {
-        if piece.is_stored() {
-            predictor.pass_stored(piece.len);
+    for portion in portions {
+        if portion.is_stored() {
+            predictor.pass_stored(portion.len);
         }
-        let mut rest = tokens.split_off(..piece.tokens).expect("the pieces have them").iter();
+        let mut rest = tokens.split_off(..portion.tokens).expect("the portions have them").iter();
         while rest.len() > 0 {
             if predictor.at - history >= sample {
                 return (Some(trial), predictor.at);
@@ -178,7 +178,7 @@ fn play(
 fn known() -> Vec<Deflater> {
     let zlib = Deflater::USUAL;
     let ng = Deflater { hash: ZLIB_NG, least: 4, far: HISTORY, last: 1, ..zlib };
-    let go = Deflater { hash: GO, least: 4, reach: HISTORY, first: 0, ..zlib };
+    let go = Deflater { hash: GO, least: 4, reach: HISTORY, lowest: 0, ..zlib };
     let at_level = |program: Deflater, style: Style, [good, limit, nice, chain]: [usize; 4]| {
         let takes_any_offset = style == Style::Greedy && program.least == MIN_MATCH;
         let far = if takes_any_offset { HISTORY } else { program.far };

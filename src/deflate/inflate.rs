@@ -11,7 +11,7 @@ use super::symbols::{
 };
 use crate::bits::{BitReader, BitWriter};
 
-/// The most tokens in a [`Piece`].
+/// The most tokens in a [`Portion`].
 pub(super) const MOST_TOKENS: usize = crate::format::limit(1 << 18);
 
 /// Matches are copied so many bytes at a time, so the text needs as many more after it.
@@ -54,8 +54,8 @@ impl Tables {
     }
 }
 
-/// A block of a stream, or as much of one as was read at a time.
-pub(super) struct Piece {
+/// A **portion**: a block of a stream, or as much of one as was read at a time.
+pub(super) struct Portion {
     /// The three bits that start its block.
     pub(super) kind: u8,
     /// The bits of the header, padded, if that block is dynamic.
@@ -69,18 +69,18 @@ pub(super) struct Piece {
     pub(super) end: u64,
 }
 
-impl Piece {
+impl Portion {
     pub(super) fn is_stored(&self) -> bool {
         self.kind & !FINAL == STORED
     }
 }
 
-/// Why there is no further piece.
+/// Why there is no further portion.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Stop {
     /// The final block has ended.
     End,
-    /// The next piece is not all in the excerpt, or the text has no room for it.
+    /// The next portion is not all in the excerpt, or the text has no room for it.
     Short,
     /// The bits are no deflate, or could not be written again from their tokens.
     Odd,
@@ -124,7 +124,7 @@ impl Inflater {
     }
 
     /// Reads up to the end of a block, or as far as it can. An error changes nothing.
-    pub(super) fn read(&mut self, input: Excerpt, mut out: Output) -> Result<Piece, Stop> {
+    pub(super) fn read(&mut self, input: Excerpt, mut out: Output) -> Result<Portion, Stop> {
         if self.has_ended {
             return Err(Stop::End);
         }
@@ -133,11 +133,12 @@ impl Inflater {
         let reader = &mut BitReader::new(bytes);
         reader.skip((self.bit % 8) as u32);
         let (start, first_token) = (out.text.len(), out.tokens.len());
-        let (kind, tables, has_end) = self.read_piece(reader, bytes, &mut out).map_err(|stop| {
-            // The zeros that a reader sees past the end may have looked odd.
-            if reader.position() + 64 > 8 * bytes.len() { Stop::Short } else { stop }
-        })?;
-        let piece = Piece {
+        let (kind, tables, has_end) =
+            self.read_portion(reader, bytes, &mut out).map_err(|stop| {
+                // The zeros that a reader sees past the end may have looked odd.
+                if reader.position() + 64 > 8 * bytes.len() { Stop::Short } else { stop }
+            })?;
+        let portion = Portion {
             kind,
             header: tables.as_ref().map(|tables| tables.header.clone()).unwrap_or_default(),
             has_start: self.block.is_none(),
@@ -146,15 +147,15 @@ impl Inflater {
             tokens: out.tokens.len() - first_token,
             end: 8 * first + reader.position() as u64,
         };
-        self.bit = piece.end;
-        self.len += piece.len as u64;
+        self.bit = portion.end;
+        self.len += portion.len as u64;
         self.block = tables.filter(|_| !has_end).map(|tables| (kind, tables));
         self.has_ended = has_end && kind & FINAL != 0;
-        Ok(piece)
+        Ok(portion)
     }
 
     /// Returns the kind of its block, the codes unless that is stored, and whether it has ended.
-    fn read_piece(
+    fn read_portion(
         &self,
         reader: &mut BitReader,
         bytes: &[u8],
@@ -211,7 +212,7 @@ fn read_tables(reader: &mut BitReader) -> Result<Arc<Tables>, Stop> {
     Ok(Tables::new(&codes, header))
 }
 
-/// The reading of one piece's tokens.
+/// The reading of one portion's tokens.
 struct Run<'a, 'b> {
     reader: BitReader<'b>,
     /// Of its bytes, in bits.
@@ -329,7 +330,7 @@ impl Cursor {
         &self.text[self.text.len() - self.fresh..]
     }
 
-    /// Reads a piece of up to `most_tokens`.
+    /// Reads a portion of up to `most_tokens`.
     pub(super) fn step(&mut self, input: Excerpt, most_tokens: usize) -> Result<(), Stop> {
         let Self { inflater, text, fresh, tokens } = self;
         if text.len() > Self::STEP {

@@ -37,7 +37,7 @@ impl<'a> Stretches<'a> {
         self.corrections.spacing.is_empty()
     }
 
-    /// The next stretch, and the corrections from its first piece on.
+    /// The next stretch, and the corrections from its first portion on.
     fn next(&mut self) -> Result<(Stretch, Corrections<&'a [u8]>), Fault> {
         let left = self.text.len() - SLACK - self.at;
         let stretch = Stretch::read(&mut self.corrections, self.deflater, left)?;
@@ -114,7 +114,7 @@ impl Work {
         writer.write(0, stretch.phase.into());
         loop {
             let buffers = (&mut self.tokens, &mut self.symbols);
-            let is_last = player.write_piece(&mut corrections, buffers, &mut writer)?;
+            let is_last = player.write_portion(&mut corrections, buffers, &mut writer)?;
             let len = writer.bit_len().div_ceil(8);
             let more = len - std::mem::replace(&mut counted, len);
             room.fetch_update(Relaxed, Relaxed, |room| room.checked_sub(more)).or(Err(WRONG))?;
@@ -144,44 +144,44 @@ struct Player<'a> {
 
 impl Player<'_> {
     /// Returns whether it was the last.
-    fn write_piece(
+    fn write_portion(
         &mut self,
         corrections: &mut Corrections<&[u8]>,
         (tokens, symbols): (&mut Vec<Token>, &mut Vec<Symbols>),
         writer: &mut BitWriter,
     ) -> Result<bool, Fault> {
-        let (piece, given) = Outline::read(corrections)?;
-        if piece.is_stored() {
-            let len = piece.count.unwrap_or(self.predictor.left());
+        let (portion, given) = Outline::read(corrections)?;
+        if portion.is_stored() {
+            let len = portion.count.unwrap_or(self.predictor.left());
             if len > self.predictor.left().min(u16::MAX.into()) {
                 return Err(WRONG);
             }
-            write_stored(&self.text[self.predictor.at..][..len], piece.kind & FINAL != 0, writer);
+            write_stored(&self.text[self.predictor.at..][..len], portion.kind & FINAL != 0, writer);
             self.predictor.pass_stored(len);
-            return Ok(piece.count.is_none());
+            return Ok(portion.count.is_none());
         }
         let text = &self.text[self.predictor.at..];
-        self.read(piece.count.unwrap_or(MOST_TOKENS).min(MOST_TOKENS), corrections, tokens)?;
-        if piece.count.map_or(self.predictor.left() > 0, |count| count != tokens.len()) {
+        self.read(portion.count.unwrap_or(MOST_TOKENS).min(MOST_TOKENS), corrections, tokens)?;
+        if portion.count.map_or(self.predictor.left() > 0, |count| count != tokens.len()) {
             return Err(WRONG);
         }
         let counts = Symbols::of(tokens, text, symbols);
-        let is_dynamic = piece.kind & DYNAMIC != 0;
+        let is_dynamic = portion.kind & DYNAMIC != 0;
         let codes = match &given {
             Some((codes, _)) => Some(codes.clone()).filter(|it| it.cover(&counts)).ok_or(WRONG)?,
             None if is_dynamic => trees::codes_for(&counts),
             None => Codes::fixed(),
         };
-        if piece.has_start {
-            writer.write(piece.kind.into(), 3);
-            if let Some((header, (_, len))) = piece.header.zip(given) {
+        if portion.has_start {
+            writer.write(portion.kind.into(), 3);
+            if let Some((header, (_, len))) = portion.header.zip(given) {
                 writer.copy(BitReader::new(header), len);
             } else if is_dynamic {
                 Header::new(&codes, trees::lengths_for).write(writer);
             }
         }
-        codes.write(symbols, piece.has_end, writer);
-        Ok(piece.count.is_none())
+        codes.write(symbols, portion.has_end, writer);
+        Ok(portion.count.is_none())
     }
 
     /// Replaces `tokens` with the next `count`, or with fewer where the text ends.

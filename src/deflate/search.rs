@@ -104,7 +104,7 @@ impl<'a> Search<'a> {
     pub(super) fn find(&mut self, query: Query, is_sorted: bool) -> Token {
         let Query { at, best, chain, .. } = query;
         let most = MAX_MATCH.min(self.end() - at);
-        let oldest = at.saturating_sub(self.deflater.reach).max(self.deflater.first);
+        let oldest = at.saturating_sub(self.deflater.reach).max(self.deflater.lowest);
         if most <= best.max(self.hash.key_len() - 1)
             || oldest >= at
             || self.spent > CANDIDATES_PER_BYTE * at as u64

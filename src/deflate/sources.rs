@@ -153,7 +153,7 @@ impl<'a> Stream<'a> {
         Ok(())
     }
 
-    /// Reads a piece. Returns `false` at the end.
+    /// Reads a portion. Returns `false` at the end.
     fn step(&mut self) -> Result<bool, Failure> {
         loop {
             let input = Excerpt { bytes: &self.chunk.0, start: self.chunk.1 };

@@ -111,6 +111,11 @@ impl<'a> Input<'a> {
         Ok(&self.peeked)
     }
 
+    /// Reads the start of a regular file again.
+    pub fn read_start(&self, out: &mut [u8]) -> io::Result<usize> {
+        platform::read_at(&self.file, out, 0)
+    }
+
     /// For the library's threads. While a pipe is idle, a read fails with `Interrupted` now and
     /// then, so that the thread that waits can learn that another has failed.
     pub fn interruptible(&mut self) -> impl Read + Send {
