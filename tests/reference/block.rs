@@ -2,17 +2,19 @@
 
 use super::input::{Input, crc32};
 use super::{
-    Decoded, Features, Rejection, Version, changes, channels, fields, matches, must, note, plane,
-    program, values,
+    Decoded, Features, Rejection, Version, changes, channels, fields, inflated, matches, must,
+    note, plane, program, values,
 };
 
 /// The largest `size` of a block of any model but matches, program and fields.
 const SHORT_SIZE: usize = 262_144;
 
 /// The largest `size` of a block of any model but fields and changes, and the numbers of those.
-const LONG_SIZE: usize = 4_194_304;
+pub const LONG_SIZE: usize = 4_194_304;
 const FIELDS: u8 = 14;
 pub const CHANGES: u8 = 15;
+
+const INFLATED: u8 = 16;
 
 const LARGEST_WINDOW: usize = 1 << 30;
 
@@ -28,7 +30,7 @@ enum Model {
     Fields,
 }
 
-/// The models by number. Every later number is spare.
+/// The models that a part of any stream may have too, by number.
 const MODELS: [(&str, Model); 15] = [
     ("model plain", Model::OnePlane),
     ("model sparse", Model::OnePlane),
@@ -87,6 +89,9 @@ pub fn read(
     let continues = version.has_windows && header.model >= 128;
     let model = if continues { header.model - 128 } else { header.model };
     must(!continues || position > 0, "a frame's first block continues a window")?;
+    let is_inflated = version.has_windows && model == INFLATED;
+    let fits_version = position > 0 || is_inflated == version.starts_inflated;
+    must(fits_version, "a frame has the wrong version for its first block")?;
     note(&mut decoded.features, "continued window", continues);
     note(&mut decoded.features, "overlong block", header.size > LONG_SIZE);
     let history = &decoded.bytes[decoded.bytes.len() - if continues { *window_len } else { 0 }..];
@@ -98,6 +103,12 @@ pub fn read(
             [bytes, &position.to_le_bytes(), &[header.model], version.checksum_end].concat();
         must(crc32(&covered) == checksum, "a block has the wrong checksum")
     };
+    if is_inflated {
+        verify(body)?;
+        let reference = version.is_patch.then_some(reference);
+        decoded.bytes.extend(inflated::read(body, header.size, reference, &mut decoded.features)?);
+        return Ok(header);
+    }
     if model == CHANGES && model < version.models {
         decoded.features.insert("model changes");
         let (body, own) = body.split_at(body.len().saturating_sub(4));

@@ -1,8 +1,9 @@
 //! Patches: the reference that a header names, and the blocks of changes to it.
 
 use super::input::{Input, crc32};
-use super::{Features, Rejection, VERSIONS, block, must, note};
+use super::{Features, Rejection, VERSION_4, block, must, note};
 
+const LARGEST_SIZE: usize = 8_388_608;
 const LONGEST_CONTEXT: usize = 4_194_304;
 
 /// The CRC-32 of the whole reference, or of sixteen samples.
@@ -23,17 +24,38 @@ pub fn read(
     features: &mut Features,
 ) -> Result<Vec<u8>, Rejection> {
     let input = &mut Input::new(body, Rejection::Damaged("a body ends too early"));
+    let streams = streams(input, size, reference, features)?;
+    must(input.offset() == body.len(), "a body has bytes left over")?;
+    restore(&streams, size, reference, features)
+}
+
+/// Reads the eight streams of a body.
+fn streams(
+    input: &mut Input,
+    size: usize,
+    reference: &[u8],
+    features: &mut Features,
+) -> Result<Vec<Vec<u8>>, Rejection> {
+    must(size <= LARGEST_SIZE, "a block is too large")?;
     let mut room = 2 * size as u64;
     let mut streams = Vec::new();
     for _ in 0..7 {
-        streams.push(stream(input, &mut room, &[], features)?);
+        streams.push(stream(input, &mut room, &[], None, features)?);
     }
     let context = context(&streams[0], reference)?;
     must(context.len() <= 320 * size, "a context is too long for its block")?;
     note(features, "context", !context.is_empty());
-    streams.push(stream(input, &mut room, &context, features)?);
-    must(input.offset() == body.len(), "a body has bytes left over")?;
+    streams.push(stream(input, &mut room, &context, None, features)?);
+    Ok(streams)
+}
 
+/// Joins the runs and the new bytes.
+fn restore(
+    streams: &[Vec<u8>],
+    size: usize,
+    reference: &[u8],
+    features: &mut Features,
+) -> Result<Vec<u8>, Rejection> {
     let short = Rejection::Damaged("a stream ends too early");
     let mut inputs = Vec::from_iter(streams.iter().map(|stream| Input::new(stream, short)));
     let [_, counts, lengths, jumps, gaps, digits, residuals, new] = &mut inputs[..] else {
@@ -75,10 +97,13 @@ pub fn read(
     Ok(out)
 }
 
-fn stream(
+/// Reads a stream, and takes its length from `room`. Only the text of an inflated block has
+/// `sources`, and so may have parts that are changes to those.
+pub fn stream(
     input: &mut Input,
     room: &mut u64,
     context: &[u8],
+    sources: Option<&[u8]>,
     features: &mut Features,
 ) -> Result<Vec<u8>, Rejection> {
     let len = input.varint()?;
@@ -89,10 +114,15 @@ fn stream(
         let byte = input.byte()?;
         let size = if byte >= 128 { input.varint()? } else { left as u64 };
         must(byte < 128 || (1..left as u64).contains(&size), "the size of a part is out of range")?;
-        must(byte % 128 != block::CHANGES, "changes lie inside changes")?;
         note(features, "several parts", byte >= 128);
-        let part =
-            block::read_body(input, byte % 128, size as usize, &VERSIONS[3], &window, features)?;
+        let (model, size) = (byte % 128, size as usize);
+        let part = if model == block::CHANGES {
+            let sources = sources.ok_or(Rejection::Damaged("changes lie inside changes"))?;
+            features.insert("changes in a text");
+            restore(&streams(input, size, sources, features)?, size, sources, features)?
+        } else {
+            block::read_body(input, model, size, &VERSION_4, &window, features)?
+        };
         window.extend(part);
     }
     Ok(window.split_off(context.len()))
@@ -110,7 +140,8 @@ fn context(stream: &[u8], reference: &[u8]) -> Result<Vec<u8>, Rejection> {
     Ok(context)
 }
 
-fn part(reference: &[u8], start: u64, len: u64) -> Result<&[u8], Rejection> {
+/// The `len` bytes of the reference from `start` on, which must lie in it.
+pub fn part(reference: &[u8], start: u64, len: u64) -> Result<&[u8], Rejection> {
     let is_inside = start.checked_add(len).is_some_and(|end| end <= reference.len() as u64);
     must(is_inside, "a block uses bytes past the end of the reference")?;
     Ok(&reference[start as usize..][..len as usize])
@@ -137,7 +168,7 @@ impl Digits<'_, '_> {
 }
 
 /// An even number stands for its half, and an odd one for the complement of that.
-fn signed(number: u64) -> u64 {
+pub fn signed(number: u64) -> u64 {
     if number.is_multiple_of(2) { number >> 1 } else { !(number >> 1) }
 }
 

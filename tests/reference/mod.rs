@@ -10,6 +10,7 @@ pub mod brief;
 pub mod changes;
 mod channels;
 mod fields;
+pub mod inflated;
 mod input;
 mod matches;
 mod plane;
@@ -36,47 +37,63 @@ struct Version {
     checksum_end: &'static [u8],
     /// The number of the first spare model.
     models: u8,
-    /// Whether it has windows, and the planes of long and far matches.
+    /// Whether it has windows, the planes of long and far matches, and inflated blocks.
     has_windows: bool,
+    is_patch: bool,
+    /// Whether the first block is an inflated one.
+    starts_inflated: bool,
 }
 
-const VERSIONS: [Version; 4] = [
-    Version {
-        block_tag: b'B',
-        index_tag: b'I',
-        end_tag: b'E',
-        largest_size: 262_144,
-        checksum_end: &[],
-        models: 9,
-        has_windows: false,
-    },
-    Version {
-        block_tag: b'b',
-        index_tag: b'i',
-        end_tag: b'e',
-        largest_size: 4_194_304,
-        checksum_end: &[2],
-        models: 13,
-        has_windows: false,
-    },
-    Version {
-        block_tag: b'K',
-        index_tag: b'X',
-        end_tag: b'Z',
-        largest_size: 8_388_608,
-        checksum_end: &[3],
-        models: 15,
-        has_windows: true,
-    },
-    Version {
-        block_tag: b'k',
-        index_tag: b'x',
-        end_tag: b'z',
-        largest_size: 8_388_608,
-        checksum_end: &[4],
-        models: 16,
-        has_windows: true,
-    },
+const VERSION_1: Version = Version {
+    block_tag: b'B',
+    index_tag: b'I',
+    end_tag: b'E',
+    largest_size: 262_144,
+    checksum_end: &[],
+    models: 9,
+    has_windows: false,
+    is_patch: false,
+    starts_inflated: false,
+};
+
+const VERSION_2: Version = Version {
+    block_tag: b'b',
+    index_tag: b'i',
+    end_tag: b'e',
+    largest_size: 4_194_304,
+    checksum_end: &[2],
+    models: 13,
+    ..VERSION_1
+};
+
+const VERSION_3: Version = Version {
+    block_tag: b'K',
+    index_tag: b'X',
+    end_tag: b'Z',
+    largest_size: 8_388_608,
+    checksum_end: &[3],
+    models: 15,
+    has_windows: true,
+    ..VERSION_2
+};
+
+const VERSION_4: Version = Version {
+    block_tag: b'k',
+    index_tag: b'x',
+    end_tag: b'z',
+    checksum_end: &[4],
+    models: 16,
+    is_patch: true,
+    ..VERSION_3
+};
+
+const VERSIONS: [Version; 6] = [
+    VERSION_1,
+    VERSION_2,
+    VERSION_3,
+    VERSION_4,
+    Version { starts_inflated: true, ..VERSION_3 },
+    Version { starts_inflated: true, ..VERSION_4 },
 ];
 
 /// What a valid file holds.
@@ -96,7 +113,7 @@ pub enum Rejection {
     NotHuff,
     /// The input ends inside a frame, or is empty.
     CutShort,
-    /// The version is above 4, or an intact block or a patch's header uses a spare value.
+    /// The version is above 6, or an intact block or a patch's header uses a spare value.
     Newer,
     /// After a frame comes something that is neither the magic number nor zeros to the end.
     TrailingBytes,
@@ -106,7 +123,8 @@ pub enum Rejection {
     Damaged(&'static str),
 }
 
-type Features = BTreeSet<&'static str>;
+/// The names of the parts of the format that were used.
+pub type Features = BTreeSet<&'static str>;
 
 /// Restores a whole file, or says why a reader must reject it.
 pub fn decode(file: &[u8]) -> Result<Decoded, Rejection> {
@@ -134,7 +152,7 @@ pub fn decode_patch(file: &[u8], reference: &[u8]) -> Result<Decoded, Rejection>
 /// Restores one block's body to `size` bytes, after the `history` of its window in version 3, for
 /// tests that must get behind the checksum.
 pub fn decode_body(model: u8, size: usize, body: &[u8], history: &[u8]) -> Option<Vec<u8>> {
-    block::restore(body, model, size, &VERSIONS[2], history, &mut Features::new()).ok()
+    block::restore(body, model, size, &VERSION_3, history, &mut Features::new()).ok()
 }
 
 /// A part of the magic number counts too: that is a frame cut short, not some other kind of data.
@@ -156,16 +174,17 @@ fn frame<'a>(
     let version = VERSIONS.get(number - 1).ok_or(Rejection::Newer)?;
     note(&mut decoded.features, "version 2", number == 2);
     note(&mut decoded.features, "version 3", number == 3);
-    if number == 4 {
-        decoded.features.insert("version 4");
-        // The rule is for blocks, so an empty frame needs no reference.
-        if !is_from(&mut input, reference)? && input.peek()? != 0 {
-            return Err(Rejection::WrongReference);
-        }
+    note(&mut decoded.features, "version 4", number == 4);
+    note(&mut decoded.features, "version 5", number == 5);
+    note(&mut decoded.features, "version 6", number == 6);
+    // The rule is for blocks, so an empty frame needs no reference.
+    if version.is_patch && !is_from(&mut input, reference)? && input.peek()? != 0 {
+        return Err(Rejection::WrongReference);
     }
     // No block has the size 0, so this byte cannot be the start of one.
     let position = if input.peek()? == 0 {
         input.byte()?;
+        must(!version.starts_inflated, "an empty frame has the version 5 or 6")?;
         decoded.features.insert("empty frame");
         0
     } else {
