@@ -282,6 +282,17 @@ mod blocks {
         });
     }
 
+    /// The same for an inflated block, whose time goes on its searches.
+    #[divan::bench(consts = [1, 10], sample_count = 3)]
+    fn costliest_inflated<const SCALE: usize>(bencher: Bencher) {
+        let block = costly::most_searches(2 * SCALE);
+        let mut out = vec![0; block.size];
+        let file = forge::Frame::of(&[block]);
+        throughput(bencher, out.len(), || {
+            huff::decompress_into(black_box(&file), &mut out).expect("it is valid")
+        });
+    }
+
     /// The slowest valid files that we know how to make: a new tree for every few bytes, with two
     /// leaves or as deep as can be. The speed must not fall as they grow.
     #[divan::bench(args = [1, 4, 16], consts = [2, 16], sample_count = 5)]

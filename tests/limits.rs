@@ -7,13 +7,16 @@
 #[path = "common"]
 mod common {
     pub mod data;
+    pub mod deflated;
     pub mod edges;
     pub mod versions;
 }
 
 use std::collections::BTreeMap;
+use std::sync::mpsc;
 
 use common::data::{self, Random, texts};
+use common::deflated::{self, gzip};
 use common::edges::*;
 use huff::{Model, Options};
 
@@ -310,5 +313,74 @@ fn patches_keep_their_limits() {
         huff::compress_into(&new, &mut patch, &options);
         assert!(huff::decompress_with(&patch, &options).unwrap() == new);
         assert!(patch.len() <= huff::compress_bound(new.len()) || IS_SMALL);
+    }
+}
+
+/// The longest inflated block for `bytes`, having checked that they come back. Sealing holds it to the reader's limits.
+fn longest_inflated(bytes: &[u8], options: Options) -> usize {
+    let (sender, sizes) = mpsc::channel();
+    let options = options.inflate(true).on_block(move |block| {
+        let size = (block.range.end - block.range.start) as usize;
+        sender.send(if block.model == Model::Inflated { size } else { 0 }).unwrap();
+    });
+    let mut packed = Vec::new();
+    huff::compress_into(bytes, &mut packed, &options);
+    assert!(huff::decompress_with(&packed, &options).unwrap() == bytes);
+    sizes.try_iter().max().unwrap_or(0)
+}
+
+#[test]
+fn inflated_blocks_reach_their_size_and_their_tokens() {
+    // One deflate block of literals, which has more of those than a portion does.
+    let text = data::skewed(40_000, 150, 0, 1).repeat(LONG_BLOCK / 30_000);
+    let stream = deflated::odd_stream(&text, usize::MAX, &mut Random::new(1), |_| "fixed codes");
+    let file = deflated::contained("gzip", &stream);
+    assert_eq!(longest_inflated(&file, Options::default()), LONG_BLOCK);
+}
+
+#[test]
+fn inflated_blocks_reach_their_longest_text_and_sources() {
+    const MOST_TEXT: usize = 8 * LONG_BLOCK;
+    let mut text = data::mostly_zeros(40_000, 200, 1).repeat(3 * MOST_TEXT / 40_000);
+    // Each page differs, so that the new version needs some of all of the old one.
+    text.chunks_mut(2000)
+        .zip(data::noise(MOST_TEXT, 1).chunks(30))
+        .for_each(|(page, own)| page[..30].copy_from_slice(own));
+    let (old, options) = (gzip(&text, 2), Options::default().long(MOST_TEXT.ilog2() as u8));
+    let reached = longest_inflated(&old[..old.len() / 2], options.clone()) as u64
+        * text.len() as u64
+        / old.len() as u64;
+    assert!(
+        (MOST_TEXT as u64 * 9 / 10..MOST_TEXT as u64 * 11 / 10).contains(&reached),
+        "{reached}"
+    );
+    let new = gzip(&Vec::from_iter(text.chunks(2000).step_by(20).flatten().copied()), 2);
+    assert!(longest_inflated(&new, options.reference(huff::Reference::new(old))) > 0);
+}
+
+#[test]
+fn streams_are_opened_up_to_the_greatest_ratio() {
+    let mut greatest = 0;
+    for rarity in (20..60).map(|step| 50 * step) {
+        let text = data::mostly_zeros(40_000, rarity, 1).repeat(20);
+        let file = gzip(&text, 9);
+        if longest_inflated(&file, Options::default()) == file.len() {
+            greatest = greatest.max(text.len() / file.len());
+        }
+    }
+    assert!(IS_SMALL || (240..=256).contains(&greatest), "{greatest}");
+}
+
+#[test]
+fn any_streams_keep_the_limits() {
+    for mut random in seeds(1, 150) {
+        let [old, new] =
+            deflated::any_pair(if IS_SMALL { 2 << 20 } else { 2 * LONG_BLOCK }, &mut random);
+        let options = if IS_SMALL { any_options(&mut random) } else { Options::default() };
+        let reference = (random.below(2) == 0).then(|| huff::Reference::new(old));
+        assert!(
+            longest_inflated(&new, reference.into_iter().fold(options, Options::reference))
+                <= LONG_BLOCK
+        );
     }
 }

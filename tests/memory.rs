@@ -9,7 +9,7 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::SeqCst;
 
 use common::forge::*;
-use common::{BLOCK, costly, data};
+use common::{BLOCK, costly, data, deflated};
 use huff::{Error, Options};
 
 const CAP: usize = 512 << 20;
@@ -307,6 +307,28 @@ fn a_thread_keeps_little_and_an_owner_frees_all() {
     }
 }
 
+fn inflated_blocks_keep_to_the_budget() {
+    let file = Frame::of(&vec![costly::longest_text(); 4]);
+    let options = Options::default().threads(4).memory_budget(400 << 20);
+    let peak = peak_of(|| _ = huff::decompress_stream(&file[..], io::sink(), &options).unwrap());
+    assert!(peak < 400 << 20, "{peak}");
+}
+
+fn work_memory_covers_opening_streams_of_any_length() {
+    let rows = data::texts::log(2000, 1).into_bytes().repeat(200);
+    let [old, new] = [&rows[1..], &rows[..]].map(|text| deflated::gzip(text, 2));
+    let zeros = deflated::gzip(&vec![0; 50 << 20], 2).repeat(9);
+    let opening = Options::default().inflate(true);
+    let patching = opening.clone().reference(huff::Reference::new(old));
+    for (bytes, options) in
+        [(&new[..], &opening), (&new[..30_000], &opening), (&zeros, &opening), (&new, &patching)]
+    {
+        let peak =
+            peak_on_new_thread(|| _ = huff::compress_stream(bytes, io::sink(), options).unwrap());
+        assert!(peak as u64 <= options.work_memory(bytes.len() as u64), "{}: {peak}", bytes.len());
+    }
+}
+
 /// One test, as the count of bytes in use is the whole program's.
 #[test]
 fn memory_is_bounded() {
@@ -319,6 +341,8 @@ fn memory_is_bounded() {
     tiny_splits_that_claim_huge_parts_are_refused();
     the_hungriest_blocks_take_thirty_times_their_size_unless_they_are_over_the_limit();
     the_hungriest_blocks_keep_to_the_budget();
+    inflated_blocks_keep_to_the_budget();
+    work_memory_covers_opening_streams_of_any_length();
     a_valid_file_that_does_not_fit_is_an_error_and_not_an_abort();
     streams_take_the_same_memory_at_any_length();
     only_one_long_window_is_held_where_the_budget_is_short();

@@ -173,6 +173,20 @@ fn look_ups_and_indices_of_every_width() {
 }
 
 #[test]
+fn the_first_of_some_pairs_is_found() {
+    const LISTED: [[u8; 2]; 3] = [[1, 255], [0, 1], [255, 3]];
+    let mut random = Random::new(5);
+    for (kernel, len) in cases() {
+        // Few values give many pairs that have only their sum or one byte right.
+        let byte =
+            |_| if random.below(9) == 0 { [0, 1, 3, 17, 239, 255][random.below(6)] } else { 8 };
+        let bytes = Vec::from_iter((0..len).map(byte));
+        let expected = bytes.windows(2).position(|two| LISTED.iter().any(|pair| pair == two));
+        assert_eq!(kernel.find_pair(&bytes, &Pairs::new(&LISTED)), expected, "{kernel:?} {len}");
+    }
+}
+
+#[test]
 fn each_missing_byte_is_found_once() {
     let mut random = Random::new(5);
     for (kernel, len) in cases() {

@@ -7,6 +7,7 @@ mod batches;
 mod common;
 #[cfg(target_os = "linux")]
 mod histories;
+mod inflate;
 mod logs;
 #[cfg(target_os = "linux")]
 mod memory;

@@ -7,6 +7,7 @@ use std::path::Path;
 use serde_json::Value;
 
 use crate::common::data::{self, texts};
+use crate::common::deflated;
 use crate::sandbox::Sandbox;
 
 /// Data of each kind that has a rule.
@@ -54,6 +55,7 @@ fn each_rule_is_the_name_of_one_function() {
     let (prose, floats) = (data::prose(9000, 1), data::float32(9000, 1));
     sandbox.write("old", &prose);
     let (noise, twice) = (data::noise(9000, 1), data::float32(50_000, 1).repeat(2));
+    let gzip = deflated::gzip(&deflated::text(140_000, 1), 6);
     let by_default = [&bytes, &prose, &twice].map(|bytes| ("", bytes));
     let runs = by_default.into_iter().chain([
         ("-1", &prose),
@@ -61,10 +63,11 @@ fn each_rule_is_the_name_of_one_function() {
         ("--model delta4", &floats),
         ("--model lanes2", &noise),
         ("--patch-from old", &prose),
+        ("--inflate", &gzip),
     ]);
     let blocks = Vec::from_iter(runs.flat_map(|(options, bytes)| blocks(&sandbox, options, bytes)));
     let rules = BTreeSet::from_iter(blocks.iter().map(|block| block["rule"].as_str().unwrap()));
-    let expected = "add_changes array_wins asked_for fields_win long_copy long_run machine_code \
+    let expected = "add_changes add_inflated array_wins asked_for fields_win long_copy long_run machine_code \
         matches_win message_of_text nothing_wins push_stored smallest_trial";
     assert_eq!(rules, expected.split_whitespace().collect());
     let source = sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"));

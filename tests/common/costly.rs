@@ -1,6 +1,6 @@
-//! Valid blocks of the fields model that take the most time and memory that we know of.
+//! Valid blocks of fields, and inflated ones, that take the most time and memory that we know of.
 
-use super::forge::{Block, RUN, SERIAL, SPARSE, STORED, bits, leaf, stored_bytes, varint};
+use super::forge::{Block, RUN, SERIAL, SPARSE, STORED, bits, field, leaf, stored_bytes, varint};
 
 const FIELDS: u8 = 14;
 const HOLE: [u8; 2] = [0xf8, 0];
@@ -78,4 +78,60 @@ pub fn graded() -> Block {
 /// The shortest split.
 pub fn tiniest() -> Block {
     Block::new(b"aaaa", FIELDS, &[&[0, 4, 0, RUN, b'a']]).in_version_3()
+}
+
+/// A stream of an inflated block, in parts that the encoder has coded.
+fn stream(bytes: &[u8]) -> Vec<u8> {
+    const PART: usize = 256 << 10;
+    let mut stream = number(bytes.len());
+    for (nth, part) in bytes.chunks(PART).enumerate() {
+        let mut frame = Vec::new();
+        huff::compress_into(
+            part,
+            &mut frame,
+            &huff::Options::default().model(huff::Model::Matches),
+        );
+        // Its model follows the second varint of the frame, and its end mark is the tag and two more.
+        let ends = Vec::from_iter((5..frame.len()).filter(|&at| frame[at] < 128));
+        let (model, end) = (ends[1] + 1, ends[ends.len() - 3]);
+        let has_more = (nth + 1) * PART < bytes.len();
+        stream.extend(if has_more {
+            [vec![frame[model] | 128], number(PART)].concat()
+        } else {
+            vec![frame[model]]
+        });
+        stream.extend(&frame[model + 5..end]);
+    }
+    stream
+}
+
+/// So many `stretches`, up to 932, of literals that take one bit and the longest search each. Their candidates have
+/// much in common with them, but never enough.
+pub fn most_searches(stretches: usize) -> Block {
+    let period = Vec::from_iter((1..=24).flat_map(|mark| [vec![0; 249], vec![mark]].concat()));
+    let own = String::from_iter((0..19).map(|nth| {
+        field([0, 0, 0, 2, 1].get(nth).copied().unwrap_or(2 * usize::from(nth == 17)), 3)
+    }));
+    let lengths = ["11", &"0".repeat(127), &"10".repeat(128), "0", "10"].concat();
+    let header = bits(&[field(15 << 10, 14), own, lengths].concat());
+    let code = |byte: &u8| if *byte == 0 { "0".into() } else { format!("{:08b}", 127 + byte) };
+    let content = bits(&String::from_iter(period[4000..].iter().map(code)));
+    let deflater = [0, 258, 15, 4096, 0, 258, 258, 0, 32_768, 0, 0];
+    let layout = [&[8 | 64, 34_000, 32_768][..], &deflater, &[4 | 8 | 16 | 32]].concat();
+    let layout = layout.into_iter().flat_map(number).collect();
+    let spacing = [number(0), number(2000)].concat();
+    let units = [vec![], spacing, layout, header, vec![], vec![], vec![], period.repeat(6)];
+    Block::inflated(&content.repeat(stretches), &units.map(|unit| stream(&unit.repeat(stretches))))
+}
+
+/// The longest inflated block with the longest text, whose parts have the most fields.
+pub fn longest_text() -> Block {
+    const MIB: usize = 1 << 20;
+    let part = with_most_fields(8).body;
+    let with_size = [&[FIELDS | 128], &number(8 * MIB)[..], &part].concat();
+    let mut streams = vec![vec![0]; 8];
+    streams[1] = stream(&[number(4 * MIB), number(0)].concat());
+    streams[2] = stream(&[vec![8], number(28 * MIB), vec![0, 2 | 16 | 32]].concat());
+    streams[7] = [number(32 * MIB), with_size.repeat(3), vec![FIELDS], part].concat();
+    Block::inflated(&vec![b'a'; 4 * MIB], &streams)
 }

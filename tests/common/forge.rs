@@ -8,6 +8,8 @@ pub const SERIAL: u8 = 2;
 pub const ORDERED: u8 = 3;
 pub const SPARSE: u8 = 4;
 
+const INFLATED: u8 = 16;
+
 pub fn varint(value: u64) -> Vec<u8> {
     match value {
         ..0x80 => vec![value as u8],
@@ -101,6 +103,12 @@ impl Block {
         Self::new(content, 0, &[&[STORED], content])
     }
 
+    /// An inflated block that claims to restore to `content`, from its eight streams as they are coded.
+    pub fn inflated(content: &[u8], streams: &[Vec<u8>]) -> Self {
+        let body = [&crc32fast::hash(content).to_le_bytes()[..], &streams.concat()].concat();
+        Self { size: content.len(), model: INFLATED, checked: body.clone(), body, version: 3 }
+    }
+
     pub fn entry(&self) -> Vec<u8> {
         [
             varint(self.size as u64),
@@ -146,11 +154,15 @@ impl Frame {
     pub fn of(blocks: &[Block]) -> Vec<u8> {
         let groups = blocks.chunks(4096);
         let add = |frame: Self, group: &[Block]| group.iter().fold(frame, Self::block);
-        groups
+        let mut file = groups
             .fold(Self::of_version(blocks[0].version), |frame, group| {
                 if blocks.len() > 1 { add(frame, group).index() } else { add(frame, group) }
             })
-            .end()
+            .end();
+        if (blocks[0].model, blocks[0].version) == (INFLATED, 3) {
+            file[4] = 5;
+        }
+        file
     }
 
     pub fn block(mut self, block: &Block) -> Self {

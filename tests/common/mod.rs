@@ -3,6 +3,7 @@
 
 pub mod costly;
 pub mod data;
+pub mod deflated;
 pub mod edges;
 pub mod forge;
 pub mod versions;

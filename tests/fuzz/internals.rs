@@ -85,8 +85,9 @@ pub fn check_changes(input: &[u8]) {
     let old = patch::Reference::new(old);
     for kernel in Kernel::available() {
         let (mut out, decoder) = (vec![0; size], &mut model::Decoder::new(kernel));
-        let outcome = patch::read(decoder, &mut Default::default(), &old, body, &mut out);
-        assert!(outcome.ok().map(|()| out) == expected, "{kernel:?}");
+        let mut rest = body;
+        let outcome = patch::read(decoder, &mut Default::default(), &old, &mut rest, &mut out);
+        assert!((outcome.is_ok() && rest.is_empty()).then_some(out) == expected, "{kernel:?}");
     }
 }
 

@@ -71,7 +71,7 @@ fn the_hex_dumps_of_the_document_are_true() {
 }
 
 /// A name, a part of the expected message, and the bytes.
-type Case = (&'static str, &'static str, Vec<u8>);
+pub type Case = (&'static str, &'static str, Vec<u8>);
 
 fn invalid_frames() -> Vec<Case> {
     let block = Block::stored(b"abc");
@@ -618,6 +618,7 @@ fn invalid_files_get_their_errors_from_both_decoders() {
         invalid_briefs(),
         invalid_splits(),
         invalid_columns_of_text(),
+        crate::inflate_damage::invalid_files(),
     ]
     .concat();
     assert_eq!(cases.len(), golden_files("invalid", ".huf").len());

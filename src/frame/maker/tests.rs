@@ -60,6 +60,18 @@ fn wrong_changes_are_coded_without_the_reference() {
 }
 
 #[test]
+fn a_wrong_inflated_block_leaves_its_streams_closed() {
+    let (text, mut gzip) = (prose(20_000, 1).repeat(9), Vec::new());
+    crate::compress_gzip(&text[..], &mut gzip, &Options::default()).unwrap();
+    let options = Options::default().inflate(true);
+    assert!(matches!(outcome(&gzip, &options, |_| {}), (None, Some(..15_000))));
+    assert!(matches!(
+        outcome(&gzip, &options, flip_a_bit),
+        (Some(Fault::NOT_RESTORED), Some(15_000..))
+    ));
+}
+
+#[test]
 fn a_wrong_body_of_another_model_takes_verify_to_find() {
     for (bytes, level) in [(prose(600_000, 1), 3), (float32(600_000, 1), 3), (prose(9000, 1), 1)] {
         let options = Options::default().level(level);
