@@ -331,21 +331,21 @@ fn longest_inflated(bytes: &[u8], options: Options) -> usize {
 
 #[test]
 fn inflated_blocks_reach_their_size_and_their_tokens() {
-    // One deflate block of literals, which has more of those than a portion does.
-    let text = data::skewed(40_000, 150, 0, 1).repeat(LONG_BLOCK / 30_000);
+    // One deflate block, which has more tokens than a portion does.
+    let text = data::prose(40_000, 1).repeat(LONG_BLOCK / 15_000);
     let stream = deflated::odd_stream(&text, usize::MAX, &mut Random::new(1), |_| "fixed codes");
     let file = deflated::contained("gzip", &stream);
-    assert_eq!(longest_inflated(&file, Options::default()), LONG_BLOCK);
+    assert_eq!(longest_inflated(&file, Options::default().long(25)), LONG_BLOCK);
 }
 
 #[test]
 fn inflated_blocks_reach_their_longest_text_and_sources() {
     const MOST_TEXT: usize = 8 * LONG_BLOCK;
-    let mut text = data::mostly_zeros(40_000, 200, 1).repeat(3 * MOST_TEXT / 40_000);
+    let mut text = data::mostly_zeros(40_000, 40, 1).repeat(3 * MOST_TEXT / 40_000);
     // Each page differs, so that the new version needs some of all of the old one.
     text.chunks_mut(2000)
-        .zip(data::noise(MOST_TEXT, 1).chunks(30))
-        .for_each(|(page, own)| page[..30].copy_from_slice(own));
+        .zip(data::noise(MOST_TEXT, 1).chunks(8))
+        .for_each(|(page, own)| page[..8].copy_from_slice(own));
     let (old, options) = (gzip(&text, 2), Options::default().long(MOST_TEXT.ilog2() as u8));
     let reached = longest_inflated(&old[..old.len() / 2], options.clone()) as u64
         * text.len() as u64
@@ -361,9 +361,9 @@ fn inflated_blocks_reach_their_longest_text_and_sources() {
 #[test]
 fn streams_are_opened_up_to_the_greatest_ratio() {
     let mut greatest = 0;
-    for rarity in (20..60).map(|step| 50 * step) {
+    for rarity in (60..100).map(|step| 15 * step) {
         let text = data::mostly_zeros(40_000, rarity, 1).repeat(20);
-        let file = gzip(&text, 9);
+        let file = gzip(&text, 6);
         if longest_inflated(&file, Options::default()) == file.len() {
             greatest = greatest.max(text.len() / file.len());
         }

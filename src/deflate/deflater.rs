@@ -10,14 +10,21 @@ use crate::error::Fault;
 /// How a deflater chooses among the matches that start close together.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Style {
-    /// It takes the first. The places inside one that is longer than `limit` are never candidates.
+    /// It takes the first.
     Greedy,
     /// A match under `limit` gives way to a longer one that starts a byte later, as in zlib.
     Lazy,
     /// A match under `limit` also gives way to a much closer one, as in libdeflate.
     Priced,
-    /// A match gives way to the next one if that can be extended back over it, as in zlib-ng.
+    /// A match of up to `limit` gives way to the next one if that can be extended back over it, as in zlib-ng.
     Backward,
+}
+
+impl Style {
+    /// Whether the places inside a match that is longer than `limit` never become candidates.
+    pub(super) fn passes_over(self) -> bool {
+        matches!(self, Self::Greedy | Self::Backward)
+    }
 }
 
 /// The names are zlib's, where it has them.
@@ -39,7 +46,7 @@ pub(super) struct Deflater {
     pub(super) reach: usize,
     /// The first place that can be a candidate. To zlib, the place 0 means none.
     pub(super) lowest: usize,
-    /// So many of the last places inside a match past the `limit` of a greedy one are candidates all the same.
+    /// So many of the last places of a match that is passed over are candidates all the same.
     pub(super) last: usize,
 }
 
@@ -63,7 +70,7 @@ impl Deflater {
 
     /// Whether every place becomes a candidate.
     pub(super) fn enters_all(&self) -> bool {
-        self.style != Style::Greedy || self.limit == MAX_MATCH
+        !self.style.passes_over() || self.limit == MAX_MATCH
     }
 
     /// Its numbers in the order in which they are written, each with its range.

@@ -19,10 +19,12 @@ const LAZY_LEVELS: [[usize; 4]; 6] = [
 ];
 const GREEDY_LEVELS: [[usize; 4]; 3] = [[4, 4, 8, 4], [4, 5, 16, 8], [4, 6, 32, 32]];
 
-/// Those of zlib-ng's levels 6 to 3, which are its own.
-const NG_LEVELS: [(Style, [usize; 4]); 4] = [
-    (Style::Backward, LAZY_LEVELS[0]),
-    (Style::Backward, LAZY_LEVELS[4]),
+/// Those of zlib-ng's levels 6 to 3, which are its own. Where its limit of 256 makes no difference, 258 restores faster.
+const NG_LEVELS: [(Style, [usize; 4]); 6] = [
+    (Style::Backward, [8, 258, 128, 128]),
+    (Style::Backward, [8, 256, 128, 128]),
+    (Style::Backward, [8, 258, 32, 32]),
+    (Style::Backward, [8, 256, 32, 32]),
     (Style::Greedy, [4, 192, 32, 24]),
     (Style::Greedy, [4, 96, 16, 6]),
 ];
@@ -82,8 +84,9 @@ impl Guesser {
             return trial;
         }
         let reach = short_reach(real);
-        let known =
-            known().into_iter().map(|it| Deflater { reach: reach.unwrap_or(it.reach), ..it });
+        let matches = real.tokens.iter().filter(|token| token.is_match());
+        let known = known(matches.map(|token| token.len()).min().unwrap_or(MIN_MATCH));
+        let known = known.into_iter().map(|it| Deflater { reach: reach.unwrap_or(it.reach), ..it });
         let mut best = self.best_of(real, [last].into_iter().chain(known).collect());
         while best.misses.len() > enough {
             let variant = self.best_of(real, variants(best.deflater));
@@ -174,8 +177,8 @@ fn play(
     (Some(trial), predictor.at)
 }
 
-/// The programs that we know, at each of their levels.
-fn known() -> Vec<Deflater> {
+/// The programs that we know, at each of their levels. libdeflate takes its `shortest` match from the text.
+fn known(shortest: usize) -> Vec<Deflater> {
     let zlib = Deflater::USUAL;
     let ng = Deflater { hash: ZLIB_NG, least: 4, far: HISTORY, last: 1, ..zlib };
     let go = Deflater { hash: GO, least: 4, reach: HISTORY, lowest: 0, ..zlib };
@@ -200,7 +203,7 @@ fn known() -> Vec<Deflater> {
         let own = Deflater { style, limit, nice, chain, far: HISTORY, hash: LIBDEFLATE, ..go };
         // It finds matches of three bytes in a second table. A longer chain of the shorter key comes close.
         known.extend([
-            own,
+            Deflater { least: shortest.max(own.least), ..own },
             Deflater { hash: WIDEST_OF_ZLIB, least: MIN_MATCH, far, chain: 2 * chain, ..own },
         ]);
     }

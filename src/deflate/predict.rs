@@ -73,7 +73,7 @@ impl<'a> Predictor<'a> {
             if !is_hit(guess.token) {
                 return Some(guess);
             }
-            if style == Style::Greedy {
+            if style.passes_over() {
                 self.search.pass(self.at, guess.token);
             }
             self.at += guess.token.len();
@@ -102,7 +102,7 @@ impl<'a> Predictor<'a> {
                     |token: Token| 4 * token.len() + token.offset().leading_zeros() as usize;
                 self.give_way(first, next, next.is_match() && worth(next) > worth(first) + 2)
             }
-            Style::Backward => self.extend_next_back(first, is_sorted),
+            Style::Backward if len <= limit => self.extend_next_back(first, is_sorted),
             _ => first,
         };
         Guess { token, len }

@@ -10,8 +10,11 @@ use crate::kernel::{Windows, word_at};
 /// A text is compared so many bytes at a time, and needs as many more after it.
 pub(super) const SLACK: usize = 16;
 
-/// The searches in a text may look at so many candidates for each byte. Past that, they find nothing.
-const CANDIDATES_PER_BYTE: u64 = 256;
+/// The searches in a text may take so many steps for each byte. Past that, they find nothing.
+const STEPS_PER_BYTE: u64 = 256;
+
+/// A candidate is one step. If it has to be compared, it is so many more, and one for each word that it has in common.
+const STEPS_TO_COMPARE: usize = 8;
 
 /// Sorting costs more than it saves with a shorter chain, or a shorter text.
 const LEAST_SORTED_CHAIN: usize = 17;
@@ -51,7 +54,7 @@ pub(super) struct Search<'a> {
     lead: usize,
     /// A longer token has places that are passed over.
     longest_entered: usize,
-    /// How many candidates the searches so far have looked at.
+    /// How many steps the searches so far have taken.
     spent: u64,
 }
 
@@ -107,24 +110,24 @@ impl<'a> Search<'a> {
         let oldest = at.saturating_sub(self.deflater.reach).max(self.deflater.lowest);
         if most <= best.max(self.hash.key_len() - 1)
             || oldest >= at
-            || self.spent > CANDIDATES_PER_BYTE * at as u64
+            || self.spent > STEPS_PER_BYTE * at as u64
         {
             return Token::LITERAL;
         }
-        let (found, looked_at) = if is_sorted {
+        let (found, steps) = if is_sorted {
             let places = self.tables.sorted.before(self.hash, self.text, at, chain);
             longest(self.text, query, most, oldest, places)
         } else {
             self.enter_up_to(at);
             longest(self.text, query, most, oldest, self.tables.chains.before(at, chain))
         };
-        self.spent += looked_at;
+        self.spent += steps;
         found
     }
 }
 
 /// Goes through `places` until one is not from `oldest` on. Returns the best match of up to `most` bytes, and how
-/// many candidates it has looked at.
+/// many steps that took.
 #[inline(always)]
 fn longest(
     text: &[u8],
@@ -133,18 +136,18 @@ fn longest(
     oldest: usize,
     mut places: impl Iterator<Item = u32>,
 ) -> (Token, u64) {
-    let (mut found, mut looked_at) = (Token::LITERAL, 0);
+    let (mut found, mut steps) = (Token::LITERAL, 0);
     let words = Windows::<SLACK>::sized(text);
     loop {
         // A better match must have the byte after the best so far. Few candidates have the three bytes that end with that.
         let tails = Windows::<4>::sized(&text[oldest + best - 2..at + best + 1]);
         let own = word_at(text, at + best - 2) as u32;
         let place = loop {
-            let Some(place) = places.next() else { return (found, looked_at) };
+            let Some(place) = places.next() else { return (found, steps) };
             let Some(&tail) = tails.get(place.wrapping_sub(oldest as u32) as usize) else {
-                return (found, looked_at);
+                return (found, steps);
             };
-            looked_at += 1;
+            steps += 1;
             if (u32::from_le_bytes(tail) ^ own) << 8 == 0 {
                 break place as usize;
             }
@@ -158,10 +161,12 @@ fn longest(
                 break;
             }
         }
+        len = len.min(most);
+        steps += (STEPS_TO_COMPARE + len / 8) as u64;
         if len > best {
-            (best, found) = (len, Token::copy(len.min(most), at - place));
+            (best, found) = (len, Token::copy(len, at - place));
             if len >= nice.min(most) {
-                return (found, looked_at);
+                return (found, steps);
             }
         }
     }

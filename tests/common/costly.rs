@@ -1,5 +1,6 @@
 //! Valid blocks of fields, and inflated ones, that take the most time and memory that we know of.
 
+use super::data;
 use super::forge::{Block, RUN, SERIAL, SPARSE, STORED, bits, field, leaf, stored_bytes, varint};
 
 const FIELDS: u8 = 14;
@@ -105,33 +106,32 @@ fn stream(bytes: &[u8]) -> Vec<u8> {
     stream
 }
 
-/// So many `stretches`, up to 932, of literals that take one bit and the longest search each. Their candidates have
-/// much in common with them, but never enough.
+/// So many `stretches`, up to 932, whose searches take all the steps that they may, along chains that find nothing.
 pub fn most_searches(stretches: usize) -> Block {
-    let period = Vec::from_iter((1..=24).flat_map(|mark| [vec![0; 249], vec![mark]].concat()));
+    let text = Vec::from_iter(data::noise(36_000, 1).iter().map(|byte| byte % 2));
     let own = String::from_iter((0..19).map(|nth| {
         field([0, 0, 0, 2, 1].get(nth).copied().unwrap_or(2 * usize::from(nth == 17)), 3)
     }));
     let lengths = ["11", &"0".repeat(127), &"10".repeat(128), "0", "10"].concat();
     let header = bits(&[field(15 << 10, 14), own, lengths].concat());
     let code = |byte: &u8| if *byte == 0 { "0".into() } else { format!("{:08b}", 127 + byte) };
-    let content = bits(&String::from_iter(period[4000..].iter().map(code)));
-    let deflater = [0, 258, 15, 4096, 0, 258, 258, 0, 32_768, 0, 0];
+    let content = bits(&String::from_iter(text[34_000..].iter().map(code)));
+    let deflater = [0, 257, 15, 4096, 0, 258, 258, 0, 32_768, 0, 0];
     let layout = [&[8 | 64, 34_000, 32_768][..], &deflater, &[4 | 8 | 16 | 32]].concat();
     let layout = layout.into_iter().flat_map(number).collect();
     let spacing = [number(0), number(2000)].concat();
-    let units = [vec![], spacing, layout, header, vec![], vec![], vec![], period.repeat(6)];
+    let units = [vec![], spacing, layout, header, vec![], vec![], vec![], text.clone()];
     Block::inflated(&content.repeat(stretches), &units.map(|unit| stream(&unit.repeat(stretches))))
 }
 
-/// The longest inflated block with the longest text, whose parts have the most fields.
+/// The longest inflated block with the longest text, whose first part has the most fields.
 pub fn longest_text() -> Block {
     const MIB: usize = 1 << 20;
-    let part = with_most_fields(8).body;
-    let with_size = [&[FIELDS | 128], &number(8 * MIB)[..], &part].concat();
+    let first = [vec![FIELDS | 128], number(4 * MIB), hungriest().body].concat();
+    let others = stream(&vec![b'a'; 28 * MIB]).split_off(number(28 * MIB).len());
     let mut streams = vec![vec![0]; 8];
     streams[1] = stream(&[number(4 * MIB), number(0)].concat());
     streams[2] = stream(&[vec![8], number(28 * MIB), vec![0, 2 | 16 | 32]].concat());
-    streams[7] = [number(32 * MIB), with_size.repeat(3), vec![FIELDS], part].concat();
+    streams[7] = [number(32 * MIB), first, others].concat();
     Block::inflated(&vec![b'a'; 4 * MIB], &streams)
 }

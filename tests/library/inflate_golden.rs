@@ -25,7 +25,7 @@ fn they_restore_and_cover_the_format() {
         seen.extend(decoded.features);
     }
     let wanted = "version 3,version 5,version 6,style 0,style 1,style 2,style 3,hash of three bytes,hash 17,hash 18,\
-        hash 19,hash 20,places taken out,last place kept,grown backwards,phase,stretch with a tail,hidden bytes,\
+        hash 19,hash 20,places taken out,places taken out in style 3,last place kept,grown backwards,phase,stretch with a tail,hidden bytes,\
         history,stored portion,fixed portion,predicted header,given header,portion without start,\
         portion without end,cut lengths,missed literal,missed match,missed offset,searches used up,\
         changes in a text,source of bytes,source of a whole stream,source of excerpts";

@@ -90,15 +90,15 @@ pub struct Predictor<'a> {
     places: HashMap<u32, Vec<usize>>,
     /// The first place that is neither listed nor taken out yet.
     unlisted: usize,
-    /// How many candidates the searches have looked at.
-    looked_at: u64,
+    /// How many steps the searches have taken.
+    steps: u64,
     /// What the last guess left for the next one, if anything: a match, or that there is none.
     ahead: Option<Option<Match>>,
 }
 
 impl<'a> Predictor<'a> {
     pub fn new(text: &'a [u8], deflater: Deflater) -> Self {
-        Self { text, deflater, places: HashMap::new(), unlisted: 0, looked_at: 0, ahead: None }
+        Self { text, deflater, places: HashMap::new(), unlisted: 0, steps: 0, ahead: None }
     }
 
     /// The guess for a place before `end`.
@@ -109,6 +109,7 @@ impl<'a> Predictor<'a> {
         let found = first.and_then(|first| match style {
             0 => Some(first),
             1 | 2 => self.unless_next_is_better(at, first, features),
+            _ if first.length > self.deflater.limit => Some(first),
             _ => self.unless_next_grows_over(at, first, features),
         });
         Guess { token: found.map_or(Token::Literal(self.text[at]), Token::Match), first }
@@ -177,11 +178,15 @@ impl<'a> Predictor<'a> {
     pub fn pass(&mut self, at: usize, length: usize, features: &mut Features) {
         let Deflater { style, limit, last, .. } = self.deflater;
         // A literal has only its first place, which always stays.
-        if style == 0 && length > limit.max(1) {
-            features.insert("places taken out");
+        if matches!(style, 0 | 3) && length > limit.max(1) {
+            features.insert(if style == 0 {
+                "places taken out"
+            } else {
+                "places taken out in style 3"
+            });
             note(features, "last place kept", last == 1);
             self.list_places_before(at + 1);
-            self.unlisted = at + length - last;
+            self.unlisted = self.unlisted.max(at + length - last);
         }
     }
 
@@ -212,19 +217,22 @@ impl<'a> Predictor<'a> {
         let most = LONGEST_MATCH.min(self.text.len() - at);
         let here = &self.text[at..][..most];
         let hash = self.deflater.hash_of(here).filter(|_| most > best)?;
-        if self.looked_at > 256 * at as u64 {
+        if self.steps > 256 * at as u64 {
             features.insert("searches used up");
             return None;
         }
-        self.list_places_before(at);
-        // An earlier guess may have searched further on, and so listed later places.
+        self.list_places_before(at + 1);
+        // An earlier guess may have searched further on, and so listed later places too.
         let places = self.places.get(&hash)?;
         let before = &places[..places.partition_point(|&place| place < at)];
         let from = self.deflater.lowest.max(at.saturating_sub(self.deflater.reach));
-        let (mut found, looked_at_before) = (None, self.looked_at);
+        let (mut found, steps_before) = (None, self.steps);
         for &place in before.iter().rev().take_while(|&&place| place >= from).take(chain) {
-            self.looked_at += 1;
+            self.steps += 1;
             let length = here.iter().zip(&self.text[place..]).take_while(|(a, b)| a == b).count();
+            if here[best - 2..=best] == self.text[place..][best - 2..=best] {
+                self.steps += 8 + length as u64 / 8;
+            }
             if length > best {
                 (found, best) = (Some(Match { length, offset: at - place }), length);
                 if best >= nice.min(most) {
@@ -234,7 +242,7 @@ impl<'a> Predictor<'a> {
         }
         let names = ["hash of three bytes", "hash 17", "hash 18", "hash 19", "hash 20"];
         let name = names[self.deflater.hash.saturating_sub(16)];
-        note(features, name, self.looked_at > looked_at_before);
+        note(features, name, self.steps > steps_before);
         found
     }
 }
