@@ -82,7 +82,7 @@ pub fn tiniest() -> Block {
 }
 
 /// A stream of an inflated block, in parts that the encoder has coded.
-fn stream(bytes: &[u8]) -> Vec<u8> {
+pub fn stream(bytes: &[u8]) -> Vec<u8> {
     const PART: usize = 256 << 10;
     let mut stream = number(bytes.len());
     for (nth, part) in bytes.chunks(PART).enumerate() {

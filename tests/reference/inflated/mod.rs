@@ -53,6 +53,7 @@ pub fn read(
         let text = changes::stream(input, &mut room, &[], Some(&sources), features)?;
         must(input.offset() == body.len(), "a body has bytes left over")?;
         let bytes = join(&text, streams, size, features)?;
+        must(bytes.len() == size, "an inflated block does not restore to its size")?;
         must(crc32(&bytes) == crc, "an inflated block restores to the wrong CRC").and(Ok(bytes))
     };
     // The body has the right checksum, so with sources the fault is put down to the reference.
@@ -62,8 +63,8 @@ pub fn read(
     })
 }
 
-/// Restores the gaps of the text as they are, and its stretches as deflate.
-fn join(
+/// Restores the gaps of the text as they are, and its stretches as deflate. The last of those must end within `size`.
+pub fn join(
     text: &[u8],
     streams: &[Vec<u8>; 6],
     size: usize,
@@ -100,9 +101,7 @@ fn join(
         let stretch = Stretch { text: rest.since(start), history, phase, tail, misses, deflater };
         out.extend(stretch.restore(&mut streams, size - out.len(), features)?);
     }
-    let rest = &text[rest.offset()..];
-    must(out.len() + rest.len() == size, "an inflated block does not restore to its size")?;
-    out.extend(rest);
+    out.extend(&text[rest.offset()..]);
     let Streams { layout, headers, hits, lengths, offsets, .. } = streams;
     let is_used_up = [layout, headers, hits, lengths, offsets].iter().all(|s| s.peek().is_err());
     must(is_used_up, "a stream is not used up")?;
