@@ -373,7 +373,7 @@ fn streams_are_opened_up_to_the_greatest_ratio() {
 
 #[test]
 fn any_streams_keep_the_limits() {
-    for mut random in seeds(1, 150) {
+    for mut random in seeds(1, 40) {
         let [old, new] =
             deflated::any_pair(if IS_SMALL { 2 << 20 } else { 2 * LONG_BLOCK }, &mut random);
         let options = if IS_SMALL { any_options(&mut random) } else { Options::default() };

@@ -3,7 +3,7 @@
 use super::deflater::Deflater;
 use super::header;
 use super::predict::{Guess, Predictor};
-use super::symbols::{Codes, DYNAMIC, FINAL, HISTORY, MAX_MATCH, MIN_MATCH, STORED, Token};
+use super::symbols::{Codes, DYNAMIC, FINAL, FIXED, HISTORY, MAX_MATCH, MIN_MATCH, STORED, Token};
 use crate::bits::{BitReader, varint};
 use crate::error::Fault;
 use crate::plane::take;
@@ -155,7 +155,7 @@ impl<'a> Outline<'a> {
         let allowed = match (flags % 8) & !FINAL {
             STORED => 0,
             DYNAMIC => LACKS_START | LACKS_END | HAS_HEADER,
-            ..DYNAMIC => LACKS_START | LACKS_END,
+            FIXED => LACKS_START | LACKS_END,
             _ => return Err(Fault::SETTINGS),
         };
         if flags & (LACKS_START | LACKS_END | HAS_HEADER) & !allowed != 0 {

@@ -102,7 +102,10 @@ pub(super) fn load(
 /// Places in the long streams of a reference, from which they can be inflated. With those, a block late in a
 /// stream need not inflate all before it. Each zone of the reference has room for one, with its stream.
 #[derive(Default)]
-pub(super) struct Marks(Mutex<Vec<Option<(Range<u64>, Cursor)>>>);
+pub(super) struct Marks(Mutex<Vec<Option<Mark>>>);
+
+/// The range of a stream, and a place in it.
+type Mark = (Range<u64>, Cursor);
 
 /// A stream of the reference, which is read from its start to its end.
 pub(super) struct Stream<'a> {

@@ -181,9 +181,8 @@ impl Codes {
         // Each symbol's bits, how many those are, and how many with the extra ones.
         let with_extra = |word: Word, extra: usize| (word.bits, word.len, word.len + extra as u8);
         let mut literals = words.literals.map(|word| with_extra(word, 0));
-        for symbol in FIRST_LENGTH..LITERAL_SYMBOLS - 1 {
-            let (extra, _) = extra_and_base(symbol - FIRST_LENGTH, LENGTH_STEPS);
-            literals[symbol] = with_extra(words.literals[symbol], extra);
+        for (nth, (.., len)) in literals[FIRST_LENGTH..LITERAL_SYMBOLS - 1].iter_mut().enumerate() {
+            *len += extra_and_base(nth, LENGTH_STEPS).0 as u8;
         }
         let offsets: [_; OFFSET_SYMBOLS + 1] = std::array::from_fn(|symbol| match symbol {
             OFFSET_SYMBOLS => (0, 0, 0),

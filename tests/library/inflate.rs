@@ -87,7 +87,7 @@ fn short_members_share_a_block_and_match_each_other() {
 fn odd_streams_are_opened() {
     let text = text(140_000, 1);
     for oddity in ODDITIES {
-        let next = |at: usize| if at / 10_000 % 2 == 0 { "fixed codes" } else { oddity };
+        let next = |at: usize| if at % 20_000 < 10_000 { "fixed codes" } else { oddity };
         let stream = odd_stream(&text, 2000, &mut Random::new(1), next);
         let file = contained("gzip", &stream);
         assert!(size(&file) < file.len() * 2 / 3, "{oddity}");
