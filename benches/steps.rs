@@ -9,8 +9,6 @@ mod bits;
 mod code;
 #[path = "../tests/common/costly.rs"]
 mod costly;
-#[path = "../tests/common/data.rs"]
-mod data;
 #[path = "../src/error.rs"]
 mod error;
 #[path = "../src/footprint.rs"]
@@ -21,9 +19,12 @@ mod forge;
 mod format;
 #[path = "../src/kernel/mod.rs"]
 mod kernel;
+#[path = "../tests/common/data.rs"]
+mod test_data;
 
 use divan::counter::BytesCount;
 use divan::{Bencher, black_box};
+use test_data as data;
 
 use code::lengths::{Lengths, MAX_LENGTH};
 use kernel::{ByteSet, Elements, Kernel, Prefetch, STEP, Side, Transform, room};
@@ -48,14 +49,14 @@ const KINDS: [&str; 8] =
 
 fn sample(kind: &str, len: usize) -> Vec<u8> {
     match kind {
-        "text" => data::text(len, 1),
-        "prose" => data::prose(len, 1),
-        "image" => data::image(len, 1, 3, 640, 1),
-        "skewed" => data::skewed(len, 256, 2, 1),
-        "sparse" => data::mostly_zeros(len, 20, 1),
-        "bfloat16" => data::bfloat16(len, 1),
-        "audio" => data::signal(len, 2, 2, 200, 1),
-        _ => data::noise(len, 1),
+        "text" => test_data::text(len, 1),
+        "prose" => test_data::prose(len, 1),
+        "image" => test_data::image(len, 1, 3, 640, 1),
+        "skewed" => test_data::skewed(len, 256, 2, 1),
+        "sparse" => test_data::mostly_zeros(len, 20, 1),
+        "bfloat16" => test_data::bfloat16(len, 1),
+        "audio" => test_data::signal(len, 2, 2, 200, 1),
+        _ => test_data::noise(len, 1),
     }
 }
 
@@ -227,11 +228,11 @@ mod blocks {
     fn cliffs<const LEVEL: u8>(bencher: Bencher, kind: &str) {
         const LEN: usize = 16 * BLOCK;
         let bytes = match kind {
-            "prose" => data::prose(LEN, 1),
+            "prose" => test_data::prose(LEN, 1),
             "zeros" => vec![0; LEN],
-            "period" => data::noise(7, 1).repeat(LEN / 7),
-            "fibonacci" => data::fibonacci_word(LEN),
-            _ => data::skewed(LEN, 2, 0, 1),
+            "period" => test_data::noise(7, 1).repeat(LEN / 7),
+            "fibonacci" => test_data::fibonacci_word(LEN),
+            _ => test_data::skewed(LEN, 2, 0, 1),
         };
         let options = huff::Options::default().level(LEVEL);
         throughput(bencher, LEN, || huff::compress_into(&bytes, &mut Vec::new(), &options));
