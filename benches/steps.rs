@@ -286,7 +286,7 @@ mod blocks {
     /// The same for an inflated block, whose time goes on its searches.
     #[divan::bench(consts = [1, 10], sample_count = 3)]
     fn costliest_inflated<const SCALE: usize>(bencher: Bencher) {
-        let block = costly::most_searches(2 * SCALE);
+        let block = costly::most_searches(8 * SCALE);
         let mut out = vec![0; block.size];
         let file = forge::Frame::of(&[block]);
         throughput(bencher, out.len(), || {

@@ -220,12 +220,13 @@ static void flushes_and_wrong_arguments(huff_context *context) {
     assert(strcmp(huff_status_message(HUFF_ERROR_INTERNAL), huff_status_message(-99)) != 0);
 }
 
-/* A gzip file of literals in deflate's fixed code, where a digit takes a byte. Its trailer is left out. */
+/* A gzip file in deflate's fixed code: digits of a byte each, and a few matches of two. Its trailer is left out. */
 static Bytes gzipped_digits(size_t count) {
     Bytes file = {calloc(count + 12, 1), count + 12};
     memcpy(file.bytes, "\x1f\x8b\x08\0\0\0\0\0\0\3\3", 11);
     for (size_t bit = 83; bit < 83 + 8 * count; bit += 8) {
-        unsigned code = 0x30 + '0' + (unsigned)rand() % 2 * 7;
+        size_t place = bit / 8 % 100;
+        unsigned code = place == 50 ? 0x1a : place == 51 ? 0x18 : 0x30 + '0' + (unsigned)rand() % 2 * 7;
         for (size_t nth = 0; nth < 8; nth++) file.bytes[(bit + nth) / 8] |= (code >> (7 - nth) & 1) << (bit + nth) % 8;
     }
     return file;
