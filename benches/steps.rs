@@ -283,10 +283,10 @@ mod blocks {
         });
     }
 
-    /// The same for an inflated block, whose time goes on its searches.
-    #[divan::bench(consts = [1, 10], sample_count = 3)]
-    fn costliest_inflated<const SCALE: usize>(bencher: Bencher) {
-        let block = costly::most_searches(8 * SCALE);
+    /// The slowest inflated block that we know how to make, whose time goes on its searches.
+    #[divan::bench(args = [93, 186], sample_count = 3)]
+    fn costliest_inflated(bencher: Bencher, stretches: usize) {
+        let block = costly::most_searches(stretches);
         let mut out = vec![0; block.size];
         let file = forge::Frame::of(&[block]);
         throughput(bencher, out.len(), || {

@@ -1,5 +1,6 @@
 /* Every call of huff.h, rightly and wrongly. Buffers have their exact sizes, for AddressSanitizer. */
 #undef NDEBUG
+#define _POSIX_C_SOURCE 200809L
 #include <assert.h>
 #include <huff.h>
 #include <stdio.h>
@@ -220,21 +221,17 @@ static void flushes_and_wrong_arguments(huff_context *context) {
     assert(strcmp(huff_status_message(HUFF_ERROR_INTERNAL), huff_status_message(-99)) != 0);
 }
 
-/* A gzip file in deflate's fixed code: digits of a byte each, and a few matches of two. Its trailer is left out. */
-static Bytes gzipped_digits(size_t count) {
-    Bytes file = {calloc(count + 12, 1), count + 12};
-    memcpy(file.bytes, "\x1f\x8b\x08\0\0\0\0\0\0\3\3", 11);
-    for (size_t bit = 83; bit < 83 + 8 * count; bit += 8) {
-        size_t place = bit / 8 % 100;
-        unsigned code = place == 50 ? 0x1a : place == 51 ? 0x18 : 0x30 + '0' + (unsigned)rand() % 2 * 7;
-        for (size_t nth = 0; nth < 8; nth++) file.bytes[(bit + nth) / 8] |= (code >> (7 - nth) & 1) << (bit + nth) % 8;
-    }
+static Bytes gzipped_numbers(void) {
+    FILE *gzip = popen("seq 50000 | gzip", "r");
+    Bytes file = {malloc(1 << 20), 0};
+    file.size = fread(file.bytes, 1, 1 << 20, gzip);
+    assert(pclose(gzip) == 0);
     return file;
 }
 
 static void deflate_is_opened_on_request(void) {
     huff_context *context = huff_context_new();
-    Bytes file = gzipped_digits(50000);
+    Bytes file = gzipped_numbers();
     assert(huff_set(context, HUFF_INFLATE, 2) == HUFF_ERROR_ARGUMENT);
     for (uint64_t inflates = 0; inflates < 2; inflates++) {
         assert(huff_set(context, HUFF_INFLATE, inflates) == HUFF_OK);
