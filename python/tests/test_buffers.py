@@ -1,5 +1,6 @@
 import array
 import ctypes
+import gzip
 import io
 import mmap
 import pickle
