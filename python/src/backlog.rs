@@ -4,6 +4,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use crate::buffer::{Buffer, bytes_from};
+use crate::shutdown::object;
 
 /// Enough to make the cost of a trip to the compressor vanish.
 const CAPACITY: usize = 64 << 10;
@@ -24,8 +25,8 @@ pub(crate) struct Backlog {
 #[pymethods]
 impl Backlog {
     #[new]
-    fn new() -> Self {
-        Self { bytes: Vec::new(), position: 0, is_open: true }
+    fn new(py: Python<'_>) -> PyResult<Py<Self>> {
+        object(py, Self { bytes: Vec::new(), position: 0, is_open: true })
     }
 
     /// Keeps all of `data` and returns its size, or else returns 0.

@@ -10,6 +10,7 @@ use crate::buffer::{Buffer, bytes_from};
 use crate::errors::{io_to_python, to_python};
 use crate::inside;
 use crate::options::Options;
+use crate::shutdown::object;
 
 /// Writes one frame. Each method returns the bytes that are ready.
 #[pyclass(module = "huff_codec._native")]
@@ -37,10 +38,11 @@ impl Compressor {
 #[pymethods]
 impl Compressor {
     #[new]
-    fn new(py: Python<'_>, options: Py<Options>) -> PyResult<Self> {
+    fn new(py: Python<'_>, options: Py<Options>) -> PyResult<Py<Self>> {
         let fitted =
             options.get().0.fit_to_memory(u64::MAX).map_err(|error| to_python(py, error))?;
-        Ok(Self { encoder: Mutex::new(huff::Encoder::with_options(Vec::new(), &fitted)), options })
+        let encoder = Mutex::new(huff::Encoder::with_options(Vec::new(), &fitted));
+        object(py, Self { encoder, options })
     }
 
     /// Takes up to `most` bytes of `data` from `start` on.

@@ -11,6 +11,7 @@ use crate::errors::{HuffError, exception, io_to_python, to_python};
 use crate::feed::{Feed, Step, Wanted};
 use crate::inside;
 use crate::options::Options;
+use crate::shutdown::object;
 
 /// The most bytes of one step: few enough to stay in the cache until they are read.
 const MOST_AT_ONCE: usize = 256 << 10;
@@ -76,8 +77,8 @@ impl Decompressor {
 #[pymethods]
 impl Decompressor {
     #[new]
-    fn new(options: &Options) -> Self {
-        Self::with(None, Decoder::InOrder(huff::FedDecoder::new(&options.0).into(), 0))
+    fn new(py: Python<'_>, options: &Options) -> PyResult<Py<Self>> {
+        object(py, Self::with(None, Decoder::InOrder(huff::FedDecoder::new(&options.0).into(), 0)))
     }
 
     /// The next restored bytes, which are none only at the end, or else the input that it wants.
@@ -94,7 +95,7 @@ impl Decompressor {
                 self.position += len as u64;
                 Ok(Step::Done(bytes))
             }
-            Ok(None) => Ok(Step::Wants(decoder.wanted())),
+            Ok(None) => object(py, decoder.wanted()).map(Step::Wants),
             Err(error) => {
                 let message = error.to_string();
                 let error = to_python(py, error);

@@ -20,7 +20,7 @@ pub(crate) struct Wanted {
 #[derive(IntoPyObject)]
 pub(crate) enum Step<T> {
     Done(T),
-    Wants(Wanted),
+    Wants(Py<Wanted>),
 }
 
 /// How a feed on a thread of its own gets its bytes.

@@ -15,6 +15,7 @@ use crate::errors::{io_to_python, to_python};
 use crate::feed::{Feed, Step, Supplier, Wanted};
 use crate::inside;
 use crate::options::Options;
+use crate::shutdown::object;
 
 /// Makes a `Decompressor` that can seek. Dropping it ends its thread.
 #[pyclass(module = "huff_codec._native")]
@@ -28,7 +29,7 @@ pub(crate) struct IndexReader {
 impl IndexReader {
     /// For `size` compressed bytes.
     #[new]
-    fn new(py: Python<'_>, size: u64, options: &Options) -> PyResult<Self> {
+    fn new(py: Python<'_>, size: u64, options: &Options) -> PyResult<Py<Self>> {
         let (ask, requests) = mpsc::channel();
         let (replies, hear) = mpsc::channel();
         let feed = Feed::with_supplier(size, Supplier { requests: ask, replies: hear });
@@ -40,22 +41,19 @@ impl IndexReader {
         };
         let worker = thread::Builder::new().spawn(read_index);
         let worker = Some(worker.map_err(|error| io_to_python(py, error))?);
-        Ok(Self { requests: Mutex::new(requests), replies, worker })
+        object(py, Self { requests: Mutex::new(requests), replies, worker })
     }
 
     /// Works until it wants bytes, or is done, which it is only once.
-    fn step(&mut self, py: Python<'_>) -> PyResult<Step<Decompressor>> {
+    fn step(&mut self, py: Python<'_>) -> PyResult<Step<Py<Decompressor>>> {
         let requests = inside(&mut self.requests);
-        let worker = &mut self.worker;
-        let outcome = py.detach(move || match requests.recv() {
-            Ok(wanted) => Ok(Step::Wants(wanted)),
-            Err(mpsc::RecvError) => {
-                let ended = worker.take().expect("no step follows the last").join();
-                let decoder = ended.unwrap_or_else(|payload| resume_unwind(payload))?;
-                Ok(Step::Done(Decompressor::indexed(decoder)))
-            }
-        });
-        outcome.map_err(|error| to_python(py, error))
+        if let Ok(wanted) = py.detach(move || requests.recv()) {
+            return object(py, wanted).map(Step::Wants);
+        }
+        let worker = self.worker.take().expect("no step follows the last");
+        let ended = py.detach(|| worker.join()).unwrap_or_else(|payload| resume_unwind(payload));
+        let decoder = ended.map_err(|error| to_python(py, error))?;
+        object(py, Decompressor::indexed(decoder)).map(Step::Done)
     }
 
     /// Takes all the bytes that were wanted, or as many as the file has.

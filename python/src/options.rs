@@ -5,6 +5,7 @@ use std::ops::Range;
 use pyo3::prelude::*;
 
 use crate::reference::Reference;
+use crate::shutdown::object;
 
 /// The library's options, and the owner of their reference. Whoever keeps a copy of those keeps this too.
 #[pyclass(frozen, module = "huff_codec._native")]
@@ -13,7 +14,9 @@ pub(crate) struct Options(pub(crate) huff::Options, Option<Py<Reference>>);
 #[pymethods]
 impl Options {
     #[new]
+    #[expect(clippy::too_many_arguments, reason = "one for each setting")]
     fn new(
+        py: Python<'_>,
         level: u8,
         threads: usize,
         max_size: u64,
@@ -21,12 +24,12 @@ impl Options {
         inflate: Option<bool>,
         verify: bool,
         reference: Option<Py<Reference>>,
-    ) -> Self {
+    ) -> PyResult<Py<Self>> {
         let options = huff::Options::default().level(level).threads(threads).max_size(max_size);
         let options = long.into_iter().fold(options, huff::Options::long).verify(verify);
         let options = inflate.into_iter().fold(options, huff::Options::inflate);
         let inner = reference.iter().map(|reference| reference.get().inner.clone());
-        Self(inner.fold(options, huff::Options::reference), reference)
+        object(py, Self(inner.fold(options, huff::Options::reference), reference))
     }
 
     /// Lets go of the reference. A traceback may keep these alive, and must not keep its owner from closing.

@@ -5,6 +5,8 @@ use std::io::BufRead;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
+use crate::shutdown::object;
+
 /// Some restored bytes, and a place among them. No method lets go of the GIL, and each takes all
 /// that it is asked for or nothing, so threads need no lock to share it.
 #[pyclass(module = "huff_codec._native")]
@@ -22,8 +24,8 @@ pub(crate) struct Piece {
 #[pymethods]
 impl Piece {
     #[new]
-    fn new(start: u64, data: Py<PyBytes>, taken: usize) -> Self {
-        Self { start, data, taken }
+    fn new(py: Python<'_>, start: u64, data: Py<PyBytes>, taken: usize) -> PyResult<Py<Self>> {
+        object(py, Self { start, data, taken })
     }
 
     /// The next `size` bytes, if it has them all.

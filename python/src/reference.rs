@@ -11,6 +11,7 @@ use pyo3::prelude::*;
 
 use crate::buffer::{Buffer, Loan};
 use crate::errors::{HuffError, exception, to_python};
+use crate::shutdown::object;
 
 /// The library's reference can be read only while this lives, and until it is released.
 #[pyclass(frozen, module = "huff_codec._native")]
@@ -46,16 +47,16 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 #[pymethods]
 impl Reference {
     #[staticmethod]
-    fn of_buffer(data: &Bound<'_, PyAny>) -> PyResult<Self> {
+    fn of_buffer(data: &Bound<'_, PyAny>) -> PyResult<Py<Self>> {
         let loan = Buffer::<false>::checked(data, "reference", 0)?.lend();
         let inner = huff::Reference::read_at(loan.size(), loan.reader());
         let inner = inner.map_err(|error| to_python(data.py(), error))?;
-        Ok(Self { inner, origin: Origin::Buffer(Some(loan).into()) })
+        object(data.py(), Self { inner, origin: Origin::Buffer(Some(loan).into()) })
     }
 
     /// The library's threads read it, so Python does not.
     #[staticmethod]
-    fn of_file(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
+    fn of_file(py: Python<'_>, path: PathBuf) -> PyResult<Py<Self>> {
         let open = || {
             let mut file = File::open(&path)?;
             Ok((stamp(file.metadata()?), file.seek(SeekFrom::End(0))?, Arc::new(Mutex::new(file))))
@@ -69,7 +70,7 @@ impl Reference {
             })?;
             Ok(Self { inner, origin: Origin::File(file, path.clone(), stamp) })
         });
-        opened.map_err(|error| to_python(py, error))
+        object(py, opened.map_err(|error| to_python(py, error))?)
     }
 }
 

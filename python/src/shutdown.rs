@@ -10,6 +10,7 @@ use std::ffi::{CStr, c_char, c_int};
 use std::hint::black_box;
 use std::{mem, thread};
 
+use pyo3::PyClass;
 use pyo3::ffi::{self, Py_buffer, PyObject};
 use pyo3::prelude::*;
 
@@ -92,6 +93,15 @@ pub(crate) fn without_collecting<T>(_attached: Python<'_>, work: impl FnOnce() -
         unsafe { ffi::PyGC_Enable() };
     }
     result
+}
+
+/// `value` as a Python object. These count as containers, and PyO3 would make one from a result with the
+/// collector on, so no function returns a class by value.
+pub(crate) fn object<Class: PyClass>(
+    py: Python<'_>,
+    value: impl Into<PyClassInitializer<Class>>,
+) -> PyResult<Py<Class>> {
+    without_collecting(py, || Py::new(py, value))
 }
 
 fn fetch_error(py: Python<'_>) -> PyErr {

@@ -129,8 +129,9 @@ def test_the_read_of_a_wrapper_is_not_bypassed() -> None:
     def invert(data: bytes) -> bytes:
         return data.translate(bytes(range(255, -1, -1)))
 
-    with pipe_of(invert(PACKED), 0) as pipe, huff_codec.open(Inverted(pipe)) as file:
-        assert file.read() == DATA
+    with pipe_of(invert(PACKED), 0) as pipe, Inverted(pipe) as inverted:
+        with huff_codec.open(inverted) as file:
+            assert file.read() == DATA
 
 
 class Full(io.BytesIO):

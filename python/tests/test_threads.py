@@ -1,21 +1,26 @@
 """Files that threads share, and threads that outlive the program."""
 
+import gc
 import io
 import os
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
 
 import pytest
 
 import huff_codec
-from huff_codec import compress, decompress
+from huff_codec import _native, compress, decompress
 
 LINES = [b"line %d\n" % number for number in range(200_000)]
 EXITS = int(os.environ.get("HUFF_TEST_EXITS", 1))
 # Seconds after which a test is taken to hang.
 PATIENCE = 60
+
+Result = TypeVar("Result")
 
 
 def run(script: str) -> str:
@@ -140,6 +145,44 @@ time.sleep(0.03)
 def test_a_daemon_thread_does_not_spoil_the_exit(call: str) -> None:
     for _ in range(EXITS):
         assert run(DAEMONS.replace("CALL", call)) == ""
+
+
+def without_collection(function: Callable[..., Result], *arguments: object) -> Result:
+    """The result of a call, in which any new container would start a collection. None may."""
+    phases, thresholds = [], gc.get_threshold()
+    gc.disable()
+    gc.set_threshold(1)
+    overdue = [{1} for _ in range(99)]
+    gc.callbacks.append(lambda phase, _: phases.append(phase))
+    try:
+        gc.enable()
+        result = function(*arguments)
+        gc.disable()
+    finally:
+        gc.callbacks.pop()
+        gc.set_threshold(*thresholds)
+        gc.enable()
+    del overdue
+    assert phases == [], function
+    return result
+
+
+@pytest.mark.skipif(sys.version_info >= (3, 12), reason="collections start only between bytecodes")
+def test_no_collection_starts_on_top_of_rust() -> None:
+    """The daemons above meet such a moment only by chance."""
+    packed = compress(b"words")
+    without_collection(_native.Reference.of_buffer, packed)
+    without_collection(_native.Reference.of_file, __file__)
+    without_collection(_native.Backlog)
+    without_collection(_native.Piece, 0, packed, 0)
+    options = without_collection(_native.Options, 3, 1, 99, None, None, False, None)
+    without_collection(_native.Compressor, options)
+    decompressor = without_collection(_native.Decompressor, options)
+    assert isinstance(without_collection(decompressor.step), _native.Wanted)
+    index = without_collection(_native.IndexReader, len(packed), options)
+    while isinstance(step := without_collection(index.step), _native.Wanted):
+        index.supply(packed[step.offset :][: step.size])
+    assert step.size == 5
 
 
 def test_files_work_in_a_finalizer_at_shutdown() -> None:
