@@ -83,8 +83,8 @@ pub use options::Options;
 pub use patch::Reference;
 pub use report::BlockReport;
 
-/// The name of the kernel that this process uses: `portable`, `avx2`, `avx512` or `neon` in this
-/// version.
+/// The name of the kernel that this process uses: `portable`, `avx2`, `avx512`, `neon` or `simd128`
+/// in this version.
 ///
 /// It is the fastest that the CPU can run, unless the environment variable `HUFF_KERNEL` names
 /// another that it can run. All kernels write the same bytes.

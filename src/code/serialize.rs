@@ -64,7 +64,6 @@ fn write_pre_order(lengths: &Lengths, writer: &mut BitWriter) {
 
 fn read_pre_order(reader: &mut BitReader) -> Result<Vec<Leaf>, Fault> {
     let mut leaves: Vec<Leaf> = Vec::new();
-    let mut seen = [false; 256];
     let mut path = 0;
     let mut depth = 0;
     while leaves.is_empty() || depth > 0 {
@@ -76,13 +75,12 @@ fn read_pre_order(reader: &mut BitReader) -> Result<Vec<Leaf>, Fault> {
             depth += 1;
         }
         let symbol = reader.read(8) as Symbol;
-        if std::mem::replace(&mut seen[usize::from(symbol)], true) {
+        let Err(place) = leaves.binary_search_by_key(&symbol, |leaf| leaf.symbol) else {
             return Err(Fault::Invalid("a tree holds a byte twice"));
-        }
-        leaves.push(Leaf { symbol, length: depth });
+        };
+        leaves.insert(place, Leaf { symbol, length: depth });
         (path, depth) = next_branch(path, depth);
     }
-    leaves.sort_unstable_by_key(|leaf| leaf.symbol);
     Ok(leaves)
 }
 

@@ -9,6 +9,7 @@ use crate::choose::Effort;
 use crate::encode::Bodies;
 use crate::error::Fault;
 use crate::format::CHECKSUM_LEN;
+use crate::kernel::crc32;
 use crate::model::{Decoder, Model};
 use crate::patch::{self, Coders, Failure, Reference, Task, streams};
 use crate::pipeline::Spare;
@@ -41,7 +42,7 @@ pub(super) fn write(
     if strings.iter().map(|string| string.len()).sum::<usize>() > most_corrections(bytes.len()) {
         return None;
     }
-    let mut body = crc32fast::hash(bytes).to_le_bytes().to_vec();
+    let mut body = crc32(bytes).to_le_bytes().to_vec();
     let mut parts = Bodies::default();
     for string in strings {
         let effort = Effort { forced: None, ..effort };
@@ -81,7 +82,7 @@ pub(crate) fn read(
         std::iter::zip(slices.strings(), corrections.strings())
             .for_each(|(to, from)| *to = &from[..]);
         replay::replay(&text, slices, spare, out)?;
-        let is_right = crc32fast::hash(out).to_le_bytes() == crc;
+        let is_right = crc32(out).to_le_bytes() == crc;
         if is_right { Ok(()) } else { Err(Fault::CHECKSUM.into()) }
     });
     match outcome {

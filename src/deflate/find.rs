@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::inflate::{Cursor, Excerpt, Inflater, Stop};
-use crate::kernel::{Kernel, Pairs};
+use crate::kernel::{Kernel, Pairs, crc32};
 
 /// The first two bytes of each header. Of zlib's, only those for a window of 32 KiB: the others are common
 /// in machine code. They are looked for after the `stream` of a PDF file, once one has begun.
@@ -101,11 +101,8 @@ impl Scanner {
             let stop = cursor.run(input);
             let end = cursor.inflater.next_byte();
             let least = if stop == Stop::Odd { SHORTEST_DAMAGED } else { SHORTEST };
-            let key = || {
-                key.unwrap_or_else(|| {
-                    crc32fast::hash(input.between(start, end.min(start + KEY as u64)))
-                })
-            };
+            let key =
+                || key.unwrap_or_else(|| crc32(input.between(start, end.min(start + KEY as u64))));
             if end - start >= least {
                 let (len, has_ended) = (cursor.inflater.len, stop == Stop::End);
                 found.push(Found { range: start..end, key: key(), len, has_ended });

@@ -6,22 +6,25 @@ use crate::bits::Word;
 pub(super) struct Lookup<const SLOTS: usize> {
     /// For each value of the next bits: a symbol and its length, or a length of 0.
     table: [(u16, u8); SLOTS],
+    /// The shortest first.
     long: Vec<(Word, u16)>,
 }
 
 impl<const SLOTS: usize> Lookup<SLOTS> {
     pub(super) fn new(words: &[Word]) -> Self {
         let mut table = [(0, 0); SLOTS];
-        let mut long = Vec::new();
+        let mut long: Vec<(Word, u16)> = Vec::new();
         for (symbol, &word) in (0..).zip(words).filter(|(_, word)| word.len > 0) {
             if 1 << word.len <= SLOTS {
                 let slots = table[word.bits.into()..].iter_mut().step_by(1 << word.len);
                 slots.for_each(|slot| *slot = (symbol, word.len));
             } else {
-                long.push((word, symbol));
+                long.insert(
+                    long.partition_point(|(other, _)| other.len <= word.len),
+                    (word, symbol),
+                );
             }
         }
-        long.sort_by_key(|(word, _)| word.len);
         Self { table, long }
     }
 

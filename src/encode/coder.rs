@@ -4,7 +4,7 @@ use super::bodies::{BLOCK_OVERHEAD, Bodies};
 use crate::choose::{Chooser, Effort, Event, Mode, Pending};
 use crate::footprint::footprint;
 use crate::format::SHORT_BLOCK;
-use crate::kernel::{Kernel, Prefetch, STEP};
+use crate::kernel::{Kernel, Prefetch, STEP, crc32};
 use crate::model::{Encoder, Model};
 use crate::plane::{Sparse, Tuning};
 
@@ -76,7 +76,7 @@ impl Coder {
                 bodies.bytes.reserve(range.len() + 4 * STEP);
                 self.encoder.set_prefetch(Prefetch::new(next, bodies.bytes.spare_capacity_mut()));
                 // A CRC runs at the speed of memory, so it goes first and pulls the bytes into the cache.
-                summed = Some((range.clone(), crc32fast::hash(&window[range])));
+                summed = Some((range.clone(), crc32(&window[range])));
             }
             Event::Reached(place) => reached(place),
             Event::Block(range, recipe, decision) => {

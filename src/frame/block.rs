@@ -5,6 +5,7 @@ use super::record::{BlockHeader, Entry};
 use crate::error::Fault;
 use crate::footprint::footprint;
 use crate::format::{CHECKSUM_LEN, Version};
+use crate::kernel::{crc32, extend_crc32};
 use crate::model::{Decoder, Model};
 use crate::patch::{self, Failure, Streams};
 use crate::pipeline::Spare;
@@ -13,11 +14,9 @@ use crate::{Error, Reference, ReferenceId, deflate};
 /// A block's checksum, from the CRC of its bytes. It covers the position too, and after the first
 /// format the version, so that a block is valid in one place only.
 pub(super) fn checksum(bytes_crc: u32, position: u64, entry: Entry, version: Version) -> u32 {
-    let mut hasher = crc32fast::Hasher::new_with_initial(bytes_crc);
     let mut suffix = [0, 0, 0, 0, 0, 0, 0, 0, entry.model_byte(), version as u8];
     suffix[..8].copy_from_slice(&position.to_le_bytes());
-    hasher.update(&suffix[..9 + usize::from(version > Version::One)]);
-    hasher.finalize()
+    extend_crc32(bytes_crc, &suffix[..9 + usize::from(version > Version::One)])
 }
 
 /// What the body of a block of changes ends with. It covers the block as it is written, and so tells
@@ -29,10 +28,7 @@ pub(super) fn checksum_of_changes(
 ) -> [u8; CHECKSUM_LEN] {
     let mut suffix = position.to_le_bytes().to_vec();
     header.write(&mut suffix);
-    let mut hasher = crc32fast::Hasher::new();
-    hasher.update(changes);
-    hasher.update(&suffix);
-    hasher.finalize().to_le_bytes()
+    extend_crc32(crc32(changes), &suffix).to_le_bytes()
 }
 
 /// The work buffers of one thread that restores.
@@ -134,7 +130,7 @@ impl Block {
     }
 
     fn has_checksum_of(self, bytes: &[u8]) -> bool {
-        checksum(crc32fast::hash(bytes), self.position, self.header.entry, self.version)
+        checksum(crc32(bytes), self.position, self.header.entry, self.version)
             == self.header.checksum
     }
 

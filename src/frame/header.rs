@@ -3,6 +3,7 @@
 use crate::ReferenceId;
 use crate::error::Fault;
 use crate::format::{CHECKSUM_LEN, Version};
+use crate::kernel::crc32;
 use crate::model::Model;
 use crate::plane::take;
 
@@ -54,7 +55,7 @@ impl FrameHeader {
             out.push(OF_REFERENCE);
             out.extend_from_slice(&size.to_le_bytes());
             out.extend_from_slice(&fingerprint.to_le_bytes());
-            out.extend_from_slice(&crc32fast::hash(&out[start..]).to_le_bytes());
+            out.extend_from_slice(&crc32(&out[start..]).to_le_bytes());
         }
     }
 
@@ -75,7 +76,7 @@ impl FrameHeader {
         }
         let size = u64::from_le_bytes(take_array(input)?);
         let fingerprint = u32::from_le_bytes(take_array(input)?);
-        let checksum = crc32fast::hash(&whole[..whole.len() - input.len()]);
+        let checksum = crc32(&whole[..whole.len() - input.len()]);
         if u32::from_le_bytes(take_array(input)?) != checksum {
             return Err(Fault::Invalid("the checksum of the patch's header does not match"));
         }

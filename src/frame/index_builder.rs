@@ -5,6 +5,7 @@
 use super::record::{Entry, MAX_MARKER, Marker, NO_BLOCK, Place, Tag};
 use crate::error::Fault;
 use crate::format::{CHECKSUM_LEN, Version, limit};
+use crate::kernel::crc32;
 
 /// An index record follows at least every this many blocks, so that neither side's memory grows
 /// with the file.
@@ -75,7 +76,7 @@ impl IndexBuilder {
         self.marker(Tag::Index).write(out);
         self.group_start.write(out);
         self.unindexed.iter().for_each(|entry| entry.write(out));
-        out.extend_from_slice(&crc32fast::hash(&out[start..]).to_le_bytes());
+        out.extend_from_slice(&crc32(&out[start..]).to_le_bytes());
         let len = out.len() - start + 2;
         out.extend_from_slice(&(len as u16).to_le_bytes());
     }

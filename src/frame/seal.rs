@@ -13,6 +13,7 @@ use crate::encode::{Bodies, Coded};
 use crate::error::Fault;
 use crate::footprint::footprint;
 use crate::format::Version;
+use crate::kernel::crc32;
 use crate::model::{Body, Model};
 use crate::pipeline::Spare;
 
@@ -176,7 +177,7 @@ fn headers(input: Input, bodies: &mut Bodies) -> Vec<BlockHeader> {
             Model::Inflated => &bodies.bytes[gap.end..][..body.len],
             _ => &pending.window[start..end],
         };
-        let crc = crc.unwrap_or_else(|| crc32fast::hash(summed));
+        let crc = crc.unwrap_or_else(|| crc32(summed));
         let position = input.position_in_frame() + start as u64;
         let header =
             BlockHeader { entry, checksum: checksum(crc, position, entry, options.version()) };

@@ -116,7 +116,11 @@ impl<const N: usize, const LEN: usize> Comb<N, LEN> {
         Self { offsets, reach: offsets.into_iter().fold(0, usize::max).saturating_add(LEN) }
     }
 
-    #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
+    #[cfg(any(
+        target_arch = "x86_64",
+        all(target_arch = "aarch64", target_endian = "little"),
+        target_feature = "simd128"
+    ))]
     #[inline(always)]
     pub(super) fn get<'a>(&self, bytes: &'a [u8], start: usize) -> [&'a [u8; LEN]; N] {
         let front = bytes[start..][..self.reach].as_ptr();

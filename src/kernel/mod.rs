@@ -9,6 +9,7 @@
 mod byte_set;
 #[macro_use]
 pub(crate) mod cpu;
+mod crc;
 mod fields {
     pub(super) mod cells;
     pub(super) mod digits;
@@ -60,6 +61,7 @@ pub(crate) use arrays::elements::{Elements, Transform};
 pub(crate) use arrays::scales::{EXCEPTION, MAX_PLACES, Scale};
 pub(crate) use byte_set::ByteSet;
 pub(crate) use cpu::{Kernel, dispatch};
+pub(crate) use crc::{crc32, extend_crc32};
 pub(crate) use fields::cells::{Cells, Picked};
 pub(crate) use fields::digits::{Parsed, Patterns, Speller};
 pub(crate) use fields::distinct::Dictionary;

@@ -10,7 +10,7 @@ use super::Run;
 use super::align::Tables;
 use crate::Error;
 use crate::format::ReferenceId;
-use crate::kernel::room;
+use crate::kernel::{crc32, room};
 
 /// The fingerprint is of so many samples of this length, or of all of a reference that is no longer.
 const SAMPLES: u64 = 16;
@@ -164,7 +164,7 @@ fn fingerprint(read_at: &ReadAt, size: u64) -> Result<u32, Error> {
         let passed_over = unsampled * u128::from(nth) / u128::from(SAMPLES - 1);
         fill(read_at, sample, nth * SAMPLE + passed_over as u64)?;
     }
-    Ok(crc32fast::hash(&samples))
+    Ok(crc32(&samples))
 }
 
 /// It is equal only to its clones.

@@ -47,6 +47,10 @@ impl<'a> Spare<'a> {
         own: &mut W,
         work: impl Fn(&mut W, T) -> R + Sync,
     ) -> Vec<R> {
+        // WebAssembly has no threads, and a page should not wait for their code.
+        if cfg!(target_family = "wasm") {
+            return items.map(|item| work(own, item)).collect();
+        }
         let items = Mutex::new(items.enumerate());
         let results = Mutex::new(Vec::new());
         // A lock is poisoned only by a panic, which the scope passes on.

@@ -108,15 +108,6 @@ impl Avx2 {
     }
 }
 
-/// The 16-bit lanes that hold every second index, from index `FIRST`: which two bytes to fetch, and
-/// the factor that shifts the index up to bit 8.
-const fn index_lanes<const BITS: usize, const FIRST: usize>() -> ([u8; 16], [u8; 16]) {
-    (
-        bytes!(16, |at| (at / 2 * 2 + FIRST) * BITS / 8 + at % 2),
-        bytes!(16, |at| 256usize >> ((at / 2 * 2 + FIRST) * BITS % 8) >> (at % 2 * 8)),
-    )
-}
-
 macro_rules! enter {
     ($cpu:ident, $work:ident) => {{
         #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
@@ -340,8 +331,8 @@ impl Steps for Avx2 {
 
     #[inline(always)]
     fn unpack<const BITS: usize>(self, packed: &Step) -> Self::Vector {
-        let (even_bytes, even_factors) = const { index_lanes::<BITS, 0>() };
-        let (odd_bytes, odd_factors) = const { index_lanes::<BITS, 1>() };
+        let (even_bytes, even_factors) = const { shuffle::index_lanes::<BITS, 0>() };
+        let (odd_bytes, odd_factors) = const { shuffle::index_lanes::<BITS, 1>() };
         let mut vector = self.load(packed);
         for (index, half) in vector.iter_mut().enumerate() {
             let start = 4 * BITS * index;

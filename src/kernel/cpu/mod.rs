@@ -9,10 +9,11 @@ macro_rules! dispatch {
     };
     ($kernel:expr, $cpu:ident => $body:expr) => {
         dispatch!(@each $kernel, $cpu, $body,
-            Portable portable: all(),
+            Portable portable: any(test, not(target_feature = "simd128")),
             Avx2 avx2: target_arch = "x86_64",
             Avx512 avx512: target_arch = "x86_64",
             Neon neon: all(target_arch = "aarch64", target_endian = "little"),
+            Simd128 simd128: target_feature = "simd128",
         )
     };
     (@each $kernel:expr, $cpu:ident, $body:expr, $($name:ident $module:ident: $target:meta,)*) => {
@@ -39,10 +40,21 @@ pub(crate) mod avx2;
 pub(crate) mod avx512;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 pub(crate) mod neon;
+#[cfg(any(test, not(target_feature = "simd128")))]
 pub(crate) mod portable;
-#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
+#[cfg(any(
+    target_arch = "x86_64",
+    all(target_arch = "aarch64", target_endian = "little"),
+    target_feature = "simd128"
+))]
 mod shuffle;
-#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
+#[cfg(target_feature = "simd128")]
+pub(crate) mod simd128;
+#[cfg(any(
+    target_arch = "x86_64",
+    all(target_arch = "aarch64", target_endian = "little"),
+    target_feature = "simd128"
+))]
 mod transpose;
 
 use std::sync::OnceLock;
@@ -52,6 +64,8 @@ use super::steps::Steps;
 /// One implementation of the hot loops. A value exists only if this CPU can run it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Kernel {
+    /// A WebAssembly module with SIMD loads only where that works, so this would just make it larger.
+    #[cfg(any(test, not(target_feature = "simd128")))]
     Portable(portable::Portable),
     #[cfg(target_arch = "x86_64")]
     Avx2(avx2::Avx2),
@@ -59,12 +73,15 @@ pub(crate) enum Kernel {
     Avx512(avx512::Avx512),
     #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
     Neon(neon::Neon),
+    #[cfg(target_feature = "simd128")]
+    Simd128(simd128::Simd128),
 }
 
 impl Kernel {
     /// Every kernel that this CPU can run, slowest first.
     pub(crate) fn available() -> impl Iterator<Item = Self> {
         [
+            #[cfg(any(test, not(target_feature = "simd128")))]
             Some(Self::Portable(portable::Portable)),
             #[cfg(target_arch = "x86_64")]
             avx2::Avx2::detect().map(Self::Avx2),
@@ -72,6 +89,8 @@ impl Kernel {
             avx512::Avx512::detect().map(Self::Avx512),
             #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
             neon::Neon::detect().map(Self::Neon),
+            #[cfg(target_feature = "simd128")]
+            Some(Self::Simd128(simd128::Simd128)),
         ]
         .into_iter()
         .flatten()
@@ -84,7 +103,7 @@ impl Kernel {
             let wanted = std::env::var("HUFF_KERNEL").unwrap_or_default();
             Self::available()
                 .reduce(|slower, faster| if slower.name() == wanted { slower } else { faster })
-                .unwrap_or(Self::Portable(portable::Portable))
+                .expect("one kernel needs no detection")
         })
     }
 

@@ -3,7 +3,7 @@
 
 use std::arch::aarch64::*;
 
-use super::shuffle::{self, Shuffle, Tables, bytes, ones_in, row_at, row_at_mut};
+use super::shuffle::{self, Shuffle, bytes, row_at, row_at_mut};
 use super::transpose;
 use crate::kernel::steps::{Step, Steps};
 use crate::kernel::{ByteSet, Record};
@@ -48,25 +48,6 @@ impl Neon {
         }
     }
 }
-
-/// The index of the byte that belongs at `bit`: `i` for `ones[i]`, or its complement for `zeros[i]`.
-const fn merge_index(mask: usize, bit: usize) -> usize {
-    let ones = ones_in(mask, bit);
-    if mask >> bit & 1 == 1 { ones } else { !(bit - ones) }
-}
-
-/// Each 1 in the low byte moves a later pick from the ones up by one and a later pick from the
-/// zeros down by one. As zeros are written as complements, both mean adding the same number.
-static MERGE: Tables = Tables {
-    low: bytes!(256 * 16, |at| match at % 16 {
-        bit @ 0..8 => merge_index(at / 16, bit),
-        _ => ones_in(at / 16, 8),
-    }),
-    high: bytes!(257 * 16, |at| match at % 16 {
-        0..8 => 0,
-        bit => merge_index((at / 16 % 256) << 8, bit),
-    }),
-};
 
 macro_rules! enter {
     ($cpu:ident, $work:ident) => {{
@@ -138,23 +119,10 @@ impl Steps for Neon {
 
     #[inline(always)]
     fn merge(self, mask: u64, zeros: &Step, ones: &Step, out: &mut Step) {
-        for (index, out) in out.as_chunks_mut().0.iter_mut().enumerate() {
-            let [low, high] = shuffle::row_of_mask(mask, index);
-            let (zeros_at, ones_at) = shuffle::row_starts(mask, index);
-            let [low, high, zeros, ones] = [
-                row_at(&MERGE.low, 16 * low),
-                row_at(&MERGE.high, 16 * high),
-                row_at(zeros, zeros_at),
-                row_at(ones, ones_at),
-            ]
-            .map(|row| self.load_row(row));
-            // SAFETY: `self` proves NEON.
-            let merged = unsafe {
-                let indices = vaddq_u8(low, high);
-                vqtbx1q_u8(vqtbl1q_u8(ones, indices), zeros, vmvnq_u8(indices))
-            };
-            self.store_row(merged, out);
-        }
+        // SAFETY: `self` proves NEON.
+        shuffle::merge(self, mask, [zeros, ones], out, |indices, zeros, ones| unsafe {
+            vqtbx1q_u8(vqtbl1q_u8(ones, indices), zeros, vmvnq_u8(indices))
+        });
     }
 
     #[inline(always)]

@@ -1,4 +1,4 @@
-//! The steps that AVX2 and NEON both build from a 16-byte shuffle and small tables.
+//! The steps that AVX2, NEON and SIMD128 all build from a 16-byte shuffle and small tables.
 
 use crate::kernel::steps::{Step, padded};
 
@@ -58,14 +58,14 @@ pub(super) use bytes;
 /// Two tables with a row for each mask byte. A row of `low` plus a row of `high` makes the shuffle
 /// for a 16-bit mask, which would otherwise need a table of a megabyte.
 #[repr(C, align(64))]
-pub(super) struct Tables {
+struct Tables {
     /// First, which spares a partition an addition for each row.
-    pub(super) high: [u8; 257 * 16],
-    pub(super) low: [u8; 256 * 16],
+    high: [u8; 257 * 16],
+    low: [u8; 256 * 16],
 }
 
 /// How many of the first `bits` bits of `mask` are 1.
-pub(super) const fn ones_in(mask: usize, bits: usize) -> usize {
+const fn ones_in(mask: usize, bits: usize) -> usize {
     (mask & ((1 << bits) - 1)).count_ones() as usize
 }
 
@@ -94,6 +94,27 @@ static PARTITION: Tables = Tables {
     }),
 };
 
+/// The index of the byte that belongs at `bit`: `i` for `ones[i]`, or its complement for `zeros[i]`.
+#[cfg(not(target_arch = "x86_64"))]
+const fn merge_index(mask: usize, bit: usize) -> usize {
+    let ones = ones_in(mask, bit);
+    if mask >> bit & 1 == 1 { ones } else { !(bit - ones) }
+}
+
+/// Each 1 in the low byte moves a later pick from the ones up by one and a later pick from the
+/// zeros down by one. As zeros are written as complements, both mean adding the same number.
+#[cfg(not(target_arch = "x86_64"))]
+static MERGE: Tables = Tables {
+    low: bytes!(256 * 16, |at| match at % 16 {
+        bit @ 0..8 => merge_index(at / 16, bit),
+        _ => ones_in(at / 16, 8),
+    }),
+    high: bytes!(257 * 16, |at| match at % 16 {
+        0..8 => 0,
+        bit => merge_index((at / 16 % 256) << 8, bit),
+    }),
+};
+
 /// The shuffles that move a row up by 1, 2, 4 and 8 bytes.
 #[cfg(target_arch = "x86_64")]
 pub(super) const SHIFTS: [Row; 4] = {
@@ -110,6 +131,16 @@ pub(super) const SHIFTS: [Row; 4] = {
 /// The shuffle that moves the low `BITS` bytes of both halves of a row to its front.
 pub(super) const fn compact_indices<const BITS: usize>() -> Row {
     bytes!(16, |at| at / BITS % 2 * 8 + at % BITS)
+}
+
+/// The 16-bit lanes that hold every second index, from index `FIRST`: which two bytes to fetch, and
+/// the factor that shifts the index up to bit 8.
+#[cfg(not(target_arch = "aarch64"))]
+pub(super) const fn index_lanes<const BITS: usize, const FIRST: usize>() -> (Row, Row) {
+    (
+        bytes!(16, |at| (at / 2 * 2 + FIRST) * BITS / 8 + at % 2),
+        bytes!(16, |at| 256usize >> ((at / 2 * 2 + FIRST) * BITS % 8) >> (at % 2 * 8)),
+    )
 }
 
 #[inline(always)]
@@ -131,7 +162,7 @@ pub(super) fn row_starts(mask: u64, index: usize) -> (usize, usize) {
 
 /// The two mask bytes of row `index`.
 #[inline(always)]
-pub(super) fn row_of_mask(mask: u64, index: usize) -> [usize; 2] {
+fn row_of_mask(mask: u64, index: usize) -> [usize; 2] {
     ((mask >> (16 * index)) as u16).to_le_bytes().map(usize::from)
 }
 
@@ -154,6 +185,28 @@ pub(super) fn partition<S: Shuffle>(
         let sorted = cpu.shuffle(row, indices);
         cpu.store_row(sorted, row_at_mut(zeros, zeros_at));
         cpu.store_row(cpu.shuffle(sorted, reverse), row_at_mut(ones, ones_at));
+    }
+}
+
+/// A merge in which `pick(indices, zeros, ones)` makes each row, with the indices of [`merge_index`].
+#[cfg(not(target_arch = "x86_64"))]
+#[inline(always)]
+pub(super) fn merge<S: Shuffle>(
+    cpu: S,
+    mask: u64,
+    [zeros, ones]: [&Step; 2],
+    out: &mut Step,
+    pick: impl Fn(S::Row, S::Row, S::Row) -> S::Row,
+) {
+    for (index, out) in out.as_chunks_mut().0.iter_mut().enumerate() {
+        let [low, high] = row_of_mask(mask, index);
+        let (zeros_at, ones_at) = row_starts(mask, index);
+        let indices = cpu.add::<1>(
+            cpu.load_row(row_at(&MERGE.low, 16 * low)),
+            cpu.load_row(row_at(&MERGE.high, 16 * high)),
+        );
+        let zeros = cpu.load_row(row_at(zeros, zeros_at));
+        cpu.store_row(pick(indices, zeros, cpu.load_row(row_at(ones, ones_at))), out);
     }
 }
 
