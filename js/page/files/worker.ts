@@ -2,9 +2,10 @@
 
 import { type Block, Engine, type Job } from "../../src/engine.js";
 import { HuffError } from "../../src/errors.js";
-import { compressing, measuring, restoring } from "../../src/jobs.js";
+import { compressing, restoring } from "../../src/jobs.js";
 import { type Done, MOST_BYTES, type News, type Task } from "./messages.js";
 
+const MAGIC = [0x89, 0x48, 0x55, 0x46];
 const READ_AT_ONCE = 1 << 20;
 const STORED_AT_ONCE = 16 << 20;
 
@@ -55,16 +56,9 @@ class Output {
   }
 }
 
-/** Whether the library takes the start of `file` for huff data, intact or not. */
-async function isHuff(module: WebAssembly.Module, file: File): Promise<boolean> {
-  const start = await read(file.slice(0, 64));
-  try {
-    new Engine(module).run(measuring({}), start);
-    return true;
-  } catch (error) {
-    if (error instanceof HuffError) return error.code !== "not-huff";
-    throw error;
-  }
+async function isHuff(file: File): Promise<boolean> {
+  const start = await read(file.slice(0, MAGIC.length));
+  return MAGIC.every((byte, at) => start[at] === byte);
 }
 
 async function perform({ wasm, file, level, reference }: Task): Promise<Done> {
@@ -72,7 +66,7 @@ async function perform({ wasm, file, level, reference }: Task): Promise<Done> {
     throw new Error(`It is too large. ${TOO_LARGE}`);
   }
   const module = await WebAssembly.compile(wasm);
-  const isRestoring = await isHuff(module, file);
+  const isRestoring = await isHuff(file);
   let done = 0;
   const advance = (bytes: number): void => {
     done += bytes;

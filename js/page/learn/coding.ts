@@ -5,6 +5,8 @@ import { type Leaf, type Lesson, nameOf } from "./lesson.js";
 
 /** The note spells out no more of the bytes. */
 const MOST_IN_NOTE = 24;
+/** The first codes also stand under the tree, to be seen together with a path. These fill the line. */
+const MOST_UNDER_TREE = 50;
 
 /** What makes an element stand for a symbol, to be pointed at and lit. */
 function standsFor({ byte }: Leaf): Record<string, number> {
@@ -54,6 +56,8 @@ function showBits({ leaves, length, shown }: Lesson): void {
   const box = (leaf: Leaf): Element =>
     html("div", standsFor(leaf), leaf.code, html("small", {}, nameOf(leaf)));
   byId("bits").replaceChildren(...shown.map(box));
+  const code = (leaf: Leaf): Element => html("span", standsFor(leaf), leaf.code);
+  byId("under-tree").replaceChildren(...shown.slice(0, MOST_UNDER_TREE).map(code));
 }
 
 function showBytes({ length, shown }: Lesson): void {
@@ -71,7 +75,7 @@ function showBytes({ length, shown }: Lesson): void {
     groups.at(-1)?.length === 8
       ? ""
       : "The last group is short, and counts as the number that it spells. ",
-    html("code", {}, "huff -c --debug"),
+    html("kbd", {}, "huff -c --debug"),
     " prints ",
     html("code", {}, values.slice(0, MOST_IN_NOTE).join(" ") + (count > MOST_IN_NOTE ? " …" : "")),
     ".",

@@ -3,7 +3,7 @@
 import { svg } from "../dom.js";
 import { isLeaf, type Leaf, leavesOf, nameOf, type Tree } from "./lesson.js";
 
-const [COLUMN, LEVEL, RADIUS] = [54, 56, 16];
+const [COLUMN, LEVEL, RADIUS] = [54, 62, 16];
 /** Above the middle of a root, and below that of the deepest leaf. */
 const [TOP, BOTTOM] = [22, 42];
 /** A picture that would have to shrink further scrolls. */

@@ -32,6 +32,6 @@ export function showJoining(lesson: Lesson, joins: number): Tree[] {
   byId("tree-caption").textContent =
     heap.length > 1
       ? `The ${heap.length} trees on the heap, lightest first`
-      : "The tree. The more common a symbol is, the shorter its path.";
+      : "The tree: common symbols sit near the root";
   return heap;
 }

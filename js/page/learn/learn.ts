@@ -36,7 +36,7 @@ class Learn {
   constructor(module: WebAssembly.Module) {
     this.#engine = new Engine(module);
     const area = byId("lesson");
-    area.addEventListener("pointerover", (event) => this.#light(this.#symbolAt(event)));
+    area.addEventListener("pointerover", (event) => this.#point(event));
     area.addEventListener("pointerleave", () => this.#light(undefined));
     for (const name of ["focusin", "click"]) {
       area.addEventListener(name, (event) => this.#choose(this.#symbolAt(event)));
@@ -78,6 +78,13 @@ class Learn {
     return this.#scene?.lesson.leaves.find((leaf) => String(leaf.byte) === byte);
   }
 
+  #point(event: Event): void {
+    const leaf = this.#symbolAt(event);
+    this.#light(leaf);
+    // The picture must not move away from under the pointer.
+    if (leaf && !(event.target instanceof SVGElement)) this.#scene?.drawing.reveal(leaf);
+  }
+
   #choose(leaf: Leaf | undefined): void {
     if (!leaf) return;
     this.#setChosen(leaf);
@@ -96,10 +103,8 @@ class Learn {
 
   #light(pointed: Leaf | undefined): void {
     const leaf = pointed ?? this.#chosen;
-    const steps = byId("steps");
-    for (const lit of steps.querySelectorAll(".lit")) lit.classList.remove("lit");
-    for (const part of leaf ? steps.querySelectorAll(`[data-byte="${leaf.byte}"]`) : []) {
-      part.classList.add("lit");
+    for (const part of byId("lesson").querySelectorAll("[data-byte]")) {
+      part.classList.toggle("lit", part.getAttribute("data-byte") === String(leaf?.byte));
     }
     this.#scene?.drawing.light(leaf ?? this.#reached);
   }
