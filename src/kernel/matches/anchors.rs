@@ -94,15 +94,14 @@ fn find_anchors<S: Steps>(
         // The lanes are two bytes wide, so even and odd places take a turn each.
         let mut found = 0;
         for odd in 0..2 {
-            let [a, b, c, d] = [0, 2, 4, 6].map(|skip| window[odd + skip..].as_chunks::<2>().0);
-            let mut hashes = [0u16; STEP / 2];
+            let pairs = window[odd..].as_chunks::<2>().0;
+            let mut hashes = [[0; 2]; STEP / 2];
             for (lane, hash) in hashes.iter_mut().enumerate() {
-                let term = |pairs: &[[u8; 2]], nth: usize| {
-                    u16::from_le_bytes(pairs[lane]).wrapping_mul(FACTORS[nth])
-                };
-                *hash = term(a, 0).wrapping_add(term(b, 1)) ^ term(c, 2).wrapping_add(term(d, 3));
+                let term =
+                    |nth: usize| u16::from_le_bytes(pairs[lane + nth]).wrapping_mul(FACTORS[nth]);
+                *hash =
+                    (term(0).wrapping_add(term(1)) ^ term(2).wrapping_add(term(3))).to_le_bytes();
             }
-            let hashes = hashes.map(u16::to_le_bytes);
             let hashes = cpu.load(&hashes.as_flattened().try_into().expect("a step"));
             found |= ((cpu.at_least(hashes, least) >> 1) & (u64::MAX / 3)) << odd;
         }
