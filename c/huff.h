@@ -48,7 +48,7 @@ extern "C" {
 /* What a status means, as a constant string. */
 const char *huff_status_message(int status);
 
-/* The library's version, such as "1.3.0", as a constant string. */
+/* The library's version, such as "1.4.0", as a constant string. */
 const char *huff_version(void);
 
 /* ---- Whole buffers. After an error, `*written` is 0 and the output may hold anything. */

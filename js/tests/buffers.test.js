@@ -66,6 +66,22 @@ test("a patch is the command's, and needs its reference", async () => {
   await assert.rejects(decompress(patch, { reference: data }), { code: "wrong-reference" });
 });
 
+test("patches of tables, numbers and gzip files are the command's too", async () => {
+  const path = join(scratchFolder(), "old");
+  const old = joined([table(20_000), wave(50_000)]);
+  const edited = old.map((byte, at) => (at % 997 === 0 ? byte ^ 1 : byte));
+  for (const [reference, data] of [
+    [old, edited],
+    [gzipSync(old), gzipSync(edited)],
+  ]) {
+    writeFileSync(path, reference);
+    for (const level of [1, 3, 9]) {
+      const expected = command(["-c", `-${level}`, "--patch-from", path], data);
+      assert.deepEqual(await compress(data, { level, reference }), expected);
+    }
+  }
+});
+
 for (const [name, entry] of Object.entries({
   whole: { decompress, HuffDecompressionStream },
   small,

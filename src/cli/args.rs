@@ -126,11 +126,9 @@ pub struct Args {
     #[arg(conflicts_with_all = ["decompress", "test", "list", "debug", "output_dir", "format"])]
     pub explain: Option<View>,
 
-    #[arg(
-        long,
-        help = "Print as 0-255 the bytes (-d) or code bits (-c); a\n\
-        last, short group is read as the number it spells"
-    )]
+    /// With -d: print the restored bytes as numbers 0-255
+    /// With -c: print the coded bits, 8 to each number
+    #[arg(long, verbatim_doc_comment)]
     pub debug: bool,
 
     /// Give the report or the listing as JSON lines
@@ -219,9 +217,9 @@ pub struct Args {
     #[arg(long, exclusive = true)]
     pub man: bool,
 
-    /// A number that follows `--long` as a word of its own, and so counts as a file.
+    /// An option whose value must follow a `=`, and a word after it that would be one, but counts as a file.
     #[arg(skip)]
-    pub number_after_long: Option<u8>,
+    pub loose_value: Option<[String; 2]>,
 
     /// Whether the command has the name `huffcat`, which only ever prints.
     #[arg(skip)]
@@ -272,10 +270,19 @@ impl Args {
         let after_name = words.len().min(1);
         words.splice(after_name..after_name, implied.iter().map(OsString::from));
         let words: Vec<OsString> = respelled(words.into_iter()).collect();
-        let mut after_long = words.windows(2).filter(|pair| pair[0] == "--long");
-        let number_after_long = after_long.find_map(|pair| pair[1].to_str()?.parse().ok());
-        Ok(Self { number_after_long, is_cat, ..Self::try_parse_from(words)? })
+        let loose_value = words.windows(2).find_map(loose_value);
+        Ok(Self { loose_value, is_cat, ..Self::try_parse_from(words)? })
     }
+}
+
+fn loose_value(pair: &[OsString]) -> Option<[String; 2]> {
+    let [option, word] = [pair[0].to_str()?, pair[1].to_str()?];
+    let is_value = match option {
+        "--long" => word.parse::<u8>().is_ok(),
+        "--explain" => View::from_str(word, false).is_ok(),
+        _ => false,
+    };
+    is_value.then(|| [option, word].map(String::from))
 }
 
 /// Turns `-compress` and `-decompress` into long options, and zstd's levels from `-10` up, which

@@ -136,8 +136,9 @@ impl Jobs<'_> {
         memory::work_on(&input.name());
         ensure!(
             !(settings.reads_compressed() && input.is_terminal()),
-            "{}: compressed data is not read from a terminal; type `huff -d FILE.huf`, or `huff --help`",
-            input.name()
+            "{}: compressed data is not read from a terminal; type `huff -d {}FILE.huf`, or `huff --help`",
+            input.name(),
+            if settings.as_numbers { "--debug -i " } else { "" }
         );
         if settings.action == Action::List {
             let summary = restore::summary(&mut input)

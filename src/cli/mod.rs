@@ -49,10 +49,12 @@ pub fn run() -> bool {
     if let Some(page) = manual(&args) {
         return after_printing(Console::Stdout.print(&page));
     }
-    if let Some(bits) = args.number_after_long
-        && !std::path::Path::new(&bits.to_string()).exists()
+    if let Some([option, word]) = &args.loose_value
+        && !std::path::Path::new(word).exists()
     {
-        console::complain(format_args!("{bits} is taken for a file; did you mean --long={bits}?"));
+        console::complain(format_args!(
+            "{word} is taken for a file; did you mean {option}={word}?"
+        ));
     }
     let references = args.patch_from.clone();
     let settings = Settings::new(args).unwrap_or_else(|problem| {

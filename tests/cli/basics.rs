@@ -239,7 +239,7 @@ fn help_manual_and_completions_come_from_one_definition() {
             .iter()
             .all(|word| first_screen.contains(word))
     );
-    assert!(help.contains("short group is read as the number it spells"));
+    assert!(help.contains("restored bytes as numbers 0-255") && help.contains("8 to each number"));
     assert!(
         huff::Model::all()
             .all(|model| help.contains(model.name().trim_end_matches(char::is_numeric)))

@@ -213,6 +213,8 @@ fn compressed_bytes_never_meet_a_terminal() {
             "{arguments}: {message}"
         );
     }
+    let message = sandbox.command("-d --debug").stdin(side()).output().unwrap().stderr;
+    assert!(String::from_utf8(message).unwrap().contains("`huff -d --debug -i FILE.huf`"));
     assert!(sandbox.command("--format text -c f").stdout(side()).status().unwrap().success());
 }
 

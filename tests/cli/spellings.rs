@@ -55,6 +55,15 @@ fn a_number_after_long_gets_a_hint_unless_it_is_a_file() {
 }
 
 #[test]
+fn a_view_after_explain_gets_a_hint_unless_it_is_a_file() {
+    let sandbox = Sandbox::with(&[("f", b"text"), ("svg", b"text")]);
+    let output = sandbox.command("--explain steps f").output().unwrap();
+    assert!(!output.status.success());
+    assert!(String::from_utf8(output.stderr).unwrap().contains("did you mean --explain=steps?"));
+    sandbox.huff("--explain svg").ok();
+}
+
+#[test]
 fn a_kernel_that_cannot_be_had_gets_a_warning() {
     let sandbox = Sandbox::new();
     let with = |name: &str| {
