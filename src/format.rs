@@ -13,11 +13,14 @@ pub(crate) const fn limit(real: usize) -> usize {
 /// Even with small limits, it holds the longest run of literals that a sequence has.
 pub(crate) const SHORT_BLOCK: usize = if cfg!(huff_small_limits) { 32 << 10 } else { 256 << 10 };
 
-/// The most bytes that a writer puts in any block.
+/// The most bytes that a writer puts in any block. Matches and fields take that many, as their trees and
+/// dictionaries then cost less for each byte, and a program's calls match only within its block.
 pub(crate) const LONG_BLOCK: usize = limit(4 << 20);
 
 /// The most bytes that a reader takes in a block of fields. Release 1.2.0 wrote some that are longer
-/// than it should have, and `docs/format.md` shows that none was as long as this.
+/// than it should have, but none as long as this. A window's first block of fields had at most 4 MiB, and each
+/// block directly after one at most 24 KiB more. A window of 1 GiB has room for 170 such steps from 4,092 KiB,
+/// which end at 8,172 KiB.
 pub(crate) const OVERLONG_BLOCK: usize = 2 * LONG_BLOCK;
 
 /// The most bytes in a block of changes: a usual window, as a patch may have little else than framing.

@@ -16,6 +16,7 @@ import pytest
 
 import huff_codec
 
+# A higher number compares more random operations with gzip's.
 SEEDS = range(int(os.environ.get("HUFF_TEST_SEEDS", 4)))
 LINES = b"".join(b"%d,%s\n" % (n, "é".encode() * (n * n % 61)) for n in range(12_000))
 DATA = LINES + b"a long line " * 30_000 + b"\n\n" + LINES + b"no newline"

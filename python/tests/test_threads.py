@@ -16,6 +16,7 @@ import huff_codec
 from huff_codec import _native, compress, decompress
 
 LINES = [b"line %d\n" % number for number in range(200_000)]
+# A higher number ends more programs under daemon threads.
 EXITS = int(os.environ.get("HUFF_TEST_EXITS", 1))
 # Seconds after which a test is taken to hang.
 PATIENCE = 60

@@ -3,6 +3,9 @@
 //! An **anchor** is a place at which a hash of the next few bytes is rare, so two copies of a string have
 //! the same ones. Only anchors go in the table, so it covers the whole window and the search is quick. A
 //! hit is then grown both ways.
+//!
+//! In numbers and noise only a fifth of the bytes is searched, spaced so that some of a copy always lines up
+//! with some of its source.
 
 use std::ops::Range;
 

@@ -3,6 +3,9 @@
 //! Huffman's algorithm would pair such symbols with each other anyway, and this leaves it a dozen
 //! joins to make. Each bundle also becomes a flat group of the payload, which takes one step to
 //! code whatever its size. So bundles are made a little larger than is best for the size.
+//!
+//! That spares a fifth of the forks, for about 0.3% in size at level 1 and less above. Level 9, gzip
+//! output and `--explain` do not bundle.
 
 use std::f32::consts::{LN_2, SQRT_2};
 use std::hint::select_unpredictable;

@@ -3,6 +3,15 @@
 //! Each header is held to the reader's limits, by the reader's own code. A block of fields or of changes, an inflated one,
 //! and with [`Options::verify`] any block, is also restored and compared with the input. Nothing else can make
 //! a [`Sealed`], and a frame takes nothing else.
+//!
+//! | Limit | Defined in | The writer keeps it by | The reader checks it in |
+//! |---|---|---|---|
+//! | The length of a block | `format.rs` | `ShortRange` and `LongRange` in `choose/ranges.rs`, which cannot be longer; `encode/` cuts stored blocks and level 9's trials at 256 KiB | `frame/record.rs`, `model/decoder.rs` |
+//! | The length of a window | `format.rs` | `Options::long`, and the table of levels | `frame/record.rs` |
+//! | A block's coded bytes, its body, are at most one more than its input | `frame/record.rs` | storing the data, in `encode/bodies.rs` | `frame/record.rs` |
+//! | The fields of a block | `model/fields/split/mod.rs` | ending the block early, in that file | `model/fields/codings/skeleton.rs` |
+//! | The streams and the context of a block of changes | `patch/streams.rs`, `patch/context.rs` | doing without the reference for that block, in `patch/patcher.rs`; a narrower context | `patch/streams.rs`, `patch/changes.rs` |
+//! | The text, the corrections and the searches of an inflated block | `deflate/mod.rs`, `body.rs`, `search.rs` | ending the block early, or leaving its streams closed | `deflate/body.rs`, `search.rs` |
 
 use super::block::{Block, Buffers, checksum, checksum_of_changes};
 use super::record::{BlockHeader, Entry};

@@ -2,6 +2,7 @@
 //!
 //! A call gives its target as a distance, so calls of one function all differ. As addresses they are
 //! the same, and match. Only the block itself is converted: earlier blocks are matched as they are.
+//! So a reader keeps one copy of a window, and a second copy of a program is a plain repeat.
 
 use super::body::{BodyReader, BodyWriter};
 use super::matches;

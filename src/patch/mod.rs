@@ -1,8 +1,9 @@
 //! Patches: a new version of some data as its changes from an old one, the **reference**.
 //!
 //! A **run** is a part of the new data that lines up with a part of the reference. It need not be equal
-//! to that: as in Colin Percival's bsdiff, the differences are stored, and they are mostly zeros. The
-//! bytes between runs are **new bytes**.
+//! to that: as in Colin Percival's bsdiff, the differences are stored, and they are mostly zeros. An
+//! exact match would break at each address that has moved, and at each weight. The bytes between
+//! runs are **new bytes**.
 //!
 //! | File | Does |
 //! |---|---|

@@ -11,6 +11,7 @@ use crate::error::Fault;
 use crate::kernel::{Kernel, Prefetch, STEP, Side, room};
 
 /// The bytes of a piece go down the tree this many at a time, to stay in the second-level cache.
+/// Shorter runs measured no faster, and each fork wastes part of a byte in each run.
 pub(super) const RUN: usize = 64 * 1024;
 
 /// Appends the payload of `bytes`, each of which has a length.

@@ -1,4 +1,6 @@
 //! Counting a sample of a piece. Counting every byte would take longer than coding it.
+//!
+//! A vector pass then finds the byte values that the sample missed, so that they get codes too.
 
 use crate::code::counts::{Counter, Counts};
 use crate::code::entropy::{BIT, Entropy};

@@ -1,4 +1,6 @@
 //! An open input.
+//!
+//! It is read, and never mapped, as a mapped file that shrinks kills the process.
 
 use std::fs::{File, Metadata};
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};

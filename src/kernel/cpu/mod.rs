@@ -1,4 +1,6 @@
 //! The kinds of CPU, each in a file that implements [`Steps`], and the choice among them.
+//!
+//! Keep rare paths out of the body of a `dispatch!`, as they take registers from its loop.
 
 /// Runs `$body` compiled for the kernel's CPU, as far as it is inlined, with `$cpu` bound to its
 /// [`Steps`]. Without `$cpu`, it suits plain loops that count bits or that the compiler vectorises.

@@ -1,4 +1,7 @@
 //! A pattern: how a number is written, such as `-0.000` or `00:00:00`.
+//!
+//! It is guessed from the value. If 7 was last written `007`, it is predicted to be so again, so padding and
+//! decimals cost next to nothing.
 
 use super::fill::Slice;
 use super::lines::{END, SHORT};

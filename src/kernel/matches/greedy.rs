@@ -16,6 +16,7 @@ const REACH: usize = 1 << 23;
 const HASTY_BITS: u8 = 14;
 const SMALL_BITS: u8 = 13;
 const SMALL_SLOTS: usize = 1 << SMALL_BITS;
+/// The time goes on cache misses. A table twice as large gains 1% in size for a tenth of the speed.
 const USUAL_BITS: u8 = 16;
 const USUAL_SLOTS: usize = 1 << USUAL_BITS;
 

@@ -1,4 +1,11 @@
 //! The ways of finding matches. A level names one, and the rules here adapt that to the input.
+//!
+//! | Finder, in `kernel/matches/` | Serves |
+//! |---|---|
+//! | `greedy.rs` | levels 2 and 3, from 4 KiB on |
+//! | `lazy.rs` | levels 4 to 6 |
+//! | `paths.rs`, with `optimal.rs` here | levels 7 to 9 |
+//! | `dense.rs` | other inputs and flushes under 32 KiB; from level 7, flushes under 512 bytes |
 
 use std::ops::Range;
 

@@ -3,6 +3,8 @@
 //!
 //! The search goes step by step, each on a few hundred elements: the width, byte order and
 //! alignment; the number of channels; the length of a row; and then each channel's predictor.
+//!
+//! Subtracting the channel before serves stereo and RGB alike, wherever the first record starts.
 
 mod alignment;
 mod fit;

@@ -3,6 +3,9 @@
 //! `coarse.rs` finds long ones in which most bytes are equal. `numbers.rs` then looks among the rest for arrays
 //! whose numbers have all changed a little. If much is left, `fine.rs` looks for short runs. All get their leads
 //! from `table.rs`, and compare through `pair.rs`.
+//!
+//! The fine search is not always run, as short runs take a cache miss or two each, and chance gives them in any
+//! data. Higher levels code both ways, and keep the smaller.
 
 mod coarse;
 mod fine;

@@ -1,5 +1,8 @@
 //! A text as a skeleton and the columns that fill its holes. This codes a whole block, and also a
 //! column whose fields have fields of their own.
+//!
+//! A writer takes one column after the other. Taking all through one tile of rows is slower: their hash tables
+//! then share the cache, and a column's coding must be guessed before its neighbours are known.
 
 use super::numbers::Unspelled;
 use super::{Coding, Expected, bytes, read_column};
