@@ -30,7 +30,7 @@ export function svg<Tag extends keyof SVGElementTagNameMap>(
 /** A new button. */
 export function button(
   text: string,
-  onClick: () => void,
+  onClick: (event: MouseEvent) => void,
   attributes: Attributes = {},
 ): HTMLElement {
   const made = html("button", { type: "button", ...attributes }, text);

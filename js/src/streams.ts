@@ -3,6 +3,7 @@
 import { type Bytes, viewOf } from "./arguments.js";
 import type { Engine, Job } from "./engine.js";
 import type { Engines } from "./engines.js";
+import { allocating } from "./errors.js";
 
 /** Work pauses while so many bytes wait for the reader. */
 const MOST_QUEUED = 1 << 20;
@@ -12,7 +13,7 @@ const MOST_QUEUED = 1 << 20;
  * can restore to gigabytes.
  */
 export class JobStream {
-  /** Takes the input. A chunk may be used again once its write has settled. */
+  /** Takes the input. */
   readonly writable: WritableStream<Bytes>;
   /** Gives the output. */
   readonly readable: ReadableStream<Uint8Array<ArrayBuffer>>;
@@ -56,7 +57,9 @@ export class JobStream {
 
   async #work(chunk: Bytes, isLast: boolean): Promise<void> {
     try {
-      const input = viewOf(chunk, "a chunk");
+      const view = viewOf(chunk, "a chunk");
+      // The writer may change or transfer it while the work waits.
+      const input = allocating(() => view.slice());
       const engine = (this.#engine ??= await this.#start());
       engine.feed(input, isLast);
       for (let status = "working"; status === "working"; status = engine.step()) {

@@ -101,6 +101,10 @@ test("files are told apart by content, whatever their names", async (context) =>
   for (const [index, [, , name, content]] of cases.entries()) {
     await assertSaves(page.locator("#cards > li").nth(index), name, content);
   }
+  const warned = page.locator("#cards > li", { hasText: "this file was not restored" });
+  assert.deepEqual(await warned.locator("h3").allTextContents(), ["plain.huf"]);
+  await page.getByRole("button", { name: "Remove" }).first().dblclick();
+  assert.equal(await page.locator("#cards > li").count(), cases.length - 1);
 });
 
 test("a file can be dropped on either part, and its name stays text", async (context) => {

@@ -154,6 +154,8 @@ test("a long text is counted whole, and its first bits are shown", async (contex
   await page.fill("#text", Buffer.from(data).toString());
   const bits = JSON.parse(said(["--explain=json"], data)).code_bits.toLocaleString("en");
   assert.match(await page.textContent("#size"), new RegExp(`^${bits} bits.*first 1,000 bytes`));
+  await page.getByLabel("Number of bits").press("End");
+  assert.match(await page.textContent("#bit-caption"), /shows no further bits/);
 });
 
 test("it fits a phone, where a tap points", async (context) => {

@@ -82,6 +82,16 @@ test("a chunk may be used again once its write has settled", async () => {
   assert.deepEqual([...restored], [1, 1, 2, 2, 3, 3]);
 });
 
+test("a chunk that is transferred in the middle of its write is not lost", async () => {
+  const { readable, writable } = new HuffCompressionStream();
+  const [writer, chunk] = [writable.getWriter(), Uint8Array.of(2, 3)];
+  await writer.write(Uint8Array.of(1));
+  const writing = writer.write(chunk);
+  structuredClone(chunk, { transfer: [chunk.buffer] });
+  await Promise.all([writing, writer.close()]);
+  assert.deepEqual([...(await decompress(await new Response(readable).arrayBuffer()))], [1, 2, 3]);
+});
+
 test("bad data ends both sides with its cause", async () => {
   const packed = await compress(TEXT);
   const cases = [

@@ -6,6 +6,9 @@ import { pickFiles } from "./pick.js";
 import { strip } from "./strip.js";
 
 const SUFFIX = ".huf";
+const HUFF_NAME = /\.huf(\.txt)?$/i;
+const NOT_RESTORED =
+  " Despite its name, this file was not restored: it is empty, damaged at its start, or in another format.";
 
 /** Queues the work, which `signal` cancels. */
 type Begin = (reference: File | undefined, signal: AbortSignal) => void;
@@ -35,7 +38,7 @@ export class Card {
   readonly #status = html("p", { role: "status" });
   readonly #progress = html("progress", { "aria-label": "Progress" });
   /** One button for both jobs, so that the keyboard keeps its place. */
-  readonly #dismiss = button("", () => (this.#work ? this.#cancel() : this.#remove()));
+  readonly #dismiss = button("", ({ detail }) => this.#onDismiss(detail));
   #work: AbortController | undefined;
   #address = "";
 
@@ -82,6 +85,13 @@ export class Card {
     this.#dismiss.textContent = "Remove";
   }
 
+  /** The second click of two would meet the next job of the button, or the next card. */
+  #onDismiss(clicks: number): void {
+    if (clicks > 1) return;
+    if (this.#work) this.#cancel();
+    else this.#remove();
+  }
+
   #cancel(): void {
     this.#work?.abort();
     this.#end("Cancelled.");
@@ -98,6 +108,9 @@ export class Card {
     this.#address = URL.createObjectURL(result);
     const download = nameOfResult(this.#file.name, isRestoring);
     this.#dismiss.before(html("a", { class: "primary", href: this.#address, download }, "Save"));
+    if (!isRestoring && HUFF_NAME.test(this.#file.name)) {
+      this.#status.append(html("b", { class: "error" }, NOT_RESTORED));
+    }
     if (blocks.length > 0) this.element.append(...strip(blocks, this.#file.size));
   }
 

@@ -97,7 +97,8 @@ async function perform({ wasm, file, level, reference }: Task): Promise<Done> {
 function messageOf(error: unknown): string {
   if (!(error instanceof HuffError)) return error instanceof Error ? error.message : String(error);
   if (error.code === "too-large") return `It restores to too much. ${TOO_LARGE}`;
-  return `${error.message.charAt(0).toUpperCase()}${error.message.slice(1)}.`;
+  const advice = error.code === "wrong-reference" ? " If it is a huff file, restore it first." : "";
+  return `${error.message.charAt(0).toUpperCase()}${error.message.slice(1)}.${advice}`;
 }
 
 addEventListener("message", ({ data }: MessageEvent<Task>) => {

@@ -26,13 +26,14 @@ function walk(root: Tree, bits: string): Walk {
   return state;
 }
 
-function caption({ at, path }: Walk, done: number, total: number): string {
+function caption({ at, path }: Walk, done: number, total: number, isCut: boolean): string {
   if (done === 0)
     return "Start at the root. No code is the start of another, so the bits need no separators.";
   const turn = path.endsWith("0") ? "left" : "right";
   const move = `Bit ${done} of ${total} is ${path.slice(-1)}${at.parent ? `, so go ${turn}` : ""}.`;
   if (!isLeaf(at)) return `${move} This is no leaf yet, so read on.`;
-  return `${move} This is a leaf: write ${nameOf(at)}${done < total ? ", and go back to the root" : ". That was the last bit"}.`;
+  const end = isCut ? ". The page shows no further bits" : ". That was the last bit";
+  return `${move} This is a leaf: write ${nameOf(at)}${done < total ? ", and go back to the root" : end}.`;
 }
 
 /** The bits that decoding steps through. */
@@ -56,6 +57,7 @@ export function showDecoding(lesson: Lesson, root: Tree, done: number, asNumbers
   const text = new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes, { stream: true });
   byId("decoded").textContent = asNumbers ? bytes.join(" ") : text;
   byId("decoded").scrollTop = byId("decoded").scrollHeight;
-  byId("bit-caption").textContent = caption(state, done, bits.length);
+  const isCut = lesson.shown.length < lesson.length;
+  byId("bit-caption").textContent = caption(state, done, bits.length, isCut);
   return state.at;
 }
