@@ -22,6 +22,8 @@ export async function openPage(context, part, settings = {}) {
     const isOwn = request.url().startsWith(address) || request.url().startsWith("blob:");
     if (!isOwn) troubles.push(request.url());
   });
+  // Catching the dialog takes a moment to start, so that cannot wait until a test opens one.
+  page.on("filechooser", () => {});
   context.after(async () => {
     await page.close();
     assert.deepEqual(troubles, []);
